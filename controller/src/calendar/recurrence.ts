@@ -30,14 +30,25 @@ export interface Recurrence {
 
 const WEEKDAY_CODES = ['MO', 'TU', 'WE', 'TH', 'FR', 'SA', 'SU'];
 const FREQUENCIES = ['YEARLY', 'MONTHLY', 'WEEKLY', 'DAILY'] as const;
+const DAY_PARTS = ['bymonth', 'byweekno', 'byyearday', 'bymonthday', 'byday', 'bysetpos'];
+const TIME_PARTS = ['byhour', 'byminute', 'bysecond'];
+const KNOWN_PARTS = new Set([
+  'freq',
+  'interval',
+  'count',
+  'until',
+  'wkst',
+  'rscale',
+  'skip',
+  ...DAY_PARTS,
+  ...TIME_PARTS,
+]);
 
 /** From the parts that ical.js gives. What a rule leaves open is taken from its first day. */
 export function recurrenceOf(parts: Record<string, unknown>, start: Day, until: Day): Recurrence {
   const frequency = FREQUENCIES.find((known) => known === parts.freq);
   if (frequency === undefined) refuse('A holiday recurs by the day, week, month or year.\nCheck FREQ in its RRULE.');
-  if (typeof parts.rscale === 'string' && parts.rscale.toUpperCase() !== 'GREGORIAN') {
-    refuse(`This rule counts in the ${quote(parts.rscale)} calendar.\nList its dates one by one instead.`);
-  }
+  refuseWhatIsNotFollowed(parts);
   const list = (name: string): unknown[] | undefined => (name in parts ? [parts[name]].flat() : undefined);
   const numbers = (name: string): number[] | undefined => list(name) && [...new Set(list(name)?.map(Number))];
   const rule: Recurrence = {
@@ -56,13 +67,34 @@ export function recurrenceOf(parts: Record<string, unknown>, start: Day, until: 
       .map((code) => ({ weekday: WEEKDAY_CODES.indexOf(code.slice(-2)), nth: Number(code.slice(0, -2)) })),
     positions: numbers('bysetpos'),
   };
-  if (rule.yearDays ?? rule.weekdays) return rule;
+  if (rule.yearDays ?? rule.weekdays ?? (rule.weekNumbers && rule.monthDays)) return rule;
   const { month, dayOfMonth } = fieldsOf(start);
   if (frequency === 'WEEKLY' || rule.weekNumbers) rule.weekdays = [{ weekday: weekdayIndex(start), nth: 0 }];
   else if (frequency !== 'DAILY') rule.monthDays ??= [dayOfMonth];
   // Readers differ on YEARLY with a day and no month. Whoever wrote it of a holiday did not mean twelve.
   if (frequency === 'YEARLY' && !rule.weekNumbers) rule.months ??= [month];
   return rule;
+}
+
+/** To pass over any of these would put holidays on the wrong days. */
+function refuseWhatIsNotFollowed(parts: Record<string, unknown>): void {
+  const fix = 'List its dates one by one instead.';
+  const { rscale, skip, count } = parts;
+  if (typeof rscale === 'string' && rscale.toUpperCase() !== 'GREGORIAN') {
+    refuse(`This rule counts in the ${quote(rscale)} calendar.\n${fix}`);
+  }
+  if (typeof skip === 'string' && skip.toUpperCase() !== 'OMIT') {
+    refuse(`This rule moves the dates that do not exist (SKIP).\n${fix}`);
+  }
+  const unknown = Object.keys(parts).find((name) => name !== '' && !KNOWN_PARTS.has(name) && !name.startsWith('x-'));
+  if (unknown !== undefined) {
+    refuse(`${quote(unknown.toUpperCase())} is no part of an iCalendar rule.\nMend it, or list the dates one by one.`);
+  }
+  const repeated = TIME_PARTS.find((name) => Array.isArray(parts[name]));
+  if (repeated !== undefined) refuse(`This rule recurs within a day.\nRemove its ${repeated.toUpperCase()}.`);
+  if (count !== undefined && !(Number(count) >= 1)) {
+    refuse('The COUNT of this rule is not 1 or more.\nMend it, or remove it to have the rule go on for ever.');
+  }
 }
 
 /** The occurrences that fall in `years`. */

@@ -43,6 +43,8 @@ describe('holidays from iCalendar', () => {
     ['20251225', 'FREQ=YEARLY;BYMONTHDAY=25;COUNT=2;', '2025-12-25 2026-12-25'],
     ['20260105', 'FREQ=YEARLY;BYDAY=20MO;COUNT=1', '2026-05-18'],
     ['20260101', 'FREQ=YEARLY;BYWEEKNO=25;BYDAY=FR;COUNT=2', '2026-06-19 2027-06-25'],
+    ['20260619', 'FREQ=YEARLY;BYWEEKNO=25;BYMONTHDAY=19;COUNT=2', '2026-06-19 2028-06-19'],
+    ['20260505', 'FREQ=YEARLY;BYHOUR=9;RSCALE=GREGORIAN;SKIP=OMIT;X-NOTE=a;COUNT=2', '2026-05-05 2027-05-05'],
     ['20260101', 'FREQ=YEARLY;BYYEARDAY=256,-1;COUNT=2', '2026-09-13 2026-12-31'],
     ['20260101', 'FREQ=YEARLY;BYDAY=MO,TU,WE,TH,FR;BYSETPOS=-1;COUNT=3', '2026-12-31 2027-12-31 2028-12-29'],
     ['20260131', 'FREQ=MONTHLY;COUNT=3', '2026-01-31 2026-03-31 2026-05-31'],
@@ -124,6 +126,10 @@ describe('holidays from iCalendar', () => {
       [['SUMMARY:a\n b', 'DTSTART:20260505', 'RRULE:FREQ=OFTEN'], /^a.ics:7:1 {2}"RRULE:FREQ=OFTEN" cannot be read/],
       [['DTSTART:20260505', 'RRULE:FREQ=SECONDLY'], /by the day, week, month or year/],
       [['DTSTART:20260217', 'RRULE:RSCALE=CHINESE;FREQ=YEARLY'], /"CHINESE" calendar/],
+      [['DTSTART:20240229', 'RRULE:RSCALE=GREGORIAN;FREQ=YEARLY;SKIP=FORWARD'], /dates that do not exist \(SKIP\)/],
+      [['DTSTART:20260405', 'RRULE:FREQ=YEARLY;BYEASTER=0'], /"BYEASTER" is no part/],
+      [['DTSTART:20260505', 'RRULE:FREQ=DAILY;COUNT=4;BYHOUR=9,15'], /within a day.\s+Remove its BYHOUR/],
+      [['DTSTART:20260505', 'RRULE:FREQ=YEARLY;COUNT=0'], /COUNT of this rule/],
       [['DTSTART:20260505', 'RECURRENCE-ID;RANGE=THISANDFUTURE:20260505'], /all later occurrences/],
     ];
     for (const [lines, message] of faults) assert.match((await ics(event(...lines))).said, message);
