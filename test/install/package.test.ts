@@ -135,6 +135,28 @@ describe('the package', function () {
           await site.close();
         }
       });
+
+      it('names the remedy for a SQLite driver that this Node cannot load, or that was never built', async () => {
+        const addon = join(
+          dir,
+          way,
+          'lib/node_modules/estafet/node_modules/better-sqlite3/build/Release/better_sqlite3.node',
+        );
+        const site = new Site({ commands: { estafet: bin('estafet'), agent: bin('estafet-agent') } });
+        try {
+          for (const spoil of [() => fs.writeFileSync(addon, 'of another Node'), () => fs.rmSync(addon)]) {
+            spoil();
+            const { code, err } = await site.estafet('controller', '--listen', '127.0.0.1:0', '--http', '127.0.0.1:0');
+            assert.match(
+              err,
+              /^The SQLite driver was not built for this Node.*\n.*npm rebuild better-sqlite3.*\n.*\n$/,
+            );
+            assert.equal(code, 1);
+          }
+        } finally {
+          await site.close();
+        }
+      });
     });
   }
 });

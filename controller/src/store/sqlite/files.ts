@@ -14,12 +14,11 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { errnoOf } from '@estafet/shared/errors';
-import type Sqlite from 'better-sqlite3';
 import type { Database } from 'better-sqlite3';
 import { newerFormat } from '../refusals.ts';
+import { openFile } from './driver.ts';
 import { Damage, describeFile } from './faults.ts';
 import { Rows } from './rows.ts';
 import { APPLICATION_ID, FORMAT, formatOf, migrate } from './schema.ts';
@@ -57,12 +56,6 @@ export function connect(file: string): Database {
     database.close();
     throw error;
   }
-}
-
-/** The driver is loaded here, at first use: a site on Redis runs without the native addon. */
-function openFile(file: string, options?: Sqlite.Options): Database {
-  const Driver = createRequire(import.meta.url)('better-sqlite3') as typeof Sqlite;
-  return new Driver(file, options);
 }
 
 /** An empty file that only its owner can read. SQLite gives its side files the same mode. */
