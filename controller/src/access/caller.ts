@@ -46,7 +46,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
 /** Whoever writes a table must not thereby come by a credential. */
 const CLOSED_TO_RULES = new Set<OperationName>([
   ...(['users', 'addUser', 'changeUser', 'removeUser', 'setPassword', 'makeLink', 'audit'] as const),
-  ...(['tokens', 'addToken', 'revokeToken', 'addAgent', 'replaceCertificate'] as const),
+  ...(['tokens', 'addToken', 'revokeToken', 'replaceLocalToken', 'addAgent', 'replaceCertificate'] as const),
 ]);
 
 /** The controller itself, or whoever can read its data folder. */

@@ -12,7 +12,7 @@ import type { Service } from '../service/service.ts';
 export interface GuardOptions {
   service: Service;
   /** The credential in the data folder, and who holds it. */
-  localToken: string;
+  localToken: () => string;
   localCaller: Caller;
   /** The names by which this controller may be called, beside `localhost` and any IP address. */
   hosts: string[];
@@ -26,12 +26,10 @@ const SIGNED_IN = 'estafet-signed-in';
 export class Guard {
   readonly #options: GuardOptions;
   readonly #hosts: Set<string>;
-  readonly #localHash: string;
 
   constructor(options: GuardOptions) {
     this.#options = options;
     this.#hosts = new Set(['localhost', ...options.hosts].map((host) => host.toLowerCase()));
-    this.#localHash = hashSecret(options.localToken);
   }
 
   /** A page of another site can make a browser call here, directly or through a name that it points at this address. */
@@ -53,14 +51,15 @@ export class Guard {
   }
 
   async identify(request: FastifyRequest): Promise<Caller> {
-    const { service, localCaller } = this.#options;
+    const { service, localToken, localCaller } = this.#options;
     const { authorization } = request.headers;
     const token =
       authorization === undefined ? request.cookies[cookieName(request)] : /^bearer +(\S+)$/i.exec(authorization)?.[1];
     if (token === undefined)
       throw new Unauthenticated('Sign in first, or send a token as "Authorization: Bearer TOKEN".');
     const address = request.socket.remoteAddress;
-    if (authorization !== undefined && secretMatches(token, this.#localHash)) return { ...localCaller, address };
+    if (authorization !== undefined && secretMatches(token, hashSecret(localToken())))
+      return { ...localCaller, address };
     const holder = await holderOf(service.documents, token, service.options.clock.now());
     if (holder?.credential.kind === (authorization === undefined ? 'session' : 'token'))
       return { ...callerOf(holder), address };

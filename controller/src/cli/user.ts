@@ -165,4 +165,14 @@ function addTokenVerbs(token: Command): void {
       show(flags, result, [result.summary]);
     },
   );
+
+  addChange(
+    token,
+    'replace-local',
+    "Replace the admin's credential in every controller's contact.json",
+    "token replace-local --reason 'a backup was lost'",
+  ).action(async (flags: Flags) => {
+    const result = await connect(flags).call('replaceLocalToken', { reason: flags.reason });
+    show(flags, result, [result.summary]);
+  });
 }

@@ -32,8 +32,6 @@ export type Handlers<Names extends OperationName> = { [Name in Names]: Handler<N
 /** What a controller has only on a real host. */
 export interface Premises {
   keyring: Keyring;
-  /** Of the secret of the agent that the controller starts itself. */
-  localAgentHash: string;
   examine: () => Promise<Check[]>;
 }
 

@@ -120,6 +120,12 @@ export const ROUTES = {
   tokens: read('/tokens', "One's own API tokens or, for an admin, everybody's"),
   addToken: change('POST', '/tokens', 'viewer', 'Make an API token for oneself or, as an admin, for anybody'),
   revokeToken: change('DELETE', '/tokens/:id', 'viewer', "Revoke one's own token or, as an admin, anybody's"),
+  replaceLocalToken: change(
+    'POST',
+    '/local-token/replacement',
+    'admin',
+    "Replace the credential in the controllers' data folders",
+  ),
   audit: read('/audit', 'Every change and sign-in, newest first', 'admin'),
 } as const satisfies Record<string, Route>;
 

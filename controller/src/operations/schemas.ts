@@ -248,5 +248,6 @@ export const SCHEMAS = {
     access.tokenView.extend({ token: z.string().describe('Shown only this once') }),
   ),
   revokeToken: operation({ id: name, ...audited }, change),
+  replaceLocalToken: operation(audited, change),
   audit: operation({ user: name.optional(), table: name.optional(), ...paging }, page(access.auditEntry)),
 } satisfies Record<OperationName, { input: z.ZodType; output: z.ZodType }>;

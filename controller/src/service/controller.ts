@@ -13,7 +13,7 @@ import { lockFolder } from '@estafet/shared/folder-lock';
 import type { Logger } from '@estafet/shared/logging';
 import { trusted } from '../access/caller.ts';
 import { Gateway } from '../gateway/gateway.ts';
-import { checkIdentity, fingerprintOf, hashSecret, type Identity, newSecret } from '../gateway/identity.ts';
+import { checkIdentity, fingerprintOf, type Identity, newSecret } from '../gateway/identity.ts';
 import { listenForAgents } from '../gateway/listen.ts';
 import type { Client } from '../operations/client.ts';
 import { contactFile, writeContact } from '../operations/contact.ts';
@@ -27,7 +27,6 @@ import { Keyring } from './keyring.ts';
 import { LocalAgent } from './local-agent.ts';
 import { promised } from './pauses.ts';
 import { DEFAULT_RETENTION, type Retention } from './retention.ts';
-import { siteSecrets } from './site-keys.ts';
 import { threadedReader } from './table-thread.ts';
 
 export interface ControllerOptions extends Partial<Retention> {
@@ -106,7 +105,6 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const { identity } = keyring;
   const { httpsIdentity = identity } = options;
   checkIdentity(httpsIdentity);
-  const { localToken, localAgentSecret } = await siteSecrets(store);
 
   const gateway = new Gateway({ clock, log });
   const listener = await listenForAgents(gateway, { ...listen, identity });
@@ -123,7 +121,7 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const core: Core = assemble({
     ...{ store, gateway, clock, log, newSecret },
     fingerprints: () => keyring.fingerprints,
-    premises: { keyring, localAgentHash: hashSecret(localAgentSecret), examine },
+    premises: { keyring, examine },
     self: { id: `${hostname()}/${address}/${dataFolder}`, address, url: web?.url ?? '' },
     timezone: options.timezone ?? localContext().timezone,
     newSiteId: randomBytes(6).toString('hex'),
@@ -134,31 +132,38 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   });
   if (options.localAgent) {
     const agent = new LocalAgent({
-      ...{ fingerprint: () => keyring.fingerprint, secret: localAgentSecret, clock, log },
+      ...{ keyring, clock, log },
       program: join(programFolder, 'estafet-agent.cjs'),
       dataFolder: join(dataFolder, 'local-agent'),
       address: formatAddress({ host: fromHere(listen.host), port }),
     });
     core.service.observe(agent);
+    keyring.onChange('local', () => agent.takeNewSecret(core.service.leader));
     defer(() => agent.gone);
   }
 
   const localCaller = trusted(`local:${accountName()}`, 'local');
+  const localToken = (): string => keyring.local.token;
   const access = { localToken, localCaller, hosts: web?.hosts ?? [], publicUrl: options.publicUrl };
   const serve = await web?.prepareApi(web.server, { ...core, ...access, webFolder: join(programFolder, 'web') });
   defer(() => core.service.stop());
   defer(() => stopping.abort());
   await core.service.start();
   serve?.();
-  const show = (own: Identity): void => {
+  const show = (): void => {
+    const own = keyring.identity;
     listener.setIdentity(own);
     if (!web || stopping.signal.aborted) return;
     const shown = options.httpsIdentity ?? own;
     if (web.server instanceof TlsServer) web.server.setSecureContext({ key: shown.key, cert: shown.certificate });
-    publish(dataFolder, { url: web.localUrl, token: localToken, fingerprint: fingerprintOf(shown) }, log);
+    publish(dataFolder, { url: web.localUrl, token: localToken(), fingerprint: fingerprintOf(shown) }, log);
   };
-  show(identity);
-  keyring.onChange(show);
+  show();
+  keyring.onChange('identity', show);
+  keyring.onChange('local', () => {
+    show();
+    log.info('The local credential has been replaced.');
+  });
   if (options.redis !== undefined) void keyring.follow(clock, log, stopping.signal);
   if (web) defer(() => rmSync(contactFile(dataFolder), { force: true }));
   return {

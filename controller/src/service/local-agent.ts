@@ -11,6 +11,7 @@ import { plansOf } from '../engine/state/snapshot.ts';
 import { hashSecret } from '../gateway/identity.ts';
 import { systemsNamedBy } from '../views/site.ts';
 import type { Batch } from './journal.ts';
+import type { Keyring } from './keyring.ts';
 import type { Leader } from './leader.ts';
 import { pause } from './pauses.ts';
 import type { Observer } from './service.ts';
@@ -20,9 +21,8 @@ export interface LocalAgentOptions {
   program: string;
   dataFolder: string;
   address: string;
-  fingerprint: () => string;
-  /** The same at every start, so that it can be told from that of an agent which somebody has added under this name. */
-  secret: string;
+  /** Its secret is the same at every start, so it can be told from an agent that somebody has added under this name. */
+  keyring: Keyring;
   clock: Clock;
   log: Logger;
 }
@@ -38,6 +38,7 @@ export class LocalAgent implements Observer {
   readonly #options: LocalAgentOptions;
   #kept: Promise<void> = Promise.resolve();
   #keptFor: Leader | undefined;
+  #dismissal = new AbortController();
 
   constructor(options: LocalAgentOptions) {
     this.#options = options;
@@ -59,8 +60,13 @@ export class LocalAgent implements Observer {
     if (decisions.some(({ facts }) => facts.some(({ type }) => CAUSES.has(type)))) this.led(leader);
   }
 
+  takeNewSecret(leader: Leader | undefined): void {
+    this.#dismissal.abort();
+    if (leader) this.led(leader);
+  }
+
   #isWanted({ state, signal }: Leader): boolean {
-    const own = hashSecret(this.#options.secret);
+    const own = hashSecret(this.#options.keyring.local.agentSecret);
     if (signal.aborted || (state.systems.get(LOCAL_SYSTEM)?.record.secretHash ?? own) !== own) return false;
     return [...plansOf(state)].some((plan) => systemsNamedBy(plan).some((name) => sameName(name, LOCAL_SYSTEM)));
   }
@@ -71,6 +77,7 @@ export class LocalAgent implements Observer {
       const startedAt = clock.monotonic();
       const cause = await this.#run(leader).catch(messageOf);
       if (!this.#isWanted(leader)) break;
+      if (this.#dismissal.signal.aborted) continue;
       if (clock.monotonic() - startedAt > LONGEST_RESTART_MS) delayMs = FIRST_RESTART_MS;
       log.warn(`The local agent is not running (${cause}), and is started again in ${delayMs / 1000} s.`);
       await pause(clock, delayMs, leader.signal);
@@ -80,21 +87,29 @@ export class LocalAgent implements Observer {
 
   /** Resolves to how it ended. */
   async #run(leader: Leader): Promise<string> {
-    const { program, dataFolder, address, fingerprint, secret } = this.#options;
+    const { program, dataFolder, address, keyring } = this.#options;
+    const secret = keyring.local.agentSecret;
+    this.#dismissal = new AbortController();
+    const ending = AbortSignal.any([leader.signal, this.#dismissal.signal]);
     if (leader.state.systems.get(LOCAL_SYSTEM)?.record.secretHash === undefined) {
       const command = { verb: 'addAgent', system: LOCAL_SYSTEM, secretHash: hashSecret(secret) } as const;
       leader.order({ commands: [command], by: 'the controller' });
     }
     await leader.journal.durable();
-    leader.signal.throwIfAborted();
-    const token = encodeJoinToken({ addresses: [address], fingerprint: fingerprint(), system: LOCAL_SYSTEM, secret });
+    ending.throwIfAborted();
+    const token = encodeJoinToken({
+      addresses: [address],
+      fingerprint: keyring.fingerprint,
+      system: LOCAL_SYSTEM,
+      secret,
+    });
     const child = spawn(process.execPath, [program, 'run', '--data', dataFolder], {
       env: { ...process.env, ...WITHHELD, ESTAFET_JOIN: token },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
       // Ctrl-C is for the controller, which then stops the agent in its turn.
       detached: true,
     });
-    return outlive(child, leader.signal);
+    return outlive(child, ending);
   }
 }
 

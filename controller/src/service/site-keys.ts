@@ -13,9 +13,18 @@ export interface SiteIdentity extends Identity {
 /** Announced to agents, and not yet in use. A key that the settings are to name is not stored. */
 export type NextIdentity = Omit<SiteIdentity, 'key'> & { key?: string };
 
+/** The same on every controller, so that a command on a standby's host can follow it to the leader. */
+export interface LocalSecrets {
+  /** The admin's credential in the data folder. */
+  token: string;
+  /** Of the agent that the controller starts itself. */
+  agentSecret: string;
+}
+
 /** Each holds one document, under the empty key. */
 export const SITE_IDENTITY = shelf<SiteIdentity>('site', 'identity');
 export const NEXT_IDENTITY = shelf<NextIdentity>('site', 'next-identity');
+export const SITE_SECRET = shelf<string>('site', 'secret');
 
 const RENEW_AHEAD_MS = 365 * 24 * 3600_000;
 
@@ -32,9 +41,11 @@ export async function renewedIfDue(identity: SiteIdentity): Promise<SiteIdentity
   return identity.isGiven || expiryOf(identity) - Date.now() > RENEW_AHEAD_MS ? identity : renewIdentity(identity);
 }
 
-/** The same on every controller, so that a command on a standby's host can follow it to the leader. */
-export async function siteSecrets(store: Store): Promise<{ localToken: string; localAgentSecret: string }> {
-  const secret = await established(store, 'secret', newSecret);
+export function siteSecret(store: Store): Promise<string> {
+  return established(store, SITE_SECRET.prefix, newSecret);
+}
+
+export function localSecretsOf(secret: string): LocalSecrets {
   const derive = (purpose: string): string => createHmac('sha256', secret).update(purpose).digest('base64url');
-  return { localToken: `est_local_${derive('admin')}`, localAgentSecret: derive('agent') };
+  return { token: `est_local_${derive('admin')}`, agentSecret: derive('agent') };
 }

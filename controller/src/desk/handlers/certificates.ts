@@ -2,7 +2,14 @@
 import { createSecureContext } from 'node:tls';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { fold, listNames } from '@estafet/shared/names';
-import { checkIdentity, expiryOf, fingerprintOf, makeIdentity, renewIdentity } from '../../gateway/identity.ts';
+import {
+  checkIdentity,
+  expiryOf,
+  fingerprintOf,
+  hashSecret,
+  makeIdentity,
+  renewIdentity,
+} from '../../gateway/identity.ts';
 import type { OutputOf, RequestOf } from '../../operations/client.ts';
 import type { CertificateView } from '../../operations/shapes/site.ts';
 import { NEXT_IDENTITY, type NextIdentity, SITE_IDENTITY, type SiteIdentity } from '../../service/site-keys.ts';
@@ -55,9 +62,10 @@ async function candidateOf({ certificate, privateKey: key }: Request, call: Call
 /** The systems that cannot be seen to have the keys. One with an error may be unable to save them. */
 async function announce({ state, gateway, premises }: Call): Promise<string[]> {
   // The controller gives its own agent a fresh token at every start.
+  const ownHash = hashSecret(premises.keyring.local.agentSecret);
   const added = [...state.systems.values()]
     .map(({ record }) => record)
-    .filter(({ secretHash, connected }) => secretHash && (connected || secretHash !== premises.localAgentHash));
+    .filter(({ secretHash, connected }) => secretHash && (connected || secretHash !== ownHash));
   const heard = await Promise.all(added.map(({ name }) => gateway.announceKeys(name)));
   const troubled = new Set(gateway.links().flatMap(({ system, lastError }) => (lastError ? fold(system) : [])));
   return added.filter(({ name }, index) => !heard[index] || troubled.has(fold(name))).map(({ name }) => name);

@@ -5,6 +5,7 @@ import { certificateHandlers } from './certificates.ts';
 import { commandHandlers } from './commands.ts';
 import { cycleHandlers } from './cycles.ts';
 import { loadingHandlers } from './loading.ts';
+import { localTokenHandlers } from './local-token.ts';
 import { outputHandlers } from './output.ts';
 import { planningHandlers } from './planning.ts';
 import { sessionHandlers } from './sessions.ts';
@@ -18,6 +19,7 @@ export const HANDLERS: Handlers<OperationName> = {
   ...commandHandlers,
   ...cycleHandlers,
   ...loadingHandlers,
+  ...localTokenHandlers,
   ...outputHandlers,
   ...planningHandlers,
   ...sessionHandlers,
