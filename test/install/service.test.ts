@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { encodeJoinToken } from '@estafet/protocol/join-token';
+import { Refusal } from '@estafet/shared/errors';
 import { Installer, runCommand } from '@estafet/shared/service/installer';
 import { systemd } from '@estafet/shared/service/systemd';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
@@ -100,7 +101,7 @@ describe('service', () => {
     }
   });
 
-  it('on a running system, is stopped before its files change and started after', async () => {
+  it('on a running system, is stopped before its files change, started after, and waited for', async () => {
     const told: string[] = [];
     const run: typeof runCommand = (words) => {
       if (words[0] !== 'systemctl') return runCommand(words);
@@ -116,12 +117,18 @@ describe('service', () => {
     } as const;
     const installerOf = (program: string) =>
       new Installer({ ...service, argv: [program, 'script'] }, { manager: systemd, root, isRunning: true, run });
-    const provisions = { settings: {}, fill: () => void told.push('fill') };
+    const silence = () => Promise.reject(new Refusal('unreachable', 'Nobody is there.'));
+    const call = () => (told.push('call') && told.at(-2) === 'call' ? Promise.resolve() : silence());
+    const provisions = { settings: {}, fill: () => void told.push('fill'), call };
     await assert.rejects(installerOf('/absent').install(provisions), /The account batch cannot run/);
     await installerOf('/bin/true').install(provisions);
     await installerOf('/bin/true').install(provisions);
     installerOf('/bin/true').uninstall();
-    const install = 'fill enable daemon-reload start';
+    const install = 'fill enable daemon-reload start call call';
     assert.equal(told.join(' '), `${install} stop ${install} stop disable`);
+    await assert.rejects(installerOf('/bin/true').install({ settings: {}, call: silence }, 100), {
+      kind: 'timeout',
+      message: 'The agent is installed, but has not answered within 0.1 s. To see why: journalctl -u estafet-agent -f',
+    });
   });
 });

@@ -2,6 +2,8 @@ import { resolve } from 'node:path';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
+import { call } from '../control/client.ts';
+import { findDoor } from '../control/doors.ts';
 import { loadMembership, readMembership } from '../settings/membership-file.ts';
 import { readAgentSettings } from '../settings/settings.ts';
 import { addHostOptions, type HostFlags, withPipedToken } from './host-options.ts';
@@ -24,5 +26,6 @@ async function provide(given: HostFlags, folder: string): Promise<Provisions> {
     atHome: ['workdir'],
     folders: workdir ? [workdir] : [],
     fill: (dataFolder) => void loadMembership(dataFolder, joinToken),
+    call: () => call(findDoor(folder), 'status', {}),
   };
 }

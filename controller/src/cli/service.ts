@@ -2,6 +2,7 @@ import { Refusal } from '@estafet/shared/errors';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
+import { connect } from '../operations/http-client.ts';
 
 type Flags = Partial<Record<'listen' | 'http' | 'advertise' | 'redis', string>>;
 
@@ -14,11 +15,14 @@ export function addServiceVerb(program: Command): void {
     .option('--redis <url>', 'keep the state in Redis; it may come from ESTAFET_REDIS');
 }
 
-async function provide({ listen, http, advertise, redis = process.env.ESTAFET_REDIS }: Flags): Promise<Provisions> {
+async function provide(
+  { listen, http, advertise, redis = process.env.ESTAFET_REDIS }: Flags,
+  data: string,
+): Promise<Provisions> {
   const { ADDRESS_RULE, parseAddress } = await import('@estafet/protocol/address');
   for (const [name, address] of Object.entries({ listen, http, advertise })) {
     if (address === undefined || parseAddress(address)) continue;
     throw new Refusal('invalid', `--${name}: "${address}" is not an address. Write ${ADDRESS_RULE}.`);
   }
-  return { settings: { listen, http, advertise, redis } };
+  return { settings: { listen, http, advertise, redis }, call: () => connect({ data }).call('status', {}) };
 }

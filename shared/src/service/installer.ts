@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../errors.ts';
 import { writeSettings } from '../settings.ts';
 import type { CommandLine, Manager, Service } from './definition.ts';
@@ -15,6 +16,8 @@ export interface Provisions {
   folders?: string[];
   /** Writes anything else into the data folder. */
   fill?(dataFolder: string): void;
+  /** Calls the running service, and is refused until that is up. */
+  call(): Promise<unknown>;
 }
 
 export interface Target {
@@ -31,6 +34,9 @@ interface Owner {
   uid: number;
   gid: number;
 }
+
+const START_MS = 30_000;
+const CALL_EVERY_MS = 200;
 
 export function runCommand([program, ...words]: CommandLine): string {
   const { status, stdout, stderr, error } = spawnSync(program, words, { encoding: 'utf8' });
@@ -52,7 +58,7 @@ export class Installer {
     return fs.existsSync(this.#inRoot(this.#target.manager.unitPath(this.#service)));
   }
 
-  async install(provisions: Provisions): Promise<void> {
+  async install(provisions: Provisions, startMs = START_MS): Promise<void> {
     const service = this.#service;
     const { manager, root, isRunning } = this.#target;
     const dataFolder = this.#inRoot(service.dataFolder);
@@ -71,7 +77,9 @@ export class Installer {
     actIn(dataFolder, owner, () => provisions.fill?.('.'));
     this.#write(manager.unitPath(service), manager.unit(service));
     this.#runAll(manager.enable(service, root));
-    if (isRunning) this.#runAll(manager.start(service));
+    if (!isRunning) return;
+    this.#runAll(manager.start(service));
+    await this.#awaitAnswer(provisions, startMs);
   }
 
   uninstall(): void {
@@ -81,6 +89,21 @@ export class Installer {
     for (const path of [manager.unitPath(this.#service), manager.accountFile?.(this.#service).path]) {
       if (path !== undefined) fs.rmSync(this.#inRoot(path), { force: true });
     }
+  }
+
+  /** A manager reports success as soon as there is a process, and the next command of a script would find nobody. */
+  async #awaitAnswer(provisions: Provisions, startMs: number): Promise<void> {
+    const giveUpAt = performance.now() + startMs;
+    do {
+      try {
+        return void (await provisions.call());
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        await sleep(CALL_EVERY_MS);
+      }
+    } while (performance.now() < giveUpAt);
+    const fault = `The ${this.#service.role} is installed, but has not answered within ${startMs / 1000} s.`;
+    throw new Refusal('timeout', `${fault} To see why: ${this.#target.manager.logCommand(this.#service)}`);
   }
 
   #stop(): void {

@@ -57,7 +57,7 @@ export async function manageService(
   }
   await installer.install(await kind.provide(join(root, dataFolder)));
   return [
-    `Installed ${unitPath}. The ${role} ${isRunning ? 'is starting, and starts' : 'will start'} at every boot.`,
+    `Installed ${unitPath}. The ${role} ${isRunning ? 'is running, and starts' : 'will start'} at every boot.`,
     `  Account   ${account}`,
     `  Data      ${dataFolder}`,
     `  Settings  ${join(dataFolder, 'config.yaml')}`,
