@@ -42,7 +42,7 @@ function runView(work: Work, run: Run, number: number): RunView {
     endedAt: timeIn(timezone, endedAt),
     reason: run.reason ?? null,
     triggeredBy: causeView(run.cause),
-    steps: stepViews(work, run.steps ?? [], run.results, endedAt === undefined ? run : undefined),
+    steps: stepViews(work, run.steps ?? [], [run]),
   };
 }
 

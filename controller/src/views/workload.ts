@@ -1,5 +1,5 @@
 // One workload, as reports and graphs show it.
-import type { StepName, StepResult } from '@estafet/protocol/jobs';
+import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
@@ -28,12 +28,11 @@ export function causeView({ text, job, step }: Cause): NonNullable<WorkloadView[
   return { text, job: job ?? null, step: step ?? null };
 }
 
-/** `live` is the run that is under way, if one is. */
-export function stepViews(work: Work, steps: StepName[], results: readonly StepResult[], live?: Run): StepView[] {
+/** How the steps stand after the `counted` runs, each of which replaces the earlier ones from its first step on. */
+export function stepViews(work: Work, steps: StepName[], counted: Run[]): StepView[] {
   const { runs } = work.record;
   const { timezone } = work.cycle.almanac;
-  const byNumber = new Map(results.map((result) => [result.number, result]));
-  const current = live?.startedAt === undefined ? 0 : live.from + live.results.length;
+  const byNumber = new Map(standingResults({ runs: counted }).map((result) => [result.number, result]));
   return steps.map((step, index): StepView => {
     const number = index + 1;
     const blank = {
@@ -46,11 +45,19 @@ export function stepViews(work: Work, steps: StepName[], results: readonly StepR
       number,
       run: null,
     } as const;
-    const result = byNumber.get(number);
-    if (live && number === current) {
-      const startedAt = timeIn(timezone, live.results.findLast(didRun)?.endedAt ?? live.startedAt);
-      return { ...blank, status: 'running', startedAt, run: runs.length };
+    const latest = counted.findLast(({ from }) => from <= number);
+    if (latest?.startedAt !== undefined && !latest.outcome && number === latest.from + latest.results.length) {
+      const startedAt = timeIn(timezone, latest.results.findLast(didRun)?.endedAt ?? latest.startedAt);
+      const endedAt = timeIn(timezone, latest.endedAt);
+      return {
+        ...blank,
+        status: endedAt === null ? 'running' : 'unknown',
+        startedAt,
+        endedAt,
+        run: runs.indexOf(latest) + 1,
+      };
     }
+    const result = byNumber.get(number);
     if (!result || !didRun(result)) return blank;
     const { cc, abend, failed, startedAt, endedAt } = result;
     const run = runs.findLastIndex((each) => each.results.includes(result)) + 1;
@@ -79,12 +86,7 @@ export function workloadView({ state, now, outlook, critical, triggers }: Viewpo
     endedAt: time(run?.endedAt),
     reason: reasonOf(state, work, now),
     // While it waits to run again, the steps of its last run are what an operator wants to see.
-    steps: stepViews(
-      work,
-      steps,
-      standingResults({ runs: record.runs }),
-      record.status === 'running' ? run : undefined,
-    ),
+    steps: stepViews(work, steps, record.runs),
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
     flag: record.flag?.kind ?? null,

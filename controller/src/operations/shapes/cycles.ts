@@ -10,7 +10,9 @@ const span = { startedAt: instant.nullable(), endedAt: instant.nullable() };
 
 export const stepView = z.object({
   name: z.string().describe('`step` or `step.procstep`'),
-  status: z.enum(['running', 'ok', 'failed', 'not-run']),
+  status: z
+    .enum(['running', 'ok', 'failed', 'not-run', 'unknown'])
+    .describe('`unknown` is the step at which a run was lost'),
   ...codes,
   ...span,
   number: z.int().describe('Its place in the job, from 1'),

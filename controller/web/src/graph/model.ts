@@ -116,7 +116,8 @@ function boxOf(workload: Graph['workloads'][number], lines: Line[]): Box {
     leaving.add(row);
     line.step = row.name;
   }
-  const telling = (step: StepRow): boolean => leaving.has(step) || step.status === 'failed';
+  const telling = (step: StepRow): boolean =>
+    leaving.has(step) || step.status === 'failed' || step.status === 'unknown';
   const shown = steps.length > 1 && steps.length <= WEB_LIMITS.graphSteps ? steps : steps.filter(telling);
   const rows = steps.length === 1 && leaving.size === 0 ? [] : shown;
   const moreSteps = steps.length > 1 ? steps.length - rows.length : 0;

@@ -26,7 +26,7 @@ export function useShownStep({ runs, workload }: WorkloadDetail): Shown {
   const started = steps.filter(({ startedAt }) => startedAt !== null);
   const step =
     started.find(({ number }) => number === Number(chosenStep)) ??
-    started.find(({ status }) => status === 'running') ??
+    started.find(({ status }) => status === 'running' || status === 'unknown') ??
     started.find(({ status }) => status === 'failed') ??
     started.at(-1);
   const owner = runs.find(({ number }) => number === step?.run) ?? run;

@@ -1,0 +1,50 @@
+import assert from 'node:assert/strict';
+import { Site } from '../support/site.ts';
+
+// Signalling group 0 takes the supervisor along, as a restart of the host would.
+const TABLE = `
+workloads:
+  - name: PAY
+    system: east
+    steps:
+      - { name: read, run: echo Read }
+      - { name: post, run: 'echo Posted 17 of 40; [ -e mended ] || kill -9 0' }
+      - { name: close, run: echo Closed }
+`;
+
+describe('the step at which a run was lost', () => {
+  let site: Site;
+  const detail = () => site.client.call('workload', { table: 'night', workload: 'PAY' });
+  const standing = ({ steps }) => steps.map(({ status, run }) => `${status} ${run}`);
+
+  before(async () => {
+    site = await Site.start({ systems: ['east'] });
+    await site.load('night', TABLE);
+    await site.client.call('start', { table: 'night' });
+    await site.reaches('night', 'PAY', 'unknown');
+  });
+  after(() => site.close());
+
+  it('is unknown, and never passes for one that did not run', async () => {
+    assert.deepEqual(standing((await detail()).workload), ['ok 1', 'unknown 1', 'not-run null']);
+    assert.match((await site.estafet('report', 'night')).out, /post +unknown/);
+  });
+
+  it('shows how far it got', async () => {
+    assert.equal((await site.must('logs', 'night', 'PAY')).out, 'Read\nPosted 17 of 40\n');
+    assert.equal((await site.must('logs', 'night', 'PAY', '--step', 'post', '--follow')).out, 'Posted 17 of 40\n');
+  });
+
+  it('stays unknown behind a rerun from a later step, until it runs again', async () => {
+    const rerun = async (step) => {
+      await site.must('rerun', 'night', 'PAY', '--from-step', step, '--yes');
+      await site.reaches('night', 'PAY', 'ok');
+      return detail();
+    };
+    assert.deepEqual(standing((await rerun('close')).workload), ['ok 1', 'unknown 1', 'ok 2']);
+    site.write('mended');
+    const { workload, runs } = await rerun('post');
+    assert.deepEqual(standing(workload), ['ok 1', 'ok 3', 'ok 3']);
+    assert.deepEqual(standing(runs[0]), ['ok 1', 'unknown 1', 'not-run null']);
+  });
+});
