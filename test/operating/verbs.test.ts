@@ -43,6 +43,27 @@ workloads:
     assert.match(await op.must('report night --html'), /^<!doctype html>[^]*PRINT/);
   });
 
+  it('take the data folder from --data, and pass it on to nobody', async () => {
+    await op.start('flagged', 'workloads: [{ name: A, after: { condition: NEVER } }]');
+    const verbs = [
+      'rerun',
+      'restart',
+      'force',
+      'cancel',
+      'complete',
+      'hold',
+      'bypass',
+      'delete',
+      'undo',
+      'resource release',
+    ];
+    for (const verb of verbs) {
+      const line = `${verb} flagged A --dry-run`;
+      const { code, text } = await op.site.estafet(...line.split(' '), '--data', op.site.path('controller'));
+      assert.equal(code, (await op.say(line)).exitCode, text);
+    }
+  });
+
   it('list what a pattern picks, and change nothing until that is confirmed', async () => {
     await op.start(
       'many',

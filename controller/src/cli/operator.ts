@@ -27,7 +27,12 @@ export function addShellVerbs(program: Command): void {
   )) {
     verb
       .option(...DATA_OPTION)
-      .hook('preAction', () => void ({ data } = verb.opts<{ data?: string }>()))
+      .hook('preAction', () => {
+        const options = verb.opts<{ data?: string }>();
+        ({ data } = options);
+        // Some verbs pass all their options on to the controller.
+        delete options.data;
+      })
       .hook('postAction', () => void (process.exitCode = session.exitCode));
   }
 }
