@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { Refusal } from '@estafet/shared/errors';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
@@ -26,6 +27,13 @@ async function provide(given: HostFlags, folder: string): Promise<Provisions> {
     atHome: ['workdir'],
     folders: workdir ? [workdir] : [],
     fill: (dataFolder) => void loadMembership(dataFolder, joinToken),
-    call: () => call(findDoor(folder), 'status', {}),
+    call: () => checkLink(folder),
   };
+}
+
+/** A rejected agent answers for a moment before it exits. One whose controller is merely away is running as it should. */
+async function checkLink(folder: string): Promise<void> {
+  const { link } = await call(findDoor(folder), 'status', {});
+  if (link.state === 'connected' || link.failures.length > 0) return;
+  throw new Refusal('unreachable', 'The agent has not yet heard from its controller.');
 }
