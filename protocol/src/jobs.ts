@@ -46,6 +46,8 @@ export interface Restart {
   earlierSteps: StepName[];
   /** The latest result of each step that has one, over all earlier runs. */
   earlierResults: StepResult[];
+  /** Those that a lost run may have begun, and no run since has ended. */
+  doubtfulSteps?: StepName[];
 }
 
 export interface JobOrder {

@@ -8,7 +8,7 @@ workloads:
     system: east
     steps:
       - { name: read, run: echo Read }
-      - { name: post, run: 'echo Posted 17 of 40; [ -e mended ] || kill -9 0' }
+      - { name: post, run: 'echo Posted 17 of 40; [ -e mended ] || kill -9 0', once: true }
       - { name: close, run: echo Closed }
 `;
 
@@ -35,16 +35,35 @@ describe('the step at which a run was lost', () => {
     assert.equal((await site.must('logs', 'night', 'PAY', '--step', 'post', '--follow')).out, 'Posted 17 of 40\n');
   });
 
+  it('is not repeated unasked if it is marked "once", nor said never to have run', async () => {
+    const refused = await site.estafet('rerun', 'night', 'PAY', '--from-step', 'post');
+    assert.match(refused.text, /Step post is marked "once" and may already have succeeded/);
+    assert.equal(refused.code, 1);
+    const plan = await site.must('rerun', 'night', 'PAY', '--from-step', 'close', '--dry-run');
+    assert.match(plan.out, /Nobody knows how step post ended, and it is passed over/);
+  });
+
   it('stays unknown behind a rerun from a later step, until it runs again', async () => {
-    const rerun = async (step) => {
-      await site.must('rerun', 'night', 'PAY', '--from-step', step, '--yes');
+    const rerun = async (step, ...flags) => {
+      await site.must('rerun', 'night', 'PAY', '--from-step', step, '--yes', ...flags);
       await site.reaches('night', 'PAY', 'ok');
       return detail();
     };
     assert.deepEqual(standing((await rerun('close')).workload), ['ok 1', 'unknown 1', 'ok 2']);
     site.write('mended');
-    const { workload, runs } = await rerun('post');
+    const { workload, runs } = await rerun('post', '--force');
     assert.deepEqual(standing(workload), ['ok 1', 'ok 3', 'ok 3']);
     assert.deepEqual(standing(runs[0]), ['ok 1', 'unknown 1', 'not-run null']);
+  });
+
+  it("does not hide a rerun's output on another host", async () => {
+    await site.addAgent('west');
+    await site.agents.east.stop();
+    await site.must('system', 'redirect', 'east', 'west');
+    await site.must('rerun', 'night', 'PAY', '--from-step', 'close', '--yes');
+    await site.reaches('night', 'PAY', 'ok');
+    const { code, out, err } = await site.estafet('logs', 'night', 'PAY');
+    assert.deepEqual([code !== 0, out], [true, 'Closed\n']);
+    assert.match(err, /east/);
   });
 });

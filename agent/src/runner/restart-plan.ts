@@ -129,16 +129,19 @@ function neededInputs(steps: readonly PlannedStep[]): Map<string, PlannedStep> {
 }
 
 function checkRepeats(plan: RestartPlan, steps: readonly PlannedStep[], restart: Restart): void {
+  const doubtful = new Set(restart.doubtfulSteps?.map((step) => fold(stepLabel(step))));
   for (const [index, result] of earlierResults(steps, restart).slice(0, plan.to).entries()) {
     const label = stepLabel(result);
+    const [isDoubtful, hasSucceeded] = [doubtful.has(fold(label)), didRun(result) && !result.failed];
     if (result.number < plan.from) {
       if (result.failed) plan.notes.push(`Step ${label} keeps its ${describeOutcome(result)}, so the job still fails.`);
+      else if (isDoubtful) plan.notes.push(`Nobody knows how step ${label} ended, and it is passed over.`);
       else if (!didRun(result)) plan.notes.push(`Step ${label} has not run, and is passed over.`);
-    } else if (steps[index]?.once === true && didRun(result) && !result.failed) {
-      const cause = `Step ${label} is marked "once" and has already succeeded`;
+    } else if (steps[index]?.once === true && (hasSucceeded || isDoubtful)) {
+      const cause = `Step ${label} is marked "once" and ${hasSucceeded ? 'has already' : 'may already have'} succeeded`;
       if (restart.force) plan.notes.push(`${cause}. It is forced to run again.`);
       else plan.refusals.push(`${cause}. Restart from a later step, or add --force to repeat it.`);
-    }
+    } else if (isDoubtful) plan.notes.push(`Step ${label} may already have run, in whole or in part.`);
   }
 }
 

@@ -1,15 +1,17 @@
 // The commands that would move a workload, the safest first.
-import { stepLabel } from '@estafet/protocol/steps';
-import { fold } from '@estafet/shared/names';
+import type { StepName } from '@estafet/protocol/jobs';
+import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { fold, listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { absentSystemOf, keepsResources } from '../engine/commands/results.ts';
-import { troubledStep } from '../engine/flow/reruns.ts';
+import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { sourceEntry } from '../engine/outside/other-cycles.ts';
 import { commandLine, commandOn } from '../engine/spelling.ts';
-import { systemOf } from '../engine/state/lookup.ts';
+import { lastRun, systemOf } from '../engine/state/lookup.ts';
 import type { Question } from '../engine/state/site-records.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
+import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import type { OperationName } from '../operations/routes.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
@@ -82,29 +84,64 @@ function correctionOf(state: State, work: Work): Remedy[] {
   return [remedy(text, commandOn(state, work.cycle, 'table apply'), 'applyTable', { table, cycle })];
 }
 
+/** From the first step, it is a plain rerun. */
+function rerunFrom(state: State, work: Work, step: StepName | undefined, text: string): Remedy {
+  const fromStep = step && stepLabel(step);
+  if (fromStep === undefined || stepNumber(work.record, fromStep) === 1) return act(state, work, 'rerun', text);
+  return act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep });
+}
+
+function declaring(state: State, work: Work, text: string): Remedy {
+  return act(state, work, 'complete', text, ['--cc', '0'], { cc: 0 });
+}
+
 function mendingOf(state: State, work: Work): Remedy[] {
+  const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
+  return [...logsOf(state, work), ...correctionOf(state, work), ...settling];
+}
+
+function afterFailure(state: State, work: Work): Remedy[] {
   const { record } = work;
-  const troubled = troubledStep(record);
-  const step = troubled && stepLabel(troubled);
-  const isFirst =
-    record.runs.findLast(({ steps }) => steps)?.steps?.findIndex((name) => stepLabel(name) === step) === 0;
-  const whole = act(
-    state,
-    work,
-    'rerun',
-    record.status === 'unknown' ? 'If it did not run, run it again' : 'Run it again from the start',
-  );
-  const fromStep = (name: string): Remedy =>
-    act(state, work, 'rerun', `Go on from step ${name}, keeping the steps before it`, ['--from-step', name], {
-      fromStep: name,
-    });
-  const done = record.status === 'unknown' ? 'If it did its work, say so' : 'Or go on as if it had ended ok';
+  const step = troubledStep(record);
+  const number = step ? stepNumber(record, stepLabel(step)) : 0;
+  const repeated = standingResults(record).filter((each) => each.number > number && didRun(each) && !each.failed);
+  const cost = repeated.length > 0 ? ` and repeating ${listNames(repeated.map(stepLabel))}` : '';
+  const text =
+    step && number > 1
+      ? `Go on from step ${stepLabel(step)}, keeping the steps before it${cost}`
+      : 'Run it again from the start';
+  return [rerunFrom(state, work, step, text), declaring(state, work, 'Or go on as if it had ended ok')];
+}
+
+/** Each remedy names the finding on the host for which it is the right one. */
+function afterLoss(state: State, work: Work): Remedy[] {
+  const { record } = work;
+  const [step, troubled] = [stepUnderWay(lastRun(work)), troubledStep(record)];
+  if (!step || knownSteps(record).length === 1) {
+    const whole = rerunFrom(state, work, troubled, 'If it did not run, run it again');
+    return [whole, declaring(state, work, 'If it did its work, say so')];
+  }
+  const label = stepLabel(step);
+  const next = knownSteps(record)[stepNumber(record, label)];
+  const again = (finding: string): Remedy =>
+    rerunFrom(state, work, troubled, `${finding}, go on from step ${stepLabel(troubled ?? step)}`);
+  if (next && lastRun(work).mayHaveGoneOn) {
+    return [
+      again(`It may have run on unseen. If neither step ${label} nor a later one did its work`),
+      declaring(state, work, 'If all its steps did their work, say so'),
+    ];
+  }
+  const redo = again(`If step ${label} did not do its work`);
+  if (!next) return [redo, declaring(state, work, `If step ${label} did its work, say so`)];
   return [
-    ...logsOf(state, work),
-    ...correctionOf(state, work),
-    step === undefined || isFirst ? whole : fromStep(step),
-    act(state, work, 'complete', done, ['--cc', '0'], { cc: 0 }),
+    redo,
+    rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`),
+    declaring(state, work, 'Or go on without its remaining steps, as if it had ended ok'),
   ];
+}
+
+function retryPointOf({ record: { next } }: Work): string {
+  return next?.fromStep === undefined ? 'the start' : `step ${next.fromStep}`;
 }
 
 export function openQuestionOf(state: State, { cycle, record }: Work): Question | undefined {
@@ -119,7 +156,17 @@ function helpWithRun(state: State, work: Work): Help {
     const declare = act(state, work, 'complete', 'If the host is gone for good and the job had ended ok', ['--force'], {
       force: true,
     });
-    return person(...helpWithSystem(systemOf(state, absent)).slice(0, 1), declare);
+    const giveUp = act(
+      state,
+      work,
+      'cancel',
+      'If the host is gone for good and it had not, give the run up',
+      ['--force'],
+      {
+        force: true,
+      },
+    );
+    return person(...helpWithSystem(systemOf(state, absent)).slice(0, 1), declare, giveUp);
   }
   const question = openQuestionOf(state, work);
   if (question) return person(remedy('Answer it', commandLine('reply', String(question.number), 'TEXT')));
@@ -148,7 +195,7 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
     case 'confirmation':
       return person(
         ...logsOf(state, work),
-        act(state, work, 'rerun', 'Confirm the retry'),
+        act(state, work, 'rerun', `Confirm the retry, from ${retryPointOf(work)}`),
         act(state, work, 'cancel', 'Or call it off'),
       );
     case 'delay':

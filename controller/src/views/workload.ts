@@ -2,6 +2,7 @@
 import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { Instant } from '@estafet/shared/time/types';
+import { isInDoubt } from '../engine/flow/reruns.ts';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { hasStarted, isSettled, jobOutcome, knownSteps, standingResults } from '../engine/state/verdicts.ts';
@@ -46,16 +47,12 @@ export function stepViews(work: Work, steps: StepName[], counted: Run[]): StepVi
       run: null,
     } as const;
     const latest = counted.findLast(({ from }) => from <= number);
-    if (latest?.startedAt !== undefined && !latest.outcome && number === latest.from + latest.results.length) {
+    const isNext = latest?.startedAt !== undefined && number === latest.from + latest.results.length;
+    if (latest && ((isNext && latest.endedAt === undefined) || isInDoubt(latest, number))) {
       const startedAt = timeIn(timezone, latest.results.findLast(didRun)?.endedAt ?? latest.startedAt);
-      const endedAt = timeIn(timezone, latest.endedAt);
-      return {
-        ...blank,
-        status: endedAt === null ? 'running' : 'unknown',
-        startedAt,
-        endedAt,
-        run: runs.indexOf(latest) + 1,
-      };
+      const times = isNext && { startedAt, endedAt: timeIn(timezone, latest.endedAt) };
+      const status = latest.endedAt === undefined ? 'running' : 'unknown';
+      return { ...blank, status, ...times, run: runs.indexOf(latest) + 1 };
     }
     const result = byNumber.get(number);
     if (!result || !didRun(result)) return blank;
@@ -85,8 +82,12 @@ export function workloadView({ state, now, outlook, critical, triggers }: Viewpo
     startedAt: time(run?.startedAt),
     endedAt: time(run?.endedAt),
     reason: reasonOf(state, work, now),
-    // While it waits to run again, the steps of its last run are what an operator wants to see.
-    steps: stepViews(work, steps, record.runs),
+    // While it waits to run again, or if that was refused, the steps of its last run are what an operator wants to see.
+    steps: stepViews(
+      work,
+      steps,
+      record.runs.filter((each) => each.startedAt !== undefined || !each.outcome),
+    ),
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
     flag: record.flag?.kind ?? null,

@@ -91,12 +91,20 @@ function decodeEnv({ variables }: naccb.Env): Env {
   );
 }
 
-function decodeRestart({ fromStep, toStep, force, earlierSteps, earlierResults }: naccb.Restart): Restart {
+function decodeRestart({
+  fromStep,
+  toStep,
+  force,
+  earlierSteps,
+  earlierResults,
+  doubtfulSteps,
+}: naccb.Restart): Restart {
   return {
     ...present({ fromStep, toStep }),
     force,
     earlierSteps: earlierSteps.map(decodeStepName),
     earlierResults: earlierResults.map(decodeStepResult),
+    ...(doubtfulSteps.length > 0 && { doubtfulSteps: doubtfulSteps.map(decodeStepName) }),
   };
 }
 

@@ -103,7 +103,8 @@ export class RestartPlanner {
       if (target.kind === 'temporary' || setAside.includes(name) || !this.exists(name)) return [];
       const isAdding = disposition.status === 'MOD' && disposition.normal !== 'DELETE';
       const isUpdating = disposition.status === 'OLD' && catalogue.findKeyed(name) !== undefined;
-      if (!(isAdding || isUpdating) || !ran.some(({ number }) => number === step.number)) return [];
+      const isDoubtful = context.order.restart?.doubtfulSteps?.some((name) => stepLabel(name) === stepLabel(step));
+      if (!(isAdding || isUpdating) || !(isDoubtful || ran.some(({ number }) => number === step.number))) return [];
       return `${name} keeps whatever step ${stepLabel(step)} has already written to it.`;
     });
     return [...new Set(notes)];

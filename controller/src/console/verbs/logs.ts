@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { Refusal } from '@estafet/shared/errors';
+import { exitCodeOf, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
@@ -60,8 +60,18 @@ class Log {
     this.#detail = detail;
   }
 
+  /** The steps of a rerun may lie on two hosts, and the earlier being out of reach must not hide the later. */
   async print(): Promise<void> {
-    for (const step of this.#existingSteps()) await this.#printStep(step);
+    const steps = this.#existingSteps();
+    for (const step of steps) {
+      try {
+        await this.#printStep(step);
+      } catch (error) {
+        if (!(error instanceof Refusal) || step.run === steps.at(-1)?.run) throw error;
+        this.#session.note(`${printableLine(error.message)}\n`);
+        this.#session.exitCode = exitCodeOf(error);
+      }
+    }
   }
 
   async printJson(): Promise<void> {

@@ -1,8 +1,8 @@
 // rerun, restart and force: each asks for a run, which then passes the same gate as any other.
-import { stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames } from '@estafet/shared/names';
-import { isRegardless, startingPoint, stepNumber } from '../flow/reruns.ts';
+import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';
 import { commandOn } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { NextRun } from '../state/cycle-records.ts';
@@ -14,6 +14,7 @@ import { conflict, findOpenCycle, pickWorks } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, Selection } from './command.ts';
 import { answerOn, hindrances } from './cycles.ts';
+import { leftOutWarnings } from './step-warnings.ts';
 
 export function namesOf(works: Work[]): string[] {
   return works.map(({ record }) => record.name);
@@ -42,6 +43,12 @@ function checkStep({ record }: Work, label: string | undefined, words: string[] 
   const hint =
     steps.length > 0 ? `Its steps are ${listNames(steps, 20)}.${didYouMean(label, steps)}` : 'It has not run any.';
   throw new Refusal('not-found', `${record.name} has no step "${label}". ${hint}`);
+}
+
+/** `--from-step failed` must not turn into a rerun of steps that succeeded, as when it is pasted twice. */
+function lacksFailedStep({ record }: Work, fromStep: string | undefined): boolean {
+  if (fromStep !== 'failed' || stepNumber(record, fromStep) > 0 || troubledStep(record)) return false;
+  return record.runs.some(({ results }) => results.some(didRun));
 }
 
 function flagWarnings(state: State, works: Work[]): string[] {
@@ -73,9 +80,13 @@ function versionWarnings(state: State, cycle: Cycle, works: Work[]): string[] {
 export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>): Facts<Answer> {
   const { fromStep, toStep, force } = command;
   const cycle = findOpenCycle(state, command);
-  const works = pickWorks(cycle, command, canRunAgain);
+  const works = pickWorks(cycle, command, (work) => canRunAgain(work) && !lacksFailedStep(work, fromStep));
   for (const work of works) {
     checkCanRunAgain(state, work);
+    if (lacksFailedStep(work, fromStep)) {
+      const whole = commandOn(state, cycle, 'rerun', work.record.name);
+      throw conflict(`${work.record.name} has no failed step. To run all of it again: ${whole}`);
+    }
     checkStep(work, fromStep, ['first', 'failed']);
     checkStep(work, toStep);
     if (toStep !== undefined && stepNumber(work.record, toStep) < startingPoint(work, fromStep).from) {
@@ -97,6 +108,7 @@ export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>)
   }
   const step = works.length === 1 ? works[0]?.record.next?.fromStep : undefined;
   const warnings = [
+    ...works.flatMap(leftOutWarnings),
     ...flagWarnings(state, works),
     ...versionWarnings(state, cycle, works),
     ...hindrances(state, cycle),

@@ -15,6 +15,7 @@ import { conflict, findCycle, findOpenCycle, pickWorks } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, Selection } from './command.ts';
 import { answerAbout } from './reruns.ts';
+import { unreachedWarnings } from './step-warnings.ts';
 
 const isRunning = ({ record }: Work): boolean => record.status === 'running';
 
@@ -48,16 +49,17 @@ export function* cancel({ state, by, now }: Context, command: Selection & { forc
     const absent = absentSystemOf(state, work);
     if (!lastRun(work).cancelling) yield { type: 'run-cancelling', ...about(work) };
     if (absent === undefined) continue;
-    warnings.push(`The agent of ${absent} is not connected. ${work.record.name} may run on until it is back.`);
-    if (command.force)
-      yield* endRun(state, work, { reason: `${by} gave it up while its agent was away.`, isGivenUp: true }, now);
+    warnings.push(
+      `The agent of ${absent} is not connected. ${work.record.name} may run on, through further steps too, until it is.`,
+    );
+    if (command.force) yield* giveUp(state, work, `${by} gave it up while its agent was away.`, now);
   }
-  return answerAbout(
-    cycle,
-    works,
-    stopsJobs ? `being stopped, to end with ${ABEND.cancelled}` : 'not to run again',
-    warnings,
-  );
+  const news = works.some(isRunning) ? `being stopped, to end with ${ABEND.cancelled}` : 'given up';
+  return answerAbout(cycle, works, stopsJobs ? news : 'not to run again', warnings);
+}
+
+function giveUp(state: State, work: Work, reason: string, now: number): Facts {
+  return endRun(state, work, { reason, isGivenUp: true, mayHaveGoneOn: true }, now);
 }
 
 /** The last run's result stands again, and triggers what it was kept from. */
@@ -84,22 +86,19 @@ export function* complete({ state, by, now }: Context, command: CommandOf<'compl
       `${name} may still be running on ${absent}, whose agent is away. If you know how it ended, add --force.`,
     );
   }
+  const warnings: string[] = [];
   for (const work of works) {
     const outcome = { cc, abend: null, failed: cc > work.workload.ok };
-    if (isRunning(work))
-      yield* endRun(state, work, { reason: `${by} gave its result while its agent was away.`, isGivenUp: true }, now);
+    if (isRunning(work)) yield* giveUp(state, work, `${by} gave its result while its agent was away.`, now);
+    if (!outcome.failed) warnings.push(...unreachedWarnings(work));
     yield { type: 'result-declared', ...about(work), outcome, by, at: now };
     reconsiderFailuresBefore(state, work);
     noticeRun(state, work, 'end');
     if (!outcome.failed) yield* setConditionsOf(state, work, now);
   }
   const failed = works.filter(({ record }) => record.status === 'failed').map(({ record }) => record.name);
-  return answerAbout(
-    cycle,
-    works,
-    `ended with cc ${cc}`,
-    failed.length > 0 ? [`cc ${cc} is a failure for ${listNames(failed)}.`] : [],
-  );
+  if (failed.length > 0) warnings.push(`cc ${cc} is a failure for ${listNames(failed)}.`);
+  return answerAbout(cycle, works, `ended with cc ${cc}`, warnings);
 }
 
 export function keepsResources(work: Work): boolean {

@@ -32,7 +32,7 @@ export function* removeAgent({ state, now }: Context, typed: string): Facts<Answ
   const running = [...system.runs.values()].filter(({ record }) => record.status === 'running');
   const reason = `The agent of ${name} was removed.`;
   yield { type: 'agent-removed', system: name };
-  for (const work of running) yield* endRun(state, work, { reason }, now);
+  for (const work of running) yield* endRun(state, work, { reason, mayHaveGoneOn: true }, now);
   for (const errand of [...system.errands]) yield* endErrand(state, errand, { reason }, now);
   yield* forgetHost(state, system, now);
   const warnings =

@@ -50,7 +50,7 @@ function* reconcile(state: State, system: System, known: Set<string>, now: Insta
     if (work.record.status !== 'running') continue;
     const run = lastRun(work);
     const reason = reasonFor(runId, run.identity, run.startedAt !== undefined);
-    if (reason !== undefined) yield* endRun(state, work, { reason }, now);
+    if (reason !== undefined) yield* endRun(state, work, { reason, mayHaveGoneOn: true }, now);
   }
   for (const errand of [...system.errands]) {
     if (errand.status !== 'running') continue;

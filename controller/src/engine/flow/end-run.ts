@@ -15,6 +15,7 @@ import { recover } from './recovery.ts';
 export interface Ending {
   /** Absent if it was lost. */
   outcome?: Outcome;
+  mayHaveGoneOn?: boolean;
   reason?: string;
   at?: Instant;
   /** An operator has given the run up, and will say what follows. */
@@ -22,11 +23,11 @@ export interface Ending {
 }
 
 export function* endRun(state: State, work: Work, ending: Ending, now: Instant): Facts {
-  const { outcome, reason, at = now } = ending;
+  const { outcome, mayHaveGoneOn, reason, at = now } = ending;
   const run = lastRun(work);
   if (outcome && !run.results.some(didRun)) yield* applyExceptions(state, work, outcome, run.from, now);
   const status = statusAfter(run, outcome);
-  yield { type: 'run-ended', ...about(work), status, outcome, reason, at };
+  yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   if (work.cycle.head.closed !== undefined) wakeLaterRuns(state, work);
   if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
   if (ending.isGivenUp) return yield* oweStop(state, work, run);

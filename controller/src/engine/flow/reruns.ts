@@ -1,5 +1,5 @@
 // Where a further run begins, and what it is told of the earlier ones.
-import type { Restart, StepName, StepResult } from '@estafet/protocol/jobs';
+import type { JobOrder, Restart, StepName, StepResult } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { NextRun, Run, WorkloadRecord } from '../state/cycle-records.ts';
 import type { Work } from '../state/state.ts';
@@ -9,22 +9,48 @@ export function stepUnderWay({ steps, from, results }: Run): StepName | undefine
   return steps?.[from + results.length - 1];
 }
 
+/** Whether the run may have begun that step, though nobody knows how it ended. */
+export function isInDoubt({ startedAt, endedAt, outcome, from, results, mayHaveGoneOn }: Run, number: number): boolean {
+  if (endedAt === undefined || outcome) return false;
+  const unreported = from + results.length;
+  return mayHaveGoneOn ? number >= unreported : startedAt !== undefined && number === unreported;
+}
+
+/** Those that a lost run may have begun, and no run since has ended. */
+export function doubtfulSteps(runs: Run[], steps: StepName[]): StepName[] {
+  return steps.filter((_, index) => {
+    const hasEnded = ({ results }: Run): boolean => results.some((each) => each.number === index + 1 && didRun(each));
+    return runs.findLastIndex((run) => isInDoubt(run, index + 1)) > runs.findLastIndex(hasEnded);
+  });
+}
+
+/** Of a job that stopped short: the steps after the last that has, or may have, run. */
+export function stepsNotReached({ runs }: WorkloadRecord): StepName[] {
+  const started = runs.filter(({ steps }) => steps);
+  const run = started.at(-1);
+  if (!run?.steps || run.outcome?.failed === false) return [];
+  const lastEnded = standingResults({ runs: started }).findLast(didRun)?.number ?? 0;
+  const lastDoubtful = run.steps.findLastIndex((_, index) => isInDoubt(run, index + 1)) + 1;
+  return run.steps.slice(Math.max(lastEnded, lastDoubtful));
+}
+
 /** 0 for a step that the job did not have. */
 export function stepNumber(record: WorkloadRecord, label: string): number {
   const [step = '', procstep] = label.split('.');
   return knownSteps(record).findIndex((name) => isStep(name, step, procstep)) + 1;
 }
 
-/** The step that failed, met an exception or was lost. */
+/** The first step that failed, met an exception or was lost; or the next, if the job was stopped between two. */
 export function troubledStep(record: WorkloadRecord): StepName | undefined {
   const run = record.runs.findLast(({ steps }) => steps);
   if (!run) return undefined;
-  const failed = standingResults({ runs: record.runs.slice(0, record.runs.indexOf(run) + 1) }).find(
-    (result) => result.failed,
-  );
-  if (failed) return failed;
-  if (run.muted?.by === 'exception') return run.steps?.[run.muted.from - 1];
-  return run.outcome ? undefined : stepUnderWay(run);
+  const standing = standingResults({ runs: record.runs.slice(0, record.runs.indexOf(run) + 1) });
+  const failed = standing.find((result) => result.failed);
+  const excepted = run.muted?.by === 'exception' ? run.muted.from : Infinity;
+  if (failed && failed.number <= excepted) return failed;
+  if (excepted < Infinity) return run.steps?.[excepted - 1];
+  if (!run.outcome) return stepUnderWay(run);
+  return standing.some(didRun) ? stepsNotReached(record)[0] : undefined;
 }
 
 /** `from` is a step, or else one of the words `first` and `failed`. */
@@ -43,7 +69,9 @@ export function isRegardless({ cycle, index, record }: Work): boolean {
 }
 
 /** From `from` on, a step's last real result is given even if a later run passed it over, so that `once` holds. */
-export function restartAfter(runs: Run[], from: number, request: Run['restart']): Restart {
+export function restartAfter(runs: Run[], from: number, request: Run['restart'], body: JobOrder['body']): Restart {
+  const known = knownSteps({ runs });
+  const steps = known.length > 0 || !('steps' in body) ? known : body.steps.map(({ name }) => ({ step: name }));
   const latest = new Map<number, StepResult>();
   for (const result of runs.flatMap(({ results }) => results)) {
     if (result.number >= from && (didRun(result) || !latest.has(result.number))) latest.set(result.number, result);
@@ -52,7 +80,8 @@ export function restartAfter(runs: Run[], from: number, request: Run['restart'])
   return {
     force: false,
     ...request,
-    earlierSteps: knownSteps({ runs }),
+    earlierSteps: known,
+    doubtfulSteps: doubtfulSteps(runs, steps),
     earlierResults: [...kept, ...[...latest.values()].sort((a, b) => a.number - b.number)],
   };
 }

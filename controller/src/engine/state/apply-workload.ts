@@ -57,10 +57,12 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
     case 'run-cancelling':
       lastRun(work).cancelling = true;
       return;
-    case 'run-ended':
-      mark(record, fact.status, fact.at);
-      Object.assign(lastRun(work), { endedAt: fact.at, outcome: fact.outcome, reason: fact.reason });
+    case 'run-ended': {
+      const { status, at, outcome, mayHaveGoneOn, reason } = fact;
+      mark(record, status, at);
+      Object.assign(lastRun(work), { endedAt: at, outcome, mayHaveGoneOn, reason });
       return;
+    }
     case 'result-declared':
       mark(record, fact.outcome.failed ? 'failed' : 'ok', fact.at);
       record.declared = { outcome: fact.outcome, by: fact.by };

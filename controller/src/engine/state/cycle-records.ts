@@ -73,6 +73,8 @@ export interface Run {
   cancelling?: boolean;
   /** Absent after the end only if it was lost. */
   outcome?: Outcome;
+  /** It was lost from sight, and not seen to stop: its host may have taken it through further steps. */
+  mayHaveGoneOn?: boolean;
   reason?: string;
 }
 

@@ -38,7 +38,14 @@ export type WorkloadFact = { cycle: string; workload: string } & (
   | { type: 'step-ended'; result: StepResult }
   | { type: 'run-muted'; muted: Run['muted'] | null }
   | { type: 'run-cancelling' }
-  | { type: 'run-ended'; status: WorkloadStatus; outcome?: Outcome; reason?: string; at: Instant }
+  | {
+      type: 'run-ended';
+      status: WorkloadStatus;
+      outcome?: Outcome;
+      mayHaveGoneOn?: boolean;
+      reason?: string;
+      at: Instant;
+    }
   | { type: 'result-declared'; outcome: Outcome; by: string; at: Instant }
   | { type: 'failure-handled' }
   | { type: 'resources-released' }

@@ -12,7 +12,7 @@ export const stepView = z.object({
   name: z.string().describe('`step` or `step.procstep`'),
   status: z
     .enum(['running', 'ok', 'failed', 'not-run', 'unknown'])
-    .describe('`unknown` is the step at which a run was lost'),
+    .describe('`unknown` is a step that a lost run may have begun'),
   ...codes,
   ...span,
   number: z.int().describe('Its place in the job, from 1'),

@@ -99,8 +99,11 @@ export function remedyAction({ text, action: proposed }: Remedy, steps: string[]
   if (!proposed || !(proposed.operation in ROUTES)) return undefined;
   const [operation, { input }] = [proposed.operation as OperationName, proposed];
   const { fromStep, ...address } = input as unknown as WorkloadAddress & { fromStep?: string };
-  if (operation === 'rerun' && fromStep !== undefined && steps.includes(fromStep))
-    return rerun(address, steps, fromStep);
+  if (operation === 'rerun' && fromStep !== undefined && steps.includes(fromStep)) {
+    const offer = rerun(address, steps, fromStep);
+    // After a lost run, the condition is what tells one rerun from another.
+    return /\bIf /.test(text) ? { ...offer, label: text } : offer;
+  }
   const usual = workloadActions(address, []).find((each) => each.operation === operation);
   return {
     operation,

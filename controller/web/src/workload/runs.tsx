@@ -23,10 +23,11 @@ export function useShownStep({ runs, workload }: WorkloadDetail): Shown {
   const last = runs.at(-1);
   const run = runs.find(({ number }) => number === Number(chosenRun)) ?? last;
   const steps = run && (run !== last || workload.steps.length === 0) ? run.steps : workload.steps;
-  const started = steps.filter(({ startedAt }) => startedAt !== null);
+  const started = steps.filter(({ status }) => status !== 'not-run');
   const step =
     started.find(({ number }) => number === Number(chosenStep)) ??
-    started.find(({ status }) => status === 'running' || status === 'unknown') ??
+    started.find(({ status }) => status === 'running') ??
+    started.find((each) => each.status === 'unknown' && each.run === run?.number) ??
     started.find(({ status }) => status === 'failed') ??
     started.at(-1);
   const owner = runs.find(({ number }) => number === step?.run) ?? run;
@@ -41,7 +42,7 @@ export function Steps({ shown, status }: { shown: Shown; status: WorkloadStatus 
         {(step) => (
           <button
             aria-pressed={step === shown.step}
-            disabled={step.startedAt === null}
+            disabled={step.status === 'not-run'}
             onClick={() => setStep(String(step.number))}
           >
             <StatusIcon status={standingOf(step, status)} />

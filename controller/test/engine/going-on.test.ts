@@ -1,0 +1,129 @@
+import assert from 'node:assert/strict';
+import { Rig } from './rig.ts';
+
+const jobWith = (keys = '') => `
+workloads:
+  - { name: J, steps: [{ name: a, run: x }, { name: b, run: x, ok: 4 }, { name: c, run: x }], ${keys} }
+  - { name: NEXT, run: x, after: J.b }`;
+
+const steps = (rig) => rig.workload('J').steps.map(({ status }) => status);
+const advice = (rig) =>
+  rig
+    .why('J')
+    .causes[0].remedies.filter(({ action }) => action)
+    .map(({ text, command }) => `${text}: ${command.replace(/^estafet /, '')}`);
+const doubts = (rig) => rig.lastOrder('J').restart.doubtfulSteps.map(({ step }) => step);
+const tell = (rig, event) => rig.hear('local', { runId: rig.lastOrder('J').runId, ...event });
+
+async function afterFirstStep(keys = '') {
+  const rig = await Rig.started(jobWith(keys));
+  rig.step('J');
+  return rig;
+}
+
+function timeOutBetweenSteps(rig) {
+  rig.step('J', null);
+  rig.step('J', null);
+  tell(rig, { type: 'job-ended', cc: null, abend: 'S322', failed: true });
+}
+
+describe('going on with a job of several steps', () => {
+  describe('that was lost with its host', () => {
+    let rig;
+    beforeEach(async () => tell((rig = await afterFirstStep()), { type: 'job-lost', reason: 'Restarted.' }));
+
+    it('has a command for each finding', () => {
+      assert.deepEqual(advice(rig), [
+        'If step b did not do its work, go on from step b: rerun t J --from-step b',
+        'If step b did its work, go on from step c: rerun t J --from-step c',
+        'Or go on without its remaining steps, as if it had ended ok: complete t J --cc 0',
+      ]);
+    });
+
+    it('names what waits for the step that is passed over, and keeps that step in doubt until it has run', () => {
+      assert.match(rig.do('rerun', { workload: 'J', fromStep: 'c' }).warnings[0], /^Step b of J .*"force".*: NEXT\.$/);
+      rig.end('J', null, 0);
+      rig.do('rerun', { workload: 'J', fromStep: 'b' });
+      assert.deepEqual(doubts(rig), ['b']);
+    });
+
+    it('has no doubt left once the step has ended', () => {
+      assert.deepEqual(rig.do('rerun', { workload: 'J', fromStep: 'b' }).warnings, []);
+      rig.end('J');
+      rig.do('rerun', 'J');
+      assert.deepEqual(doubts(rig), []);
+    });
+
+    it('names the steps that a declared result leaves out', () => {
+      assert.deepEqual(rig.do('complete', { workload: 'J', cc: 0 }).warnings, [
+        'J never reached c, which will not be run.',
+      ]);
+    });
+  });
+
+  const losses = {
+    'whose agent came back without its data': (rig) => rig.login('local', { identity: 'new' }),
+    'whose agent was removed': (rig) => {
+      rig.do('removeAgent', { system: 'local' });
+      rig.do('addAgent', { system: 'local', secretHash: 'other' });
+      rig.login('local', { identity: 'new' });
+    },
+    'that was given up': (rig) => {
+      rig.send({ type: 'logout', system: 'local' });
+      assert.equal(rig.do('cancel', { workload: 'J', force: true }).summary, 'J: given up.');
+      rig.login('local');
+    },
+  };
+  for (const [how, lose] of Object.entries(losses)) {
+    it(`${how} doubts every later step`, async () => {
+      const rig = await afterFirstStep();
+      lose(rig);
+      rig.crash();
+      assert.deepEqual(steps(rig), ['ok', 'unknown', 'unknown']);
+      assert.match(advice(rig)[0], /^It may have run on unseen\. If neither step b nor a later one/);
+      rig.do('rerun', { workload: 'J', fromStep: 'failed' });
+      assert.deepEqual(doubts(rig), ['b', 'c']);
+    });
+  }
+
+  it('that was stopped between two goes on from the next, by hand or by itself', async () => {
+    const [rig, recovering] = [await afterFirstStep(), await afterFirstStep('recover: [{ from: failed }]')];
+    [rig, recovering].forEach(timeOutBetweenSteps);
+    assert.match(advice(rig)[0], /--from-step b$/);
+    rig.do('rerun', { workload: 'J', fromStep: 'failed' });
+    assert.deepEqual([rig.lastOrder('J').restart.fromStep, recovering.lastOrder('J').restart.fromStep], ['b', 'b']);
+  });
+
+  it('of which none failed is refused from "failed"', async () => {
+    const rig = await afterFirstStep();
+    rig.end('J');
+    rig.refuses('rerun', { workload: 'J', fromStep: 'failed' }, /^J has no failed step\. To run all of it again/);
+  });
+
+  it('that met an exception begins there, and says what that repeats', async () => {
+    for (const [cc, cost] of [
+      [0, ' and repeating c'],
+      [8, ''],
+    ]) {
+      const rig = await afterFirstStep('exception: { cc: 4, do: hold }');
+      rig.end('J', 4, cc);
+      assert.equal(advice(rig)[0], `Go on from step b, keeping the steps before it${cost}: rerun t J --from-step b`);
+    }
+  });
+
+  it('only up to one of them says that the job then counts as ok', async () => {
+    const rig = await afterFirstStep();
+    rig.end('J', 8);
+    assert.deepEqual(rig.do('rerun', { workload: 'J', fromStep: 'b', toStep: 'b' }).warnings, [
+      'If step b succeeds, J ends ok without c, and its successors start.',
+    ]);
+  });
+
+  it('still shows the failure when its agent has refused the rerun', async () => {
+    const rig = await afterFirstStep();
+    rig.end('J', 8);
+    rig.do('rerun', 'J');
+    tell(rig, { type: 'job-ended', cc: null, abend: 'S013', failed: true, reason: 'Step a is marked "once".' });
+    assert.deepEqual(steps(rig), ['ok', 'failed', 'not-run']);
+  });
+});
