@@ -122,7 +122,7 @@ describe('the web console, on a night with a failure', function () {
     await operator.sees('begun', operator.output);
     await site.agents.ledger.stop();
     await operator.sees('Its agent is away');
-    await operator.button(/^If the host is gone/).waitFor();
+    await operator.button(/^If the host is gone for good and the job had ended/).waitFor();
     site.write('far');
     site.startAgent('ledger');
     await operator.sees('ended', operator.output);

@@ -40,7 +40,7 @@ describe('the step at which a run was lost', () => {
     assert.match(refused.text, /Step post is marked "once" and may already have succeeded/);
     assert.equal(refused.code, 1);
     const plan = await site.must('rerun', 'night', 'PAY', '--from-step', 'close', '--dry-run');
-    assert.match(plan.out, /Nobody knows how step post ended, and it is passed over/);
+    assert.match(plan.out, /Nobody knows how step post ended\. It is passed over/);
   });
 
   it('stays unknown behind a rerun from a later step, until it runs again', async () => {
@@ -65,5 +65,24 @@ describe('the step at which a run was lost', () => {
     const { code, out, err } = await site.estafet('logs', 'night', 'PAY');
     assert.deepEqual([code !== 0, out], [true, 'Closed\n']);
     assert.match(err, /east/);
+  });
+});
+
+describe('a run that goes on while its agent is removed and added again', () => {
+  let site: Site;
+  after(() => site.close());
+
+  it('is not run a second time beside itself, and settles the job when it ends', async () => {
+    site = await Site.start({ systems: ['east'] });
+    await site.load('night', 'workloads: [{ name: PAY, system: east, run: "echo ran >> witness; sh await go" }]');
+    await site.client.call('start', { table: 'night' });
+    await site.appears('witness');
+    await site.agents.east.stop();
+    await site.client.call('removeAgent', { system: 'east' });
+    await site.addAgent('east');
+    await assert.rejects(site.client.call('rerun', { table: 'night', workload: 'PAY' }), /Run 1 is still going/);
+    site.write('go');
+    await site.reaches('night', 'PAY', 'ok');
+    assert.deepEqual(site.lines('witness'), ['ran']);
   });
 });

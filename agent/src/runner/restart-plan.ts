@@ -135,7 +135,10 @@ function checkRepeats(plan: RestartPlan, steps: readonly PlannedStep[], restart:
     const [isDoubtful, hasSucceeded] = [doubtful.has(fold(label)), didRun(result) && !result.failed];
     if (result.number < plan.from) {
       if (result.failed) plan.notes.push(`Step ${label} keeps its ${describeOutcome(result)}, so the job still fails.`);
-      else if (isDoubtful) plan.notes.push(`Nobody knows how step ${label} ended, and it is passed over.`);
+      else if (isDoubtful)
+        plan.notes.push(
+          `Nobody knows how step ${label} ended. It is passed over, and to later conditions it has not run.`,
+        );
       else if (!didRun(result)) plan.notes.push(`Step ${label} has not run, and is passed over.`);
     } else if (steps[index]?.once === true && (hasSucceeded || isDoubtful)) {
       const cause = `Step ${label} is marked "once" and ${hasSucceeded ? 'has already' : 'may already have'} succeeded`;

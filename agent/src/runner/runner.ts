@@ -36,6 +36,13 @@ export class Runner {
     return this.#active.has(runId);
   }
 
+  /** The order of a run of that job which has not ended, and is not being stopped. */
+  goingOn(orderId: string): JobOrder | undefined {
+    const records = [...this.#active.values()].map(({ record }) => record);
+    return records.find(({ acceptance, progress }) => acceptance.order.orderId === orderId && !progress.stop)
+      ?.acceptance.order;
+  }
+
   knownRuns(all: boolean): string[] {
     return [...this.#active.keys(), ...this.#history.runIds(all)];
   }

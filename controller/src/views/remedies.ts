@@ -1,7 +1,7 @@
 // The commands that would move a workload, the safest first.
 import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
-import { fold, listNames } from '@estafet/shared/names';
+import { fold, listNames, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { absentSystemOf, keepsResources } from '../engine/commands/results.ts';
@@ -106,9 +106,10 @@ function afterFailure(state: State, work: Work): Remedy[] {
   const number = step ? stepNumber(record, stepLabel(step)) : 0;
   const repeated = standingResults(record).filter((each) => each.number > number && didRun(each) && !each.failed);
   const cost = repeated.length > 0 ? ` and repeating ${listNames(repeated.map(stepLabel))}` : '';
+  const proviso = mayMoveBack(work) ? ' where it can' : '';
   const text =
     step && number > 1
-      ? `Go on from step ${stepLabel(step)}, keeping the steps before it${cost}`
+      ? `Go on from step ${stepLabel(step)}, keeping the steps before it${proviso}${cost}`
       : 'Run it again from the start';
   return [rerunFrom(state, work, step, text), declaring(state, work, 'Or go on as if it had ended ok')];
 }
@@ -135,9 +136,23 @@ function afterLoss(state: State, work: Work): Remedy[] {
   if (!next) return [redo, declaring(state, work, `If step ${label} did its work, say so`)];
   return [
     redo,
-    rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`),
+    ...(mayPassOver(work, label)
+      ? [rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`)]
+      : []),
     declaring(state, work, 'Or go on without its remaining steps, as if it had ended ok'),
   ];
+}
+
+/** The agent begins earlier to make a missing input again, or to avoid a step that is not restartable. */
+function mayMoveBack({ workload: { body } }: Work): boolean {
+  return body.kind !== 'steps' || body.steps.some(({ inputs, restartable }) => inputs?.length || restartable === false);
+}
+
+/** To an `if` a lost step has not run. A member's conditions, and what becomes of its data sets, are not known here. */
+function mayPassOver({ workload: { body } }: Work, label: string): boolean {
+  return (
+    body.kind === 'steps' && !body.steps.some((step) => typeof step.if === 'object' && sameName(step.if.step, label))
+  );
 }
 
 function retryPointOf({ record: { next } }: Work): string {

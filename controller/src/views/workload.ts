@@ -2,8 +2,8 @@
 import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { Instant } from '@estafet/shared/time/types';
-import { isInDoubt } from '../engine/flow/reruns.ts';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
+import { isInDoubt } from '../engine/state/doubts.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { hasStarted, isSettled, jobOutcome, knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import { latestStartOf, type Outlook } from '../engine/time/outlook.ts';

@@ -126,4 +126,50 @@ describe('going on with a job of several steps', () => {
     tell(rig, { type: 'job-ended', cc: null, abend: 'S013', failed: true, reason: 'Step a is marked "once".' });
     assert.deepEqual(steps(rig), ['ok', 'failed', 'not-run']);
   });
+
+  const lost = async (second: string, third: string, keys = '') => {
+    const list = `{ name: a, run: x }, { name: b, run: x, ${second} }, { name: c, run: x, ${third} }`;
+    const rig = await Rig.started(`workloads: [{ name: J, steps: [${list}], ${keys} }, { name: NEXT, after: J.b }]`);
+    rig.step('J');
+    tell(rig, { type: 'job-lost', reason: 'Restarted.' });
+    return rig;
+  };
+
+  it('is not led past a lost step whose code a later one tests', async () => {
+    assert.doesNotMatch(advice(await lost('', 'if: { step: b, cc: 0 }')).join(), /--from-step c/);
+  });
+
+  it('stays unknown where a retry would repeat a lost "once" step', async () => {
+    const rig = await lost('once: true', '', 'recover: [{ cc: unknown, from: failed }]');
+    assert.deepEqual([rig.workload('J').status, rig.started, rig.alerts[0]], ['unknown', ['J'], 'unknown J']);
+  });
+
+  it('past a lost step does not say that it did not run', async () => {
+    const rig = await lost('', '');
+    rig.do('rerun', { workload: 'J', fromStep: 'c' });
+    rig.begin('J').results.push({ number: 2, cc: null, abend: null, failed: false });
+    rig.end('J');
+    assert.match(rig.workload('NEXT').reason, /J\.b has an unknown outcome/);
+  });
+
+  it('names a step that a failure barred, though a later one has run', async () => {
+    const rig = await Rig.started(jobWith());
+    rig.end('J', 8, null, 0);
+    assert.match(rig.do('complete', { workload: 'J', cc: 0 }).warnings[0], /never reached b,/);
+  });
+
+  it('from a chosen step says what that drops of a planned retry', async () => {
+    const rig = await afterFirstStep('recover: [{ system: spare, confirm: true }]');
+    rig.end('J', 8);
+    assert.match(rig.do('rerun', { workload: 'J', fromStep: 'failed' }).warnings[0], /drops its move to spare/);
+  });
+
+  it('may begin at a step that it has gained since', async () => {
+    const rig = await afterFirstStep();
+    rig.end('J', 8);
+    await rig.load(jobWith().replace('name: b', 'name: mended').replace('J.b', 'J.mended'));
+    rig.do('applyTable');
+    rig.do('rerun', { workload: 'J', fromStep: 'mended', force: true });
+    assert.equal(rig.lastOrder('J').restart.fromStep, 'mended');
+  });
 });

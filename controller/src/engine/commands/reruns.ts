@@ -1,7 +1,7 @@
 // rerun, restart and force: each asks for a run, which then passes the same gate as any other.
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { Refusal } from '@estafet/shared/errors';
-import { didYouMean, listNames } from '@estafet/shared/names';
+import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';
 import { commandOn } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
@@ -43,6 +43,18 @@ function checkStep({ record }: Work, label: string | undefined, words: string[] 
   const hint =
     steps.length > 0 ? `Its steps are ${listNames(steps, 20)}.${didYouMean(label, steps)}` : 'It has not run any.';
   throw new Refusal('not-found', `${record.name} has no step "${label}". ${hint}`);
+}
+
+/** A step that the job has gained since it ran. The agent has the last word, and wants --force for a changed list. */
+function mayBeNewStep({ record, workload: { body } }: Work, label: string | undefined, force = false): boolean {
+  if (label === undefined || knownSteps(record).length === 0 || stepNumber(record, label) > 0) return false;
+  return body.kind === 'steps' ? body.steps.some(({ name }) => sameName(name, label)) : force;
+}
+
+function droppedRecoveryWarnings({ record: { name, next } }: Work): string[] {
+  const parts = [next?.system && `its move to ${next.system}`, next?.before && 'the table that was to run first'];
+  const dropped = parts.filter(Boolean).join(' and ');
+  return dropped ? [`This replaces the planned retry of ${name}, and drops ${dropped}. A plain rerun keeps that.`] : [];
 }
 
 /** `--from-step failed` must not turn into a rerun of steps that succeeded, as when it is pasted twice. */
@@ -87,12 +99,14 @@ export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>)
       const whole = commandOn(state, cycle, 'rerun', work.record.name);
       throw conflict(`${work.record.name} has no failed step. To run all of it again: ${whole}`);
     }
-    checkStep(work, fromStep, ['first', 'failed']);
+    if (!mayBeNewStep(work, fromStep, force)) checkStep(work, fromStep, ['first', 'failed']);
+    if (mayBeNewStep(work, toStep, force)) continue;
     checkStep(work, toStep);
     if (toStep !== undefined && stepNumber(work.record, toStep) < startingPoint(work, fromStep).from) {
       throw new Refusal('invalid', `Step ${toStep} of ${work.record.name} comes before ${fromStep}.`);
     }
   }
+  const dropped = fromStep === undefined ? [] : works.flatMap(droppedRecoveryWarnings);
   for (const work of works) {
     const { next: retry, tries } = work.record;
     const asked: NextRun = {
@@ -108,6 +122,7 @@ export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>)
   }
   const step = works.length === 1 ? works[0]?.record.next?.fromStep : undefined;
   const warnings = [
+    ...dropped,
     ...works.flatMap(leftOutWarnings),
     ...flagWarnings(state, works),
     ...versionWarnings(state, cycle, works),

@@ -1,7 +1,8 @@
 // What an operator should hear when a command lets a job end without some of its steps.
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { listNames } from '@estafet/shared/names';
-import { doubtfulSteps, stepNumber, stepsNotReached } from '../flow/reruns.ts';
+import { stepNumber, stepsNotReached } from '../flow/reruns.ts';
+import { doubtfulSteps } from '../state/doubts.ts';
 import { workAt } from '../state/lookup.ts';
 import type { Work } from '../state/state.ts';
 import { hasStarted, isStep, knownSteps, standingResults } from '../state/verdicts.ts';

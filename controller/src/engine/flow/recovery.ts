@@ -9,6 +9,7 @@ import { isWithin } from '@estafet/shared/time/window';
 import { MESSAGE, post } from '../messages.ts';
 import { commandOn, cycleName } from '../spelling.ts';
 import type { NextRun } from '../state/cycle-records.ts';
+import { isInDoubt } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, isLoaded, lastRun, runIdOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
@@ -63,11 +64,22 @@ function troublesOf(work: Work): Trouble[] {
   return [...results.filter(({ failed }) => failed).map((result) => ({ step: result, outcome: result })), { outcome }];
 }
 
+/** The agent would refuse that, and so turn a job that needs a person's finding into a mere failure. */
+function repeatsDoubtfulOnce(work: Work, from: number): boolean {
+  const { body } = work.workload;
+  return (
+    body.kind === 'steps' &&
+    body.steps.some(({ once }, index) => once && index + 1 >= from && isInDoubt(lastRun(work), index + 1))
+  );
+}
+
 /** Returns whether another run has been asked for. */
 export function* recover(state: State, work: Work, now: Instant): Facts<boolean> {
   const { cycle, record } = work;
   const { entry, index = 0 } = entryFor(work, troublesOf(work), now) ?? {};
   if (!entry) return false;
+  const start = startingPoint(work, entry.from === 'first' ? undefined : entry.from);
+  if (repeatsDoubtfulOnce(work, start.from)) return false;
   const before = entry.before === undefined ? undefined : yield* runFirst(state, work, entry.before, now);
   if (before === null) return false;
 
@@ -79,7 +91,7 @@ export function* recover(state: State, work: Work, now: Instant): Facts<boolean>
   const next: NextRun = {
     by: 'recover',
     text: attempt,
-    ...startingPoint(work, entry.from === 'first' ? undefined : entry.from),
+    ...start,
     regardless: isRegardless(work),
     system: entry.system,
     notBefore: entry.delayMs ? now + entry.delayMs : undefined,

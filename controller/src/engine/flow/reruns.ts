@@ -2,6 +2,7 @@
 import type { JobOrder, Restart, StepName, StepResult } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { NextRun, Run, WorkloadRecord } from '../state/cycle-records.ts';
+import { doubtfulSteps, isInDoubt } from '../state/doubts.ts';
 import type { Work } from '../state/state.ts';
 import { isStep, knownSteps, standingResults } from '../state/verdicts.ts';
 
@@ -9,29 +10,16 @@ export function stepUnderWay({ steps, from, results }: Run): StepName | undefine
   return steps?.[from + results.length - 1];
 }
 
-/** Whether the run may have begun that step, though nobody knows how it ended. */
-export function isInDoubt({ startedAt, endedAt, outcome, from, results, mayHaveGoneOn }: Run, number: number): boolean {
-  if (endedAt === undefined || outcome) return false;
-  const unreported = from + results.length;
-  return mayHaveGoneOn ? number >= unreported : startedAt !== undefined && number === unreported;
-}
-
-/** Those that a lost run may have begun, and no run since has ended. */
-export function doubtfulSteps(runs: Run[], steps: StepName[]): StepName[] {
-  return steps.filter((_, index) => {
-    const hasEnded = ({ results }: Run): boolean => results.some((each) => each.number === index + 1 && didRun(each));
-    return runs.findLastIndex((run) => isInDoubt(run, index + 1)) > runs.findLastIndex(hasEnded);
-  });
-}
-
-/** Of a job that stopped short: the steps after the last that has, or may have, run. */
+/** Of a job that stopped short: the steps that a failure barred, or that come after the last which has or may have run. */
 export function stepsNotReached({ runs }: WorkloadRecord): StepName[] {
   const started = runs.filter(({ steps }) => steps);
   const run = started.at(-1);
   if (!run?.steps || run.outcome?.failed === false) return [];
-  const lastEnded = standingResults({ runs: started }).findLast(didRun)?.number ?? 0;
-  const lastDoubtful = run.steps.findLastIndex((_, index) => isInDoubt(run, index + 1)) + 1;
-  return run.steps.slice(Math.max(lastEnded, lastDoubtful));
+  const ended = standingResults({ runs: started }).filter(didRun);
+  const stoppedAt = (ended.find(({ failed }) => failed) ?? ended.at(-1))?.number ?? 0;
+  const isUnreached = (number: number): boolean =>
+    number > stoppedAt && !isInDoubt(run, number) && !ended.some((each) => each.number === number);
+  return run.steps.filter((_, index) => isUnreached(index + 1));
 }
 
 /** 0 for a step that the job did not have. */

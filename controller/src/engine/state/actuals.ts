@@ -4,6 +4,7 @@ import { ABEND, describeOutcome, meets } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger } from '../../table/definition.ts';
 import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
+import { doubtfulSteps } from './doubts.ts';
 import { isFinished, isStep, jobOutcome, knownSteps, standingResults, stepOutcome } from './verdicts.ts';
 
 const STATUS_WORDS: Record<WorkloadStatus, string> = {
@@ -54,7 +55,9 @@ export function describeActual(record: WorkloadRecord, trigger: JobTrigger): str
   if (absent !== undefined) return `${name} has no step ${absent}`;
   const hasRun = step !== undefined && standingResults(record).some((result) => didRun(result) && isStep(result, step));
   const isPassedOver = step !== undefined && (status === 'ok' || status === 'failed') && !hasRun;
-  return isPassedOver ? `${label} did not run` : describeStatus(record);
+  if (!isPassedOver) return describeStatus(record);
+  const isDoubtful = doubtfulSteps(record.runs, knownSteps(record)).some((each) => isStep(each, step, procstep));
+  return isDoubtful ? `${label} has an unknown outcome` : `${label} did not run`;
 }
 
 export function metAt(record: WorkloadRecord, { step, procstep, on }: JobTrigger): Instant {
