@@ -64,6 +64,43 @@ workloads:
     }
   });
 
+  it('refuse what they would otherwise take for something else', async () => {
+    op.site.write('there.yaml', 'mine');
+    const cases = {
+      'rcmd east echo install -y foo': /Put the text in quotes/,
+      'rcmd east echo upgrade -y': /Put the text in quotes/,
+      'wto call --reason night desk': /Put the text in quotes/,
+      'hold flagged A --date 2026-12-21 --cycle x': /cannot be used with/,
+      'simulate flagged --calendar bank.yaml': /only with a table file/,
+      'table export flagged --out there.yaml': /^there.yaml exists already/,
+    };
+    for (const [line, cause] of Object.entries(cases)) {
+      const { code, err } = await op.site.estafet(...line.split(' '));
+      assert.match(err, cause, line);
+      assert.notEqual(code, 0);
+    }
+    assert.equal((await op.site.must('rcmd', 'east', 'echo', 'two', 'words', '--timeout', '1m')).out, 'two words\n');
+  });
+
+  it('are audited under each table that they change', async () => {
+    for (const name of ['left', 'right']) op.site.write(`${name}.yaml`, 'workloads: [{ name: A }]');
+    await op.site.must('table', 'load', 'left.yaml', 'right.yaml');
+    const commands = ['left', 'right'].map((table) => ({ operation: 'start', input: { table } }));
+    await op.site.client.call('batch', { commands });
+    const { items } = await op.site.client.call('audit', { table: 'right' });
+    assert.deepEqual(
+      items.map(({ operation }) => operation),
+      ['batch', 'loadTables'],
+    );
+  });
+
+  it("play a table file in the controller's zone, not the shell's", async () => {
+    op.site.write('zoneless.yaml', 'workloads: [{ name: A }]');
+    const played = op.site.launch([ESTAFET, 'simulate', 'zoneless.yaml'], '', ['env', 'TZ=Asia/Jakarta']);
+    await played.ended;
+    assert.match(played.out, /\(UTC\)/);
+  });
+
   it('list what a pattern picks, and change nothing until that is confirmed', async () => {
     await op.start(
       'many',
@@ -220,7 +257,7 @@ workloads:
     assert.match(await op.must('why gates J'), /estafet system undrain east/);
     await op.must('system redirect east west');
     assert.match(await op.must('system list'), /east .*drained, to west/);
-    assert.match(await op.must('resource list'), /TAPE +1 +0 +1 +no[^]*J in gates +waits for/);
+    assert.match(await op.must('resource list'), /TAPE +1 +0 +1 +no[^]*J in gates\.\S+ +waits for/);
     await op.must('resource reset TAPE');
     await op.ends('gates', 'complete');
     await op.must('system undrain east');

@@ -1,5 +1,5 @@
 // The operator's verbs at a shell.
-import { EXIT } from '@estafet/shared/errors';
+import { EXIT, Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import type { Session } from '../console/session.ts';
 import { styleOf } from '../console/text/style.ts';
@@ -32,9 +32,24 @@ export function addShellVerbs(program: Command): void {
         ({ data } = options);
         // Some verbs pass all their options on to the controller.
         delete options.data;
+        refuseBrokenText(verb, process.argv);
       })
       .hook('postAction', () => void (process.exitCode = session.exitCode));
   }
+}
+
+/** In `rcmd core apt install -y foo`, the `-y` would be taken for this command's, and the rest run without it. */
+function refuseBrokenText(verb: Command, typed: string[]): void {
+  if (verb.registeredArguments.at(-1)?.name() !== 'text') return;
+  const words: unknown = verb.processedArgs.at(-1);
+  if (!Array.isArray(words) || words.length < 2) return;
+  const isWholeAt = (start: number): boolean =>
+    words.every((word, index) => typed[start + index] === word) && !/^-\w$/.test(typed[start + words.length] ?? '');
+  if (typed.includes('--') || typed.some((_, start) => isWholeAt(start))) return;
+  throw new Refusal(
+    'invalid',
+    `Part of that text would be taken for an option of "${verb.name()}". Put the text in quotes.`,
+  );
 }
 
 /** The controller is looked for at each call: some verbs need none, and one that was restarted may have moved. */

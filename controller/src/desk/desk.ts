@@ -12,7 +12,7 @@ import { Turns } from '../service/pauses.ts';
 import { ANSWERS, AUDIT, type AuditRecord } from '../service/shelves.ts';
 import { Call, type DeskTools, type Surroundings } from './call.ts';
 import { HANDLERS } from './handlers/index.ts';
-import { digestOf, forTheRecord, parseRequest, tableIn } from './requests.ts';
+import { digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
 
 export interface CallOptions {
   /** A change that comes again with the same key is answered as before, and not made again. */
@@ -117,6 +117,7 @@ export class Desk {
         outcome: 'done',
         summary,
         table: tableIn(output) ?? tableIn(request) ?? null,
+        tables: tablesIn(request, output),
       });
       return output;
     } catch (error) {
@@ -136,7 +137,7 @@ export class Desk {
     call: Call,
     operation: OperationName,
     request: object,
-    end: Pick<AuditRecord, 'outcome' | 'summary' | 'table'>,
+    end: Pick<AuditRecord, 'outcome' | 'summary' | 'table' | 'tables'>,
   ): void {
     const { now: at, caller, leader } = call;
     const reason = 'reason' in request && typeof request.reason === 'string' ? request.reason : null;

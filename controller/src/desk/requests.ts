@@ -4,7 +4,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { z } from 'zod';
-import type { RequestOf } from '../operations/client.ts';
+import type { OutputOf, RequestOf } from '../operations/client.ts';
 import type { OperationName } from '../operations/routes.ts';
 import { SCHEMAS } from '../operations/schemas.ts';
 
@@ -28,6 +28,13 @@ export function parseRequest<Name extends OperationName>(name: Name, input: unkn
 
 export function tableIn(request: object): string | undefined {
   return 'table' in request && typeof request.table === 'string' ? request.table : undefined;
+}
+
+/** Those of a load, or of the commands in a batch. */
+export function tablesIn(request: object, output: object): string[] | undefined {
+  const { tables: loaded } = output as Partial<OutputOf<'loadTables'>>;
+  const { commands } = request as Partial<RequestOf<'batch'>>;
+  return loaded?.map(({ name }) => name) ?? commands?.flatMap(({ input }) => tableIn(input) ?? []);
 }
 
 export function digestOf(value: unknown): string {

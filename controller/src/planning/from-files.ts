@@ -20,7 +20,11 @@ export async function subjectFromFile(
   client: Client,
   durationsOf = (table: string): Promise<Durations> => client.call('durations', { table }),
 ): Promise<Subject & { findings: Finding[] }> {
-  const { table, findings } = await readTableFile(file);
+  const site = await unlessRefused(client.call('status', {}));
+  const { table, findings } = await readTableFile(file, {
+    ...localContext(),
+    ...(site && { timezone: site.timezone }),
+  });
   const workloads = table.workloads.map((workload) => withMemberSteps(workload, join(dirname(file), 'jobs')));
   const learned = await unlessRefused(durationsOf(table.name));
   return {

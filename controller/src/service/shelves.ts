@@ -18,7 +18,8 @@ export interface VersionRecord {
   workloads: number;
 }
 
-export type AuditRecord = Omit<AuditEntry, 'at'> & { at: Instant };
+/** `tables` is for finding an entry that concerns more than one. */
+export type AuditRecord = Omit<AuditEntry, 'at'> & { at: Instant; tables?: string[] };
 
 /** What a change with an idempotency key was answered. An answer that held a secret is not kept. */
 export interface AnswerRecord {

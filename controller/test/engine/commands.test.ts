@@ -133,6 +133,18 @@ describe('flags', () => {
     rig.do('start');
     rig.shows('stuck: A held, B waiting, C waiting');
   });
+
+  it('with --always begin at the cycle that is named', async () => {
+    const rig = await Rig.with(`overlap: allow\n${CHAIN}`);
+    const dates = ['2026-12-17', '2026-12-18', '2026-12-21'];
+    for (const date of dates) rig.do('start', { date });
+    rig.refuses('hold', { workload: 'B', always: true, date: '1999-01-01' }, /no cycle for 1999-01-01/);
+    rig.do('hold', { workload: 'B', always: true, date: dates[1] });
+    assert.deepEqual(
+      dates.map((date) => rig.workload('B', { date }).flag),
+      [null, 'hold', 'hold'],
+    );
+  });
 });
 
 describe('an order', () => {

@@ -23,8 +23,10 @@ function claimLines({ name, holders, waiters }: ResourceView, style: Style): str
   const rows = [
     ...holders.map((claim) => [claim.kept ? style.paint('warn', 'keeps') : 'holds', claim] as const),
     ...waiters.map((claim) => ['waits for', claim] as const),
-  ].map(([verb, { table, workload, amount }]) => [`${workload} in ${table}`, verb, amount]);
+  ].map(([verb, { cycle, workload, amount }]) => [`${workload} in ${cycle}`, verb, amount]);
   const kept = holders.find((claim) => claim.kept);
-  const hint = kept ? [`Free what a failure has kept: estafet resource release ${kept.table} ${kept.workload}`] : [];
+  const hint = kept
+    ? [`Free what a failure has kept: estafet resource release ${kept.table} ${kept.workload} --cycle ${kept.cycle}`]
+    : [];
   return rows.length === 0 ? [] : [style.paint('strong', name), ...indent([...grid(rows), ...hint])];
 }

@@ -2,7 +2,7 @@
 import { addVerb } from '@estafet/shared/command-line';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { parseDate } from '@estafet/shared/time/dates';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Change } from '../../operations/shapes/cycles.ts';
 import type { Doing, Session } from '../session.ts';
 import { changeLines } from '../text/change.ts';
@@ -52,7 +52,7 @@ export function changing(parent: Command, usage: string, description: string, ..
 export function addressed(command: Command): Command {
   return command
     .option('--date <date>', "the cycle's date (default: the newest cycle)", parseDate)
-    .option('--cycle <id>', 'the cycle, as `history` names it');
+    .addOption(new Option('--cycle <id>', 'the cycle, as `history` names it').conflicts('date'));
 }
 
 export function addressOf(table: string, { date, cycle }: Addressing): Addressing & { table: string } {

@@ -1,6 +1,6 @@
 // simulate and advise, on a table file or on a loaded table.
 import { existsSync } from 'node:fs';
-import { EXIT } from '@estafet/shared/errors';
+import { EXIT, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -24,7 +24,10 @@ function planning(program: Command, usage: string, description: string, ...examp
 
 /** Undefined for the name of a loaded table. */
 async function subjectOf(session: Session, table: string, calendar: string | undefined): Promise<Subject | undefined> {
-  if (isName(table) && (session.place === 'controller' || !existsSync(table))) return undefined;
+  if (isName(table) && (session.place === 'controller' || !existsSync(table))) {
+    if (calendar === undefined) return undefined;
+    throw new Refusal('invalid', `--calendar goes only with a table file, and ${table} names a loaded table.`);
+  }
   needsOperator(session, 'That reads a file');
   const { subjectFromFile } = await import('../../planning/from-files.ts');
   const { findings, ...subject } = await busy(session, 'Reading the table', () =>

@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { Refusal } from '@estafet/shared/errors';
+import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import type { Session } from '../session.ts';
@@ -105,7 +105,11 @@ function addReadingVerbs(tables: Command, session: Session): void {
       const text = json ? toJson(source) : source.text;
       if (out === undefined)
         return session.write(session.style.terminal || session.place === 'controller' ? safeOutput(text) : text);
-      await writeFile(out, text, { flag: 'wx' });
+      await writeFile(out, text, { flag: 'wx' }).catch((cause: unknown) => {
+        if (errnoOf(cause) === 'EEXIST')
+          throw new Refusal('conflict', `${out} exists already. Remove it, or name another file.`);
+        throw new Refusal('failed', `Cannot write ${out}: ${messageOf(cause)}`, { cause });
+      });
       session.note(`Wrote ${printableLine(out)}.\n`);
     });
 

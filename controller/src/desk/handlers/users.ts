@@ -87,8 +87,8 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
     const page = await call.documents.page(
       AUDIT,
       paging,
-      (each) => matches(user, each.user) && matches(table, each.table),
+      (each) => matches(user, each.user) && [each.table, ...(each.tables ?? [])].some((name) => matches(table, name)),
     );
-    return { ...page, items: page.items.map((entry) => ({ ...entry, at: call.instant(entry.at) })) };
+    return { ...page, items: page.items.map(({ tables, ...entry }) => ({ ...entry, at: call.instant(entry.at) })) };
   },
 };

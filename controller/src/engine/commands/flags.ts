@@ -9,9 +9,9 @@ import type { Flag } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork } from '../state/lookup.ts';
 import { isInside, type Plan } from '../state/plan.ts';
-import type { Cycle, State, Work } from '../state/state.ts';
+import type { State, Work } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
-import { conflict, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
+import { conflict, findEntry, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, FlagCommand } from './command.ts';
 import { answerAbout } from './reruns.ts';
@@ -108,10 +108,12 @@ function checkConsequences(
   return [consequence];
 }
 
-/** For the cycles to come, and for the newest one if it has not ended. */
+/** For the cycles to come, and for those that have not ended from the named one on: by default, the newest. */
 function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answer> {
   const { verb, workload: typed, system, status, several } = command;
   const { record, plan } = findTable(state, command.table);
+  const isAddressed = command.date !== undefined || command.cycle !== undefined;
+  const first = isAddressed ? record.ledger.indexOf(findEntry(state, command)) : -1;
   if (status) throw new Refusal('invalid', '--status picks within one cycle, so it cannot go with --always.');
   const workloads = plan.table.workloads.filter(
     ({ name, systems }) =>
@@ -131,8 +133,9 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
   const warnings = checkConsequences(plan, workloads, command, isDeleted, () => true);
 
   for (const workload of names) yield { type: 'table-flagged', table: record.name, workload, flag: flagFor(command) };
-  const cycle: Cycle | undefined = state.cycles.get(record.ledger.at(-1)?.id ?? '');
-  if (cycle && cycle.head.endedAt === undefined) {
+  for (const { id } of record.ledger.slice(first)) {
+    const cycle = state.cycles.get(id);
+    if (!cycle || cycle.head.endedAt !== undefined) continue;
     const works = names.flatMap((name) => findWork(cycle, name) ?? []);
     yield* flagWorks(
       works.filter((work) => verb === 'undo' || !hasStarted(work.record)),
