@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { awaitCycle, patienceOf } from '../../controller/src/console/verbs/outcome.ts';
-import { ESTAFET } from '../support/site.ts';
+import { AGENT, ESTAFET } from '../support/site.ts';
 import { sharedOperator } from './operator.ts';
 
 describe("an operator's verbs", () => {
@@ -99,6 +99,22 @@ workloads:
     const played = op.site.launch([ESTAFET, 'simulate', 'zoneless.yaml'], '', ['env', 'TZ=Asia/Jakarta']);
     await played.ended;
     assert.match(played.out, /\(UTC\)/);
+  });
+
+  it('read a holiday file in the order of dates that they are given', async () => {
+    op.site.write('days.csv', '03/04/2028\n');
+    const ask = async (order) =>
+      (await op.site.estafet('calendar', 'is', 'WORKDAY', 'days.csv', '--date', '2028-04-03', '--date-order', order))
+        .code;
+    assert.deepEqual([await ask('dmy'), await ask('mdy')], [1, 0]);
+  });
+
+  it("put a data set where the running agent keeps its own, whatever the shell's folder", async () => {
+    await op.site.addAgent('vault', '--datasets', op.site.path('vault-sets'));
+    op.site.write('rates.txt', '3.1\n');
+    const dataset = (...words) => op.site.launch([AGENT, 'dataset', ...words]);
+    assert.equal(await dataset('import', 'rates.txt', 'RATES.DAILY', '--data', 'agent-vault').ended, 0);
+    assert.equal(await dataset('show', 'RATES.DAILY', '--datasets', 'vault-sets').ended, 0);
   });
 
   it('list what a pattern picks, and change nothing until that is confirmed', async () => {

@@ -3,6 +3,8 @@ import { dirname, resolve } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import { plural } from '@estafet/shared/text/plural';
 import { printableLine } from '@estafet/shared/text/printable';
+import { call } from '../control/client.ts';
+import { findDoor } from '../control/doors.ts';
 import { Catalogue } from '../datasets/catalogue.ts';
 import { type Description, describeDataSet, factsOf } from '../datasets/describe.ts';
 import { type DataSet, type Key, KIND_NAMES } from '../datasets/entry.ts';
@@ -17,6 +19,8 @@ import { agentDataFolder, readAgentSettings } from '../settings/settings.ts';
 
 export interface Flags {
   data?: string;
+  workdir?: string;
+  datasets?: string;
   json?: boolean;
   format?: FileFormat;
   ebcdic?: boolean;
@@ -102,10 +106,22 @@ export async function exportFile(typed: string, file: string | undefined, flags:
 }
 
 async function openCatalogue(flags: Flags): Promise<Catalogue> {
-  const { datasets } = await readAgentSettings({ flags, env: process.env, folder: agentDataFolder(flags.data) });
-  const catalogue = new Catalogue(datasets);
+  const catalogue = new Catalogue(await datasetsFolderOf(flags));
   await recoverCatalogue(catalogue);
   return catalogue;
+}
+
+/** An agent that was given its folders as flags has them in no file, so it is asked. */
+async function datasetsFolderOf(flags: Flags): Promise<string> {
+  const folder = agentDataFolder(flags.data);
+  if (flags.data !== undefined && flags.workdir === undefined && flags.datasets === undefined) {
+    try {
+      return (await call(findDoor(folder), 'status', {})).datasets;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+  return (await readAgentSettings({ flags, env: process.env, folder })).datasets;
 }
 
 async function transferOf(typed: string, flags: Flags): Promise<Transfer> {

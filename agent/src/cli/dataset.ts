@@ -15,7 +15,7 @@ export function addDatasetVerb(program: Command): void {
     addVerb(dataset, usage, description, ...examples.map((example) => `estafet-agent dataset ${example}`))
       .option('--datasets <dir>', 'where data sets are kept (default: datasets/ in the workdir)')
       .option('--workdir <dir>', "the agent's workdir (default: the current folder)")
-      .option('--data <dir>', 'the data folder of an agent whose config.yaml names either');
+      .option('--data <dir>', 'the data folder of an agent that is running, or whose config.yaml names either');
   const withFileOptions = (command: Command, fallback: string): Command =>
     command
       .addOption(

@@ -59,11 +59,11 @@ function tableOf({ tables }: Agent, table: TableName): Table {
 
 function statusOf({ agent, link, listeners, settings }: Controlled): AgentStatus {
   const { system, state, connection, failures, unacknowledgedEvents } = link.status();
-  const { dataFolder, workdir, slots } = settings;
+  const { dataFolder, workdir, datasets, slots } = settings;
   const stall = agent.hindrance === undefined ? [] : [`Nothing starts, because ${agent.hindrance}.`];
   return {
     ...{ system, version: VERSION, pid: process.pid, startedAt: new Date(performance.timeOrigin).toISOString() },
-    ...{ dataFolder, workdir, slots },
+    ...{ dataFolder, workdir, datasets, slots },
     link: {
       state,
       address: connection?.address ?? null,

@@ -16,6 +16,7 @@ export interface AgentStatus {
   startedAt: string;
   dataFolder: string;
   workdir: string;
+  datasets: string;
   slots: number;
   link: {
     state: AgentLinkStatus['state'];

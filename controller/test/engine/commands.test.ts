@@ -202,6 +202,13 @@ describe('a corrected table', () => {
     );
   });
 
+  it('is said to change no status that stays as it was', async () => {
+    const rig = await Rig.started(CHAIN);
+    rig.do('hold', 'B');
+    await rig.load(`description: Changed\n${CHAIN}`);
+    assert.deepEqual(rig.do('applyTable').effects, []);
+  });
+
   it('is not applied if it lacks a workload that has run', async () => {
     const rig = await Rig.started(CHAIN);
     await rig.load('workloads: [{ name: B, run: x }]');

@@ -111,9 +111,9 @@ export async function askSpecialDay(
   session: Session,
   named: string,
   special: string,
-  date: IsoDate | undefined,
+  { date, ...sifting }: Sifting & { date?: IsoDate },
 ): Promise<{ date: IsoDate; is: boolean; text: string }> {
-  const { calendar, today } = await findCalendar(session, named).catch((error: unknown) => {
+  const { calendar, today } = await findCalendar(session, named, sifting).catch((error: unknown) => {
     // Exit code 1 means "no", so a script must not get it for a calendar that is not there.
     throw error instanceof Refusal && error.kind !== 'unreachable' ? new Refusal('invalid', error.message) : error;
   });

@@ -21,7 +21,7 @@ function ranged(command: Command): Command {
 }
 
 function sifted(command: Command): Command {
-  return ranged(command)
+  return command
     .option('--match <text>', 'of an .ics or .csv file, only the entries with this text')
     .addOption(new Option('--date-order <order>', 'how to read 03/04/2026 in a .csv file').choices(['dmy', 'mdy']));
 }
@@ -70,12 +70,14 @@ export function addCalendarVerbs(program: Command, session: Session): void {
   );
 
   sifted(
-    showing(
-      calendars,
-      'preview <file>',
-      'Show the months of a calendar, table, .ics or .csv file. It needs no controller',
-      'calendar preview bank.yaml --year 2027',
-      'calendar preview exchange.ics --match "public holiday"',
+    ranged(
+      showing(
+        calendars,
+        'preview <file>',
+        'Show the months of a calendar, table, .ics or .csv file. It needs no controller',
+        'calendar preview bank.yaml --year 2027',
+        'calendar preview exchange.ics --match "public holiday"',
+      ),
     ),
   ).action(async (file: string, options: Showing & DateRange & Sifting) => {
     const { showMonths, calendarInFile } = await views();
@@ -83,27 +85,31 @@ export function addCalendarVerbs(program: Command, session: Session): void {
   });
 
   sifted(
-    showing(
-      calendars,
-      'holidays <calendar>',
-      'List the holidays of a calendar, a table or a file',
-      'calendar holidays bank --year 2027',
+    ranged(
+      showing(
+        calendars,
+        'holidays <calendar>',
+        'List the holidays of a calendar, a table or a file',
+        'calendar holidays bank --year 2027',
+      ),
     ),
   ).action(async (named: string, options: Showing & DateRange & Sifting) => {
     const { showHolidays, findCalendar } = await views();
     showHolidays(session, await findCalendar(session, named, options), options);
   });
 
-  showing(
-    calendars,
-    'is <special-day> <calendar>',
-    'Exit 0 if the date is that special day in a calendar, a table or a file; 1 if not',
-    'calendar is FMWD bank && ./month-end',
-    'calendar is WORKDAY bank.yaml --date 2027-03-26',
+  sifted(
+    showing(
+      calendars,
+      'is <special-day> <calendar>',
+      'Exit 0 if the date is that special day in a calendar, a table or a file; 1 if not',
+      'calendar is FMWD bank && ./month-end',
+      'calendar is WORKDAY bank.yaml --date 2027-03-26',
+    ),
   )
     .option('--date <date>', 'the date to ask about (default: today)', parseDate)
-    .action(async (special: string, named: string, options: Showing & { date?: string }) => {
-      const answer = await (await views()).askSpecialDay(session, named, special, options.date);
+    .action(async (special: string, named: string, options: Showing & Sifting & { date?: string }) => {
+      const answer = await (await views()).askSpecialDay(session, named, special, options);
       show(session, options, answer, ({ text }) => `${text}\n`);
       if (!answer.is) session.exitCode = EXIT.failed;
     });
