@@ -1,21 +1,17 @@
 // The commands that would move a workload, the safest first.
-import type { StepName } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
-import { fold, listNames, sameName } from '@estafet/shared/names';
+import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import { isOutdated } from '../engine/commands/reruns.ts';
 import { absentSystemOf, keepsResources } from '../engine/commands/results.ts';
-import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { sourceEntry } from '../engine/outside/other-cycles.ts';
 import { commandLine, commandOn } from '../engine/spelling.ts';
-import { lastRun, systemOf } from '../engine/state/lookup.ts';
+import { systemOf } from '../engine/state/lookup.ts';
 import type { Question } from '../engine/state/site-records.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
-import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
-import type { OperationName } from '../operations/routes.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
+import { mendingOf } from './mending.ts';
+import { act, logsOf, remedy } from './remedy.ts';
 
 export interface Help {
   /** Nothing will move by itself. */
@@ -25,24 +21,6 @@ export interface Help {
 
 const person = (...remedies: Remedy[]): Help => ({ needsPerson: true, remedies });
 const patience = (...remedies: Remedy[]): Help => ({ needsPerson: false, remedies });
-
-function remedy(text: string, command: string, operation?: OperationName, input: object = {}): Remedy {
-  return { text, command, action: operation ? { operation, input: { ...input } } : null };
-}
-
-function act(
-  state: State,
-  work: Work,
-  verb: OperationName,
-  text: string,
-  flags: string[] = [],
-  input: object = {},
-): Remedy {
-  const { cycle, record } = work;
-  const address = { table: cycle.head.table, cycle: cycle.head.id, workload: record.name };
-  const command = commandOn(state, cycle, verb === 'release' ? 'resource release' : verb, record.name, ...flags);
-  return remedy(text, command, verb, { ...address, ...input });
-}
 
 export function helpFor(state: State, work: Work, now: Instant): Help {
   const { cycle, record } = work;
@@ -70,89 +48,6 @@ export function helpFor(state: State, work: Work, now: Instant): Help {
     case 'ok':
       return patience();
   }
-}
-
-function logsOf(state: State, { cycle, record }: Work, ...flags: string[]): Remedy[] {
-  if (!record.runs.some(({ system, startedAt }) => system !== null && startedAt !== undefined)) return [];
-  return [remedy('Read its output', commandOn(state, cycle, 'logs', record.name, ...flags))];
-}
-
-function correctionOf(state: State, work: Work): Remedy[] {
-  if (!isOutdated(state, work)) return [];
-  const { table, id: cycle } = work.cycle.head;
-  const text = 'A changed definition of it is loaded. To run that one, first give it to this cycle';
-  return [remedy(text, commandOn(state, work.cycle, 'table apply'), 'applyTable', { table, cycle })];
-}
-
-/** From the first step, it is a plain rerun. */
-function rerunFrom(state: State, work: Work, step: StepName | undefined, text: string): Remedy {
-  const fromStep = step && stepLabel(step);
-  if (fromStep === undefined || stepNumber(work.record, fromStep) === 1) return act(state, work, 'rerun', text);
-  return act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep });
-}
-
-function declaring(state: State, work: Work, text: string): Remedy {
-  return act(state, work, 'complete', text, ['--cc', '0'], { cc: 0 });
-}
-
-function mendingOf(state: State, work: Work): Remedy[] {
-  const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
-  return [...logsOf(state, work), ...correctionOf(state, work), ...settling];
-}
-
-function afterFailure(state: State, work: Work): Remedy[] {
-  const { record } = work;
-  const step = troubledStep(record);
-  const number = step ? stepNumber(record, stepLabel(step)) : 0;
-  const repeated = standingResults(record).filter((each) => each.number > number && didRun(each) && !each.failed);
-  const cost = repeated.length > 0 ? ` and repeating ${listNames(repeated.map(stepLabel))}` : '';
-  const proviso = mayMoveBack(work) ? ' where it can' : '';
-  const text =
-    step && number > 1
-      ? `Go on from step ${stepLabel(step)}, keeping the steps before it${proviso}${cost}`
-      : 'Run it again from the start';
-  return [rerunFrom(state, work, step, text), declaring(state, work, 'Or go on as if it had ended ok')];
-}
-
-/** Each remedy names the finding on the host for which it is the right one. */
-function afterLoss(state: State, work: Work): Remedy[] {
-  const { record } = work;
-  const [step, troubled] = [stepUnderWay(lastRun(work)), troubledStep(record)];
-  if (!step || knownSteps(record).length === 1) {
-    const whole = rerunFrom(state, work, troubled, 'If it did not run, run it again');
-    return [whole, declaring(state, work, 'If it did its work, say so')];
-  }
-  const label = stepLabel(step);
-  const next = knownSteps(record)[stepNumber(record, label)];
-  const again = (finding: string): Remedy =>
-    rerunFrom(state, work, troubled, `${finding}, go on from step ${stepLabel(troubled ?? step)}`);
-  if (next && lastRun(work).mayHaveGoneOn) {
-    return [
-      again(`It may have run on unseen. If neither step ${label} nor a later one did its work`),
-      declaring(state, work, 'If all its steps did their work, say so'),
-    ];
-  }
-  const redo = again(`If step ${label} did not do its work`);
-  if (!next) return [redo, declaring(state, work, `If step ${label} did its work, say so`)];
-  return [
-    redo,
-    ...(mayPassOver(work, label)
-      ? [rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`)]
-      : []),
-    declaring(state, work, 'Or go on without its remaining steps, as if it had ended ok'),
-  ];
-}
-
-/** The agent begins earlier to make a missing input again, or to avoid a step that is not restartable. */
-function mayMoveBack({ workload: { body } }: Work): boolean {
-  return body.kind !== 'steps' || body.steps.some(({ inputs, restartable }) => inputs?.length || restartable === false);
-}
-
-/** To an `if` a lost step has not run. A member's conditions, and what becomes of its data sets, are not known here. */
-function mayPassOver({ workload: { body } }: Work, label: string): boolean {
-  return (
-    body.kind === 'steps' && !body.steps.some((step) => typeof step.if === 'object' && sameName(step.if.step, label))
-  );
 }
 
 function retryPointOf({ record: { next } }: Work): string {

@@ -1,0 +1,90 @@
+// The ways on for a job that has failed, needs a fix or was lost.
+import type { StepName } from '@estafet/protocol/jobs';
+import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { listNames, sameName } from '@estafet/shared/names';
+import { isOutdated } from '../engine/commands/reruns.ts';
+import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
+import { commandOn } from '../engine/spelling.ts';
+import { lastRun } from '../engine/state/lookup.ts';
+import type { State, Work } from '../engine/state/state.ts';
+import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
+import type { Remedy } from '../operations/shapes/cycles.ts';
+import { act, logsOf, remedy } from './remedy.ts';
+
+function correctionOf(state: State, work: Work): Remedy[] {
+  if (!isOutdated(state, work)) return [];
+  const { table, id: cycle } = work.cycle.head;
+  const text = 'A changed definition of it is loaded. To run that one, first give it to this cycle';
+  return [remedy(text, commandOn(state, work.cycle, 'table apply'), 'applyTable', { table, cycle })];
+}
+
+/** From the first step, it is a plain rerun. */
+function rerunFrom(state: State, work: Work, step: StepName | undefined, text: string): Remedy {
+  const fromStep = step && stepLabel(step);
+  if (fromStep === undefined || stepNumber(work.record, fromStep) === 1) return act(state, work, 'rerun', text);
+  return act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep });
+}
+
+function declaring(state: State, work: Work, text: string): Remedy {
+  return act(state, work, 'complete', text, ['--cc', '0'], { cc: 0 });
+}
+
+export function mendingOf(state: State, work: Work): Remedy[] {
+  const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
+  return [...logsOf(state, work), ...correctionOf(state, work), ...settling];
+}
+
+function afterFailure(state: State, work: Work): Remedy[] {
+  const { record } = work;
+  const step = troubledStep(record);
+  const number = step ? stepNumber(record, stepLabel(step)) : 0;
+  const repeated = standingResults(record).filter((each) => each.number > number && didRun(each) && !each.failed);
+  const cost = repeated.length > 0 ? ` and repeating ${listNames(repeated.map(stepLabel))}` : '';
+  const proviso = mayMoveBack(work) ? ' where it can' : '';
+  const text =
+    step && number > 1
+      ? `Go on from step ${stepLabel(step)}, keeping the steps before it${proviso}${cost}`
+      : 'Run it again from the start';
+  return [rerunFrom(state, work, step, text), declaring(state, work, 'Or go on as if it had ended ok')];
+}
+
+/** Each remedy names the finding on the host for which it is the right one. */
+function afterLoss(state: State, work: Work): Remedy[] {
+  const { record } = work;
+  const [step, troubled] = [stepUnderWay(lastRun(work)), troubledStep(record)];
+  if (!step || knownSteps(record).length === 1) {
+    const whole = rerunFrom(state, work, troubled, 'If it did not run, run it again');
+    return [whole, declaring(state, work, 'If it did its work, say so')];
+  }
+  const label = stepLabel(step);
+  const next = knownSteps(record)[stepNumber(record, label)];
+  const again = (finding: string): Remedy =>
+    rerunFrom(state, work, troubled, `${finding}, go on from step ${stepLabel(troubled ?? step)}`);
+  if (next && lastRun(work).mayHaveGoneOn) {
+    return [
+      again(`It may have run on unseen. If neither step ${label} nor a later one did its work`),
+      declaring(state, work, 'If all its steps did their work, say so'),
+    ];
+  }
+  const redo = again(`If step ${label} did not do its work`);
+  if (!next) return [redo, declaring(state, work, `If step ${label} did its work, say so`)];
+  return [
+    redo,
+    ...(mayPassOver(work, label)
+      ? [rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`)]
+      : []),
+    declaring(state, work, 'Or go on without its remaining steps, as if it had ended ok'),
+  ];
+}
+
+/** The agent begins earlier to make a missing input again, or to avoid a step that is not restartable. */
+function mayMoveBack({ workload: { body } }: Work): boolean {
+  return body.kind !== 'steps' || body.steps.some(({ inputs, restartable }) => inputs?.length || restartable === false);
+}
+
+/** To an `if` a lost step has not run. A member's conditions, and what becomes of its data sets, are not known here. */
+function mayPassOver({ workload: { body } }: Work, label: string): boolean {
+  return (
+    body.kind === 'steps' && !body.steps.some((step) => typeof step.if === 'object' && sameName(step.if.step, label))
+  );
+}

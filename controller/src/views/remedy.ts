@@ -1,0 +1,28 @@
+// A remedy is a sentence, the command that it stands before, and the same as a call for the web console.
+import { commandOn } from '../engine/spelling.ts';
+import type { State, Work } from '../engine/state/state.ts';
+import type { OperationName } from '../operations/routes.ts';
+import type { Remedy } from '../operations/shapes/cycles.ts';
+
+export function remedy(text: string, command: string, operation?: OperationName, input: object = {}): Remedy {
+  return { text, command, action: operation ? { operation, input: { ...input } } : null };
+}
+
+export function act(
+  state: State,
+  work: Work,
+  verb: OperationName,
+  text: string,
+  flags: string[] = [],
+  input: object = {},
+): Remedy {
+  const { cycle, record } = work;
+  const address = { table: cycle.head.table, cycle: cycle.head.id, workload: record.name };
+  const command = commandOn(state, cycle, verb === 'release' ? 'resource release' : verb, record.name, ...flags);
+  return remedy(text, command, verb, { ...address, ...input });
+}
+
+export function logsOf(state: State, { cycle, record }: Work, ...flags: string[]): Remedy[] {
+  if (!record.runs.some(({ system, startedAt }) => system !== null && startedAt !== undefined)) return [];
+  return [remedy('Read its output', commandOn(state, cycle, 'logs', record.name, ...flags))];
+}
