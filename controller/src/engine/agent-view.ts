@@ -105,7 +105,7 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
     .reduce((all, each) => ({ ...all, ...each.values }), head.values ?? {});
   const occasion = { orderId: orderIdOf(state, work), run: earlier.length + 1, date: head.date, cycleTime, values };
   const order = required(orderFor(plan.table, workload, { ...occasion, calendar: almanac.calendar }), 'job to run');
-  if (earlier.length > 0) order.restart = restartAfter(earlier, from, request, order.body);
+  if (earlier.length > 0) order.restart = restartAfter(earlier, from, request, work.workload);
   return order;
 }
 

@@ -5,7 +5,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
 import { isInDoubt } from '../engine/state/doubts.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import { hasStarted, isSettled, jobOutcome, knownSteps, standingResults } from '../engine/state/verdicts.ts';
+import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { latestStartOf, type Outlook } from '../engine/time/outlook.ts';
 import type { StepView, WorkloadView } from '../operations/shapes/cycles.ts';
 import { reasonOf } from './reasons.ts';
@@ -69,8 +69,7 @@ export function workloadView({ state, now, outlook, critical, triggers }: Viewpo
   const time = (at: Instant | undefined): string | null => timeIn(cycle.almanac.timezone, at);
   const run = record.runs.at(-1);
   const outcome = jobOutcome(record) ?? record.declared?.outcome;
-  const known = knownSteps(record);
-  const steps = known.length > 0 || body.kind !== 'steps' ? known : body.steps.map(({ name }) => ({ step: name }));
+  const steps = expectedSteps(record, workload);
   const isAhead = !isSettled(record) && cycle.head.endedAt === undefined;
   return {
     name: record.name,

@@ -1,10 +1,11 @@
 // Where a further run begins, and what it is told of the earlier ones.
-import type { JobOrder, Restart, StepName, StepResult } from '@estafet/protocol/jobs';
+import type { Restart, StepName, StepResult } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
+import type { Workload } from '../../table/definition.ts';
 import type { NextRun, Run, WorkloadRecord } from '../state/cycle-records.ts';
 import { doubtfulSteps, isInDoubt } from '../state/doubts.ts';
 import type { Work } from '../state/state.ts';
-import { isStep, knownSteps, standingResults } from '../state/verdicts.ts';
+import { expectedSteps, isStep, knownSteps, standingResults } from '../state/verdicts.ts';
 
 export function stepUnderWay({ steps, from, results }: Run): StepName | undefined {
   return steps?.[from + results.length - 1];
@@ -57,9 +58,7 @@ export function isRegardless({ cycle, index, record }: Work): boolean {
 }
 
 /** From `from` on, a step's last real result is given even if a later run passed it over, so that `once` holds. */
-export function restartAfter(runs: Run[], from: number, request: Run['restart'], body: JobOrder['body']): Restart {
-  const known = knownSteps({ runs });
-  const steps = known.length > 0 || !('steps' in body) ? known : body.steps.map(({ name }) => ({ step: name }));
+export function restartAfter(runs: Run[], from: number, request: Run['restart'], workload: Workload): Restart {
   const latest = new Map<number, StepResult>();
   for (const result of runs.flatMap(({ results }) => results)) {
     if (result.number >= from && (didRun(result) || !latest.has(result.number))) latest.set(result.number, result);
@@ -68,8 +67,8 @@ export function restartAfter(runs: Run[], from: number, request: Run['restart'],
   return {
     force: false,
     ...request,
-    earlierSteps: known,
-    doubtfulSteps: doubtfulSteps(runs, steps),
+    earlierSteps: knownSteps({ runs }),
+    doubtfulSteps: doubtfulSteps(runs, expectedSteps({ runs }, workload)),
     earlierResults: [...kept, ...[...latest.values()].sort((a, b) => a.number - b.number)],
   };
 }

@@ -3,7 +3,7 @@ import type { StepName, StepResult } from '@estafet/protocol/jobs';
 import { didRun } from '@estafet/protocol/steps';
 import { combine, meets, type Outcome } from '@estafet/shared/conditions';
 import { sameName } from '@estafet/shared/names';
-import type { JobTrigger } from '../../table/definition.ts';
+import type { JobTrigger, Workload } from '../../table/definition.ts';
 import type { Run, Verdict, WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 
 const SETTLED: ReadonlySet<WorkloadStatus> = new Set(['ok', 'skipped', 'avoided', 'bypassed', 'deleted']);
@@ -30,6 +30,12 @@ export function isStep(name: StepName, step: string, procstep?: string): boolean
 /** The steps that the job had when it last started. */
 export function knownSteps(record: Pick<WorkloadRecord, 'runs'>): StepName[] {
   return record.runs.findLast((run) => run.steps)?.steps ?? [];
+}
+
+/** Until it has started, those that its table gives it, if any. */
+export function expectedSteps(record: Pick<WorkloadRecord, 'runs'>, { body }: Workload): StepName[] {
+  const known = knownSteps(record);
+  return known.length > 0 || body.kind !== 'steps' ? known : body.steps.map(({ name }) => ({ step: name }));
 }
 
 export function jobOutcome(record: WorkloadRecord): Outcome | undefined {
