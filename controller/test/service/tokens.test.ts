@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { systemClock } from '@estafet/shared/clock';
 import { trusted } from '../../src/access/caller.ts';
 import { callerOf, holderOf } from '../../src/access/credentials.ts';
 import { bench, FaultyStore } from './bench.ts';
@@ -8,7 +9,9 @@ describe('a token', () => {
   const holderAt = (token, now) => holderOf(core.service.documents, token, now);
 
   beforeEach(async () => {
-    core = bench(new FaultyStore());
+    // No two readings agree, so a start and an end must come from the same one.
+    let readings = 0;
+    core = bench(new FaultyStore(), { clock: { ...systemClock, now: () => Date.now() + readings++ } });
     await core.service.start();
     await core.call('addUser', { name: 'scripts', role: 'admin' });
   });

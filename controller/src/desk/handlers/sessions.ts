@@ -148,9 +148,10 @@ export const sessionHandlers: Handlers<Names> = {
       authoriseAccount(call, asked ?? own);
       const { name: user } = await findUser(call, asked ?? own);
       await assertRoomForToken(call, user);
+      const { now } = call;
       // A token for a limited time must not be able to prolong itself.
-      const end = Math.min(call.now + forMs, (used?.kind === 'token' ? used.expiresAt : undefined) ?? Infinity);
-      const terms = { user, label, addedAt: call.now, expiresAt: Number.isFinite(end) ? end : undefined };
+      const end = Math.min(now + forMs, (used?.kind === 'token' ? used.expiresAt : undefined) ?? Infinity);
+      const terms = { user, label, addedAt: now, expiresAt: Number.isFinite(end) ? end : undefined };
       const { credential, token } = issueCredential(call.documents, { kind: 'token', ...terms });
       call.summary = `${user} has a new token, ${credential.id}.`;
       return { ...tokenView(call, credential), token };
