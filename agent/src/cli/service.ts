@@ -32,7 +32,7 @@ async function provide(given: HostFlags, folder: string): Promise<Provisions> {
 }
 
 /** A rejected agent answers for a moment before it exits. One whose controller is merely away is running as it should. */
-async function checkLink(folder: string): Promise<void> {
+export async function checkLink(folder: string): Promise<void> {
   const { link } = await call(findDoor(folder), 'status', {});
   if (link.state === 'connected' || link.failures.length > 0) return;
   throw new Refusal('unreachable', 'The agent has not yet heard from its controller.');
