@@ -102,15 +102,13 @@ function addReadingVerbs(tables: Command, session: Session): void {
     .action(async (table: string, version: number | undefined, { json, out }: Showing & { out?: string }) => {
       if (out !== undefined) define.needsOperator(session, 'This writes a file of yours');
       const { source } = await client.call('table', { table, version });
+      if (out !== undefined) {
+        await writeNewFile(out, source.text);
+        session.note(`Wrote ${printableLine(out)}.\n`);
+        if (!json) return;
+      }
       const text = json ? toJson(source) : source.text;
-      if (out === undefined)
-        return session.write(session.style.terminal || session.place === 'controller' ? safeOutput(text) : text);
-      await writeFile(out, text, { flag: 'wx' }).catch((cause: unknown) => {
-        if (errnoOf(cause) === 'EEXIST')
-          throw new Refusal('conflict', `${out} exists already. Remove it, or name another file.`);
-        throw new Refusal('failed', `Cannot write ${out}: ${messageOf(cause)}`, { cause });
-      });
-      session.note(`Wrote ${printableLine(out)}.\n`);
+      session.write(session.style.terminal || session.place === 'controller' ? safeOutput(text) : text);
     });
 
   showing(
@@ -160,4 +158,12 @@ function addKeepingVerbs(tables: Command, session: Session): void {
     .action(async (table: string, options: Changing) => {
       await change(session, options, (common) => client.call('useTable', { table, ...common }));
     });
+}
+
+async function writeNewFile(path: string, text: string): Promise<void> {
+  await writeFile(path, text, { flag: 'wx' }).catch((cause: unknown) => {
+    if (errnoOf(cause) === 'EEXIST')
+      throw new Refusal('conflict', `${path} exists already. Remove it, or name another file.`);
+    throw new Refusal('failed', `Cannot write ${path}: ${messageOf(cause)}`, { cause });
+  });
 }
