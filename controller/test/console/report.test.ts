@@ -97,6 +97,13 @@ describe('a report', () => {
     );
   });
 
+  it('does not list a job whose rerun was refused as not started', () => {
+    const refused = workload('PAY', { status: 'failed', runs: 2, steps: [step('post', 0, 8)], reason: 'Refused.' });
+    const text = renderReport({ ...reportWith(''), workloads: [refused] }, PLAIN);
+    assert.match(text, /Not ok\n {2}PAY +failed/);
+    assert.doesNotMatch(text, /Not started/);
+  });
+
   it('lets no text act on a terminal, in any form', () => {
     const report = reportWith('\x1b[2J\x9b31m\r\u202e');
     for (const text of [

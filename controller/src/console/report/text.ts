@@ -13,13 +13,11 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     lines.length === 0 ? [] : [style.paint('strong', title), ...indent(lines)];
   const reasons = (listed: WorkloadView[]): string[] =>
     grid(listed.map(({ name, status, system, reason }) => [name, paintStatus(style, status), system, reason]));
-  const troubled = workloads.filter(
-    (workload) => workload.startedAt !== null && !['ok', 'running'].includes(workload.status),
-  );
+  const troubled = workloads.filter((workload) => hasBegun(workload) && !['ok', 'running'].includes(workload.status));
   return paragraphs(
     timelineLines(report, style),
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
-    section('Not started', reasons(workloads.filter((workload) => workload.startedAt === null))),
+    section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
     section(
       'Alerts',
@@ -28,6 +26,11 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     criticalPath.length > 1 ? [`Critical path: ${criticalPath.join(' > ')}`] : [],
     verdictLines(report, style),
   );
+}
+
+/** A further run that was refused has no start, but leaves the steps of the one before. */
+function hasBegun({ startedAt, steps }: WorkloadView): boolean {
+  return startedAt !== null || steps.some(({ status }) => status !== 'not-run');
 }
 
 function triggerLines(workloads: WorkloadView[], style: Style): string[] {
