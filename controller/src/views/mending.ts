@@ -5,6 +5,7 @@ import { listNames, sameName } from '@estafet/shared/names';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/spelling.ts';
+import { doubtfulSteps } from '../engine/state/doubts.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
@@ -19,10 +20,25 @@ function correctionOf(state: State, work: Work): Remedy[] {
 }
 
 /** From the first step, it is a plain rerun. */
-function rerunFrom(state: State, work: Work, step: StepName | undefined, text: string): Remedy {
+function rerunFrom(state: State, work: Work, step: StepName | undefined, advice: string): Remedy {
   const fromStep = step && stepLabel(step);
-  if (fromStep === undefined || stepNumber(work.record, fromStep) === 1) return act(state, work, 'rerun', text);
+  const from = fromStep === undefined ? 1 : stepNumber(work.record, fromStep);
+  const text = advice + onceProviso(work, from);
+  if (fromStep === undefined || from === 1) return act(state, work, 'rerun', text);
   return act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep });
+}
+
+/** The flag is left for a person to type, so that no pasted command repeats such a step. */
+function onceProviso({ record: { runs }, workload: { body } }: Work, from: number): string {
+  if (body.kind !== 'steps') return '';
+  const doubtful = doubtfulSteps(runs, knownSteps({ runs }));
+  const results = runs.flatMap((run) => run.results).filter(didRun);
+  const guarded = body.steps.slice(Math.max(0, from - 1)).filter(({ name, once }) => {
+    const isThis = ({ step }: StepName): boolean => sameName(step, name);
+    return once && (doubtful.some(isThis) || results.findLast(isThis)?.failed === false);
+  });
+  const names = listNames(guarded.map(({ name }) => name));
+  return guarded.length > 0 ? ` (add --force to repeat ${names}, marked "once")` : '';
 }
 
 function declaring(state: State, work: Work, text: string): Remedy {

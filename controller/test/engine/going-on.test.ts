@@ -139,6 +139,19 @@ describe('going on with a job of several steps', () => {
     assert.doesNotMatch(advice(await lost('', 'if: { step: b, cc: 0 }')).join(), /--from-step c/);
   });
 
+  it('says which reruns need --force, and leaves typing it to a person', async () => {
+    assert.deepEqual(advice(await lost('once: true', 'once: true')).slice(0, 2), [
+      'If step b did not do its work, go on from step b (add --force to repeat b, marked "once"): rerun t J --from-step b',
+      'If step b did its work, go on from step c: rerun t J --from-step c',
+    ]);
+    const rig = await Rig.started(`
+workloads:
+  - name: J
+    steps: [{ name: a, run: x, once: true }, { name: b, run: x, if: always, once: true }]`);
+    rig.end('J', 8, 0);
+    assert.equal(advice(rig)[0], 'Run it again from the start (add --force to repeat b, marked "once"): rerun t J');
+  });
+
   it('stays unknown where a retry would repeat a lost "once" step', async () => {
     const rig = await lost('once: true', '', 'recover: [{ cc: unknown, from: failed }]');
     assert.deepEqual([rig.workload('J').status, rig.started, rig.alerts[0]], ['unknown', ['J'], 'unknown J']);
