@@ -40,6 +40,7 @@ describe('the step at which a run was lost', () => {
     assert.match(refused.text, /Step post is marked "once" and may already have succeeded/);
     assert.equal(refused.code, 1);
     const plan = await site.must('rerun', 'night', 'PAY', '--from-step', 'close', '--dry-run');
+    assert.match(plan.out, /read +keeps its result\n +post +is passed over\n +close +runs/);
     assert.match(plan.out, /Nobody knows how step post ended\. It is passed over/);
   });
 

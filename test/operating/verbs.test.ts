@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync, rmSync } from 'node:fs';
 import { awaitCycle, patienceOf } from '../../controller/src/console/verbs/outcome.ts';
 import { AGENT, ESTAFET } from '../support/site.ts';
 import { sharedOperator } from './operator.ts';
@@ -41,6 +42,25 @@ workloads:
     assert.match(await op.must('history night'), /night .* complete .* 3 ok/);
     assert.match(await op.must('report night --csv'), /,step,LOAD,east,store,ok,0,/);
     assert.match(await op.must('report night --html'), /^<!doctype html>[^]*PRINT/);
+  });
+
+  it('say where a rerun really begins, when that is before the step that was asked for', async () => {
+    await op.start(
+      'remake',
+      `
+workloads:
+  - name: SEND
+    system: east
+    steps:
+      - { name: pack, run: touch parcel, outputs: [parcel] }
+      - { name: post, run: exit 8, inputs: [parcel] }`,
+    );
+    await op.site.reaches('remake', 'SEND', 'failed');
+    const firstLine = async () =>
+      (await op.must('rerun remake SEND --from-step post --dry-run')).match(/SEND: .*/)?.[0];
+    assert.equal(await firstLine(), 'SEND: to run again from step post.');
+    rmSync(op.site.path('parcel'));
+    assert.equal(await firstLine(), 'SEND: to run again from step post. SEND has to begin earlier, at step pack.');
   });
 
   it('take the data folder from --data, and pass it on to nobody', async () => {
@@ -208,6 +228,11 @@ workloads:
     await op.must('table rollback fix --reason oops');
     assert.match(await op.must('table history fix'), /\n3 .*oops\n2 .*\n1 /);
     assert.equal((await op.site.estafet('table', 'export', 'fix')).out, text('exit 8'));
+    const exported = await op.site.must('table', 'export', 'fix', '--out', 'fix.copy', '--json');
+    assert.deepEqual(
+      [exported.json.text, readFileSync(op.site.path('fix.copy'), 'utf8')],
+      [text('exit 8'), text('exit 8')],
+    );
     await op.must('table copy fix spare');
     assert.match(await op.must('table show spare'), /^spare, version 1: READY[^]*J +east/);
     await op.must('table delete spare --yes');

@@ -1,5 +1,6 @@
 // Before work is run again, its agents are asked whether that is safe.
-import { stepLabel } from '@estafet/protocol/steps';
+import type { Restart, RestartPlan } from '@estafet/protocol/jobs';
+import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import { restartOrder } from '../engine/agent-view.ts';
@@ -7,6 +8,7 @@ import { pickWorks } from '../engine/commands/address.ts';
 import type { CommandOf } from '../engine/commands/command.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';
 import type { Work } from '../engine/state/state.ts';
+import { isStep } from '../engine/state/verdicts.ts';
 import type { Change } from '../operations/shapes/cycles.ts';
 import type { Call } from './call.ts';
 import { cycleAt } from './cycles.ts';
@@ -16,6 +18,8 @@ export type Repeat = CommandOf<'rerun'> | CommandOf<'restart'>;
 export interface Asking {
   plan?: Change['plans'][number];
   warning?: string;
+  /** For the summary, which otherwise names only the step that was asked for. */
+  movedBack?: string;
   /** Refuses if the workload has run again while its agent was being asked. */
   confirm: () => void;
 }
@@ -63,11 +67,32 @@ async function ask(call: Call, work: Work, request: Parameters<typeof restartOrd
   const system = systemOf(call, work);
   if (system === undefined) return { confirm };
   try {
-    const plan = await call.gateway.query(system, 'restart', restartOrder(call.state, work, request));
-    return { plan: { workload, ...plan, steps: plan.steps.map(stepLabel) }, confirm };
+    const order = restartOrder(call.state, work, request);
+    const plan = await call.gateway.query(system, 'restart', order);
+    return {
+      plan: { workload, ...plan, steps: plan.steps.map(stepLabel), passedOver: passedOver(plan, order.restart) },
+      movedBack: describeMove(workload, plan, order.restart),
+      confirm,
+    };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const warning = `There is no plan for ${workload} yet: ${error.message} The agent checks it when it starts.`;
     return { warning, confirm };
   }
+}
+
+function passedOver({ steps, from }: RestartPlan, restart: Restart | undefined): number[] {
+  const ended = new Set(restart?.earlierResults.filter(didRun).map((result) => fold(stepLabel(result))));
+  return steps.slice(0, from - 1).flatMap((step, index) => (ended.has(fold(stepLabel(step))) ? [] : index + 1));
+}
+
+function describeMove(
+  workload: string,
+  { steps, from }: RestartPlan,
+  restart: Restart | undefined,
+): string | undefined {
+  const [step = '', procstep] = restart?.fromStep?.split('.') ?? [];
+  const first = steps[from - 1];
+  const isEarlier = from <= steps.findIndex((name) => isStep(name, step, procstep));
+  return first && isEarlier ? `${workload} has to begin earlier, at step ${stepLabel(first)}.` : undefined;
 }

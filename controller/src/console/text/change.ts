@@ -24,11 +24,12 @@ export function changeLines(change: Change, style: Style): string[] {
 }
 
 function planLines(plan: Change['plans'][number], style: Style): string[] {
-  const { workload, steps, from, to, notes, setAside, refusals } = plan;
+  const { workload, steps, from, to, passedOver, notes, setAside, refusals } = plan;
   if (refusals.length > 0) return [`${workload} cannot be run again safely:`, ...indent(refusals)];
   const rows = steps.map((step, index) => {
     const number = index + 1;
-    return [step, number < from ? 'keeps its result' : number > to ? 'is left out' : style.paint('busy', 'runs')];
+    if (number < from) return [step, passedOver.includes(number) ? 'is passed over' : 'keeps its result'];
+    return [step, number > to ? 'is left out' : style.paint('busy', 'runs')];
   });
   return [
     `Steps of ${workload}:`,

@@ -48,7 +48,8 @@ async function carryOut(call: Call, commands: Command[], dryRun = false): Promis
     return { ...trial, summary: 'It would be refused.', effects: [], plans: refused, warnings };
   }
   const change = dryRun ? trial : await order(call, commands, false, () => asked.forEach(({ confirm }) => confirm()));
-  return { ...change, plans, warnings: [...change.warnings, ...warnings] };
+  const summary = [change.summary, ...asked.flatMap(({ movedBack }) => movedBack ?? [])].join(' ');
+  return { ...change, summary, plans, warnings: [...change.warnings, ...warnings] };
 }
 
 function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['commands'][number]): Command {

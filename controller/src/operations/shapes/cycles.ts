@@ -164,6 +164,7 @@ export const restartPlan = z.object({
   steps: z.array(z.string()),
   from: z.int(),
   to: z.int(),
+  passedOver: z.array(z.int()).describe('The steps before `from` that have no result to keep'),
   notes: z.array(z.string()),
   setAside: z.array(z.string()),
   refusals: z.array(z.string()),

@@ -51,7 +51,9 @@ function Plan({ plan }: { plan: Change['plans'][number] }): ReactNode {
     <>
       <ol className="restart-plan" aria-label={`Steps of ${plan.workload}`}>
         {plan.steps.map((step, index) => {
-          const [kept, runs] = [index + 1 < plan.from, index + 1 >= plan.from && index + 1 <= plan.to];
+          const number = index + 1;
+          const kept = number < plan.from && !plan.passedOver.includes(number);
+          const runs = number >= plan.from && number <= plan.to;
           return (
             <li key={index} className={runs ? 'runs' : undefined}>
               {kept ? <Check /> : runs ? <Play /> : <Minus />}
