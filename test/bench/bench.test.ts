@@ -21,7 +21,7 @@ describe('the benchmark', () => {
 
   it('measures real and protocol-level agents at a tiny size, and leaves nothing behind', async function () {
     this.timeout(180_000);
-    requireProgram('make', 'make');
+    requireProgram('make');
     const { stdout } = await bench('hop agents --size 0.01 --rounds 2 --without bullmq --json');
     const { figures } = JSON.parse(stdout);
     const [hop] = figures;

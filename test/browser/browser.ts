@@ -17,7 +17,7 @@ const FLAGS = [
 ];
 
 export function launchBrowser(): Promise<Browser> {
-  return chromium.launch({ executablePath: requireProgram('chromium', 'chromium'), args: FLAGS });
+  return chromium.launch({ executablePath: requireProgram('chromium'), args: FLAGS });
 }
 
 export class Visitor {

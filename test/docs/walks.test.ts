@@ -25,7 +25,7 @@ describe('a reader', function () {
   });
 
   it('can take the first steps, with an image for each host and its unit started by hand', async function () {
-    requireProgram('systemd-sysusers', 'systemd');
+    requireProgram('systemd-sysusers');
     reader = new Reader('docs/first-steps.md');
     const { site } = reader;
     const asRoot = (block = reader.nextBlock()) => block.replaceAll('sudo ', '');

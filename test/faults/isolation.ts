@@ -21,7 +21,7 @@ export function describeIsolated(title: string, { url, probe }: { url: string; p
         ...command,
       ];
       const env = { ...process.env, [MARK]: '1', PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
-      if (process.platform === 'linux') requireProgram('ip', 'iproute2');
+      if (process.platform === 'linux') requireProgram('ip');
       const trial = spawnSync('unshare', inside('sh', '-c', probe), { env, encoding: 'utf8' });
       if (trial.status !== 0) {
         const cause = trial.error?.message ?? trial.stderr.trim();

@@ -19,7 +19,7 @@ for (const [name, file] of Object.entries(COMMANDS) as [keyof typeof COMMANDS, s
 
     before(function () {
       this.timeout(0);
-      for (const shell of ['zsh', 'fish']) requireProgram(shell, shell);
+      for (const shell of ['zsh', 'fish'] as const) requireProgram(shell);
       dir = fs.mkdtempSync(join(tmpdir(), 'command-'));
       fs.symlinkSync(file, join(dir, name));
       fs.mkdirSync(join(dir, 'folder'));

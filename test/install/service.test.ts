@@ -25,7 +25,7 @@ describe('service', () => {
 
   before(function () {
     this.timeout(0);
-    analyze = requireProgram('systemd-analyze', 'systemd');
+    analyze = requireProgram('systemd-analyze');
   });
   beforeEach(() => (root = fs.mkdtempSync(join(tmpdir(), 'image-'))));
   afterEach(() => fs.rmSync(root, { recursive: true }));

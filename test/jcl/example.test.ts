@@ -12,7 +12,7 @@ describe('the COBOL example', function () {
   const sites: Site[] = [];
   before(function () {
     this.timeout(0);
-    requireProgram('cobc', 'gnucobol3');
+    requireProgram('cobc');
   });
   after(() => Promise.all(sites.map((site) => site.close())));
 

@@ -47,7 +47,7 @@ export function sharedOperator(systems: string[]) {
 export function atTerminal(site: Site, ...args: string[]) {
   const command = `stty cols 120 rows 40; exec ${[process.execPath, ESTAFET, ...args].map(shellWord).join(' ')}`;
   const env = { ...site.env, NO_COLOR: '', TERM: 'xterm', SHELL: '/bin/sh' };
-  const child = spawn(requireProgram('script', 'bsdutils'), ['-qefc', command, '/dev/null'], {
+  const child = spawn(requireProgram('script'), ['-qefc', command, '/dev/null'], {
     cwd: site.dir,
     env,
     timeout: 60_000,

@@ -10,7 +10,7 @@ const BREAK = '--- shown ---';
 describe('the manual', () => {
   let site: Site;
   before(async () => {
-    for (const program of ['curl', 'openssl']) requireProgram(program, program);
+    for (const program of ['curl', 'openssl'] as const) requireProgram(program);
     site = await Site.start();
     await site.controller.prints(/\/sign-in#/);
   });

@@ -33,7 +33,7 @@ export function makeCertificate(folder: string): Certificate {
   const [cert, key] = [join(folder, 'redis.crt'), join(folder, 'redis.key')];
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=redis';
   const args = [...request.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1', '-out', cert, '-keyout', key];
-  execFileSync(requireProgram('openssl', 'openssl'), args, { stdio: 'pipe' });
+  execFileSync(requireProgram('openssl'), args, { stdio: 'pipe' });
   return { cert, key };
 }
 
@@ -67,7 +67,7 @@ export class RedisServer {
 
   /** Starts it, or starts it again on the same port and files. Resolves when it answers. */
   async start(): Promise<void> {
-    const child = spawn(requireProgram('redis-server', 'redis-server'), this.#args, { stdio: 'pipe' });
+    const child = spawn(requireProgram('redis-server'), this.#args, { stdio: 'pipe' });
     this.#child = child;
     running.add(child);
     await new Promise<void>((resolve, reject) => {

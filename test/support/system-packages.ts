@@ -5,16 +5,42 @@ import { delimiter, join } from 'node:path';
 
 const INSTALL_TIMEOUT_MS = 10 * 60_000;
 
+const DEBIAN_PACKAGES = {
+  chromium: 'chromium',
+  cobc: 'gnucobol3',
+  curl: 'curl',
+  fish: 'fish',
+  ip: 'iproute2',
+  make: 'make',
+  openssl: 'openssl',
+  'redis-server': 'redis-server',
+  script: 'bsdutils',
+  'systemd-analyze': 'systemd',
+  'systemd-sysusers': 'systemd',
+  zsh: 'zsh',
+};
+
 /** The full path of `program`, after installing its Debian package if that is what it takes. */
-export function requireProgram(program: string, debianPackage: string): string {
+export function requireProgram(program: keyof typeof DEBIAN_PACKAGES): string {
   const present = findProgram(program);
   if (present) return present;
+  const debianPackage = DEBIAN_PACKAGES[program];
   const output = install(debianPackage);
   const installed = findProgram(program);
   if (installed) return installed;
   throw new Error(
     `The tests need ${program}, and could not install it. Run: sudo apt-get install ${debianPackage}\n${output}`,
   );
+}
+
+/**
+ * Mocha calls this before it starts files side by side, one of which might else find a program half installed.
+ * What cannot be installed fails only the tests that need it.
+ */
+export function mochaGlobalSetup(): void {
+  for (const [program, debianPackage] of Object.entries(DEBIAN_PACKAGES)) {
+    if (!findProgram(program)) install(debianPackage);
+  }
 }
 
 function findProgram(program: string): string | undefined {

@@ -9,7 +9,7 @@ describe('COBOL programs in a JCL member', () => {
   let cobc: string;
   before(function () {
     this.timeout(0);
-    cobc = requireProgram('cobc', 'gnucobol3');
+    cobc = requireProgram('cobc');
     host = new JclHost();
   });
   after(() => host.dispose());
