@@ -89,6 +89,7 @@ workloads:
     const cases = {
       'rcmd east echo install -y foo': /Put the text in quotes/,
       'rcmd east echo upgrade -y': /Put the text in quotes/,
+      'rcmd east echo -y': /Put the text in quotes/,
       'wto call --reason night desk': /Put the text in quotes/,
       'hold flagged A --date 2026-12-21 --cycle x': /cannot be used with/,
       'simulate flagged --calendar bank.yaml': /only with a table file/,

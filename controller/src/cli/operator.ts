@@ -42,13 +42,15 @@ export function addShellVerbs(program: Command): void {
 function refuseBrokenText(verb: Command, typed: string[]): void {
   if (verb.registeredArguments.at(-1)?.name() !== 'text') return;
   const words: unknown = verb.processedArgs.at(-1);
-  if (!Array.isArray(words) || words.length < 2) return;
+  if (!Array.isArray(words)) return;
+  const isQuoted = words.length === 1 && /\s/.test(String(words[0]));
+  if (isQuoted || (words.length < 2 && verb.name() !== 'rcmd')) return;
   const isWholeAt = (start: number): boolean =>
     words.every((word, index) => typed[start + index] === word) && !/^-\w$/.test(typed[start + words.length] ?? '');
   if (typed.includes('--') || typed.some((_, start) => isWholeAt(start))) return;
   throw new Refusal(
     'invalid',
-    `Part of that text would be taken for an option of "${verb.name()}". Put the text in quotes.`,
+    `Part of that text would be taken for an option of "${verb.name()}". Put the text in quotes, and options before it.`,
   );
 }
 
