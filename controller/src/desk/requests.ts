@@ -32,7 +32,8 @@ export function tableIn(request: object): string | undefined {
 
 /** Those of a load, or of the commands in a batch. */
 export function tablesIn(request: object, output: object): string[] | undefined {
-  const { tables: loaded } = output as Partial<OutputOf<'loadTables'>>;
+  // A user has `tables` too.
+  const { tables: loaded } = ('findings' in output ? output : {}) as Partial<OutputOf<'loadTables'>>;
   const { commands } = request as Partial<RequestOf<'batch'>>;
   return loaded?.map(({ name }) => name) ?? commands?.flatMap(({ input }) => tableIn(input) ?? []);
 }
