@@ -142,17 +142,10 @@ export class Agent implements LinkHost {
     return { ...this.#runner.outputOf({ runId, number }), masker: this.secrets.masker() };
   }
 
-  /** The controller takes a run for lost when its agent is removed, though the job goes on. */
-  #overlapsOf({ orderId, restart }: JobOrder): string[] {
-    const earlier = restart?.force ? undefined : this.#runner.goingOn(orderId);
-    if (earlier === undefined) return [];
-    return [`Run ${earlier.run} is still going on this host. Wait for its end, or add --force to run beside it.`];
-  }
-
   /** Whatever would keep the run from starting is one of the plan's refusals. */
   async #planRestart(order: JobOrder): Promise<RestartPlan> {
     let plan: RestartPlan = { steps: [], from: 1, to: 0, notes: [], setAside: [], refusals: [] };
-    const refusals = this.#overlapsOf(order);
+    const refusals = this.#runner.overlapsOf(order);
     try {
       const member = await this.#workshop.admit(order);
       refusals.push(...this.#workshop.obstacles(order, member).map(({ message }) => message));

@@ -71,17 +71,32 @@ describe('the step at which a run was lost', () => {
 
 describe('a run that goes on while its agent is removed and added again', () => {
   let site: Site;
-  after(() => site.close());
+  const rerun = (force: boolean) => site.client.call('rerun', { table: 'night', workload: 'PAY', force });
 
-  it('is not run a second time beside itself, and settles the job when it ends', async () => {
+  beforeEach(async () => {
     site = await Site.start({ systems: ['east'] });
     await site.load('night', 'workloads: [{ name: PAY, system: east, run: "echo ran >> witness; sh await go" }]');
     await site.client.call('start', { table: 'night' });
     await site.appears('witness');
     await site.agents.east.stop();
     await site.client.call('removeAgent', { system: 'east' });
+  });
+  afterEach(() => site.close());
+
+  it('makes its agent refuse a rerun that was asked for meanwhile, and stays unknown', async () => {
+    await rerun(true);
     await site.addAgent('east');
-    await assert.rejects(site.client.call('rerun', { table: 'night', workload: 'PAY' }), /Run 1 is still going/);
+    await site.reaches('night', 'PAY', 'unknown');
+    assert.match(
+      (await site.must('why', 'night', 'PAY')).out,
+      /Run 2 did not begin\. Run 1 is still going[^]*If it did its work/,
+    );
+    assert.deepEqual(site.lines('witness'), ['ran']);
+  });
+
+  it('is not run a second time beside itself, and settles the job when it ends', async () => {
+    await site.addAgent('east');
+    for (const force of [false, true]) await assert.rejects(rerun(force), /Run 1 is still going/);
     site.write('go');
     await site.reaches('night', 'PAY', 'ok');
     assert.deepEqual(site.lines('witness'), ['ran']);

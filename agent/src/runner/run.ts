@@ -35,20 +35,26 @@ export interface RunServices {
   mask(text: string): string;
 }
 
+export interface RunOwner {
+  /** The other runs that are in this one's way, as reasons. */
+  overlaps(): string[];
+  onEnd(event: JobEnded | JobLost): void;
+}
+
 export class Run {
   readonly record: RunRecord;
   readonly #order: JobOrder;
   readonly #services: RunServices;
-  readonly #onEnd: (event: JobEnded | JobLost) => void;
+  readonly #owner: RunOwner;
   readonly #stopper: Stopper;
   #job?: Job;
   #callOffLimit?: () => void;
 
-  constructor(record: RunRecord, services: RunServices, onEnd: (event: JobEnded | JobLost) => void) {
+  constructor(record: RunRecord, services: RunServices, owner: RunOwner) {
     this.record = record;
     this.#order = record.acceptance.order;
     this.#services = services;
-    this.#onEnd = onEnd;
+    this.#owner = owner;
     this.#stopper = new Stopper(services, this.#order);
   }
 
@@ -114,6 +120,8 @@ export class Run {
     const { runId } = this.#order;
     let { plan, member } = record.progress;
     if (plan === undefined) {
+      const [overlap] = this.#owner.overlaps();
+      if (overlap !== undefined) throw new JobError(ABEND.cannotStart, overlap);
       member = await workshop.admit(this.#order);
       const obstacles = workshop.obstacles(this.#order, member);
       if (obstacles[0]) throw new JobError(obstacles[0].abend, obstacles.map(({ message }) => message).join('\n'));
@@ -165,12 +173,12 @@ export class Run {
   async #finish(fault?: Remark): Promise<void> {
     const faultAtEnd = await this.#letGo();
     const verdict = verdictOf(this.record, fault ?? faultAtEnd);
-    this.#onEnd({ type: 'job-ended', runId: this.#order.runId, at: this.#services.clock.now(), ...verdict });
+    this.#owner.onEnd({ type: 'job-ended', runId: this.#order.runId, at: this.#services.clock.now(), ...verdict });
   }
 
   async #lose(reason: string): Promise<void> {
     await this.#letGo();
-    this.#onEnd({ type: 'job-lost', runId: this.#order.runId, at: this.#services.clock.now(), reason });
+    this.#owner.onEnd({ type: 'job-lost', runId: this.#order.runId, at: this.#services.clock.now(), reason });
   }
 
   async #letGo(): Promise<Remark | undefined> {

@@ -36,11 +36,17 @@ export class Runner {
     return this.#active.has(runId);
   }
 
-  /** The order of a run of that job which has not ended, and is not being stopped. */
-  goingOn(orderId: string): JobOrder | undefined {
-    const records = [...this.#active.values()].map(({ record }) => record);
-    return records.find(({ acceptance, progress }) => acceptance.order.orderId === orderId && !progress.stop)
-      ?.acceptance.order;
+  /**
+   * Why the order must not begin beside an earlier run of its job. The controller takes a run for lost when its agent is
+   * removed, though the job goes on. Not even `force` lifts this, since people give that for other reasons.
+   */
+  overlapsOf({ orderId, run, restart }: JobOrder): string[] {
+    if (restart === undefined) return [];
+    return [...this.#active.values()].flatMap(({ record: { acceptance, progress } }) => {
+      const { order: other } = acceptance;
+      if (other.orderId !== orderId || other.run >= run || progress.stop !== undefined) return [];
+      return `Run ${other.run} is still going on this host. Wait for its end, or end its processes there.`;
+    });
   }
 
   knownRuns(all: boolean): string[] {
@@ -86,8 +92,12 @@ export class Runner {
   }
 
   #track(record: RunRecord): Run {
-    const run = new Run(record, this.#services, (end) => this.#end(record, end));
-    this.#active.set(record.acceptance.order.runId, run);
+    const { order } = record.acceptance;
+    const run = new Run(record, this.#services, {
+      overlaps: () => this.overlapsOf(order),
+      onEnd: (end) => this.#end(record, end),
+    });
+    this.#active.set(order.runId, run);
     return run;
   }
 
