@@ -5,7 +5,7 @@ import { listNames, sameName } from '@estafet/shared/names';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/spelling.ts';
-import { doubtfulSteps } from '../engine/state/doubts.ts';
+import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
@@ -67,16 +67,21 @@ function afterFailure(state: State, work: Work): Remedy[] {
 /** Each remedy names the finding on the host for which it is the right one. */
 function afterLoss(state: State, work: Work): Remedy[] {
   const { record } = work;
-  const [step, troubled] = [stepUnderWay(lastRun(work)), troubledStep(record)];
+  const lost = standingLoss(record.runs) ?? lastRun(work);
+  const [step, troubled] = [stepUnderWay(lost), troubledStep(record)];
   if (!step || knownSteps(record).length === 1) {
     const whole = rerunFrom(state, work, troubled, 'If it did not run, run it again');
     return [whole, declaring(state, work, 'If it did its work, say so')];
   }
   const label = stepLabel(step);
   const next = knownSteps(record)[stepNumber(record, label)];
-  const again = (finding: string): Remedy =>
-    rerunFrom(state, work, troubled, `${finding}, go on from step ${stepLabel(troubled ?? step)}`);
-  if (next && lastRun(work).mayHaveGoneOn) {
+  const goOn = (finding: string, from: StepName): Remedy => {
+    const mayMove = mayMoveBack(work) && stepNumber(record, stepLabel(from)) > 1;
+    const caution = mayMove ? ' (look first with --dry-run: it may have to begin earlier)' : '';
+    return rerunFrom(state, work, from, `${finding}, go on from step ${stepLabel(from)}${caution}`);
+  };
+  const again = (finding: string): Remedy => goOn(finding, troubled ?? step);
+  if (next && lost.mayHaveGoneOn) {
     return [
       again(`It may have run on unseen. If neither step ${label} nor a later one did its work`),
       declaring(state, work, 'If all its steps did their work, say so'),
@@ -86,9 +91,7 @@ function afterLoss(state: State, work: Work): Remedy[] {
   if (!next) return [redo, declaring(state, work, `If step ${label} did its work, say so`)];
   return [
     redo,
-    ...(mayPassOver(work, label)
-      ? [rerunFrom(state, work, next, `If step ${label} did its work, go on from step ${stepLabel(next)}`)]
-      : []),
+    ...(mayPassOver(work, label) ? [goOn(`If step ${label} did its work`, next)] : []),
     declaring(state, work, 'Or go on without its remaining steps, as if it had ended ok'),
   ];
 }

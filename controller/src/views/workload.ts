@@ -3,7 +3,7 @@ import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
-import { isInDoubt } from '../engine/state/doubts.ts';
+import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { latestStartOf, type Outlook } from '../engine/time/outlook.ts';
@@ -85,7 +85,7 @@ export function workloadView({ state, now, outlook, critical, triggers }: Viewpo
     steps: stepViews(
       work,
       steps,
-      record.runs.filter((each) => each.startedAt !== undefined || !each.outcome),
+      record.runs.filter((each) => !wasRefused(each)),
     ),
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,

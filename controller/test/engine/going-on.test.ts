@@ -152,6 +152,31 @@ workloads:
     assert.equal(advice(rig)[0], 'Run it again from the start (add --force to repeat b, marked "once"): rerun t J');
   });
 
+  it('is warned that going on after a loss may begin earlier', async () => {
+    assert.equal(
+      advice(await lost('', 'inputs: [parcel]'))[1],
+      'If step b did its work, go on from step c (look first with --dry-run: it may have to begin earlier): rerun t J --from-step c',
+    );
+  });
+
+  it('stays unknown, with the same ways on, when the retry of a lost run is refused', async () => {
+    const unretried = advice(await lost('', ''));
+    const rig = await lost('', '', 'recover: [{ cc: unknown, retry: 2 }, { retry: 2 }]');
+    const refusal = { type: 'job-ended', cc: null, abend: 'S013', failed: true, reason: 'Step a is marked "once".' };
+    tell(rig, refusal);
+    tell(rig, refusal);
+    const { status, reason, runs } = rig.workload('J');
+    assert.deepEqual([status, reason, runs], ['unknown', 'Run 2 did not begin. Step a is marked "once".', 2]);
+    assert.deepEqual([steps(rig), advice(rig)], [['ok', 'unknown', 'not-run'], unretried]);
+    assert.deepEqual(
+      rig.alerts.filter((alert) => alert.endsWith(' J')),
+      ['unknown J'],
+    );
+    rig.do('rerun', 'J');
+    rig.end('J');
+    assert.equal(rig.workload('J').status, 'ok');
+  });
+
   it('stays unknown where a retry would repeat a lost "once" step', async () => {
     const rig = await lost('once: true', '', 'recover: [{ cc: unknown, from: failed }]');
     assert.deepEqual([rig.workload('J').status, rig.started, rig.alerts[0]], ['unknown', ['J'], 'unknown J']);

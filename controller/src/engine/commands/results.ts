@@ -1,7 +1,7 @@
 // cancel, complete and release: an operator's word on how a run ends.
 import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
-import { endRun } from '../flow/end-run.ts';
+import { endRun, statusAfter } from '../flow/end-run.ts';
 import { reconsiderFailuresBefore } from '../flow/handling.ts';
 import { setConditionsOf } from '../outside/conditions.ts';
 import { noticeRun } from '../outside/notices.ts';
@@ -64,10 +64,8 @@ function giveUp(state: State, work: Work, reason: string, now: number): Facts {
 
 /** The last run's result stands again, and triggers what it was kept from. */
 function* callOff(work: Work, now: number): Facts {
-  const { outcome, muted } = lastRun(work);
-  if (muted?.by === 'recover') yield { type: 'run-muted', ...about(work), muted: null };
-  const status = !outcome ? 'unknown' : muted?.by === 'exception' ? 'needs-fix' : outcome.failed ? 'failed' : 'ok';
-  yield { type: 'workload-marked', ...about(work), status, at: now };
+  if (lastRun(work).muted?.by === 'recover') yield { type: 'run-muted', ...about(work), muted: null };
+  yield { type: 'workload-marked', ...about(work), status: statusAfter(work.record.runs), at: now };
 }
 
 export function* complete({ state, by, now }: Context, command: CommandOf<'complete'>): Facts<Answer> {

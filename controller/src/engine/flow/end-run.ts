@@ -6,6 +6,7 @@ import { setConditionsOf } from '../outside/conditions.ts';
 import { noticeRun } from '../outside/notices.ts';
 import { cycleName } from '../spelling.ts';
 import type { Run, WorkloadStatus } from '../state/cycle-records.ts';
+import { standingLoss } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork, lastRun, runIdOf, systemOf, tableOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
@@ -23,16 +24,20 @@ export interface Ending {
 }
 
 export function* endRun(state: State, work: Work, ending: Ending, now: Instant): Facts {
-  const { outcome, mayHaveGoneOn, reason, at = now } = ending;
+  const { outcome, mayHaveGoneOn, at = now } = ending;
+  const { runs } = work.record;
   const run = lastRun(work);
   if (outcome && !run.results.some(didRun)) yield* applyExceptions(state, work, outcome, run.from, now);
-  const status = statusAfter(run, outcome);
+  const status = statusAfter([...runs.slice(0, -1), { ...run, outcome }]);
+  const leavesLoss = status === 'unknown' && outcome !== undefined;
+  const reason = leavesLoss ? `Run ${runs.length} did not begin. ${ending.reason ?? ''}`.trim() : ending.reason;
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   if (work.cycle.head.closed !== undefined) wakeLaterRuns(state, work);
   if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
   if (ending.isGivenUp) return yield* oweStop(state, work, run);
 
-  if ((status === 'failed' || status === 'unknown') && (yield* recover(state, work, now))) return;
+  const mayRecover = status === 'failed' || (status === 'unknown' && !leavesLoss);
+  if (mayRecover && (yield* recover(state, work, now))) return;
   if (run.muted?.by === 'recover') yield* unmute(state, work, run);
   noticeRun(state, work, 'end');
   if (status === 'ok') yield* setConditionsOf(state, work, now);
@@ -46,8 +51,10 @@ function* oweStop(state: State, work: Work, { cancelling, system }: Run): Facts 
   yield { type: 'stops-owed', system, runIds: [...toStop, runIdOf(state, work)] };
 }
 
-function statusAfter({ muted }: Run, outcome: Outcome | undefined): WorkloadStatus {
-  if (!outcome) return 'unknown';
+/** A further run that is refused says nothing of one that was lost, and must not make a mere failure of it. */
+export function statusAfter(runs: Run[]): WorkloadStatus {
+  const { outcome, muted } = runs.at(-1) ?? {};
+  if (!outcome || standingLoss(runs)) return 'unknown';
   if (muted?.by === 'exception') return 'needs-fix';
   return outcome.failed ? 'failed' : 'ok';
 }

@@ -64,7 +64,7 @@ function troublesOf(work: Work): Trouble[] {
   return [...results.filter(({ failed }) => failed).map((result) => ({ step: result, outcome: result })), { outcome }];
 }
 
-/** The agent would refuse that, and so turn a job that needs a person's finding into a mere failure. */
+/** The agent would refuse that, and the lost run's late result would no longer count. */
 function repeatsDoubtfulOnce(work: Work, from: number): boolean {
   const { body } = work.workload;
   return (

@@ -34,6 +34,7 @@ export function* hearOfRun(state: State, system: System, event: RunEvent, at: In
   system.replays.delete(event.runId);
 
   const run = lastRun(work);
+  if (run.outcome) return;
   const withinRun = (instant: Instant): Instant => Math.max(instant, run.startedAt ?? run.orderedAt);
   switch (event.type) {
     case 'job-started': {

@@ -17,3 +17,14 @@ export function doubtfulSteps(runs: Run[], steps: StepName[]): StepName[] {
     return runs.findLastIndex((run) => isInDoubt(run, index + 1)) > runs.findLastIndex(hasEnded);
   });
 }
+
+/** It ended before it began, as when its agent would not have it. */
+export function wasRefused({ startedAt, outcome }: Run): boolean {
+  return startedAt === undefined && outcome?.failed === true;
+}
+
+/** Of runs that have all ended: the one that was lost, unless another has begun since. */
+export function standingLoss(runs: Run[]): Run | undefined {
+  const run = runs.findLast((each) => !wasRefused(each));
+  return run?.outcome ? undefined : run;
+}
