@@ -89,16 +89,39 @@ describe('a run that goes on while its agent is removed and added again', () => 
     await site.reaches('night', 'PAY', 'unknown');
     assert.match(
       (await site.must('why', 'night', 'PAY')).out,
-      /Run 2 did not begin\. Run 1 is still going[^]*If it did its work/,
+      /Run 2 did not begin\. Run 1 was found still going[^]*If it did its work/,
     );
     assert.deepEqual(site.lines('witness'), ['ran']);
   });
 
   it('is not run a second time beside itself, and settles the job when it ends', async () => {
     await site.addAgent('east');
-    for (const force of [false, true]) await assert.rejects(rerun(force), /Run 1 is still going/);
+    for (const force of [false, true]) await assert.rejects(rerun(force), /Run 1 was found still going/);
     site.write('go');
     await site.reaches('night', 'PAY', 'ok');
     assert.deepEqual(site.lines('witness'), ['ran']);
+  });
+});
+
+describe('the rerun of a job that was cancelled while its agent was away', () => {
+  let site: Site;
+  after(() => site.close());
+
+  it('waits until the first run has tidied up', async () => {
+    site = await Site.start({ systems: ['east'] });
+    const tidy = 'sh await tidied; echo tidied >> witness; exit';
+    const run = `trap '${tidy}' TERM; echo ran >> witness; [ -e began ] || { : > began; sh await never & wait; }`;
+    await site.load('night', JSON.stringify({ workloads: [{ name: 'PAY', system: 'east', run }] }));
+    await site.client.call('start', { table: 'night' });
+    await site.appears('began');
+    await site.agents.east.stop();
+    await site.until('the agent to go', async () => !(await site.client.call('agents', {})).agents[0].connected);
+    await site.client.call('cancel', { table: 'night', workload: 'PAY', force: true });
+    await site.client.call('rerun', { table: 'night', workload: 'PAY' });
+    site.write('agent-east/config.yaml', 'grace: 1m');
+    await site.startAgent('east').prints(/PAY waits, because an earlier run of it is still being stopped/);
+    site.write('tidied');
+    await site.reaches('night', 'PAY', 'ok');
+    assert.deepEqual(site.lines('witness'), ['ran', 'tidied', 'ran']);
   });
 });

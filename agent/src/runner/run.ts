@@ -38,6 +38,8 @@ export interface RunServices {
 export interface RunOwner {
   /** The other runs that are in this one's way, as reasons. */
   overlaps(): string[];
+  /** An earlier run of the job has been told to stop, and has not yet. */
+  isAnotherStopping(): boolean;
   onEnd(event: JobEnded | JobLost): void;
 }
 
@@ -120,6 +122,9 @@ export class Run {
     const { runId } = this.#order;
     let { plan, member } = record.progress;
     if (plan === undefined) {
+      while (this.#stopper.abend === undefined && this.#owner.isAnotherStopping()) {
+        await this.#stopper.pause('an earlier run of it is still being stopped');
+      }
       const [overlap] = this.#owner.overlaps();
       if (overlap !== undefined) throw new JobError(ABEND.cannotStart, overlap);
       member = await workshop.admit(this.#order);

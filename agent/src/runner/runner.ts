@@ -40,13 +40,13 @@ export class Runner {
    * Why the order must not begin beside an earlier run of its job. The controller takes a run for lost when its agent is
    * removed, though the job goes on. Not even `force` lifts this, since people give that for other reasons.
    */
-  overlapsOf({ orderId, run, restart }: JobOrder): string[] {
-    if (restart === undefined) return [];
-    return [...this.#active.values()].flatMap(({ record: { acceptance, progress } }) => {
-      const { order: other } = acceptance;
-      if (other.orderId !== orderId || other.run >= run || progress.stop !== undefined) return [];
-      return `Run ${other.run} is still going on this host. Wait for its end, or end its processes there.`;
-    });
+  overlapsOf(order: JobOrder): string[] {
+    return this.#earlierRuns(order)
+      .filter(({ progress }) => progress.stop === undefined)
+      .map(
+        ({ acceptance }) =>
+          `Run ${acceptance.order.run} was found still going on this host. It must end before another may begin.`,
+      );
   }
 
   knownRuns(all: boolean): string[] {
@@ -83,6 +83,13 @@ export class Runner {
     return { path: this.#services.files.outputPath(step), isGrowing: step.number === run?.record.next };
   }
 
+  /** Those of the same job that have not ended. */
+  #earlierRuns({ orderId, run, restart }: JobOrder): RunRecord[] {
+    if (restart === undefined) return [];
+    const records = [...this.#active.values()].map(({ record }) => record);
+    return records.filter(({ acceptance: { order } }) => order.orderId === orderId && order.run < run);
+  }
+
   #repeat(runId: string): void {
     const { spool } = this.#services;
     // The question will be put again, and answers that cannot be written would only pile up.
@@ -95,6 +102,7 @@ export class Runner {
     const { order } = record.acceptance;
     const run = new Run(record, this.#services, {
       overlaps: () => this.overlapsOf(order),
+      isAnotherStopping: () => this.#earlierRuns(order).some(({ progress }) => progress.stop !== undefined),
       onEnd: (end) => this.#end(record, end),
     });
     this.#active.set(order.runId, run);
