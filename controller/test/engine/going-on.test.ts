@@ -161,12 +161,19 @@ workloads:
 
   it('stays unknown, with the same ways on, when the retry of a lost run is refused', async () => {
     const unretried = advice(await lost('', ''));
-    const rig = await lost('', '', 'recover: [{ cc: unknown, retry: 2 }, { retry: 2 }]');
+    const rig = await lost(
+      '',
+      '',
+      'recover: [{ cc: unknown, retry: 2 }, { retry: 2 }], exception: [{ cc: abend, do: restart }]',
+    );
     const refusal = { type: 'job-ended', cc: null, abend: 'S013', failed: true, reason: 'Step a is marked "once".' };
     tell(rig, refusal);
     tell(rig, refusal);
-    const { status, reason, runs } = rig.workload('J');
-    assert.deepEqual([status, reason, runs], ['unknown', 'Run 2 did not begin. Step a is marked "once".', 2]);
+    const { status, abend, reason, runs } = rig.workload('J');
+    assert.deepEqual(
+      [status, abend, reason, runs],
+      ['unknown', null, 'Run 2 did not begin. Step a is marked "once".', 2],
+    );
     assert.deepEqual([steps(rig), advice(rig)], [['ok', 'unknown', 'not-run'], unretried]);
     assert.deepEqual(
       rig.alerts.filter((alert) => alert.endsWith(' J')),

@@ -27,9 +27,10 @@ export function* endRun(state: State, work: Work, ending: Ending, now: Instant):
   const { outcome, mayHaveGoneOn, at = now } = ending;
   const { runs } = work.record;
   const run = lastRun(work);
-  if (outcome && !run.results.some(didRun)) yield* applyExceptions(state, work, outcome, run.from, now);
-  const status = statusAfter([...runs.slice(0, -1), { ...run, outcome }]);
-  const leavesLoss = status === 'unknown' && outcome !== undefined;
+  const onceEnded = (): Run[] => [...runs.slice(0, -1), { ...run, outcome }];
+  const leavesLoss = outcome !== undefined && standingLoss(onceEnded()) !== undefined;
+  if (outcome && !leavesLoss && !run.results.some(didRun)) yield* applyExceptions(state, work, outcome, run.from, now);
+  const status = statusAfter(onceEnded());
   const reason = leavesLoss ? `Run ${runs.length} did not begin. ${ending.reason ?? ''}`.trim() : ending.reason;
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   if (work.cycle.head.closed !== undefined) wakeLaterRuns(state, work);

@@ -39,7 +39,8 @@ export function expectedSteps(record: Pick<WorkloadRecord, 'runs'>, { body }: Wo
 }
 
 export function jobOutcome(record: WorkloadRecord): Outcome | undefined {
-  return isFinished(record) ? (record.declared?.outcome ?? record.runs.at(-1)?.outcome) : undefined;
+  if (!isFinished(record) || record.status === 'unknown') return undefined;
+  return record.declared?.outcome ?? record.runs.at(-1)?.outcome;
 }
 
 /** Each run's results replace those of the runs before it, from its first step on. So does a run that is still to come. */
