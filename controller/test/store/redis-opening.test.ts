@@ -71,6 +71,8 @@ describe('opening a Redis store', () => {
     await term.saveSnapshot({ position: 1, parts: ['state'] });
     assert.deepEqual((await contents(store)).documents.flat(), [{ key: 'a', value: '1' }]);
     assert.doesNotMatch(store.description + scratch.logged.join(), /hush/);
+    // Left open, it would go on writing to renew its lease.
+    await store.close();
   }
 
   it('says in one line that nothing is listening', async () => {
@@ -152,7 +154,6 @@ describe('opening a Redis store', () => {
       const url = `${redis.url}?prefix=${index}`;
       await assertWorks(url);
       const store = await scratch.open(url);
-      await redis.call('hset', `${index}:head`, 'leaseUntil', 0);
       await commitRange(await lead(store), 2, 3);
       await store.close();
       await redis.call(command, `${index}:${key}`, ...args);
