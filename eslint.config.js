@@ -49,6 +49,19 @@ export default defineConfig(
     files: ['**/*.{js,mjs,cjs}'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly', Buffer: 'readonly' } },
   },
+  {
+    files: ['*/src/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'CallExpression:matches([callee.name=/^mkdir/], [callee.property.name=/^mkdir/]) Property[key.name=recursive]',
+          message: "Node's recursive mkdir can hang. Use makeFolder.",
+        },
+      ],
+    },
+  },
   imports(['protocol/src/**', 'shared/src/**'], [byPath, nothingOfOurs]),
   imports(['agent/src/**'], [byPath, noController]),
   imports(['controller/src/**', 'controller/web/**'], [byPath, noAgent], ['controller/src/cli/**']),

@@ -5,11 +5,12 @@
 // folder see each other. Of two that arrive together at least one sees the other; both may step back and try again.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf, messageOf, Refusal } from './errors.ts';
+import { makeFolder } from './folders.ts';
 import type { Role } from './settings.ts';
 
 export interface FolderLock {
@@ -29,7 +30,7 @@ export async function lockFolder(given: string, role: Role, patienceMs = 0): Pro
   const folder = resolve(given);
   const giveUpAt = performance.now() + patienceMs;
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder, 0o700);
     markRole(folder, role);
     for (let attempt = 1; ; attempt++) {
       const name = `lock-${process.pid}-${randomBytes(4).toString('hex')}`;

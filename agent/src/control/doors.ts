@@ -2,8 +2,9 @@
 //
 //   control.sock, inbox/               the agent's own account, for every verb
 //   control-UID.sock, inbox-UID/       an account in its `users`, for wto, command, ask and exec
-import { chownSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { makeFolder } from '@estafet/shared/folders';
 import { findAccount, isOwnAccount } from '../runner/accounts.ts';
 import type { Account } from '../runner/launcher.ts';
 
@@ -42,7 +43,7 @@ export function makeInboxes(folder: string, doors: readonly Door[]): void {
     rmSync(join(folder, doorOf(folder, Number(uid)).socketName), { force: true });
   }
   for (const { inbox, guest } of doors) {
-    mkdirSync(inbox, { recursive: true, mode: 0o700 });
+    makeFolder(inbox, 0o700);
     if (guest) chownSync(inbox, guest.uid, guest.gid);
   }
 }

@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { messageOf } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
 import { inheritedVariables } from '../runner/environment.ts';
 import { quote, SHELL } from '../runner/launch/script.ts';
@@ -16,7 +17,7 @@ export function withOwnCommand(env: NodeJS.ProcessEnv, dataFolder: string, logge
   const script = `#!${SHELL}\nexec ${agentCommand().map(quote).join(' ')} "$@"\n`;
   try {
     if (folder.includes(delimiter)) throw new Error(`A folder on the PATH cannot have "${delimiter}" in its name.`);
-    mkdirSync(folder, { recursive: true, mode: 0o755 });
+    makeFolder(folder, 0o755);
     if (!existsSync(path) || readFileSync(path, 'utf8') !== script) {
       // Steps that outlived the last agent may be calling it.
       writeFileSync(`${path}.draft`, script, { mode: 0o755 });

@@ -4,11 +4,12 @@
 // It is taken away only when nobody is left to give it back: its run's folder is gone, or its agent and its step have
 // both been gone for a grace period and another job wants one of its data sets.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, readlinkSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, readlinkSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import type { Catalogue } from './catalogue.ts';
 import { isAlive, isChildAlive, ownIdentity } from './owner.ts';
@@ -112,7 +113,7 @@ export class Hold {
   /** Jobs that share a keyed data set may all read it, but only one at a time may update it. */
   claimWriting(name: string): void {
     const link = join(this.writersFolder, name);
-    mkdirSync(this.writersFolder, { recursive: true });
+    makeFolder(this.writersFolder);
     try {
       symlinkSync(this.id, link);
     } catch (error) {
@@ -140,7 +141,7 @@ export class Hold {
     const obstacle = own !== undefined && isGranted(own) ? undefined : firstObstacle(wants, ahead);
     const record = { ...holder, id: this.id, process: ownIdentity(), wants, ...(obstacle !== undefined && { ticket }) };
     if (JSON.stringify(record) !== JSON.stringify(own)) this.write(record);
-    if (obstacle === undefined) mkdirSync(this.workFolder, { recursive: true });
+    if (obstacle === undefined) makeFolder(this.workFolder);
     return obstacle;
   }
 

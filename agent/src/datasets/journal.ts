@@ -1,7 +1,8 @@
 // A change to the catalogue may touch several files. It is written down first and then carried out, and whoever next
 // takes the catalogue's lock finishes one that a crash cut short. So every edit here can be made twice.
-import { existsSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { makeFolder } from '@estafet/shared/folders';
 import { syncFolder } from '../spool/disk.ts';
 import type { Catalogue } from './catalogue.ts';
 import { readStored, writeStored } from './stored.ts';
@@ -49,7 +50,7 @@ function apply(root: string, edit: Edit): string[] {
   const from = join(root, edit.from);
   const isDone = !isThere(from) || (edit.kind === 'retire' && isThere(path));
   if (!isDone) {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     renameSync(from, path);
   }
   return [dirname(from), dirname(path)];

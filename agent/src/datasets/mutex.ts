@@ -1,10 +1,11 @@
 // Keeps processes apart without flock, which Node lacks. The lock is a folder with one file, named for its owner.
 // Renaming a folder onto it succeeds only while it is empty, and a dead owner is removed by name, so that two
 // processes which both find it dead cannot remove each other.
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import { isAlive, ownIdentity } from './owner.ts';
 import { listFolder } from './stored.ts';
@@ -34,7 +35,7 @@ function tryLock(lock: string, owner: string): boolean {
     rmSync(join(lock, holder), { force: true });
   }
   const offer = `${lock}.${owner}`;
-  mkdirSync(offer, { recursive: true });
+  makeFolder(offer);
   writeFileSync(join(offer, owner), '');
   try {
     renameSync(offer, lock);

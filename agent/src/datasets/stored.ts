@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { syncFolder } from '../spool/disk.ts';
 
 const VERSION = 1;
@@ -22,7 +23,7 @@ export function readStored<Content>(path: string): Content | undefined {
 /** For a file that has one writer at a time. */
 export function writeStored(path: string, content: object): void {
   const partial = `${path}.partial`;
-  fs.mkdirSync(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   fs.writeFileSync(partial, `${JSON.stringify({ version: VERSION, ...content })}\n`, { flush: true });
   fs.renameSync(partial, path);
   syncFolder(dirname(path));

@@ -1,9 +1,10 @@
 // Moves records between files and data sets. It holds the data set as a job would, and so waits for jobs that use it.
-import { mkdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { didYouMean } from '@estafet/shared/names';
 import type { Catalogue } from './catalogue.ts';
 import { doChore } from './chores.ts';
@@ -88,7 +89,7 @@ export function importDataSet(file: string, request: Import): Promise<Moved> {
     const { member } = reference;
     const library = old?.path ?? join(workFolder, 'library');
     if (member !== undefined) {
-      mkdirSync(library, { recursive: true });
+      makeFolder(library);
       doChore(
         { kind: 'copy', sources: [staged], target: { ...staged, path: memberPath(library, member) } },
         workFolder,

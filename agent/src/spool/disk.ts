@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { makeFolder } from '@estafet/shared/folders';
 
 /** The spool's folder. Every call may throw, as on a full disk. */
 export interface Disk {
@@ -31,7 +32,7 @@ export class FileDisk implements Disk {
 
   constructor(folder: string) {
     this.location = folder;
-    if (fs.mkdirSync(folder, { recursive: true, mode: 0o700 }) !== undefined) syncFolder(join(folder, '..'));
+    if (makeFolder(folder, 0o700)) syncFolder(join(folder, '..'));
   }
 
   list(): string[] {

@@ -1,7 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { dirname, parse } from 'node:path';
 import { addVerb } from '@estafet/shared/command-line';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { shellWord } from '@estafet/shared/text/shell-word';
 import type { Command } from 'commander';
 
@@ -50,7 +51,7 @@ export function addInitVerb(program: Command): void {
 
 function create(file: string, text: string): void {
   try {
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     writeFileSync(file, text, { flag: 'wx' });
   } catch (error) {
     if (errnoOf(error) !== 'EEXIST') throw new Refusal('failed', `Cannot write ${file}: ${messageOf(error)}`);

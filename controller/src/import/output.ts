@@ -1,6 +1,7 @@
-import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { listNames } from '@estafet/shared/names';
 import type { Imported } from './finish.ts';
 
@@ -8,7 +9,7 @@ import type { Imported } from './finish.ts';
 export function writeTables(folder: string, files: Imported['files'], mayReplace: boolean): void {
   let aside: string | undefined;
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     refuseTaken(files, mayReplace);
     aside = mkdtempSync(join(folder, '.import-'));
     for (const { file, text } of files) writeFileSync(join(aside, basename(file)), text);

@@ -1,8 +1,9 @@
 // How a command finds its controller.
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { defaultDataFolder, serviceDataFolder } from '@estafet/shared/settings';
 
 export interface Contact {
@@ -72,7 +73,7 @@ export function readContact(file: string): Contact | undefined {
 /** Only its owner can read it, and a reader never sees half of it. */
 export function writeContact(file: string, contact: Contact): void {
   const draft = `${file}.new`;
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  makeFolder(dirname(file), 0o700);
   rmSync(draft, { force: true });
   writeFileSync(draft, `${JSON.stringify({ format: FORMAT, ...contact }, null, 2)}\n`, { mode: 0o600, flag: 'wx' });
   renameSync(draft, file);

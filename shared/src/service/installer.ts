@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../errors.ts';
+import { makeFolder } from '../folders.ts';
 import { writeSettings } from '../settings.ts';
 import type { CommandLine, Manager, Service } from './definition.ts';
 
@@ -64,12 +65,13 @@ export class Installer {
     const dataFolder = this.#inRoot(service.dataFolder);
     const owner = this.#provideAccount();
     if (isRunning) this.#checkRunnableBy(owner);
-    makeFolder(dataFolder, 0o700, owner);
+    makeOwnedFolder(dataFolder, 0o700, owner);
     if (fs.statSync(dataFolder).uid !== owner.uid) {
       const fix = `Run "chown -R ${service.account}: ${dataFolder}", or choose another with --data or --account.`;
       throw new Refusal('conflict', `The data folder ${dataFolder} does not belong to ${service.account}. ${fix}`);
     }
-    for (const folder of [service.home, ...(provisions.folders ?? [])]) makeFolder(this.#inRoot(folder), 0o755, owner);
+    for (const folder of [service.home, ...(provisions.folders ?? [])])
+      makeOwnedFolder(this.#inRoot(folder), 0o755, owner);
 
     this.#stop();
     const defaults = Object.fromEntries((provisions.atHome ?? []).map((name) => [name, service.home]));
@@ -155,7 +157,7 @@ export class Installer {
   }
 
   #write(path: string, text: string): void {
-    fs.mkdirSync(dirname(this.#inRoot(path)), { recursive: true });
+    makeFolder(dirname(this.#inRoot(path)));
     fs.writeFileSync(this.#inRoot(path), text);
   }
 
@@ -169,9 +171,9 @@ export class Installer {
 }
 
 /** One that is there is left as it is. */
-function makeFolder(folder: string, mode: number, { uid, gid }: Owner): void {
+function makeOwnedFolder(folder: string, mode: number, { uid, gid }: Owner): void {
   if (fs.existsSync(folder)) return;
-  fs.mkdirSync(dirname(folder), { recursive: true });
+  makeFolder(dirname(folder));
   fs.mkdirSync(folder, { mode });
   fs.lchownSync(folder, uid, gid);
 }

@@ -2,11 +2,12 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
-import { mkdir, mkdtemp, open, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import { Obstacle } from '../../runner/obstacle.ts';
 import { locateProgram } from '../../runner/programs.ts';
@@ -40,7 +41,7 @@ function findCompiler(): string {
 }
 
 async function compile(compiler: string, sources: Record<string, string>, target: string): Promise<void> {
-  await mkdir(dirname(target), { recursive: true });
+  makeFolder(dirname(target));
   const cwd = await mkdtemp(`${target}.partial-`);
   const isLibrary = target.endsWith('.so');
   const files = Object.keys(sources).filter((name) => name.endsWith('.c') && !(isLibrary && name === 'main.c'));

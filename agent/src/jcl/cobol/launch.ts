@@ -1,6 +1,7 @@
 // The agent's side of the launcher: what it is told in variables, and what it leaves in the step's folder.
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
+import { makeFolder } from '@estafet/shared/folders';
 import { performChore } from '../../datasets/chores.ts';
 import type { Key } from '../../datasets/entry.ts';
 import { recordFile } from '../../datasets/layouts.ts';
@@ -41,7 +42,7 @@ export async function cobolCommand(
     ESTAFET_COBOL_WRITERS: hold.writersFolder,
     COB_LIBRARY_PATH: before('COB_LIBRARY_PATH', ...libraries, dirname(program.path)),
   };
-  mkdirSync(hold.writersFolder, { recursive: true });
+  makeFolder(hold.writersFolder);
   const cache = catalogue.ownPath('launcher');
   if (program.kind === 'cobol-module')
     return { argv: [await ensureLauncher('launcher', cache), program.path, parm], env };

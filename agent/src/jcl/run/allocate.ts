@@ -1,9 +1,10 @@
 // From a step's DD statements to files. A new data set is made among the job's work files, and enters the catalogue only
 // by its disposition, so that no other job can meet it half written.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { didYouMean } from '@estafet/shared/names';
 import { type DataSet, describeKind, isStored, type StoredEntry } from '../../datasets/entry.ts';
 import { keyFault } from '../../datasets/keyed.ts';
@@ -164,7 +165,7 @@ export class Allocator {
   private create(name: string, entry: StoredEntry): DataSet {
     const path = join(this.scene.hold.workFolder, 'new', `${this.scene.step.number}-${++this.count}`);
     rmSync(path, { recursive: true, force: true });
-    mkdirSync(entry.kind === 'library' ? path : dirname(path), { recursive: true });
+    makeFolder(entry.kind === 'library' ? path : dirname(path));
     if (entry.kind !== 'library') writeFileSync(path, '');
     this.scene.own[name] = { path, entry };
     return { ...entry, name, path };

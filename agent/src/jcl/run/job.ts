@@ -1,11 +1,12 @@
 // A JCL member as a job of the runner. It is resolved once, when its run begins, and an agent that takes the run over
 // goes on with that reading, whatever has become of the member.
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { RecoverEntry, RestartPlan, StepName, StepResult } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
+import { makeFolder } from '@estafet/shared/folders';
 import { Catalogue } from '../../datasets/catalogue.ts';
 import { Hold, holdIdOf, type Wants } from '../../datasets/holds.ts';
 import { readStored, writeStored } from '../../datasets/stored.ts';
@@ -237,7 +238,7 @@ class JclJob implements Job {
 
 function sayer(outputPath: string): (line: string) => void {
   return (line) => {
-    mkdirSync(dirname(outputPath), { recursive: true });
+    makeFolder(dirname(outputPath));
     appendFileSync(outputPath, `${line}\n`);
   };
 }

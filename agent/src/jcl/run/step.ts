@@ -3,10 +3,10 @@
 //   start    allocate, and prepare the process    saves `launch`
 //   end      collect what the program wrote       saves `outcome`
 //            carry out the dispositions           saves `isDisposed`
-import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { judge } from '../../library/steps-job.ts';
 import type { Exit, StepOutcome, StepStart } from '../../runner/job.ts';
 import { Obstacle } from '../../runner/obstacle.ts';
@@ -57,7 +57,7 @@ export class JclStep {
   private async prepare(): Promise<StepState> {
     const { scene } = this;
     await rm(scene.folder, { recursive: true, force: true });
-    mkdirSync(scene.folder, { recursive: true });
+    makeFolder(scene.folder);
     const dds = new Allocator(scene).allocate();
     scene.pins.save();
     let state: StepState = { number: scene.step.number, dds, views: [] };

@@ -1,6 +1,7 @@
-import { appendFileSync, chownSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
 import type { Invocation, Launcher, StepId, StepProcess, Timing } from '../launcher.ts';
 import { stemOf } from '../run-files.ts';
@@ -100,7 +101,7 @@ export class ShellLauncher implements Launcher {
 /** A copy of the folder, such as a restored backup, lacks the claims made since. Its mark is another file, which tells. */
 function identifyFolder(folder: string): string {
   const mark = join(folder, 'format');
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makeFolder(folder, 0o700);
   try {
     writeFileSync(mark, `${CLAIM_FORMAT}\n`, { flag: 'wx' });
   } catch (error) {

@@ -1,7 +1,8 @@
 // What was typed at earlier consoles. It is a convenience, so a home folder that cannot be used is no fault.
-import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errnoOf } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { defaultDataFolder } from '@estafet/shared/settings';
 import { printableLine } from '@estafet/shared/text/printable';
@@ -21,7 +22,7 @@ export function readHistory(): string[] {
 
 export function remember(line: string): void {
   ifPossible(() => {
-    mkdirSync(dirname(historyFile()), { recursive: true, mode: 0o700 });
+    makeFolder(dirname(historyFile()), 0o700);
     appendFileSync(historyFile(), `${line}\n`, { mode: 0o600 });
   });
 }

@@ -1,8 +1,9 @@
 // A site for one cycle: a controller in this process, and a folder that is thrown away unless the user named it.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import { createLogger } from '@estafet/shared/logging';
 import { isOver, nextWaitMs, type Patience } from '../../console/verbs/outcome.ts';
 import type { Client } from '../../operations/client.ts';
@@ -82,7 +83,7 @@ function claim(folder: string): void {
       `${folder} holds files that "estafet run" did not make. Give --data a new or empty folder.`,
     );
   }
-  mkdirSync(join(folder, CREW_FOLDER), { recursive: true, mode: 0o700 });
+  makeFolder(join(folder, CREW_FOLDER), 0o700);
 }
 
 function discard(scratch: string | undefined): void {

@@ -2,20 +2,10 @@
 //
 // A hazard: closing any descriptor of a database file drops every lock that this process holds on it.
 // So nothing here opens one through `fs` unless it is new.
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  fsyncSync,
-  linkSync,
-  mkdirSync,
-  openSync,
-  rmSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
+import { closeSync, existsSync, fstatSync, fsyncSync, linkSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errnoOf } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 import type { Database } from 'better-sqlite3';
 import { newerFormat } from '../refusals.ts';
 import { openFile } from './driver.ts';
@@ -66,7 +56,7 @@ export function createPrivateFile(file: string): void {
 /** The file appears whole or not at all, so an empty one is always damage and never a fresh start. */
 function create(file: string): void {
   if (existsSync(`${file}-wal`)) throw new Damage('the file is gone, and only its -wal file is left');
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  makeFolder(dirname(file), 0o700);
   const draft = `${file}.${process.pid}.new`;
   rmSync(draft, { force: true });
   createPrivateFile(draft);
