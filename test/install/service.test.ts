@@ -33,7 +33,7 @@ describe('service', () => {
   for (const name of ['estafet', 'estafet-agent'] as const) {
     it(`of ${name} prints a unit that systemd accepts, whatever its folder is called`, async () => {
       for (const data of [[], ['--data', '/srv/a b/100%z "$HOME" \\é;']]) {
-        const { out } = await command(name, ['service', '--print', '--manager', 'systemd', ...data]);
+        const { out } = await command(name, ['service', '--print', '--manager', 'systemd', '--root', root, ...data]);
         fs.writeFileSync(join(root, `${name}.service`), out);
         assert.deepEqual(await execute([analyze, 'verify', join(root, `${name}.service`)]), {
           code: 0,
@@ -83,6 +83,46 @@ describe('service', () => {
     assert.equal(code, 0, err);
     assert.doesNotMatch(read('etc/systemd/system/estafet.service'), /sesame/);
     assert.match(read('var/lib/estafet/controller/config.yaml'), /listen: 0.0.0.0:7777\nredis: redis:\/\/:sesame@/);
+  });
+
+  for (const manager of ['systemd', 'launchd']) {
+    it(`keeps its account and data folder when it is installed again under ${manager}`, async () => {
+      const service = async (...words: string[]) => {
+        const { code, out, err } = await command('estafet', [
+          'service',
+          ...words,
+          '--manager',
+          manager,
+          '--root',
+          root,
+        ]);
+        assert.equal(code, 0, err);
+        return out;
+      };
+      // launchd's accounts are not made for the user.
+      fs.mkdirSync(join(root, 'etc'));
+      fs.writeFileSync(join(root, 'etc/passwd'), 'batch:x:4321:4321::/:/bin/false\n');
+      for (const data of ['/srv/estafet', '/srv/a --data b/100%z "$HOME" \\é;<&#60;']) {
+        const unit = await service('--print', '--account', 'batch', '--data', data);
+        await service('install', '--account', 'batch', '--data', data, '--listen', '0.0.0.0:7777');
+        assert.ok((await service('install', '--http', '127.0.0.1:80')).includes(`batch\n  Data      ${data}\n`));
+        assert.equal(await service('--print'), unit);
+        assert.match(read(`${data}/config.yaml`), /listen: 0.0.0.0:7777\nhttp: 127.0.0.1:80\n/);
+      }
+    });
+  }
+
+  it('refuses settings with which the controller would not start', async () => {
+    const cases: [string[], RegExp][] = [
+      [['--listen', '7777'], /--listen: "7777" is not HOST:PORT/],
+      [['--advertise', 'ops:0'], /a port other than 0/],
+      [['--redis', 'localhost:6379'], /--redis: The Redis URL must begin with/],
+    ];
+    for (const [words, message] of cases) {
+      const { code, err } = await command('estafet', ['service', 'install', '--root', root, ...words]);
+      assert.deepEqual([code, fs.readdirSync(root)], [2, []]);
+      assert.match(err, message);
+    }
   });
 
   it('refuses a mistake before it changes anything', async () => {

@@ -1,4 +1,3 @@
-import { Refusal } from '@estafet/shared/errors';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
@@ -16,13 +15,11 @@ export function addServiceVerb(program: Command): void {
 }
 
 async function provide(
-  { listen, http, advertise, redis = process.env.ESTAFET_REDIS }: Flags,
+  { listen, http, advertise, redis = process.env.ESTAFET_REDIS || undefined }: Flags,
   data: string,
 ): Promise<Provisions> {
-  const { ADDRESS_RULE, parseAddress } = await import('@estafet/protocol/address');
-  for (const [name, address] of Object.entries({ listen, http, advertise })) {
-    if (address === undefined || parseAddress(address)) continue;
-    throw new Refusal('invalid', `--${name}: "${address}" is not an address. Write ${ADDRESS_RULE}.`);
-  }
-  return { settings: { listen, http, advertise, redis }, call: () => connect({ data }).call('status', {}) };
+  const { readControllerSettings } = await import('../service/settings.ts');
+  const settings = { listen, http, advertise, redis };
+  await readControllerSettings({ ...settings, data }, {});
+  return { settings, call: () => connect({ data }).call('status', {}) };
 }

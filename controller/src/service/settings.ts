@@ -9,6 +9,7 @@ import { readTextFile } from '@estafet/shared/text/decode';
 import { isTimezone } from '@estafet/shared/time/clock';
 import type { Identity } from '../gateway/identity.ts';
 import { originOf } from '../operations/contact.ts';
+import { parseRedisUrl } from '../store/redis/url.ts';
 import type { ControllerOptions } from './controller.ts';
 
 const HTTP_PORT = 7780;
@@ -38,6 +39,11 @@ const smtp = read.parsedBy((typed) => {
   );
 });
 
+const redis = read.parsedBy((typed) => {
+  parseRedisUrl(typed);
+  return typed;
+});
+
 const READERS = {
   listen: address(DEFAULT_PORT),
   advertise: address(DEFAULT_PORT),
@@ -45,7 +51,7 @@ const READERS = {
   // Not `url`: ESTAFET_URL tells a command which controller to call.
   publicUrl: read.parsedBy(originOf),
   hosts: read.words,
-  redis: read.text,
+  redis,
   cert: pem,
   key: pem,
   httpsCert: pem,

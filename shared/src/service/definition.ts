@@ -13,6 +13,9 @@ export interface Service {
   home: string;
 }
 
+/** What an administrator chose at an earlier install, as far as its unit tells. */
+export type Choices = Partial<Pick<Service, 'account' | 'dataFolder'>>;
+
 export type CommandLine = [string, ...string[]];
 
 /** Paths are as the running system sees them. `root` is the folder that stands for its `/`. */
@@ -21,8 +24,9 @@ export interface Manager {
   stateFolder: string;
   /** Is there while the manager runs. */
   sign: string;
-  unitPath(service: Service): string;
+  unitPath(service: Pick<Service, 'role' | 'name'>): string;
   unit(service: Service): string;
+  choicesIn(unit: string): Choices;
   /** Absent where accounts are not made for the user. */
   accountFile?(service: Service): { path: string; text: string; apply(root: string): CommandLine };
   /** So that it starts at boot. These also work on a system that is not running. */

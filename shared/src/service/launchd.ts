@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { SERVICE_FOLDERS } from '../settings.ts';
-import type { Manager, Service } from './definition.ts';
+import type { Choices, Manager, Service } from './definition.ts';
 
-const label = ({ role }: Service): string => `estafet.${role}`;
-const unitPath = (service: Service): string => `/Library/LaunchDaemons/${label(service)}.plist`;
+const label = ({ role }: Pick<Service, 'role'>): string => `estafet.${role}`;
+const unitPath = (service: Pick<Service, 'role'>): string => `/Library/LaunchDaemons/${label(service)}.plist`;
 const logPath = ({ dataFolder }: Service): string => join(dataFolder, 'service.log');
 
 export const launchd: Manager = {
@@ -11,6 +11,7 @@ export const launchd: Manager = {
   sign: '/bin/launchctl',
   unitPath,
   unit,
+  choicesIn,
   // Whatever is in that folder is loaded at boot.
   enable: () => [],
   disable: () => [],
@@ -42,6 +43,14 @@ function unit(service: Service): string {
 </dict>
 </plist>
 `;
+}
+
+function choicesIn(unit: string): Choices {
+  const stringAfter = (element: string): string | undefined => {
+    const text = new RegExp(`${element}\\s*<string>([^<]*)`).exec(unit)?.[1];
+    return text?.replace(/&#(\d+);/g, (_, code: string) => String.fromCharCode(Number(code)));
+  };
+  return { account: stringAfter('<key>UserName</key>'), dataFolder: stringAfter(string('--data')) };
 }
 
 function string(text: string): string {

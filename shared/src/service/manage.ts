@@ -1,9 +1,9 @@
 // What `service` does, for either command.
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Refusal } from '../errors.ts';
 import type { Role } from '../settings.ts';
-import type { Manager, Service } from './definition.ts';
+import type { Choices, Manager, Service } from './definition.ts';
 import { Installer, type Provisions, runCommand } from './installer.ts';
 import { launchd } from './launchd.ts';
 import { systemd } from './systemd.ts';
@@ -33,11 +33,17 @@ export async function manageService(
 ): Promise<string> {
   const managerName = flags.manager ?? (process.platform === 'darwin' ? 'launchd' : 'systemd');
   const manager = { systemd, launchd }[managerName];
-  const service = define(kind, manager, flags);
+  const root = resolve(flags.root ?? '/');
+  const unitPath = join(root, manager.unitPath(kind));
+  // Going back to the defaults would leave a working site behind, and start an empty one.
+  const earlier = existsSync(unitPath) ? manager.choicesIn(readFileSync(unitPath, 'utf8')) : {};
+  const service = define(kind, manager, {
+    account: flags.account ?? earlier.account,
+    dataFolder: flags.data || earlier.dataFolder,
+  });
   if (flags.print) return manager.unit(service).trimEnd();
 
   const { name, role, dataFolder, account } = service;
-  const root = resolve(flags.root ?? '/');
   const isRunning = root === '/';
   if (isRunning && !existsSync(manager.sign)) {
     const fix = `Have whatever starts services here run: ${service.argv.join(' ')}`;
@@ -49,7 +55,6 @@ export async function manageService(
   // Whatever root's own mask is, the account must be able to reach its folders.
   process.umask(0o022);
   const installer = new Installer(service, { manager, root, isRunning, run: runCommand });
-  const unitPath = join(root, manager.unitPath(service));
   if (action === 'uninstall') {
     if (!installer.isInstalled) return `There is no ${unitPath}, so nothing was changed.`;
     installer.uninstall();
@@ -66,12 +71,12 @@ export async function manageService(
   ].join('\n');
 }
 
-function define({ role, name, verb }: ServiceKind, manager: Manager, flags: ServiceFlags): Service {
-  const account = flags.account ?? ((manager === launchd && (process.env.SUDO_USER ?? process.env.USER)) || name);
+function define({ role, name, verb }: ServiceKind, manager: Manager, chosen: Choices): Service {
+  const account = chosen.account ?? ((manager === launchd && (process.env.SUDO_USER ?? process.env.USER)) || name);
   if (!/^[A-Za-z_][\w.-]{0,30}$/.test(account)) {
     throw new Refusal('invalid', `--account: ${JSON.stringify(account)} is not the name of an account.`);
   }
-  const dataFolder = resolve(flags.data || join(manager.stateFolder, role));
+  const dataFolder = resolve(chosen.dataFolder ?? join(manager.stateFolder, role));
   const argv = [process.execPath, realpathSync(process.argv[1] ?? name), verb, '--data', dataFolder];
   const broken = argv.find((word) => /\p{Cc}/u.test(word));
   if (broken !== undefined) {

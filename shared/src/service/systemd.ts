@@ -1,15 +1,16 @@
 import { relative } from 'node:path';
 import { EXIT } from '../errors.ts';
 import { SERVICE_FOLDERS } from '../settings.ts';
-import type { Manager, Service } from './definition.ts';
+import type { Choices, Manager, Service } from './definition.ts';
 
-const unitName = ({ name }: Service): string => `${name}.service`;
+const unitName = ({ name }: Pick<Service, 'name'>): string => `${name}.service`;
 
 export const systemd: Manager = {
   stateFolder: SERVICE_FOLDERS.linux,
   sign: '/run/systemd/system',
   unitPath: (service) => `/etc/systemd/system/${unitName(service)}`,
   unit,
+  choicesIn,
   accountFile({ name, account, role, home }) {
     const path = `/etc/sysusers.d/${name}.conf`;
     const text = `u ${account} - "Estafet ${role}" ${home}\n`;
@@ -59,6 +60,11 @@ TasksMax=infinity
 [Install]
 WantedBy=multi-user.target
 `;
+}
+
+function choicesIn(unit: string): Choices {
+  const [, quoted, bare] = /^ExecStart=.*? --data (?:"((?:\\.|[^"\\])*)"|([^\s"]+))/m.exec(unit) ?? [];
+  return { account: /^User=(\S+)/m.exec(unit)?.[1], dataFolder: bare ?? quoted?.replace(/[\\%$](.)/g, '$1') };
 }
 
 function quote(word: string): string {

@@ -20,8 +20,8 @@ export function defineServiceVerb<Flags>(
   return addVerb(program, 'service', description, example, `${name} service install --print`)
     .addArgument(new Argument('[action]', 'what to do').choices(['install', 'uninstall']))
     .option('--print', 'show the unit, and change nothing')
-    .option('--account <name>', `the account that it runs as, made if need be (default: ${name})`)
-    .option('--data <dir>', `its data folder (default: ${serviceDataFolder(role)})`)
+    .option('--account <name>', `the account that it runs as, made if need be (default: as installed, or ${name})`)
+    .option('--data <dir>', `its data folder (default: as installed, or ${serviceDataFolder(role)})`)
     .option('--root <dir>', "install into a system's image in this folder, and start nothing")
     .addOption(
       new Option('--manager <name>', "the service manager (default: this host's)").choices(['systemd', 'launchd']),
