@@ -59,6 +59,15 @@ export async function holderOf(folder: string): Promise<string | undefined> {
   return undefined;
 }
 
+/** Whether its last holder runs, or was killed. False for a folder that this account cannot read. */
+export function showsLock(folder: string): boolean {
+  try {
+    return readdirSync(folder).some((name) => LOCK_NAME.test(name));
+  } catch {
+    return false;
+  }
+}
+
 /** A socket's path may be about 100 bytes. `use` gets one that fits, and must bind or connect before it returns. */
 export function withSocketPath<T>(folder: string, name: string, use: (path: string) => T): T {
   const path = join(folder, name);

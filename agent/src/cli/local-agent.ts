@@ -15,7 +15,7 @@ export interface LocalFlags {
 }
 
 export function addLocalVerb(program: Command, usage: string, description: string, ...examples: string[]): Command {
-  const help = "the agent's data folder (default: ESTAFET_AGENT_DATA, which steps have, or as for run)";
+  const help = "the agent's data folder (default: ESTAFET_AGENT_DATA, which steps have, or the running agent's)";
   return addVerb(program, usage, description, ...examples).option('--data <dir>', help);
 }
 

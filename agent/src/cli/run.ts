@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { systemClock } from '@estafet/shared/clock';
 import { addVerb } from '@estafet/shared/command-line';
@@ -10,7 +11,7 @@ import { withOwnCommand } from '../control/own-command.ts';
 import { dial } from '../link/dial.ts';
 import { Link } from '../link/link.ts';
 import { openAgent } from '../open-agent.ts';
-import { loadMembership, saveMembership } from '../settings/membership-file.ts';
+import { loadMembership, readMembership, saveMembership } from '../settings/membership-file.ts';
 import { agentDataFolder, type AgentSettings, readAgentSettings } from '../settings/settings.ts';
 import { addHostOptions, type HostFlags, withPipedToken } from './host-options.ts';
 
@@ -42,10 +43,13 @@ async function run(given: RunFlags): Promise<void> {
   setFlagsFromString('--semi-space-growth-factor=1');
   const stopRequest = whenToldToStop();
   const folder = agentDataFolder(flags.data, process.env, defaultDataFolder);
+  const sources = { flags, env: process.env, folder };
   let lock;
   try {
+    // A folder made in vain would be taken for the agent's by the other verbs.
+    if (!existsSync(folder)) readMembership(folder, (await readAgentSettings(sources)).joinToken);
     lock = await lockFolder(folder, 'agent', process.send ? HANDOVER_MS : 0);
-    const settings = await readAgentSettings({ flags, env: process.env, folder });
+    const settings = await readAgentSettings(sources);
     await serve(settings, flags.ephemeral === true, stopRequest);
   } finally {
     lock?.release();

@@ -40,7 +40,7 @@ function read(path: string): Membership | undefined {
   try {
     stored = JSON.parse(readFileSync(path, 'utf8')) as Stored | null;
   } catch (error) {
-    if (errnoOf(error) === 'ENOENT') return undefined;
+    if (errnoOf(error) === 'ENOENT' || errnoOf(error) === 'ENOTDIR') return undefined;
     // The parser's message would quote the secret.
     if (!(error instanceof SyntaxError)) throw new Refusal('failed', `Cannot read ${path}: ${messageOf(error)}`);
   }

@@ -39,13 +39,9 @@ export function findContact(data: string | undefined, env: NodeJS.ProcessEnv = p
       fingerprint: env.ESTAFET_FINGERPRINT || undefined,
     };
   }
-  const usual = [
-    loginFile(env),
-    contactFile(defaultDataFolder('controller', env)),
-    contactFile(serviceDataFolder('controller')),
-  ];
-  const file = usual.find((path) => existsSync(path));
-  const contact = file === undefined ? undefined : readContact(file);
+  const own = [loginFile(env), contactFile(defaultDataFolder('controller', env))].find((path) => existsSync(path));
+  // The service's is read untested: to an account that may not enter its folder, it would seem not to exist.
+  const contact = readContact(own ?? contactFile(serviceDataFolder('controller')));
   if (contact) return contact;
   const fix = 'Start one with "estafet controller", name its folder with --data, or use "estafet login URL".';
   throw new Refusal('unreachable', `No controller was found. ${fix}`);
@@ -62,7 +58,7 @@ export function readContact(file: string): Contact | undefined {
     stored = { ...(JSON.parse(readFileSync(file, 'utf8')) as object) };
   } catch (error) {
     if (errnoOf(error) === 'ENOENT') return undefined;
-    const fix = errnoOf(error) === 'EACCES' ? ' Run this as its owner, or use "estafet login URL".' : '';
+    const fix = errnoOf(error) === 'EACCES' ? ' Run this with sudo or as its owner, or use "estafet login URL".' : '';
     throw new Refusal('unreachable', `Cannot read ${file}: ${messageOf(error)}.${fix}`);
   }
   const { format, url, token, fingerprint } = stored;
