@@ -97,7 +97,11 @@ describe('a mistake in a workload', () => {
   gives('warning', inWorkload, [
     ['system: a', 'no-effect', /marker/],
     ['command: hlat t', 'unknown-command', /Did you mean "halt"/],
-    ['run: x, exception: { cc: 4, do: command, command: ./page.sh }', 'unknown-command', /Shell text goes in "run"/],
+    [
+      'run: x, exception: { cc: 4, do: command, command: ./page.sh }',
+      'unknown-command',
+      /"\.\/page.sh" is not[^]*Shell text goes in "run"/,
+    ],
     ['run: "load {{ date }}"', 'template-in-run', /env/],
     ['after: { message: X, job: ELSE }', 'unknown-job', /ELSE/],
     ['when: { days: mon, only: FMWD }', 'no-effect', /takes the place/],

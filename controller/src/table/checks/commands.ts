@@ -16,7 +16,12 @@ export function checkCommands({ table, document }: Draft, estate: Estate): void 
     if ((heard ??= wordsListenedFor(estate)).some((word) => sameName(word, verb))) return;
     const hint = didYouMean(verb, [...VERBS, ...heard]);
     const fix = '"command" takes a line of the console language. Shell text goes in "run".';
-    const cause = `"${verb}" is not a command, and no rule or trigger is known to listen for it.${hint}`;
+    const typed =
+      line
+        .trim()
+        .split(/\s/)
+        .find((word) => word.toLowerCase().endsWith(verb)) ?? verb;
+    const cause = `"${typed}" is not a command, and no rule or trigger is known to listen for it.${hint}`;
     document.warning(path, 'unknown-command', `${cause}\n${fix}`);
   };
   for (const [number, { body, exceptions = [] }] of table.workloads.entries()) {
