@@ -52,7 +52,12 @@ describe('logging in', () => {
   });
 
   const rejected = [
-    ['a wrong secret', { secret: 'guess' }, 'credentials', /secret for core is wrong.*estafet agent add core/],
+    [
+      'a wrong secret',
+      { secret: 'guess' },
+      'credentials',
+      /secret for core is wrong.*estafet agent add core --replace/,
+    ],
     ['an unknown system', { system: 'edge' }, 'unknown-system', /edge was never added.*estafet agent add edge/],
   ] as const;
   for (const [what, membership, code, cause] of rejected) {

@@ -351,6 +351,20 @@ workloads:
     assert.equal((await waiting).status, 'complete');
   });
 
+  it('warn of what a join token undoes or cannot do, beside the token', async () => {
+    const first = await op.site.must('agent', 'add', 'spare');
+    assert.match(first.out, /^estafet1_\S+\n$/);
+    assert.match(
+      first.err,
+      /^Warning: This token holds 127.0.0.1:\d+, and so works only on the controller's host.*\n$/,
+    );
+    assert.match((await op.site.must('agent', 'add', 'spare')).err, /The earlier token of spare.*is revoked/);
+    assert.doesNotMatch((await op.site.must('agent', 'add', 'spare', '--replace')).err, /earlier token/);
+    const { warnings } = (await op.site.must('agent', 'add', 'local', '--replace', '--json')).json;
+    assert.match(warnings.join(), /starts no agent of its own.*estafet agent remove local$/);
+    for (const system of ['spare', 'local']) await op.must(`agent remove ${system} --yes`);
+  });
+
   it('exit by the kind of fault, in one line', async () => {
     await op.start('slow', 'workloads: [{ name: A, after: { message: NEVER } }]');
     const results = await Promise.all([

@@ -21,11 +21,13 @@ export function judge(applicant: Applicant, host: GatewayHost, ownVersion: numbe
     );
   }
   const name = nameGivenBy(applicant);
-  const remedy = `Run "estafet agent add ${name}" on the controller, and start the agent with that token.`;
   const credential = host.credential(system);
-  if (!credential)
+  if (!credential) {
+    const remedy = `Run "estafet agent add ${name}" on the controller, and start the agent with that token.`;
     return new Fault('unknown-system', `The system ${name} was never added, or has been removed. ${remedy}`);
+  }
   if (!secretMatches(secret, credential.secretHash)) {
+    const remedy = `Start the agent with the newest, or with one from "estafet agent add ${name} --replace".`;
     return new Fault(
       'credentials',
       `The secret for ${name} is wrong: its join token was revoked or replaced. ${remedy}`,

@@ -167,7 +167,7 @@ export const SCHEMAS = {
   agents: operation({}, z.object({ agents: z.array(site.agentView), rejections: z.array(site.rejection) })),
   addAgent: operation(
     { system: name, replace: flag.describe('Revoke the token that it has'), ...audited },
-    z.object({ system: z.string(), token: z.string() }),
+    z.object({ system: z.string(), token: z.string(), warnings: z.array(z.string()) }),
   ),
   removeAgent: operation({ system: name, ...tentative }, change),
   routeSystem: operation({ system: name, drained: z.boolean(), alternate: name.optional(), ...tentative }, change),

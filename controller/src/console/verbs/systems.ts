@@ -22,7 +22,9 @@ export function addSystemVerbs(program: Command, session: Session): void {
     .action(async (system: string, { replace, reason, json }: Changing & { replace?: boolean }) => {
       const added = await client.call('addAgent', { system, replace, reason });
       session.write(json ? toJson(added) : `${added.token}\n`);
-      if (!session.style.terminal || json) return;
+      if (json) return;
+      for (const warning of added.warnings) session.note(`Warning: ${printableLine(warning)}\n`);
+      if (!session.style.terminal) return;
       session.note(
         `This token is shown once. On ${printableLine(added.system)}: ESTAFET_JOIN=TOKEN estafet-agent run\n`,
       );

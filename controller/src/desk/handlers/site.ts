@@ -1,9 +1,12 @@
 // How the site stands, and what is changed outside the engine.
+import { parseAddress } from '@estafet/protocol/address';
 import { encodeJoinToken } from '@estafet/protocol/join-token';
 import { VERSION } from '@estafet/shared/command-line';
+import { LOCAL_SYSTEM, sameName } from '@estafet/shared/names';
 import { sees } from '../../access/caller.ts';
 import { hashSecret } from '../../gateway/identity.ts';
 import type { Attention, ResourceView, Status } from '../../operations/shapes/site.ts';
+import { isLoopback } from '../../service/addresses.ts';
 import { MESSAGES } from '../../service/shelves.ts';
 import { attentionOf } from '../../views/attention.ts';
 import { messageView, openCycleViews, queuesOf, resourceViews } from '../../views/site.ts';
@@ -47,6 +50,15 @@ async function status(call: Call): Promise<Status> {
   };
 }
 
+function tokenWarnings(system: string, addresses: string[]): string[] {
+  if (sameName(system, LOCAL_SYSTEM)) {
+    return [`The controller now starts no agent of its own. To undo that: estafet agent remove ${LOCAL_SYSTEM}`];
+  }
+  if (!addresses.every((address) => isLoopback(parseAddress(address)?.host ?? ''))) return [];
+  const fix = 'For other hosts, start the controller with --listen and --advertise.';
+  return [`This token holds ${addresses.join(' and ')}, and so works only on the controller's host. ${fix}`];
+}
+
 type Names =
   'status' | 'messages' | 'agents' | 'addAgent' | 'resources' | 'conditions' | 'switchGateway' | 'shutdown' | 'checkup';
 
@@ -75,10 +87,14 @@ export const siteHandlers: Handlers<Names> = {
     const { service, tools } = call;
     await service.readPeers();
     const secret = tools.newSecret();
-    call.summary = orderNow(call, [{ verb: 'addAgent', system, replace, secretHash: hashSecret(secret) }]).summary;
+    const { summary, warnings } = orderNow(call, [
+      { verb: 'addAgent', system, replace, secretHash: hashSecret(secret) },
+    ]);
+    call.summary = summary;
+    const addresses = service.addresses();
     const fingerprint = tools.premises?.keyring.fingerprint ?? 'none';
-    const token = encodeJoinToken({ addresses: service.addresses(), fingerprint, system, secret });
-    return { system, token };
+    const token = encodeJoinToken({ addresses, fingerprint, system, secret });
+    return { system, token, warnings: [...warnings, ...tokenWarnings(system, addresses)] };
   },
 
   resources(_, { state, caller }) {

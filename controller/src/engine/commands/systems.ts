@@ -22,8 +22,10 @@ export function* addAgent({ state }: Context, { system, secretHash, replace }: C
   if (standing?.secretHash !== undefined && standing.since !== undefined && !replace) {
     throw conflict(`${standing.name} has an agent already. To revoke its token and make a new one, add --replace.`);
   }
+  const isUnasked = standing?.secretHash !== undefined && !replace;
   yield { type: 'agent-added', system, secretHash };
-  return { summary: `${system} has a new join token.` };
+  const warnings = isUnasked ? [`The earlier token of ${system}, which no agent had used, is revoked.`] : [];
+  return { summary: `${system} has a new join token.`, warnings };
 }
 
 export function* removeAgent({ state, now }: Context, typed: string): Facts<Answer> {
