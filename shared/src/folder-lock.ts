@@ -59,13 +59,17 @@ export async function holderOf(folder: string): Promise<string | undefined> {
   return undefined;
 }
 
-/** Whether its last holder runs, or was killed. False for a folder that this account cannot read. */
-export function showsLock(folder: string): boolean {
-  try {
-    return readdirSync(folder).some((name) => LOCK_NAME.test(name));
-  } catch {
-    return false;
-  }
+/** A guess that needs no waiting, from the pid in a lock's name. What this account may not look at counts as held. */
+export function seemsHeld(folder: string): boolean {
+  const holds = (test: () => boolean): boolean => {
+    try {
+      return test();
+    } catch (error) {
+      return errnoOf(error) === 'EACCES' || errnoOf(error) === 'EPERM';
+    }
+  };
+  const pids = (): string[] => readdirSync(folder).flatMap((name) => LOCK_NAME.exec(name)?.[1] ?? []);
+  return holds(() => pids().some((pid) => holds(() => process.kill(Number(pid), 0))));
 }
 
 /** A socket's path may be about 100 bytes. `use` gets one that fits, and must bind or connect before it returns. */

@@ -5,7 +5,7 @@ import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import type * as Yaml from 'yaml';
 import { errnoOf, messageOf, Refusal } from './errors.ts';
-import { showsLock } from './folder-lock.ts';
+import { seemsHeld } from './folder-lock.ts';
 import { didYouMean } from './names.ts';
 
 /** Reads a value as it was typed, or throws a Refusal. A relative path counts from `base`. */
@@ -74,11 +74,11 @@ export function serviceDataFolder(role: Role): string {
   return join(SERVICE_FOLDERS[process.platform === 'darwin' ? 'darwin' : 'linux'], role);
 }
 
-/** For a verb that was told of no folder: the user's own or the installed service's, and first one that is in use. */
+/** For a verb that was told of no folder: the user's own or the installed service's, preferring one that is in use. */
 export function findDataFolder(role: Role, env: NodeJS.ProcessEnv = process.env): string {
   const own = defaultDataFolder(role, env);
-  const folders = [own, serviceDataFolder(role)];
-  return folders.find(showsLock) ?? folders.find((folder) => existsSync(folder)) ?? own;
+  const folders = [own, serviceDataFolder(role)].filter((folder) => existsSync(folder));
+  return folders.find(seemsHeld) ?? folders[0] ?? own;
 }
 
 /** Changes these settings in config.yaml, and keeps its others and its comments. `withRights` runs what touches files. */

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync } from 'node:fs';
 import { describeIsolated } from '../faults/isolation.ts';
 import { AGENT, ESTAFET, Site } from '../support/site.ts';
 
@@ -41,16 +41,18 @@ describeIsolated('a verb that is told of no data folder', { url: import.meta.url
   it("finds the user's own agent while that runs, and then the service's again", async () => {
     const trial = await join('trial');
     assert.equal(await systemFound(), 'trial');
-    await trial.stop();
+    await trial.stop('SIGKILL');
     assert.equal(await systemFound(), 'service');
   });
 
-  it("finds the service's controller, and tells an account that may not enter its folder to use sudo", async () => {
+  it("finds the service's controller past a dead one, and tells an account that may not enter its folder to use sudo", async () => {
     assert.match((await run([ESTAFET, 'status'])).err, /No controller was found/);
     const ports = ['--listen', '127.0.0.1:0', '--http', '127.0.0.1:0'];
+    const trial = site.launch([ESTAFET, 'controller', ...ports]);
+    await trial.prints(/has started/);
+    await trial.stop('SIGKILL');
     await site.launch([ESTAFET, 'controller', '--data', `${SERVICES}/controller`, ...ports]).prints(/has started/);
     assert.equal((await run([ESTAFET, 'status'])).code, 0);
-    rmSync(site.path('state'), { recursive: true, force: true });
     for (const role of ['controller', 'agent']) chmodSync(`${SERVICES}/${role}`, 0);
     assert.match((await run([ESTAFET, 'status'], WITHOUT_RIGHTS)).err, /estafet\/controller.*with sudo/);
     assert.match((await run([AGENT, 'status'], WITHOUT_RIGHTS)).err, /may not use the agent in \/var\/lib/);

@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
-import { defaultDataFolder, serviceDataFolder } from '@estafet/shared/settings';
+import { findDataFolder } from '@estafet/shared/settings';
 
 export interface Contact {
   url: string;
@@ -39,9 +39,8 @@ export function findContact(data: string | undefined, env: NodeJS.ProcessEnv = p
       fingerprint: env.ESTAFET_FINGERPRINT || undefined,
     };
   }
-  const own = [loginFile(env), contactFile(defaultDataFolder('controller', env))].find((path) => existsSync(path));
-  // The service's is read untested: to an account that may not enter its folder, it would seem not to exist.
-  const contact = readContact(own ?? contactFile(serviceDataFolder('controller')));
+  const login = loginFile(env);
+  const contact = readContact(existsSync(login) ? login : contactFile(findDataFolder('controller', env)));
   if (contact) return contact;
   const fix = 'Start one with "estafet controller", name its folder with --data, or use "estafet login URL".';
   throw new Refusal('unreachable', `No controller was found. ${fix}`);
