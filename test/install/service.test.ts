@@ -105,9 +105,10 @@ describe('service', () => {
       for (const data of ['/srv/estafet', '/srv/a --data b/100%z "$HOME" \\é;<&#60;']) {
         const unit = await service('--print', '--account', 'batch', '--data', data);
         await service('install', '--account', 'batch', '--data', data, '--listen', '0.0.0.0:7777');
+        fs.appendFileSync(join(root, data, 'config.yaml'), 'cert: /only/in/the/image\nkey: /only/in/the/image\n');
         assert.ok((await service('install', '--http', '127.0.0.1:80')).includes(`batch\n  Data      ${data}\n`));
         assert.equal(await service('--print'), unit);
-        assert.match(read(`${data}/config.yaml`), /listen: 0.0.0.0:7777\nhttp: 127.0.0.1:80\n/);
+        assert.match(read(`${data}/config.yaml`), /listen: 0.0.0.0:7777\n[^]*http: 127.0.0.1:80\n/);
       }
     });
   }

@@ -1,9 +1,10 @@
+import { devNull } from 'node:os';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
 import { connect } from '../operations/http-client.ts';
 
-type Flags = Partial<Record<'listen' | 'http' | 'advertise' | 'redis', string>>;
+type Flags = Partial<Record<'listen' | 'http' | 'advertise' | 'redis' | 'root', string>>;
 
 export function addServiceVerb(program: Command): void {
   const example = 'sudo estafet service install --listen 0.0.0.0:7777 --advertise ops.example.org:7777';
@@ -15,11 +16,12 @@ export function addServiceVerb(program: Command): void {
 }
 
 async function provide(
-  { listen, http, advertise, redis = process.env.ESTAFET_REDIS || undefined }: Flags,
+  { listen, http, advertise, root, redis = process.env.ESTAFET_REDIS || undefined }: Flags,
   data: string,
 ): Promise<Provisions> {
   const { readControllerSettings } = await import('../service/settings.ts');
   const settings = { listen, http, advertise, redis };
-  await readControllerSettings({ ...settings, data }, {});
+  // In an image only the flags are checked, as its config.yaml names files that this host need not have.
+  await readControllerSettings({ ...settings, data: root === undefined ? data : devNull }, {});
   return { settings, call: () => connect({ data }).call('status', {}) };
 }
