@@ -97,6 +97,7 @@ describe('a mistake in a workload', () => {
   gives('warning', inWorkload, [
     ['system: a', 'no-effect', /marker/],
     ['command: hlat t', 'unknown-command', /Did you mean "halt"/],
+    ['command: "F XDI,Hlat t"', 'unknown-command', /^"Hlat" is not/],
     [
       'run: x, exception: { cc: 4, do: command, command: ./page.sh }',
       'unknown-command',

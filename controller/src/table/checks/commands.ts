@@ -11,16 +11,13 @@ export function checkCommands({ table, document }: Draft, estate: Estate): void 
   let heard: string[] | undefined;
   const check = (line: string | undefined, path: Path): void => {
     if (line === undefined || line.length > CONSOLE_LIMITS.lineCharacters || !document.isSound(path)) return;
-    const { verb } = readLine(line);
+    const { verb, text } = readLine(line);
     if (verb === '' || verb.includes('&') || VERBS.includes(verb)) return;
     if ((heard ??= wordsListenedFor(estate)).some((word) => sameName(word, verb))) return;
     const hint = didYouMean(verb, [...VERBS, ...heard]);
     const fix = '"command" takes a line of the console language. Shell text goes in "run".';
-    const typed =
-      line
-        .trim()
-        .split(/\s/)
-        .find((word) => word.toLowerCase().endsWith(verb)) ?? verb;
+    // The dot of a path would pass for the console's prefix.
+    const [typed] = (/^\s*\.\.?\//.test(line) ? line.trim() : text).split(/\s/);
     const cause = `"${typed}" is not a command, and no rule or trigger is known to listen for it.${hint}`;
     document.warning(path, 'unknown-command', `${cause}\n${fix}`);
   };
