@@ -18,7 +18,7 @@ describe('directives', () => {
     gateway.send('CORE', execute('b'));
     gateway.send('core', execute('c', { kind: 'command' }));
     gateway.send('core', { type: 'cancel', runId: 'a' });
-    gateway.send('core', { type: 'answer', questionId: 'q', text: 'YES' });
+    gateway.send('core', { type: 'reply', questionId: 'q', text: 'YES' });
     gateway.send('absent', execute('d'));
     await clock.settle();
     assert.deepEqual(agent.host.history, ['execute a', 'execute b', 'execute c', 'cancel a', 'answer q YES']);

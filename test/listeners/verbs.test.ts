@@ -75,7 +75,7 @@ describe("the agent's verbs", () => {
     );
     const [question] = await site.gets('question');
     assert.deepEqual([question.text, question.keys, question.runId], ['Ready to post?', ['ready'], runId]);
-    site.gateway.send('east', { type: 'answer', questionId: question.questionId, text: 'yes; $(ls)' });
+    site.gateway.send('east', { type: 'reply', questionId: question.questionId, text: 'yes; $(ls)' });
     assert.deepEqual([(await site.gets('job-ended'))[0].cc, site.read('answer')], [0, 'yes; $(ls)\n']);
     assert.deepEqual(
       [...site.all('message'), ...site.all('command')].map(({ text, keys }) => [text, keys]),
@@ -156,7 +156,7 @@ describe("the agent's verbs", () => {
     await site.appears('said');
     await site.startAgent();
     await site.killAgent();
-    site.host.standing = [{ type: 'answer', questionId, text: 'GO' }];
+    site.host.standing = [{ type: 'reply', questionId, text: 'GO' }];
     await site.startAgent();
     await Promise.all([site.gets('job-ended', 2), site.gets('message', 6), site.gets('file', 2)]);
 

@@ -2,7 +2,7 @@
 // Nothing is forced, so work that the engine has forgotten stays where it is and shows.
 import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
-import { holdingsOf } from '../../controller/src/engine/state/tracking.ts';
+import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
 import type { Command } from './operator.ts';
 import type { World } from './world.ts';

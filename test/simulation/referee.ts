@@ -1,6 +1,6 @@
 // Holds what really happens on the hosts against what the store has been told. Its state is made from the committed
 // entries alone, so it is what a controller that started at this moment would know.
-import { unanswered } from '../../controller/src/engine/agent-view.ts';
+import { unanswered } from '../../controller/src/engine/directives.ts';
 import { apply } from '../../controller/src/engine/state/apply.ts';
 import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lookup.ts';
 import { emptyState } from '../../controller/src/engine/state/state.ts';

@@ -3,6 +3,7 @@ import { didRun } from '@estafet/protocol/steps';
 import { meets, type Outcome } from '@estafet/shared/conditions';
 import { sameName } from '@estafet/shared/names';
 import type { Exit, Job, JobContext, Launch, StepStart } from '../runner/job.ts';
+import { judge } from '../runner/outcomes.ts';
 import { planRestart } from '../runner/restart-plan.ts';
 import { declaredFiles, dirOf, isPresent, setAside, sparePrecious } from './declared-files.ts';
 import type { Member } from './member.ts';
@@ -20,10 +21,6 @@ export function stepsOf({ body }: JobOrder, member: Member | undefined): ShellSt
 export function commandOf({ run, isProgram }: ShellStep, { shell }: JobOrder): Launch['command'] {
   if (isProgram) return { argv: [run] };
   return shell === undefined ? { script: run } : { argv: [...shell.trim().split(/\s+/), '-c', run] };
-}
-
-export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
-  return { cc, abend, failed: abend !== null || (cc ?? 0) > highestOk };
 }
 
 /** A job of shell steps: from a table, from a YAML member, or an executable as one step. It keeps no state. */

@@ -3,7 +3,7 @@ import type { Restart, RestartPlan } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
-import { restartOrder } from '../engine/agent-view.ts';
+import { restartOrder } from '../engine/directives.ts';
 import { pickWorks } from '../engine/commands/address.ts';
 import type { CommandOf } from '../engine/commands/command.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';

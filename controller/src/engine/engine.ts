@@ -2,7 +2,7 @@
 // clock or randomness in it, so the service, the tests and `simulate` all run this same code.
 import type { Instant } from '@estafet/shared/time/types';
 import { advance } from './advance.ts';
-import { type Dispatch, dispatchFor } from './agent-view.ts';
+import { type AddressedDirective, directiveFor } from './directives.ts';
 import { carryOut, needsRehearsal } from './commands/carry-out.ts';
 import type { Answer } from './commands/command.ts';
 import { Effects } from './commands/effects.ts';
@@ -27,7 +27,7 @@ export interface Decision {
   /** Each fact as JSON, as it was when it was applied. */
   journal: string[];
   /** To be sent once the facts are durable. */
-  directives: Dispatch[];
+  directives: AddressedDirective[];
   /** Cycles that have left memory, to be archived in the same commit. */
   retired: CycleRecord[];
   answer?: Answer;
@@ -81,8 +81,8 @@ function enact<Result>(state: State, facts: Facts<Result>, decision?: Decision, 
     decision?.journal.push(textOf(fact));
     if (fact.type === 'cycle-retired') decision?.retired.push(recordOf(cycleOf(state, fact.cycle)));
     apply(state, fact);
-    const dispatch = decision && dispatchFor(state, fact);
-    if (dispatch) decision.directives.push(dispatch);
+    const addressed = decision && directiveFor(state, fact);
+    if (addressed) decision.directives.push(addressed);
   }
 }
 

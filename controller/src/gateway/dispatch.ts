@@ -95,7 +95,7 @@ function tableMessage(table: TableName, { listeners, awaitedEnds }: Tables, requ
 
 export function keyOf(directive: Directive): string {
   if (directive.type === 'execute') return `execute ${directive.order.runId}`;
-  return directive.type === 'cancel' ? `cancel ${directive.runId}` : `answer ${directive.questionId}`;
+  return directive.type === 'cancel' ? `cancel ${directive.runId}` : `reply ${directive.questionId}`;
 }
 
 /** Neighbours of one kind share a message, and the order is kept. */

@@ -23,7 +23,7 @@ export interface ArrivedEvent extends NumberedEvent {
 export type Directive =
   | { type: 'execute'; order: JobOrder }
   | { type: 'cancel'; runId: string }
-  | { type: 'answer'; questionId: string; text: string };
+  | { type: 'reply'; questionId: string; text: string };
 
 export interface GatewayHost {
   /** Epochs compare only within one site. */

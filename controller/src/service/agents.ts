@@ -1,6 +1,7 @@
 // The leader, as its gateway sees it.
 import { fold } from '@estafet/shared/names';
-import { tablesFor, unanswered } from '../engine/agent-view.ts';
+import { tablesFor } from '../engine/agent-tables.ts';
+import { unanswered } from '../engine/directives.ts';
 import { keyOf } from '../gateway/dispatch.ts';
 import type { GatewayHost } from '../gateway/host.ts';
 import type { Leader } from './leader.ts';

@@ -4,7 +4,7 @@ import { messageOf, Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Logger } from '@estafet/shared/logging';
 import type { Instant } from '@estafet/shared/time/types';
-import { listenersVersion } from '../engine/agent-view.ts';
+import { listenersVersion } from '../engine/agent-tables.ts';
 import type { Answer } from '../engine/commands/command.ts';
 import { decide, type Decision, nextDue, tryOut } from '../engine/engine.ts';
 import type { Input, Order } from '../engine/input.ts';

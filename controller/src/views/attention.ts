@@ -11,7 +11,7 @@ import { describeStatus } from '../engine/state/actuals.ts';
 import type { Alert } from '../engine/state/cycle-records.ts';
 import { findWork, type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
-import { holdingsOf } from '../engine/state/tracking.ts';
+import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import type { Attention } from '../operations/shapes/site.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';

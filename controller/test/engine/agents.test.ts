@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { tablesFor, unanswered } from '../../src/engine/agent-view.ts';
+import { tablesFor } from '../../src/engine/agent-tables.ts';
+import { unanswered } from '../../src/engine/directives.ts';
 import { Rig } from './rig.ts';
 
 const PAIR =

@@ -185,7 +185,7 @@ describe('a rule', () => {
   it('answers a question, and keeps it off the console', async () => {
     const rig = await Rig.started('rules: [{ name: r, on: { message: GO? }, suppress: true, do: [{ reply: "yes" }] }]');
     rig.hear('local', { type: 'question', questionId: 'q', text: 'GO? now', keys: [rig.keyOf('message')] });
-    assert.deepEqual(rig.directives, [{ type: 'answer', questionId: 'q', text: 'yes' }]);
+    assert.deepEqual(rig.directives, [{ type: 'reply', questionId: 'q', text: 'yes' }]);
     assert.equal(rig.messages.find(({ id }) => id === 'EST402A').suppressed, true);
   });
 });

@@ -7,7 +7,7 @@ import { rm } from 'node:fs/promises';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
-import { judge } from '../../library/steps-job.ts';
+import { judge } from '../../runner/outcomes.ts';
 import type { Exit, StepOutcome, StepStart } from '../../runner/job.ts';
 import { Obstacle } from '../../runner/obstacle.ts';
 import { Allocator } from './allocate.ts';

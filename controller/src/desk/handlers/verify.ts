@@ -5,7 +5,7 @@ import { fold } from '@estafet/shared/names';
 import { businessDate } from '@estafet/shared/time/clock';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { authoriseTable, hasRole } from '../../access/caller.ts';
-import { restartOrder } from '../../engine/agent-view.ts';
+import { restartOrder } from '../../engine/directives.ts';
 import { findTable } from '../../engine/commands/address.ts';
 import type { WorkloadStatus } from '../../engine/state/cycle-records.ts';
 import type { Cycle, State } from '../../engine/state/state.ts';

@@ -10,7 +10,7 @@ import { describeStatus } from '../state/actuals.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
-import { holdingsOf } from '../state/tracking.ts';
+import { holdingsOf } from '../state/holdings.ts';
 import { conflict, findCycle, findOpenCycle, pickWorks } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, Selection } from './command.ts';

@@ -12,7 +12,7 @@ import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
-import { holdingsOf } from '../state/tracking.ts';
+import { holdingsOf } from '../state/holdings.ts';
 import { isFinished } from '../state/verdicts.ts';
 import { watchDuration } from '../time/deadlines.ts';
 import { haltCycle } from './cycles.ts';

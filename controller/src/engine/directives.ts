@@ -1,25 +1,22 @@
-// What the state holds for one agent: its tables, and the directives that it has not answered.
-import type { AwaitedEnd, Listener } from '@estafet/protocol/events';
+// What agents are told to do: when a fact calls for it, and again for as long as they have not answered.
 import type { JobOrder } from '@estafet/protocol/jobs';
 import { fold, sameName } from '@estafet/shared/names';
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { Directive } from '../gateway/host.ts';
 import { restartAfter, startingPoint } from './flow/reruns.ts';
 import { orderFor } from './orders.ts';
-import { listenersOf, type Listening } from './outside/listeners.ts';
 import type { Run } from './state/cycle-records.ts';
 import type { Fact } from './state/facts.ts';
-import { cycleOf, ensure, findWork, lastRun, orderIdOf, required, runIdOf } from './state/lookup.ts';
-import type { Plan } from './state/plan.ts';
+import { cycleOf, findWork, lastRun, orderIdOf, required, runIdOf } from './state/lookup.ts';
 import type { Cycle, State, Work } from './state/state.ts';
 
-export interface Dispatch {
+export interface AddressedDirective {
   system: string;
   directive: Directive;
 }
 
 /** What an agent must be told of a fact that has just been applied. */
-export function dispatchFor(state: State, fact: Fact): Dispatch | undefined {
+export function directiveFor(state: State, fact: Fact): AddressedDirective | undefined {
   switch (fact.type) {
     case 'run-ordered':
     case 'run-cancelling': {
@@ -33,7 +30,7 @@ export function dispatchFor(state: State, fact: Fact): Dispatch | undefined {
     }
     case 'question-answered': {
       const { system, id } = required(state.questions.get(fact.number), `question ${fact.number}`);
-      return { system, directive: { type: 'answer', questionId: id, text: fact.text } };
+      return { system, directive: { type: 'reply', questionId: id, text: fact.text } };
     }
     default:
       return undefined;
@@ -60,7 +57,7 @@ export function unanswered(state: State, name: string): Directive[] {
   }
   for (const { system: asker, id, answer } of state.questions.values()) {
     if (answer !== undefined && sameName(asker, name))
-      directives.push({ type: 'answer', questionId: id, text: answer });
+      directives.push({ type: 'reply', questionId: id, text: answer });
   }
   return directives;
 }
@@ -109,43 +106,3 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
   return order;
 }
 
-/** Another object whenever the agents' tables may have changed. */
-export function listenersVersion(state: State): object {
-  return listenersOf(state);
-}
-
-export function tablesFor(state: State, system: string): { listeners: Listener[]; awaitedEnds: AwaitedEnd[] } {
-  const { byKey, plans } = listenersOf(state);
-  return {
-    listeners: [...byKey.values()].flatMap((listening) => listenerFor(listening, system) ?? []),
-    awaitedEnds: [...plans].flatMap((plan) => awaitedEndsOf(plan).get(fold(system)) ?? []),
-  };
-}
-
-function listenerFor({ key, trigger }: Listening, name: string): Listener | undefined {
-  if (trigger.kind === 'condition') return undefined;
-  const { system, ...listener } = { cc: undefined, ...trigger };
-  delete listener.cc;
-  return system === undefined || sameName(system, name) ? { key, ...listener } : undefined;
-}
-
-const awaitedEnds = new WeakMap<Plan, Map<string, AwaitedEnd[]>>();
-
-/** By folded system name. */
-function awaitedEndsOf(plan: Plan): Map<string, AwaitedEnd[]> {
-  const known = awaitedEnds.get(plan);
-  if (known) return known;
-  const bySystem = new Map<string, AwaitedEnd[]>();
-  plan.table.workloads.forEach(({ name: job, systems }, index) => {
-    const ends: AwaitedEnd[] = [];
-    for (const edges of plan.inside[index]?.values() ?? []) {
-      // These all name one step, and mostly differ in nothing else.
-      const byProcstep = new Map<string | undefined, string | undefined>();
-      for (const { trigger } of edges) byProcstep.set(trigger.procstep, trigger.step);
-      for (const [procstep, step] of byProcstep) ends.push({ table: plan.table.name, job, step, procstep });
-    }
-    for (const system of systems) ensure(bySystem, fold(system), () => []).push(...ends);
-  });
-  awaitedEnds.set(plan, bySystem);
-  return bySystem;
-}
