@@ -132,19 +132,40 @@ describe('the processes of steps', () => {
       assert.deepEqual([(await host.ended(order)).end.type, host.read('witness')], ['job-lost', 'a\n']);
     });
 
-    it('are not mistaken for a stranger that has their pid', async () => {
+    for (const [isStopped, end] of [
+      [true, 'job-ended'],
+      [false, 'job-lost'],
+    ]) {
+      it(`are not mistaken for a stranger that has their pid, who is not ${isStopped ? 'killed' : 'waited for'}`, async () => {
+        const { order, supervisor } = await leaveRunning();
+        process.kill(-supervisor, 'SIGKILL');
+        await until(() => processes.membersOf(supervisor).length === 0);
+        const stranger = spawn('sleep', ['300'], { detached: true });
+        try {
+          const claim = `claim ${stranger.pid} ${processes.find(stranger.pid!)!.start - 1} 0 - ${supervisor}\n`;
+          host.write(claimOf(order), isStopped ? `${claim}stop S222 ${processes.now()}\n` : claim);
+          assert.deepEqual([(await host.ended(order)).end.type, isAlive(stranger.pid!)], [end, true]);
+        } finally {
+          stranger.kill();
+          await once(stranger, 'exit');
+        }
+      });
+    }
+
+    it('are lost, not begun again, if the host was restarted before their claim reached the disk', async () => {
       const { order, supervisor } = await leaveRunning();
       process.kill(-supervisor, 'SIGKILL');
-      const stranger = spawn('sleep', ['30'], { detached: true });
+      await until(() => processes.membersOf(supervisor).length === 0);
+      fs.rmSync(host.path(claimOf(order)));
+      host.write('go');
+      const { bootId } = processes;
+      processes.bootId = () => 'the next boot';
       try {
-        const claim = `claim ${stranger.pid} ${processes.find(stranger.pid!)!.start - 1} 0 - ${supervisor}\n`;
-        host.write(claimOf(order), `${claim}stop S222 ${processes.now()}\n`);
-        await host.ended(order);
-        assert.equal(isAlive(stranger.pid!), true);
+        host.open();
       } finally {
-        stranger.kill();
-        await once(stranger, 'exit');
+        processes.bootId = bootId;
       }
+      assert.deepEqual([(await host.ended(order)).end.type, host.read('witness')], ['job-lost', 'a\n']);
     });
 
     it('are lost, not begun again, if the data folder is a copy from before they began', async () => {

@@ -8,12 +8,11 @@ import files from '@fastify/static';
 import websockets from '@fastify/websocket';
 import { type Address, formatAddress } from '@estafet/protocol/address';
 import { Refusal } from '@estafet/shared/errors';
-import { API_LIMITS, SERVICE_LIMITS } from '@estafet/shared/limits';
+import { API_LIMITS } from '@estafet/shared/limits';
 import fastify, { type FastifyInstance } from 'fastify';
 import { once } from 'node:events';
 import { authoriseTable } from '../access/caller.ts';
 import type { Desk } from '../desk/desk.ts';
-import { nextDue } from '../engine/engine.ts';
 import type { Identity } from '../gateway/identity.ts';
 import { explainListening } from '../gateway/listen.ts';
 import { API_ROOT } from '../operations/routes.ts';
@@ -112,9 +111,7 @@ function addMonitoring(app: FastifyInstance, service: Service, guard: Guard): vo
     return reply.type(metrics.registry.contentType).send(await metrics.registry.metrics());
   });
   app.get('/healthz', (_, reply) => {
-    const { leader, trouble, options } = service;
-    const overdueMs = leader ? options.clock.now() - (nextDue(leader.state) ?? Infinity) : 0;
-    const isWell = trouble === undefined && overdueMs < SERVICE_LIMITS.stallMs;
+    const { leader, isWell } = service;
     return reply
       .status(isWell ? 200 : 503)
       .send({ status: isWell ? 'ok' : 'stalled', role: leader ? 'leader' : 'standby' });

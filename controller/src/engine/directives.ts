@@ -56,8 +56,7 @@ export function unanswered(state: State, name: string): Directive[] {
       directives.push({ type: 'execute', order });
   }
   for (const { system: asker, id, answer } of state.questions.values()) {
-    if (answer !== undefined && sameName(asker, name))
-      directives.push({ type: 'reply', questionId: id, text: answer });
+    if (answer !== undefined && sameName(asker, name)) directives.push({ type: 'reply', questionId: id, text: answer });
   }
   return directives;
 }
@@ -105,4 +104,3 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
   if (earlier.length > 0) order.restart = restartAfter(earlier, from, request, work.workload);
   return order;
 }
-

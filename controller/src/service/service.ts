@@ -2,7 +2,9 @@
 // The clock, the store and the gateway are passed in, so the same code runs in a simulation.
 import type { Clock } from '@estafet/shared/clock';
 import { messageOf, Refusal } from '@estafet/shared/errors';
+import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Logger } from '@estafet/shared/logging';
+import { nextDue } from '../engine/engine.ts';
 import type { State } from '../engine/state/state.ts';
 import type { Gateway } from '../gateway/gateway.ts';
 import { RESTORED_KEY } from '../store/backup.ts';
@@ -76,6 +78,12 @@ export class Service {
   /** Why it can neither lead nor follow, or has stopped advancing. */
   get trouble(): string | undefined {
     return this.#incumbent?.trouble ?? this.#trouble;
+  }
+
+  /** Answering is not enough: a leader must also commit, and keep up with its timers. */
+  get isWell(): boolean {
+    const due = this.leader && nextDue(this.leader.state);
+    return this.trouble === undefined && this.options.clock.now() - (due ?? Infinity) < SERVICE_LIMITS.stallMs;
   }
 
   /** Returns the function that ends it. */

@@ -79,6 +79,31 @@ describe('the service', () => {
     assert.deepEqual([gateway.sent.length, (await call('status')).attention], [1, []]);
   });
 
+  it('is not well while a commit hangs', async () => {
+    let waitedMs = 0;
+    const { call, service } = await start({ clock: { ...systemClock, monotonic: () => waitedMs } });
+    const { acted, release } = await holdCommitOf(() => call('wto', { text: 'slow' }));
+    const wasWell = service.isWell;
+    waitedMs = 11_000;
+    const [isWell, trouble] = [service.isWell, service.trouble];
+    release();
+    await acted;
+    assert.deepEqual([wasWell, isWell, trouble], [true, false, 'A commit has waited 11 s for the store.']);
+    assert.equal(service.isWell, true);
+  });
+
+  it('is not well while a planned start is overdue', async () => {
+    let now = Date.parse('2030-01-07T12:00:00Z');
+    const { load, once, service } = await start({ clock: { ...systemClock, now: () => now } });
+    await load("schedule: [{ at: '21:00' }]\nworkloads: [{ name: A }]");
+    now = Date.parse('2030-01-07T21:00:09Z');
+    assert.equal(service.isWell, true);
+    now += 2000;
+    assert.equal(service.isWell, false);
+    await once('committed');
+    assert.equal(service.isWell, true);
+  });
+
   it('starts on a store that cannot be written, to say so', async () => {
     store.gate = () => Promise.reject(new Error('The disk is full.'));
     const { call, once } = await start();
@@ -239,6 +264,29 @@ describe('the service', () => {
     assert.deepEqual([(await store.list('cycles', { limit: 9 })).length, (await call('audit')).items.length], [1, 1]);
     assert.doesNotMatch(await texts(made), /a day later/);
     await assert.rejects(call('start', { table: 't', date: '2020-01-01' }), { kind: 'conflict' });
+  });
+
+  it('purges history after 90 days without being asked', async () => {
+    let ahead = 0;
+    const after = (delayMs, act) => systemClock.after(Math.min(delayMs, 5), act);
+    const { call, load, once } = await start({ clock: { ...systemClock, after, now: () => Date.now() + ahead } });
+    await load('workloads: [{ name: A }]');
+    for (const [days, date] of [
+      [0, '2020-01-01'],
+      [2, '2020-01-02'],
+      [4, '2020-01-03'],
+    ]) {
+      ahead = days * DAY_MS;
+      await call('start', { table: 't', date });
+    }
+    ahead = 91 * DAY_MS;
+    await once('committed', ({ decisions }) =>
+      decisions.some(({ facts }) => facts.some(({ type }) => type === 'cycles-purged')),
+    );
+    assert.deepEqual(
+      (await call('history')).items.map(({ date }) => date),
+      ['2020-01-03', '2020-01-02'],
+    );
   });
 
   it('pages without losing or repeating an entry', async () => {
