@@ -11,13 +11,13 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf, messageOf, Refusal } from './errors.ts';
 import { makeFolder } from './folders.ts';
+import { LOCK_NAME } from './lock-name.ts';
 import type { Role } from './settings.ts';
 
 export interface FolderLock {
   release(): void;
 }
 
-const LOCK_NAME = /^lock-(\d+)-[0-9a-f]+$/;
 const ATTEMPTS = 5;
 const LONGEST_PAUSE_MS = 60;
 const LONGEST_SOCKET_PATH = 100;
@@ -57,19 +57,6 @@ export async function holderOf(folder: string): Promise<string | undefined> {
     if (pid !== undefined && (await answers(folder, name))) return pid;
   }
   return undefined;
-}
-
-/** A guess that needs no waiting, from the pid in a lock's name. What this account may not look at counts as held. */
-export function seemsHeld(folder: string): boolean {
-  const holds = (test: () => boolean): boolean => {
-    try {
-      return test();
-    } catch (error) {
-      return errnoOf(error) === 'EACCES' || errnoOf(error) === 'EPERM';
-    }
-  };
-  const pids = (): string[] => readdirSync(folder).flatMap((name) => LOCK_NAME.exec(name)?.[1] ?? []);
-  return holds(() => pids().some((pid) => holds(() => process.kill(Number(pid), 0))));
 }
 
 /** A socket's path may be about 100 bytes. `use` gets one that fits, and must bind or connect before it returns. */

@@ -5,7 +5,7 @@ import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import type * as Yaml from 'yaml';
 import { errnoOf, messageOf, Refusal } from './errors.ts';
-import { seemsHeld } from './folder-lock.ts';
+import { seemsHeld } from './lock-name.ts';
 import { didYouMean } from './names.ts';
 
 /** Reads a value as it was typed, or throws a Refusal. A relative path counts from `base`. */
