@@ -3,11 +3,11 @@ import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { systemClock } from '@estafet/shared/clock';
 import { Refusal } from '@estafet/shared/errors';
+import { isFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
 import { Agent } from './agent.ts';
 import { ShellLauncher } from './runner/launch/shell-launcher.ts';
 import { DataFolderFiles } from './runner/run-files.ts';
-import { isFolder } from './runner/workshop.ts';
 import type { AgentSettings } from './settings/settings.ts';
 import { FileDisk } from './spool/disk.ts';
 

@@ -11,11 +11,11 @@ import {
 } from '@estafet/shared/doctor';
 import { messageOf } from '@estafet/shared/errors';
 import { holderOf } from '@estafet/shared/folder-lock';
+import { isFolder } from '@estafet/shared/folders';
 import { call } from '../control/client.ts';
 import { findDoor } from '../control/doors.ts';
 import type { AgentStatus } from '../control/requests.ts';
 import type { Membership } from '../link/membership.ts';
-import { isFolder } from '../runner/workshop.ts';
 import { readMembership } from '../settings/membership-file.ts';
 import { agentDataFolder, type AgentSettings, readAgentSettings } from '../settings/settings.ts';
 import { checkControllers } from './controllers.ts';

@@ -5,6 +5,7 @@ import { type Check, failed, passed, warned } from '@estafet/shared/doctor';
 import { readStepsMember } from '@estafet/shared/documents/steps';
 import { messageOf } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
+import { isFolder } from '@estafet/shared/folders';
 import { AGENT_LIMITS, DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames } from '@estafet/shared/names';
 import { readTextFile } from '@estafet/shared/text/decode';
@@ -13,7 +14,6 @@ import { SITE_FILE } from '../jcl/run/site.ts';
 import { filesOf } from '../library/find.ts';
 import { findAccount, switchTo } from '../runner/accounts.ts';
 import { locateProgram } from '../runner/programs.ts';
-import { isFolder } from '../runner/workshop.ts';
 import type { AgentSettings } from '../settings/settings.ts';
 
 export function checkHost(settings: AgentSettings): Check[] {

@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Env, JobOrder } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
+import { isFolder } from '@estafet/shared/folders';
 import { type Member, readMember } from '../library/member.ts';
 import { openJob } from '../library/open.ts';
 import { commandOf, stepsOf } from '../library/steps-job.ts';
@@ -132,13 +132,5 @@ export class Workshop {
     }
     locateProgram(switchTo(account)[0], '/', '');
     return account;
-  }
-}
-
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
   }
 }

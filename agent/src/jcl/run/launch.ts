@@ -2,12 +2,12 @@
 import { join, resolve } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
 import { Refusal } from '@estafet/shared/errors';
+import { isFolder } from '@estafet/shared/folders';
 import { RECORD_LIMITS } from '@estafet/shared/limits';
 import type { Launch } from '../../runner/job.ts';
 import { isShellVariable, SHELL } from '../../runner/launch/script.ts';
 import { Obstacle } from '../../runner/obstacle.ts';
 import { locateProgram } from '../../runner/programs.ts';
-import { isFolder } from '../../runner/workshop.ts';
 import { readCards } from '../../utilities/idcams/cards.ts';
 import { prepareUtility } from '../../utilities/launch.ts';
 import type { Dd as UtilityDd } from '../../utilities/utility.ts';

@@ -13,6 +13,7 @@ import { copyFile, utimes } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Refusal } from '@estafet/shared/errors';
+import { isFolder } from '@estafet/shared/folders';
 import { performChore } from '../../datasets/chores.ts';
 import { detectLayout, recordFile } from '../../datasets/layouts.ts';
 import {
@@ -23,7 +24,6 @@ import {
   type RecordFile,
   type RecordLayout,
 } from '../../datasets/records.ts';
-import { isFolder } from '../../runner/workshop.ts';
 import type { StepScene } from './scene.ts';
 import type { Binding, BoundDd, View } from './state.ts';
 
