@@ -3,11 +3,13 @@ import { Refusal } from '@estafet/shared/errors';
 import { listNames, matchesPattern } from '@estafet/shared/names';
 import { type OperationName, type Role, ROLES, ROUTES } from '../operations/routes.ts';
 import type { CallerView } from '../operations/shapes/access.ts';
-import type { CredentialRecord } from './records.ts';
+import type { CredentialRecord, Loader } from './records.ts';
 
 export interface Caller extends CallerView {
   address?: string;
   credential?: CredentialRecord;
+  /** For a table's console line: whose rights it has. */
+  loader?: Loader;
 }
 
 /** The credential is missing, wrong or no longer valid. */

@@ -12,6 +12,15 @@ export interface UserRecord {
   addedBy: string;
 }
 
+/** Whoever loaded a version of a table. */
+export interface Loader {
+  name: string;
+  /** With the credential in the data folder. */
+  isLocal?: boolean;
+  /** A user of this name who was added later is somebody else. */
+  knownSince?: Instant;
+}
+
 export interface CredentialRecord {
   id: string;
   /** A link can only be exchanged, once, for one of the others. */

@@ -3,7 +3,9 @@ import { EXIT, Refusal } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
 import { Command, CommanderError } from 'commander';
-import type { Line } from './line.ts';
+import { type EventText, hasPlaceholder } from '../table/placeholders.ts';
+import { withEventText } from './event-operands.ts';
+import { type Line, spokenText } from './line.ts';
 import type { Session } from './session.ts';
 import { changeLines } from './text/change.ts';
 import { paragraphs } from './text/layout.ts';
@@ -26,9 +28,10 @@ export function consoleProgram(session: Session): Command {
 }
 
 /** Runs the verb that a line names. False if it names none. A mistake in its use is thrown as a refusal. */
-export async function runVerb({ verb, operands }: Line, session: Session): Promise<boolean> {
+export async function runVerb({ verb, operands, event }: Line, session: Session): Promise<boolean> {
   if (isZjosVerb(verb)) {
-    for (const words of await translate(verb, operands(), session)) await parse(consoleProgram(session), words);
+    for (const words of await translate(verb, operands(), session, event))
+      await parse(consoleProgram(session), words, event);
     return true;
   }
   const program = consoleProgram(session);
@@ -39,18 +42,19 @@ export async function runVerb({ verb, operands }: Line, session: Session): Promi
   const [next, ...rest] = words;
   if (named === undefined && next !== undefined && isZjosVerb(next.toLowerCase()))
     session.write(`${ZJOS_HELP.trim()}\n`);
-  else await parse(program, [verb, ...(hasVerbNext && next !== undefined ? [next.toLowerCase(), ...rest] : words)]);
+  else
+    await parse(program, [verb, ...(hasVerbNext && next !== undefined ? [next.toLowerCase(), ...rest] : words)], event);
   return true;
 }
 
-async function parse(program: Command, words: string[]): Promise<void> {
+async function parse(program: Command, words: string[], event?: EventText): Promise<void> {
   const silence = (command: Command): void => {
     command.configureOutput({ outputError: () => {} });
     command.commands.forEach(silence);
   };
   silence(program);
   try {
-    await program.parseAsync(words, { from: 'user' });
+    await program.parseAsync(event ? withEventText(program, words, event) : words, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === EXIT.done) return;
@@ -77,7 +81,7 @@ export async function interpret(line: Line, session: Session): Promise<void> {
     return;
   }
   try {
-    const issued = await session.client.call('issue', { text: line.text });
+    const issued = await session.client.call('issue', { text: spokenText(line) });
     if (!isVerb || misuse) session.write(paragraphs(changeLines(safe(issued), session.style)));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
@@ -90,8 +94,12 @@ function isMisuse(error: unknown): error is Refusal {
   return error instanceof Refusal && (error.kind === 'invalid' || error.kind === 'not-found');
 }
 
-function unknownVerb({ text }: Line, session: Session): Refusal {
-  const [typed = ''] = text.split(/\s/);
+function unknownVerb(line: Line, session: Session): Refusal {
+  const [typed = ''] = line.text.split(/\s/);
+  if (line.event && hasPlaceholder(typed)) {
+    const cause = `No rule or trigger listens for "${spokenText(line)}".`;
+    return new Refusal('invalid', `${cause} An event's text is never taken as a verb.`);
+  }
   const verbs = [...consoleProgram(session).commands.map((command) => command.name()), ...Object.keys(ZJOS_WORDS)];
   const fix = didYouMean(typed, verbs) || ' HELP lists the commands.';
   return new Refusal('invalid', `"${typed}" is not a command, and no rule or trigger listens for this line.${fix}`);

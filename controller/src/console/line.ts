@@ -1,7 +1,7 @@
 // A line of the console language, taken apart: what it says once its prefix is gone, and its words.
 import { Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { type EventText, fillIn, hasPlaceholder } from '../table/placeholders.ts';
 import { splitWords } from './words.ts';
 
 export interface Line {
@@ -11,6 +11,8 @@ export interface Line {
   verb: string;
   /** What follows the verb. Lazy, as the text of an event need not close its quotes. */
   operands: () => string[];
+  /** For a rule's line: what `&arg` and `&text` stand for. They are still in `text` and in the operands. */
+  event?: EventText;
 }
 
 const PREFIX = /^(?:estafet\s+|(?:f|modify)\s+xdi\s*,\s*|xdi\s+|\.\s*)/i;
@@ -27,20 +29,33 @@ const FREE_TEXT = new Map([
 ]);
 const OPTION = /^(--[a-z]|-[hy]$)/;
 
-export function readLine(line: string | readonly string[]): Line {
-  const whole = (typeof line === 'string' ? line : line.join(' ')).trim();
-  if (whole.length > CONSOLE_LIMITS.lineCharacters) {
+export function readLine(line: string, event?: EventText): Line {
+  const whole = line.trim();
+  if ((event ? fillIn(whole, event) : whole).length > CONSOLE_LIMITS.lineCharacters) {
     throw new Refusal('invalid', `A command may have ${CONSOLE_LIMITS.lineCharacters} characters at most.`);
   }
-  const text = whole.replace(PREFIX, '');
+  const { text, verb, rest } = partsOf(whole);
+  if (!event || !hasPlaceholder(text)) return { text, verb, operands: () => typedOperands(verb, rest) };
+  return { text, verb, event, operands: () => (FREE_TEXT.has(verb) ? freeWords(rest) : typedOperands(verb, rest)) };
+}
+
+/** The line as the rules and triggers on commands hear it. */
+export function spokenText({ text, event }: Line): string {
+  if (!event) return text;
+  return splitWords(text)
+    .map((word) => fillIn(word, event))
+    .join(' ')
+    .trim();
+}
+
+export function endsInFreeText(line: string): boolean {
+  return FREE_TEXT.has(partsOf(line.trim()).verb);
+}
+
+function partsOf(line: string): { text: string; verb: string; rest: string } {
+  const text = line.replace(PREFIX, '');
   const [first, rest] = takeWord(text);
-  const verb = SHORT_FORMS.get(first.toLowerCase()) ?? first.toLowerCase();
-  if (typeof line === 'string') return { text, verb, operands: () => typedOperands(verb, rest) };
-  const leading = whole
-    .slice(0, whole.length - rest.length)
-    .trim()
-    .split(/\s+/).length;
-  return { text, verb, operands: () => givenOperands(verb, line.slice(leading)) };
+  return { text, verb: SHORT_FORMS.get(first.toLowerCase()) ?? first.toLowerCase(), rest };
 }
 
 function takeWord(text: string): [word: string, rest: string] {
@@ -60,8 +75,8 @@ function typedOperands(verb: string, rest: string): string[] {
   return ['--', ...(before === 0 ? [] : [first]), ...(text === '' ? [] : isQuoted ? splitWords(text) : [text])];
 }
 
-/** Words that were split beforehand may hold an event's text, which must become neither an option nor shell text. */
-function givenOperands(verb: string, words: string[]): string[] {
-  if (!FREE_TEXT.has(verb)) return words;
-  return ['--', ...words.map((word, index) => (verb === 'rcmd' && index > 0 ? shellWord(word) : word))];
+/** Free text that is to take an event's text is split, so that `rcmd` can quote each word for the shell. */
+function freeWords(rest: string): string[] {
+  const words = splitWords(rest);
+  return OPTION.test(words[0] ?? '') ? words : ['--', ...words];
 }

@@ -2,16 +2,22 @@
 import { EXIT, exitCodeOf, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import type { Client, OutputOf } from '../operations/client.ts';
+import type { EventText } from '../table/placeholders.ts';
 import { interpret } from './interpret.ts';
 import { readLine } from './line.ts';
 import type { Session } from './session.ts';
 import { PLAIN } from './text/style.ts';
 
-/** Words that are given apart stay apart. With `asks`, nothing has changed, and the line can be sent again with `yes`. */
+interface LineOptions extends Partial<Pick<Session, 'yes' | 'signal' | 'table'>> {
+  /** What `&arg` and `&text` stand for. */
+  event?: EventText;
+}
+
+/** With `asks`, nothing has changed, and the line can be sent again with `yes`. */
 export async function runLine(
-  line: string | readonly string[],
+  line: string,
   client: Client,
-  { yes = false, signal, table }: { yes?: boolean; signal?: AbortSignal; table?: string } = {},
+  { yes = false, signal, table, event }: LineOptions = {},
 ): Promise<OutputOf<'console'>> {
   let [text, asks] = ['', false];
   const write = (more: string): void => void (text += more);
@@ -33,7 +39,7 @@ export async function runLine(
     exitCode: EXIT.done,
   };
   try {
-    await interpret(readLine(line), session);
+    await interpret(readLine(line, event), session);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (!asks) write(`${printable(error.message)}\n`);

@@ -2,6 +2,7 @@
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { Client } from '../operations/client.ts';
+import { type EventText, fillIn } from '../table/placeholders.ts';
 import type { Session } from './session.ts';
 
 export const ZJOS_WORDS = {
@@ -49,13 +50,18 @@ export function isZjosVerb(verb: string): verb is ZjosVerb {
 }
 
 /** The words of each ordinary command that the form stands for. */
-export async function translate(verb: ZjosVerb, words: string[], session: Session): Promise<string[][]> {
+export async function translate(
+  verb: ZjosVerb,
+  words: string[],
+  session: Session,
+  event?: EventText,
+): Promise<string[][]> {
   const operands = readOperands(verb, words);
   const { action, options } = operands;
   const table = async (): Promise<string> => operands.table ?? currentTable(session);
   switch (verb) {
     case 'scd':
-      return (await translateScd(operands, table, session)).map((command) => [...command, ...options]);
+      return (await translateScd(operands, table, session, event)).map((command) => [...command, ...options]);
     case 'svr':
       return [['gateway', action === 'START' ? 'on' : 'off', ...options]];
     case 'list':
@@ -70,6 +76,7 @@ async function translateScd(
   { action, job }: Operands,
   table: () => Promise<string>,
   session: Session,
+  event?: EventText,
 ): Promise<string[][]> {
   const takesJob = ['HALT', 'HOLD', 'RESTART'].includes(action);
   if (job !== undefined && !takesJob) throw new Refusal('invalid', `SCD ${action} takes no JOB=.`);
@@ -80,7 +87,7 @@ async function translateScd(
   const name = await table();
   if (action === 'LOAD') return [['table', 'use', name]];
   if (action === 'RELOAD') return [['table', 'reload', name]];
-  if (action === 'START') await needReady(session.client, name);
+  if (action === 'START') await needReady(session.client, event ? fillIn(name, event) : name);
   return [[action.toLowerCase(), name, ...(job === undefined ? [] : action === 'HALT' ? ['--at', job] : [job])]];
 }
 

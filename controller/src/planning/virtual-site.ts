@@ -10,9 +10,9 @@ import TinyQueue from 'tinyqueue';
 import type { Answer, Command } from '../engine/commands/command.ts';
 import { decide, nextDue } from '../engine/engine.ts';
 import type { Input } from '../engine/input.ts';
-import { fillIn } from '../engine/outside/rules.ts';
 import type { Delivery } from '../engine/state/site-records.ts';
 import { emptyState } from '../engine/state/state.ts';
+import { fillIn } from '../table/placeholders.ts';
 
 interface Happening {
   at: Instant;
@@ -95,11 +95,11 @@ export class VirtualSite {
   /** Of console lines, only those that triggers can wait for have their effect. */
   #deliver(delivery: Delivery): void {
     if (delivery.kind === 'command') {
-      const { line, occurrence } = delivery;
+      const { line, occurrence, defaults } = delivery;
       const [, text] = /^wto\s+(.+)$/is.exec(occurrence ? fillIn(line, occurrence) : line) ?? [];
       const [, name] = /^condition\s+set\s+(\S+)$/i.exec(line) ?? [];
       if (text !== undefined) this.order({ verb: 'wto', text: text.replace(/^(["'])(.*)\1$/s, '$2') });
-      else if (name !== undefined) this.order({ verb: 'setCondition', name });
+      else if (name !== undefined) this.order({ verb: 'setCondition', name, date: defaults?.date });
       else this.passedOver.add(line);
     }
     this.#send({ type: 'delivered', id: delivery.id });

@@ -1,5 +1,4 @@
 // The whole controller but for its sockets, files and child: what a simulation can run over fakes.
-import { trusted } from '../access/caller.ts';
 import type { Surroundings } from '../desk/call.ts';
 import { Desk } from '../desk/desk.ts';
 import { Courier, type Transport } from './deliveries/courier.ts';
@@ -26,6 +25,6 @@ export function assemble(options: CoreOptions): Core {
   const feed = new Feed(clock);
   service.observe(feed);
   service.observe(retainer(retention, clock, log));
-  service.observe(new Courier({ transport, clock, clientFor: (by, key) => desk.clientFor(trusted(by, 'rule'), key) }));
+  service.observe(new Courier({ transport, clock, clientFor: (caller, key) => desk.clientFor(caller, key) }));
   return { service, desk, feed };
 }

@@ -1,6 +1,7 @@
 // The controller's documents. These are stored, so a change to them needs a migration.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import type { Loader } from '../access/records.ts';
 import type { Archive } from '../engine/input.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
 import type { Message } from '../engine/state/site-records.ts';
@@ -14,6 +15,8 @@ export interface VersionRecord {
   version: number;
   loadedAt: Instant;
   loadedBy: string;
+  /** Whose rights its console lines have. Release 1.0.0 stored none. */
+  loader?: Loader;
   reason: string | null;
   workloads: number;
 }

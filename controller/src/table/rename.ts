@@ -7,11 +7,23 @@ import { checkName } from '@estafet/shared/documents/values';
 import { Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
+import { endsInFreeText } from '../console/line.ts';
 import type { TableSource } from './source.ts';
 
 /** Keys whose value is a table's name, and those under which the user's own keys could look like them. */
 const NAMING_KEYS = ['table', 'start'];
 const FREE_KEYS = ['env', 'body', 'headers', 'needs', 'resources', 'calendar'];
+
+/** Keys under which `command` is an event to wait for, and not a console line. */
+const EVENT_KEYS = ['after', 'on'];
+const VERBS_ON_A_TABLE =
+  'start|halt|resume|refresh|rerun|restart|force|cancel|complete|hold|bypass|delete|undo|report|history|why|' +
+  'predecessors|successors|logs|simulate|advise|resource\\s+release|table\\s+\\w+';
+/** The operand that names a table, in a console line as the file has it, quotes and all. */
+const TABLE_OPERAND = new RegExp(
+  `(?<=(?:^|[\\s,.'"])(?:(?:${VERBS_ON_A_TABLE})\\s+|TAB=)[\\\\'"]*)[^\\s,\\\\'"]+`,
+  'gi',
+);
 
 interface Edit {
   start: number;
@@ -19,7 +31,7 @@ interface Edit {
   text: string;
 }
 
-/** The same table under another name. Where it names itself, in a trigger or a rule's `start`, the copy names the copy. */
+/** The same table under another name. Where it names itself, in a trigger, a `start` or a console line, the copy names the copy. */
 export function renameSource(source: TableSource, name: string): TableSource {
   checkName(name);
   const document = new Document(source.file, source.text, 'a table');
@@ -29,6 +41,7 @@ export function renameSource(source: TableSource, name: string): TableSource {
   const oldName = typeof root.name === 'string' ? root.name : file.name;
 
   const edits = [...selfReferences(root, [], oldName)].map((path) => replacement(document, path, name));
+  for (const path of consoleLines(root, [])) edits.push(lineEdit(document, path, oldName, name));
   edits.push('name' in root ? replacement(document, ['name'], name) : insertion(document, name));
   let [renamed, read] = ['', 0];
   for (const edit of edits.sort((a, b) => a.start - b.start)) {
@@ -47,6 +60,24 @@ function* selfReferences(value: Value, path: Path, name: string): Generator<Path
       if (!FREE_KEYS.includes(String(key))) yield* selfReferences(inner, [...path, key], name);
     } else if (NAMING_KEYS.includes(String(key)) && sameName(inner, name)) yield [...path, key];
   }
+}
+
+function* consoleLines(value: Value, path: Path): Generator<Path> {
+  if (typeof value === 'string') return;
+  for (const [key, inner] of isMapping(value) ? Object.entries(value) : value.entries()) {
+    if (typeof inner !== 'string') {
+      if (![...FREE_KEYS, ...EVENT_KEYS].includes(String(key))) yield* consoleLines(inner, [...path, key]);
+    } else if (key === 'command' && !endsInFreeText(inner)) yield [...path, key];
+  }
+}
+
+function lineEdit({ outline, text }: Document, path: Path, oldName: string, name: string): Edit {
+  const { kind, start, end } = outline.spanOf(path);
+  if (kind === NODE.mapping) return { start, end: start, text: '' };
+  // After a blank, YAML would take the # for a comment.
+  const word = name.startsWith('#') && kind === NODE.bare ? `\\${name}` : name;
+  const line = text.slice(start, end).replace(TABLE_OPERAND, (typed) => (sameName(typed, oldName) ? word : typed));
+  return { start, end, text: line };
 }
 
 function replacement({ outline, text }: Document, path: Path, name: string): Edit {

@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { shellWord } from '@estafet/shared/text/shell-word';
 import fc from 'fast-check';
 import { consoleProgram } from '../../src/console/interpret.ts';
@@ -9,7 +8,7 @@ import { VERBS } from '../../src/console/vocabulary.ts';
 import { splitWords } from '../../src/console/words.ts';
 import { ZJOS_WORDS } from '../../src/console/zjos.ts';
 
-const read = (line: string | string[]) => {
+const read = (line: string) => {
   const { verb, operands } = readLine(line);
   return [verb, ...operands()];
 };
@@ -52,13 +51,8 @@ describe('a line of the console language', () => {
     assert.deepEqual(read('reply 7 go on'), ['reply', '--', '7', 'go on']);
   });
 
-  it('keeps words that were given apart from becoming shell text', () => {
-    const argument = `a'; echo "$(id)" \`id\` *`;
-    const [, , , ...text] = read(['F', 'XDI,RCMD', 'east', 'printf', '%s', argument]);
-    assert.equal(execFileSync('/bin/sh', ['-c', text.join(' ')], { encoding: 'utf8' }), argument);
+  it('takes zJOS operands that are joined by commas', () => {
     assert.deepEqual(read('SCD HOLD JOB=a,TAB=b'), ['scd', 'HOLD', 'JOB=a', 'TAB=b']);
-    assert.deepEqual(read(['SCD', 'HOLD', 'JOB=a,TAB=b']), ['scd', 'HOLD', 'JOB=a,TAB=b']);
-    assert.deepEqual(read(['hold', 't', 'A B']), ['hold', 't', 'A B']);
   });
 
   it('is refused past its limit', () => {

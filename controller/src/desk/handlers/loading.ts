@@ -5,6 +5,7 @@ import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import { calendarDateAt } from '@estafet/shared/time/clock';
 import { authoriseTable } from '../../access/caller.ts';
+import { asLoader } from '../../access/loaders.ts';
 import { findTableOrPast } from '../../engine/commands/address.ts';
 import { isLoaded, loadedTables, required } from '../../engine/state/lookup.ts';
 import type { State } from '../../engine/state/state.ts';
@@ -16,9 +17,11 @@ import { DEFINITIONS, readDefinition, SOURCES, versionKey, VERSIONS } from '../.
 import { changesBetween, type Findings, type Study } from '../../service/table-study.ts';
 import type { TableDefinition } from '../../table/definition.ts';
 import { diffSources } from '../../table/diff.ts';
+import { tablesStartedBy } from '../../table/reach.ts';
 import { readCalendar, type SiteFacts } from '../../table/read.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { Call, Handlers } from '../call.ts';
+import { handOver, versionsWithLines } from '../line-rights.ts';
 import { orderNow } from '../orders.ts';
 import { definitionIn, planOf } from '../taking-in.ts';
 
@@ -70,6 +73,7 @@ function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promis
     const read = [];
     for (const studied of tables) {
       const definition = await definitionIn(studied, call.clock);
+      for (const started of tablesStartedBy(definition)) authoriseTable(call.caller, started);
       const plan = await planOf(
         definition,
         (call.state.tables.get(fold(studied.name))?.record.version ?? 0) + 1,
@@ -77,6 +81,7 @@ function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promis
       );
       read.push({ ...studied, definition, prepared: { plan, text: studied.packedDefinition } });
     }
+    const [loader, withLines] = [await asLoader(call.documents, call.caller), await versionsWithLines(call)];
     await nextTurn(call.clock);
     const { state, documents, caller } = call;
     if (reading.renameTo !== undefined && isLoaded(state.tables.get(fold(reading.renameTo)))) {
@@ -91,10 +96,14 @@ function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promis
     for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
       if (!changed) continue;
       const key = versionKey(name, version);
-      const loaded = { version, loadedAt: call.now, loadedBy: caller.name, reason: reason ?? null };
+      const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null };
       documents.put(VERSIONS, key, { ...loaded, workloads: definition.workloads.length });
       documents.putText(SOURCES, key, encodeList([packedSource]));
       documents.putText(DEFINITIONS, key, encodeList([packedDefinition]));
+    }
+    for (const { name, changed } of planned) {
+      const standing = changed ? undefined : withLines.get(name);
+      if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
     }
     const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
     return { ...change, tables: listed, findings };

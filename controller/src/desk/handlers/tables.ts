@@ -4,6 +4,7 @@ import { fold } from '@estafet/shared/names';
 import { businessDate } from '@estafet/shared/time/clock';
 import type { Almanac } from '@estafet/shared/time/types';
 import { sees } from '../../access/caller.ts';
+import { loaderOf } from '../../access/loaders.ts';
 import { forecast } from '../../calendar/forecast.ts';
 import { findTable, findTableOrPast, noSuch } from '../../engine/commands/address.ts';
 import { tablesUsing } from '../../engine/commands/tables.ts';
@@ -14,6 +15,7 @@ import type { TableView } from '../../operations/shapes/site.ts';
 import { versionKey, VERSIONS, versionsOf } from '../../service/shelves.ts';
 import type { TableDefinition, Trigger } from '../../table/definition.ts';
 import { describeTrigger } from '../../table/describe.ts';
+import { hasConsoleLines } from '../../table/reach.ts';
 import { durationsOf, tableView } from '../../views/site.ts';
 import type { Call, Handlers } from '../call.ts';
 import { definitionOf, sourceOf } from './loading.ts';
@@ -48,7 +50,9 @@ export const tableHandlers: Handlers<Names> = {
     const table = asked === undefined ? findTable(state, name) : findTableOrPast(state, name);
     const version = asked ?? table.record.version;
     const [source, definition] = [await sourceOf(call, name, version), await definitionOf(call, name, version)];
-    const { loadedAt, loadedBy } = (await call.documents.get(VERSIONS, versionKey(name, version))) ?? table.record;
+    const loaded = (await call.documents.get(VERSIONS, versionKey(name, version))) ?? table.record;
+    const { loadedAt, loadedBy } = loaded;
+    const rightsOf = hasConsoleLines(definition) ? loaderOf(loaded).name : null;
     const plan = table.plan?.version === version ? table.plan : new Plan(definition, version);
     const record = { ...table.record, version, loadedAt, loadedBy };
     const always = new Map(record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind ?? null]));
@@ -56,13 +60,16 @@ export const tableHandlers: Handlers<Names> = {
       const set = always.get(fold(name));
       return { name, systems, after: describeAfter(after), flag: set === undefined ? flag : set };
     });
-    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline };
+    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf };
   },
 
   async tableVersions({ table, ...paging }, call) {
     const prefix = versionsOf(findTableOrPast(call.state, table).record.name);
     const page = await call.documents.page(VERSIONS, { ...paging, prefix });
-    return { ...page, items: page.items.map((each) => ({ ...each, loadedAt: call.instant(each.loadedAt) })) };
+    return {
+      ...page,
+      items: page.items.map(({ loader, ...each }) => ({ ...each, loadedAt: call.instant(each.loadedAt) })),
+    };
   },
 
   forecast({ table: name, from, to }, { state }) {

@@ -6,6 +6,7 @@ import { type UserRecord, USERS } from '../../access/records.ts';
 import { AUDIT } from '../../service/shelves.ts';
 import { allUsers, alone, findUser, issueLink, revoke } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
+import { linesOfUser } from '../line-rights.ts';
 import { changeOf } from '../orders.ts';
 
 /** No blank and no colon, so that no user can pass in the audit trail for a rule or for the data folder's owner. */
@@ -58,18 +59,21 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
       checkTables(tables);
       const before = await findUser(call, name);
       const user = { ...before, role: role ?? before.role, tables: tables === undefined ? before.tables : tables };
-      if (user.role !== 'admin' || user.tables) refuseForOneself(call, name, 'take away your own rights');
+      const isLimited = user.role !== 'admin' || user.tables !== null;
+      if (isLimited) refuseForOneself(call, name, 'take away your own rights');
+      const warnings = isLimited ? await linesOfUser(call, user.name) : [];
       call.documents.put(USERS, fold(name), user);
-      return changeOf({ summary: `${user.name} has ${standingOf(user)}.` });
+      return changeOf({ summary: `${user.name} has ${standingOf(user)}.`, warnings });
     }),
 
   removeUser: ({ name }, call) =>
     alone(call, async () => {
       const user = await findUser(call, name);
       refuseForOneself(call, name, 'remove yourself');
+      const warnings = await linesOfUser(call, user.name);
       revoke(call, await credentialsOf(call.documents, name));
       call.documents.remove(USERS, fold(name));
-      return changeOf({ summary: `${user.name} is removed, with all sessions and tokens.` });
+      return changeOf({ summary: `${user.name} is removed, with all sessions and tokens.`, warnings });
     }),
 
   makeLink: ({ name }, call) =>

@@ -2,6 +2,7 @@
 import { describeOutcome, meets, type Outcome } from '@estafet/shared/conditions';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
+import { lineOfCycle } from '../outside/command-lines.ts';
 import { deliver } from '../outside/deliveries.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, isLoaded, lastRun, tableOf } from '../state/lookup.ts';
@@ -15,11 +16,7 @@ export function* applyExceptions(state: State, work: Work, outcome: Outcome, ste
     if (!meets(cc, outcome) || cycle.head.closed !== undefined) continue;
     const cause = `${record.name} met an exception with ${describeOutcome(outcome)}`;
     if (action === 'command') {
-      yield* deliver(
-        state,
-        { kind: 'command', line: command, table: cycle.head.table, by: `an exception of ${record.name}` },
-        now,
-      );
+      yield* deliver(state, { ...lineOfCycle(cycle, command), by: `an exception of ${record.name}` }, now);
     } else if (action === 'halt') yield* haltCycle(state, cycle, cause, now);
     else if (action === 'refresh') yield* closeCycle(state, cycle, cause, now);
     else if (action === 'restart') yield* startAfresh(state, work, cause, now);

@@ -1,5 +1,6 @@
 import type { Instant } from '@estafet/shared/time/types';
 import { describeTrigger } from '../../table/describe.ts';
+import { lineOfCycle } from '../outside/command-lines.ts';
 import { deliver } from '../outside/deliveries.ts';
 import { useFilesOf } from '../outside/files.ts';
 import { triggerKey } from '../outside/keys.ts';
@@ -43,7 +44,7 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
   if (body.kind !== 'command')
     return yield* endRun(state, work, { outcome: { cc: 0, abend: null, failed: false } }, now);
   const by = `${record.name} of ${cycle.head.table}`;
-  yield* deliver(state, { kind: 'command', line: body.line, table: cycle.head.table, ...about(work), by }, now);
+  yield* deliver(state, { ...lineOfCycle(cycle, body.line), ...about(work), by }, now);
 }
 
 /** Of each group the trigger that was met first, and of those the last. */

@@ -5,7 +5,7 @@ import { fold, sameName } from '@estafet/shared/names';
 import type { IsoDate } from '@estafet/shared/time/types';
 import type { JobTrigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
-import type { Alert } from '../state/cycle-records.ts';
+import type { Alert, CycleHead } from '../state/cycle-records.ts';
 import type { Occurrence } from '../state/site-records.ts';
 import type { State, Work } from '../state/state.ts';
 import { isStep, outcomeFor } from '../state/verdicts.ts';
@@ -15,6 +15,8 @@ export interface Notice extends TableRule {
   occurrence: Occurrence;
   /** Where the event belongs to a date. Otherwise it is the table's business date. */
   date?: IsoDate;
+  /** The cycle in which it happened. */
+  cycle?: Pick<CycleHead, 'id' | 'table' | 'date'>;
   /** The question that `reply` would answer. */
   question?: number;
 }
@@ -31,7 +33,8 @@ export function noticeAlert(state: State, alert: Alert): void {
     return isItsJob && (isItsOwn || table.plan.table.workloads.length === 0);
   };
   const occurrence = { text: alert.text, arg: alert.workload ?? alert.system ?? alert.table ?? '', alert };
-  notice(state, listenersOf(state).alertRules.get(alert.kind)?.filter(hears) ?? [], { occurrence, date: alert.date });
+  const event = { occurrence, date: alert.date, cycle: state.cycles.get(alert.cycle ?? '')?.head };
+  notice(state, listenersOf(state).alertRules.get(alert.kind)?.filter(hears) ?? [], event);
 }
 
 export function noticeRun(state: State, work: Work, moment: 'start' | StepResult | 'end'): void {
@@ -48,6 +51,6 @@ export function noticeRun(state: State, work: Work, moment: 'start' | StepResult
     const outcome = outcomeFor(record, trigger, true);
     if (trigger.on !== 'start' && !(outcome && meets(trigger.cc ?? 'ok', outcome))) continue;
     const occurrence = { text: describeActual(record, trigger), arg: record.name };
-    notice(state, [tableRule], { occurrence, date: cycle.head.date });
+    notice(state, [tableRule], { occurrence, date: cycle.head.date, cycle: cycle.head });
   }
 }

@@ -6,6 +6,7 @@ import { admits } from '@estafet/shared/time/selection';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { isWithin } from '@estafet/shared/time/window';
 import type { Action } from '../../table/definition.ts';
+import { fillIn } from '../../table/placeholders.ts';
 import { digestOf, eventId } from '../flow/cycle-ids.ts';
 import { hasRoomForErrand, queueErrand } from '../flow/errands.ts';
 import { offerStart } from '../flow/starts.ts';
@@ -13,20 +14,16 @@ import { MESSAGE, post, tamed } from '../messages.ts';
 import { fill } from '../orders.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, ruleKey } from '../state/lookup.ts';
-import type { Firings, Occurrence } from '../state/site-records.ts';
+import type { Firings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault } from '../time/schedules.ts';
+import { lineOfRule } from './command-lines.ts';
 import { deliver } from './deliveries.ts';
 import { variablesOf, write } from './hearing.ts';
 import type { TableRule } from './listeners.ts';
 import type { Notice } from './notices.ts';
 
 const TWO_DAYS_MS = 48 * 60 * 60 * 1000;
-
-/** In one pass, so that an `&text` inside the argument stays as it is. */
-export function fillIn(template: string, { arg, text }: Occurrence): string {
-  return template.replace(/&(arg|text)\b/g, (_, word) => (word === 'arg' ? arg : text));
-}
 
 function firingsOf(state: State, { table, rule }: TableRule): Firings | undefined {
   return state.firings.get(ruleKey(table.record.name, rule.name));
@@ -113,11 +110,11 @@ function* act(
     case 'start':
       return yield* startTable(state, notice, action.table, at, now);
     case 'command':
-      return yield* deliver(state, { kind: 'command', line: action.line, table: name, by, occurrence }, now);
+      return yield* deliver(state, { ...lineOfRule(notice, action.line), by, occurrence }, now);
     case 'webhook':
-      return yield* deliver(state, { kind: 'webhook', webhook: action, by, occurrence }, now);
+      return yield* deliver(state, { kind: 'webhook', webhook: action, table: name, by, occurrence }, now);
     case 'mail':
-      return yield* deliver(state, { kind: 'mail', mail: action, by, occurrence }, now);
+      return yield* deliver(state, { kind: 'mail', mail: action, table: name, by, occurrence }, now);
   }
 }
 

@@ -164,11 +164,29 @@ export interface Occurrence {
   alert?: Alert;
 }
 
+/** What a console line means where it names no date or cycle. */
+export interface LineDefaults {
+  /** Of conditions. */
+  date: IsoDate;
+  /** One for each table at most. Any other table's newest cycle is meant. */
+  cycles: { table: string; id: string }[];
+}
+
+export interface CommandLine {
+  kind: 'command';
+  line: string;
+  table: string;
+  /** Of the table that has the line. Whoever loaded that version gives it its rights. Release 1.0.0 stored none. */
+  version?: number;
+  defaults?: LineDefaults;
+  /** These two name the workload that ends when the line does. */
+  cycle?: string;
+  workload?: string;
+}
+
 /** Something that the service does for the engine, until it reports that it is done. */
-export type Delivery = { id: string; by: string; occurrence?: Occurrence } & (
-  | { kind: 'command'; line: string; table: string; cycle?: string; workload?: string }
-  | { kind: 'webhook'; webhook: Webhook }
-  | { kind: 'mail'; mail: Mail }
+export type Delivery = { id: string; by: string; table?: string; queuedAt?: Instant; occurrence?: Occurrence } & (
+  CommandLine | { kind: 'webhook'; webhook: Webhook } | { kind: 'mail'; mail: Mail }
 );
 
 export interface Question {

@@ -3,8 +3,8 @@
 import type { Clock } from '@estafet/shared/clock';
 import { messageOf } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
+import type { Caller } from '../../access/caller.ts';
 import { runLine } from '../../console/run-line.ts';
-import { splitWords } from '../../console/words.ts';
 import type { Delivery } from '../../engine/state/site-records.ts';
 import type { Client } from '../../operations/client.ts';
 import type { Mail } from '../../table/definition.ts';
@@ -12,8 +12,8 @@ import type { Batch } from '../journal.ts';
 import type { Leader } from '../leader.ts';
 import { pause, Turns } from '../pauses.ts';
 import type { Observer } from '../service.ts';
-import { fill } from './filling.ts';
 import { mailOf, type Post, postOf } from './letters.ts';
+import { clientOfLine } from './line-client.ts';
 
 /** A failure that another try would not mend. */
 export class Undeliverable extends Error {}
@@ -27,7 +27,7 @@ export interface CourierOptions {
   transport: Transport;
   clock: Clock;
   /** Its changes carry idempotency keys made from `key`, so that a line which is taken up again does nothing twice. */
-  clientFor: (by: string, key: string) => Client;
+  clientFor: (caller: Caller, key: string) => Client;
 }
 
 const FIRST_RETRY_MS = 1000;
@@ -75,7 +75,7 @@ export class Courier implements Observer {
     const key = `${leader.state.site.id}/${delivery.id}`;
     switch (delivery.kind) {
       case 'command':
-        return this.#commands.take(delivery.by, () => this.#issue(delivery, key, leader));
+        return this.#commands.take(`${delivery.table} ${delivery.by}`, () => this.#issue(delivery, key, leader));
       case 'webhook':
         return this.#send(delivery.webhook.url, delivery.webhook.retries, signal, () =>
           transport.post(postOf(delivery, key), signal),
@@ -85,18 +85,14 @@ export class Courier implements Observer {
     }
   }
 
-  async #issue(
-    { line, table, by, occurrence }: Delivery & { kind: 'command' },
-    key: string,
-    leader: Leader,
-  ): Promise<void> {
+  async #issue(delivery: Delivery & { kind: 'command' }, key: string, leader: Leader): Promise<void> {
     const { signal, journal } = leader;
     // While the store is failing it would be refused, for no fault of its own.
     if (journal.stall) await journal.durable();
     signal.throwIfAborted();
-    const isFilled = occurrence !== undefined && fill(line, occurrence) !== line;
-    const words = isFilled ? splitWords(line).map((word) => fill(word, occurrence)) : line;
-    const { text, exitCode } = await runLine(words, this.#options.clientFor(by, key), { yes: true, signal, table });
+    const { line, table, occurrence: event } = delivery;
+    const client = await clientOfLine(leader, delivery, (caller) => this.#options.clientFor(caller, key));
+    const { text, exitCode } = await runLine(line, client, { yes: true, signal, table, event });
     if (exitCode !== 0) throw new Error(text.trim());
   }
 

@@ -1,6 +1,6 @@
 // `&arg` and `&text`, put in as data.
-import { fillIn } from '../../engine/outside/rules.ts';
 import type { Occurrence } from '../../engine/state/site-records.ts';
+import { fillIn } from '../../table/placeholders.ts';
 
 export function fill(template: string, occurrence?: Occurrence, escape = (value: string) => value): string {
   const { arg = '', text = '' } = occurrence ?? {};
