@@ -67,6 +67,8 @@ describe('the API', () => {
     assert.match(metrics, /^estafet_agent_connected\{system="local"\} 1$/m);
     assert.match(metrics, /^estafet_hop_seconds_count [1-9]/m);
     assert.match(metrics, /^estafet_runs_total\{status="failed"\} 1$/m);
+    assert.match(metrics, /^estafet_runs_total\{status="unknown"\} 0$/m);
+    assert.match(metrics, /^estafet_alerts_total\{kind="missed"\} 0$/m);
 
     const { errand } = await call('rcmd', { system: 'local', text: 'echo said; exit 3' });
     const { status, cc, output } = await call('errand', { errand, waitMs: 45_000 });

@@ -1,8 +1,10 @@
 // Figures for Prometheus. Counts are kept as commits go by; the rest is read from the state at each scrape.
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { WORKLOAD_STATUSES } from '../engine/state/cycle-records.ts';
 import type { Fact } from '../engine/state/facts.ts';
 import type { Batch } from '../service/journal.ts';
 import type { Observer, Service } from '../service/service.ts';
+import { ALERT_KINDS } from '../table/definition.ts';
 import { agentViews, openCycleViews, queuesOf } from '../views/site.ts';
 
 const SHORT_BUCKETS = [0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5];
@@ -23,6 +25,9 @@ export class Metrics implements Observer {
 
   constructor(service: Service) {
     this.#service = service;
+    // Prometheus's increase() misses the first count of a series that it has not seen at 0.
+    for (const status of WORKLOAD_STATUSES) this.#runs.inc({ status }, 0);
+    for (const kind of ALERT_KINDS) this.#alerts.inc({ kind }, 0);
     this.#addSiteGauges(service);
     this.#addCycleGauges(service);
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
