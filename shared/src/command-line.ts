@@ -6,6 +6,12 @@ import { printable } from './text/printable.ts';
 
 export const VERSION: string = manifest.version;
 
+/**
+ * Set by the launchd job. launchd starts a job again after any exit code but 0, and wrong settings do not mend by
+ * trying again, so they then end the command with 0.
+ */
+export const UNDER_LAUNCHD = 'ESTAFET_UNDER_LAUNCHD';
+
 export function createProgram(name: string, description: string): Command {
   const program = new Command(name).description(description).version(VERSION);
   program.configureOutput({ outputError: (text, write) => write(printable(text)) });
@@ -22,6 +28,14 @@ export function addVerb(parent: Command, usage: string, description: string, ...
 export async function runProgram(program: Command): Promise<void> {
   // `estafet report … | head` closes the pipe early, which is no fault.
   process.stdout.on('error', (error) => process.exit(errnoOf(error) === 'EPIPE' ? EXIT.done : EXIT.failed));
+  const isUnderLaunchd = process.env[UNDER_LAUNCHD] === '1';
+  // The commands that jobs run must keep their exit codes.
+  delete process.env[UNDER_LAUNCHD];
+  await parseAndRun(program);
+  if (isUnderLaunchd && process.exitCode === EXIT.badInput) process.exitCode = EXIT.done;
+}
+
+async function parseAndRun(program: Command): Promise<void> {
   try {
     await program.parseAsync();
   } catch (error) {

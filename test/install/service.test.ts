@@ -53,6 +53,19 @@ describe('service', () => {
     const { dict } = new XMLParser({ htmlEntities: true }).parse(out).plist;
     assert.deepEqual(dict.array.string, [process.execPath, COMMANDS['estafet-agent'], 'run', '--data', '/a&<b>']);
     assert.match(out, /AbandonProcessGroup<\/key><true/);
+    assert.match(out, /ProcessType<\/key><string>Interactive</);
+  });
+
+  it('ends with 0 under launchd if its settings are wrong, so that it is not started again', async () => {
+    fs.writeFileSync(join(root, 'config.yaml'), 'nonsense: 1\n');
+    for (const name of ['estafet', 'estafet-agent'] as const) {
+      const { out } = await command(name, ['service', '--print', '--manager', 'launchd', '--data', root]);
+      const job = new XMLParser({ parseTagValue: false }).parse(out).plist.dict;
+      const env = { [job.dict[0].key]: job.dict[0].string };
+      const [alone, underLaunchd] = await Promise.all([execute(job.array.string), execute(job.array.string, { env })]);
+      assert.deepEqual([alone.code, underLaunchd.code], [2, 0]);
+      assert.match(underLaunchd.err, /nonsense/);
+    }
   });
 
   it('installs an agent whose token only its account can read, changes it, and removes all but its data', async () => {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { UNDER_LAUNCHD } from '../command-line.ts';
 import { SERVICE_FOLDERS } from '../settings.ts';
 import type { Choices, Manager, Service } from './definition.ts';
 
@@ -33,7 +34,14 @@ function unit(service: Service): string {
   <key>UserName</key>${string(service.account)}
   <key>WorkingDirectory</key>${string(service.home)}
   <key>StandardErrorPath</key>${string(logPath(service))}
+  <!-- Otherwise macOS throttles the processor and disk, for the service and for every job that it starts. -->
+  <key>ProcessType</key><string>Interactive</string>
   <key>RunAtLoad</key><true/>
+  <!-- Wrong settings do not mend by trying again. With this, they end the service with 0. -->
+  <key>EnvironmentVariables</key>
+  <dict>
+    <key>${UNDER_LAUNCHD}</key><string>1</string>
+  </dict>
   <key>KeepAlive</key>
   <dict>
     <key>SuccessfulExit</key><false/>
