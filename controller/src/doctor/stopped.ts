@@ -11,6 +11,7 @@ import { explainListening } from '../gateway/listen.ts';
 import { Documents } from '../service/documents.ts';
 import { type ControllerSettings, readControllerSettings } from '../service/settings.ts';
 import { SITE_IDENTITY } from '../service/site-keys.ts';
+import { openFile } from '../store/sqlite/driver.ts';
 import { SqliteStore } from '../store/sqlite/sqlite-store.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';
 
@@ -56,14 +57,14 @@ async function checkFree(name: string, address: Address, flag: string): Promise<
 
 async function checkSqlite(settings: ControllerSettings): Promise<Check[]> {
   const { dataFolder } = settings;
-  if (!existsSync(join(dataFolder, 'estafet.db'))) {
-    return [
-      passed('store', 'none in this folder. To check a Redis that --redis names, give its URL in ESTAFET_REDIS'),
-      ...checkCertificates(settings),
-    ];
-  }
   let store: SqliteStore | undefined;
   try {
+    if (!existsSync(join(dataFolder, 'estafet.db'))) {
+      // It may be the driver that has kept a first start from making one.
+      openFile(':memory:').close();
+      const none = 'none in this folder. To check a Redis that --redis names, give its URL in ESTAFET_REDIS';
+      return [passed('store', none), ...checkCertificates(settings)];
+    }
     store = new SqliteStore(dataFolder);
     const identity = await new Documents(store).get(SITE_IDENTITY, '');
     return [passed('store', `${store.description} opens`), ...checkCertificates(settings, identity)];
