@@ -240,12 +240,20 @@ export const JCL_LIMITS = {
   findings: 500,
 } as const;
 
+/** Time zones. */
+export const ZONE_LIMITS = {
+  /** Days from today over which Node's rules for a time zone are compared with the host's. */
+  comparedDays: 400,
+} as const;
+
 /** Holiday files. */
 export const HOLIDAY_LIMITS = {
   /** Years before the one in which a calendar is loaded for which recurring holidays are worked out. */
   yearsBack: 10,
   /** The same, after it. */
   yearsAhead: 20,
+  /** Years after this one in which a country's holidays that run out are a warning, and not only a note. */
+  yearsWarned: 1,
   /** Events or rows in one file. */
   entries: 20_000,
   /** Lines of an iCalendar file. */

@@ -1,13 +1,15 @@
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 import { fieldsOf, type Span, toDay } from '@estafet/shared/time/days';
 import { type Harvest, quote, refuse, TOP } from './harvest.ts';
+import type { ListedYears } from './shortfall.ts';
 
 const HOUR_MS = 3_600_000;
 
 /** The public holidays of `ID`, `DE-BY` or `DE-BY-A`. A half day is a working day. */
-export async function readCountry(code: string, years: Span, harvest: Harvest): Promise<void> {
+export async function readCountry(code: string, years: Span, harvest: Harvest): Promise<ListedYears> {
   // Its data takes a fifth of a second to load.
   const { default: Holidays } = await import('date-holidays');
+  const listed: ListedYears = new Map();
   harvest.attempt(TOP, 'unknown-country', () => {
     const [typedCountry = '', typedState, ...rest] = code.trim().split(/[-_]/);
     const index = new Holidays();
@@ -20,15 +22,18 @@ export async function readCountry(code: string, years: Span, harvest: Harvest): 
 
     const source = new Holidays({ country, state, region }, { types: ['public'] });
     for (let year = fieldsOf(years.first).year; year <= fieldsOf(years.last).year; year++) {
-      for (const { date, start, end, name } of source.getHolidays(year, 'en')) {
+      for (const { date, start, end, name, rule } of source.getHolidays(year, 'en')) {
         // One that begins the evening before is dated 00:00 all the same. The spare hour allows for a clock change.
         const fromHour = Number(date.slice(11, 13));
         const days = Math.floor((fromHour + (end.getTime() - start.getTime()) / HOUR_MS + 1) / 24);
         const whole = { first: toDay(date) + (fromHour > 0 ? 1 : 0), last: toDay(date) + days - 1 };
-        if (whole.first <= whole.last) harvest.add(whole, name);
+        if (whole.first > whole.last) continue;
+        harvest.add(whole, name);
+        if (/^\d{4}-\d\d-\d\d/.test(rule)) listed.set(name, (listed.get(name) ?? new Set<number>()).add(year));
       }
     }
   });
+  return listed;
 }
 
 function codeAmong(names: Record<string, string> | undefined, typed: string, within: string): string {

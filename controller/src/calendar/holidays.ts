@@ -3,11 +3,12 @@ import type { Finding } from '@estafet/shared/findings';
 import { HOLIDAY_LIMITS } from '@estafet/shared/limits';
 import { dayFrom, fieldsOf, type Span, toDay } from '@estafet/shared/time/days';
 import type { DateOrder } from '@estafet/shared/time/spellings';
-import type { IsoDate } from '@estafet/shared/time/types';
+import type { HolidayShortfall, IsoDate } from '@estafet/shared/time/types';
 import { readCountry } from './country.ts';
 import { Harvest, type Holiday, quote, TOP } from './harvest.ts';
 import { readIcal } from './ical.ts';
 import { readSheet } from './sheet.ts';
+import { describeShortfall, findShortfall, isNear } from './shortfall.ts';
 
 export interface HolidayFile {
   name: string;
@@ -25,21 +26,29 @@ const SUSPICIOUS_DAYS_A_YEAR = 50;
  * Gives one holiday for each date, in order. A country's holidays and recurring events are worked out from ten years
  * before today's to twenty after it (`HOLIDAY_LIMITS`); a date that a file spells out is always kept.
  * A finding's `file` is the file's name, and is empty for one about the country.
+ * `own` are the holidays that the calendar lists itself, which can make up for those that the country's data lacks.
  */
 export async function readHolidays(
-  sources: { country?: string; files: HolidayFile[] },
+  sources: { country?: string; files: HolidayFile[]; own?: Holiday[] },
   today: IsoDate,
-): Promise<{ holidays: Holiday[]; findings: Finding[] }> {
+): Promise<{ holidays: Holiday[]; findings: Finding[]; shortfall?: HolidayShortfall }> {
   const { year } = fieldsOf(toDay(today));
   const years = {
     first: dayFrom(year - HOLIDAY_LIMITS.yearsBack, 1, 1),
     last: dayFrom(year + HOLIDAY_LIMITS.yearsAhead, 12, 31),
   };
   const harvests = sources.files.map((file) => readFile(file, years));
+  let shortfall: HolidayShortfall | undefined;
   if (sources.country !== undefined) {
     const harvest = new Harvest('');
-    await readCountry(sources.country, years, harvest);
+    const listed = await readCountry(sources.country, years, harvest);
     harvests.push(harvest);
+    const all = [...harvests.flatMap(({ holidays }) => holidays), ...(sources.own ?? [])];
+    shortfall = findShortfall(listed, all, year, year + HOLIDAY_LIMITS.yearsAhead);
+    if (shortfall) {
+      const { cause, remedy } = describeShortfall(shortfall);
+      harvest.report(isNear(shortfall, today) ? 'warning' : 'info', TOP, 'holidays-run-out', `${cause}\n${remedy}`);
+    }
   }
 
   const names = new Map<IsoDate, string>();
@@ -47,6 +56,7 @@ export async function readHolidays(
   return {
     holidays: [...names.keys()].sort().map((date) => ({ date, name: names.get(date) ?? '' })),
     findings: harvests.flatMap(({ findings }) => findings.toSorted((a, b) => a.line - b.line)),
+    ...(shortfall && { shortfall }),
   };
 }
 

@@ -11,6 +11,7 @@ import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import type { Keyring } from '../service/keyring.ts';
 import type { Service } from '../service/service.ts';
 import type { ControllerSettings } from '../service/settings.ts';
+import { checkHolidays, checkZones } from './calendars.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';
 
 export async function examineRunning(
@@ -33,6 +34,8 @@ export async function examineRunning(
     ...ofOwnPort.filter(({ name }) => name !== 'clock'),
     ...ofOtherPorts.flat(),
     ...checkCertificates(settings, keyring.identity),
+    ...checkZones(service.state, service.options.clock.now()),
+    ...checkHolidays(service.state, service.options.clock.now()),
     ...(keyring.next ? [warned('key', change, 'Finish the change with "estafet certificate replace".')] : []),
   ];
 }

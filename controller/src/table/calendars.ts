@@ -18,14 +18,15 @@ interface Reading {
 /** `path` is where the calendar's keys are in the document. */
 export async function buildCalendar(written: WrittenCalendar, path: Path, reading: Reading): Promise<Calendar> {
   const { source, document, today } = reading;
-  const outside = await readHolidays({ country: written.country, files: filesOf(written, path, reading) }, today);
+  const own = (written.holidays ?? []).map(({ date, name = '' }) => ({ date, name }));
+  const outside = await readHolidays({ country: written.country, files: filesOf(written, path, reading), own }, today);
   for (const finding of outside.findings) {
     const { file, severity, code, message } = finding;
-    if (file === '') document[severity === 'error' ? 'error' : 'warning']([...path, 'country'], code, message);
+    if (file === '') document[severity]([...path, 'country'], code, message);
     else document.adopt({ ...finding, file: isAbsolute(file) ? file : join(dirname(source.file), file) });
   }
   // The table's own names come last, and so win.
-  const { holidays, holidayNames } = holidayKeys([...outside.holidays, ...(written.holidays ?? [])]);
+  const { holidays, holidayNames } = holidayKeys([...outside.holidays, ...own]);
   return {
     weekend: written.weekend ?? DEFAULT_CALENDAR.weekend,
     holidays,
@@ -33,6 +34,7 @@ export async function buildCalendar(written: WrittenCalendar, path: Path, readin
     holidayNames,
     dayStart: written.dayStart ?? DEFAULT_CALENDAR.dayStart,
     periods: written.periods ?? {},
+    ...(outside.shortfall && { shortfall: outside.shortfall }),
   };
 }
 

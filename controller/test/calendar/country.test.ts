@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import type { Holiday } from '../../src/calendar/harvest.ts';
 import { readHolidays } from '../../src/calendar/holidays.ts';
 import { TODAY } from './support.ts';
 
@@ -18,6 +19,25 @@ describe('holidays by country', () => {
   it('gives each day of a long holiday, and no half day', async () => {
     assert.deepEqual(await datesIn('TR', '2026-03'), ['03-20', '03-21', '03-22']);
     assert.deepEqual(await datesIn('IS', '2026-12'), ['12-25', '12-26']);
+  });
+
+  it('warns of holidays whose list of dates runs out, until the calendar has them itself', async () => {
+    const last = (await of('TH')).holidays.findLast(({ name }) => name === 'Vesak Day')!.date;
+    const year = Number(last.slice(0, 4)) + 1;
+    const read = (today: string, own: Holiday[] = []) => readHolidays({ country: 'TH', files: [], own }, today);
+    const { findings, shortfall } = await read(last);
+    assert.deepEqual([findings[0].severity, findings[0].code, shortfall!.year], ['warning', 'holidays-run-out', year]);
+    assert.match(findings[0].message, new RegExp(`Vesak Day.* in ${year}`));
+    assert.equal((await read(`${year + 1}-01-01`)).shortfall!.year, year + 1);
+
+    const own = shortfall!.names.map((name, index) => ({ date: `${year}-06-1${index}`, name: name.toUpperCase() }));
+    const mended = await read(last, own);
+    assert.deepEqual([mended.findings[0].severity, mended.shortfall!.year], ['info', year + 1]);
+    assert.deepEqual((await read(last, own.slice(1))).shortfall, { year, names: shortfall!.names.slice(0, 1) });
+  });
+
+  it('does not miss a single event, or a holiday that a rule goes on to give', async () => {
+    for (const country of ['DE-BE', 'GB', 'IL', 'KR']) assert.deepEqual((await of(country)).findings, [], country);
   });
 
   it("lets a file's name for a date go before the country's", async () => {

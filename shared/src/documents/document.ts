@@ -69,6 +69,10 @@ export class Document {
     this.#add('warning', { offset: this.outline.offsetOf(path, 'value'), code, message });
   }
 
+  info(path: Path, code: string, message: string): void {
+    this.#add('info', { offset: this.outline.offsetOf(path, 'value'), code, message });
+  }
+
   /** Takes on a finding in a file that this one names. */
   adopt(finding: Finding): void {
     this.#counts[finding.severity]++;

@@ -1,9 +1,9 @@
 // Between instants and what a time zone's clocks show. A "wall" time is that reading, in milliseconds as if it were UTC.
 import { IANAZone } from 'luxon';
-import { Refusal } from '../errors.ts';
 import { type Day, DAY_MS, DAY_SECONDS, modulo, toDate, toDay, twoDigits } from './days.ts';
 import { Memo } from './memo.ts';
 import type { Almanac, Instant, IsoDate, TimeOfDay } from './types.ts';
+import { sourceInUse } from './zone-sources.ts';
 
 /** The time from one clock change up to the next. */
 export interface Stretch {
@@ -30,7 +30,7 @@ export function isTimezone(name: string): boolean {
   return /^[a-z]/i.test(name) && IANAZone.isValidZone(name);
 }
 
-// Asking the runtime for an offset takes microseconds, so it is asked once for each day.
+// Working out an offset takes microseconds, so it is done once for each day.
 const knownOffsets = new Memo<string, Memo<Day, DayOffsets>>();
 
 function offsetsOn(timezone: string, day: Day): DayOffsets {
@@ -39,9 +39,8 @@ function offsetsOn(timezone: string, day: Day): DayOffsets {
 
 function lookUpOffsets(timezone: string, day: Day): DayOffsets {
   if (timezone === 'UTC') return { beforeMs: 0, changeAt: Infinity, afterMs: 0 };
-  const zone = IANAZone.create(timezone);
-  if (!zone.isValid) throw new Refusal('invalid', `"${timezone}" is not a time zone. Write one like Europe/Berlin.`);
-  const offsetMs = (second: number): number => Math.round(zone.offset(second * 1000) * MINUTE_MS);
+  const { rules } = sourceInUse(timezone);
+  const offsetMs = (second: number): number => rules(second) * 1000;
   let [early, late] = [day * DAY_SECONDS - 1, (day + 1) * DAY_SECONDS - 1];
   const [beforeMs, afterMs] = [offsetMs(early), offsetMs(late)];
   if (beforeMs === afterMs) return { beforeMs, changeAt: Infinity, afterMs };

@@ -25,6 +25,13 @@ export interface Calendar extends WorkingDays {
   holidayNames: Record<IsoDate, string>;
   dayStart: TimeOfDay;
   periods: Record<string, Period>;
+  shortfall?: HolidayShortfall;
+}
+
+/** The first year for which some of a country's holidays were not known when the calendar was loaded. */
+export interface HolidayShortfall {
+  year: number;
+  names: string[];
 }
 
 /** The calendar and time zone by which a table's dates and times are read. */

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import * as clock from '../../src/time/clock.ts';
 import { isWithin, windowOn } from '../../src/time/window.ts';
+import { sourceInUse } from '../../src/time/zone-sources.ts';
 import { assertRefused, SEED, time, zone } from './support.ts';
 
 const BERLIN = zone('Europe/Berlin');
@@ -48,6 +49,8 @@ describe('time zones', () => {
       instants,
       (timezone, instant) => {
         const expected = DateTime.fromMillis(instant, { zone: timezone });
+        // Luxon has Node's rules, and the host's may be newer.
+        fc.pre(sourceInUse(timezone).rules(Math.floor(instant / 1000)) === expected.offset * 60);
         assert.equal(clock.formatInstant(instant, timezone), expected.toISO());
         assert.equal(clock.calendarDateAt(timezone, instant), expected.toISODate());
         assert.equal(

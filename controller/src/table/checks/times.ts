@@ -9,6 +9,7 @@ import { parseRule } from '@estafet/shared/time/rule-syntax';
 import { nextStart } from '@estafet/shared/time/schedule';
 import { checkSelection } from '@estafet/shared/time/selection';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
+import { findZoneDifference } from '@estafet/shared/time/zone-difference';
 import type { Draft } from './roster.ts';
 
 /** `calendar` is absent if the table names one that is not at hand. */
@@ -16,6 +17,8 @@ export function checkTimes(draft: Draft, calendar: Calendar | undefined, today: 
   const { table, document } = draft;
   const known = document.isSound(['calendar']) ? calendar : undefined;
   let isScheduleSound = document.isSound(['schedule']);
+  const difference = document.isSound(['timezone']) ? findZoneDifference(table.timezone, today) : undefined;
+  if (difference) document.warning(['timezone'], 'zone-rules', `${difference.cause}\n${difference.remedy}`);
 
   const check = (selection: DaySelection | undefined, path: Path): boolean => {
     if (selection === undefined || document.isFull) return true;
