@@ -42,6 +42,12 @@ describe('estafet doctor', () => {
     assert.deepEqual((await site.client.call('agents', {})).rejections, []);
   });
 
+  it('recommends strictSet once there is an operator', async () => {
+    await site.client.call('addUser', { name: 'dewi', role: 'operator' });
+    assert.match((await doctor()).said, /^warning start variables: .*"strictSet: true"/m);
+    await site.client.call('removeUser', { name: 'dewi' });
+  });
+
   it('shows what an agent cannot do, as status and why do', async () => {
     renameSync(site.path('agent-east/steps'), site.path('away'));
     await site.client.call('start', { table: 'sound' });

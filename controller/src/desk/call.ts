@@ -40,6 +40,8 @@ export interface Surroundings {
   readTables: TableReader;
   /** A simulation has none. */
   premises?: Premises;
+  /** A start may give only variables that its table has. */
+  strictSet?: boolean;
   newSecret: () => string;
   shutDown: () => void;
 }

@@ -8,6 +8,7 @@ import { systemClock as clock } from '@estafet/shared/clock';
 import { type Check, checkSkew, failed, passed, warned } from '@estafet/shared/doctor';
 import { messageOf } from '@estafet/shared/errors';
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
+import { USERS } from '../access/records.ts';
 import type { Keyring } from '../service/keyring.ts';
 import type { Service } from '../service/service.ts';
 import type { ControllerSettings } from '../service/settings.ts';
@@ -36,8 +37,21 @@ export async function examineRunning(
     ...checkCertificates(settings, keyring.identity),
     ...checkZones(service.state, service.options.clock.now()),
     ...checkHolidays(service.state, service.options.clock.now()),
+    await checkStrictSet(settings, service),
     ...(keyring.next ? [warned('key', change, 'Finish the change with "estafet certificate replace".')] : []),
   ];
+}
+
+/** An admin can run any command anyway, so it matters only once there are operators. */
+async function checkStrictSet({ strictSet }: ControllerSettings, { documents }: Service): Promise<Check> {
+  const name = 'start variables';
+  if (strictSet) return passed(name, '"strictSet" is on');
+  const users = await documents.all(USERS);
+  if (!users.some(({ value }) => value.role === 'operator')) {
+    return passed(name, 'no user is an operator. Before you add one, set "strictSet: true" in config.yaml');
+  }
+  const cause = 'With "start --set", operators can give jobs variables that their table does not have.';
+  return warned(name, cause, 'Set "strictSet: true" in config.yaml, and restart the controller.');
 }
 
 /** At the address that agents are told, from this host. */

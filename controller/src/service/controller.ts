@@ -45,6 +45,7 @@ export interface ControllerOptions extends Partial<Retention> {
   httpsIdentity?: Identity;
   timezone?: string;
   localAgent?: boolean;
+  strictSet?: boolean;
   /** Tables are loaded without their schedules, so that no cycle starts unasked. */
   isUnscheduled?: boolean;
   smtp?: string;
@@ -122,6 +123,7 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
     ...{ store, gateway, clock, log, newSecret },
     fingerprints: () => keyring.fingerprints,
     premises: { keyring, examine },
+    strictSet: options.strictSet,
     self: { id: `${hostname()}/${address}/${dataFolder}`, address, url: web?.url ?? '' },
     timezone: options.timezone ?? localContext().timezone,
     newSiteId: randomBytes(6).toString('hex'),

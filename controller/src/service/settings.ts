@@ -58,6 +58,7 @@ const READERS = {
   httpsKey: pem,
   timezone,
   localAgent: read.toggle,
+  strictSet: read.toggle,
   smtp,
   mailFrom: read.text,
   keepDays: read.wholeNumber(1, 36_500),

@@ -22,8 +22,9 @@ type Verb = (typeof VERBS)[number];
 /** Fails to compile if an operation's input does not make its command. */
 type Asked = { [Name in Verb]: RequestOf<Name> & { verb: Name } }[Verb];
 
-function commandOf(verb: Verb, request: object, { caller, state }: Call): Command {
+function commandOf(verb: Verb, request: object, { caller, state, tools }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
+  if (command.verb === 'start') command.strictSet = tools.strictSet;
   if (command.verb === 'reply') {
     authoriseTable(caller, state.cycles.get(state.questions.get(command.number)?.cycle ?? '')?.head.table);
   }

@@ -32,6 +32,8 @@ export type CycleCommand =
       table: string;
       date?: IsoDate;
       values?: Record<string, string>;
+      /** The controller's setting: only variables that the table has may be given. */
+      strictSet?: boolean;
       force?: boolean;
       pipelining?: boolean;
     }

@@ -1,5 +1,3 @@
-import { Refusal } from '@estafet/shared/errors';
-import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { businessDate } from '@estafet/shared/time/clock';
@@ -17,6 +15,7 @@ import { almanacOrDefault } from '../time/schedules.ts';
 import { conflict, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, CycleAddress } from './command.ts';
+import { checkValues } from './start-values.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
   return { summary, table: head.table, cycle: head.id, warnings };
@@ -35,7 +34,7 @@ export function* start({ state, by, now }: Context, command: CommandOf<'start'>)
   const table = findTable(state, command.table);
   const { name } = table.record;
   const date = command.date ?? businessDate(almanacOrDefault(state, table), now);
-  checkValues(values ?? {});
+  checkValues(table.plan.table, values ?? {}, command.strictSet ?? false);
   checkNotStarted(table, date, force);
   const obstacle = force ? obstacleToOpening(state, table) : obstacleToStart(state, table);
   if (obstacle !== undefined) throw conflict(`${name} cannot be started: ${obstacle}.`);
@@ -65,32 +64,6 @@ function checkNotStarted(table: LoadedTable, date: IsoDate, force: boolean): voi
     throw conflict(
       `${name} may have run for ${date}: its history up to ${purgedThrough} is no longer kept. To start it anyway, add --force.`,
     );
-  }
-}
-
-function checkValues(values: Record<string, string>): void {
-  const { startValues, startValueCharacters } = ENGINE_LIMITS;
-  const entries = Object.entries(values);
-  if (entries.length > startValues || entries.flat().join('').length > startValueCharacters) {
-    throw new Refusal(
-      'invalid',
-      `A start takes at most ${startValues} values, of ${startValueCharacters} characters together.`,
-    );
-  }
-  for (const [name, value] of entries) {
-    if (!/^[A-Za-z_]\w*$/.test(name)) {
-      throw new Refusal(
-        'invalid',
-        `"${name}" cannot be the name of a variable. Use letters, digits and _, and begin with no digit.`,
-      );
-    }
-    // These would let one who may only start tables choose what their jobs run.
-    if (
-      /^(ESTAFET_(?!(FILE|ARG|TEXT)$).*|(LD|DYLD|BASH|COB|DD)_.*|PATH|ENV|IFS|PS4|SHELLOPTS|NODE_OPTIONS)$/.test(name)
-    ) {
-      throw new Refusal('invalid', `${name} cannot be given at a start. If a job needs it, set it in the table.`);
-    }
-    if (value.includes('\0')) throw new Refusal('invalid', `The value of ${name} holds a NUL, which no variable can.`);
   }
 }
 
