@@ -45,7 +45,7 @@ export const WIRE_LIMITS = {
   /** How long a connection has to prove that it is alive when another logs in under its name. */
   probeMs: 1000,
 
-  /** Connections that have not logged in. One more puts out the oldest. */
+  /** Connections that have not logged in. One more puts out the oldest of the address that has most. */
   strangers: 4096,
   /**
    * Connections that wait to be accepted; the others are tried again by TCP. Were it long, a busy controller would come

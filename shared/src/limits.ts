@@ -172,6 +172,10 @@ export const DOCUMENT_LIMITS = {
   findings: 1000,
   /** A text of one line, such as a path, a command or a pattern. */
   lineCharacters: 4096,
+  /** What counted repeats such as `{100}` may add to the length of one regular expression, when they are written out. */
+  patternGrowthCharacters: 5000,
+  /** The same, for all the regular expressions of a table. */
+  tablePatternGrowthCharacters: 50_000,
   /** The most that Linux passes to a program in one variable. */
   variableBytes: 127 * 1024,
   /** The steps and variables of one job, which must fit in one frame to its agent. */
@@ -354,9 +358,19 @@ export const API_LIMITS = {
   idempotencyKeyCharacters: 200,
   /** Objects and lists within one another, in a body. */
   nesting: 32,
-  /** Connections open at once. */
+  /** Values in a body. The text of a file counts as one. */
+  bodyValues: 50_000,
+  /** A version, a run, a step or a quantity in a request. */
+  wholeNumber: 2 ** 31,
+  /** The number of a question. */
+  serialNumber: 2 ** 50,
+  /** An offset into a step's output. */
+  offsetBytes: 2 ** 50,
+  /** Connections that have shown no credential. One more closes the oldest of the address that has most. */
+  anonymousConnections: 2000,
+  /** Connections that have shown one. One more closes the oldest of the user who has most. */
   connections: 4000,
-  /** Live streams open at once. */
+  /** Live streams, likewise. */
   streams: 1000,
   /** What one stream may leave unread before it is closed. */
   streamBacklogBytes: 8 * 2 ** 20,
@@ -400,8 +414,14 @@ export const SERVICE_LIMITS = {
   mailRetries: 3,
   /** One value, or the summary, in an entry of the audit trail. */
   auditCharacters: 8192,
-  /** Reads of tables that may wait their turn. */
+  /** One user's loads, checks, forecasts or simulations that may wait their turn. */
   waitingReads: 16,
+  /** How long tables may take to be read, checked or compared, unless an admin of the whole site asks. */
+  readMs: 10 * SECOND,
+  /** What is added to that for each MiB of the files and of the loaded tables. */
+  readPerMebibyteMs: 3 * SECOND,
+  /** How long a forecast, a simulation or advice may take, with the same exception. */
+  planningMs: 2 * MINUTE,
   /** What is shown of a remote command's output. */
   errandOutputBytes: 256 * 1024,
   /** Messages kept, however young they are. */

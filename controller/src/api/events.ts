@@ -1,12 +1,14 @@
 // The WebSocket of live changes. It only tells: whatever a client sends on it is passed over.
 import { Refusal } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
+import { fold } from '@estafet/shared/names';
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { WebSocket } from 'ws';
 import { type Caller, sees, Unauthenticated } from '../access/caller.ts';
 import { notLeading } from '../desk/call.ts';
 import { required } from '../engine/state/lookup.ts';
+import { FairPool } from '../gateway/fair-pool.ts';
 import { API_ROOT } from '../operations/routes.ts';
 import type { LiveEvent } from '../operations/shapes/site.ts';
 import type { Feed } from '../service/feed.ts';
@@ -24,20 +26,23 @@ interface Sources {
 
 export function addEvents(app: FastifyInstance, sources: Sources): void {
   const callers = new WeakMap<FastifyRequest, Caller>();
+  const streams = new FairPool<WebSocket>(API_LIMITS.streams);
   app.route({
     method: 'GET',
     url: `${API_ROOT}/events`,
     async onRequest(request) {
       callers.set(request, await sources.guard.identify(request));
       if (!sources.service.leader) throw notLeading(sources.service);
-      if (app.websocketServer.clients.size >= API_LIMITS.streams) {
-        throw new Refusal('unreachable', `${API_LIMITS.streams} live streams are open already.`);
-      }
     },
     handler() {
       throw new Refusal('invalid', 'This is a WebSocket. Ask for an upgrade.');
     },
-    wsHandler: (socket, request) => stream(socket, request, required(callers.get(request), 'caller'), sources),
+    wsHandler(socket, request) {
+      const caller = required(callers.get(request), 'caller');
+      streams.add(socket, fold(caller.name))?.terminate();
+      socket.on('close', () => streams.delete(socket));
+      stream(socket, request, caller, sources);
+    },
   });
 }
 

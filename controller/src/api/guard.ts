@@ -8,6 +8,7 @@ import { type Caller, Unauthenticated } from '../access/caller.ts';
 import { callerOf, holderOf } from '../access/credentials.ts';
 import { hashSecret, secretMatches } from '../gateway/identity.ts';
 import type { Service } from '../service/service.ts';
+import type { Connections } from './connections.ts';
 
 export interface GuardOptions {
   service: Service;
@@ -26,8 +27,10 @@ const SIGNED_IN = 'estafet-signed-in';
 export class Guard {
   readonly #options: GuardOptions;
   readonly #hosts: Set<string>;
+  readonly #connections: Connections;
 
-  constructor(options: GuardOptions) {
+  constructor(options: GuardOptions, connections: Connections) {
+    this.#connections = connections;
     this.#options = options;
     this.#hosts = new Set(['localhost', ...options.hosts].map((host) => host.toLowerCase()));
   }
@@ -51,6 +54,12 @@ export class Guard {
   }
 
   async identify(request: FastifyRequest): Promise<Caller> {
+    const caller = await this.#callerOf(request);
+    this.#connections.identify(request.socket, caller.name);
+    return caller;
+  }
+
+  async #callerOf(request: FastifyRequest): Promise<Caller> {
     const { service, localToken, localCaller } = this.#options;
     const { authorization } = request.headers;
     const token =

@@ -26,23 +26,33 @@ export function takesBody(name: OperationName): boolean {
 export function parseBody(bytes: Buffer): unknown {
   // Read leniently, a table in Latin-1 would be loaded with its letters spoiled.
   if (!isUtf8(bytes)) throw new Refusal('invalid', 'The body is not UTF-8. Convert it, for example with iconv.');
-  let body: unknown;
+  refuseIntricate(bytes);
   try {
     // The decoder drops the byte order mark that Windows tools write.
-    body = bytes.length === 0 ? undefined : JSON.parse(new TextDecoder().decode(bytes));
+    return bytes.length === 0 ? undefined : JSON.parse(new TextDecoder().decode(bytes));
   } catch (error) {
     // The parser's own words quote the body, which may hold a password.
     throw new Refusal('invalid', `The body is not JSON${/ at position \d+/.exec(messageOf(error))?.[0] ?? ''}.`);
   }
-  if (isDeeperThan(API_LIMITS.nesting, body)) {
-    throw new Refusal('invalid', `The body is nested more than ${API_LIMITS.nesting} deep.`);
-  }
-  return body;
 }
 
-function isDeeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner));
+const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
+
+/** Before it is parsed: millions of small values take seconds to parse and check, where as much text takes none. */
+function refuseIntricate(bytes: Buffer): void {
+  const { nesting, bodyValues } = API_LIMITS;
+  let [depth, values] = [0, 1];
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === QUOTE) {
+      for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
+    } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
+      values++;
+      if (++depth > nesting) throw new Refusal('invalid', `The body is nested more than ${nesting} deep.`);
+    } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
+    else if (byte === COMMA) values++;
+    if (values > bodyValues) throw new Refusal('invalid', `The body holds more than ${bodyValues} values.`);
+  }
 }
 
 /** What does not read as its type stays text, for the schema to refuse. */

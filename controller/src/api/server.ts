@@ -13,11 +13,13 @@ import fastify, { type FastifyInstance } from 'fastify';
 import { once } from 'node:events';
 import { authoriseTable } from '../access/caller.ts';
 import type { Desk } from '../desk/desk.ts';
+import { required } from '../engine/state/lookup.ts';
 import type { Identity } from '../gateway/identity.ts';
 import { explainListening } from '../gateway/listen.ts';
 import { API_ROOT } from '../operations/routes.ts';
 import type { Feed } from '../service/feed.ts';
 import type { Service } from '../service/service.ts';
+import { Connections } from './connections.ts';
 import { errorAnswerer } from './errors.ts';
 import { addEvents } from './events.ts';
 import { Guard, type GuardOptions } from './guard.ts';
@@ -40,11 +42,13 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
+const connectionsOf = new WeakMap<Server, Connections>();
+
 /** The port is taken first, as the controller must know its own URL before it can have anything to serve. */
 export async function takePort(address: Address, identity?: Identity): Promise<Server> {
   const server = identity ? createSecureServer({ key: identity.key, cert: identity.certificate }) : createPlainServer();
   server.requestTimeout = API_LIMITS.requestMs;
-  server.maxConnections = API_LIMITS.connections;
+  connectionsOf.set(server, new Connections(server));
   server.on('request', (_, response) => {
     if (server.listenerCount('request') > 1) return;
     const body = { error: { kind: 'unreachable', message: 'The controller is starting. Try again in a moment.' } };
@@ -66,7 +70,7 @@ export async function takePort(address: Address, identity?: Identity): Promise<S
 /** Resolves to the function that begins to answer. */
 export async function prepareApi(server: Server, options: ApiOptions): Promise<() => void> {
   const { service, desk, feed, webFolder } = options;
-  const guard = new Guard(options);
+  const guard = new Guard(options, required(connectionsOf.get(server), 'port'));
   const answerError = errorAnswerer(service.options.log);
   let listener: RequestListener = () => undefined;
   const app = fastify({

@@ -24,6 +24,8 @@ export interface GatewayOptions {
   /** A link is dead after four to five of these in silence. */
   heartbeatMs?: number;
   protocolVersion?: number;
+  /** The most connections that may be waiting to log in. */
+  strangers?: number;
 }
 
 const NOT_LEADER = 'This controller is not the leader.';
@@ -44,10 +46,11 @@ export class Gateway {
     log,
     heartbeatMs = WIRE_LIMITS.heartbeatMs,
     protocolVersion = PROTOCOL_VERSION,
+    strangers = WIRE_LIMITS.strangers,
   }: GatewayOptions) {
-    this.options = { clock, log, heartbeatMs, protocolVersion };
+    this.options = { clock, log, heartbeatMs, protocolVersion, strangers };
     this.rejected = new Rejections(clock, log);
-    this.lobby = new Lobby(clock, this.rejected, (applicant) => this.consider(applicant));
+    this.lobby = new Lobby(clock, this.rejected, strangers, (applicant) => this.consider(applicant));
   }
 
   accept(wire: Wire): void {

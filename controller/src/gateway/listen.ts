@@ -7,6 +7,7 @@ import { SocketWire } from '@estafet/protocol/socket-wire';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import type { Gateway } from './gateway.ts';
 import { checkIdentity, type Identity } from './identity.ts';
+import { withinOpenFiles } from './open-files.ts';
 
 export interface AgentListener {
   /** As `host:port`, with the port that was chosen if 0 was asked for. */
@@ -15,6 +16,10 @@ export interface AgentListener {
   setIdentity(identity: Identity): void;
   /** Frees the port, and resolves when the last connection has gone. Close the gateway first, so that agents are told. */
   close(): Promise<void>;
+}
+
+export function roomForStrangers(): number {
+  return withinOpenFiles(WIRE_LIMITS.strangers, 1 / 2);
 }
 
 export async function listenForAgents(

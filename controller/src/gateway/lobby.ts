@@ -1,4 +1,5 @@
 // Connections that have not logged in. They are limited in number, in time, and to one small frame.
+import { parseAddress } from '@estafet/protocol/address';
 import { Channel } from '@estafet/protocol/channel';
 import { afterWaiting } from '@estafet/protocol/clock';
 import { Fault } from '@estafet/protocol/fault';
@@ -6,6 +7,7 @@ import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import type { Login } from '@estafet/protocol/messages';
 import type { Wire } from '@estafet/protocol/wire';
 import type { Clock } from '@estafet/shared/clock';
+import { FairPool } from './fair-pool.ts';
 import type { Rejections } from './rejections.ts';
 
 /** A login that has yet to be accepted or rejected. */
@@ -22,17 +24,18 @@ export class Lobby {
   private readonly clock: Clock;
   private readonly rejections: Rejections;
   private readonly consider: (applicant: Applicant) => void;
-  /** The oldest first, each with the way to call off its time limit. */
+  /** Each with the way to call off its time limit. */
   private readonly waiting = new Map<Channel, () => void>();
+  private readonly pool: FairPool<Channel>;
 
-  constructor(clock: Clock, rejections: Rejections, consider: (applicant: Applicant) => void) {
+  constructor(clock: Clock, rejections: Rejections, most: number, consider: (applicant: Applicant) => void) {
+    this.pool = new FairPool(most);
     this.clock = clock;
     this.rejections = rejections;
     this.consider = consider;
   }
 
   enter(wire: Wire): void {
-    this.makeRoom();
     let applied = false;
     const channel: Channel = new Channel({
       wire,
@@ -58,11 +61,14 @@ export class Lobby {
     });
     const late = (): void => channel.fail(new Fault('busy', `No login came within ${WIRE_LIMITS.loginMs / 1000} s.`));
     this.waiting.set(channel, afterWaiting(this.clock, WIRE_LIMITS.loginMs, late));
+    const displaced = this.pool.add(channel, parseAddress(wire.address)?.host ?? '');
+    if (displaced) this.displace(displaced);
   }
 
   /** Returns whether it was here. */
   leave(channel: Channel): boolean {
     this.waiting.get(channel)?.();
+    this.pool.delete(channel);
     return this.waiting.delete(channel);
   }
 
@@ -70,14 +76,10 @@ export class Lobby {
     for (const channel of this.waiting.keys()) this.putOut(channel);
   }
 
-  /** The oldest goes, not the newest: otherwise connections that never speak would keep every agent out. */
-  private makeRoom(): void {
-    if (this.waiting.size < WIRE_LIMITS.strangers) return;
-    const [oldest] = this.waiting.keys();
-    if (!oldest) return;
-    this.putOut(oldest);
-    const cause = `More than ${WIRE_LIMITS.strangers} connections were waiting to log in.`;
-    this.rejections.record(null, oldest.wire.address, new Fault('busy', cause));
+  private displace(channel: Channel): void {
+    this.putOut(channel);
+    const cause = `More than ${this.pool.most} connections were waiting to log in.`;
+    this.rejections.record(null, channel.wire.address, new Fault('busy', cause));
   }
 
   private putOut(channel: Channel): void {

@@ -1,4 +1,5 @@
 // What each operation takes and gives. The types of clients and handlers, and the OpenAPI document, all come from here.
+import { API_LIMITS } from '@estafet/shared/limits';
 import { z } from 'zod';
 import type { OperationName } from './routes.ts';
 import * as access from './shapes/access.ts';
@@ -8,6 +9,7 @@ import * as site from './shapes/site.ts';
 import * as tables from './shapes/tables.ts';
 
 const { audited, count, cycleAddress, date, finding, line, name, page, paging, tentative, workloadAddress } = basic;
+const { byteOffset, durationMs, ordinal, wholeNumber } = basic;
 const { change } = cycles;
 
 function operation<Shape extends z.ZodRawShape, Output extends z.ZodType>(
@@ -18,7 +20,7 @@ function operation<Shape extends z.ZodRawShape, Output extends z.ZodType>(
 }
 
 const flag = z.boolean().optional();
-const version = z.int().min(1);
+const version = ordinal;
 const cc = z.int().min(0).max(4095);
 const waitMs = z.int().min(0).max(60_000).default(0);
 const sources = z.array(tables.source).min(1);
@@ -35,7 +37,7 @@ const selection = {
   several: flag.describe('Without this, a pattern that picks more than one is refused'),
 };
 const flagging = { ...selection, always: flag.describe('For later cycles too') };
-const stepAddress = { ...workloadAddress, run: z.int().min(1).optional(), step: z.int().min(1) };
+const stepAddress = { ...workloadAddress, run: ordinal.optional(), step: ordinal };
 const kin = { ...workloadAddress, all: flag.describe('Not only the nearest') };
 
 export const SCHEMAS = {
@@ -44,7 +46,10 @@ export const SCHEMAS = {
   wto: operation({ text: line, ...audited }, change),
   issue: operation({ text: line, ...audited }, change),
   console: operation({ line, yes: flag }, z.object({ text: z.string(), exitCode: z.int(), asks: z.boolean() })),
-  reply: operation({ number: z.int(), text: z.string().max(4096), ...audited }, change),
+  reply: operation(
+    { number: z.int().min(0).max(API_LIMITS.serialNumber), text: z.string().max(4096), ...audited },
+    change,
+  ),
   batch: operation(
     {
       commands: z
@@ -121,7 +126,7 @@ export const SCHEMAS = {
   output: operation(
     {
       ...stepAddress,
-      offset: z.int().default(0).describe('In bytes. A negative one counts from the end'),
+      offset: byteOffset.default(0).describe('In bytes. A negative one counts from the end'),
       length: z
         .int()
         .min(1)
@@ -137,7 +142,7 @@ export const SCHEMAS = {
     }),
   ),
   searchOutput: operation(
-    { ...stepAddress, text: line, offset: count.default(0) },
+    { ...stepAddress, text: line, offset: byteOffset.min(0).default(0) },
     z.object({ matches: z.array(z.object({ offset: count, line: z.string() })), next: count.nullable() }),
   ),
   rerun: operation(
@@ -189,9 +194,9 @@ export const SCHEMAS = {
   changeResource: operation(
     {
       resource: name,
-      quantity: count.optional(),
+      quantity: wholeNumber.optional(),
       available: flag,
-      forMs: z.int().min(1).optional().describe('How long the change stands'),
+      forMs: durationMs.optional().describe('How long the change stands'),
       reset: flag.describe('Back to what the tables declare'),
       ...tentative,
     },

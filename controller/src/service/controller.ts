@@ -14,7 +14,7 @@ import type { Logger } from '@estafet/shared/logging';
 import { trusted } from '../access/caller.ts';
 import { Gateway } from '../gateway/gateway.ts';
 import { checkIdentity, fingerprintOf, type Identity, newSecret } from '../gateway/identity.ts';
-import { listenForAgents } from '../gateway/listen.ts';
+import { listenForAgents, roomForStrangers } from '../gateway/listen.ts';
 import type { Client } from '../operations/client.ts';
 import { contactFile, writeContact } from '../operations/contact.ts';
 import type { LiveEvent } from '../operations/shapes/site.ts';
@@ -107,7 +107,7 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const { httpsIdentity = identity } = options;
   checkIdentity(httpsIdentity);
 
-  const gateway = new Gateway({ clock, log });
+  const gateway = new Gateway({ clock, log, strangers: roomForStrangers() });
   const listener = await listenForAgents(gateway, { ...listen, identity });
   defer(() => listener.close());
   const port = parseAddress(listener.address)?.port ?? listen.port;

@@ -1,7 +1,10 @@
 import { formatInstant } from '@estafet/shared/time/clock';
+import { ALL_DAYS, DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 
-/** Null for what does not apply, or will never come. */
+const END_OF_DATES = ALL_DAYS.last * DAY_MS;
+
+/** Null for what does not apply, or will never come. That includes whatever lies past the last date that can be written. */
 export function timeIn(timezone: string, at: Instant | null | undefined): string | null {
-  return at === null || at === undefined || !Number.isFinite(at) ? null : formatInstant(at, timezone);
+  return at === null || at === undefined || !(Math.abs(at) <= END_OF_DATES) ? null : formatInstant(at, timezone);
 }

@@ -1,4 +1,6 @@
+import { API_LIMITS, TIME_LIMITS } from '@estafet/shared/limits';
 import { isIsoDate } from '@estafet/shared/time/dates';
+import { DAY_MS } from '@estafet/shared/time/days';
 import { z } from 'zod';
 
 export const instant = z.string().meta({ format: 'date-time', description: 'ISO 8601, with milliseconds and offset' });
@@ -7,6 +9,15 @@ export const name = z.string().min(1).max(256);
 export const line = z.string().min(1).max(4096);
 export const count = z.int().min(0);
 export const optionalText = z.string().nullable();
+
+// Every number in a request has a bound, so that no sum with it leaves the range of a date or of a field on the wire.
+export const wholeNumber = z.int().min(0).max(API_LIMITS.wholeNumber);
+export const ordinal = z.int().min(1).max(API_LIMITS.wholeNumber);
+export const byteOffset = z.int().min(-API_LIMITS.offsetBytes).max(API_LIMITS.offsetBytes);
+export const durationMs = z
+  .int()
+  .min(1)
+  .max(TIME_LIMITS.durationDays * DAY_MS, `a duration is at most ${TIME_LIMITS.durationDays} days`);
 
 export const finding = z.object({
   file: z.string(),
