@@ -1,6 +1,7 @@
 // Works through the agenda until nothing more follows. The order matters: all that is known about triggers is counted
 // before a workload is looked at, all workloads before any is admitted, and all of that before a cycle is called stuck.
 import type { Instant } from '@estafet/shared/time/types';
+import { guarded } from './faults.ts';
 import { admit } from './flow/admission.ts';
 import { reviewSystem } from './flow/agents.ts';
 import { reviewCycle } from './flow/cycle-status.ts';
@@ -11,23 +12,28 @@ import { offerFiles } from './outside/files.ts';
 import { judgeOtherCycles, tellWatchers } from './outside/other-cycles.ts';
 import { fireRule, followTimeRules } from './outside/rules.ts';
 import type { Facts } from './state/facts.ts';
-import { isLoaded } from './state/lookup.ts';
-import type { Cycle, Resource, State, Table } from './state/state.ts';
+import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
+import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
 import { watchDeadlines } from './time/deadlines.ts';
 import { followSchedule } from './time/schedules.ts';
+
+type Look<Item> = (state: State, item: Item, now: Instant) => Facts;
 
 export function* advance(state: State, now: Instant): Facts {
   const { agenda } = state;
   // A timer can outlive its cycle.
   const isLive = (cycle: Cycle): boolean => state.cycles.get(cycle.head.id) === cycle;
   const isSettling = (): boolean => agenda.outsides.size + agenda.sources.size > 0;
+  const onCycle = (cycle: Cycle, look: Look<Cycle>): Facts =>
+    guarded(state, { cycle: cycle.head.id }, look(state, cycle, now), now);
+  const onWork = (work: Work, look: Look<Work>): Facts => guarded(state, about(work), look(state, work, now), now);
   for (;;) {
     if (agenda.outsides.size > 0) {
-      for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* judgeOutside(state, cycle, now);
+      for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* onCycle(cycle, judgeOutside);
     } else if (agenda.sources.size > 0) {
-      for (const work of drain(agenda.sources)) yield* tellWatchers(state, work, now);
+      for (const work of drain(agenda.sources)) yield* onWork(work, tellWatchers);
     } else if (agenda.works.size > 0) {
-      for (const work of drain(agenda.works, isSettling)) if (isLive(work.cycle)) yield* examine(state, work, now);
+      for (const work of drain(agenda.works, isSettling)) if (isLive(work.cycle)) yield* onWork(work, examine);
     } else if (agenda.fileListeners.size > 0) {
       for (const listener of drain(agenda.fileListeners)) yield* offerFiles(state, listener, now);
     } else if (agenda.notices.size > 0) {
@@ -39,11 +45,11 @@ export function* advance(state: State, now: Instant): Facts {
       yield* admit(state, now);
     } else if (agenda.cycles.size > 0) {
       const hasMoved = (): boolean => agenda.works.size > 0;
-      for (const cycle of drain(agenda.cycles, hasMoved)) if (isLive(cycle)) yield* reviewCycle(state, cycle, now);
+      for (const cycle of drain(agenda.cycles, hasMoved)) if (isLive(cycle)) yield* onCycle(cycle, reviewCycle);
     } else if (agenda.tables.size > 0) {
       for (const table of drain(agenda.tables)) yield* reviewTable(state, table, now);
     } else if (agenda.deadlines.size > 0) {
-      for (const cycle of drain(agenda.deadlines)) if (isLive(cycle)) yield* watchDeadlines(state, cycle, now);
+      for (const cycle of drain(agenda.deadlines)) if (isLive(cycle)) yield* onCycle(cycle, watchDeadlines);
     } else return;
   }
 }
@@ -75,7 +81,9 @@ function* reviewResource(state: State, resource: Resource, now: Instant): Facts 
 
 function* reviewTable(state: State, table: Table, now: Instant): Facts {
   if (!isLoaded(table)) return;
-  yield* openWaitingStarts(state, table, now);
-  yield* followSchedule(state, table, now);
-  yield* followTimeRules(state, table, now);
+  const on = (part: string, look: Look<LoadedTable>): Facts =>
+    guarded(state, { table: table.record.name, part }, look(state, table, now), now);
+  yield* on('The queue of starts', openWaitingStarts);
+  yield* on('The schedule', followSchedule);
+  yield* on('Every rule on a time of day', followTimeRules);
 }

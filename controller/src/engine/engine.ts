@@ -6,19 +6,19 @@ import { type AddressedDirective, directiveFor } from './directives.ts';
 import { carryOut, needsRehearsal } from './commands/carry-out.ts';
 import type { Answer } from './commands/command.ts';
 import { Effects } from './commands/effects.ts';
+import { Unsound } from './faults.ts';
 import { hearOfHindrance, logIn, logOut, receive } from './flow/agents.ts';
 import type { Input, Order } from './input.ts';
-import { MESSAGE, post } from './messages.ts';
+import { lead } from './lead.ts';
 import { delivered } from './outside/deliveries.ts';
 import { judgeByArchive } from './outside/other-cycles.ts';
-import { commandLine } from './spelling.ts';
 import { apply } from './state/apply.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { Fact, Facts } from './state/facts.ts';
 import { cycleOf } from './state/lookup.ts';
 import { copyOf } from './state/snapshot.ts';
 import type { State } from './state/state.ts';
-import { reconsider, recordOf } from './state/tracking.ts';
+import { recordOf } from './state/tracking.ts';
 import { purge } from './time/retention.ts';
 
 export interface Decision {
@@ -33,25 +33,32 @@ export interface Decision {
   answer?: Answer;
 }
 
-/** Applies the facts as it goes. After a `Refusal` nothing has changed; after any other error the state is unsound. */
+/** Applies the facts as it goes. After an `Unsound` the state must be given up; after any other error it is unchanged. */
 export function decide(state: State, input: Input, now: Instant): Decision {
   const decision: Decision = { facts: [], journal: [], directives: [], retired: [] };
-  if (input.type !== 'order') {
+  if (input.type === 'order' && needsRehearsal(input)) tryOut(state, input, now);
+  try {
+    if (input.type === 'order') return Object.assign(decision, { answer: obey(state, input, now, decision) });
     state.timers.ring(now);
     enact(state, react(state, input, now), decision);
     enact(state, advance(state, now), decision);
     return decision;
+  } catch (error) {
+    const isUnchanged = input.type === 'order' && decision.facts.length === 0;
+    throw isUnchanged || error instanceof Unsound ? error : new Unsound(error);
   }
-  if (needsRehearsal(input)) tryOut(state, input, now);
-  decision.answer = obey(state, input, now, decision);
-  return decision;
 }
 
 /** What an order would answer, found on a copy of the state. */
 export function tryOut(state: State, order: Order, now: Instant): Answer {
   const copy = copyOf(state);
-  enact(copy, advance(copy, now));
-  return obey(copy, structuredCopy(order), now);
+  try {
+    enact(copy, advance(copy, now));
+    return obey(copy, structuredCopy(order), now);
+  } catch (error) {
+    // Only the copy is unsound.
+    throw error instanceof Unsound ? error.cause : error;
+  }
 }
 
 /** When the engine next wants a `tick`. */
@@ -75,15 +82,25 @@ function obey(state: State, order: Order, now: Instant, decision?: Decision): An
 function enact<Result>(state: State, facts: Facts<Result>, decision?: Decision, effects?: Effects): Result {
   for (let step = facts.next(); ; step = facts.next()) {
     if (step.done) return step.value;
-    const fact = step.value;
-    effects?.note(fact);
-    decision?.facts.push(fact);
-    decision?.journal.push(textOf(fact));
-    if (fact.type === 'cycle-retired') decision?.retired.push(recordOf(cycleOf(state, fact.cycle)));
-    apply(state, fact);
-    const addressed = decision && directiveFor(state, fact);
-    if (addressed) decision.directives.push(addressed);
+    try {
+      enactOne(state, step.value, decision, effects);
+    } catch (cause) {
+      const error = new Unsound(cause);
+      // On its way out through the code that yielded the fact, it learns whose fault it is.
+      facts.throw(error);
+      throw error;
+    }
   }
+}
+
+function enactOne(state: State, fact: Fact, decision?: Decision, effects?: Effects): void {
+  effects?.note(fact);
+  decision?.facts.push(fact);
+  decision?.journal.push(textOf(fact));
+  if (fact.type === 'cycle-retired') decision?.retired.push(recordOf(cycleOf(state, fact.cycle)));
+  apply(state, fact);
+  const addressed = decision && directiveFor(state, fact);
+  if (addressed) decision.directives.push(addressed);
 }
 
 function textOf(fact: Fact): string {
@@ -116,38 +133,4 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
     case 'purge':
       return yield* purge(state, input.before, now);
   }
-}
-
-/** Start-up and takeover are the same: no agent is connected, and everything is looked at again. */
-function* lead(state: State, input: Input & { type: 'led' }, now: Instant): Facts {
-  const { site, timezone, restored, hasLostWrites } = input;
-  const { agenda } = state;
-  if (state.site.id === '' || state.site.timezone !== timezone) {
-    yield { type: 'site-named', id: state.site.id || site, timezone };
-  }
-  if (restored !== undefined || hasLostWrites) {
-    for (const { record } of state.systems.values()) {
-      if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
-    }
-  }
-  if (restored !== undefined) {
-    const off = `the store was restored from a backup of ${restored}`;
-    yield { type: 'submission-switched', off };
-    const text = `Nothing starts, because ${off}. Let the agents connect, look at what is waiting, then: ${commandLine('submission', 'on')}`;
-    yield* post(state, MESSAGE.restored, text, {}, now);
-  }
-  for (const system of state.systems.values()) {
-    const { name, connected, since, lost } = system.record;
-    // The time for which no controller listened is not the agent's absence.
-    if (connected || (since !== undefined && !lost)) yield { type: 'agent-disconnected', system: name, at: now };
-    agenda.systems.add(system);
-  }
-  for (const cycle of state.cycles.values()) {
-    reconsider(state, cycle);
-    agenda.outsides.add(cycle);
-    agenda.deadlines.add(cycle);
-  }
-  for (const table of state.tables.values()) agenda.tables.add(table);
-  for (const resource of state.resources.values()) agenda.resources.add(resource);
-  for (const listener of state.files.keys()) agenda.fileListeners.add(listener);
 }

@@ -2,6 +2,7 @@
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Command } from './commands/command.ts';
+import type { Fault } from './faults.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { TableDefinition } from '../table/definition.ts';
 
@@ -29,9 +30,22 @@ export interface Order {
   archives?: Archive[];
 }
 
+export interface TermStart {
+  /** A new id, taken only if the site has none. */
+  site: string;
+  timezone: string;
+  /** The time of the backup, if the store has just been restored. */
+  restored?: string;
+  hasLostWrites?: boolean;
+  /** What has ended earlier terms. */
+  faults?: Fault[];
+  /** What was left out in reading the journal. */
+  dropped?: string[];
+}
+
 export type Input =
-  /** The first input of every term. `site` is a new id, taken only if there is none; `restored` says from when a backup is. */
-  | { type: 'led'; site: string; timezone: string; restored?: string; hasLostWrites?: boolean }
+  /** The first input of every term. */
+  | ({ type: 'led' } & TermStart)
   /** The time that `nextDue` gave has come. */
   | { type: 'tick' }
   | { type: 'login'; login: Login }

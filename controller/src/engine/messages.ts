@@ -16,7 +16,7 @@ export const MESSAGE = {
   cycleClosed: 'EST105W',
   missed: 'EST106W',
   blocked: 'EST107W',
-  scheduleBroken: 'EST108E',
+  tableSetAside: 'EST108E',
   failed: 'EST201E',
   'needs-fix': 'EST202A',
   unknown: 'EST203A',
@@ -28,6 +28,7 @@ export const MESSAGE = {
   retryToConfirm: 'EST209A',
   cancelled: 'EST210W',
   stepAbsent: 'EST211W',
+  workSetAside: 'EST212E',
   agentCame: 'EST301I',
   agentWent: 'EST302W',
   'agent-lost': 'EST303E',
@@ -42,6 +43,7 @@ export const MESSAGE = {
   errandEnded: 'EST406I',
   commandDone: 'EST501I',
   restored: 'EST502A',
+  storeMended: 'EST503W',
 } as const satisfies Record<AlertKind, string> & Record<string, string>;
 
 export interface Subject {

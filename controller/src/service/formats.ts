@@ -4,7 +4,8 @@ import type { Fact } from '../engine/state/facts.ts';
 import type { Part } from '../engine/state/snapshot.ts';
 import { unpacked } from './packing.ts';
 
-export const FORMAT = 1;
+/** Format 2 only adds facts and fields to format 1, so one reader serves both. */
+export const FORMAT = 2;
 
 /** A snapshot's first part. */
 export const SNAPSHOT_HEAD = `[${FORMAT}]`;
@@ -29,6 +30,10 @@ export function decodeFacts(text: string, position: number): Fact[] {
   return facts;
 }
 
+export function isOfFormat1(text: string): boolean {
+  return text.startsWith('[1,');
+}
+
 export function* decodeSnapshot([head = '', ...texts]: string[]): Generator<Part> {
   decodeList(head, 'The snapshot');
   for (const text of texts) yield parse(text, 'The snapshot') as Part;
@@ -37,8 +42,8 @@ export function* decodeSnapshot([head = '', ...texts]: string[]): Generator<Part
 function decodeList<Item>(text: string, what: string): Item[] {
   const list = parse(text, what);
   if (!Array.isArray(list) || typeof list[0] !== 'number') throw damaged(what);
-  if (list[0] === FORMAT) return list.slice(1) as Item[];
-  const cause = `${what} has format ${list[0]}, and this version of Estafet reads format ${FORMAT}.`;
+  if (list[0] >= 1 && list[0] <= FORMAT) return list.slice(1) as Item[];
+  const cause = `${what} has format ${list[0]}, and this version of Estafet reads formats up to ${FORMAT}.`;
   throw new Refusal('failed', `${cause} Upgrade Estafet; the store was left as it is.`);
 }
 

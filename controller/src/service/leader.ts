@@ -37,8 +37,8 @@ export interface LeaderOptions {
 
 export interface Ending {
   cause: string;
-  /** The engine threw, and the state in memory is not to be trusted. */
-  isFault: boolean;
+  /** What the engine threw, if that is why. The state in memory is then not to be trusted. */
+  error?: unknown;
 }
 
 export class Leader {
@@ -109,6 +109,7 @@ export class Leader {
     try {
       return required(this.#decide({ type: 'order', ...order }).answer, 'answer to an order');
     } catch (error) {
+      // One that comes after a fact arrives as an `Unsound`.
       if (error instanceof Refusal) throw error;
       this.#fail(error);
       const outlook = 'Nothing was changed; the log has the details.';
@@ -122,7 +123,7 @@ export class Leader {
     if (stall) throw new Refusal('failed', `${stall.cause}\nNo change is accepted until then.`);
   }
 
-  end(cause: string, isFault = false): void {
+  end(cause: string, error?: unknown): void {
     if (this.signal.aborted) return;
     const doubt = 'A change that was under way may or may not have been made.';
     const refusal = new Refusal('unreachable', `This controller no longer leads. ${cause} ${doubt}`);
@@ -130,7 +131,7 @@ export class Leader {
     this.#alarm?.callOff();
     this.journal.end(refusal);
     this.#options.gateway.standBy();
-    this.#ended.resolve({ cause, isFault });
+    this.#ended.resolve({ cause, error });
   }
 
   #guard(work: () => void): void {
@@ -144,7 +145,7 @@ export class Leader {
 
   #fail(error: unknown): void {
     this.#options.log.error({ err: error }, 'A decision failed. The state is read again from the store.');
-    this.end(`It met a fault of its own: ${messageOf(error)}`, true);
+    this.end(`It met a fault of its own: ${messageOf(error)}`, error);
   }
 
   #decide(input: Input): Decision {

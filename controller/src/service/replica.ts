@@ -5,7 +5,8 @@ import { apply } from '../engine/state/apply.ts';
 import { stateFrom } from '../engine/state/snapshot.ts';
 import { emptyState, type State } from '../engine/state/state.ts';
 import { type JournalEntry, Rewound, type Store } from '../store/store.ts';
-import { damaged, decodeFacts, decodeSnapshot } from './formats.ts';
+import { damaged, decodeFacts, decodeSnapshot, isOfFormat1 } from './formats.ts';
+import { missingSubjectOf } from './orphans.ts';
 import { unpackedLength } from './packing.ts';
 import { nextTurn } from './pauses.ts';
 
@@ -17,6 +18,8 @@ export class Replica {
   snapshotCharacters = 0;
   /** Of the entries read since the snapshot. */
   journalCharacters = 0;
+  /** The things whose facts were left out: see `missingSubjectOf`. */
+  readonly dropped = new Set<string>();
   readonly #store: Store;
   readonly #clock: Clock;
   #isLoaded = false;
@@ -59,12 +62,18 @@ export class Replica {
     this.state = snapshot ? stateFrom(decodeSnapshot(snapshot.parts)) : emptyState();
     this.position = snapshot?.position ?? 0;
     this.journalCharacters = 0;
+    this.dropped.clear();
     this.#isLoaded = true;
   }
 
   #apply({ position, facts }: JournalEntry): void {
     try {
-      for (const fact of decodeFacts(facts, position)) apply(this.state, fact);
+      const mayHaveOrphans = isOfFormat1(facts);
+      for (const fact of decodeFacts(facts, position)) {
+        const missing = mayHaveOrphans ? missingSubjectOf(this.state, fact) : undefined;
+        if (missing === undefined) apply(this.state, fact);
+        else this.dropped.add(missing);
+      }
     } catch (error) {
       this.#isLoaded = false;
       throw error instanceof Refusal ? error : damaged(`Entry ${position} of the journal`, error);

@@ -1,10 +1,12 @@
 // A controller, without its sockets and files: it follows the store, leads when it can, and follows again when it must.
 // The clock, the store and the gateway are passed in, so the same code runs in a simulation.
+import { isDeepStrictEqual } from 'node:util';
 import type { Clock } from '@estafet/shared/clock';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Logger } from '@estafet/shared/logging';
 import { nextDue } from '../engine/engine.ts';
+import { type Fault, Unsound } from '../engine/faults.ts';
 import type { State } from '../engine/state/state.ts';
 import type { Gateway } from '../gateway/gateway.ts';
 import { RESTORED_KEY } from '../store/backup.ts';
@@ -57,6 +59,8 @@ export class Service {
   #trouble: string | undefined;
   /** The last entry that this process has read or written. It outlasts a replica, and a term. */
   #furthestPosition = 0;
+  /** Those that no term has set aside yet. */
+  #faults: Fault[] = [];
   #hasStarted = false;
   #running: Promise<unknown> = Promise.resolve();
 
@@ -169,8 +173,9 @@ export class Service {
       const restored = await store.get('site', RESTORED_KEY);
       if (this.#stopping.signal.aborted) return;
       const leader = await this.#begin(term, restored);
-      const { cause, isFault } = await leader.ended;
-      if (isFault) throw new Refusal('failed', `The controller is reading its state again. ${cause}`);
+      const { cause, error } = await leader.ended;
+      if (this.#hasLearnedFrom(error)) return;
+      if (error !== undefined) throw new Refusal('failed', `The controller is reading its state again. ${cause}`);
       if (!this.#stopping.signal.aborted) log.warn({ epoch: term.epoch }, `This controller no longer leads. ${cause}`);
     } finally {
       this.#incumbent?.end('Its term could not begin.');
@@ -179,6 +184,14 @@ export class Service {
       this.#replica = new Replica(store, clock);
       await term.resign();
     }
+  }
+
+  /** Whether the next term knows of something more to set aside, and so can begin at once. */
+  #hasLearnedFrom(error: unknown): boolean {
+    const fault = error instanceof Unsound ? error.fault : undefined;
+    if (!fault || this.#faults.some((known) => isDeepStrictEqual(known, fault))) return false;
+    this.#faults.push(fault);
+    return true;
   }
 
   async #begin(term: Term, restored: string | undefined): Promise<Leader> {
@@ -192,7 +205,8 @@ export class Service {
     if (hasLostWrites)
       log.error(`The store has lost writes: its journal ends at entry ${found}, and had reached ${seen}.`);
     const leader = (this.#incumbent = new Leader({ ...this.options, term, replica: this.#replica, committed }));
-    leader.tell({ type: 'led', site: newSiteId, timezone, restored, hasLostWrites });
+    const [faults, dropped] = [this.#faults, [...this.#replica.dropped]];
+    leader.tell({ type: 'led', site: newSiteId, timezone, restored, hasLostWrites, faults, dropped });
     try {
       if (restored !== undefined) leader.journal.write({ collection: 'site', key: RESTORED_KEY, value: null });
       // With a full disk the controller starts all the same, to say so.
@@ -205,6 +219,7 @@ export class Service {
     }
     if (leader.signal.aborted) return leader;
     this.leader = leader;
+    this.#faults = [];
     if (this.isGatewayOpen) this.#admitAgents(leader);
     log.info({ epoch: term.epoch, position: this.#replica.position }, 'This controller leads.');
     this.#notify((observer) => observer.led?.(leader));

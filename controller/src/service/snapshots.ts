@@ -38,7 +38,9 @@ export class Snapshots {
   consider(batch: Batch): void {
     const { snapshotAfterCharacters = SERVICE_LIMITS.snapshotAfterCharacters } = this.#options;
     this.#journalCharacters += batch.characters;
-    if (this.#isBusy || this.#journalCharacters < Math.max(snapshotAfterCharacters, this.#lastCharacters)) return;
+    const isLong = this.#journalCharacters >= Math.max(snapshotAfterCharacters, this.#lastCharacters);
+    // A snapshot also replaces entries that had to be dropped, so that is said once.
+    if (this.#isBusy || !(isLong || this.#options.replica.dropped.size > 0)) return;
     this.#isBusy = true;
     void this.#save().finally(() => (this.#isBusy = false));
   }
@@ -52,6 +54,7 @@ export class Snapshots {
       const snapshot = await this.#take();
       await term.saveSnapshot(snapshot);
       this.#journalCharacters -= covered;
+      this.#options.replica.dropped.clear();
       this.#lastCharacters = snapshot.parts.reduce((sum, part) => sum + part.length, 0);
       log.debug({ position: snapshot.position, characters: this.#lastCharacters }, 'A snapshot was saved.');
     } catch (error) {

@@ -92,6 +92,7 @@ function* siteItems(state: State, now: Instant): Generator<Item> {
 function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<Item> {
   const { name, waiting, misses, ledger } = table.record;
   for (const cycle of unfinishedCycles(table)) yield* cycleItems(state, cycle, now);
+  for (const text of table.setAside?.values() ?? []) yield { kind: 'missed', at: now, text, table: name };
   if (waiting[0]) {
     const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${overlapOf(table) ?? 'it cannot be opened'}.`;
     yield { kind: 'blocked', at: waiting[0].plannedAt, text, table: name };
@@ -114,7 +115,8 @@ function itemOn({ cycle, record }: Work, kind: Item['kind'], text: string): Item
 }
 
 function troubleOf({ record }: Work): Item['kind'] | undefined {
-  const { status, handled, next } = record;
+  const { status, handled, next, flag } = record;
+  if (status === 'held') return flag?.kind === 'hold' && flag.cause !== undefined ? 'blocked' : undefined;
   if (status === 'waiting') return next?.confirm ? 'confirm' : undefined;
   const isTrouble = status === 'failed' || status === 'needs-fix' || status === 'unknown' || status === 'expired';
   return isTrouble && !handled ? status : undefined;

@@ -45,7 +45,9 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'expired':
       return `Its window closed at ${clockTime(windowOf(work).closes ?? record.since, cycle.almanac.timezone, now)}.`;
     case 'held':
-      return 'It is flagged hold.';
+      return record.flag?.kind === 'hold' && record.flag.cause !== undefined
+        ? `It is held after a fault: ${record.flag.cause}`
+        : 'It is flagged hold.';
     case 'bypassed':
       return `It is flagged bypass${declared ? `, standing for ${describeOutcome(declared.outcome)}` : ''}.`;
     case 'deleted':

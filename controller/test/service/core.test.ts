@@ -185,8 +185,8 @@ describe('the service', () => {
   });
 
   for (const [facts, cause] of [
-    ['[2,{"type":"new"}]', /has format 2.*Upgrade/],
-    ['[1,{"type":"cycle-closed","cycle":"none"}]', /Entry 1 of the journal is damaged/],
+    ['[3,{"type":"new"}]', /has format 3.*Upgrade/],
+    ['[2,{"type":"cycle-closed","cycle":"none"}]', /Entry 1 of the journal is damaged/],
     ['[1,{', /Entry 1 of the journal is damaged/],
   ]) {
     it(`refuses the journal ${facts}, and leaves it alone`, async () => {
@@ -197,6 +197,46 @@ describe('the service', () => {
       assert.equal(store.commits.length, 1);
     });
   }
+
+  it('opens a journal in which release 1.0.0 closed a cycle that it never stored, and says once what it drops', async () => {
+    const term = await store.tryLead({ id: 'other', address: '', url: '' });
+    const [cycle, condition] = ['t.9999-12-31.1', { name: 'KEPT', date: '2026-12-21', at: 1, by: 'ops' }];
+    const facts = [
+      { type: 'cycle-closed', cycle, reason: 'ops refreshed it' },
+      { type: 'condition-set', condition },
+      { type: 'cycle-retired', cycle },
+    ];
+    await term.commit({ position: 1, facts: JSON.stringify([1, ...facts]) }, []);
+    await term.resign();
+    const saved = latch();
+    store.onSnapshot = saved.open;
+    const first = await start();
+    await saved.opened;
+    await first.service.stop();
+    const second = await start();
+    assert.equal((await texts(second)).match(/are dropped, and nothing else: cycle t.9999-12-31.1/g).length, 1);
+    assert.deepEqual([...second.service.state.conditions.values()], [condition]);
+  });
+
+  it('sets a schedule aside whose facts cannot be applied, after reading its state again', async () => {
+    const clock = { ...systemClock, now: () => now };
+    let now = Date.parse('2030-01-07T20:59:00Z');
+    const { call, load, service } = await start({ clock });
+    for (const name of ['broken', 'sound'])
+      await load('{ schedule: { at: "21:00" }, workloads: [{ name: A }] }', `${name}.yaml`);
+    Object.freeze(service.state.tables.get('broken').record.ledger);
+    const led = latch();
+    service.observe({ led: led.open });
+    now += 60_000;
+    service.leader.tell({ type: 'tick' });
+    await led.opened;
+    const { attention, cycles } = await call('status');
+    assert.deepEqual(
+      cycles.map(({ table, status }) => `${table} ${status}`),
+      ['sound complete'],
+    );
+    assert.match(attention[0].text, /The schedule of broken is set aside/);
+  });
 
   it('makes a change with an idempotency key once: together, later, and after a restart', async () => {
     const first = await start();

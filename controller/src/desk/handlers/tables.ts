@@ -7,8 +7,7 @@ import { sees } from '../../access/caller.ts';
 import { loaderOf } from '../../access/loaders.ts';
 import { forecast } from '../../calendar/forecast.ts';
 import { findTable, findTableOrPast, noSuch } from '../../engine/commands/address.ts';
-import { tablesUsing } from '../../engine/commands/tables.ts';
-import { almanacOf, isLoaded, loadedTables } from '../../engine/state/lookup.ts';
+import { almanacOf, isLoaded, loadedTables, tablesUsing } from '../../engine/state/lookup.ts';
 import { Plan } from '../../engine/state/plan.ts';
 import type { State } from '../../engine/state/state.ts';
 import type { TableView } from '../../operations/shapes/site.ts';
@@ -81,7 +80,9 @@ export const tableHandlers: Handlers<Names> = {
 
   calendars(_, call) {
     const calendars = [...call.state.calendars.values()].map(({ name, loadedAt, calendar }) => {
-      const usedBy = tablesUsing(call.state, name).filter((table) => sees(call.caller, table));
+      const usedBy = tablesUsing(call.state, name)
+        .map(({ record }) => record.name)
+        .filter((table) => sees(call.caller, table));
       return { name, loadedAt: call.instant(loadedAt), holidays: calendar.holidays.length, usedBy };
     });
     return { calendars };

@@ -5,6 +5,7 @@ import type { Order } from '../input.ts';
 import { MESSAGE, post } from '../messages.ts';
 import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
+import { deleteCalendar, loadCalendar } from './calendars.ts';
 import type { Answer, Command } from './command.ts';
 import { applyTable, halt, refresh, resume, start } from './cycles.ts';
 import { flag } from './flags.ts';
@@ -12,7 +13,7 @@ import { force, rerun, restart } from './reruns.ts';
 import { cancel, complete, release } from './results.ts';
 import { changeCondition, changeResource, issue, reply, switchSubmission, wto } from './site.ts';
 import { addAgent, removeAgent, routeSystem, runRemotely } from './systems.ts';
-import { deleteCalendar, deleteTable, loadCalendar, loadTables, useTable } from './tables.ts';
+import { deleteTable, loadTables, useTable } from './tables.ts';
 
 export interface Context {
   state: State;

@@ -4,6 +4,7 @@ import { businessDate } from '@estafet/shared/time/clock';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { numberedId } from '../flow/cycle-ids.ts';
 import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle } from '../flow/cycles.ts';
+import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
 import { commandLine, commandOn, cycleName } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
@@ -36,7 +37,7 @@ export function* start({ state, by, now }: Context, command: CommandOf<'start'>)
   const date = command.date ?? businessDate(almanacOrDefault(state, table), now);
   checkValues(table.plan.table, values ?? {}, command.strictSet ?? false);
   checkNotStarted(table, date, force);
-  const obstacle = force ? obstacleToOpening(state, table) : obstacleToStart(state, table);
+  const obstacle = force ? obstacleToOpening(state, table, date) : obstacleToStart(state, table, date);
   if (obstacle !== undefined) throw conflict(`${name} cannot be started: ${obstacle}.`);
 
   const id = numberedId(table, date, now);
@@ -124,6 +125,8 @@ export function* applyTable({ state, now }: Context, address: CycleAddress): Fac
     );
   }
   if (!almanac) throw conflict(`The calendar of version ${plan.version} is not loaded.`);
+  const problem = problemOn(plan.table, almanac, date);
+  if (problem !== undefined) throw conflict(`Version ${plan.version} does not fit ${cycleName(cycle)}: ${problem}.`);
   const changesKind = ({ record, workload }: Cycle['works'][number]): boolean => {
     const next = plan.table.workloads[plan.indexOf(record.name)];
     if (!next) return record.runs.length > 0;

@@ -1,11 +1,11 @@
-import { fold, listNames, sameName } from '@estafet/shared/names';
+import { fold } from '@estafet/shared/names';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { dropWaitingStart } from '../flow/starts.ts';
 import { commandOn, cycleName } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, loadedTables } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
-import { conflict, findTable, noSuch } from './address.ts';
+import { conflict, findTable } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
 
@@ -46,33 +46,4 @@ export function* useTable({ state }: Context, typed: string): Facts<Answer> {
   const { name } = findTable(state, typed).record;
   yield { type: 'table-chosen', table: name };
   return { summary: `${name} is the current table.`, table: name };
-}
-
-export function tablesUsing(state: State, calendar: string): string[] {
-  return loadedTables(state)
-    .map(({ plan }) => plan.table)
-    .filter((table) => typeof table.calendar === 'string' && sameName(table.calendar, calendar))
-    .map(({ name }) => name);
-}
-
-export function* loadCalendar({ state, now }: Context, { name, calendar }: CommandOf<'loadCalendar'>): Facts<Answer> {
-  yield { type: 'calendar-loaded', calendar: { name, calendar, loadedAt: now } };
-  const users = tablesUsing(state, name);
-  return {
-    summary: `Calendar ${name} is loaded${users.length > 0 ? `, for the next cycles of ${listNames(users)}` : ''}.`,
-  };
-}
-
-export function* deleteCalendar({ state }: Context, name: string): Facts<Answer> {
-  if (!state.calendars.has(fold(name)))
-    throw noSuch(
-      'calendar',
-      name,
-      [...state.calendars.values()].map((each) => each.name),
-    );
-  const users = tablesUsing(state, name);
-  if (users.length > 0)
-    throw conflict(`Calendar ${name} is used by ${listNames(users)}. Load those with another first.`);
-  yield { type: 'calendar-deleted', name };
-  return { summary: `Calendar ${name} is deleted.` };
 }

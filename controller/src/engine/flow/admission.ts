@@ -4,7 +4,9 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
+import { guarded } from '../faults.ts';
 import type { Facts } from '../state/facts.ts';
+import { about } from '../state/lookup.ts';
 import type { Resource, State } from '../state/state.ts';
 import { UNUSED, type Use, withClaim } from '../state/use.ts';
 import { bestSystem, fits, willFit } from './capacity.ts';
@@ -40,7 +42,7 @@ export function* admit(state: State, now: Instant): Facts {
     if (lacking.length === 0) {
       noteOvertaking(ticket);
       work.ticket = undefined;
-      yield* startRun(state, work, system, now);
+      yield* guarded(state, about(work), startRun(state, work, system, now), now);
       callNext(lane);
     } else if (lane.needs.every((wish) => willFit(lane, wish))) {
       for (const { resource, amount } of ticket.overtaken > 0 ? lane.needs : lacking) {

@@ -4,13 +4,15 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
+import { guarded, isRunSetAside } from '../faults.ts';
 import type { Login } from '../input.ts';
 import { MESSAGE, post, raise } from '../messages.ts';
 import { forgetFilesOf } from '../outside/files.ts';
 import { hearFromAgent } from '../outside/hearing.ts';
 import type { Facts } from '../state/facts.ts';
-import { lastRun, systemOf } from '../state/lookup.ts';
-import type { State, System } from '../state/state.ts';
+import { about, lastRun, systemOf } from '../state/lookup.ts';
+import type { State, System, Work } from '../state/state.ts';
+import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
 import { endErrand, startErrands } from './errands.ts';
 import { hearOfRun } from './run-events.ts';
@@ -50,13 +52,19 @@ function* reconcile(state: State, system: System, known: Set<string>, now: Insta
     if (work.record.status !== 'running') continue;
     const run = lastRun(work);
     const reason = reasonFor(runId, run.identity, run.startedAt !== undefined);
-    if (reason !== undefined) yield* endRun(state, work, { reason, mayHaveGoneOn: true }, now);
+    yield* guarded(state, about(work), reconcileRun(state, work, reason, now), now);
   }
   for (const errand of [...system.errands]) {
     if (errand.status !== 'running') continue;
     const reason = reasonFor(errand.order.runId, errand.identity, errand.stepCount !== undefined);
     if (reason !== undefined) yield* endErrand(state, errand, { reason }, now);
   }
+}
+
+function* reconcileRun(state: State, work: Work, lossReason: string | undefined, now: Instant): Facts {
+  if (lossReason !== undefined) return yield* endRun(state, work, { reason: lossReason, mayHaveGoneOn: true }, now);
+  // Its order is about to be made again. Release 1.0.0 could store a run whose order cannot be made.
+  checkTemplatesOf(work);
 }
 
 /** The files, questions and runs of an agent go with its data. */
@@ -101,9 +109,12 @@ export function* receive(
       case 'job-started':
       case 'step-ended':
       case 'job-ended':
-      case 'job-lost':
-        yield* hearOfRun(state, system, event, at, now);
+      case 'job-lost': {
+        const [work, facts] = [system.runs.get(event.runId), hearOfRun(state, system, event, at, now)];
+        if (!work) yield* facts;
+        else if (!isRunSetAside(work)) yield* guarded(state, about(work), facts, now);
         break;
+      }
       default:
         yield* hearFromAgent(state, system, event, at, now);
     }

@@ -8,6 +8,7 @@ import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
+import { problemOn } from './dates.ts';
 import { isAvoidedOn } from './examine.ts';
 
 /** Oldest first. */
@@ -17,7 +18,17 @@ export function unfinishedCycles({ cycles }: Table): Cycle[] {
   );
 }
 
-export function obstacleToOpening(state: State, table: LoadedTable): string | undefined {
+export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDate): string | undefined {
+  return passingObstacle(state, table) ?? obstacleOfDate(state, table, date);
+}
+
+/** Waiting will not mend it. */
+export function obstacleOfDate(state: State, { plan }: LoadedTable, date: IsoDate): string | undefined {
+  const almanac = almanacOf(state, plan.table);
+  return almanac && problemOn(plan.table, almanac, date);
+}
+
+export function passingObstacle(state: State, table: LoadedTable): string | undefined {
   const { calendar } = table.plan.table;
   if (typeof calendar === 'string' && !almanacOf(state, table.plan.table))
     return `its calendar ${calendar} is not loaded`;

@@ -37,7 +37,7 @@ function* startAfresh(state: State, work: Work, cause: string, now: Instant): Fa
   if (restarts >= ENGINE_LIMITS.restartsPerDate) {
     return yield* haltCycle(state, cycle, `${cause}, and the date has been restarted ${restarts} times already`, now);
   }
-  if (!isLoaded(table) || obstacleToOpening(state, table) !== undefined) {
+  if (!isLoaded(table) || obstacleToOpening(state, table, date) !== undefined) {
     return yield* haltCycle(state, cycle, `${cause}, and no new cycle can be started`, now);
   }
   yield* closeCycle(state, cycle, cause, now);

@@ -116,7 +116,7 @@ export function* recover(state: State, work: Work, now: Instant): Facts<boolean>
 function* runFirst(state: State, work: Work, name: string, now: Instant): Facts<string | null> {
   const { head } = work.cycle;
   const table = state.tables.get(fold(name));
-  let obstacle = isLoaded(table) ? obstacleToOpening(state, table) : 'it is not loaded';
+  let obstacle = isLoaded(table) ? obstacleToOpening(state, table, head.date) : 'it is not loaded';
   if (head.origin.kind === 'recover') obstacle = 'this cycle is itself a recovery';
   if (isLoaded(table) && obstacle === undefined) {
     const id = recoveryId(table, head.date, runIdOf(state, work));

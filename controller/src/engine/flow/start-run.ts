@@ -11,6 +11,7 @@ import type { Facts } from '../state/facts.ts';
 import { about, findWork, runIdOf } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
 import type { State, System, Work } from '../state/state.ts';
+import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
 import { reconsiderFailuresBefore } from './handling.ts';
 
@@ -18,6 +19,8 @@ import { reconsiderFailuresBefore } from './handling.ts';
 export function* startRun(state: State, work: Work, system: System | undefined, now: Instant): Facts {
   const { cycle, record, workload } = work;
   const { next } = record;
+  // What cannot be filled in must fail before the run is on record.
+  if (system) checkTemplatesOf(work);
   const run: Run = {
     system: system?.record.name ?? null,
     identity: system?.record.identity,

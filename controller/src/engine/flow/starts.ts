@@ -1,13 +1,13 @@
 // A start that has been asked for becomes a cycle, waits behind an unfinished one, or is recorded as missed.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
-import type { Instant, PlannedStart } from '@estafet/shared/time/types';
+import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
 import { raise } from '../messages.ts';
 import { clockTime, cycleName } from '../spelling.ts';
 import type { Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import type { State, Table } from '../state/state.ts';
-import { obstacleToOpening, openCycle, unfinishedCycles } from './cycles.ts';
+import { obstacleOfDate, obstacleToOpening, openCycle, passingObstacle, unfinishedCycles } from './cycles.ts';
 
 /** What a new cycle would overlap with, unless the table allows that. */
 export function overlapOf(table: LoadedTable): string | undefined {
@@ -18,18 +18,19 @@ export function overlapOf(table: LoadedTable): string | undefined {
 }
 
 /** Why a start can neither be made now nor wait. */
-export function obstacleToStart(state: State, table: LoadedTable): string | undefined {
+export function obstacleToStart(state: State, table: LoadedTable, date: IsoDate): string | undefined {
   const overlap = overlapOf(table);
-  if (overlap === undefined) return obstacleToOpening(state, table);
+  if (overlap === undefined) return obstacleToOpening(state, table, date);
   if (table.plan.table.overlap === 'skip') return overlap;
   const { length } = table.record.waiting;
-  return length >= ENGINE_LIMITS.waitingStarts ? `${length} starts are waiting already, which is the limit` : undefined;
+  if (length >= ENGINE_LIMITS.waitingStarts) return `${length} starts are waiting already, which is the limit`;
+  return obstacleOfDate(state, table, date);
 }
 
 export function* offerStart(state: State, table: LoadedTable, start: Start, now: Instant): Facts {
   const { name } = table.record;
   const { date, plannedAt } = start;
-  const obstacle = obstacleToStart(state, table);
+  const obstacle = obstacleToStart(state, table, date);
   if (obstacle !== undefined) return yield* miss(state, table, [{ date, at: plannedAt }], obstacle, now);
   const overlap = overlapOf(table);
   if (overlap === undefined) return yield* openCycle(state, table, start, now);
@@ -40,8 +41,11 @@ export function* offerStart(state: State, table: LoadedTable, start: Start, now:
 export function* openWaitingStarts(state: State, table: LoadedTable, now: Instant): Facts {
   for (let [start] = table.record.waiting; start; [start] = table.record.waiting) {
     const isBlocked = table.plan.table.overlap !== 'allow' && unfinishedCycles(table).length > 0;
-    if (isBlocked || obstacleToOpening(state, table) !== undefined) return;
-    yield* openCycle(state, table, start, now);
+    if (isBlocked || passingObstacle(state, table) !== undefined) return;
+    const obstacle = obstacleOfDate(state, table, start.date);
+    yield* obstacle === undefined
+      ? openCycle(state, table, start, now)
+      : missWaiting(state, table, [start], obstacle, now);
   }
 }
 
@@ -49,10 +53,14 @@ export function* dropWaitingStart(table: Table, { id, date, plannedAt }: Start, 
   yield { type: 'start-missed', table: table.record.name, miss: { date, plannedAt, count: 1, reason }, queued: id };
 }
 
+export function* missWaiting(state: State, table: LoadedTable, starts: Start[], reason: string, now: Instant): Facts {
+  for (const start of starts) yield* dropWaitingStart(table, start, reason);
+  const planned = starts.map(({ date, plannedAt }) => ({ date, at: plannedAt }));
+  yield* announceMisses(state, table, planned, reason, now);
+}
+
 /** Each gets its own record, except that of very many the oldest share one. Together they raise one alert. */
 export function* miss(state: State, table: LoadedTable, starts: PlannedStart[], reason: string, now: Instant): Facts {
-  const [first] = starts;
-  if (!first) return;
   const { name } = table.record;
   const sharing = Math.max(1, starts.length - ENGINE_LIMITS.waitingStarts);
   for (const [index, { date, at }] of starts.entries()) {
@@ -63,6 +71,19 @@ export function* miss(state: State, table: LoadedTable, starts: PlannedStart[], 
       miss: { date, plannedAt: at, count: index === 0 ? sharing : 1, reason },
     };
   }
+  yield* announceMisses(state, table, starts, reason, now);
+}
+
+function* announceMisses(
+  state: State,
+  table: LoadedTable,
+  starts: PlannedStart[],
+  reason: string,
+  now: Instant,
+): Facts {
+  const [first] = starts;
+  if (!first) return;
+  const { name } = table.record;
   const time = clockTime(first.at, table.plan.table.timezone, now);
   const what =
     starts.length === 1 ? `its start for ${first.date} at ${time}` : `${starts.length} starts, the first at ${time}`;

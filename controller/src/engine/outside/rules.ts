@@ -7,6 +7,7 @@ import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { isWithin } from '@estafet/shared/time/window';
 import type { Action } from '../../table/definition.ts';
 import { fillIn } from '../../table/placeholders.ts';
+import { guarded } from '../faults.ts';
 import { digestOf, eventId } from '../flow/cycle-ids.ts';
 import { hasRoomForErrand, queueErrand } from '../flow/errands.ts';
 import { offerStart } from '../flow/starts.ts';
@@ -38,7 +39,12 @@ export function nextFiringOf(state: State, tableRule: TableRule, now: Instant): 
 }
 
 /** `at` is when the event was due, if that was before now. */
-export function* fireRule(state: State, notice: Notice, now: Instant, at = now): Facts {
+export function fireRule(state: State, notice: Notice, now: Instant, at = now): Facts {
+  const culprit = { table: notice.table.record.name, part: `Rule ${notice.rule.name}` };
+  return guarded(state, culprit, fire(state, notice, now, at), now);
+}
+
+function* fire(state: State, notice: Notice, now: Instant, at: Instant): Facts {
   const { table, rule, occurrence } = notice;
   const almanac = almanacOrDefault(state, table);
   const { when = {} } = rule;

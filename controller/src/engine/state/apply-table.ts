@@ -1,7 +1,7 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import type { TableFact } from './facts.ts';
-import { ensure, resourceOf, ruleKey, tableOf } from './lookup.ts';
+import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { Firings } from './site-records.ts';
 import type { State, Table } from './state.ts';
@@ -11,7 +11,7 @@ export function applyToTable(state: State, fact: TableFact): void {
   if (fact.type === 'calendar-deleted') return void state.calendars.delete(fold(fact.name));
   if (fact.type === 'calendar-loaded') {
     state.calendars.set(fold(fact.calendar.name), fact.calendar);
-    for (const table of state.tables.values()) state.agenda.tables.add(table);
+    for (const table of tablesUsing(state, fact.calendar.name)) tryAgain(state, table);
     return;
   }
   const table = tableOf(state, fact.table);
@@ -84,8 +84,13 @@ function load(state: State, fact: TableFact & { type: 'table-loaded' }): void {
     resource.record.declared = units;
     state.agenda.resources.add(resource);
   }
-  state.agenda.tables.add(table);
+  tryAgain(state, table);
   tablesChanged(state);
+}
+
+function tryAgain(state: State, table: Table): void {
+  table.setAside = undefined;
+  state.agenda.tables.add(table);
 }
 
 function tablesChanged(state: State): void {

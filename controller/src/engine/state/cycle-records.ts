@@ -25,7 +25,8 @@ export type WorkloadStatus = (typeof WORKLOAD_STATUSES)[number];
 export const CYCLE_STATUSES = ['active', 'complete', 'stuck', 'halted', 'closed'] as const;
 export type CycleStatus = (typeof CYCLE_STATUSES)[number];
 
-export type Flag = { kind: 'hold' | 'delete' } | { kind: 'bypass'; cc?: number };
+/** A hold with a `cause` was put on by the controller, after a fault. */
+export type Flag = { kind: 'hold' | 'delete'; cause?: string } | { kind: 'bypass'; cc?: number };
 
 /** How a trigger stands. It is `gone` when the workload that it names was deleted. */
 export type Verdict = 'open' | 'met' | 'never' | 'gone';

@@ -1,5 +1,5 @@
 // Finding things in the state by name.
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import type { Almanac, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import type { Run } from './cycle-records.ts';
@@ -28,6 +28,12 @@ export function isLoaded(table: Table | undefined): table is LoadedTable {
 
 export function loadedTables(state: State): LoadedTable[] {
   return [...state.tables.values()].filter(isLoaded);
+}
+
+export function tablesUsing(state: State, calendar: string): LoadedTable[] {
+  return loadedTables(state).filter(
+    ({ plan }) => typeof plan.table.calendar === 'string' && sameName(plan.table.calendar, calendar),
+  );
 }
 
 export function tableOf(state: State, name: string): Table {

@@ -63,6 +63,8 @@ export interface Table {
   /** Those in memory, oldest first. */
   readonly cycles: Set<Cycle>;
   upcoming?: Upcoming;
+  /** Parts of it that have met a fault, with what was said of each. A new term tries them again. */
+  setAside?: Map<string, string>;
 }
 
 export interface System {

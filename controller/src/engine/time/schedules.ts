@@ -7,7 +7,6 @@ import { nextStart, startsOn } from '@estafet/shared/time/schedule';
 import type { Almanac, Calendar, Instant, PlannedStart } from '@estafet/shared/time/types';
 import { scheduledId } from '../flow/cycle-ids.ts';
 import { miss, offerStart } from '../flow/starts.ts';
-import { MESSAGE, raise } from '../messages.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
@@ -40,7 +39,7 @@ export function upcomingOf(state: State, table: LoadedTable): Upcoming {
   return (table.upcoming = { ...basis, ...startAfter(table, almanac, basis.after) });
 }
 
-/** One table's schedule must not stop the others. */
+/** It does not throw: the starts before a fault are still made, and views still show the table. */
 function startAfter({ plan }: LoadedTable, almanac: Almanac, after: Instant): Pick<Upcoming, 'start' | 'fault'> {
   try {
     return { start: nextStart(plan.table.schedule, almanac, after) };
@@ -51,12 +50,8 @@ function startAfter({ plan }: LoadedTable, almanac: Almanac, after: Instant): Pi
 
 export function* followSchedule(state: State, table: LoadedTable, now: Instant): Facts {
   const { record, plan } = table;
-  const known = table.upcoming;
   const upcoming = upcomingOf(state, table);
-  if (upcoming.fault !== undefined && upcoming !== known) {
-    const text = `The schedule of ${record.name} is set aside until the table is loaded again: ${upcoming.fault}`;
-    yield* raise(state, 'missed', text, { table: record.name }, now, MESSAGE.scheduleBroken);
-  }
+  if (upcoming.fault !== undefined) throw new Error(upcoming.fault);
   if (!upcoming.start) return;
   if (upcoming.start.at > now) return state.timers.wake(state.agenda.tables, table, upcoming.start.at);
 

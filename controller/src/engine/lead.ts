@@ -1,0 +1,48 @@
+// The beginning of a term. Start-up and takeover are the same: no agent is connected, and everything is looked at again.
+import { listNames } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
+import { setAside } from './faults.ts';
+import type { TermStart } from './input.ts';
+import { MESSAGE, post } from './messages.ts';
+import { commandLine } from './spelling.ts';
+import type { Facts } from './state/facts.ts';
+import type { State } from './state/state.ts';
+import { reconsider } from './state/tracking.ts';
+
+export function* lead(state: State, input: TermStart, now: Instant): Facts {
+  const { site, timezone, restored, hasLostWrites, faults = [], dropped = [] } = input;
+  const { agenda } = state;
+  if (state.site.id === '' || state.site.timezone !== timezone) {
+    yield { type: 'site-named', id: state.site.id || site, timezone };
+  }
+  if (restored !== undefined || hasLostWrites) {
+    for (const { record } of state.systems.values()) {
+      if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
+    }
+  }
+  if (restored !== undefined) {
+    const off = `the store was restored from a backup of ${restored}`;
+    yield { type: 'submission-switched', off };
+    const text = `Nothing starts, because ${off}. Let the agents connect, look at what is waiting, then: ${commandLine('submission', 'on')}`;
+    yield* post(state, MESSAGE.restored, text, {}, now);
+  }
+  if (dropped.length > 0) {
+    const text = `Release 1.0.0 left entries in the journal about things whose beginning it had not stored. Those entries are dropped, and nothing else: ${listNames(dropped, 20)}. A job among them may have run.`;
+    yield* post(state, MESSAGE.storeMended, text, {}, now);
+  }
+  for (const fault of faults) yield* setAside(state, fault, now);
+  for (const system of state.systems.values()) {
+    const { name, connected, since, lost } = system.record;
+    // The time for which no controller listened is not the agent's absence.
+    if (connected || (since !== undefined && !lost)) yield { type: 'agent-disconnected', system: name, at: now };
+    agenda.systems.add(system);
+  }
+  for (const cycle of state.cycles.values()) {
+    reconsider(state, cycle);
+    agenda.outsides.add(cycle);
+    agenda.deadlines.add(cycle);
+  }
+  for (const table of state.tables.values()) agenda.tables.add(table);
+  for (const resource of state.resources.values()) agenda.resources.add(resource);
+  for (const listener of state.files.keys()) agenda.fileListeners.add(listener);
+}
