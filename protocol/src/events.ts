@@ -5,7 +5,7 @@ import type { RecoverEntry, StepName, StepResult } from './jobs.ts';
 export type Listener = { key: string } & (
   | { kind: 'message'; text?: string; pattern?: string; job?: string; log?: string }
   | { kind: 'command'; text: string }
-  | { kind: 'file'; glob: string; on: 'release' | 'access'; settleMs: number; job?: string }
+  | { kind: 'file'; glob: string; on: 'release' | 'access'; settleMs: number; job?: string; table?: string }
   | { kind: 'external'; job: string; step?: string }
 );
 
@@ -63,6 +63,8 @@ export interface MessageSeen {
   text: string;
   source: 'output' | 'log' | 'wto';
   job?: string;
+  /** Agents of release 1.0.0 name only the job. */
+  runId?: string;
 }
 
 export interface CommandSeen {

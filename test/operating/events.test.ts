@@ -35,6 +35,27 @@ workloads:
     assert.match(await op.must('report ears'), /WRITTEN +message "RATES WAIVED" +met .*rates waived by Ana/);
   });
 
+  it("tells its own job's lines from those of another table's job of that name", async () => {
+    await op.start(
+      'mine',
+      `
+workloads:
+  - { name: LOAD, system: east, run: 'touch loading; sh await spoken; echo SAID mine' }
+  - { name: MINE, after: { message: SAID, job: LOAD } }
+  - { name: PRINTED, after: { message: SAID, job: LOAD, table: theirs } }
+  - { name: WRITTEN, after: { message: SAID by wto, table: theirs } }`,
+    );
+    await op.site.appears('loading');
+    await op.start(
+      'theirs',
+      'workloads: [{ name: LOAD, system: east, run: "echo SAID theirs; estafet-agent wto SAID by wto" }]',
+    );
+    for (const name of ['PRINTED', 'WRITTEN']) await op.site.reaches('mine', name, 'ok');
+    op.site.write('spoken');
+    await op.ends('mine', 'complete');
+    assert.match(await op.must('report mine'), /MINE .* met .*SAID mine/);
+  });
+
   it('runs started tasks and console commands beside jobs', async () => {
     await op.start(
       'kinds',

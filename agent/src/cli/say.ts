@@ -38,7 +38,8 @@ export function addSayVerbs(program: Command): void {
 }
 
 async function wto(words: string[], flags: LocalFlags): Promise<void> {
-  const note = { kind: 'wto', at: Date.now(), text: textOf(words), job: process.env.ESTAFET_WORKLOAD } as const;
+  const { ESTAFET_WORKLOAD: job, ESTAFET_RUN_ID: runId } = process.env;
+  const note = { kind: 'wto', at: Date.now(), text: textOf(words), job, runId } as const;
   await post(doorFor(flags), note);
 }
 

@@ -116,8 +116,9 @@ export class Listeners {
     }
     const text = this.#services.masker().maskText(note.text);
     if (note.kind === 'wto') {
-      const { job } = note;
-      spool.append({ type: 'message', at, keys: this.#sieves.of(job)?.keysOf(text) ?? [], text, source: 'wto', job });
+      const { job, runId } = note;
+      const keys = this.#sieves.of(job)?.keysOf(text) ?? [];
+      spool.append({ type: 'message', at, keys, text, source: 'wto', job, runId });
       return true;
     }
     const own = this.#all('command').filter((listener) => commandMatcher(listener.text)(text) !== undefined);

@@ -8,7 +8,7 @@ import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { syncFolder } from '../spool/disk.ts';
 
 export type Note = { at: number } & (
-  | { kind: 'wto'; text: string; job?: string }
+  | { kind: 'wto'; text: string; job?: string; runId?: string }
   | { kind: 'command'; text: string }
   | { kind: 'external'; job: string; step?: string; cc: number | null; abend: string | null }
 );
@@ -72,8 +72,9 @@ export function isText(value: unknown): value is string {
 }
 
 function isNote(note: Record<string, unknown>): note is Note {
-  const { at, kind, text, job, step, cc, abend } = note;
-  if (!Number.isSafeInteger(at) || ![job, step].every((name) => name === undefined || isText(name))) return false;
+  const { at, kind, text, job, runId, step, cc, abend } = note;
+  if (!Number.isSafeInteger(at) || ![job, runId, step].every((name) => name === undefined || isText(name)))
+    return false;
   if (kind === 'wto' || kind === 'command') return isText(text);
   const isStatus = typeof cc === 'number' && cc === (cc & 0xff) && abend === null;
   return kind === 'external' && job !== undefined && (isStatus || (cc === null && isText(abend) && isAbendCode(abend)));

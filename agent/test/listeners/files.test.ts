@@ -130,6 +130,15 @@ describe('file events', () => {
     assert.deepEqual(seen(), ['source 1', '2026-04-02 3', 'source gone']);
   });
 
+  it("with a job and its table do not count what another table's job of that name declares", async () => {
+    host.listen({ key: { ...RELEASE, job: 'J', table: 'Mine' }, plain: RELEASE });
+    for (const table of ['theirs', 'mine'])
+      await host.run([{ run: `echo > in/${table}`, outputs: [`in/${table}`] }], { table });
+    await sees('mine 1');
+    await settled('plain');
+    assert.deepEqual(seen(), ['mine 1']);
+  });
+
   it('with a JCL job count what its DDs name', async () => {
     host.write('in/stranger', '1');
     host.write('jobs/PUT', '#!/bin/sh\nprintf abc > draft; mv draft "$DD_OUT"\n');

@@ -23,6 +23,8 @@ function listenerFor({ key, trigger }: Listening, name: string): Listener | unde
   if (trigger.kind === 'condition') return undefined;
   const { system, ...listener } = { cc: undefined, ...trigger };
   delete listener.cc;
+  // Tables share a message's listener, and the controller sorts out whose line it is.
+  if (listener.kind === 'message') delete listener.table;
   return system === undefined || sameName(system, name) ? { key, ...listener } : undefined;
 }
 

@@ -21,7 +21,7 @@ export interface JobTrigger {
 /** What an agent or the console listens for. */
 export type EventTrigger =
   | { kind: 'external'; job: string; step?: string; system: string; cc?: Condition }
-  | { kind: 'message'; text?: string; pattern?: string; system?: string; job?: string; log?: string }
+  | { kind: 'message'; text?: string; pattern?: string; system?: string; job?: string; table?: string; log?: string }
   | { kind: 'command'; text: string; system?: string }
   | { kind: 'file'; glob: string; system: string; on: 'release' | 'access'; settleMs: number; job?: string };
 

@@ -43,9 +43,17 @@ function describeEnd(condition: Condition = 'ok'): string {
   return condition.startsWith('abend ') ? `ends with ${condition}` : `ends with cc ${condition}`;
 }
 
-function describeMessage({ text, pattern, job, log, system }: Extract<EventTrigger, { kind: 'message' }>): string {
+function describeMessage({
+  text,
+  pattern,
+  job,
+  table,
+  log,
+  system,
+}: Extract<EventTrigger, { kind: 'message' }>): string {
   const wanted = pattern === undefined ? `"${text ?? ''}"` : `matching /${pattern}/`;
-  return `message ${wanted}${phrase('from', job)}${phrase('in', log)}${phrase('on', system)}`;
+  const source = table === undefined ? job : `${job ?? 'a job'} of ${table}`;
+  return `message ${wanted}${phrase('from', source)}${phrase('in', log)}${phrase('on', system)}`;
 }
 
 function phrase(preposition: string, value: string | undefined): string {

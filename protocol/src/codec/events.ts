@@ -47,13 +47,14 @@ function addEvent(objects: naccb.INaccb, event: AgentEvent, system: string): unk
     case 'job-lost':
       return (objects.jobLosses ??= []).push({ runId: event.runId, at, reason: clipped(event.reason) });
     case 'message': {
-      const { keys: listenerKeys, job } = event;
+      const { keys: listenerKeys, job, runId } = event;
       return (objects.lines ??= []).push({
         at,
         listenerKeys,
         text: clipped(event.text),
         source: SOURCES[event.source],
         job,
+        runId,
       });
     }
     case 'command':
@@ -162,13 +163,13 @@ function decodeRecoverEntry(entry: naccb.Recovery.Entry): RecoverEntry {
   return { retry, from, ...present({ steps, cc, time, delayMs, system, before, confirm }) };
 }
 
-function decodeMessageLine({ at, listenerKeys: keys, text, source, job }: naccb.Line): MessageSeen {
+function decodeMessageLine({ at, listenerKeys: keys, text, source, job, runId }: naccb.Line): MessageSeen {
   return {
     type: 'message',
     at,
     keys,
     text,
     source: nameOf(SOURCES, source, 'source of messages'),
-    ...present({ job }),
+    ...present({ job, runId }),
   };
 }

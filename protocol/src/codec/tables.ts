@@ -19,7 +19,8 @@ export function encodeListener(listener: Listener, system: string): naccb.IEvBlo
     }
     case 'file': {
       const eventType = listener.on === 'release' ? EventType.FILE_RELEASE : EventType.FILE_ACCESS;
-      return { ...common, eventType, keyText: listener.glob, settleMs: listener.settleMs, job: listener.job };
+      const { glob: keyText, settleMs, job, table } = listener;
+      return { ...common, eventType, keyText, settleMs, job, table };
     }
     case 'external': {
       const eventType = listener.step === undefined ? EventType.END_OF_JOB : EventType.END_OF_STEP;
@@ -29,7 +30,7 @@ export function encodeListener(listener: Listener, system: string): naccb.IEvBlo
 }
 
 export function decodeListener(blok: naccb.EvBlok): Listener {
-  const { listenerKey: key, eventType, keyText, pattern, job, step, log, settleMs } = blok;
+  const { listenerKey: key, eventType, keyText, pattern, job, step, log, settleMs, table } = blok;
   switch (eventType) {
     case EventType.MESSAGE:
       return { key, kind: 'message', ...present({ text: keyText, pattern, job, log }) };
@@ -38,7 +39,7 @@ export function decodeListener(blok: naccb.EvBlok): Listener {
     case EventType.FILE_RELEASE:
     case EventType.FILE_ACCESS: {
       const on = eventType === EventType.FILE_RELEASE ? 'release' : 'access';
-      return { key, kind: 'file', glob: required(keyText, "a file's glob"), on, settleMs, ...present({ job }) };
+      return { key, kind: 'file', glob: required(keyText, "a file's glob"), on, settleMs, ...present({ job, table }) };
     }
     case EventType.END_OF_JOB:
     case EventType.END_OF_STEP:

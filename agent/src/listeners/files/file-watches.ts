@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import type { OutputObserver, StepOutput } from '../../runner/output/observer.ts';
 import type { ListenerOf, ListenerServices } from '../services.ts';
 import { idlePollMs } from '../vigil.ts';
@@ -38,16 +38,20 @@ export class FileWatches implements OutputObserver {
 
   opened(step: StepOutput): void {
     this.#running.add(step);
-    for (const watch of this.#of(step.order.workload)) watch.stepBegan(step);
+    for (const watch of this.#following(step)) watch.stepBegan(step);
   }
 
   closing(step: StepOutput): void {
     this.#running.delete(step);
-    for (const watch of this.#of(step.order.workload)) watch.stepEnded(step);
+    for (const watch of this.#following(step)) watch.stepEnded(step);
   }
 
   stop(): void {
     for (const watch of this.#watches.values()) watch.stop();
+  }
+
+  #following({ order }: StepOutput): FileWatch[] {
+    return this.#of(order.workload).filter(({ listener }) => sameName(listener.table ?? order.table, order.table));
   }
 
   #of(job: string): FileWatch[] {

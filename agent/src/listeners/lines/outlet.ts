@@ -34,7 +34,7 @@ export class Outlet {
     return (this.#pauseMs = Math.min(LONGEST_FULL_PAUSE_MS, this.#pauseMs * 1.1));
   }
 
-  send(lines: readonly HeardLine[], origin: Pick<MessageSeen, 'at' | 'source' | 'job'>): void {
+  send(lines: readonly HeardLine[], origin: Pick<MessageSeen, 'at' | 'source' | 'job' | 'runId'>): void {
     let lastSeq = 0;
     for (const line of lines) lastSeq = this.#spool.append({ type: 'message', ...origin, ...line });
     if (lines.length > 0) this.#underWay.push({ lastSeq, count: lines.length });

@@ -108,14 +108,14 @@ export class OutputTail {
   #readPiece(file: FileHandle): Promise<boolean> {
     const { clock } = this.#services;
     const { cursor } = this;
-    const { offset, end, job } = cursor;
+    const { offset, end, job, runId } = cursor;
     return withPiece(file, offset, end ?? Infinity, (piece) => {
       const sieve = this.#sieve;
       if (this.#vigil.isStopped || !sieve || cursor.offset !== offset) return false;
       const options = { sieve, clock, masker: this.#services.masker(), mostLines: this.#outlet.room };
       const scan = scanPiece(piece, { ...options, isFinal: end !== undefined });
       const at = this.#backlog && scan.offset <= this.#backlog.size ? this.#backlog.at : clock.now();
-      this.#outlet.send(scan.lines, { at, source: 'output', job });
+      this.#outlet.send(scan.lines, { at, source: 'output', job, runId });
       // Output that was cut short after the step's end has come to its end all the same.
       cursor.offset = end !== undefined && !scan.hasMore ? end : scan.offset;
       if (scan.lines.length > 0 || cursor.offset - this.#savedOffset > CHECKPOINT_BYTES) this.#save();

@@ -1,5 +1,5 @@
 // Messages, commands, outside jobs and questions: they meet the triggers that wait for them, and set rules off.
-import type { HeardEvent, QuestionAsked } from '@estafet/protocol/events';
+import type { HeardEvent, MessageSeen, QuestionAsked } from '@estafet/protocol/events';
 import { describeOutcome, meets } from '@estafet/shared/conditions';
 import { sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
@@ -9,17 +9,20 @@ import { commandLine } from '../spelling.ts';
 import type { Heard } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, workAt } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
 import type { Occurrence } from '../state/site-records.ts';
 import type { State, System, Work } from '../state/state.ts';
 import { triggerKey } from './keys.ts';
-import { argumentOf, listenersOf, type Listening, listeningFor } from './listeners.ts';
+import { argumentOf, listenersOf, type Listening, listeningFor, type TableRule } from './listeners.ts';
 import { notice } from './notices.ts';
+import { isMeant, NO_JOB, type Writer, writerOfJob, writerOfRun } from './writers.ts';
 
 interface Line {
   kind: 'message' | 'command';
   text: string;
   at: Instant;
   system?: string;
+  writer?: Writer;
   question?: number;
 }
 
@@ -27,23 +30,24 @@ export function variablesOf({ text, arg, file }: Occurrence): Record<string, str
   return { ESTAFET_TEXT: text, ESTAFET_ARG: arg, ...(file === undefined ? {} : { ESTAFET_FILE: file }) };
 }
 
-export function* hearFromAgent(
-  state: State,
-  { record, runs }: System,
-  event: HeardEvent,
-  at: Instant,
-  now: Instant,
-): Facts {
-  const system = record.name;
+export function* hearFromAgent(state: State, source: System, event: HeardEvent, at: Instant, now: Instant): Facts {
+  const system = source.record.name;
   const keys = 'keys' in event ? event.keys : event.type === 'file' ? [event.key] : [];
   const listenings = keys
     .flatMap((key) => listenersOf(state).byKey.get(key) ?? [])
     .filter(({ trigger }) => isFor(trigger, system));
   switch (event.type) {
     case 'message': {
-      const isHeard = yield* hearLine(state, listenings, { kind: 'message', text: event.text, at, system });
+      const writer = writerOf(state, source, event);
+      const isHeard = yield* hearLine(state, listenings, { kind: 'message', text: event.text, at, system, writer });
       if (!isHeard && event.source !== 'wto') return;
-      return yield* post(state, MESSAGE.written, event.text, { system, suppressed: isSuppressed(listenings) }, now);
+      return yield* post(
+        state,
+        MESSAGE.written,
+        event.text,
+        { system, suppressed: isSuppressed(listenings, writer) },
+        now,
+      );
     }
     case 'command':
       return void (yield* hearLine(state, listenings, { kind: 'command', text: event.text, at, system }));
@@ -68,7 +72,7 @@ export function* hearFromAgent(
       return;
     }
     case 'question': {
-      const work = runs.get(event.runId ?? '');
+      const work = source.runs.get(event.runId ?? '');
       return yield* hearQuestion(state, listenings, event, { system, work }, at, now);
     }
     case 'question-closed':
@@ -76,6 +80,11 @@ export function* hearFromAgent(
         if (id === event.questionId && asker === system) yield { type: 'question-closed', number };
       }
   }
+}
+
+function writerOf(state: State, system: System, { source, job, runId }: MessageSeen): Writer {
+  if (runId !== undefined) return writerOfRun(state, runId);
+  return job === undefined && source !== 'output' ? NO_JOB : writerOfJob(state, system, job);
 }
 
 /** An agent speaks only for its own system. */
@@ -86,7 +95,7 @@ function isFor(trigger: Listening['trigger'], system: string): boolean {
 function* hearQuestion(
   state: State,
   listenings: Listening[],
-  { questionId: id, text }: QuestionAsked,
+  { questionId: id, text, runId }: QuestionAsked,
   { system, work }: { system: string; work?: Work },
   at: Instant,
   now: Instant,
@@ -98,32 +107,43 @@ function* hearQuestion(
     question: { number, id, system, text: tamed(text), askedAt: at, ...(work && about(work)) },
   };
   const shown = `${work?.record.name ?? system} asks: ${text} To answer: ${commandLine('reply', String(number), 'TEXT')}`;
-  yield* post(state, MESSAGE.question, shown, { system, work, suppressed: isSuppressed(listenings) }, now);
-  yield* hearLine(state, listenings, { kind: 'message', text, at, system, question: number });
+  const writer = runId === undefined ? NO_JOB : writerOfRun(state, runId);
+  yield* post(state, MESSAGE.question, shown, { system, work, suppressed: isSuppressed(listenings, writer) }, now);
+  yield* hearLine(state, listenings, { kind: 'message', text, at, system, writer, question: number });
 }
 
 /** A message from an operator or a rule. */
 export function* write(state: State, text: string, table: string | undefined, now: Instant): Facts {
   const listenings = listeningFor(state, 'message', text);
-  yield* post(state, MESSAGE.written, text, { table, suppressed: isSuppressed(listenings) }, now);
+  yield* post(state, MESSAGE.written, text, { table, suppressed: isSuppressed(listenings, NO_JOB) }, now);
   yield* hearLine(state, listenings, { kind: 'message', text, at: now });
 }
 
-function isSuppressed(listenings: Listening[]): true | undefined {
-  return listenings.some(({ rules }) => rules.some(({ rule }) => rule.suppress)) || undefined;
+function rulesFor({ rules }: Listening, writer: Writer): TableRule[] {
+  return rules.filter(({ rule, table }) => isMeant(writer, rule.on, table.plan));
+}
+
+function isSuppressed(listenings: Listening[], writer: Writer): true | undefined {
+  return listenings.some((listening) => rulesFor(listening, writer).some(({ rule }) => rule.suppress)) || undefined;
 }
 
 /** Returns whether it has met a trigger or reached a rule. */
 export function* hearLine(state: State, listenings: Listening[], line: Line): Facts<boolean> {
-  const { kind, at, system, question } = line;
+  const { kind, at, system, writer = NO_JOB, question } = line;
   const text = tamed(line.text);
   const actual = `${kind} "${text.slice(0, 200)}"${system === undefined ? '' : ` on ${system}`}`;
   let isHeard = false;
   for (const listening of listenings) {
     const occurrence = { text, arg: argumentOf(listening, text) ?? '' };
-    const hasMet = yield* meet(state, listening.key, { verdict: 'met', at, actual, values: variablesOf(occurrence) });
-    notice(state, listening.rules, { occurrence, question });
-    isHeard ||= hasMet || listening.rules.length > 0;
+    const hasMet = yield* meet(
+      state,
+      listening.key,
+      { verdict: 'met', at, actual, values: variablesOf(occurrence) },
+      (trigger, plan) => isMeant(writer, trigger, plan),
+    );
+    const rules = rulesFor(listening, writer);
+    notice(state, rules, { occurrence, question, cycle: writer.cycle?.head });
+    isHeard ||= hasMet || rules.length > 0;
   }
   return isHeard;
 }
@@ -133,13 +153,13 @@ function* meet(
   state: State,
   key: string,
   heard: Heard,
-  isMet: (trigger: Trigger) => boolean = () => true,
+  isMet: (trigger: Trigger, plan: Plan) => boolean,
 ): Facts<boolean> {
   let hasMet = false;
   for (const cycle of state.cycles.values()) {
     if (cycle.head.closed !== undefined || heard.at < cycle.head.openedAt) continue;
     for (const { slot, target, trigger } of cycle.plan.listening.get(key) ?? []) {
-      if (cycle.tally.verdict(slot) !== 'open' || !isMet(trigger)) continue;
+      if (cycle.tally.verdict(slot) !== 'open' || !isMet(trigger, cycle.plan)) continue;
       yield { type: 'trigger-judged', ...about(workAt(cycle, target)), key: triggerKey(trigger), heard };
       hasMet = true;
     }

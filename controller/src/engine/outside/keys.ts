@@ -33,6 +33,7 @@ function partsOf(trigger: EventTrigger | ConditionTrigger): (string | number)[] 
 /** Names one of a workload's triggers, across versions of its table. */
 export function triggerKey(trigger: Trigger): string {
   if (trigger.kind === 'external') return listenerKey(trigger) + (trigger.cc ?? '');
+  if (trigger.kind === 'message') return listenerKey(trigger) + folded(trigger.table);
   if (trigger.kind !== 'job') return listenerKey(trigger);
   const { table, match, job, step, procstep, cc, on, optional } = trigger;
   return JSON.stringify(['job', folded(table), match, fold(job), folded(step), folded(procstep), cc, on, optional]);

@@ -10,7 +10,7 @@ export function checkReferences(draft: Draft, estate: Estate): void {
   const { table, document } = draft;
   eachEvent(table, (event, path, waiter) => {
     if (document.isFull) return;
-    if (event.kind !== 'job') return checkFilter(draft, event, path, waiter);
+    if (event.kind !== 'job') return checkFilter(draft, estate, event, path, waiter);
     settleCycle(event, table.name);
     const source = event.table === undefined || event.table === table.name ? draft : estate.rosterOf(event.table);
     if (source === undefined) return;
@@ -58,17 +58,23 @@ export function explainAbsentStep({ name, body }: Workload, key: 'step' | 'procs
 }
 
 /** A `job` that narrows another kind of event. */
-function checkFilter(draft: Draft, event: RuleEvent, path: Path, waiter: string): void {
+function checkFilter(draft: Draft, estate: Estate, event: RuleEvent, path: Path, waiter: string): void {
   if (event.kind === 'external' || !('job' in event) || event.job === undefined) return;
-  const workload = draft.find(event.job);
+  const named = event.kind === 'message' ? event.table : undefined;
+  const source = named === undefined || sameName(named, draft.table.name) ? draft : estate.rosterOf(named);
+  if (source === undefined) return;
+  const workload = source.find(event.job);
   if (workload !== undefined) {
     event.job = workload.name;
     return;
   }
-  const cause = `${waiter} waits for ${event.kind}s of "${event.job}", but this table has no such workload.`;
-  // Output can come from any job on a system, of whatever table.
+  const owner = source === draft ? 'this table' : `table ${source.table.name}`;
+  const cause = `${waiter} waits for ${event.kind}s of "${event.job}", but ${owner} has no such workload.`;
+  // Output can also come from a rule's job, or from a job of whatever table.
   const severity = event.kind === 'message' ? 'warning' : 'error';
-  draft.document[severity]([...path, 'job'], 'unknown-job', cause + draft.hintFor(event.job));
+  const isOpen = event.kind === 'message' && named === undefined;
+  const fix = isOpen ? '\nA job of that name in any table counts. To name the table, add "table".' : '';
+  draft.document[severity]([...path, 'job'], 'unknown-job', cause + source.hintFor(event.job) + fix);
 }
 
 /** A new version of a table may take away what a loaded one waits for. */

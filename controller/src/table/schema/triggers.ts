@@ -97,14 +97,16 @@ const messageTrigger = mapping('a message trigger', {
   message: line.optional().describe('The text that a line begins with, in any case.'),
   pattern: pattern.optional().describe('A regular expression, in place of the text.'),
   system: dottedName.optional().describe('Only lines from this system.'),
-  job: name.optional().describe('Only lines from this job.'),
+  job: name.optional().describe('Only lines from this job: that of this table, if it has one of the name.'),
+  table: name.optional().describe('Only lines from the jobs of this table.'),
   log: line.optional().describe('A file to follow, in place of step output.'),
 }).transform(({ message, ...rest }, context): Trigger => {
   if (message !== undefined && rest.pattern !== undefined) {
     return refuse(context, 'conflict', '"pattern" takes the place of "message".\nKeep one.', ['pattern']);
   }
-  if (rest.log !== undefined && rest.job !== undefined) {
-    return refuse(context, 'conflict', 'The lines of a "log" belong to no job.\nKeep "log" or "job".', ['job']);
+  const key = (['job', 'table'] as const).find((each) => rest[each] !== undefined);
+  if (rest.log !== undefined && key !== undefined) {
+    return refuse(context, 'conflict', `The lines of a "log" belong to no ${key}.\nKeep "log" or "${key}".`, [key]);
   }
   return withoutAbsent({ kind: 'message', text: message, ...rest });
 });
