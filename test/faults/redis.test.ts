@@ -36,6 +36,14 @@ describe('two controllers on Redis', () => {
     );
   });
 
+  async function switchOnAfterLoss() {
+    await eventually('submission to be off', async () => {
+      await site.findLeader(...CONTROLLERS);
+      return /Nothing starts, because .*has lost/.test(await site.attention());
+    });
+    await site.client.call('switchSubmission', { on: true });
+  }
+
   it('say so, and start nothing twice, when Redis falls back to an earlier moment', async () => {
     const relay = await Relay.begin(site);
     await site.redis.call('eval', KEEP_COPY, 0);
@@ -43,6 +51,7 @@ describe('two controllers on Redis', () => {
     const leader = await site.findLeader(...CONTROLLERS);
     await site.redis.call('eval', FALL_BACK, 0);
     await site.controllers[leader].prints(/has lost writes that it acknowledged/);
+    await switchOnAfterLoss();
     await relay.assertEachRanOnce();
   });
 
@@ -56,7 +65,7 @@ describe('two controllers on Redis', () => {
     await site.agents[runner].stop();
     await site.redis.call('eval', FALL_BACK, 0);
     await eventually('the start to have been forgotten', start);
-    await site.findLeader(...CONTROLLERS);
+    await switchOnAfterLoss();
     await site.connected(runner === 'east' ? 'west' : 'east');
 
     const { workload } = await site.client.call('workload', { table: 'pool', workload: 'PAY' });

@@ -3,8 +3,8 @@ import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { setAside } from './faults.ts';
 import type { TermStart } from './input.ts';
+import { losePast } from './lost-past.ts';
 import { MESSAGE, post } from './messages.ts';
-import { commandLine } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
 import type { State } from './state/state.ts';
 import { reconsider } from './state/tracking.ts';
@@ -15,17 +15,8 @@ export function* lead(state: State, input: TermStart, now: Instant): Facts {
   if (state.site.id === '' || state.site.timezone !== timezone) {
     yield { type: 'site-named', id: state.site.id || site, timezone };
   }
-  if (restored !== undefined || hasLostWrites) {
-    for (const { record } of state.systems.values()) {
-      if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
-    }
-  }
-  if (restored !== undefined) {
-    const off = `the store was restored from a backup of ${restored}`;
-    yield { type: 'submission-switched', off };
-    const text = `Nothing starts, because ${off}. Let the agents connect, look at what is waiting, then: ${commandLine('submission', 'on')}`;
-    yield* post(state, MESSAGE.restored, text, {}, now);
-  }
+  if (restored !== undefined) yield* losePast(state, `the store was restored from a backup of ${restored}`, now);
+  else if (hasLostWrites) yield* losePast(state, 'the store has lost its newest commits', now);
   if (dropped.length > 0) {
     const text = `Release 1.0.0 left entries in the journal about things whose beginning it had not stored. Those entries are dropped, and nothing else: ${listNames(dropped, 20)}. A job among them may have run.`;
     yield* post(state, MESSAGE.storeMended, text, {}, now);

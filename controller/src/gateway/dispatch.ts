@@ -45,6 +45,17 @@ export class Dispatch {
     this.tablesMayDiffer = true;
   }
 
+  /**
+   * For a store that has lost its past. An agent of release 1.0.0 reports its files again only if their listeners leave
+   * its table and come back. Later ones do so by themselves, and ignore a table that they have not asked for yet.
+   */
+  askForFilesAgain(): void {
+    const { listeners } = this.readTables();
+    const others = listeners.filter(({ kind }) => kind !== 'file');
+    if (others.length < listeners.length)
+      this.channel.send({ type: 'listeners', request: 'replace', listeners: others });
+  }
+
   /** Tables go first, so that the agent is listening before a job that it should hear can start. Returns whether a directive went. */
   send(): boolean {
     const { channel, directives } = this;

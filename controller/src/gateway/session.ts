@@ -219,6 +219,7 @@ export class Session implements ChannelOwner {
     const position = Math.max(this.position ?? 0, this.applicant.acknowledgedSeq);
     this.intake = new Intake({ channel, clock, position, window, receive: (events) => host.receive(system, events) });
     channel.send({ type: 'ready' });
+    if (this.position !== undefined && this.position < position) this.dispatch.askForFilesAgain();
     for (const directive of host.unanswered(system)) this.send(directive);
     log.info({ system, address: channel.wire.address }, `Agent ${system} connected.`);
     this.proceed();

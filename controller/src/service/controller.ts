@@ -26,6 +26,7 @@ import { networkTransport } from './deliveries/transport.ts';
 import { Keyring } from './keyring.ts';
 import { LocalAgent } from './local-agent.ts';
 import { promised } from './pauses.ts';
+import { ProgressFile } from './progress.ts';
 import { DEFAULT_RETENTION, type Retention } from './retention.ts';
 import { threadedReader } from './table-thread.ts';
 
@@ -102,6 +103,8 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   defer(() => lock.release());
   const store = await openStore({ dataFolder, redisUrl: options.redis, log });
   defer(() => store.close());
+  const progress = new ProgressFile(dataFolder, log);
+  defer(() => progress.close());
   const keyring = await Keyring.open(store, options.identity);
   const { identity } = keyring;
   const { httpsIdentity = identity } = options;
@@ -120,7 +123,7 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const { keepDays, keepAuditDays, keepVersions } = { ...DEFAULT_RETENTION, ...options };
   const readTables = threadedReader(join(programFolder, 'table-worker.js'), stopping.signal);
   const core: Core = assemble({
-    ...{ store, gateway, clock, log, newSecret },
+    ...{ store, progress, gateway, clock, log, newSecret },
     fingerprints: () => keyring.fingerprints,
     premises: { keyring, examine },
     strictSet: options.strictSet,

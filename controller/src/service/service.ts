@@ -16,6 +16,7 @@ import { Documents } from './documents.ts';
 import type { Batch } from './journal.ts';
 import { Leader } from './leader.ts';
 import { pause, promised } from './pauses.ts';
+import { isBehind, ProgressInMemory, progressOf, type ProgressRecord } from './progress.ts';
 import { Replica } from './replica.ts';
 
 const FOLLOW_EVERY_MS = 100;
@@ -34,6 +35,8 @@ export interface ServiceOptions {
   newSiteId: string;
   /** The keys that agents are to trust. */
   fingerprints?: () => string[];
+  /** By default it lasts as long as this process. */
+  progress?: ProgressRecord;
   snapshotAfterCharacters?: number;
 }
 
@@ -53,12 +56,11 @@ export class Service {
   readonly #stopping = new AbortController();
   readonly #started = promised();
   readonly #documents: Documents;
+  readonly #progress: ProgressRecord;
   #replica: Replica;
   /** Also while its first entry is on the way. */
   #incumbent: Leader | undefined;
   #trouble: string | undefined;
-  /** The last entry that this process has read or written. It outlasts a replica, and a term. */
-  #furthestPosition = 0;
   /** Those that no term has set aside yet. */
   #faults: Fault[] = [];
   #hasStarted = false;
@@ -67,6 +69,7 @@ export class Service {
   constructor(options: ServiceOptions) {
     this.options = options;
     this.#documents = new Documents(options.store);
+    this.#progress = options.progress ?? new ProgressInMemory();
     this.#replica = new Replica(options.store, options.clock);
   }
 
@@ -138,7 +141,8 @@ export class Service {
     while (!signal.aborted) {
       try {
         await this.#replica.catchUp();
-        this.#furthestPosition = Math.max(this.#furthestPosition, this.#replica.position);
+        const found = progressOf(this.state.site, this.#replica.position);
+        if (!isBehind(found, this.#progress.furthest)) this.#progress.note(found);
         const term = signal.aborted ? undefined : await store.tryLead(self);
         if (term) await this.#serve(term);
         else await this.#standBy();
@@ -196,14 +200,20 @@ export class Service {
 
   async #begin(term: Term, restored: string | undefined): Promise<Leader> {
     const { timezone, newSiteId, log } = this.options;
+    const [found, { furthest }] = [progressOf(this.state.site, this.#replica.position), this.#progress];
+    const hasLostWrites = restored === undefined && isBehind(found, furthest);
+    if (hasLostWrites)
+      log.error(
+        `The store has lost writes: its journal ends at entry ${found.position}, and had reached ${furthest.position}.`,
+      );
+    let { history } = found;
     const committed = (batch: Batch): void => {
-      this.#furthestPosition = batch.position;
+      // Memory may be ahead of this commit, and of the history that it belongs to.
+      for (const { facts } of batch.decisions)
+        for (const fact of facts) if (fact.type === 'past-lost') history = fact.history;
+      this.#progress.note({ site: leader.state.site.id, history, position: batch.position });
       if (this.leader === leader) this.#notify((observer) => observer.committed?.(batch, leader));
     };
-    const [found, seen] = [this.#replica.position, this.#furthestPosition];
-    const hasLostWrites = found < seen;
-    if (hasLostWrites)
-      log.error(`The store has lost writes: its journal ends at entry ${found}, and had reached ${seen}.`);
     const leader = (this.#incumbent = new Leader({ ...this.options, term, replica: this.#replica, committed }));
     const [faults, dropped] = [this.#faults, [...this.#replica.dropped]];
     leader.tell({ type: 'led', site: newSiteId, timezone, restored, hasLostWrites, faults, dropped });

@@ -51,8 +51,9 @@ export function* switchSubmission({ state, by }: Context, on: boolean): Facts<An
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
   const unheard = [...state.systems.values()].flatMap(({ record }) => (record.unheard ? record.name : []));
-  const risk = 'Work that was redirected there after the backup would run again.';
-  const warnings = unheard.length > 0 ? [`Not connected since the restore: ${listNames(unheard, 10)}. ${risk}`] : [];
+  const risk = 'Work that was redirected there in the time that the store lost would run again.';
+  const warnings =
+    unheard.length > 0 ? [`Not connected since the store lost its past: ${listNames(unheard, 10)}. ${risk}`] : [];
   return { summary: 'Submission is on.', warnings };
 }
 

@@ -6,6 +6,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { guarded, isRunSetAside } from '../faults.ts';
 import type { Login } from '../input.ts';
+import { losePast, provesLoss } from '../lost-past.ts';
 import { MESSAGE, post, raise } from '../messages.ts';
 import { forgetFilesOf } from '../outside/files.ts';
 import { hearFromAgent } from '../outside/hearing.ts';
@@ -24,11 +25,17 @@ export function* logIn(state: State, login: Login, now: Instant): Facts {
   const isSameSpool = system.record.identity === identity;
   const received = isSameSpool ? system.record.seq : 0;
   const hasLostPast = acknowledgedSeq > received;
+  // If it is marked as unheard, the loss is known already.
+  if (!system.record.unheard && provesLoss(state, system, login)) {
+    yield* losePast(state, `the agent of ${name} has shown that the store has lost commits`, now);
+  }
   // After a restore it may also hold runs of which nothing was ever acknowledged.
   const stillKnown = system.record.unheard ? [...new Set([...system.remembered, ...knownRuns])] : undefined;
   const remembered = hasLostPast ? knownRuns : isSameSpool ? stillKnown : [];
   const seq = Math.max(received, acknowledgedSeq);
   if (!isSameSpool) yield* forgetHost(state, system, now);
+  // It reports again those that are still there.
+  else if (hasLostPast) yield* forgetFilesOf(state, system, now);
   yield { type: 'agent-connected', system: name, identity, seq, slots, remembered, at: now };
   yield* post(state, MESSAGE.agentCame, `The agent of ${name} is connected.`, { system: name }, now);
   if (hasLostPast) {

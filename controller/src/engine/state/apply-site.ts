@@ -10,6 +10,9 @@ export function applyToSite(state: State, fact: SiteFact): void {
       state.site.id = fact.id;
       state.site.timezone = fact.timezone;
       return;
+    case 'past-lost':
+      state.site.history = fact.history;
+      return;
     case 'submission-switched':
       state.site.submissionOff = fact.off ?? undefined;
       for (const cycle of state.cycles.values()) reconsider(state, cycle);

@@ -109,6 +109,7 @@ export type SystemFact =
 
 export type SiteFact =
   | { type: 'site-named'; id: string; timezone: string }
+  | { type: 'past-lost'; history: number }
   | { type: 'submission-switched'; off: string | null }
   | { type: 'table-chosen'; table: string }
   | { type: 'resource-changed'; resource: ResourceRecord }

@@ -10,6 +10,8 @@ export interface SiteRecord {
   id: string;
   /** The leading controller's, for dates that belong to no table. */
   timezone: string;
+  /** Rises with each restore or loss of commits. Journal positions can be compared only within one history. */
+  history?: number;
   /** Why nothing may start. */
   submissionOff?: string;
   /** The table that the console's SCD commands act on. */

@@ -46,6 +46,10 @@ export class Rows {
     return this.#within('BEGIN', work);
   }
 
+  checkpoint(): void {
+    this.#database.pragma('wal_checkpoint(TRUNCATE)');
+  }
+
   head(): Head {
     const head = this.#sql<Head>(
       'SELECT epoch, restores, snapshot_position snapshotPosition, first_slice firstSlice, last_slice lastSlice FROM head',

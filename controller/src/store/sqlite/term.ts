@@ -4,10 +4,15 @@ import { slicesOf } from '../slices.ts';
 import type { DocumentChange, JournalEntry, Snapshot, Term } from '../store.ts';
 import { outOfStep, type Tenure } from '../tenure.ts';
 import { explained } from './faults.ts';
+import { reserveLog } from './files.ts';
 import type { Rows } from './rows.ts';
 
 const ENTRIES_PER_SWEEP = 256;
 const SLICES_PER_SWEEP = 8;
+
+function mayTakeRightsAway({ collection, value }: DocumentChange): boolean {
+  return collection === 'users' || (collection === 'credentials' && value === null);
+}
 
 /** Commits run on the calling thread: handing one to another thread and back would add to every hop. */
 export class SqliteTerm implements Term {
@@ -38,6 +43,7 @@ export class SqliteTerm implements Term {
     });
     this.#position = entry.position;
     this.#lastFacts = entry.facts;
+    if (changes.some(mayTakeRightsAway)) this.#emptyLog();
   }
 
   saveSnapshot(snapshot: Snapshot): Promise<void> {
@@ -54,6 +60,16 @@ export class SqliteTerm implements Term {
 
   async resign(): Promise<void> {
     this.#tenure.resign();
+  }
+
+  /** Moves all that is committed into the main file, where the loss of the log cannot undo it. */
+  #emptyLog(): void {
+    try {
+      this.#rows.checkpoint();
+      this.#rows.write(() => reserveLog(this.#file));
+    } catch {
+      // The commit stands, and the next one reports a disk in trouble.
+    }
   }
 
   /** The new slices go in beside the old ones, and a last small write switches over. */

@@ -1,0 +1,29 @@
+// A store that was restored, or has lost commits, does not know all that has run. It starts nothing by itself until an
+// operator says so, and no pool's job until each member has said what it remembers.
+import type { Instant } from '@estafet/shared/time/types';
+import type { Login } from './input.ts';
+import { MESSAGE, raise } from './messages.ts';
+import { commandLine } from './spelling.ts';
+import type { Facts } from './state/facts.ts';
+import type { State, System } from './state/state.ts';
+
+export function* losePast(state: State, cause: string, now: Instant): Facts {
+  yield { type: 'past-lost', history: Math.max(now, (state.site.history ?? 0) + 1) };
+  for (const { record } of state.systems.values()) {
+    if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
+  }
+  yield { type: 'submission-switched', off: cause };
+  const steps = 'Let the agents connect, repeat the commands that were lost, look at what is waiting';
+  const text = `Nothing starts, because ${cause}. ${steps}, then: ${commandLine('submission', 'on')}`;
+  yield* raise(state, 'blocked', text, {}, now, MESSAGE.restored);
+}
+
+/** Whether this site has acknowledged events of that agent which the store does not hold. */
+export function provesLoss(state: State, { record }: System, login: Login): boolean {
+  if (record.identity === login.identity) return login.acknowledgedSeq > record.seq;
+  // A spool may also have served another site or system, or be another controller's local agent.
+  const isFirstLogin =
+    record.identity === undefined &&
+    [...state.systems.values()].every((other) => other.record.identity !== login.identity);
+  return isFirstLogin && login.knownRuns.some((runId) => runId.startsWith(`${state.site.id}/`));
+}
