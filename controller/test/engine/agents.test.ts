@@ -142,7 +142,7 @@ describe('a restored controller', () => {
       const rig = await restored(POOL, ['one', 'two']);
       rig.crash('snapshot');
       rig.login('one', { slots: 99 });
-      assert.match(rig.do('switchSubmission', { on: true }).warnings[0], /since the restore: two/);
+      assert.match(rig.do('switchSubmission', { on: true }).warnings[0], /since the store lost its past: two/);
       assert.deepEqual(places(rig), []);
       act(rig);
       assert.deepEqual(places(rig), [expected]);
@@ -180,6 +180,7 @@ describe('a restored controller', () => {
     rig.hear('local', { type: 'job-ended', runId, cc: 0, abend: null, failed: false });
     rig.shows('active: A running, B waiting');
     rig.end('A');
+    rig.do('switchSubmission', { on: true });
     rig.shows('active: A ok, B running');
   });
 });
