@@ -94,12 +94,20 @@ export const ENGINE_LIMITS = {
   cyclesPerTable: 2000,
   /** Unfinished cycles of one table. Past this the oldest stuck one is closed, or the start is missed. */
   openCycles: 100,
-  /** Remote commands and jobs of rules that may wait for one system. */
+  /** Jobs of one table's rules that may wait for one system. Remote commands and jobs have as many places of their own. */
   errandsWaiting: 1000,
-  /** Remote commands and jobs of rules that are remembered. */
+  /** Remote commands and jobs of rules that are remembered once they have ended. */
   errandsKept: 1000,
-  /** Webhooks, mails and command lines that wait to be carried out. */
+  /** What one table's rules may have waiting for one webhook, for mail, or as the console lines of one rule. */
   deliveries: 10_000,
+  /** The events' texts in one such queue together. */
+  deliveryCharacters: 8 * 2 ** 20,
+  /** Such a queue, or the jobs of a table's rules for one system, is shown by `status` from this length on. */
+  backlogShown: 100,
+  /** It is also shown once its oldest entry has waited this long. */
+  backlogShownAfterMs: MINUTE,
+  /** Messages a minute that are kept of the lines of one table's jobs and rules, or of one system's other lines. */
+  linesPerMinute: 600,
   /** Variables given at the start of a cycle. */
   startValues: 100,
   /** Those variables together. */

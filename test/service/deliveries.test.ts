@@ -80,6 +80,15 @@ describe('what rules deliver', () => {
     assert.deepEqual([postsTo('/moved').length, postsTo('/elsewhere').length], [1, 0]);
   });
 
+  it("posts one table's event while another table's wait for the same receiver", async () => {
+    plans['/shared'] = [0];
+    const [held, arrived] = [once(arrivals, '/shared 0'), once(arrivals, '/shared 204')];
+    await fire('HANGS', { webhook: `${base}/shared`, timeout: '10m', retries: 0 }, 'first');
+    await held;
+    await fire('PASSES', { webhook: `${base}/shared` }, 'second');
+    assert.equal(JSON.parse((await arrived)[0].body).arg, 'second');
+  });
+
   it('takes up a webhook that a crash cut short', async () => {
     plans['/cut'] = [0];
     const [held, arrived] = [once(arrivals, '/cut 0'), once(arrivals, '/cut 204')];

@@ -131,9 +131,10 @@ describe('file events', () => {
   });
 
   it("with a job and its table do not count what another table's job of that name declares", async () => {
+    host.write('in/.keep');
     host.listen({ key: { ...RELEASE, job: 'J', table: 'Mine' }, plain: RELEASE });
     for (const table of ['theirs', 'mine'])
-      await host.run([{ run: `echo > in/${table}`, outputs: [`in/${table}`] }], { table });
+      await host.run([{ run: `echo > in/${table}`, outputs: [`in/${table}`] }], { table, workload: 'J' });
     await sees('mine 1');
     await settled('plain');
     assert.deepEqual(seen(), ['mine 1']);

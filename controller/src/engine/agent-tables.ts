@@ -19,13 +19,17 @@ export function tablesFor(state: State, system: string): { listeners: Listener[]
   };
 }
 
-function listenerFor({ key, trigger }: Listening, name: string): Listener | undefined {
+function listenerFor({ key, trigger, tables }: Listening, name: string): Listener | undefined {
   if (trigger.kind === 'condition') return undefined;
   const { system, ...listener } = { cc: undefined, ...trigger };
   delete listener.cc;
   // Tables share a message's listener, and the controller sorts out whose line it is.
   if (listener.kind === 'message') delete listener.table;
-  return system === undefined || sameName(system, name) ? { key, ...listener } : undefined;
+  if (system !== undefined && !sameName(system, name)) return undefined;
+  // A file's `job` is always one of the trigger's own table.
+  const [table] = tables;
+  const isOfOneJob = listener.kind === 'file' && listener.job !== undefined && tables.size === 1;
+  return { key, ...listener, ...(isOfOneJob && { table }) };
 }
 
 const awaitedEnds = new WeakMap<Plan, Map<string, AwaitedEnd[]>>();

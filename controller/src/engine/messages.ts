@@ -41,6 +41,7 @@ export const MESSAGE = {
   ruleLimited: 'EST404W',
   actionFailed: 'EST405E',
   errandEnded: 'EST406I',
+  linesPassedOver: 'EST407W',
   commandDone: 'EST501I',
   restored: 'EST502A',
   storeMended: 'EST503W',

@@ -14,6 +14,7 @@ import type { Cycle, State, Work } from '../engine/state/state.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import type { Attention } from '../operations/shapes/site.ts';
+import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
 
 type Item = Pick<Attention, 'kind' | 'text'> &
@@ -31,14 +32,15 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
     'agent-lost',
     'halted',
   ] as const),
-  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'long-running', 'missed'] as const),
+  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backlog', 'long-running', 'missed'] as const),
 ];
 const SHOWN = { all: 200, ofOneCycle: 50 };
 const MISS_SHOWN_MS = 24 * 60 * 60 * 1000;
 
 export function attentionOf(state: State, now: Instant): Attention[] {
-  const items = [
+  const items: Item[] = [
     ...siteItems(state, now),
+    ...backlogsOf(state, now),
     ...loadedTables(state).flatMap((table) => [...tableItems(state, table, now)]),
   ];
   const rank = ({ kind }: Item): number => MOST_PRESSING_FIRST.indexOf(kind);

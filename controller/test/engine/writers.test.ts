@@ -67,6 +67,11 @@ describe("a line of a job whose name another table's job has", () => {
     assert.deepEqual(fired(rig), []);
   });
 
+  it('is like its files, for which the agent is told the table', async () => {
+    await rig.load(`workloads: [${LOAD}, { name: B, after: { file: in/*, system: local, job: LOAD } }]`, 'files');
+    assert.equal(tablesFor(rig.state, 'local').listeners.find(({ kind }) => kind === 'file').table, 'files');
+  });
+
   it('cannot be asked of a log', async () => {
     const text = 'rules: [{ name: r, on: { message: A, log: a.log, table: other }, suppress: true }]';
     const { findings } = await readTable({ file: 't.yaml', text }, { timezone: 'UTC', today: '2026-12-21' });

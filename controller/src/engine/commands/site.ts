@@ -28,7 +28,7 @@ export function* issue({ state, now }: Context, text: string): Facts<Answer> {
   const listenings = listeningFor(state, 'command', text);
   const [verb] = text.trim().split(/\s/);
   if (listenings.length === 0) throw new Refusal('not-found', `No rule or trigger listens for the command "${verb}".`);
-  const isHeard = yield* hearLine(state, listenings, { kind: 'command', text, at: now });
+  const { isHeard } = yield* hearLine(state, listenings, { kind: 'command', text, at: now });
   return { summary: 'The command is issued.', warnings: isHeard ? [] : ['No cycle is waiting for it now.'] };
 }
 

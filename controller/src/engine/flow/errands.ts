@@ -1,17 +1,19 @@
-// Jobs outside any cycle: those of rules, RCMD and RJOB. They start in the order in which they were asked for.
+// Jobs outside any cycle: those of rules, RCMD and RJOB. Each table's start in the order of asking.
 import type { RunEvent } from '@estafet/protocol/events';
 import type { JobOrder } from '@estafet/protocol/jobs';
 import { describeOutcome, type Outcome } from '@estafet/shared/conditions';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import { fold } from '@estafet/shared/names';
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages.ts';
 import { commandLine } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
-import { systemOf } from '../state/lookup.ts';
+import { ensure, systemOf } from '../state/lookup.ts';
 import type { Errand } from '../state/site-records.ts';
 import type { State, System } from '../state/state.ts';
 import { freeSlots } from './capacity.ts';
+import { headOf } from './lanes.ts';
 
 export type ErrandRequest = Pick<JobOrder, 'kind' | 'workload' | 'body'> &
   Partial<Pick<JobOrder, 'table' | 'date' | 'env'>> & { system: string; by: string; id?: string };
@@ -20,8 +22,19 @@ export function errandRunId(state: State, id: string): string {
   return `${state.site.id}/errand/${id}/1`;
 }
 
-export function hasRoomForErrand(state: State, system: string): boolean {
-  return systemOf(state, system).errands.size < ENGINE_LIMITS.errandsWaiting;
+/** Those that have not ended, by folded table name. The operators' own are under the empty name. */
+export function errandsByTable({ errands }: System): Map<string, Errand[]> {
+  // A name is folded once, and not for each of a thousand errands.
+  const byName = new Map<string, Errand[]>();
+  for (const errand of errands) ensure(byName, errand.order.table, () => []).push(errand);
+  const byTable = new Map<string, Errand[]>();
+  for (const [name, own] of byName) byTable.set(fold(name), [...(byTable.get(fold(name)) ?? []), ...own]);
+  return byTable;
+}
+
+export function hasRoomForErrand(state: State, name: string, table = ''): boolean {
+  const [system, most] = [systemOf(state, name), ENGINE_LIMITS.errandsWaiting];
+  return system.errands.size < most || (errandsByTable(system).get(fold(table))?.length ?? 0) < most;
 }
 
 /** Returns its id. Unless one is given, the time in it keeps it apart from those of a past that a restore has taken away. */
@@ -42,11 +55,29 @@ export function* queueErrand(
 /** An operator's command is how a host gets looked at, so it goes even to one that takes no work. */
 export function* startErrands(state: State, system: System): Facts {
   const { identity = '', drained } = system.record;
-  const takesJobs = !drained && state.site.submissionOff === undefined;
   for (const { status, order } of system.errands) {
-    const mayStart = order.kind === 'command' || (takesJobs && freeSlots(system) > 0);
-    if (status === 'waiting' && mayStart) yield { type: 'errand-ordered', runId: order.runId, identity };
+    if (status === 'waiting' && order.kind === 'command')
+      yield { type: 'errand-ordered', runId: order.runId, identity };
   }
+  if (drained || state.site.submissionOff !== undefined) return;
+  while (freeSlots(system) > 0) {
+    const next = nextJobOf(system);
+    if (!next) return;
+    yield { type: 'errand-ordered', runId: next.order.runId, identity };
+  }
+}
+
+/** The table with the fewest running goes first. While workloads are ready, no table's take more than half the slots. */
+function nextJobOf(system: System): Errand | undefined {
+  const isWanted = [...system.lanes].some((lane) => lane.takesSlot && headOf(lane));
+  let fewest = isWanted ? Math.max(1, Math.floor(system.record.slots / 2)) : Infinity;
+  let next: Errand | undefined;
+  for (const errands of errandsByTable(system).values()) {
+    const running = errands.filter(({ status, order }) => status === 'running' && order.kind === 'job').length;
+    const first = errands.find(({ status }) => status === 'waiting');
+    if (first && running < fewest) [next, fewest] = [first, running];
+  }
+  return next;
 }
 
 export function* hearOfErrand(state: State, system: System, event: RunEvent, now: Instant): Facts {

@@ -3,21 +3,30 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import { endRun } from '../flow/end-run.ts';
 import { MESSAGE, post } from '../messages.ts';
+import type { DeliveryQueue } from '../state/delivery-queues.ts';
 import type { Facts } from '../state/facts.ts';
 import { findWork } from '../state/lookup.ts';
-import type { Delivery } from '../state/site-records.ts';
+import type { Delivery, DeliveryRequest } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
-
-type Request = Delivery extends infer Each ? (Each extends Delivery ? Omit<Each, 'id'> : never) : never;
 
 /** The cc of a `command` workload whose line was refused. */
 const REFUSED_CC = 8;
 
-export function* deliver(state: State, request: Request, now: Instant): Facts {
-  const isFull = state.deliveries.size >= ENGINE_LIMITS.deliveries;
-  const delivery = { ...request, id: `${state.site.serial + 1}-${now.toString(36)}` };
-  if (isFull) yield* conclude(state, delivery, `${ENGINE_LIMITS.deliveries} deliveries are waiting already.`, now);
-  else yield { type: 'delivery-queued', delivery };
+export function isFull(queue: DeliveryQueue | undefined): boolean {
+  const { deliveries, deliveryCharacters } = ENGINE_LIMITS;
+  return queue !== undefined && (queue.deliveries.size >= deliveries || queue.characters >= deliveryCharacters);
+}
+
+/** A webhook's path may be a secret. */
+export function describeReceiver(request: DeliveryRequest): string {
+  if (request.kind === 'webhook') return `the webhook at ${new URL(request.webhook.url).host}`;
+  return request.kind === 'mail' ? 'the mail server' : `the command of ${request.by}`;
+}
+
+/** A rule first sees that there is room. The line of a workload or an exception always has it: each comes of a run. */
+export function* deliver(state: State, request: DeliveryRequest, now: Instant): Facts {
+  const id = `${state.site.serial + 1}-${now.toString(36)}`;
+  yield { type: 'delivery-queued', delivery: { ...request, id, queuedAt: now } };
 }
 
 export function* delivered(state: State, id: string, error: string | undefined, now: Instant): Facts {
@@ -34,6 +43,7 @@ function* conclude(state: State, delivery: Delivery, error: string | undefined, 
     const cc = error === undefined ? 0 : REFUSED_CC;
     yield* endRun(state, work, { outcome: { cc, abend: null, failed: cc > work.workload.ok }, reason: error }, now);
   } else if (error !== undefined) {
-    yield* post(state, MESSAGE.actionFailed, `The ${delivery.kind} of ${delivery.by} failed: ${error}`, {}, now);
+    const { kind, by, table } = delivery;
+    yield* post(state, MESSAGE.actionFailed, `The ${kind} of ${by} failed: ${error}`, { table }, now);
   }
 }

@@ -7,11 +7,23 @@ import { about, workAt } from '../state/lookup.ts';
 import type { FileRecord } from '../state/site-records.ts';
 import type { Cycle, State, System, Work } from '../state/state.ts';
 import { variablesOf } from './hearing.ts';
-import { listenersOf, type Listening } from './listeners.ts';
+import { listenersOf, type Listening, type TableRule } from './listeners.ts';
+import { obstacleToFiring } from './rule-room.ts';
 import { fireRule, nextFiringOf } from './rules.ts';
+
+const LOOK_AGAIN_MS = 1000;
 
 function userOf({ cycle, record }: Work): string {
   return fold(`${cycle.head.table}/${record.name}`);
+}
+
+function userOfRule({ table, rule }: TableRule): string {
+  return fold(`${table.record.name}/rule ${rule.name}`);
+}
+
+export function filesWaitingFor(state: State, listener: string, tableRule: TableRule): FileRecord[] {
+  const by = userOfRule(tableRule);
+  return presentFiles(state, listener).filter(({ usedBy }) => !usedBy.includes(by));
 }
 
 function presentFiles(state: State, listener: string): FileRecord[] {
@@ -26,7 +38,7 @@ export function* offerFiles(state: State, listener: string, now: Instant): Facts
   for (const cycle of state.cycles.values()) {
     if (cycle.head.closed === undefined) yield* offerToCycle(cycle, listener, files, now);
   }
-  yield* offerToRules(state, listening, files, now);
+  yield* offerToRules(state, listening, now);
 }
 
 function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now: Instant): Facts {
@@ -47,12 +59,12 @@ function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now:
   }
 }
 
-/** A file is not an event that passes: past its rate limit, a rule takes the rest later. */
-function* offerToRules(state: State, { key: listener, rules }: Listening, files: FileRecord[], now: Instant): Facts {
+/** A file is not an event that passes: past its rate limit, or with no room for its actions, a rule takes the rest later. */
+function* offerToRules(state: State, { key: listener, rules }: Listening, now: Instant): Facts {
   for (const tableRule of rules) {
-    const by = fold(`${tableRule.table.record.name}/rule ${tableRule.rule.name}`);
-    for (const { path } of files.filter(({ usedBy }) => !usedBy.includes(by))) {
-      const freeAt = nextFiringOf(state, tableRule, now);
+    const by = userOfRule(tableRule);
+    for (const { path } of filesWaitingFor(state, listener, tableRule)) {
+      const freeAt = obstacleToFiring(state, tableRule) ? now + LOOK_AGAIN_MS : nextFiringOf(state, tableRule, now);
       if (freeAt > now) {
         state.timers.wake(state.agenda.fileListeners, listener, freeAt);
         break;

@@ -12,9 +12,10 @@ import { about, workAt } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Occurrence } from '../state/site-records.ts';
 import type { State, System, Work } from '../state/state.ts';
+import { postLine } from './allowances.ts';
 import { triggerKey } from './keys.ts';
 import { argumentOf, listenersOf, type Listening, listeningFor, type TableRule } from './listeners.ts';
-import { notice } from './notices.ts';
+import { type Notice, notice } from './notices.ts';
 import { isMeant, NO_JOB, type Writer, writerOfJob, writerOfRun } from './writers.ts';
 
 interface Line {
@@ -24,6 +25,7 @@ interface Line {
   system?: string;
   writer?: Writer;
   question?: number;
+  postHeard?: Notice['postHeard'];
 }
 
 export function variablesOf({ text, arg, file }: Occurrence): Record<string, string> {
@@ -37,18 +39,8 @@ export function* hearFromAgent(state: State, source: System, event: HeardEvent, 
     .flatMap((key) => listenersOf(state).byKey.get(key) ?? [])
     .filter(({ trigger }) => isFor(trigger, system));
   switch (event.type) {
-    case 'message': {
-      const writer = writerOf(state, source, event);
-      const isHeard = yield* hearLine(state, listenings, { kind: 'message', text: event.text, at, system, writer });
-      if (!isHeard && event.source !== 'wto') return;
-      return yield* post(
-        state,
-        MESSAGE.written,
-        event.text,
-        { system, suppressed: isSuppressed(listenings, writer) },
-        now,
-      );
-    }
+    case 'message':
+      return yield* hearMessage(state, listenings, event, writerOf(state, source, event), { system, at }, now);
     case 'command':
       return void (yield* hearLine(state, listenings, { kind: 'command', text: event.text, at, system }));
     case 'file': {
@@ -80,6 +72,26 @@ export function* hearFromAgent(state: State, source: System, event: HeardEvent, 
         if (id === event.questionId && asker === system) yield { type: 'question-closed', number };
       }
   }
+}
+
+/** A job can print without end, so a line of output or of a log is kept only if it meets a trigger or fires a rule. */
+function* hearMessage(
+  state: State,
+  listenings: Listening[],
+  { text, source }: MessageSeen,
+  writer: Writer,
+  place: Pick<Line, 'system' | 'at'>,
+  now: Instant,
+): Facts {
+  const table = writer.tables?.length === 1 ? writer.tables[0] : undefined;
+  const subject = { table, system: place.system, suppressed: isSuppressed(listenings, writer) };
+  let isPosted = false;
+  function* postHeard(): Facts {
+    if (!isPosted) yield* postLine(state, MESSAGE.written, text, subject, now);
+    isPosted = true;
+  }
+  const { hasMet } = yield* hearLine(state, listenings, { kind: 'message', text, writer, postHeard, ...place });
+  if (hasMet || source === 'wto') yield* postHeard();
 }
 
 function writerOf(state: State, system: System, { source, job, runId }: MessageSeen): Writer {
@@ -115,7 +127,13 @@ function* hearQuestion(
 /** A message from an operator or a rule. */
 export function* write(state: State, text: string, table: string | undefined, now: Instant): Facts {
   const listenings = listeningFor(state, 'message', text);
-  yield* post(state, MESSAGE.written, text, { table, suppressed: isSuppressed(listenings, NO_JOB) }, now);
+  yield* (table === undefined ? post : postLine)(
+    state,
+    MESSAGE.written,
+    text,
+    { table, suppressed: isSuppressed(listenings, NO_JOB) },
+    now,
+  );
   yield* hearLine(state, listenings, { kind: 'message', text, at: now });
 }
 
@@ -127,12 +145,16 @@ function isSuppressed(listenings: Listening[], writer: Writer): true | undefined
   return listenings.some((listening) => rulesFor(listening, writer).some(({ rule }) => rule.suppress)) || undefined;
 }
 
-/** Returns whether it has met a trigger or reached a rule. */
-export function* hearLine(state: State, listenings: Listening[], line: Line): Facts<boolean> {
-  const { kind, at, system, writer = NO_JOB, question } = line;
+/** `isHeard` says that it has met a trigger or reached a rule. */
+export function* hearLine(
+  state: State,
+  listenings: Listening[],
+  line: Line,
+): Facts<{ hasMet: boolean; isHeard: boolean }> {
+  const { kind, at, system, writer = NO_JOB, question, postHeard } = line;
   const text = tamed(line.text);
   const actual = `${kind} "${text.slice(0, 200)}"${system === undefined ? '' : ` on ${system}`}`;
-  let isHeard = false;
+  const result = { hasMet: false, isHeard: false };
   for (const listening of listenings) {
     const occurrence = { text, arg: argumentOf(listening, text) ?? '' };
     const hasMet = yield* meet(
@@ -142,10 +164,11 @@ export function* hearLine(state: State, listenings: Listening[], line: Line): Fa
       (trigger, plan) => isMeant(writer, trigger, plan),
     );
     const rules = rulesFor(listening, writer);
-    notice(state, rules, { occurrence, question, cycle: writer.cycle?.head });
-    isHeard ||= hasMet || rules.length > 0;
+    notice(state, rules, { occurrence, question, postHeard, cycle: writer.cycle?.head });
+    result.hasMet ||= hasMet;
+    result.isHeard ||= hasMet || rules.length > 0;
   }
-  return isHeard;
+  return result;
 }
 
 /** An event counts in the cycles that had started when it happened. The first to meet a trigger stands. */

@@ -16,6 +16,8 @@ export interface Listening {
   key: string;
   trigger: EventTrigger | ConditionTrigger;
   rules: TableRule[];
+  /** The folded names of the tables that listen. */
+  tables: Set<string>;
   matcher?: LineMatcher;
 }
 
@@ -35,11 +37,15 @@ function gather(state: State): Listeners {
   const tables = loadedTables(state);
   const plans = new Set([...tables, ...state.cycles.values()].map(({ plan }) => plan));
   const listeners: Listeners = { plans, byKey: new Map(), alertRules: new Map(), jobRules: new Map() };
-  const listen = (trigger: Listening['trigger'], key = listenerKey(trigger)): Listening =>
-    ensure(listeners.byKey, key, () => ({ key, trigger, rules: [] }));
+  const listen = (plan: Plan, trigger: Listening['trigger'], key = listenerKey(trigger)): Listening => {
+    const listening = ensure(listeners.byKey, key, () => ({ key, trigger, rules: [], tables: new Set<string>() }));
+    listening.tables.add(fold(plan.table.name));
+    return listening;
+  };
 
   for (const plan of plans) {
-    for (const [key, [edge]] of plan.listening) if (edge && edge.trigger.kind !== 'job') listen(edge.trigger, key);
+    for (const [key, [edge]] of plan.listening)
+      if (edge && edge.trigger.kind !== 'job') listen(plan, edge.trigger, key);
   }
   for (const table of tables) {
     for (const rule of table.plan.table.rules) {
@@ -52,7 +58,7 @@ function gather(state: State): Listeners {
           () => new Map<string, TableRule[]>(),
         );
         ensure(byJob, fold(on.job), () => []).push({ table, rule });
-      } else if (on.kind !== 'time') listen(on).rules.push({ table, rule });
+      } else if (on.kind !== 'time') listen(table.plan, on).rules.push({ table, rule });
     }
   }
   return listeners;

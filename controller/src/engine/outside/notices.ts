@@ -6,6 +6,7 @@ import type { IsoDate } from '@estafet/shared/time/types';
 import type { JobTrigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
 import type { Alert, CycleHead } from '../state/cycle-records.ts';
+import type { Facts } from '../state/facts.ts';
 import type { Occurrence } from '../state/site-records.ts';
 import type { State, Work } from '../state/state.ts';
 import { isStep, outcomeFor } from '../state/verdicts.ts';
@@ -19,6 +20,8 @@ export interface Notice extends TableRule {
   cycle?: Pick<CycleHead, 'id' | 'table' | 'date'>;
   /** The question that `reply` would answer. */
   question?: number;
+  /** Posts the line that was heard, unless another rule has. A line that fires no rule is not kept. */
+  postHeard?: () => Facts;
 }
 
 export function notice(state: State, rules: readonly TableRule[], event: Omit<Notice, keyof TableRule>): void {

@@ -1,15 +1,16 @@
 // Fires a rule: its `when`, its rate limit, and then each of its actions.
 import { fold } from '@estafet/shared/names';
+import { plural } from '@estafet/shared/text/plural';
 import { businessDate, nextInstantAt, timeOfDayAt } from '@estafet/shared/time/clock';
 import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations';
 import { admits } from '@estafet/shared/time/selection';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { isWithin } from '@estafet/shared/time/window';
-import type { Action } from '../../table/definition.ts';
+import type { Action, Rule } from '../../table/definition.ts';
 import { fillIn } from '../../table/placeholders.ts';
 import { guarded } from '../faults.ts';
 import { digestOf, eventId } from '../flow/cycle-ids.ts';
-import { hasRoomForErrand, queueErrand } from '../flow/errands.ts';
+import { queueErrand } from '../flow/errands.ts';
 import { offerStart } from '../flow/starts.ts';
 import { MESSAGE, post, tamed } from '../messages.ts';
 import { fill } from '../orders.ts';
@@ -18,11 +19,13 @@ import { isLoaded, type LoadedTable, ruleKey } from '../state/lookup.ts';
 import type { Firings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault } from '../time/schedules.ts';
+import { countInMinute, postLine } from './allowances.ts';
 import { lineOfRule } from './command-lines.ts';
 import { deliver } from './deliveries.ts';
 import { variablesOf, write } from './hearing.ts';
 import type { TableRule } from './listeners.ts';
 import type { Notice } from './notices.ts';
+import { fullQueueOf, requestOf } from './rule-room.ts';
 
 const TWO_DAYS_MS = 48 * 60 * 60 * 1000;
 
@@ -38,6 +41,18 @@ export function nextFiringOf(state: State, tableRule: TableRule, now: Instant): 
   return oldest === undefined || oldest > now ? now : Math.max(now, oldest + perMs);
 }
 
+export function describeLimit({ name, limit }: Rule): string {
+  return `Rule ${name} has fired ${plural(limit.count, 'time')} in ${formatDuration(limit.perMs)}, its limit.`;
+}
+
+/** When it began to ignore events, if it still does. */
+export function limitedSince(state: State, tableRule: TableRule, now: Instant): Instant | undefined {
+  const { warnedAt = -Infinity } = firingsOf(state, tableRule) ?? {};
+  return now - warnedAt < tableRule.rule.limit.perMs && nextFiringOf(state, tableRule, now) > now
+    ? warnedAt
+    : undefined;
+}
+
 /** `at` is when the event was due, if that was before now. */
 export function fireRule(state: State, notice: Notice, now: Instant, at = now): Facts {
   const culprit = { table: notice.table.record.name, part: `Rule ${notice.rule.name}` };
@@ -51,28 +66,34 @@ function* fire(state: State, notice: Notice, now: Instant, at: Instant): Facts {
   const date = (when.judge === 'clock' ? undefined : notice.date) ?? businessDate(almanac, at);
   if (!admits(when, almanac.calendar, date)) return;
   if (when.time && !isWithin(when.time, timeOfDayAt(almanac.timezone, at))) return;
-  if (rule.do.length === 0) return;
 
   const subject = { table: table.record.name };
   const firing = { ...subject, rule: rule.name, at: now };
-  const { count, perMs } = rule.limit;
+  const { perMs } = rule.limit;
+  const isSilent = rule.do.length === 0;
   if (nextFiringOf(state, notice, now) > now) {
     if (now - (firingsOf(state, notice)?.warnedAt ?? -Infinity) < perMs) return;
     yield { type: 'rule-limited', ...firing };
-    const text = `Rule ${rule.name} has fired ${count} times in ${formatDuration(perMs)}, its limit. It ignores events for now.`;
-    return yield* post(state, MESSAGE.ruleLimited, text, subject, now);
+    const text = `${describeLimit(rule)} It ignores events for now.`;
+    return yield* post(state, MESSAGE.ruleLimited, text, { ...subject, suppressed: isSilent || undefined }, now);
   }
   yield { type: 'rule-fired', ...firing, perMs };
-  yield* post(
+  if (notice.postHeard) yield* notice.postHeard();
+  if (isSilent) return;
+  yield* (rule.on.kind === 'message' ? postLine : post)(
     state,
     MESSAGE.ruleFired,
     `Rule ${rule.name} fired: ${occurrence.text}`,
     { ...subject, suppressed: rule.suppress },
     now,
   );
-  for (const action of rule.do) {
-    const obstacle = yield* act(state, notice, action, { date, at }, now);
-    if (obstacle) yield* post(state, MESSAGE.actionFailed, `Rule ${rule.name} could not ${obstacle}.`, subject, now);
+  // Room is looked for before the first action, so that none takes the last place from the next.
+  const fullQueues = rule.do.map((action) => fullQueueOf(state, notice, action));
+  for (const [index, action] of rule.do.entries()) {
+    const full = fullQueues[index];
+    const obstacle = full ? `act: ${full}` : yield* act(state, notice, action, { date, at }, now);
+    if (!obstacle || countInMinute(state, `${ruleKey(subject.table, rule.name)} ${index}`, now) > 1) continue;
+    yield* post(state, MESSAGE.actionFailed, `Rule ${rule.name} could not ${obstacle}.`, subject, now);
   }
 }
 
@@ -91,7 +112,6 @@ function* act(
     case 'run':
     case 'member': {
       const { system } = action;
-      if (!hasRoomForErrand(state, system)) return `run its job: too many are waiting for ${system}`;
       const body = action.kind === 'run' ? { steps: [{ name: 'main', run: action.run }] } : { member: action.member };
       const values = {
         ...fill(env, { date, calendar: almanacOrDefault(state, table).calendar }),
@@ -118,9 +138,8 @@ function* act(
     case 'command':
       return yield* deliver(state, { ...lineOfRule(notice, action.line), by, occurrence }, now);
     case 'webhook':
-      return yield* deliver(state, { kind: 'webhook', webhook: action, table: name, by, occurrence }, now);
     case 'mail':
-      return yield* deliver(state, { kind: 'mail', mail: action, table: name, by, occurrence }, now);
+      return yield* deliver(state, { ...requestOf(notice, action), occurrence }, now);
   }
 }
 

@@ -1,3 +1,4 @@
+import { addDelivery, removeDelivery } from './delivery-queues.ts';
 import type { SiteFact } from './facts.ts';
 import { conditionKey, ensure, required, resourceOf } from './lookup.ts';
 import type { FileRecord } from './site-records.ts';
@@ -39,11 +40,9 @@ export function applyToSite(state: State, fact: SiteFact): void {
       return applyToFile(state, fact);
     case 'delivery-queued':
       state.site.serial++;
-      state.deliveries.set(fact.delivery.id, fact.delivery);
-      return;
+      return addDelivery(state, fact.delivery);
     case 'delivery-done':
-      state.deliveries.delete(fact.id);
-      return;
+      return removeDelivery(state, fact.id);
     case 'question-asked':
       state.site.serial++;
       state.questions.set(fact.question.number, fact.question);

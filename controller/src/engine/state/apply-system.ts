@@ -68,9 +68,12 @@ function applyToErrand(state: State, fact: Extract<SystemFact, { runId: string }
   else if (fact.type === 'errand-started') errand.stepCount = fact.stepCount;
   else Object.assign(errand, { status: 'ended', endedAt: fact.at, outcome: fact.outcome, reason: fact.reason });
   count(state, errand, 1);
-  if (errand.status === 'ended') systemOf(state, errand.system).errands.delete(errand);
+  if (errand.status !== 'ended') return;
+  systemOf(state, errand.system).errands.delete(errand);
+  // However many wait, they take no place from those that have ended.
+  const open = [...state.systems.values()].reduce((sum, { errands }) => sum + errands.size, 0);
   for (const [runId, { status }] of state.errands) {
-    if (state.errands.size <= ENGINE_LIMITS.errandsKept) break;
+    if (state.errands.size - open <= ENGINE_LIMITS.errandsKept) break;
     if (status === 'ended') state.errands.delete(runId);
   }
 }

@@ -186,10 +186,13 @@ export interface CommandLine {
   workload?: string;
 }
 
-/** Something that the service does for the engine, until it reports that it is done. */
-export type Delivery = { id: string; by: string; table?: string; queuedAt?: Instant; occurrence?: Occurrence } & (
+/** Release 1.0.0 stored no table with a webhook or a mail. */
+export type DeliveryRequest = { by: string; table?: string; occurrence?: Occurrence } & (
   CommandLine | { kind: 'webhook'; webhook: Webhook } | { kind: 'mail'; mail: Mail }
 );
+
+/** Something that the service does for the engine, until it reports that it is done. */
+export type Delivery = DeliveryRequest & { id: string; queuedAt?: Instant };
 
 export interface Question {
   /** What the operator types. */

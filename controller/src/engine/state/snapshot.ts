@@ -3,6 +3,7 @@ import { fold } from '@estafet/shared/names';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
 import { addErrand, remember } from './apply-system.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
+import { addDelivery } from './delivery-queues.ts';
 import { conditionKey, ensure, required, resourceOf, systemOf, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type * as Records from './site-records.ts';
@@ -124,7 +125,7 @@ function restore(state: State, part: Part): void {
     case 'errand':
       return addErrand(state, part.record);
     case 'delivery':
-      return void state.deliveries.set(part.record.id, part.record);
+      return addDelivery(state, part.record);
     case 'question':
       return void state.questions.set(part.record.number, part.record);
     default:

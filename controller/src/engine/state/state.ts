@@ -3,11 +3,13 @@
 import type { Almanac } from '@estafet/shared/time/types';
 import type { Need, Workload } from '../../table/definition.ts';
 import type { Lane, Ticket } from '../flow/lanes.ts';
+import type { Allowance } from '../outside/allowances.ts';
 import type { Listeners } from '../outside/listeners.ts';
 import type { Notice } from '../outside/notices.ts';
 import type { Upcoming } from '../time/schedules.ts';
 import { Timers } from '../time/timers.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
+import type { DeliveryQueue } from './delivery-queues.ts';
 import type { Plan } from './plan.ts';
 import type {
   CalendarRecord,
@@ -128,6 +130,9 @@ export interface State {
   /** The system that last named each remembered run. Its own `remembered` says whether it still does. */
   readonly rememberedBy: Map<string, System>;
   readonly lanes: Map<string, Lane>;
+  readonly deliveryQueues: Map<string, DeliveryQueue>;
+  /** How many messages each source has caused lately. A new term counts afresh. */
+  readonly allowances: Map<string, Allowance>;
   /** Counts rounds of admission, to tell which of two workloads was ready first. */
   round: number;
   /** Dropped when a table or a version in use comes or goes, and built again when next needed. */
@@ -153,6 +158,8 @@ export function emptyState(): State {
     watchers: new Map(),
     wanted: new Set(),
     lanes: new Map(),
+    deliveryQueues: new Map(),
+    allowances: new Map(),
     round: 0,
     firings: new Map(),
     agenda: {

@@ -48,7 +48,7 @@ export const agentView = z.object({
 export const rejection = z.object({ at: instant, system: optionalText, address: z.string(), cause: z.string() });
 
 export const attention = z.object({
-  kind: z.enum([...ALERT_KINDS, 'halted', 'confirm', 'question', 'submission', 'store', 'agent-error']),
+  kind: z.enum([...ALERT_KINDS, 'halted', 'confirm', 'question', 'submission', 'store', 'agent-error', 'backlog']),
   at: instant,
   text: z.string(),
   ...about,

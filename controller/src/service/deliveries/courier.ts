@@ -5,6 +5,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Caller } from '../../access/caller.ts';
 import { runLine } from '../../console/run-line.ts';
+import { queueKeyOf } from '../../engine/state/delivery-queues.ts';
 import type { Delivery } from '../../engine/state/site-records.ts';
 import type { Client } from '../../operations/client.ts';
 import type { Mail } from '../../table/definition.ts';
@@ -36,8 +37,8 @@ const ERROR_CHARACTERS = 1000;
 
 export class Courier implements Observer {
   readonly #options: CourierOptions;
-  readonly #commands = new Turns();
-  readonly #sendings = new Turns();
+  /** One at a time from each queue, so that one which is slow holds up no other. */
+  readonly #turns = new Turns();
   /** Those in the state that have been taken up. */
   readonly #taken = new WeakSet<Delivery>();
 
@@ -73,15 +74,14 @@ export class Courier implements Observer {
     const { transport } = this.#options;
     const { signal } = leader;
     const key = `${leader.state.site.id}/${delivery.id}`;
+    const queue = queueKeyOf(delivery);
     switch (delivery.kind) {
       case 'command':
-        return this.#commands.take(`${delivery.table} ${delivery.by}`, () => this.#issue(delivery, key, leader));
+        return this.#turns.take(queue, () => this.#issue(delivery, key, leader));
       case 'webhook':
-        return this.#send(delivery.webhook.url, delivery.webhook.retries, signal, () =>
-          transport.post(postOf(delivery, key), signal),
-        );
+        return this.#send(queue, delivery.webhook.retries, signal, () => transport.post(postOf(delivery, key), signal));
       case 'mail':
-        return this.#send('mail', SERVICE_LIMITS.mailRetries, signal, () => transport.mail(mailOf(delivery)));
+        return this.#send(queue, SERVICE_LIMITS.mailRetries, signal, () => transport.mail(mailOf(delivery)));
     }
   }
 
@@ -96,11 +96,10 @@ export class Courier implements Observer {
     if (exitCode !== 0) throw new Error(text.trim());
   }
 
-  /** One at a time to each receiver, so that one which is slow holds up no other. */
-  async #send(receiver: string, retries: number, signal: AbortSignal, send: () => Promise<void>): Promise<void> {
+  async #send(queue: string, retries: number, signal: AbortSignal, send: () => Promise<void>): Promise<void> {
     for (let tries = 1; ; tries++) {
       try {
-        return await this.#sendings.take(receiver, async () => {
+        return await this.#turns.take(queue, async () => {
           signal.throwIfAborted();
           await send();
         });

@@ -26,6 +26,7 @@ const KINDS: Record<Attention['kind'], [Standing, string]> = {
   'long-running': ['warning', 'is running long'],
   missed: ['missed', 'missed a start'],
   blocked: ['warning', 'holds up other work'],
+  backlog: ['warning', 'has a backlog'],
   'agent-lost': ['away', 'has no agent'],
   halted: ['halted', 'is halted'],
   confirm: ['held', 'waits for your word'],
