@@ -126,6 +126,8 @@ export const CONSOLE_LIMITS = {
   lineCharacters: 4096,
   /** Commands in one batch. */
   batchCommands: 1000,
+  /** Workloads that the patterns of one batch are compared with: for each pattern, all those of its table. */
+  batchComparisons: 500_000,
   /** The file of a batch. */
   batchBytes: 4 * 2 ** 20,
   /** Lines of each step that `logs` gives where the answer is one piece of text, as in the web console. */

@@ -2,11 +2,19 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { FairPool } from '../../controller/src/gateway/fair-pool.ts';
-import { ESTAFET, Site } from '../support/site.ts';
+import { makeIdentity } from '../../controller/src/gateway/identity.ts';
+import { ESTAFET, Site, type SiteSetup } from '../support/site.ts';
 import { send } from './http.ts';
 
 /** The controller's bounds shrink with this, so a flood that is larger than all of them is still small. */
 const OPEN_FILES = 400;
+
+async function startSite(setup: SiteSetup = {}): Promise<Site> {
+  const site = new Site(setup);
+  const args = [ESTAFET, 'controller', '--listen', '127.0.0.1:0', '--http', '127.0.0.1:0'];
+  await site.adoptController(site.launch(args, '', ['sh', '-c', `ulimit -n ${OPEN_FILES}; exec "$@"`, 'sh']));
+  return site;
+}
 
 describe('a flood of connections', () => {
   let site: Site;
@@ -28,9 +36,7 @@ describe('a flood of connections', () => {
   }
 
   before(async () => {
-    site = new Site();
-    const args = [ESTAFET, 'controller', '--listen', '127.0.0.1:0', '--http', '127.0.0.1:0'];
-    await site.adoptController(site.launch(args, '', ['sh', '-c', `ulimit -n ${OPEN_FILES}; exec "$@"`, 'sh']));
+    site = await startSite();
     await site.load('t', 'workloads: [{ name: A, after: { condition: GO }, run: "true" }]');
     await site.client.call('start', { table: 't' });
   });
@@ -67,6 +73,24 @@ describe('a flood of connections', () => {
     await flood(site.controller.address);
     await assertServed();
     await site.addAgent('east');
+  });
+
+  it('is bounded under HTTPS too, where a handshake may never come', async () => {
+    const { certificate, key } = await makeIdentity();
+    const secure = await startSite({
+      files: { 'tls.crt': certificate, 'tls.key': key },
+      env: { ESTAFET_HTTPS_CERT: 'tls.crt', ESTAFET_HTTPS_KEY: 'tls.key' },
+    });
+    try {
+      assert.match(secure.url, /^https:/);
+      const stream = await secure.client.subscribe(() => undefined);
+      await flood(new URL(secure.url).host);
+      await secure.must('wto', 'still here');
+      assert.equal(await Promise.race([stream.ended, Promise.resolve('open')]), 'open');
+      stream.stop();
+    } finally {
+      await secure.close();
+    }
   });
 
   it('costs the oldest connection of whoever has most', () => {

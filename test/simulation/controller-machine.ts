@@ -2,7 +2,6 @@
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { assemble, type Core } from '../../controller/src/service/core.ts';
 import { DEFAULT_RETENTION } from '../../controller/src/service/retention.ts';
-import { studyTables } from '../../controller/src/service/table-study.ts';
 import { Process } from './timeline.ts';
 import type { World } from './world.ts';
 
@@ -43,7 +42,7 @@ export class ControllerMachine {
     this.core = assemble({
       ...{ store: store.reachedBy(process), gateway, clock: process, log: process.log },
       ...{ self: { id: name, address, url: `http://${name}` }, timezone: 'UTC', newSiteId: 'site' },
-      ...{ readTables: studyTables, fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown() {} },
+      ...{ fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown() {} },
       ...{ transport: { post }, retention: DEFAULT_RETENTION },
       snapshotAfterCharacters: dice.pick([3000, 15_000, Infinity]),
     });

@@ -5,8 +5,9 @@ import { fold } from '@estafet/shared/names';
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { WebSocket } from 'ws';
-import { type Caller, sees, Unauthenticated } from '../access/caller.ts';
+import { type Caller, Unauthenticated } from '../access/caller.ts';
 import { notLeading } from '../desk/call.ts';
+import { eventFor } from '../desk/redaction.ts';
 import { required } from '../engine/state/lookup.ts';
 import { FairPool } from '../gateway/fair-pool.ts';
 import { API_ROOT } from '../operations/routes.ts';
@@ -52,8 +53,9 @@ function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { ser
   if (!leader || leader.signal.aborted) return leave();
   let caller = first;
   const send = (event: LiveEvent): void => {
-    if (socket.bufferedAmount > API_LIMITS.streamBacklogBytes) socket.terminate();
-    else if (isFor(caller, event)) socket.send(JSON.stringify(event));
+    if (socket.bufferedAmount > API_LIMITS.streamBacklogBytes) return socket.terminate();
+    const seen = eventFor(caller, leader.state, event);
+    if (seen) socket.send(JSON.stringify(seen));
   };
   const greet = (): void => send({ type: 'hello', now: formatInstant(options.clock.now(), options.timezone) });
   const checkCaller = (): void => {
@@ -69,7 +71,8 @@ function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { ser
   const unsubscribe = feed.subscribe(send);
   const unobserve = service.observe({
     committed({ changes }) {
-      if (caller.credential && changes.has(`credentials ${caller.credential.id}`)) checkCaller();
+      if (changes.has(`credentials ${caller.credential?.id}`) || changes.has(`users ${fold(caller.name)}`))
+        checkCaller();
     },
   });
   leader.signal.addEventListener('abort', leave);
@@ -80,9 +83,4 @@ function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { ser
     leader.signal.removeEventListener('abort', leave);
   });
   greet();
-}
-
-function isFor(caller: Caller, event: LiveEvent): boolean {
-  if (event.type === 'message') return sees(caller, event.message.table);
-  return event.type !== 'cycle' || sees(caller, event.table);
 }

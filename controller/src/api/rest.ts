@@ -7,6 +7,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Caller, Unauthenticated } from '../access/caller.ts';
 import type { CallOptions, Desk } from '../desk/desk.ts';
 import { required } from '../engine/state/lookup.ts';
+import { partsOf, slicesOf } from '../operations/json-slices.ts';
 import { API_ROOT, type OperationName, ROUTES } from '../operations/routes.ts';
 import { SCHEMAS } from '../operations/schemas.ts';
 import { TooLarge } from './errors.ts';
@@ -14,7 +15,7 @@ import type { Guard } from './guard.ts';
 import { inputOf } from './inputs.ts';
 
 const STRANGER: Caller = { name: '(stranger)', role: 'viewer', tables: [], hasPassword: false, via: 'session' };
-const WORKLOADS_PER_TURN = 100;
+const FEW_WORKLOADS = 100;
 
 export function addOperations(app: FastifyInstance, desk: Desk, guard: Guard): void {
   const callers = new WeakMap<FastifyRequest, Caller>();
@@ -73,16 +74,25 @@ function optionsOf({ headers }: FastifyRequest, reply: FastifyReply): CallOption
   return { key, signal: leaving.signal };
 }
 
-function isLong(output: object): output is { workloads: unknown[] } {
-  return 'workloads' in output && Array.isArray(output.workloads) && output.workloads.length > WORKLOADS_PER_TURN;
+/** A forecast lists workloads for each of its days. */
+function isLong(output: object): boolean {
+  if ('days' in output) return true;
+  return 'workloads' in output && Array.isArray(output.workloads) && output.workloads.length > FEW_WORKLOADS;
 }
 
-/** A huge report as one string would hold up dispatch, and double the memory that it takes. */
-async function* inSlices({ workloads, ...rest }: { workloads: unknown[] }): AsyncGenerator<string> {
-  yield JSON.stringify({ ...rest, workloads: [] }).slice(0, -2);
-  for (let from = 0; from < workloads.length; from += WORKLOADS_PER_TURN) {
-    yield (from > 0 ? ',' : '') + JSON.stringify(workloads.slice(from, from + WORKLOADS_PER_TURN)).slice(1, -1);
-    await nextTurn();
+/** A huge answer as one string would hold up dispatch, and double the memory that it takes. */
+async function* inSlices(output: object): AsyncGenerator<string> {
+  const { head, lists } = partsOf(output);
+  yield JSON.stringify(head).slice(0, -1);
+  for (const [key, items] of lists) {
+    yield `,${JSON.stringify(key)}:[`;
+    let comma = '';
+    for (const slice of slicesOf(items)) {
+      yield comma + slice;
+      comma = ',';
+      await nextTurn();
+    }
+    yield ']';
   }
-  yield ']}';
+  yield '}';
 }

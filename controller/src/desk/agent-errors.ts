@@ -1,17 +1,27 @@
 // What only the gateway knows of agents, added to the views: their links, and the last error of each.
 import { fold } from '@estafet/shared/names';
+import type { Rejection } from '../gateway/gateway.ts';
 import type { Why } from '../operations/shapes/cycles.ts';
 import type { AgentView, Attention } from '../operations/shapes/site.ts';
 import { agentViews } from '../views/site.ts';
 import type { Call } from './call.ts';
 
 const DOCTOR = 'estafet-agent doctor';
+const UNSEEN_ERROR = 'The agent reports an error, which an admin of the whole site can read.';
 
-export function agentsOf({ state, gateway }: Call): AgentView[] {
+/** They belong to no table. */
+export function rejectionsOf({ caller, gateway }: Call): Rejection[] {
+  return caller.tables === null ? gateway.rejections() : [];
+}
+
+export function agentsOf(call: Call): AgentView[] {
+  const { state, gateway, caller } = call;
   const links = new Map(gateway.links().map((link) => [fold(link.system), link]));
-  const rejections = new Map([...gateway.rejections()].reverse().map((each) => [fold(each.system ?? ''), each]));
+  const rejections = new Map([...rejectionsOf(call)].reverse().map((each) => [fold(each.system ?? ''), each]));
   return agentViews(state).map((agent) => {
     const link = links.get(fold(agent.system));
+    // An error may quote any table's paths, and the traffic is that of all.
+    if (link && caller.tables !== null) return { ...agent, lastError: link.lastError === null ? null : UNSEEN_ERROR };
     if (link) {
       const { address, agentVersion, protocolVersion, skewMs: clockSkewMs, roundTripMs, bytesIn, bytesOut } = link;
       const shown = { address, agentVersion, protocolVersion, clockSkewMs, roundTripMs, bytesIn, bytesOut };

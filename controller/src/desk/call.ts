@@ -4,7 +4,7 @@ import type { Check } from '@estafet/shared/doctor';
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Attempts } from '../access/attempts.ts';
-import type { Caller } from '../access/caller.ts';
+import { type Caller, sees } from '../access/caller.ts';
 import { required } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
 import type { Gateway } from '../gateway/gateway.ts';
@@ -16,7 +16,8 @@ import type { Keyring } from '../service/keyring.ts';
 import type { Leader } from '../service/leader.ts';
 import type { Turns } from '../service/pauses.ts';
 import type { Service } from '../service/service.ts';
-import type { TableReader } from '../service/table-study.ts';
+import type { TaskThread } from '../service/task-thread.ts';
+import { stateSeen } from '../views/sight.ts';
 
 /**
  * A handler that changes something must wait for nothing once it has: the desk then adds the audit entry to the same
@@ -37,7 +38,10 @@ export interface Premises {
 
 export interface Surroundings {
   service: Service;
-  readTables: TableReader;
+  /** Without it, costly work is done in place and has no time limit. */
+  thread?: TaskThread;
+  /** Tables lose their schedules as they are loaded. */
+  isUnscheduled?: boolean;
   /** A simulation has none. */
   premises?: Premises;
   /** A start may give only variables that its table has. */
@@ -92,7 +96,14 @@ export class Call {
     return required(this.tools.premises, 'host');
   }
 
+  /** As far as the caller may see it. Answers are made from this. */
   get state(): State {
+    const { caller, wholeState } = this;
+    return caller.tables === null ? wholeState : stateSeen(wholeState, (table) => sees(caller, table));
+  }
+
+  /** For deciding, never for showing. */
+  get wholeState(): State {
     return this.#leader?.state ?? this.service.state;
   }
 

@@ -12,6 +12,7 @@ import { Turns } from '../service/pauses.ts';
 import { ANSWERS, AUDIT, type AuditRecord } from '../service/shelves.ts';
 import { Call, type DeskTools, type Surroundings } from './call.ts';
 import { HANDLERS } from './handlers/index.ts';
+import { answerFor } from './redaction.ts';
 import { digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
 
 export interface CallOptions {
@@ -61,9 +62,14 @@ export class Desk {
     this.admit(caller, name);
     const request = parseRequest(name, input);
     const call = new Call(this.#tools, caller, options);
-    if (!call.leads && ON_A_STANDBY.has(name)) return (await this.#handle(call, name, request)) as OutputOf<Name>;
+    const output = await this.#answer(call, name, request);
+    return (await answerFor(call, name, output)) as OutputOf<Name>;
+  }
+
+  #answer(call: Call, name: OperationName, request: object): Promise<object> {
+    if (!call.leads && ON_A_STANDBY.has(name)) return this.#handle(call, name, request);
     const isChange = (ROUTES[name].changes && !('dryRun' in request && request.dryRun)) || name === 'signIn';
-    return (await (isChange ? this.#change(call, name, request) : this.#read(call, name, request))) as OutputOf<Name>;
+    return isChange ? this.#change(call, name, request) : this.#read(call, name, request);
   }
 
   async #handle(call: Call, name: OperationName, request: object): Promise<object> {

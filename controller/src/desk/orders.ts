@@ -20,7 +20,7 @@ export function orderNow(call: Call, commands: Command[], dryRun = false, archiv
 /** `check` is the last word, in the same turn as the order. */
 export async function order(call: Call, commands: Command[], dryRun = false, check?: () => void): Promise<Change> {
   const archives = new Map<string, Archive>();
-  const retired = (): string[] => [...new Set(commands.flatMap((each) => retiredCycleOf(call.state, each) ?? []))];
+  const retired = (): string[] => [...new Set(commands.flatMap((each) => retiredCycleOf(call.wholeState, each) ?? []))];
   // Another may leave memory while one is being read, or one may be recalled, changed and archived again.
   const stop = call.service.observe({
     committed: ({ decisions }) => decisions.forEach(({ retired }) => retired.forEach(({ id }) => archives.delete(id))),

@@ -52,7 +52,7 @@ async function obstaclesToRestart(call: Call, picked: Work[]): Promise<Asking[]>
   return asked;
 }
 
-function systemOf({ state }: Call, { record, workload }: Work): string | undefined {
+function systemOf({ wholeState: state }: Call, { record, workload }: Work): string | undefined {
   const last = record.next?.system ?? record.runs.at(-1)?.system;
   if (typeof last !== 'string' || workload.systems.length === 0) return undefined;
   return state.systems.get(fold(last))?.record.alternate ?? last;
@@ -67,7 +67,7 @@ async function ask(call: Call, work: Work, request: Parameters<typeof restartOrd
   const system = systemOf(call, work);
   if (system === undefined) return { confirm };
   try {
-    const order = restartOrder(call.state, work, request);
+    const order = restartOrder(call.wholeState, work, request);
     const plan = await call.gateway.query(system, 'restart', order);
     return {
       plan: { workload, ...plan, steps: plan.steps.map(stepLabel), passedOver: passedOver(plan, order.restart) },

@@ -28,7 +28,7 @@ import { LocalAgent } from './local-agent.ts';
 import { promised } from './pauses.ts';
 import { ProgressFile } from './progress.ts';
 import { DEFAULT_RETENTION, type Retention } from './retention.ts';
-import { threadedReader } from './table-thread.ts';
+import { taskThread } from './task-thread.ts';
 
 export interface ControllerOptions extends Partial<Retention> {
   dataFolder: string;
@@ -121,7 +121,6 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const examine = async (): Promise<Check[]> =>
     (await import('../doctor/running.ts')).examineRunning(options, core.service, keyring);
   const { keepDays, keepAuditDays, keepVersions } = { ...DEFAULT_RETENTION, ...options };
-  const readTables = threadedReader(join(programFolder, 'table-worker.js'), stopping.signal);
   const core: Core = assemble({
     ...{ store, progress, gateway, clock, log, newSecret },
     fingerprints: () => keyring.fingerprints,
@@ -130,7 +129,8 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
     self: { id: `${hostname()}/${address}/${dataFolder}`, address, url: web?.url ?? '' },
     timezone: options.timezone ?? localContext().timezone,
     newSiteId: randomBytes(6).toString('hex'),
-    readTables: (study, loaded) => readTables({ ...study, isUnscheduled: options.isUnscheduled }, loaded),
+    thread: taskThread(join(programFolder, 'task-worker.js'), stopping.signal),
+    isUnscheduled: options.isUnscheduled,
     transport: networkTransport({ smtp: options.smtp, mailFrom: options.mailFrom ?? `estafet@${hostname()}` }),
     retention: { keepDays, keepAuditDays, keepVersions },
     shutDown: () => clock.soon(shutdown.resolve),

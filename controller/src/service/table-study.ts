@@ -44,9 +44,6 @@ export interface Findings {
   findings: Finding[];
 }
 
-/** `loaded` gives the site's tables as the store keeps them. */
-export type TableReader = (study: Study, loaded: () => Promise<string[]>) => Promise<Findings>;
-
 const CHANGES_LISTED = 1000;
 const WORKLOADS_PER_TEXT = 500;
 

@@ -10,6 +10,7 @@ import { buildCalendar } from './calendars.ts';
 import { checkCommands } from './checks/commands.ts';
 import { Estate, type SiteFacts } from './checks/estate.ts';
 import { checkLoops } from './checks/loops.ts';
+import { checkPatterns } from './checks/patterns.ts';
 import { checkDependants, checkReferences } from './checks/references.ts';
 import { checkResources } from './checks/resources.ts';
 import { type Draft, Roster } from './checks/roster.ts';
@@ -93,6 +94,7 @@ export async function readDrafts(
     checkUniqueName(draft, estate);
     checkWorkloads(draft);
     checkRules(draft);
+    checkPatterns(draft);
     checkReferences(draft, estate);
     checkBypasses(draft);
     checkTimes(draft, estate.calendarOf(draft.table), context.today);

@@ -16,6 +16,7 @@ import { isSettled } from '../engine/state/verdicts.ts';
 import type { Attention } from '../operations/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
+import { isHidden } from './sight.ts';
 
 type Item = Pick<Attention, 'kind' | 'text'> &
   Pick<Alert, 'at' | 'table' | 'cycle' | 'workload' | 'system'> & { question?: number };
@@ -34,6 +35,7 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
   ] as const),
   ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backlog', 'long-running', 'missed'] as const),
 ];
+const CONCERN_EVERY_TABLE: Attention['kind'][] = ['store', 'submission', 'agent-lost'];
 const SHOWN = { all: 200, ofOneCycle: 50 };
 const MISS_SHOWN_MS = 24 * 60 * 60 * 1000;
 
@@ -45,6 +47,7 @@ export function attentionOf(state: State, now: Instant): Attention[] {
   ];
   const rank = ({ kind }: Item): number => MOST_PRESSING_FIRST.indexOf(kind);
   return items
+    .filter(({ kind, table }) => !isHidden(state, table) || CONCERN_EVERY_TABLE.includes(kind))
     .sort((a, b) => rank(a) - rank(b) || a.at - b.at)
     .slice(0, SHOWN.all)
     .map(({ kind, at, text, table = null, cycle = null, workload = null, system = null, question = null }) => ({

@@ -19,13 +19,11 @@ export function historyOf(
   state: State,
   now: Instant,
   { table, limit, cursor }: { table?: string; limit: number; cursor?: string },
-  admitsTable: (name: string) => boolean = () => true,
 ): { items: HistoryEntry[]; next: string | null } {
   if (cursor !== undefined && !/^\d{15}\./.test(cursor))
     throw new Refusal('invalid', 'That cursor is not the "next" of a page of history.');
   const tables = table === undefined ? [...state.tables.values()] : [findTableOrPast(state, table)];
   const lines = tables
-    .filter(({ record }) => admitsTable(record.name))
     .flatMap((each) => linesOf(state, each, now))
     .filter(({ key }) => cursor === undefined || key < cursor)
     .sort((a, b) => (a.key < b.key ? 1 : -1));

@@ -3,18 +3,36 @@ import type { Instant } from '@estafet/shared/time/types';
 import { bestSystem, fits, quantityOf, takesWork } from '../engine/flow/capacity.ts';
 import { type Lane, systemsFor, ticketsIn } from '../engine/flow/lanes.ts';
 import { type Wait, waitOf } from '../engine/flow/waits.ts';
+import { resourceOf } from '../engine/state/lookup.ts';
 import type { Resource, State, System, Work } from '../engine/state/state.ts';
 import type { Need } from '../table/definition.ts';
+import { isWorkHidden, wholeOf } from './sight.ts';
 
 export type Obstacle =
   | Wait
   | { on: 'closed' | 'turn' }
   | { on: 'agent' | 'slot'; systems: System[] }
-  | { on: 'resource'; resource: Resource; amount: Need['amount']; why: 'unavailable' | 'too-few' | 'held' }
+  | {
+      on: 'resource';
+      resource: Resource;
+      amount: Need['amount'];
+      why: 'unavailable' | 'too-few' | 'held';
+      isHeldUnseen?: boolean;
+    }
   /** There is room, but it is being saved for a workload that goes first. */
   | { on: 'precedence'; resource: Resource; ahead?: Work };
 
+/** Other tables' work counts, though the caller may not see it. */
 export function obstacleOf(state: State, work: Work, now: Instant): Obstacle {
+  const obstacle = realObstacleOf(wholeOf(state), work, now);
+  if (obstacle.on === 'precedence' && obstacle.ahead && isWorkHidden(state, obstacle.ahead))
+    return { ...obstacle, ahead: undefined };
+  if (obstacle.on !== 'resource') return obstacle;
+  const resource = resourceOf(state, obstacle.resource.record.name);
+  return { ...obstacle, resource, isHeldUnseen: resource.holders.size < obstacle.resource.holders.size };
+}
+
+function realObstacleOf(state: State, work: Work, now: Instant): Obstacle {
   if (work.cycle.head.closed !== undefined) return { on: 'closed' };
   const wait = waitOf(state, work, now);
   if (wait) return wait;

@@ -136,7 +136,10 @@ export function describeObstacle(state: State, work: Work, obstacle: Obstacle, n
   }
 }
 
-function describeShortage({ cycle }: Work, { resource, amount, why }: Obstacle & { on: 'resource' }): string {
+function describeShortage(
+  { cycle }: Work,
+  { resource, amount, why, isHeldUnseen }: Obstacle & { on: 'resource' },
+): string {
   const { name } = resource.record;
   const wanted = typeof amount === 'number' ? `${plural(amount, 'unit')} of ${name}` : `${name} ${amount}`;
   const total = quantityOf(resource);
@@ -146,6 +149,7 @@ function describeShortage({ cycle }: Work, { resource, amount, why }: Obstacle &
     const place = other === cycle ? '' : ` of ${cycleName(other)}`;
     return `${record.name}${place}${record.status === 'running' ? '' : ` (${record.status})`}`;
   });
+  if (isHeldUnseen) return `It needs ${wanted}, held by ${listNames(['another table', ...holders], 5)}.`;
   const units = unitsHeld(resource);
   return `It needs ${wanted}, ${typeof amount === 'number' && units > 0 ? `and ${units} of ${total} are ` : ''}held by ${listNames(holders, 5)}.`;
 }

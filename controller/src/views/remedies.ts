@@ -12,6 +12,7 @@ import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { mendingOf } from './mending.ts';
 import { act, logsOf, remedy } from './remedy.ts';
+import { isHidden, wholeOf } from './sight.ts';
 
 export interface Help {
   /** Nothing will move by itself. */
@@ -162,7 +163,7 @@ export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Hel
   const without = act(state, work, 'force', `Or start ${work.record.name} without waiting`);
   if (trigger.kind === 'condition') {
     const { name } = trigger;
-    const isSetByTable = [...state.tables.values()].some(({ plan }) => plan?.sets.has(fold(name)));
+    const isSetByTable = [...wholeOf(state).tables.values()].some(({ plan }) => plan?.sets.has(fold(name)));
     const set = remedy('Set the condition', commandLine('condition', 'set', name, '--date', date), 'setCondition', {
       name,
       date,
@@ -171,6 +172,7 @@ export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Hel
   }
   if (trigger.kind === 'job') {
     const { table = '' } = trigger;
+    if (isHidden(state, table)) return patience({ ...without, text: `Start ${work.record.name} without waiting` });
     const other = state.tables.get(fold(table))?.plan?.table;
     if (sourceEntry(state, work.cycle, trigger)) return person(without);
     if (!other) return person(remedy(`Load ${table}`, commandLine('table', 'load', 'FILE')), without);

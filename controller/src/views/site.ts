@@ -134,7 +134,9 @@ export function resourceViews(state: State): ResourceView[] {
       waiters: ticketsIn(resource.lanes)
         .sort(compareTickets)
         .flatMap(({ work, lane }) =>
-          lane.needs.filter((need) => need.resource === resource).map(({ amount }) => ({ ...placeOf(work), amount })),
+          lane.needs
+            .filter((need) => need.resource.record === resource.record)
+            .map(({ amount }) => ({ ...placeOf(work), amount })),
         ),
     };
   });

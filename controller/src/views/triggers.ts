@@ -11,6 +11,7 @@ import type { State, Work } from '../engine/state/state.ts';
 import type { TriggerView } from '../operations/shapes/cycles.ts';
 import type { JobTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
+import { isHidden } from './sight.ts';
 
 /** The workload that a trigger names, if its cycle is at hand. */
 export function sourceOf(state: State, { cycle }: Work, trigger: Trigger): Work | undefined {
@@ -33,6 +34,7 @@ export function actualOf(state: State, work: Work, trigger: Trigger): string | n
 
 function whyNoSource(state: State, { cycle }: Work, trigger: JobTrigger): string {
   const { table = '', job, match } = trigger;
+  if (isHidden(state, table)) return `you may not see table ${table}`;
   const entry = sourceEntry(state, cycle, trigger);
   if (entry && state.cycles.has(entry.id)) return `${table} ${entry.date} has no workload ${job}`;
   if (entry) return `${table} ${entry.date} has ended without that result`;

@@ -16,6 +16,7 @@ import { describeTrigger } from '../table/describe.ts';
 import { obstacleOf } from './obstacles.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
+import { isWorkHidden } from './sight.ts';
 import { actualOf, groupVerdict, sourceOf, triggerView } from './triggers.ts';
 import { systemNameOf } from './workload.ts';
 
@@ -32,7 +33,7 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
   const roots: Root[] = [];
   for (const work of visited) {
     const { behind, own } = lookBehind(state, work, now);
-    for (const other of behind) visited.add(other);
+    for (const other of behind) if (!isWorkHidden(state, other)) visited.add(other);
     roots.push(...own);
   }
   // A loop of `any`, or of conditions, has no beginning.

@@ -4,7 +4,6 @@ import { createLogger } from '@estafet/shared/logging';
 import { trusted } from '../../src/access/caller.ts';
 import { assemble } from '../../src/service/core.ts';
 import { DEFAULT_RETENTION } from '../../src/service/retention.ts';
-import { studyTables } from '../../src/service/table-study.ts';
 import { MemoryStore } from '../../src/store/memory.ts';
 
 export class FaultyStore extends MemoryStore {
@@ -41,7 +40,7 @@ export function bench(store, options = {}) {
   const core = assemble({
     ...{ store, gateway, clock: systemClock, log: createLogger('test', 'silent'), timezone: 'UTC', newSiteId: 'site' },
     self: { id, address: `127.0.0.1:${count}`, url: `http://127.0.0.1:${count}` },
-    ...{ readTables: studyTables, newSecret: () => 'secret', shutDown() {} },
+    ...{ newSecret: () => 'secret', shutDown() {} },
     ...{ transport: { post: async () => {}, mail: async () => {} }, retention: DEFAULT_RETENTION },
     ...options,
   });

@@ -1,7 +1,9 @@
 // The operations that are one command of the engine each, and `batch`, which is many.
 import { Refusal } from '@estafet/shared/errors';
-import { didYouMean } from '@estafet/shared/names';
-import { authoriseRole, authoriseScope, authoriseTable } from '../../access/caller.ts';
+import { CONSOLE_LIMITS } from '@estafet/shared/limits';
+import { didYouMean, fold, isPattern } from '@estafet/shared/names';
+import { authoriseRole, authoriseScope } from '../../access/caller.ts';
+import { findTableOrPast } from '../../engine/commands/address.ts';
 import type { Command } from '../../engine/commands/command.ts';
 import type { RequestOf } from '../../operations/client.ts';
 import { ROUTES } from '../../operations/routes.ts';
@@ -22,11 +24,14 @@ type Verb = (typeof VERBS)[number];
 /** Fails to compile if an operation's input does not make its command. */
 type Asked = { [Name in Verb]: RequestOf<Name> & { verb: Name } }[Verb];
 
-function commandOf(verb: Verb, request: object, { caller, state, tools }: Call): Command {
+function commandOf(verb: Verb, request: object, { caller, state }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
-  if (command.verb === 'start') command.strictSet = tools.strictSet;
-  if (command.verb === 'reply') {
-    authoriseTable(caller, state.cycles.get(state.questions.get(command.number)?.cycle ?? '')?.head.table);
+  if (caller.tables === null) return command;
+  // The engine knows every table and question, and would suggest them.
+  const table = tableIn(request);
+  if (table !== undefined) findTableOrPast(state, table);
+  if (command.verb === 'reply' && !state.questions.has(command.number)) {
+    throw new Refusal('not-found', `There is no question ${command.number} in your tables.`);
   }
   return command;
 }
@@ -66,6 +71,19 @@ function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['co
   return commandOf(verb, request, call);
 }
 
+/** A batch is one decision, during which nothing else happens. One pattern is always allowed, as it is on its own. */
+function refuseCostlyPatterns({ state }: Call, commands: Command[]): void {
+  const sizes = commands.flatMap((command) => {
+    if (!('workload' in command) || !isPattern(command.workload)) return [];
+    const { plan, cycles = [] } = state.tables.get(fold(command.table)) ?? {};
+    return Math.max(plan?.table.workloads.length ?? 0, ...[...cycles].map(({ works }) => works.length));
+  });
+  const most = CONSOLE_LIMITS.batchComparisons;
+  if (sizes.length < 2 || sizes.reduce((sum, size) => sum + size) <= most) return;
+  const cause = `The patterns of this batch would be compared with more than ${most} workloads in all, which is the limit.`;
+  throw new Refusal('invalid', `${cause} Name the workloads, or divide the batch.`);
+}
+
 const singles = VERBS.map((verb) => [
   verb,
   (request: { dryRun?: boolean }, call: Call) => carryOut(call, [commandOf(verb, request, call)], request.dryRun),
@@ -81,6 +99,7 @@ export const commandHandlers: Handlers<Verb | 'batch'> = {
         throw error instanceof Refusal ? new Refusal(error.kind, `Command ${index + 1}: ${error.message}`) : error;
       }
     });
+    refuseCostlyPatterns(call, all);
     return carryOut(call, all, dryRun);
   },
 };

@@ -1,5 +1,4 @@
 // Looking at cycles and their workloads.
-import { sees } from '../../access/caller.ts';
 import { findEntry, findTable, findTableOrPast, requireWork } from '../../engine/commands/address.ts';
 import type { Work } from '../../engine/state/state.ts';
 import type { OutputOf, RequestOf } from '../../operations/client.ts';
@@ -27,17 +26,8 @@ async function relatives(
   const hasCycle =
     (address.date ?? address.cycle ?? findTableOrPast(state, address.table).record.ledger[0]) !== undefined;
   const cycle = hasCycle ? await cycleAt(call, address) : undefined;
-  const found = relativesOf(
-    state,
-    { plan: (cycle ?? findTable(state, address.table)).plan, cycle },
-    workload,
-    side,
-    all,
-  );
-  return {
-    ...found,
-    relatives: found.relatives.filter(({ table }) => side === 'predecessors' || sees(call.caller, table)),
-  };
+  const { plan } = cycle ?? findTable(state, address.table);
+  return relativesOf(state, { plan, cycle }, workload, side, all);
 }
 
 /** While the store fails, a workload that is shown as running may not have been sent to its agent. */
@@ -52,7 +42,7 @@ function whyWithTrouble(why: OutputOf<'why'>, { service }: Call): OutputOf<'why'
 type Names = 'history' | 'wait' | 'report' | 'graph' | 'workload' | 'why' | 'predecessors' | 'successors';
 
 export const cycleHandlers: Handlers<Names> = {
-  history: (request, { state, now, caller }) => historyOf(state, now, request, (table) => sees(caller, table)),
+  history: (request, { state, now }) => historyOf(state, now, request),
 
   async wait({ waitMs, ...address }, call) {
     const { state } = call;

@@ -1,73 +1,35 @@
 // Tables and calendars on their way in. Each version of a table is filed in the commit that loads it.
 import { Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
-import { SERVICE_LIMITS } from '@estafet/shared/limits';
-import { fold, sameName } from '@estafet/shared/names';
+import { fold } from '@estafet/shared/names';
 import { calendarDateAt } from '@estafet/shared/time/clock';
 import { authoriseTable } from '../../access/caller.ts';
 import { asLoader } from '../../access/loaders.ts';
 import { findTableOrPast } from '../../engine/commands/address.ts';
-import { isLoaded, loadedTables, required } from '../../engine/state/lookup.ts';
-import type { State } from '../../engine/state/state.ts';
+import { isLoaded } from '../../engine/state/lookup.ts';
 import type { OutputOf } from '../../operations/client.ts';
 import { BadFiles } from '../../operations/faults.ts';
 import { encodeList } from '../../service/formats.ts';
 import { nextTurn } from '../../service/pauses.ts';
 import { DEFINITIONS, readDefinition, SOURCES, versionKey, VERSIONS } from '../../service/shelves.ts';
-import { changesBetween, type Findings, type Study } from '../../service/table-study.ts';
 import type { TableDefinition } from '../../table/definition.ts';
-import { diffSources } from '../../table/diff.ts';
 import { tablesStartedBy } from '../../table/reach.ts';
-import { readCalendar, type SiteFacts } from '../../table/read.ts';
+import { readCalendar } from '../../table/read.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { Call, Handlers } from '../call.ts';
+import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
 import { handOver, versionsWithLines } from '../line-rights.ts';
 import { orderNow } from '../orders.ts';
+import { type Reading, withStudy } from '../studies.ts';
 import { definitionIn, planOf } from '../taking-in.ts';
-
-type Reading = Pick<Study, 'sources' | 'renameTo' | 'withPlaces'>;
 
 interface Loading {
   reason?: string;
   dryRun?: boolean;
 }
 
-function factsOf(state: State): SiteFacts {
-  const systems = [...state.systems.values()].flatMap(({ record }) => (record.secretHash ? [record.name] : []));
-  const declared = [...state.resources.values()].flatMap(({ record: { name, declared, settings } }) => {
-    const units = declared ?? settings.quantity;
-    return units === undefined ? [] : [[name, units] as const];
-  });
-  return {
-    systems,
-    tables: loadedTables(state).map(({ plan }) => plan.table),
-    calendars: Object.fromEntries([...state.calendars.values()].map(({ name, calendar }) => [name, calendar])),
-    resources: Object.fromEntries(declared),
-  };
-}
-
-/** One at a time, so that what was checked against the site still holds when it is loaded. */
-export function withStudy<Result>(
-  call: Call,
-  reading: Reading,
-  use: (found: Findings) => Result | Promise<Result>,
-): Promise<Result> {
-  const { turns, readTables } = call.tools;
-  if (turns.countOf('tables') > SERVICE_LIMITS.waitingReads) {
-    throw new Refusal('conflict', 'Too many tables are waiting to be read. Try again in a moment.');
-  }
-  return turns.take('tables', async () => {
-    const { state, documents } = call;
-    const { timezone } = call.service.options;
-    const study = { ...reading, timezone, today: calendarDateAt(timezone, call.now), site: factsOf(state) };
-    const loaded = loadedTables(state).map(({ record }) => versionKey(record.name, record.version));
-    const textOf = async (key: string): Promise<string> => required(await documents.text(DEFINITIONS, key), key);
-    return use(await readTables(study, () => Promise.all(loaded.map(textOf))));
-  });
-}
-
 function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promise<OutputOf<'loadTables'>> {
-  return withStudy(call, reading, async ({ tables, findings }) => {
+  return withStudy(call, 'loads', reading, async ({ tables, findings }) => {
     if (hasErrors(findings)) throw new BadFiles(findings);
     for (const { name } of tables) authoriseTable(call.caller, name);
     const read = [];
@@ -131,26 +93,28 @@ export async function definitionOf(call: Call, table: string, version: number): 
 
 interface Side {
   source: TableSource;
-  definition: TableDefinition;
+  /** Its definition, as the store keeps it. */
+  text: string;
 }
 
 async function storedSide(call: Call, table: string, version: number): Promise<Side> {
   const source = { ...(await sourceOf(call, table, version)), file: `${table}, version ${version}` };
-  return { source, definition: await definitionOf(call, table, version) };
+  const text = await call.documents.text(DEFINITIONS, versionKey(table, version));
+  if (text === undefined) throw notKept(call, table, version);
+  return { source, text };
 }
 
-function givenSide(call: Call, table: string, source: TableSource): Promise<Side> {
-  return withStudy(call, { sources: [source] }, async ({ tables: [studied], findings }) => {
+function givenSide(call: Call, source: TableSource): Promise<Side> {
+  return withStudy(call, 'checks', { sources: [source] }, ({ tables: [studied], findings }) => {
     if (!studied) throw new BadFiles(findings);
-    const definition = await definitionIn(studied, call.clock);
-    return { source, definition: sameName(definition.name, table) ? definition : { ...definition, name: table } };
+    return { source, text: encodeList([studied.packedDefinition]) };
   });
 }
 
 type Names = 'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'diffTable' | 'loadCalendar';
 
 export const loadingHandlers: Handlers<Names> = {
-  checkTables: ({ sources }, call) => withStudy(call, { sources }, ({ findings }) => ({ findings })),
+  checkTables: ({ sources }, call) => withStudy(call, 'checks', { sources }, ({ findings }) => ({ findings })),
   loadTables: ({ sources, ...loading }, call) => load(call, { sources }, loading),
 
   async rollbackTable({ table, version: asked, dryRun, reason }, call) {
@@ -173,12 +137,13 @@ export const loadingHandlers: Handlers<Names> = {
   async diffTable({ table, from, to, source }, call) {
     const { name, version } = findTableOrPast(call.state, table).record;
     if (source && to !== undefined) throw new Refusal('invalid', 'Compare with a version or with a file, not both.');
-    const after = await (source ? givenSide(call, name, source) : storedSide(call, name, to ?? version));
+    const after = await (source ? givenSide(call, source) : storedSide(call, name, to ?? version));
     const before = await storedSide(call, name, from ?? (source ? version : (to ?? version) - 1));
-    return {
-      changes: changesBetween(before.definition, after.definition),
-      patch: diffSources(before.source, after.source),
-    };
+    const input = { name, before: before.source, after: after.source };
+    const limitMs = readLimitMs(before.source.text.length + after.source.text.length);
+    return inTurn(call, 'checks', () =>
+      runTask(call, { name: 'compare', input, tables: [before.text, after.text] }, limitMs),
+    );
   },
 
   async loadCalendar({ source, dryRun }, call) {

@@ -1,15 +1,34 @@
-// What a table would do. The code for it is loaded when it is first asked for.
+// What a table would do.
+import { SERVICE_LIMITS } from '@estafet/shared/limits';
+import { findTable } from '../../engine/commands/address.ts';
 import { subjectFromState } from '../../planning/from-state.ts';
-import type { Handlers } from '../call.ts';
+import type { Subject } from '../../planning/scenario.ts';
+import type { Tasks } from '../../service/tasks.ts';
+import type { Call, Handlers } from '../call.ts';
+import { inTurn, runTask, storedTexts } from '../costly-work.ts';
+import { requireAlmanac } from './tables.ts';
 
-export const planningHandlers: Handlers<'simulate' | 'advise'> = {
-  async simulate({ table, ...whatIf }, call) {
-    const { simulate } = await import('../../planning/simulate.ts');
-    return simulate(subjectFromState(call.state, table), whatIf, call.now);
-  },
+type Names = 'forecast' | 'simulate' | 'advise';
 
-  async advise({ table, date }, call) {
-    const { advise } = await import('../../planning/advise.ts');
-    return advise(subjectFromState(call.state, table), date, call.now);
-  },
+function plan<Name extends Names>(
+  call: Call,
+  name: Name,
+  tableName: string,
+  inputFor: (setting: Omit<Subject, 'table'>) => Tasks[Name]['input'],
+): Promise<Tasks[Name]['output']> {
+  return inTurn(call, name === 'forecast' ? 'forecasts' : 'simulations', async () => {
+    const { state } = call;
+    const loaded = findTable(state, tableName);
+    requireAlmanac(state, loaded.plan.table);
+    const { table, ...setting } = subjectFromState(state, tableName);
+    const tables = await storedTexts(call, [loaded]);
+    return runTask(call, { name, input: inputFor(setting), tables }, SERVICE_LIMITS.planningMs);
+  });
+}
+
+export const planningHandlers: Handlers<Names> = {
+  forecast: ({ table, from, to }, call) => plan(call, 'forecast', table, ({ calendar }) => ({ calendar, from, to })),
+  simulate: ({ table, ...whatIf }, call) =>
+    plan(call, 'simulate', table, (setting) => ({ setting, whatIf, now: call.now })),
+  advise: ({ table, date }, call) => plan(call, 'advise', table, (setting) => ({ setting, date, now: call.now })),
 };

@@ -5,12 +5,12 @@ import { VERSION } from '@estafet/shared/command-line';
 import { LOCAL_SYSTEM, sameName } from '@estafet/shared/names';
 import { sees } from '../../access/caller.ts';
 import { hashSecret } from '../../gateway/identity.ts';
-import type { Attention, ResourceView, Status } from '../../operations/shapes/site.ts';
+import type { Attention, Status } from '../../operations/shapes/site.ts';
 import { isLoopback } from '../../service/addresses.ts';
 import { MESSAGES } from '../../service/shelves.ts';
 import { attentionOf } from '../../views/attention.ts';
 import { messageView, openCycleViews, queuesOf, resourceViews } from '../../views/site.ts';
-import { agentsOf, withAgentErrors } from '../agent-errors.ts';
+import { agentsOf, rejectionsOf, withAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
 import { changeOf, orderNow } from '../orders.ts';
 import { visibleTables } from './tables.ts';
@@ -24,15 +24,13 @@ function troubleOf(call: Call): Attention[] {
 }
 
 async function status(call: Call): Promise<Status> {
-  const { service, caller } = call;
+  const { service } = call;
   const { store, timezone } = service.options;
   if (service.trouble === undefined) await service.readPeers();
   const { state, now } = call;
   // A standby of a site that has never been led has nothing to show yet.
   const isFounded = state.site.id !== '';
-  const attention = isFounded
-    ? attentionOf(state, now).filter(({ table }) => table === null || sees(caller, table))
-    : [];
+  const attention = isFounded ? attentionOf(state, now) : [];
   const agents = agentsOf(call);
   const { currentTable = null, submissionOff } = state.site;
   return {
@@ -41,10 +39,10 @@ async function status(call: Call): Promise<Status> {
     controllers: service.peers.map(({ address, url, leader, alive }) => ({ address, url, leader, alive })),
     submission: submissionOff === undefined,
     gateway: service.isGatewayOpen,
-    currentTable: sees(caller, currentTable) ? currentTable : null,
+    currentTable,
     attention: [...troubleOf(call), ...withAgentErrors(attention, agents, call.instant(now))],
     tables: visibleTables(call),
-    cycles: openCycleViews(state, now).filter(({ table }) => sees(caller, table)),
+    cycles: openCycleViews(state, now),
     agents,
     queues: queuesOf(state),
   };
@@ -77,7 +75,7 @@ export const siteHandlers: Handlers<Names> = {
   },
 
   agents(_, call) {
-    const rejections = call.gateway.rejections().map(({ lastAt, system, address, cause }) => {
+    const rejections = rejectionsOf(call).map(({ lastAt, system, address, cause }) => {
       return { at: call.instant(lastAt), system, address, cause };
     });
     return { agents: agentsOf(call), rejections };
@@ -97,13 +95,7 @@ export const siteHandlers: Handlers<Names> = {
     return { system, token, warnings: [...warnings, ...tokenWarnings(system, addresses)] };
   },
 
-  resources(_, { state, caller }) {
-    const isSeen = ({ table }: ResourceView['waiters'][number]): boolean => sees(caller, table);
-    const resources = resourceViews(state).map((each) => {
-      return { ...each, holders: each.holders.filter(isSeen), waiters: each.waiters.filter(isSeen) };
-    });
-    return { resources };
-  },
+  resources: (_, { state }) => ({ resources: resourceViews(state) }),
 
   conditions({ date, limit, cursor }, call) {
     const found = [...call.state.conditions]

@@ -3,9 +3,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import { businessDate } from '@estafet/shared/time/clock';
 import type { Almanac } from '@estafet/shared/time/types';
-import { sees } from '../../access/caller.ts';
 import { loaderOf } from '../../access/loaders.ts';
-import { forecast } from '../../calendar/forecast.ts';
 import { findTable, findTableOrPast, noSuch } from '../../engine/commands/address.ts';
 import { almanacOf, isLoaded, loadedTables, tablesUsing } from '../../engine/state/lookup.ts';
 import { Plan } from '../../engine/state/plan.ts';
@@ -19,9 +17,8 @@ import { durationsOf, tableView } from '../../views/site.ts';
 import type { Call, Handlers } from '../call.ts';
 import { definitionOf, sourceOf } from './loading.ts';
 
-export function visibleTables({ state, caller, now }: Call): TableView[] {
+export function visibleTables({ state, now }: Call): TableView[] {
   return loadedTables(state)
-    .filter(({ record }) => sees(caller, record.name))
     .map((table) => tableView(state, table, now))
     .sort((a, b) => a.name.localeCompare(b.name));
 }
@@ -39,7 +36,7 @@ function describeAfter(groups: Trigger[][]): string {
   return texts.map(bracket).join(' and ');
 }
 
-type Names = 'tables' | 'table' | 'tableVersions' | 'forecast' | 'durations' | 'calendars' | 'calendar';
+type Names = 'tables' | 'table' | 'tableVersions' | 'durations' | 'calendars' | 'calendar';
 
 export const tableHandlers: Handlers<Names> = {
   tables: (_, call) => ({ tables: visibleTables(call) }),
@@ -71,24 +68,18 @@ export const tableHandlers: Handlers<Names> = {
     };
   },
 
-  forecast({ table: name, from, to }, { state }) {
-    const { table } = findTable(state, name).plan;
-    return forecast(table, requireAlmanac(state, table).calendar, from, to);
-  },
-
   durations: ({ table }, { state }) => durationsOf(findTable(state, table)),
 
   calendars(_, call) {
-    const calendars = [...call.state.calendars.values()].map(({ name, loadedAt, calendar }) => {
-      const usedBy = tablesUsing(call.state, name)
-        .map(({ record }) => record.name)
-        .filter((table) => sees(call.caller, table));
+    const { state } = call;
+    const calendars = [...state.calendars.values()].map(({ name, loadedAt, calendar }) => {
+      const usedBy = tablesUsing(state, name).map(({ record }) => record.name);
       return { name, loadedAt: call.instant(loadedAt), holidays: calendar.holidays.length, usedBy };
     });
     return { calendars };
   },
 
-  calendar({ name }, { state, caller, now }) {
+  calendar({ name }, { state, now }) {
     const own = state.calendars.get(fold(name));
     if (own)
       return {
@@ -97,7 +88,7 @@ export const tableHandlers: Handlers<Names> = {
         today: businessDate({ ...own, timezone: state.site.timezone }, now),
       };
     const table = state.tables.get(fold(name));
-    if (!isLoaded(table) || !sees(caller, name)) {
+    if (!isLoaded(table)) {
       const known = [...state.calendars.values()].map((each) => each.name);
       throw noSuch('calendar or table', name, known, ' To load a calendar: estafet calendar load FILE');
     }

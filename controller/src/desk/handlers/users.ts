@@ -8,6 +8,7 @@ import { allUsers, alone, findUser, issueLink, revoke } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
 import { linesOfUser } from '../line-rights.ts';
 import { changeOf } from '../orders.ts';
+import { auditEntryFor } from '../redaction.ts';
 
 /** No blank and no colon, so that no user can pass in the audit trail for a rule or for the data folder's owner. */
 const USER_NAME = /^[\p{L}\p{Nd}][\p{L}\p{M}\p{Nd}._@+-]{0,63}$/u;
@@ -93,6 +94,7 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
       paging,
       (each) => matches(user, each.user) && [each.table, ...(each.tables ?? [])].some((name) => matches(table, name)),
     );
-    return { ...page, items: page.items.map(({ tables, ...entry }) => ({ ...entry, at: call.instant(entry.at) })) };
+    const entries = page.items.map((entry) => auditEntryFor(call.caller, entry));
+    return { ...page, items: entries.map(({ tables, ...entry }) => ({ ...entry, at: call.instant(entry.at) })) };
   },
 };

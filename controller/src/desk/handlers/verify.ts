@@ -16,8 +16,9 @@ import type { TableDefinition } from '../../table/definition.ts';
 import type { TableSource } from '../../table/source.ts';
 import { type TableToVerify, verifyTable } from '../../verify/verify-table.ts';
 import type { Call, Handlers } from '../call.ts';
+import { withStudy } from '../studies.ts';
 import { definitionIn } from '../taking-in.ts';
-import { sourceOf, withStudy } from './loading.ts';
+import { sourceOf } from './loading.ts';
 import { requireAlmanac } from './tables.ts';
 
 type Verification = OutputOf<'verify'>;
@@ -60,7 +61,7 @@ async function verifyLoaded(call: Call, name: string, asked?: IsoDate): Promise<
 }
 
 async function verifyCycle(call: Call, studied: Studied, cycle: Cycle): Promise<Verification> {
-  const { findings, ...rest } = await askAgents(call, studied, remainderOf(call.state, cycle));
+  const { findings, ...rest } = await askAgents(call, studied, remainderOf(call.wholeState, cycle));
   // What a job has made already is set aside when it runs again.
   const begun = new Set(cycle.works.flatMap(({ record }) => (record.runs.length > 0 ? record.name : [])));
   const standing = findings.filter(({ code, workload = '' }) => code !== 'dataset-exists' || !begun.has(workload));
@@ -81,13 +82,16 @@ function isLeftOut(flag: string | undefined): boolean {
   return flag === 'bypass' || flag === 'delete';
 }
 
-function subjectOn({ state, now }: Call, table: TableDefinition, date?: IsoDate): Subject {
+function subjectOn({ wholeState: state, now }: Call, table: TableDefinition, date?: IsoDate): Subject {
   const almanac = requireAlmanac(state, table);
   return { table, calendar: almanac.calendar, date: date ?? businessDate(almanac, now) };
 }
 
 function study(call: Call, source: TableSource): Promise<Studied> {
-  return withStudy(call, { sources: [source], withPlaces: true }, (found) => ({ ...found, file: source.file }));
+  return withStudy(call, 'checks', { sources: [source], withPlaces: true }, (found) => ({
+    ...found,
+    file: source.file,
+  }));
 }
 
 async function askAgents({ gateway }: Call, studied: Studied, subject: Subject): Promise<Verification> {

@@ -62,10 +62,10 @@ export const durations = z.object({
 export const whatIf = {
   date: date.optional(),
   at: line.optional().describe('When the cycle starts, as `HH:MM`'),
-  fail: z.array(line).default([]).describe('`JOB[.step]=CC`'),
-  slow: z.array(line).default([]).describe('`JOB=2h`'),
-  down: z.array(name).default([]),
-  event: z.array(line).default([]),
+  fail: z.array(line).max(1000).default([]).describe('`JOB[.step]=CC`'),
+  slow: z.array(line).max(1000).default([]).describe('`JOB=2h`'),
+  down: z.array(name).max(1000).default([]),
+  event: z.array(line).max(1000).default([]),
 };
 
 export const simulation = report.extend({ notes: z.array(z.string()).describe('What it had to assume') });

@@ -15,7 +15,6 @@ import {
   word,
 } from '@estafet/shared/documents/values';
 import { didYouMean } from '@estafet/shared/names';
-import { patternMatcher } from '@estafet/shared/text/matching';
 import type * as z from 'zod';
 import type { JobTrigger, Trigger } from '../definition.ts';
 
@@ -87,11 +86,7 @@ const externalTrigger = mapping('a trigger on an outside job', {
   return refuse(context, 'conflict', message, ['external']);
 });
 
-const pattern = scalar({ wanted: 'a regular expression, as text', code: 'bad-pattern' }, (typed) => {
-  const source = checkLine(typed);
-  patternMatcher(source);
-  return source;
-});
+const pattern = scalar({ wanted: 'a regular expression, as text', code: 'bad-pattern' }, checkLine);
 
 const messageTrigger = mapping('a message trigger', {
   message: line.optional().describe('The text that a line begins with, in any case.'),
