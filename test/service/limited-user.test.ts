@@ -150,6 +150,18 @@ describe('a user who is limited to some tables', () => {
     await assert.rejects(user.call('loadTables', { sources }), /shop-x.yaml:1:.*you may not see/);
   });
 
+  it("is told of their own table's backlog, and of no other's", async () => {
+    const flooded = (rule: string): string =>
+      `workloads: [{ name: A }]\nrules: [{ name: ${rule}, on: { message: FLOOD }, limit: 1, do: [{ wto: heard }] }]`;
+    await Promise.all([site.load('shop-busy', flooded('own')), site.load('zqbusy', flooded('zqflooded'))]);
+    for (let count = 0; count < 3; count++) await site.client.call('wto', { text: 'FLOOD' });
+    const backlogs = (await user.call('status', {})).attention.filter(({ kind }) => kind === 'backlog');
+    assert.deepEqual(
+      backlogs.map(({ table }) => table),
+      ['shop-busy'],
+    );
+  });
+
   it('finds no other name on any route, in any refusal or in the live stream', async function () {
     this.timeout(180_000);
     const leaks: string[] = [];

@@ -16,7 +16,7 @@ import { isSettled } from '../engine/state/verdicts.ts';
 import type { Attention } from '../operations/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
-import { isHidden } from './sight.ts';
+import { isHidden, wholeOf } from './sight.ts';
 
 type Item = Pick<Attention, 'kind' | 'text'> &
   Pick<Alert, 'at' | 'table' | 'cycle' | 'workload' | 'system'> & { question?: number };
@@ -42,7 +42,8 @@ const MISS_SHOWN_MS = 24 * 60 * 60 * 1000;
 export function attentionOf(state: State, now: Instant): Attention[] {
   const items: Item[] = [
     ...siteItems(state, now),
-    ...backlogsOf(state, now),
+    // Each names its table, and those of hidden tables are left out below.
+    ...backlogsOf(wholeOf(state), now),
     ...loadedTables(state).flatMap((table) => [...tableItems(state, table, now)]),
   ];
   const rank = ({ kind }: Item): number => MOST_PRESSING_FIRST.indexOf(kind);
