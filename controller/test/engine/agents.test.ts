@@ -149,6 +149,24 @@ describe('a restored controller', () => {
     });
   }
 
+  it('keeps the steps of a run that was cancelled while its agent was away', async () => {
+    const rig = await Rig.started(PAIR);
+    const { steps } = rig.begin('A');
+    rig.do('cancel', 'A');
+    rig.send({ type: 'led', site: 'new', timezone: 'UTC', restored: 'last week' });
+    rig.login('local', { knownRuns: [RUN] });
+    const sent = [];
+    const hear = rig.hear.bind(rig);
+    rig.hear = (system, ...events) => (sent.push(...events), hear(system, ...events));
+    rig.end('A', 0, 'S222');
+    // The agent repeats the run's events from their beginning.
+    hear('local', { type: 'job-started', runId: RUN, steps, from: 1 }, ...sent);
+    assert.deepEqual(
+      rig.workload('A').steps.map(({ cc, abend }) => abend ?? cc),
+      [0, 'S222'],
+    );
+  });
+
   it('finds a run on the system to which it had been redirected', async () => {
     const rig = await restored('workloads: [{ name: A, run: x, system: one }]', ['one', 'spare']);
     rig.login('one');

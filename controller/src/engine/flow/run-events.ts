@@ -9,6 +9,7 @@ import { MESSAGE, post } from '../messages.ts';
 import { noticeRun } from '../outside/notices.ts';
 import { cycleName } from '../spelling.ts';
 import { absentStepOf } from '../state/actuals.ts';
+import type { Run } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, workAt } from '../state/lookup.ts';
 import type { State, System, Work } from '../state/state.ts';
@@ -30,10 +31,10 @@ export function* hearOfRun(state: State, system: System, event: RunEvent, at: In
   }
   const work = system.runs.get(event.runId);
   if (!work) return yield* hearOfErrand(state, system, event, now);
-  if (event.type !== 'job-started' && system.replays.has(event.runId) && !standsAlone(event)) return;
+  const run = lastRun(work);
+  if (event.type !== 'job-started' && system.replays.has(event.runId) && !standsAlone(event, run)) return;
   system.replays.delete(event.runId);
 
-  const run = lastRun(work);
   if (run.outcome) return;
   const withinRun = (instant: Instant): Instant => Math.max(instant, run.startedAt ?? run.orderedAt);
   switch (event.type) {
@@ -75,7 +76,8 @@ function* warnOfAbsentSteps(state: State, work: Work, now: Instant): Facts {
 }
 
 /** While a run's events are awaited from their beginning, only an end that had none before it can be believed. */
-function standsAlone(event: RunEvent): boolean {
+function standsAlone(event: RunEvent, { startedAt }: Run): boolean {
+  if (startedAt !== undefined) return false;
   const neverStarted = ({ cc, abend }: JobEnded): boolean => cc === null && NEVER_STARTED.includes(abend);
   return event.type === 'job-lost' || (event.type === 'job-ended' && neverStarted(event));
 }
