@@ -43,6 +43,7 @@ export class Agent implements LinkHost {
   readonly secrets: Secrets;
   /** Operators' replies to `estafet-agent ask`. Each may come more than once. */
   readonly answers = new EventEmitter<{ answer: [questionId: string, text: string] }>();
+  readonly logins = new EventEmitter<{ login: [] }>();
   readonly #clock: ScopedClock;
   readonly #launcher: Launcher;
   readonly #files: RunFiles;
@@ -104,6 +105,10 @@ export class Agent implements LinkHost {
     this.#launcher.close();
     this.outbox.close();
     this.#clock.close();
+  }
+
+  loggedIn(): void {
+    this.logins.emit('login');
   }
 
   knownRuns(all: boolean): string[] {

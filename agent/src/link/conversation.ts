@@ -104,6 +104,7 @@ export class Conversation implements ChannelOwner {
         if (this.phase !== 'introduced' || this.events) throw unexpected(message);
         this.events = new EventWindow(this.channel, this.context.host.outbox, this.context.clock, header.ack);
         this.events.hear(header.ack, header.window);
+        this.context.host.loggedIn?.();
         return this.context.ready();
       case 'heartbeat':
       case 'receipt':

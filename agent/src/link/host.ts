@@ -23,6 +23,8 @@ export interface LinkHost {
   readonly slots: number;
   /** Why nothing can start just now, such as a full disk. The controller is told, for its operators. */
   readonly hindrance?: string;
+  /** A controller has let it in. */
+  loggedIn?(): void;
   /** The runs that have not ended or whose end is not acknowledged; with `all`, every run that it remembers. */
   knownRuns(all: boolean): Iterable<string>;
   /** Starts the run. For one that it knows it starts nothing, and reports again what it has reported. */

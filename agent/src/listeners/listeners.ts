@@ -59,6 +59,7 @@ export class Listeners {
     agent.observeOutput(this.#files);
     agent.observeOutput(this.#outputs);
     agent.answers.on('answer', (id, text) => this.questions.answer(id, text));
+    agent.logins.on('login', () => this.questions.repeat());
     agent.tables.onChange((name) => {
       if (name !== 'listeners') return;
       this.#take(agent.tables.get(name));

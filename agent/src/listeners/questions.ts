@@ -11,7 +11,8 @@ export interface Question {
   runId?: string;
 }
 
-type Stored = Pick<Question, 'text' | 'job'> & { answer?: string };
+/** Release 1.0.0 stored neither `runId` nor `keys`. */
+type Stored = Omit<Question, 'id'> & { keys?: string[]; answer?: string };
 
 const PREFIX = 'question:';
 
@@ -30,19 +31,19 @@ export class Questions {
 
   get unanswered(): Pick<Question, 'text' | 'job'>[] {
     const all = [...this.#askers.keys()].flatMap((id) => this.#stored(id) ?? []);
-    return all.filter(({ answer }) => answer === undefined);
+    return all.filter(({ answer }) => answer === undefined).map(({ text, job }) => ({ text, job }));
   }
 
   /** Resolves with the answer. `gone` is aborted when the asker has it, or has stopped waiting. */
   ask({ id, text, job, runId }: Question, keys: string[], gone: AbortSignal): Promise<string> {
-    const { spool, clock } = this.#services;
+    const { spool } = this.#services;
     const stored = this.#stored(id);
     if (stored === undefined) {
       if (this.#askers.size >= LISTENER_LIMITS.questions) {
         throw new Refusal('conflict', `This agent has ${LISTENER_LIMITS.questions} open questions. Answer some first.`);
       }
-      spool.append({ type: 'question', at: clock.now(), questionId: id, text, keys, runId });
-      spool.put(PREFIX + id, { text, job });
+      this.#announce(id, { text, runId, keys });
+      spool.put(PREFIX + id, { text, job, runId, keys });
     }
     return new Promise((resolve) => {
       const deliver = (answer: string): void => void spool.durable().then(() => resolve(answer));
@@ -60,6 +61,20 @@ export class Questions {
     this.#close(id);
     if (stored) spool.put(PREFIX + id, { ...stored, answer });
     this.#askers.get(id)?.(answer);
+  }
+
+  /** Says again how each question stands, as the store may have lost that. A controller that knows it changes nothing. */
+  repeat(): void {
+    for (const id of this.#askers.keys()) {
+      const stored = this.#stored(id);
+      if (stored && stored.answer === undefined) this.#announce(id, stored);
+      else this.#close(id);
+    }
+  }
+
+  #announce(questionId: string, { text, runId, keys = [] }: Stored): void {
+    const { spool, clock } = this.#services;
+    spool.append({ type: 'question', at: clock.now(), questionId, text, keys, runId });
   }
 
   #forget(id: string): void {

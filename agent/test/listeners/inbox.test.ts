@@ -63,6 +63,24 @@ describe('a question', () => {
     );
   });
 
+  it('is put again at each login, or closed again, for a store that has lost it', async () => {
+    host.open();
+    for (const id of ['open', 'answered']) {
+      void host.listeners.ask({ ...QUESTION, id, runId: 'run' }, new AbortController().signal);
+    }
+    host.agent.answerQuestion('answered', 'yes');
+    host.open();
+    host.agent.loggedIn();
+    await host.agent.outbox.durable();
+    assert.deepEqual(
+      host.events.slice(3).map(({ type, questionId, runId }) => [type, questionId, runId]),
+      [
+        ['question', 'open', 'run'],
+        ['question-closed', 'answered', undefined],
+      ],
+    );
+  });
+
   it('that the agent does not know is closed by its answer, so that the controller stops sending it', async () => {
     host.agent.answerQuestion('lost', 'yes');
     await host.agent.outbox.durable();
