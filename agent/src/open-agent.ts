@@ -24,13 +24,14 @@ const PASS_THROUGH = 0o011;
 /** An agent on this host's own clock, disk and processes. The caller holds the lock on its data folder. */
 export function openAgent(options: HostOptions): { agent: Agent; launcher: ShellLauncher } {
   const { system, settings, logger, env = process.env, isEphemeral } = options;
-  const { dataFolder, workdir, graceMs, users } = settings;
+  const { dataFolder, workdir, graceMs, openFiles, users } = settings;
   if (!isFolder(workdir)) throw new Refusal('invalid', `There is no folder ${workdir}. Make it, or correct --workdir.`);
   const disk = new FileDisk(join(dataFolder, 'spool'));
   // Other accounts need to reach their jobs' folders. The spool and the output have modes of their own.
   if (users.length > 0) chmodSync(dataFolder, statSync(dataFolder).mode | PASS_THROUGH);
   const files = new DataFolderFiles(dataFolder);
-  const launcher = new ShellLauncher({ folder: files.stepsFolder, graceMs, logger, isEphemeral });
+  const folders = { folder: files.stepsFolder, textsFolder: files.textsFolder };
+  const launcher = new ShellLauncher({ ...folders, graceMs, openFiles, logger, isEphemeral });
   try {
     const collaborators = { clock: systemClock, disk, launcher, files, newIdentity: randomUUID };
     return { agent: new Agent({ system, settings, env, logger, ...collaborators }), launcher };

@@ -12,6 +12,10 @@ export const AGENT_LIMITS = {
   historyBytes: 64 * 2 ** 20,
   /** With less than this free under the data folder, no run is accepted and no step starts. */
   headroomBytes: 256 * 1024,
+  /** A step's soft limit on open files, where neither `openFiles` nor the process that started the agent gives one. */
+  stepOpenFiles: 1024,
+  /** How long the end of a step waits for its output to reach the disk, while a process that it left keeps writing. */
+  outputCopyMs: 2 * SECOND,
   /** One range of a step's output. */
   outputChunkBytes: 512 * 1024,
   /** Lines that one search of output gives. The caller goes on from there. */

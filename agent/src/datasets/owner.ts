@@ -8,12 +8,17 @@ export function ownIdentity(): string {
 }
 
 export function isAlive(identity: string): boolean {
-  return identityOf(parseInt(identity, 10)) === identity;
+  const [pid, start] = identity.split('-', 2).map(Number);
+  return start !== undefined && processes.find(pid ?? NaN)?.start === start && isOfThisBoot(identity);
 }
 
 /** For a process that could only write down its pid, and that `parent` started. */
 export function isChildAlive(pid: number, parent: string): boolean {
-  return parent.endsWith(processes.bootId()) && identityOf(pid) !== undefined;
+  return isOfThisBoot(parent) && identityOf(pid) !== undefined;
+}
+
+function isOfThisBoot(identity: string): boolean {
+  return processes.mayBeThisBoot(identity.split('-').slice(2).join('-'));
 }
 
 function identityOf(pid: number): string | undefined {

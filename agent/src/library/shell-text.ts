@@ -5,6 +5,7 @@ import type { JobContext } from '../runner/job.ts';
 import { Obstacle } from '../runner/obstacle.ts';
 import { locateProgram } from '../runner/programs.ts';
 import { dirOf } from './declared-files.ts';
+import { interpreterOf } from './steps-job.ts';
 
 type Remark = Omit<VerifyFinding, 'workload'>;
 
@@ -19,7 +20,8 @@ export function checkShellText(
   context: JobContext,
   isMade: (program: string) => boolean,
 ): Remark[] {
-  const { shell, workload } = context.order;
+  const { workload } = context.order;
+  const shell = interpreterOf(step.run)?.join(' ') ?? context.order.shell;
   const subject = `Step ${step.name} of ${workload}`;
   if (shell !== undefined) {
     return [

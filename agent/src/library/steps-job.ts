@@ -1,6 +1,8 @@
+import { basename } from 'node:path';
 import type { JobOrder, RestartPlan, StepName, StepResult, StepSpec } from '@estafet/protocol/jobs';
 import { didRun } from '@estafet/protocol/steps';
 import { meets, type Outcome } from '@estafet/shared/conditions';
+import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { sameName } from '@estafet/shared/names';
 import type { Exit, Job, JobContext, Launch, StepStart } from '../runner/job.ts';
 import { judge } from '../runner/outcomes.ts';
@@ -18,9 +20,23 @@ export function stepsOf({ body }: JobOrder, member: Member | undefined): ShellSt
   return 'steps' in body ? body.steps : [];
 }
 
+/** The program that a first line of `#!` names, and its arguments. */
+export function interpreterOf(run: string): string[] | undefined {
+  const [, program, rest = ''] = /^#![ \t]*(\S+)[ \t]*(.*)/.exec(run) ?? [];
+  if (program === undefined) return undefined;
+  // `env -S` splits its argument itself, and knows quotes.
+  const isOneArgument = basename(program) === 'env' && rest.startsWith('-S');
+  return [program, ...(isOneArgument ? [rest] : (rest.match(/\S+/g) ?? []))];
+}
+
 export function commandOf({ run, isProgram }: ShellStep, { shell }: JobOrder): Launch['command'] {
   if (isProgram) return { argv: [run] };
-  return shell === undefined ? { script: run } : { argv: [...shell.trim().split(/\s+/), '-c', run] };
+  const interpreter = interpreterOf(run);
+  if (interpreter) return { argv: interpreter, text: run };
+  if (shell === undefined) return { script: run };
+  const argv = shell.trim().split(/\s+/);
+  // Linux bounds an argument as it does a variable.
+  return Buffer.byteLength(run) > DOCUMENT_LIMITS.variableBytes ? { argv, text: run } : { argv: [...argv, '-c', run] };
 }
 
 /** A job of shell steps: from a table, from a YAML member, or an executable as one step. It keeps no state. */

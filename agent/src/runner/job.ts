@@ -22,8 +22,11 @@ export interface JobContext {
 }
 
 export interface Launch {
-  /** Shell text, or a program with its arguments, which no shell reads as text. */
-  command: { script: string } | { argv: string[] };
+  /**
+   * Shell text, or a program with its arguments, which no shell reads as text. With `text`, the program gets one more
+   * argument: the path of a file that holds it.
+   */
+  command: { script: string } | { argv: string[]; text?: string };
   env?: Env;
   stdinPath?: string;
   timeoutMs?: number;

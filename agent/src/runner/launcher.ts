@@ -29,7 +29,7 @@ export interface Timing {
 
 export type Ending =
   | { kind: 'exited'; status: number; at: number }
-  /** Its process group is gone. */
+  /** Its processes are gone. */
   | { kind: 'stopped'; abend: string }
   /** It did not begin, so it may be launched again. */
   | { kind: 'unstarted'; reason: string }
@@ -39,7 +39,7 @@ export interface StepProcess {
   /** Of the launch that really began the step, which may be an earlier agent's. */
   readonly timing: Timing;
   readonly ended: Promise<Ending>;
-  /** TERM to its group, the grace period, KILL. A step that has already exited keeps its own status. */
+  /** TERM to its processes, the grace period, KILL. A step that has already exited keeps its own status. */
   stop(abend: string): void;
 }
 

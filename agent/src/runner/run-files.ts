@@ -1,6 +1,7 @@
 // What runs leave in the data folder beside the spool:
 //
 //   steps/RUN.N.out, steps/RUN.N.claim    each step's output, and how it began and ended
+//   texts/RUN.N                           a step's text, for a program that reads it from a file
 //   work/runs/RUN, work/orders/ORDER      for jobs that keep state of their own
 import { hash } from 'node:crypto';
 import { statfsSync, statSync } from 'node:fs';
@@ -35,10 +36,12 @@ export function stemOf({ runId, number }: StepId): string {
 
 export class DataFolderFiles implements RunFiles {
   readonly stepsFolder: string;
+  readonly textsFolder: string;
   readonly #workFolder: string;
 
   constructor(dataFolder: string) {
     this.stepsFolder = join(dataFolder, 'steps');
+    this.textsFolder = join(dataFolder, 'texts');
     this.#workFolder = join(dataFolder, 'work');
   }
 
@@ -66,21 +69,27 @@ export class DataFolderFiles implements RunFiles {
   }
 
   bytesOf(step: StepId): number {
-    try {
-      return BLOCK_BYTES * (1 + Math.ceil(statSync(this.outputPath(step)).size / BLOCK_BYTES));
-    } catch {
-      return BLOCK_BYTES;
-    }
+    return BLOCK_BYTES + spaceOf(this.outputPath(step)) + spaceOf(join(this.textsFolder, stemOf(step)));
   }
 
   async removeSteps(runId: string, count: number): Promise<void> {
     for (let number = 1; number <= count; number++) {
-      const stem = join(this.stepsFolder, stemOf({ runId, number }));
-      await Promise.all([rm(`${stem}.out`, { force: true }), rm(`${stem}.claim`, { force: true })]);
+      const name = stemOf({ runId, number });
+      const stem = join(this.stepsFolder, name);
+      const paths = [`${stem}.out`, `${stem}.claim`, join(this.textsFolder, name)];
+      await Promise.all(paths.map((path) => rm(path, { force: true })));
     }
   }
 
   removeFolder(folder: string): Promise<void> {
     return rm(folder, { recursive: true, force: true });
+  }
+}
+
+function spaceOf(path: string): number {
+  try {
+    return BLOCK_BYTES * Math.ceil((statSync(path, { throwIfNoEntry: false })?.size ?? 0) / BLOCK_BYTES);
+  } catch {
+    return 0;
   }
 }

@@ -92,12 +92,21 @@ export class Workshop {
   }
 
   #locate(command: Launch['command'], order: JobOrder, path = this.#inherited.get('PATH')): Launch['command'] {
-    if (('script' in command ? [command.script] : command.argv).some((word) => word.includes('\0'))) {
+    if (
+      ('script' in command ? [command.script] : [...command.argv, command.text ?? '']).some((word) =>
+        word.includes('\0'),
+      )
+    ) {
       throw new Obstacle(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
     }
     if ('script' in command) return command;
+    if (/^#!.*\r\n/.test(command.text ?? '')) {
+      const cause = 'The text of a step has Windows line endings (CRLF), which a shell takes for part of each command.';
+      throw new Obstacle(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
+    }
     const [program = '', ...rest] = command.argv;
     return {
+      ...command,
       argv: [locateProgram(program, resolve(this.#options.settings.workdir, order.dir ?? ''), path ?? ''), ...rest],
     };
   }

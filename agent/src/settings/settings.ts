@@ -27,6 +27,8 @@ export interface AgentSettings extends HostSettings, Retention {
   joinToken?: string;
   slots: number;
   graceMs: number;
+  /** The steps' soft limit on open files. Without it they get the ordinary one. */
+  openFiles?: number;
 }
 
 const READERS = {
@@ -36,6 +38,7 @@ const READERS = {
   datasets: setting.path,
   slots: setting.wholeNumber(1, AGENT_LIMITS.slots),
   grace: setting.parsedBy(parseDuration),
+  openFiles: setting.wholeNumber(64, 2 ** 30),
   secrets: setting.path,
   users: setting.words,
   membersOnly: setting.toggle,
@@ -68,6 +71,7 @@ export function withDefaults(dataFolder: string, given: setting.Settings<typeof 
     datasets: given.datasets ?? join(workdir, 'datasets'),
     slots: given.slots ?? 32,
     graceMs: given.grace ?? 5000,
+    openFiles: given.openFiles,
     secretsFolder: given.secrets ?? join(dataFolder, 'secrets'),
     users: given.users ?? [],
     isMembersOnly: given.membersOnly ?? false,

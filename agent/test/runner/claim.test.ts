@@ -12,7 +12,7 @@ describe("a step's claim file", () => {
   function read(text: string) {
     writeFileSync(join(folder, 'claim'), text);
     const { holder, status, stop } = readClaim(join(folder, 'claim'));
-    return [holder?.group.pid, status, stop?.abend];
+    return [holder?.session.pid, status, stop?.abend];
   }
 
   it('takes the status of the first claimant, and not of one that lost the race', () => {

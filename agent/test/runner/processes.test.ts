@@ -18,7 +18,12 @@ describe('the processes of steps', () => {
   const claimOf = ({ runId }: { runId: string }) => `data/steps/${stemOf({ runId, number: 1 })}.claim`;
   const invocationOf = (script: string) => ({ command: { script }, env: new Map(), dir: host.dir });
   const launcherOf = () =>
-    new ShellLauncher({ folder: host.path('steps'), graceMs: 0, logger: createLogger('', 'silent') });
+    new ShellLauncher({
+      folder: host.path('steps'),
+      textsFolder: host.path('texts'),
+      graceMs: 0,
+      logger: createLogger('', 'silent'),
+    });
 
   function children() {
     const listing = execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' });

@@ -9,7 +9,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { errnoOf } from '@estafet/shared/errors';
 import type { Timing } from '../launcher.ts';
-import type { Group } from './group.ts';
+import type { Session } from './session.ts';
 
 export interface Stop {
   abend: string;
@@ -17,15 +17,21 @@ export interface Stop {
   moment: number;
 }
 
+export interface Holder {
+  session: Session;
+  shellPid: number;
+  timing: Timing;
+}
+
 /** Of `status` and `stop` it has the one that came first. */
 export interface Claim {
-  holder?: { group: Group; shellPid: number; timing: Timing };
+  holder?: Holder;
   status?: number;
   stop?: Stop;
 }
 
 /** The shell adds its own pid. */
-export function claimLine({ pid, start }: Group, { startedAt, timeoutMs }: Timing): string {
+export function claimLine({ pid, start }: Session, { startedAt, timeoutMs }: Timing): string {
   return `claim ${pid} ${start} ${startedAt} ${timeoutMs ?? '-'}`;
 }
 
@@ -41,16 +47,16 @@ export function readClaim(path: string): Claim {
     if (errnoOf(error) === 'ENOENT') return {};
     throw error;
   }
-  let holder: Claim['holder'];
+  let holder: Holder | undefined;
   for (const line of text.split('\n').slice(0, -1)) {
     const [word, ...fields] = line.split(' ');
     const [first = NaN, second = NaN, startedAt = NaN, timeoutMs = NaN, shellPid = NaN] = fields.map(Number);
     if (word === 'stop') return { holder, stop: { abend: fields[0] ?? '', moment: second } };
-    if (word === 'exit' && first === holder?.group.pid) return { holder, status: second };
+    if (word === 'exit' && first === holder?.session.pid) return { holder, status: second };
     // Signalling group 0 or 1 would reach the agent itself, or everything.
     if (word !== 'claim' || holder || !(first > 1)) continue;
     const timing = Number.isNaN(timeoutMs) ? { startedAt } : { startedAt, timeoutMs };
-    holder = { group: { pid: first, start: second }, shellPid, timing };
+    holder = { session: { pid: first, start: second }, shellPid, timing };
   }
   return { holder };
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '@estafet/shared/errors';
-import { Supervisor } from './supervisor.ts';
+import { Supervisor, type SupervisorOptions } from './supervisor.ts';
 
 export interface Taker {
   isWaiting(): boolean;
@@ -15,7 +15,7 @@ const TOP_UP_PAUSE_MS = 20;
 
 /** Supervisors with a warm shell: made as they are needed, and few when there is nothing to do. */
 export class Pool {
-  readonly #folder: string;
+  readonly #options: SupervisorOptions;
   #takers: Taker[] = [];
   /** The one that has had longest to start its shell comes first. */
   #idle: Supervisor[] = [];
@@ -24,8 +24,8 @@ export class Pool {
   readonly #topUp = setTimeout(() => this.#addSpare(), TOP_UP_PAUSE_MS).unref();
   readonly #trim = setTimeout(() => this.#retireBeyond(SPARES), IDLE_MS).unref();
 
-  constructor(folder: string) {
-    this.#folder = folder;
+  constructor(options: SupervisorOptions) {
+    this.#options = options;
   }
 
   request(taker: Taker): void {
@@ -81,7 +81,7 @@ export class Pool {
     if (this.#isClosed) return false;
     let supervisor;
     try {
-      supervisor = new Supervisor(this.#folder);
+      supervisor = new Supervisor(this.#options);
     } catch (error) {
       for (const taker of this.#takers.splice(0)) taker.refuse(messageOf(error));
       return false;

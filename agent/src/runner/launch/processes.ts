@@ -2,11 +2,16 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { uptime } from 'node:os';
-import { errnoOf } from '@estafet/shared/errors';
+import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { linuxBootId, mayBeThisLinuxBoot } from './boot.ts';
 
 export interface LiveProcess {
   pid: number;
+  parent: number;
   group: number;
+  session: number;
+  /** It is waiting for something other than a processor or the disk. */
+  isAsleep: boolean;
   /** With the pid, this tells a process from any later one. It compares with `now()`. */
   start: number;
 }
@@ -14,12 +19,16 @@ export interface LiveProcess {
 /** A zombie counts as gone: where nothing reaps orphans, as in many containers, it would be waited for for ever. */
 export interface ProcessTable {
   find(pid: number): LiveProcess | undefined;
-  membersOf(group: number): LiveProcess[];
+  list(): LiveProcess[];
+  membersOf(session: number): LiveProcess[];
   now(): number;
   bootId(): string;
+  /** Of an id that another process gave, whose view of the host may differ. */
+  mayBeThisBoot(id: string): boolean;
 }
 
 const TICKS_PER_SECOND = 100;
+const MOST_LISTINGS = 4;
 
 export const procTable: ProcessTable = {
   find(pid) {
@@ -27,22 +36,41 @@ export const procTable: ProcessTable = {
     if (!stat) return undefined;
     // The program's name comes first, in brackets, and may hold anything.
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const [state, group, threads, start] = [fields[0], Number(fields[2]), Number(fields[17]), Number(fields[19])];
-    return (state === 'Z' || state === 'X') && threads <= 1 ? undefined : { pid, group, start };
+    const [state, threads, start] = [fields[0], Number(fields[17]), Number(fields[19])];
+    if ((state === 'Z' || state === 'X') && threads <= 1) return undefined;
+    const [parent, group, session] = [Number(fields[1]), Number(fields[2]), Number(fields[3])];
+    return { pid, parent, group, session, isAsleep: state === 'S', start };
   },
-  membersOf(group) {
-    const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
-    return pids.flatMap((pid) => this.find(pid) ?? []).filter((entry) => entry.group === group);
+  list() {
+    const found = new Map<number, LiveProcess | undefined>();
+    // Again until none is new, so that a parent that forks and exits meanwhile hides no child.
+    for (let listings = 0, known = -1; listings < MOST_LISTINGS && found.size > known; listings++) {
+      known = found.size;
+      const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
+      for (const pid of pids) if (!found.has(pid)) found.set(pid, this.find(pid));
+    }
+    return [...found.values()].flatMap((entry) => entry ?? []);
   },
-  now: () => Math.ceil(uptime() * TICKS_PER_SECOND) + 1,
-  bootId: () => readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim(),
+  membersOf: (session) => procTable.list().filter((entry) => entry.session === session),
+  now() {
+    const seconds = uptime();
+    // Without /proc/uptime, Node gives only whole seconds.
+    return Math.ceil((Number.isInteger(seconds) ? seconds + 1 : seconds) * TICKS_PER_SECOND) + 1;
+  },
+  bootId() {
+    if (existsSync('/proc/self/stat')) return linuxBootId();
+    throw new Refusal('failed', 'The agent follows its steps through /proc, which is not mounted here. Mount it.');
+  },
+  mayBeThisBoot: mayBeThisLinuxBoot,
 };
 
 export const psTable: ProcessTable = {
   find: (pid) => listWithPs().find((entry) => entry.pid === pid),
-  membersOf: (group) => listWithPs().filter((entry) => entry.group === group),
+  list: listWithPs,
+  membersOf: (session) => listWithPs().filter((entry) => entry.session === session),
   now: () => Date.now(),
   bootId: () => execFileSync('/usr/sbin/sysctl', ['-n', 'kern.bootsessionuuid'], { encoding: 'utf8' }).trim(),
+  mayBeThisBoot: (id) => id === psTable.bootId(),
 };
 
 export const processes: ProcessTable = process.platform === 'linux' ? procTable : psTable;
@@ -65,10 +93,10 @@ export function lastPid(): number | undefined {
 const MOST_PIDS_TO_TRY = 400;
 
 /**
- * Whether no process made since `sincePid` is in the group; false if that cannot be told cheaply.
+ * Whether no process made since `sincePid` is in the session; false if that cannot be told cheaply.
  * Pids are tried in rising order until none is new, so a parent that forks and exits meanwhile hides no child.
  */
-export function leftNothingIn(group: number, sincePid: number): boolean {
+export function leftNothingIn(session: number, sincePid: number): boolean {
   for (let tried = sincePid; ;) {
     const last = lastPid();
     if (last === tried) return true;
@@ -76,7 +104,7 @@ export function leftNothingIn(group: number, sincePid: number): boolean {
     while (tried < last) {
       tried++;
       // Most are gone, and a failed read costs several times as much as this test.
-      if (existsSync(`/proc/${tried}`) && procTable.find(tried)?.group === group) return false;
+      if (existsSync(`/proc/${tried}`) && procTable.find(tried)?.session === session) return false;
     }
   }
 }
@@ -91,15 +119,26 @@ function readProc(path: string): string | undefined {
   }
 }
 
+/** The ps of macOS shows no session, so it is taken to be the group of the eldest forebear that is within it. */
 function listWithPs(): LiveProcess[] {
-  const listing = execFileSync('/bin/ps', ['-A', '-o', 'pid=', '-o', 'pgid=', '-o', 'stat=', '-o', 'lstart='], {
+  const columns = ['pid', 'ppid', 'pgid', 'stat', 'lstart'].flatMap((name) => ['-o', `${name}=`]);
+  const listing = execFileSync('/bin/ps', ['-A', ...columns], {
     encoding: 'utf8',
     env: { LC_ALL: 'C', TZ: 'UTC' },
     maxBuffer: Infinity,
   });
-  return listing.split('\n').flatMap((line) => {
-    const [pid, group, state, ...start] = line.trim().split(/\s+/);
-    if (state === undefined || state.startsWith('Z')) return [];
-    return [{ pid: Number(pid), group: Number(group), start: Date.parse(`${start.join(' ')} UTC`) }];
-  });
+  const entries = new Map<number, LiveProcess>();
+  const leaders = new Set<number>();
+  for (const line of listing.split('\n')) {
+    const [pidText, parent, groupText, state, ...started] = line.trim().split(/\s+/);
+    if (state === undefined || state.startsWith('Z')) continue;
+    const [pid, group, start] = [Number(pidText), Number(groupText), Date.parse(`${started.join(' ')} UTC`)];
+    entries.set(pid, { pid, parent: Number(parent), group, session: group, isAsleep: /^[SI]/.test(state), start });
+    if (state.includes('s')) leaders.add(pid);
+  }
+  const sessionOf = ({ parent, group }: LiveProcess): number => {
+    const elder = leaders.has(group) || parent <= 1 ? undefined : entries.get(parent);
+    return elder ? sessionOf(elder) : group;
+  };
+  return [...entries.values()].map((entry) => ({ ...entry, session: sessionOf(entry) }));
 }

@@ -1,7 +1,7 @@
 // What a warm shell is sent. It is one compound command, so a shell that gets only part of it runs none of it.
 // Everything that comes from a user is quoted as one word, and the step's own text is read only by `eval`.
 import { switchTo } from '../accounts.ts';
-import type { Invocation } from '../launcher.ts';
+import type { Account, Invocation } from '../launcher.ts';
 
 export const SHELL = '/bin/sh';
 
@@ -12,19 +12,28 @@ export function isShellVariable(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
 }
 
-/** `stem` names the step's files in the shell's current folder, and needs no quotes. */
+/**
+ * `stem` names the step's files in the shell's current folder, and needs no quotes. The first line that the shell prints
+ * tells its supervisor where the rest goes.
+ */
 export function stepScript(stem: string, claimLine: string, invocation: Invocation): string {
-  return `{ exec </dev/null >>${stem}.out
+  return `{ exec </dev/null
+true >>${stem}.out || exit
 echo "${claimLine} $$" >>${stem}.claim && read -r first <${stem}.claim && [ "$first" = "${claimLine} $$" ] || exit
+echo ${stem}.out
 exec 2>&1
-${invocation.account ? asAccount(invocation, switchTo(invocation.account)) : body(invocation)}
+${invocation.account ? asAccount(invocation, invocation.account) : body(invocation)}
 exit; }\n`;
 }
 
-/** The step's variables and folder take effect only after the switch, so that they cannot steer a privileged program. */
-function asAccount(invocation: Invocation, switcher: string[]): string {
+/**
+ * The step's variables and folder take effect only after the switch, so that they cannot steer a privileged program.
+ * The account is given the pipe, or it could not open /dev/stdout.
+ */
+function asAccount(invocation: Invocation, account: Account): string {
   const script = `{ exec </dev/null\n${body(invocation)}\nexit; }\n`;
-  return `printf %s ${quote(script)} | ${[...switcher, SHELL, '-s'].map(quote).join(' ')}`;
+  return `chown ${account.uid} /dev/fd/1 2>/dev/null
+printf %s ${quote(script)} | ${[...switchTo(account), SHELL, '-s'].map(quote).join(' ')}`;
 }
 
 function body({ command, env, dir, stdinPath }: Invocation): string {

@@ -1,23 +1,28 @@
-import { appendFileSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
-import type { Invocation, Launcher, StepId, StepProcess, Timing } from '../launcher.ts';
+import type { Ending, Invocation, Launcher, StepId, StepProcess, Timing } from '../launcher.ts';
 import { stemOf } from '../run-files.ts';
 import { claimLine, readClaim, writeStop } from './claim.ts';
-import { endGroup, type Group } from './group.ts';
+import { ordinaryOpenFiles } from './open-files.ts';
 import { Pool } from './pool.ts';
 import { processes } from './processes.ts';
 import { stepScript } from './script.ts';
+import { endSession, type Session } from './session.ts';
+import { withTextInFile } from './text-file.ts';
 import { type Surroundings, WatchedStep } from './watched-step.ts';
 
 export interface ShellLauncherOptions {
   /** Where the steps' output and claim files go. */
   folder: string;
+  /** Where the text of a step waits for a program that reads it from a file. */
+  textsFolder: string;
   graceMs: number;
+  openFiles?: number;
   logger: Logger;
-  /** Remembers every group that it has used, for `endEverything`. */
+  /** Remembers every session that it has used, for `endEverything`. */
   isEphemeral?: boolean;
 }
 
@@ -28,73 +33,88 @@ export class ShellLauncher implements Launcher {
   readonly boot: string;
   readonly #folder: string;
   readonly #surroundings: Surroundings;
-  readonly #steps = new Set<WatchedStep>();
+  readonly #textsFolder: string;
+  /** With the stem of their files' names. */
+  readonly #steps = new Map<WatchedStep, string>();
   /** By pid, with a moment at which each was known to be ours. */
-  readonly #usedGroups?: Map<number, { group: Group; knownAt: number }>;
+  readonly #usedSessions?: Map<number, { session: Session; stem: string; knownAt: number }>;
 
-  constructor({ folder, graceMs, logger, isEphemeral }: ShellLauncherOptions) {
+  constructor({
+    folder,
+    textsFolder,
+    graceMs,
+    openFiles = ordinaryOpenFiles(),
+    logger,
+    isEphemeral,
+  }: ShellLauncherOptions) {
     this.#folder = folder;
     this.boot = `${processes.bootId()} ${identifyFolder(folder)}`;
-    this.#surroundings = { pool: new Pool(folder), logger, graceMs };
-    if (isEphemeral) this.#usedGroups = new Map();
+    this.#surroundings = { pool: new Pool({ folder, openFiles }), logger, graceMs };
+    this.#textsFolder = textsFolder;
+    if (isEphemeral) this.#usedSessions = new Map();
   }
 
   launch(id: StepId, invocation: Invocation, timing: Timing): StepProcess {
     const stem = stemOf(id);
-    if (invocation.account) {
-      // Without this the step could not open /dev/stdout.
-      const output = join(this.#folder, `${stem}.out`);
-      try {
-        appendFileSync(output, '');
-        chownSync(output, invocation.account.uid, invocation.account.gid);
-      } catch (error) {
-        this.#surroundings.logger.warn(`The step does not own its output: ${messageOf(error)}`);
-      }
+    let ready: Invocation;
+    try {
+      ready = withTextInFile(invocation, this.#textsFolder, stem);
+    } catch (error) {
+      const ending: Ending = { kind: 'unstarted', reason: `its text cannot be written: ${messageOf(error)}` };
+      return { timing, ended: Promise.resolve(ending), stop: () => undefined };
     }
-    const step = this.#watch(id, timing);
-    step.launch(`${stem}.claim`, (group) => stepScript(stem, claimLine(group, timing), invocation));
+    const step = this.#watch(stem, timing);
+    step.launch(`${stem}.claim`, (session) => stepScript(stem, claimLine(session, timing), ready));
     return step;
   }
 
   adopt(id: StepId, stopWith?: string): StepProcess | undefined {
-    const path = this.#claimPath(id);
+    const stem = stemOf(id);
+    const path = this.#claimPath(stem);
     if (stopWith !== undefined && !readClaim(path).holder)
       writeStop(path, { abend: stopWith, moment: processes.now() });
     const { holder } = readClaim(path);
     if (holder === undefined) return undefined;
-    const step = this.#watch(id, holder.timing);
+    const step = this.#watch(stem, holder.timing);
     step.look();
     return step;
   }
 
   close(): void {
     this.#surroundings.pool.close();
-    for (const step of this.#steps) {
+    for (const [step, stem] of this.#steps) {
       step.abandon();
-      this.#forget(step);
+      this.#forget(step, stem);
     }
   }
 
   /** After `close`, ends the steps of an ephemeral launcher, and whatever earlier steps left running. */
   async endEverything(graceMs: number): Promise<void> {
-    const used = [...(this.#usedGroups?.values() ?? [])];
-    await Promise.all(used.map(({ group, knownAt }) => endGroup(group, knownAt, graceMs)));
+    const alive = new Set(processes.list().map(({ session }) => session));
+    const left = [...(this.#usedSessions?.values() ?? [])].filter(({ session }) => alive.has(session.pid));
+    await Promise.all(
+      left.map(({ session, stem, knownAt }) => {
+        const shellPid = readClaim(this.#claimPath(stem)).holder?.shellPid;
+        return endSession({ session, shellPid }, knownAt, graceMs);
+      }),
+    );
   }
 
-  #claimPath(id: StepId): string {
-    return join(this.#folder, `${stemOf(id)}.claim`);
+  #claimPath(stem: string): string {
+    return join(this.#folder, `${stem}.claim`);
   }
 
-  #watch(id: StepId, timing: Timing): WatchedStep {
-    const step = new WatchedStep(this.#claimPath(id), timing, this.#surroundings);
-    this.#steps.add(step);
-    void step.ended.then(() => this.#forget(step));
+  #watch(stem: string, timing: Timing): WatchedStep {
+    const step = new WatchedStep(this.#claimPath(stem), timing, this.#surroundings);
+    this.#steps.set(step, stem);
+    void step.ended.then(() => this.#forget(step, stem));
     return step;
   }
 
-  #forget(step: WatchedStep): void {
+  #forget(step: WatchedStep, stem: string): void {
+    const { session } = step;
     this.#steps.delete(step);
-    if (step.group) this.#usedGroups?.set(step.group.pid, { group: step.group, knownAt: processes.now() });
+    if (session) this.#usedSessions?.set(session.pid, { session, stem, knownAt: processes.now() });
   }
 }
 

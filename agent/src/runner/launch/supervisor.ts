@@ -1,42 +1,85 @@
-// A supervisor is a shell in a session and process group of its own. It starts a second shell ahead of need, which waits
-// for a step's script; it then waits for that shell and writes down its status, whether or not the agent is still there.
+// A supervisor is a shell in a session of its own. It starts a second shell ahead of need, which waits for a step's
+// script; it then waits for that shell and writes down its status, whether or not the agent is still there.
 //
-// The step runs in the supervisor's group, since giving it a new one would cost a fork or an exec, each about a third of
-// a hop. So a supervisor takes another step only when the last is known to have left nothing behind, and whatever is in
-// the group always belongs to the step that is running.
+// The step writes to a pipe, which the supervisor copies to its file. Given the file itself, `echo x > /dev/stderr`
+// would open it anew on Linux, and empty it.
+//
+// The step runs in the supervisor's session, since giving it a new one would cost a fork or an exec, each about a third
+// of a hop. So a supervisor takes another step only when the last is known to have left nothing behind, and whatever
+// else is in the session always belongs to the step that is running.
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
-import type { Group } from './group.ts';
+import { withRawBytes } from '../raw-text.ts';
 import { lastPid, leftNothingIn, processes } from './processes.ts';
 import { SHELL } from './script.ts';
+import type { Session } from './session.ts';
+
+export interface SupervisorOptions {
+  /** Where the steps' output and claim files go. */
+  folder: string;
+  /** The steps' soft limit. One above the hard limit leaves them that. */
+  openFiles: number;
+}
+
+const SIGNALS = 'HUP INT QUIT TERM USR1 USR2 ALRM PIPE';
+const [EXITED, FREE] = ['e', 'f'];
+
+// The shell runs in the foreground, and here signals are caught, not ignored, so that the step inherits none as ignored.
+const RUN_STEP = `trap : ${SIGNALS}
+    ${SHELL} -s 3<&- 4>&-
+    status=$?
+    exec >&4
+    read -r claim <&3 || exit
+    [ -s "$claim" ] && echo "exit $$ $status" >>"$claim"
+    echo ${EXITED}`;
+
+// The first line names the file. A cat that meets a full disk, or is killed, is followed by another: the step loses
+// some output, and must not die of SIGPIPE.
+const COPY_OUTPUT = `read -r output && exec >>"$output" 3<&- 4>&- || exit
+    until cat; do case $? in 126 | 127) exit; esac; done`;
+
+// The supervisor of a stopped step stays until an agent kills it, as proof that the session is still the step's.
+const STAY_IF_STOPPED = `{
+  read -r word pid rest && [ "$word $pid" = "claim $$" ] || exit
+  while read -r word pid rest && [ "$word $pid" != "exit $$" ]; do
+    while [ "$word" = stop ] && [ -e "$claim" ] && sleep 5; do :; done
+  done
+} <"$claim"`;
 
 // Scripts come on standard input and orders on descriptor 3; both end when the agent does.
-// The shell runs in the foreground and signals are caught, not ignored, so that the step inherits none as ignored.
-const PROGRAM = `trap : HUP INT QUIT TERM USR1 USR2 ALRM
+const PROGRAM = `trap '' ${SIGNALS}
+ulimit -S -n "$1"
+PATH=/bin:/usr/bin:$2
+exec 4>&1
 while :; do
-  ${SHELL} -s 3<&-
-  status=$?
+  {
+    ${RUN_STEP}
+  } | {
+    ${COPY_OUTPUT}
+  }
+  echo ${FREE}
   read -r claim <&3 || exit
-  [ -s "$claim" ] && echo "exit $$ $status" >>"$claim"
-  echo
-  read -r again <&3 || exit
-done`;
+  read -r order <&3 && [ "$order" = again ] || break
+done
+${STAY_IF_STOPPED}`;
 
 /** Over a longer time pids may have come full circle; and beside a longer step, a new supervisor costs nothing. */
 const LONGEST_REUSABLE_STEP_MS = 1000;
 
 export class Supervisor {
-  readonly group: Group;
+  readonly session: Session;
   readonly #child: ChildProcess;
   readonly #orders: Writable;
   #onDone?: () => void;
+  #onFree?: () => void;
+  #isFree = false;
   #began?: { at: number; lastPid: number | undefined };
   #isRetired = false;
 
   /** Throws if no process can be made. */
-  constructor(folder: string) {
+  constructor({ folder, openFiles }: SupervisorOptions) {
     const stdio = ['pipe', 'pipe', 'ignore', 'pipe'] as const;
-    const child = spawn(SHELL, ['-c', PROGRAM, 'estafet-slot'], {
+    const child = spawn(SHELL, ['-c', PROGRAM, 'estafet-slot', String(openFiles), process.env.PATH ?? ''], {
       cwd: folder,
       env: {},
       detached: true,
@@ -48,13 +91,18 @@ export class Supervisor {
     if (child.pid === undefined || start === undefined) {
       throw new Error(`${SHELL} cannot be started in ${folder}: is the host out of processes, memory or descriptors?`);
     }
-    this.group = { pid: child.pid, start };
+    this.session = { pid: child.pid, start };
     this.#child = child;
     this.#orders = child.stdio[3] as Writable;
-    child.stdout?.on('data', () => this.#finish());
+    child.stdout?.on('data', (notices: Buffer) => {
+      this.#isFree ||= notices.includes(FREE);
+      this.#finish();
+      if (this.#isFree) this.#onFree?.();
+    });
     child.on('exit', () => {
       this.retire();
       this.#finish();
+      this.#onFree?.();
     });
   }
 
@@ -64,19 +112,32 @@ export class Supervisor {
 
   /** Calls back when the shell has exited or the supervisor has died. The claim file says what happened. */
   run(claimName: string, script: string, onDone: () => void): void {
-    this.#onDone = onDone;
+    [this.#onDone, this.#isFree] = [onDone, false];
     this.#began = { at: performance.now(), lastPid: lastPid() };
     // In this order, so that no step can begin whose supervisor does not know where its status goes.
-    this.#orders.write(`${claimName}\n`);
-    this.#child.stdin?.write(script);
+    // The name goes twice: to the subshell that writes the status, and to the supervisor itself.
+    this.#orders.write(`${claimName}\n${claimName}\n`);
+    this.#child.stdin?.write(withRawBytes(script));
   }
 
-  /** Starts the next shell, if the group is clean. */
+  /** Whether all of the step's output is copied within this time. It is not while a process of the step keeps the pipe. */
+  becomesFree(withinMs: number): Promise<boolean> {
+    if (this.#isFree || this.#isRetired) return Promise.resolve(this.#isFree);
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => resolve(false), withinMs);
+      this.#onFree = () => {
+        clearTimeout(timer);
+        resolve(this.#isFree);
+      };
+    });
+  }
+
+  /** Starts the next shell, if the session is clean. */
   warm(): boolean {
     if (this.#isRetired || this.#began?.lastPid === undefined) return false;
     if (performance.now() - this.#began.at > LONGEST_REUSABLE_STEP_MS) return false;
-    if (!leftNothingIn(this.group.pid, this.#began.lastPid)) return false;
-    this.#orders.write('\n');
+    if (!leftNothingIn(this.session.pid, this.#began.lastPid)) return false;
+    this.#orders.write('again\n');
     return true;
   }
 

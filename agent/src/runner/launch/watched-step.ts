@@ -2,8 +2,8 @@
 // a change to the file and a timer are all just reasons to look at it.
 //
 //   The claim has      Supervisor or shell     Ending
-//   a status           -                       exited
-//   a stop             -                       stopped, once the group is gone
+//   a status           -                       exited, once its output is copied
+//   a stop             -                       stopped, once the session is empty
 //   nothing            our supervisor is done  unstarted
 //   only a holder      alive                   not yet
 //   only a holder      gone                    lost
@@ -11,10 +11,10 @@ import { type FSWatcher, statSync, watch } from 'node:fs';
 import { messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import type { Ending, StepProcess, Timing } from '../launcher.ts';
-import { type Claim, readClaim, type Stop, writeStop } from './claim.ts';
-import { endGroup, type Group, signalGroup } from './group.ts';
+import { type Claim, type Holder, readClaim, type Stop, writeStop } from './claim.ts';
 import type { Pool } from './pool.ts';
 import { processes } from './processes.ts';
+import { endSession, outputCopied, type Session, signalGroup } from './session.ts';
 import type { Supervisor } from './supervisor.ts';
 
 export interface Surroundings {
@@ -25,6 +25,8 @@ export interface Surroundings {
 
 /** For a step that is not this agent's child, whose supervisor's death nothing announces. */
 const POLL_MS = 1000;
+/** After this, the pipe is taken to be held by a process that the step left behind. */
+const FREE_WITHIN_MS = 50;
 
 export class WatchedStep implements StepProcess {
   timing: Timing;
@@ -33,9 +35,10 @@ export class WatchedStep implements StepProcess {
   readonly #surroundings: Surroundings;
   #resolve?: (ending: Ending) => void;
   #supervisor?: Supervisor;
-  #group?: Group;
+  #session?: Session;
   #stop?: Stop;
-  #stopping?: AbortController;
+  /** Exists once the ending is known, and is being waited for. */
+  #ending?: AbortController;
   #watcher?: FSWatcher;
   #poll?: NodeJS.Timeout;
 
@@ -46,17 +49,17 @@ export class WatchedStep implements StepProcess {
     this.ended = new Promise((resolve) => (this.#resolve = resolve));
   }
 
-  get group(): Group | undefined {
-    return this.#group;
+  get session(): Session | undefined {
+    return this.#session;
   }
 
   /** Hands the step to a warm shell, once there is one. */
-  launch(claimName: string, scriptFor: (group: Group) => string): void {
+  launch(claimName: string, scriptFor: (session: Session) => string): void {
     this.#surroundings.pool.request({
       isWaiting: () => this.#resolve !== undefined && this.#stop === undefined,
       take: (supervisor) => {
-        [this.#supervisor, this.#group] = [supervisor, supervisor.group];
-        supervisor.run(claimName, scriptFor(supervisor.group), () => this.look());
+        [this.#supervisor, this.#session] = [supervisor, supervisor.session];
+        supervisor.run(claimName, scriptFor(supervisor.session), () => this.look());
       },
       refuse: (reason) => this.#end({ kind: 'unstarted', reason }),
     });
@@ -74,7 +77,7 @@ export class WatchedStep implements StepProcess {
   }
 
   look(): void {
-    if (!this.#resolve || this.#stopping) return;
+    if (!this.#resolve || this.#ending) return;
     try {
       this.#judge(readClaim(this.#claimPath));
     } catch (error) {
@@ -86,64 +89,77 @@ export class WatchedStep implements StepProcess {
   abandon(): void {
     this.#resolve = undefined;
     this.#supervisor?.retire();
-    this.#stopping?.abort();
+    this.#ending?.abort();
     this.#watcher?.close();
     clearInterval(this.#poll);
   }
 
   #judge({ holder, status, stop = this.#stop }: Claim): void {
     const supervisor = this.#supervisor;
-    const isOurs = holder !== undefined && holder.group.pid === supervisor?.group.pid;
-    this.#supervisor = undefined;
-    if (holder) [this.#group, this.timing] = [holder.group, holder.timing];
-    if (supervisor && isOurs && status !== undefined && !this.#stop) {
-      this.#surroundings.pool.release(supervisor);
-      return this.#end({ kind: 'exited', status, at: Date.now() });
+    if (holder) [this.#session, this.timing] = [holder.session, holder.timing];
+    if (supervisor && holder?.session.pid === supervisor.session.pid && status !== undefined && !this.#stop) {
+      const ending: Ending = { kind: 'exited', status, at: Date.now() };
+      return this.#endAfter(ending, (signal) => this.#release(supervisor, holder, signal));
     }
+    this.#supervisor = undefined;
     // If the stop could not be written, only this keeps a shell that has its script from beginning.
-    if (supervisor && !supervisor.isRetired && stop && !holder) signalGroup(supervisor.group, 'SIGKILL');
+    if (supervisor && !supervisor.isRetired && stop && !holder) signalGroup(supervisor.session.pid, 'SIGKILL');
     supervisor?.retire();
 
-    if (status !== undefined) this.#exited(status);
-    else if (stop && holder) this.#endGroup(holder.group, stop);
+    if (holder && status !== undefined) this.#exited(holder, status);
+    else if (stop && holder) this.#stopped(holder, stop);
     else if (stop) this.#end({ kind: 'stopped', abend: stop.abend });
     else if (holder) this.#keepWatching(holder);
     else if (supervisor) this.#end({ kind: 'unstarted', reason: `its shell could not write ${this.#claimPath}` });
     else this.#end({ kind: 'lost', reason: `${this.#claimPath} was removed` });
   }
 
-  /** It may have been a while ago, and the file says when. */
-  #exited(status: number): void {
-    const at = Math.max(this.timing.startedAt, Math.round(statSync(this.#claimPath).mtimeMs));
-    this.#end({ kind: 'exited', status, at });
+  async #release(supervisor: Supervisor, holder: Holder, signal: AbortSignal): Promise<void> {
+    if (!(await supervisor.becomesFree(FREE_WITHIN_MS))) return outputCopied(holder, signal);
+    this.#supervisor = undefined;
+    this.#surroundings.pool.release(supervisor);
   }
 
-  #keepWatching({ group, shellPid }: NonNullable<Claim['holder']>): void {
+  /** It may have been a while ago, and the file says when. */
+  #exited(holder: Holder, status: number): void {
+    const at = Math.max(this.timing.startedAt, Math.round(statSync(this.#claimPath).mtimeMs));
+    this.#endAfter({ kind: 'exited', status, at }, (signal) => outputCopied(holder, signal));
+  }
+
+  #stopped(holder: Holder, { abend, moment }: Stop): void {
+    const { graceMs } = this.#surroundings;
+    this.#endAfter({ kind: 'stopped', abend }, (signal) => endSession(holder, moment, graceMs, signal));
+  }
+
+  #keepWatching(holder: Holder): void {
+    const { session, shellPid } = holder;
     this.#poll ??= setInterval(() => this.look(), POLL_MS);
     this.#watcher ??= watchQuietly(this.#claimPath, () => this.look());
-    const isAlive = processes.find(group.pid)?.start === group.start || processes.find(shellPid)?.group === group.pid;
+    const isAlive =
+      processes.find(session.pid)?.start === session.start || processes.find(shellPid)?.session === session.pid;
     // Read again: the status may have come since the last reading, and before the watch began.
     const { status } = readClaim(this.#claimPath);
-    if (status !== undefined) this.#exited(status);
+    if (status !== undefined) this.#exited(holder, status);
     else if (!isAlive) this.#end({ kind: 'lost', reason: 'its supervisor was killed before it could record the end' });
   }
 
-  #endGroup(group: Group, { abend, moment }: Stop): void {
-    this.#stopping = new AbortController();
-    endGroup(group, moment, this.#surroundings.graceMs, this.#stopping.signal).then(
-      () => this.#end({ kind: 'stopped', abend }),
+  #endAfter(ending: Ending, wait: (signal: AbortSignal) => Promise<void>): void {
+    this.#ending = new AbortController();
+    wait(this.#ending.signal).then(
+      () => this.#end(ending),
       (error) => this.#lookAgain(error),
     );
   }
 
   #lookAgain(error: unknown): void {
     this.#surroundings.logger.error(`Cannot tell how a step is doing, and will look again: ${messageOf(error)}`);
-    this.#stopping = undefined;
+    this.#ending = undefined;
     if (this.#resolve) this.#poll ??= setInterval(() => this.look(), POLL_MS);
   }
 
   #end(ending: Ending): void {
     this.#resolve?.(ending);
+    this.#ending = undefined;
     this.abandon();
   }
 }
