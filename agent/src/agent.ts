@@ -7,6 +7,7 @@ import type { Clock } from '@estafet/shared/clock';
 import type { Logger } from '@estafet/shared/logging';
 import { verifyJobs } from './library/verify.ts';
 import type { LinkHost } from './link/host.ts';
+import { FileAliases } from './runner/file-aliases.ts';
 import type { Launcher } from './runner/launcher.ts';
 import { faultOf } from './runner/outcomes.ts';
 import type { OutputObserver } from './runner/output/observer.ts';
@@ -41,9 +42,11 @@ export class Agent implements LinkHost {
   readonly outbox: Spool;
   readonly tables: StoredTables;
   readonly secrets: Secrets;
+  readonly aliases: FileAliases;
   /** Operators' replies to `estafet-agent ask`. Each may come more than once. */
   readonly answers = new EventEmitter<{ answer: [questionId: string, text: string] }>();
-  readonly logins = new EventEmitter<{ login: [] }>();
+  /** At `lost-past`, the controller turns out to have lost events that it had acknowledged. */
+  readonly logins = new EventEmitter<{ login: []; 'lost-past': [] }>();
   readonly #clock: ScopedClock;
   readonly #launcher: Launcher;
   readonly #files: RunFiles;
@@ -69,10 +72,11 @@ export class Agent implements LinkHost {
     this.outbox = spool;
     this.tables = new StoredTables(spool);
     this.secrets = new Secrets(settings.secretsFolder, clock);
+    this.aliases = new FileAliases(spool, this.secrets, clock);
     this.#clock = clock;
     this.#launcher = launcher;
     this.#files = files;
-    this.#workshop = new Workshop({ system, settings, env, secrets: this.secrets, files });
+    this.#workshop = new Workshop({ system, settings, env, secrets: this.secrets, aliases: this.aliases, files });
     const services = { clock, logger, spool, launcher, files, workshop: this.#workshop, observers: this.#observers };
     this.#runner = new Runner({ ...services, mask: (text) => this.#mask(text) }, settings);
   }
@@ -113,6 +117,10 @@ export class Agent implements LinkHost {
 
   knownRuns(all: boolean): string[] {
     return this.#runner.knownRuns(all);
+  }
+
+  reportFilesAgain(): void {
+    this.logins.emit('lost-past');
   }
 
   execute(order: JobOrder): void {

@@ -68,6 +68,8 @@ export const LISTENER_LIMITS = {
   rotatedQuietMs: MINUTE,
   /** The files that one listener keeps track of. */
   files: 20_000,
+  /** The true names that an agent remembers of files that it reported under an alias. */
+  fileAliases: 40_000,
   /** Open questions on one agent. */
   questions: 1000,
   /** How long after an agent's start the one who asked a question has to come back for the answer. */

@@ -7,6 +7,7 @@ import { isName, NAME_RULE } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import type { Exit } from '../runner/job.ts';
+import { restoreOpenFiles } from '../runner/launch/open-files.ts';
 import { exitOf } from '../runner/outcomes.ts';
 import { addLocalVerb, doorFor, type LocalFlags, post, say } from './local-agent.ts';
 
@@ -39,6 +40,7 @@ async function exec([program = '', ...args]: string[], flags: ExecFlags): Promis
   const bad = [job, step].find((name) => name !== undefined && !isName(name));
   if (bad !== undefined) throw new Refusal('invalid', `"${printableLine(bad)}" is not a name. Use ${NAME_RULE}.`);
   if (program === '') throw new Refusal('invalid', 'The command is empty.');
+  restoreOpenFiles();
   const { status, cc, abend } = await runToEnd(program, args);
   process.exitCode = status;
   // The job is somebody else's: whatever is wrong with the agent must neither keep it from running nor change its status.

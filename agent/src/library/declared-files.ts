@@ -9,6 +9,7 @@ import { findAccount, isOwnAccount, switchTo } from '../runner/accounts.ts';
 import { ownVariables } from '../runner/environment.ts';
 import type { JobContext } from '../runner/job.ts';
 import { isWithin } from '../runner/policy.ts';
+import { withRawBytes } from '../runner/raw-text.ts';
 import { fileNameOf } from '../runner/run-files.ts';
 
 export interface DeclaredFiles {
@@ -37,7 +38,7 @@ export function declaredFiles(step: StepSpec, whereabouts: Whereabouts): Declare
 }
 
 export function isPresent(path: string): boolean {
-  return existsSync(path);
+  return existsSync(withRawBytes(path));
 }
 
 /** Takes out of the plan what must not be moved: a device, a link, or a folder that holds something still needed. */

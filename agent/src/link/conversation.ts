@@ -53,6 +53,7 @@ export class Conversation implements ChannelOwner {
   private readonly answers: Answers;
   private readonly callOffLogin: () => void;
   private phase: 'logging-in' | 'saving' | 'introduced' = 'logging-in';
+  private hasListeners = false;
   private ending: Ending | undefined;
   private lastError: { what: string; cause: string } | undefined;
 
@@ -158,6 +159,7 @@ export class Conversation implements ChannelOwner {
       return this.logOut('The agent logs in again with a new identity.');
     }
     const lostItsPast = (position ?? 0) < host.outbox.acknowledgedSeq;
+    if (lostItsPast) host.reportFilesAgain();
     keeper.current = withEpoch(keeper.current, site, epoch);
     void this.learn(controllers).then((failure) =>
       channel.guard(() => {
@@ -215,6 +217,8 @@ export class Conversation implements ChannelOwner {
           this.attempt('pass on a reply', () => host.answerQuestion(questionId, text)),
         );
       case 'listeners':
+        // Ahead of the answer to `acquire`, it is there to make an agent of release 1.0.0 forget its files and report them again.
+        if (message.request === 'replace' && !this.hasListeners) return;
         return this.setTable('ems', () => host.setListeners(message.listeners));
       case 'awaited-ends':
         return this.setTable('scd', () => host.setAwaitedEnds(message.ends));
@@ -234,6 +238,7 @@ export class Conversation implements ChannelOwner {
   }
 
   private setTable(table: TableName, set: () => void): void {
+    this.hasListeners ||= table === 'ems';
     this.attempt(`take the ${table} table`, set);
     this.context.tableArrived(table);
   }

@@ -47,6 +47,7 @@ export class Listeners {
     const services: ListenerServices = (this.#services = {
       ...{ clock: this.#clock, spool: agent.outbox, problems: this.problems, workdir },
       masker: () => agent.secrets.masker(),
+      nameOf: (path) => agent.aliases.nameOf(path),
       isActive: (runId) => agent.isActive(runId),
     });
     this.#logs = new Logs(services);
@@ -60,6 +61,7 @@ export class Listeners {
     agent.observeOutput(this.#outputs);
     agent.answers.on('answer', (id, text) => this.questions.answer(id, text));
     agent.logins.on('login', () => this.questions.repeat());
+    agent.logins.on('lost-past', () => this.#files.reportAgain());
     agent.tables.onChange((name) => {
       if (name !== 'listeners') return;
       this.#take(agent.tables.get(name));

@@ -17,6 +17,8 @@ export interface ListenerServices {
   /** Relative paths count from here. */
   workdir: string;
   masker(): Masker;
+  /** The name to report a file under. */
+  nameOf(path: string): string;
   /** Whether the run has not ended. */
   isActive(runId: string): boolean;
 }

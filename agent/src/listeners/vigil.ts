@@ -5,6 +5,7 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { dirname } from 'node:path';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
+import { withRawBytes } from '../runner/raw-text.ts';
 import type { ListenerServices } from './services.ts';
 
 export interface Prospect {
@@ -57,7 +58,7 @@ export class Vigil {
       this.wake();
     };
     try {
-      this.#watchers.set(path, watch(path, { persistent: false }, notice).on('error', notice));
+      this.#watchers.set(path, watch(withRawBytes(path), { persistent: false }, notice).on('error', notice));
     } catch (error) {
       // Any other fault, such as having too many watches, leaves the poll.
       if (errnoOf(error) === 'ENOENT' && dirname(path) !== path) this.watch(dirname(path));

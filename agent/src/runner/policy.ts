@@ -6,7 +6,7 @@ import type { HostSettings } from '../settings/settings.ts';
 import { Obstacle } from './obstacle.ts';
 
 /** These carry what triggered the job, and no program acts on them of its own accord. */
-const TRIGGER_VARIABLES = ['ESTAFET_FILE', 'ESTAFET_ARG', 'ESTAFET_TEXT'];
+export const TRIGGER_VARIABLES = ['ESTAFET_FILE', 'ESTAFET_ARG', 'ESTAFET_TEXT'];
 
 export function isWithin(folder: string, path: string): boolean {
   return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);

@@ -8,6 +8,7 @@ import { commandOf, stepsOf } from '../library/steps-job.ts';
 import type { HostSettings } from '../settings/settings.ts';
 import { findAccount, isOwnAccount, switchTo } from './accounts.ts';
 import { inheritedVariables, ownVariables } from './environment.ts';
+import type { FileAliases } from './file-aliases.ts';
 import type { Job, JobContext, Launch } from './job.ts';
 import { isShellVariable } from './launch/script.ts';
 import type { Account, Invocation } from './launcher.ts';
@@ -23,6 +24,7 @@ export interface WorkshopOptions {
   /** The agent's own. */
   env: NodeJS.ProcessEnv;
   secrets: Secrets;
+  aliases?: FileAliases;
   files: Pick<RunFiles, 'runFolder' | 'orderFolder'>;
 }
 
@@ -71,7 +73,16 @@ export class Workshop {
     const { system, settings, files } = this.#options;
     const { workdir, libraries, datasets, isMembersOnly } = settings;
     const folders = { runFolder: files.runFolder(order.runId), orderFolder: files.orderFolder(order.orderId) };
-    return { order, system, workdir, libraries, datasets, isMembersOnly, ...folders, signal };
+    return {
+      order: this.#withTrueNames(order),
+      system,
+      workdir,
+      libraries,
+      datasets,
+      isMembersOnly,
+      ...folders,
+      signal,
+    };
   }
 
   open(order: JobOrder, member: Member | undefined, signal: AbortSignal): Promise<Job> {
@@ -84,11 +95,15 @@ export class Workshop {
     const env = new Map(this.#inherited);
     if (account) env.set('HOME', account.home).set('USER', account.name);
     const own = { ...ownVariables(order, system, step), ESTAFET_AGENT_DATA: settings.dataFolder };
-    for (const variables of [order.env, launch.env ?? {}, own]) {
+    for (const variables of [this.#withTrueNames(order).env, launch.env ?? {}, own]) {
       for (const [name, value] of Object.entries(variables)) env.set(name, this.#valueOf(name, value));
     }
     const command = this.#locate(launch.command, order, env.get('PATH'));
     return { command, env, dir: this.#dirOf(order), account, stdinPath: launch.stdinPath };
+  }
+
+  #withTrueNames(order: JobOrder): JobOrder {
+    return this.#options.aliases?.withTrueNames(order) ?? order;
   }
 
   #locate(command: Launch['command'], order: JobOrder, path = this.#inherited.get('PATH')): Launch['command'] {

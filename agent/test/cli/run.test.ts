@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { statSync, watch } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -47,6 +47,27 @@ describe('estafet-agent run', () => {
     host.write('go');
     return order;
   }
+
+  it("gives a job the limit on open files that it was started with, and not Node's raised one", function () {
+    if (process.platform !== 'linux') this.skip();
+    const exec = [process.execPath, '--import=tsx', MAIN, 'exec', '--data', host.path('data'), '--job', 'J', '--'];
+    const { stdout } = spawnSync('sh', ['-c', 'ulimit -Sn 777; "$@"; exit', 'sh', ...exec, 'sh', '-c', 'ulimit -Sn']);
+    assert.equal(String(stdout), '777\n');
+  });
+
+  it('runs, adopts and stops steps where /proc shows only processes', function () {
+    const script = 'mount -t proc -o subset=pid proc /proc && "$@"';
+    const inside = (...argv: string[]) =>
+      spawnSync('unshare', ['-rmpf', 'sh', '-c', script, 'sh', ...argv], { encoding: 'utf8' });
+    if (inside('true').status !== 0) {
+      console.log('      Skipped: this host allows no user namespace with a /proc of its own.');
+      this.skip();
+    }
+    const mocha = fileURLToPath(new URL('../../../node_modules/mocha/bin/mocha.js', import.meta.url));
+    const tests = fileURLToPath(new URL('../runner/processes.test.ts', import.meta.url));
+    const { status, stdout } = inside(process.execPath, mocha, '--fail-zero', '-g', 'are adopted|TERM handler', tests);
+    assert.equal(status, 0, stdout);
+  });
 
   it('takes a job through kill -9 and SIGTERM with no controller, running each step once', async () => {
     const stepOf = (name: string, cc: number) =>

@@ -54,6 +54,64 @@ describe('file events', () => {
     assert.deepEqual(await settled(), ['a 1', 'a gone', 'a 2', 'a gone']);
   });
 
+  it('are reported again as they were, to a controller that has lost its past', async () => {
+    host.listen({ key: RELEASE, access: ACCESS });
+    const growing = fs.openSync((host.write('in/a', '1'), host.path('in/a')), 'a');
+    host.write('in/gone');
+    await sees('a 1', 'access');
+    await sees('gone 0');
+    fs.writeSync(growing, '2');
+    fs.closeSync(growing);
+    host.remove('in/gone');
+    await sees('a 2');
+    await sees('gone gone', 'access');
+    host.open();
+    const before = [(await settled()).length, (await settled('access')).length];
+    host.agent.reportFilesAgain();
+    assert.deepEqual(
+      [(await settled()).slice(before[0]), (await settled('access')).slice(before[1])],
+      [['a 2'], ['a 1']],
+    );
+  });
+
+  describe('under an alias', () => {
+    async function readByJob(file: string) {
+      const env = { ESTAFET_FILE: host.path(`in/${file}`), ESTAFET_ARG: host.path(`in/${file}`) };
+      return host.output(await host.run('cat "$ESTAFET_FILE" && rm "$ESTAFET_ARG"', { env }));
+    }
+
+    it('hide a secret in a name from all but the job', async () => {
+      host.write('data/secrets/one', 'hunter2');
+      host.write('data/secrets/two', 'letmein');
+      host.write('in/pay-hunter2', '1');
+      host.listen({ key: RELEASE });
+      await sees('pay-******* 1');
+      host.write('in/pay-letmein', '22');
+      await sees('pay-******* (2) 2');
+      host.remove('data/secrets');
+      host.open();
+      assert.deepEqual([await readByJob('pay-*******'), await readByJob('pay-******* (2)')], ['1', '22']);
+      await sees('pay-******* gone');
+      await sees('pay-******* (2) gone');
+      assert.doesNotMatch(JSON.stringify(host.events), /hunter2|letmein/);
+    });
+
+    it('report a name that is not UTF-8, once its writer has closed it', async function () {
+      if (process.platform !== 'linux') this.skip();
+      const path = (name: string) => Buffer.from(host.path(name), 'latin1');
+      fs.mkdirSync(path('in/Köln'), { recursive: true });
+      const writer = fs.openSync(path('in/Köln/März'), 'w');
+      host.listen({ key: { ...RELEASE, glob: 'in/**' } });
+      assert.deepEqual(await settled(), []);
+      fs.writeSync(writer, 'rates');
+      fs.closeSync(writer);
+      await sees('K\\xF6ln/M\\xE4rz 5');
+      host.open();
+      assert.equal(await readByJob('K\\xF6ln/M\\xE4rz'), 'rates');
+      await sees('K\\xF6ln/M\\xE4rz gone');
+    });
+  });
+
   it('wait for the settle time', async () => {
     host.listen({ key: { ...RELEASE, settleMs: 3_600_000 }, quick: RELEASE });
     host.write('in/a', '1');

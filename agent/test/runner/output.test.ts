@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
+import { requireProgram } from '../../../test/support/system-packages.ts';
+import { processes } from '../../src/runner/launch/processes.ts';
 import { Masker } from '../../src/runner/output/masker.ts';
 import { stemOf } from '../../src/runner/run-files.ts';
-import { awaiting, type TestHost, withHost } from '../support/test-host.ts';
+import { awaiting, isAlive, type TestHost, until, withHost } from '../support/test-host.ts';
 
 describe("a step's output", () => {
   let host: TestHost;
@@ -19,6 +22,30 @@ describe("a step's output", () => {
 
   it('may be one byte more than a pipe holds', async () => {
     assert.equal((await host.output(await host.run('head -c 65537 /dev/zero'))).length, 65_537);
+  });
+
+  it('keeps what came before when a step opens /dev/stderr or /dev/stdout', async () => {
+    const run = await host.run('echo 1; echo 2 > /dev/stderr; echo 3 | tee /dev/stdout; echo 4 > /dev/fd/1; echo 5');
+    assert.equal(await host.output(run), '1\n2\n3\n3\n4\n5\n');
+  });
+
+  it('is whole at the end of a step that leaves a process behind, which can go on writing', async () => {
+    const run = await host.run(`(${awaiting('go')}; echo late) & head -c 500000 /dev/zero`);
+    assert.equal((await host.output(run)).length, 500_000);
+    host.write('go');
+    await until(async () => (await host.output(run, 1, -5)) === 'late\n');
+  });
+
+  it('goes on, and so does the step, when the process that copies it is killed', async () => {
+    const order = host.start(`echo $$; ${awaiting('go')}; echo after`);
+    await until(() => host.output(order));
+    const { session } = processes.find(Number(await host.output(order)))!;
+    const isCat = ({ pid }: { pid: number }) => execFileSync('ps', ['-o', 'comm=', '-p', `${pid},1`]).includes('cat\n');
+    const { pid } = processes.membersOf(session).find(isCat)!;
+    process.kill(pid, 'SIGKILL');
+    await until(() => !isAlive(pid));
+    host.write('go');
+    assert.match(await host.output(await host.ended(order)), /after\n$/);
   });
 
   it('is read by range, from either end, in bounded pieces however large it is', async () => {
@@ -85,6 +112,45 @@ describe("a step's output", () => {
       assert.equal(await host.output(order), '<');
       host.write('go');
       assert.equal(await host.output(await host.ended(order)), '<************> open');
+    });
+
+    for (const shell of ['sh', 'bash', 'zsh']) {
+      it(`is masked in each form in which ${shell} prints them`, async () => {
+        const program = shell === 'zsh' ? requireProgram(shell) : shell;
+        const values = ["QQ'ZZ", `'Q"Q$Z\\Z !#'`, 'Q\tQ\x01Z\x1bZ\x7f', "QQé'aZ€Z", 'QQ-Z\nZ-ZZ', 'QQ   ZZ', 'QQZZ'];
+        const prints = [
+          'set -x; : "$KEY" $KEY; COPY=$KEY; set +x; (set; export -p) | grep -aw -A1 KEY',
+          shell === 'sh' ? '' : 'set -x; [[ a == "$KEY" ]]; : "$(printf %q "$KEY")"; set +x; printf "%q\\n" "$KEY"',
+        ];
+        for (const [number, value] of values.entries()) {
+          host.write(`data/secrets/s${number}`, value);
+          for (const LC_ALL of ['C', 'C.UTF-8']) {
+            const given = { KEY: { secret: `s${number}` }, LC_ALL };
+            const output = await host.output(await host.run(prints.join('\n'), { shell: program, env: given }));
+            assert.match(output, /KEY=.{0,5}\*{4}/);
+            assert.doesNotMatch(output, /Q.{0,8}Q|Z.{0,8}Z/);
+          }
+        }
+      });
+    }
+
+    it('holds back half a quoted secret, and masks it in every range', async () => {
+      host.write('data/secrets/db.key', "it's'sésame$");
+      const [half, rest] = [String.raw`<$'it\'s\'s\30`, String.raw`3\251same$'>`];
+      host.write('half', half);
+      host.write('rest', rest);
+      const order = host.start(`cat half; ${awaiting('go')}; cat rest`, { env });
+      await until(() => host.output(order));
+      assert.equal(await host.output(order), "<$'");
+      host.write('go');
+      await host.ended(order);
+      for (let cut = 0; cut <= 26; cut++) {
+        assert.match((await host.output(order, 1, 0, cut)) + (await host.output(order, 1, cut)), /^<\$'\*+>$/);
+      }
+    });
+
+    it("leaves alone a text that only has a secret's letters", () => {
+      assert.equal(new Masker(['$$ab$$']).maskText("it's about '$$ab$$'"), "it's about '******'");
     });
 
     it('stays masked when the secret is changed', async () => {

@@ -3,6 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createLogger } from '@estafet/shared/logging';
+import { ordinaryOpenFiles } from '../../src/runner/launch/open-files.ts';
 import { processes, psTable } from '../../src/runner/launch/processes.ts';
 import { stepScript } from '../../src/runner/launch/script.ts';
 import { ShellLauncher } from '../../src/runner/launch/shell-launcher.ts';
@@ -91,8 +92,56 @@ describe('the processes of steps', () => {
       assert.deepEqual([(await host.ended(order)).codes, isAlive(pid)], [['S222', 'not-run'], false]);
     });
 
-    it('survive their own `kill 0`, with their status', async () => {
-      assert.deepEqual((await host.run('trap "" TERM; kill 0; exit 3')).codes, [3]);
+    for (const [how, run] of [
+      ['under timeout(1)', `timeout 60 ${STUBBORN}`],
+      ["by a shell's job control", `#!/bin/bash\nset -m\n${STUBBORN}`],
+      ['by a parent that has gone', `(timeout 60 ${STUBBORN.replace(' & wait', ' >/dev/null 2>&1 &')}); sleep 60`],
+    ]) {
+      it(`include those that were put in another group ${how}`, async () => {
+        const order = host.start(run);
+        const pid = await host.pidIn('pid');
+        const { session, group } = processes.find(pid)!;
+        assert.notEqual(group, session);
+        host.agent.cancel(order.runId);
+        assert.deepEqual([(await host.ended(order)).codes, processes.membersOf(session)], [['S222'], []]);
+      });
+    }
+
+    it('keep what they print as they go, and do not wait out the grace period', async () => {
+      host.open({ grace: 3_600_000 });
+      const order = host.start(`trap 'echo tidied; exit' TERM; touch began; ${awaiting('never')}`);
+      await host.appears('began');
+      host.agent.cancel(order.runId);
+      assert.match(await host.output(await host.ended(order)), /tidied\n$/);
+    });
+
+    it('never include one that an earlier job left in a group of its own', async () => {
+      await host.run('timeout 60 sleep 60 >/dev/null 2>&1 & echo $! > daemon');
+      const later = [1, 2, 3, 4].map((n) => host.start(`touch began${n}; sleep 30`));
+      for (const n of [1, 2, 3, 4]) await host.appears(`began${n}`);
+      for (const order of later) host.agent.cancel(order.runId);
+      for (const order of later) await host.ended(order);
+      assert.equal(isAlive(await host.pidIn('daemon')), true);
+    });
+
+    it('include a child that a TERM handler starts while the agent is away', async () => {
+      host.open({ grace: 30_000 });
+      const handler = `touch termed; ${awaiting('go')}; sleep 0.05; sleep 60 >/dev/null 2>&1 & echo $! > child; exit`;
+      const order = host.start(`trap '${handler}' TERM; echo $$ > pid; ${awaiting('never')}`);
+      const shell = await host.pidIn('pid');
+      const { session } = processes.find(shell)!;
+      host.agent.cancel(order.runId);
+      await host.appears('termed');
+      host.close();
+      host.write('go');
+      await until(() => !isAlive(shell));
+      assert.equal(isAlive(await host.pidIn('child')), true);
+      assert.deepEqual([(await host.ended(order)).codes, processes.membersOf(session)], [['S222'], []]);
+    });
+
+    it('survive their own `kill 0`, with their status and output', async () => {
+      const run = await host.run('trap "" TERM; kill 0; echo after; exit 3');
+      assert.deepEqual([run.codes, await host.output(run)], [[3], 'after\n']);
     });
   });
 
@@ -123,6 +172,34 @@ describe('the processes of steps', () => {
       const { codes, results } = await host.ended(order);
       assert.deepEqual([codes, results[0].endedAt! <= restartedAt], [[3, 0], true]);
     });
+
+    it('write their output meanwhile, however much it is', async () => {
+      const order = host.start(`touch began; ${awaiting('go')}; head -c 300000 /dev/zero; echo end > /dev/stderr`);
+      await host.appears('began');
+      host.close();
+      host.write('go');
+      await until(() => host.read(claimOf(order)).includes('exit'));
+      assert.equal((await host.output(await host.ended(order))).length, 300_004);
+    });
+
+    for (const isCancelled of [false, true]) {
+      it(`are ${isCancelled ? 'stopped' : 'seen to their end'} under a supervisor of release 1.0.0`, async () => {
+        const { order, supervisor } = await leaveRunning();
+        process.kill(-supervisor, 'SIGKILL');
+        await until(() => processes.membersOf(supervisor).length === 0);
+        // That supervisor is the parent of the step's shell, which writes straight to its file.
+        const program = 'trap : TERM; sh -c "$1" >>"${0%claim}out" 2>&1; echo "exit $$ $?" >>"$0"';
+        const step = `echo $$ > shell; timeout 60 sh -c 'touch began; ${awaiting('go')}'; exit 3`;
+        const pid = spawn('sh', ['-c', program, claimOf(order), step], { cwd: host.dir, detached: true }).pid!;
+        await host.appears('began');
+        host.write(claimOf(order), `claim ${pid} ${processes.find(pid)!.start} 0 - ${await host.pidIn('shell')}\n`);
+        host.open();
+        if (isCancelled) host.agent.cancel(order.runId);
+        else host.write('go');
+        assert.deepEqual((await host.ended(order)).codes, isCancelled ? ['S222', 'not-run'] : [3, 0]);
+        if (isCancelled) assert.deepEqual(processes.membersOf(pid), []);
+      });
+    }
 
     it('can be cancelled once adopted', async () => {
       const { order, supervisor } = await leaveRunning();
@@ -233,6 +310,19 @@ describe('the processes of steps', () => {
       host.close();
       await until(() => children().length === 0 && groups.every((group) => psTable.membersOf(group).length === 0));
     });
+  });
+
+  it('have the ordinary limit on open files, or the one that is set', async () => {
+    const [soft, hard] = (await host.output(await host.run('ulimit -Sn; ulimit -Hn'))).split('\n');
+    assert.equal(Number(soft), Math.min(ordinaryOpenFiles(), Number(hard) || Infinity));
+    host.open({ openFiles: 100 });
+    assert.equal(await host.output(await host.run('ulimit -Sn; ulimit -Hn')), `100\n${hard}\n`);
+  });
+
+  it('are found by ps in whichever group they are', async () => {
+    host.start(`timeout 60 ${STUBBORN}`);
+    const pid = await host.pidIn('pid');
+    assert.equal(psTable.find(pid)!.session, processes.find(pid)!.session);
   });
 
   it('look the same through ps as through /proc, where a zombie is no process', async () => {

@@ -164,10 +164,11 @@ describe('steps', () => {
       chmodSync(host.dir, 0o755);
       host.write('data/secrets/key', 'hush-hush');
       host.open({ users: ['nobody', 'no-such-user'] });
-      const script = 'echo "$(id -un) $USER ${#KEY}" >>/dev/stdout; kill -SEGV $$';
+      const script = 'echo "$(id -un) $USER ${#KEY}" >/dev/stdout; kill -SEGV $$';
       const run = await host.run(script, { user: 'nobody', env: { KEY: { secret: 'key' } } });
       if (process.getuid?.() !== 0) return assert.match(run.end.reason, /must run as root/);
       assert.deepEqual([run.codes, (await host.output(run)).split('\n')[0]], [['S0C4'], 'nobody nobody 9']);
+      assert.equal(await host.output(await host.run('#!/bin/bash\nid -un', { user: 'nobody' })), 'nobody\n');
       assert.match((await host.run('true', { user: 'no-such-user' })).end.reason, /no account "no-such-user"/);
     });
   });

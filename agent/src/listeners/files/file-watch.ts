@@ -14,13 +14,17 @@ import { LONGEST_REST_MS, type Prospect, REST_FACTOR, Vigil } from '../vigil.ts'
 import { inBatches } from './batches.ts';
 import { Claims } from './claims.ts';
 import { walkGlob } from './glob.ts';
-import { sight, type Sighting } from './sighting.ts';
+import { changeTimeOf, sight, type Sighting } from './sighting.ts';
 import { findWriters, type Suspect } from './writers.ts';
 
 /** What the controller has been told of a file. */
 interface Told {
   /** The version at which the file came to rest, if it has. */
   rested?: string;
+  /** The version that was reported, if that is not `rested`. */
+  reported?: string;
+  /** The name that it was reported under, if that is not its own. */
+  alias?: string;
 }
 
 /** A file that has not come to rest, and since when it has been unchanged, on the monotonic clock. */
@@ -30,6 +34,7 @@ type Restless = Sighting & Suspect & { since: number };
 const OPEN_POLL_MS = 250;
 const STALLED_POLL_MS = 500;
 const TOO_MANY = `More than ${LISTENER_LIMITS.files} files match. New ones wait until old ones are moved away.`;
+const ALIASED = "The file's name holds a secret or is not UTF-8. Only jobs of this system are given its true name.";
 
 export const FILE_PREFIX = 'file:';
 
@@ -74,6 +79,15 @@ export class FileWatch {
   stepEnded(step: StepOutput): void {
     this.#claims?.end(step);
     this.#vigil.wake(0);
+  }
+
+  /** Repeats what the controller has been told. It does nothing about a version that it knows. */
+  reportAgain(): void {
+    const files = [...this.#told].flatMap(([path, { rested, reported = rested, alias = path }]) =>
+      reported === undefined ? [] : [{ name: alias, version: reported }],
+    );
+    files.sort((a, b) => changeTimeOf(a.version) - changeTimeOf(b.version));
+    for (const { name, version } of files) this.#report(name, version);
   }
 
   stop(): void {
@@ -160,18 +174,28 @@ export class FileWatch {
     for (const [index, { path, version }] of closed.entries()) {
       if (!unchanged[index] || this.#claims?.hold(path)) continue;
       if (this.listener.on === 'release') this.#tell(path, version);
-      this.#remember(path, { rested: version });
+      const { reported, alias } = this.#told.get(path) ?? {};
+      this.#remember(path, { rested: version, reported: reported === version ? undefined : reported, alias });
       this.#restless.delete(path);
     }
   }
 
   #tell(path: string, version: string | null): void {
-    const { spool, clock } = this.#services;
-    spool.append({ type: 'file', at: clock.now(), key: this.listener.key, path, version });
+    const told = this.#told.get(path);
+    const name = told ? (told.alias ?? path) : this.#services.nameOf(path);
+    this.#report(name, version);
     if (version === null) {
       this.#told.delete(path);
-      spool.remove(this.#prefix + path);
-    } else if (this.listener.on === 'access') this.#remember(path, {});
+      return this.#services.spool.remove(this.#prefix + path);
+    }
+    const alias = name === path ? undefined : name;
+    if (alias !== undefined && !told) this.#services.problems.mention(alias, ALIASED);
+    this.#remember(path, { reported: version, alias });
+  }
+
+  #report(path: string, version: string | null): void {
+    const { spool, clock } = this.#services;
+    spool.append({ type: 'file', at: clock.now(), key: this.listener.key, path, version });
   }
 
   #remember(path: string, told: Told): void {

@@ -46,6 +46,10 @@ export class FileWatches implements OutputObserver {
     for (const watch of this.#following(step)) watch.stepEnded(step);
   }
 
+  reportAgain(): void {
+    for (const watch of this.#watches.values()) watch.reportAgain();
+  }
+
   stop(): void {
     for (const watch of this.#watches.values()) watch.stop();
   }

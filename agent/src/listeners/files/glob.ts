@@ -3,6 +3,7 @@ import type { Dirent } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, sep } from 'node:path';
 import { isPattern, matchesWildcards } from '@estafet/shared/names';
+import { textOfName, withRawBytes } from '../../runner/raw-text.ts';
 import { unlessAbsent } from '../absence.ts';
 
 export interface Walker {
@@ -21,9 +22,10 @@ export async function walkGlob(glob: string, workdir: string, walker: Walker): P
     if (!isPattern(part)) return walk(join(folder, part), rest);
     if (part === '**') await walk(folder, rest);
     for (const entry of await entriesOf(folder, walker)) {
+      const name = textOfName(entry.name);
       // As in a shell. Uploads under way and what a restart has set aside have such names.
-      if ((entry.name.startsWith('.') && !part.startsWith('.')) || !matchesWildcards(part, entry.name)) continue;
-      const path = join(folder, entry.name);
+      if ((name.startsWith('.') && !part.startsWith('.')) || !matchesWildcards(part, name)) continue;
+      const path = join(folder, name);
       if (rest.length === 0) found.add(path);
       else if (part !== '**' && !entry.isFile()) await walk(path, rest);
       // `**` follows no link, which could lead in a circle.
@@ -41,9 +43,10 @@ function partsOf(glob: string): string[] {
   return parts.at(-1) === '**' ? [...parts, '*'] : parts;
 }
 
-async function entriesOf(folder: string, walker: Walker): Promise<Dirent[]> {
+async function entriesOf(folder: string, walker: Walker): Promise<Dirent<Buffer>[]> {
   try {
-    return (await readdir(folder, { withFileTypes: true }).catch(unlessAbsent)) ?? [];
+    const reading = readdir(withRawBytes(folder), { withFileTypes: true, encoding: 'buffer' });
+    return (await reading.catch(unlessAbsent)) ?? [];
   } catch (error) {
     walker.fail(folder, error);
     return [];

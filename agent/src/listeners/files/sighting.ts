@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { withRawBytes } from '../../runner/raw-text.ts';
 import { unlessAbsent } from '../absence.ts';
 
 /** A plain file as it was at one moment. */
@@ -13,8 +14,12 @@ export interface Sighting {
 }
 
 export async function sight(path: string): Promise<Sighting | undefined> {
-  const stats = await stat(path, { bigint: true }).catch(unlessAbsent);
+  const stats = await stat(withRawBytes(path), { bigint: true }).catch(unlessAbsent);
   if (!stats?.isFile()) return undefined;
   const [version, identity] = [`${stats.size}@${stats.mtimeNs}`, `${stats.dev}:${stats.ino}`];
   return { version, identity, stamp: `${version} ${identity} ${stats.ctimeNs}`, changedAt: Number(stats.mtimeMs) };
+}
+
+export function changeTimeOf(version: string): number {
+  return Number(version.slice(version.indexOf('@') + 1));
 }

@@ -5,6 +5,7 @@ import { realpath } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { errnoOf } from '@estafet/shared/errors';
+import { withRawBytes } from '../../runner/raw-text.ts';
 import { inBatches } from './batches.ts';
 import { sight } from './sighting.ts';
 
@@ -26,7 +27,9 @@ export async function findWriters(suspects: readonly Suspect[]): Promise<void> {
     sought.set(suspect.identity, [...(sought.get(suspect.identity) ?? []), suspect]);
   }
   if (sought.size === 0) return;
-  const realPaths = await inBatches([...sought.values()].flat(), ({ path }) => realpath(path).catch(() => path));
+  const realPaths = await inBatches([...sought.values()].flat(), ({ path }) =>
+    realpath(withRawBytes(path)).catch(() => path),
+  );
   const names = new Set(realPaths.map((path) => basename(path)));
   let count = 0;
   for (const descriptor of allDescriptors()) {
