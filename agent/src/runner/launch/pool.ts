@@ -37,19 +37,20 @@ export class Pool {
   /** Takes back a supervisor whose step has exited. */
   release(supervisor: Supervisor): void {
     // Not yet: the step's end is committed and sent first.
-    setTimeout(() => {
-      if (!this.#isClosed && supervisor.warm()) this.#add(supervisor);
-      else {
-        supervisor.retire();
-        this.#topUp.refresh();
-      }
-    });
+    setTimeout(() => void this.#reuse(supervisor));
   }
 
   close(): void {
     this.#isClosed = true;
     this.#takers.length = 0;
     this.#retireBeyond(0);
+  }
+
+  async #reuse(supervisor: Supervisor): Promise<void> {
+    const isFree = await supervisor.closePipe();
+    if (isFree && !this.#isClosed && supervisor.warm()) return this.#add(supervisor);
+    supervisor.retire();
+    this.#topUp.refresh();
   }
 
   #add(supervisor: Supervisor): void {

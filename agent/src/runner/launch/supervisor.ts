@@ -22,21 +22,28 @@ export interface SupervisorOptions {
 }
 
 const SIGNALS = 'HUP INT QUIT TERM USR1 USR2 ALRM PIPE';
-const [EXITED, FREE] = ['e', 'f'];
+/** A supervisor tells the agent these, and the pid of each cat, a line each. */
+const [EXITED, FREE] = ['exited', 'free'];
 
 // The shell runs in the foreground, and here signals are caught, not ignored, so that the step inherits none as ignored.
+// The pipe is kept open until the agent says: the exits that its closing sets off would delay the news of the end.
 const RUN_STEP = `trap : ${SIGNALS}
     ${SHELL} -s 3<&- 4>&-
     status=$?
-    exec >&4
     read -r claim <&3 || exit
     [ -s "$claim" ] && echo "exit $$ $status" >>"$claim"
-    echo ${EXITED}`;
+    echo ${EXITED} >&4
+    read -r close`;
 
 // The first line names the file. A cat that meets a full disk, or is killed, is followed by another: the step loses
 // some output, and must not die of SIGPIPE.
-const COPY_OUTPUT = `read -r output && exec >>"$output" 3<&- 4>&- || exit
-    until cat; do case $? in 126 | 127) exit; esac; done`;
+const COPY_OUTPUT = `read -r output && exec >>"$output" 3<&0 || exit
+    while :; do
+      cat <&3 3<&- 4>&- &
+      echo $! >&4
+      wait $!
+      case $? in 0 | 126 | 127) exit; esac
+    done`;
 
 // The supervisor of a stopped step stays until an agent kills it, as proof that the session is still the step's.
 const STAY_IF_STOPPED = `{
@@ -65,6 +72,8 @@ ${STAY_IF_STOPPED}`;
 
 /** Over a longer time pids may have come full circle; and beside a longer step, a new supervisor costs nothing. */
 const LONGEST_REUSABLE_STEP_MS = 1000;
+/** After this, the pipe is taken to be held by a process that the step left behind. */
+const FREE_WITHIN_MS = 50;
 
 export class Supervisor {
   readonly session: Session;
@@ -73,6 +82,8 @@ export class Supervisor {
   #onDone?: () => void;
   #onFree?: () => void;
   #isFree = false;
+  #isPipeClosed = false;
+  #catPid?: number;
   #began?: { at: number; lastPid: number | undefined };
   #isRetired = false;
 
@@ -94,11 +105,12 @@ export class Supervisor {
     this.session = { pid: child.pid, start };
     this.#child = child;
     this.#orders = child.stdio[3] as Writable;
-    child.stdout?.on('data', (notices: Buffer) => {
-      this.#isFree ||= notices.includes(FREE);
-      this.#finish();
-      if (this.#isFree) this.#onFree?.();
-    });
+    // Each line is one short write, so none is split.
+    child.stdout?.on('data', (lines: Buffer) =>
+      String(lines)
+        .match(/.+/g)
+        ?.forEach((line) => this.#hear(line)),
+    );
     child.on('exit', () => {
       this.retire();
       this.#finish();
@@ -112,7 +124,7 @@ export class Supervisor {
 
   /** Calls back when the shell has exited or the supervisor has died. The claim file says what happened. */
   run(claimName: string, script: string, onDone: () => void): void {
-    [this.#onDone, this.#isFree] = [onDone, false];
+    [this.#onDone, this.#isFree, this.#isPipeClosed, this.#catPid] = [onDone, false, false, undefined];
     this.#began = { at: performance.now(), lastPid: lastPid() };
     // In this order, so that no step can begin whose supervisor does not know where its status goes.
     // The name goes twice: to the subshell that writes the status, and to the supervisor itself.
@@ -120,11 +132,18 @@ export class Supervisor {
     this.#child.stdin?.write(withRawBytes(script));
   }
 
-  /** Whether all of the step's output is copied within this time. It is not while a process of the step keeps the pipe. */
-  becomesFree(withinMs: number): Promise<boolean> {
+  /** Whether all that has been written so far is seen to be in the file: cat sleeps only when the pipe is empty. */
+  hasCopiedOutput(): boolean {
+    return this.#catPid !== undefined && processes.find(this.#catPid)?.isAsleep === true;
+  }
+
+  /** After a step's exit. Resolves with whether the copying ended in time, as it does unless a process keeps the pipe. */
+  closePipe(): Promise<boolean> {
     if (this.#isFree || this.#isRetired) return Promise.resolve(this.#isFree);
+    if (!this.#isPipeClosed) this.#child.stdin?.write('\n');
+    this.#isPipeClosed = true;
     return new Promise((resolve) => {
-      const timer = setTimeout(() => resolve(false), withinMs);
+      const timer = setTimeout(() => resolve(false), FREE_WITHIN_MS);
       this.#onFree = () => {
         clearTimeout(timer);
         resolve(this.#isFree);
@@ -146,6 +165,13 @@ export class Supervisor {
     this.#isRetired = true;
     for (const stream of this.#child.stdio) stream?.destroy();
     this.#child.unref();
+  }
+
+  #hear(notice: string): void {
+    if (notice !== EXITED && notice !== FREE) return void (this.#catPid = Number(notice));
+    this.#isFree = notice === FREE;
+    this.#finish();
+    if (this.#isFree) this.#onFree?.();
   }
 
   #finish(): void {

@@ -25,8 +25,6 @@ export interface Surroundings {
 
 /** For a step that is not this agent's child, whose supervisor's death nothing announces. */
 const POLL_MS = 1000;
-/** After this, the pipe is taken to be held by a process that the step left behind. */
-const FREE_WITHIN_MS = 50;
 
 export class WatchedStep implements StepProcess {
   timing: Timing;
@@ -115,7 +113,8 @@ export class WatchedStep implements StepProcess {
   }
 
   async #release(supervisor: Supervisor, holder: Holder, signal: AbortSignal): Promise<void> {
-    if (!(await supervisor.becomesFree(FREE_WITHIN_MS))) return outputCopied(holder, signal);
+    const isCopied = supervisor.hasCopiedOutput() || (await supervisor.closePipe());
+    if (!isCopied) await outputCopied(holder, signal);
     this.#supervisor = undefined;
     this.#surroundings.pool.release(supervisor);
   }
