@@ -41,7 +41,7 @@ describe("a step's output", () => {
     await until(() => host.output(order));
     const { session } = processes.find(Number(await host.output(order)))!;
     const isCat = ({ pid }: { pid: number }) => execFileSync('ps', ['-o', 'comm=', '-p', `${pid},1`]).includes('cat\n');
-    const { pid } = processes.membersOf(session).find(isCat)!;
+    const { pid } = processes.list().find((one) => processes.find(one.parent)?.parent === session && isCat(one))!;
     process.kill(pid, 'SIGKILL');
     await until(() => !isAlive(pid));
     host.write('go');

@@ -45,10 +45,11 @@ export async function endSession(
   for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
     await sleep(pauseMs);
     if (signal?.aborted) return;
+    const all = processes.list();
     // By group as well, since ps cannot tell the session of an orphan.
-    members = processes.list().filter((entry) => entry.session === session.pid || groups.has(entry.group));
-    const own = supervisorIn(members, step);
-    const isOver = own.length === members.length && own.every(({ isAsleep }) => isAsleep);
+    members = all.filter((entry) => entry.session === session.pid || groups.has(entry.group));
+    const own = supervisorIn(all, step);
+    const isOver = members.every((entry) => own.includes(entry)) && own.every(({ isAsleep }) => isAsleep);
     // Also the groups that look empty now: a process that forks and exits can slip past a listing, but not past this.
     if (isOver || performance.now() >= killAt) {
       for (const group of new Set([...groups, ...groupsOf(members)])) signalGroup(group, 'SIGKILL');
@@ -66,7 +67,7 @@ export async function outputCopied(step: StepSession, signal: AbortSignal): Prom
   const until = performance.now() + AGENT_LIMITS.outputCopyMs;
   for (let pauseMs = FIRST_PAUSE_MS; !signal.aborted; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
     if (processes.find(step.session.pid)?.start !== step.session.start || performance.now() >= until) return;
-    if (supervisorIn(processes.membersOf(step.session.pid), step).every(({ isAsleep }) => isAsleep)) return;
+    if (supervisorIn(processes.list(), step).every(({ isAsleep }) => isAsleep)) return;
     await sleep(pauseMs);
   }
 }
@@ -85,8 +86,8 @@ function groupsOf(members: readonly LiveProcess[]): Set<number> {
 }
 
 /** The supervisor, and the processes that it runs for its own purposes. */
-function supervisorIn(members: readonly LiveProcess[], { session, shellPid }: StepSession): LiveProcess[] {
-  const own = members.filter(({ pid }) => pid === session.pid);
-  for (const { pid } of own) own.push(...members.filter((entry) => entry.parent === pid && entry.pid !== shellPid));
+function supervisorIn(all: readonly LiveProcess[], { session, shellPid }: StepSession): LiveProcess[] {
+  const own = all.filter(({ pid }) => pid === session.pid);
+  for (const { pid } of own) own.push(...all.filter((entry) => entry.parent === pid && entry.pid !== shellPid));
   return own;
 }

@@ -11,7 +11,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
 import { withRawBytes } from '../raw-text.ts';
 import { lastPid, leftNothingIn, processes } from './processes.ts';
-import { SHELL } from './script.ts';
+import { quote, SHELL } from './script.ts';
 import type { Session } from './session.ts';
 
 export interface SupervisorOptions {
@@ -36,7 +36,8 @@ const RUN_STEP = `trap : ${SIGNALS}
     read -r close`;
 
 // The first line names the file. A cat that meets a full disk, or is killed, is followed by another: the step loses
-// some output, and must not die of SIGPIPE.
+// some output, and must not die of SIGPIPE. Where the host has setsid(1), this runs in a session of its own, so that
+// a KILL to the step's group does not take the step's last words with it.
 const COPY_OUTPUT = `read -r output && exec >>"$output" 3<&0 || exit
     while :; do
       cat <&3 3<&- 4>&- &
@@ -57,13 +58,12 @@ const STAY_IF_STOPPED = `{
 const PROGRAM = `trap '' ${SIGNALS}
 ulimit -S -n "$1"
 PATH=/bin:/usr/bin:$2
+command -v setsid >/dev/null && setsid=setsid
 exec 4>&1
 while :; do
   {
     ${RUN_STEP}
-  } | {
-    ${COPY_OUTPUT}
-  }
+  } | PATH=$PATH $setsid ${SHELL} -c ${quote(COPY_OUTPUT)} estafet-output
   echo ${FREE}
   read -r claim <&3 || exit
   read -r order <&3 && [ "$order" = again ] || break
