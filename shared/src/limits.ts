@@ -34,6 +34,8 @@ export const AGENT_LIMITS = {
 
 /** Where a doctor begins to warn. */
 export const DOCTOR_LIMITS = {
+  /** How long it warns after the controller's clock was set back. */
+  setBackMs: 7 * 24 * 60 * MINUTE,
   /** Free space below which a disk is low. */
   lowDiskBytes: 2 ** 30,
   /** Free space below which a disk is full. */
@@ -90,6 +92,8 @@ export const ENGINE_LIMITS = {
   waitingStarts: 1000,
   /** A start that is noticed later than this counts as missed in an outage. */
   startGraceMs: MINUTE,
+  /** A larger jump of the controller's clock is reported, and takes schedules back with it. */
+  clockJumpMs: MINUTE,
   /** How long a finished cycle stays in memory. */
   lingerMs: MINUTE,
   /** How long an agent may be away before `agent-lost` is raised. */

@@ -10,7 +10,7 @@ import type { SiteFacts } from '../table/read.ts';
 import type { Call } from './call.ts';
 import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
 
-export type Reading = Pick<Study, 'sources' | 'renameTo' | 'withPlaces'>;
+export type Reading = Pick<Study, 'sources' | 'renameTo' | 'isCopy' | 'withPlaces'>;
 
 /** Below both of these, an ordinary read is over sooner than a thread would have started. */
 const SMALL_CHARACTERS = 64 * 1024;

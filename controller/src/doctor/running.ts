@@ -8,7 +8,10 @@ import { systemClock as clock } from '@estafet/shared/clock';
 import { type Check, checkSkew, failed, passed, warned } from '@estafet/shared/doctor';
 import { messageOf } from '@estafet/shared/errors';
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
+import type { Instant } from '@estafet/shared/time/types';
 import { USERS } from '../access/records.ts';
+import type { State } from '../engine/state/state.ts';
+import { describeSetBack } from '../engine/time/clock.ts';
 import type { Keyring } from '../service/keyring.ts';
 import type { Service } from '../service/service.ts';
 import type { ControllerSettings } from '../service/settings.ts';
@@ -35,11 +38,19 @@ export async function examineRunning(
     ...ofOwnPort.filter(({ name }) => name !== 'clock'),
     ...ofOtherPorts.flat(),
     ...checkCertificates(settings, keyring.identity),
+    ...checkSetBack(service.state, service.options.clock.now()),
     ...checkZones(service.state, service.options.clock.now()),
     ...checkHolidays(service.state, service.options.clock.now()),
     await checkStrictSet(settings, service),
     ...(keyring.next ? [warned('key', change, 'Finish the change with "estafet certificate replace".')] : []),
   ];
+}
+
+function checkSetBack(state: State, now: Instant): Check[] {
+  const { setBack } = state.site;
+  if (!setBack || now - setBack.to > DOCTOR_LIMITS.setBackMs) return [];
+  const remedy = 'See that the clock is right now, and kept so. "estafet messages" names what was started meanwhile.';
+  return [warned('clock', describeSetBack(state, setBack), remedy)];
 }
 
 /** An admin can run any command anyway, so it matters only once there are operators. */

@@ -14,6 +14,7 @@ import { fireRule, followTimeRules } from './outside/rules.ts';
 import type { Facts } from './state/facts.ts';
 import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
 import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
+import { reviewSetBack } from './time/clock.ts';
 import { watchDeadlines } from './time/deadlines.ts';
 import { followSchedule } from './time/schedules.ts';
 
@@ -83,6 +84,7 @@ function* reviewTable(state: State, table: Table, now: Instant): Facts {
   if (!isLoaded(table)) return;
   const on = (part: string, look: Look<LoadedTable>): Facts =>
     guarded(state, { table: table.record.name, part }, look(state, table, now), now);
+  yield* reviewSetBack(table, now);
   yield* on('The queue of starts', openWaitingStarts);
   yield* on('The schedule', followSchedule);
   yield* on('Every rule on a time of day', followTimeRules);

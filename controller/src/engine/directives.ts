@@ -94,10 +94,8 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
   const cycleTime = cycleTimes.get(cycle) ?? formatInstant(head.plannedAt, almanac.timezone).slice(11, 16);
   cycleTimes.set(cycle, cycleTime);
   // Only what was heard before the first run counts, so that every run sees the same values.
-  const firstOrderedAt = record.runs[0]?.orderedAt ?? Infinity;
-  const heard = Object.values(record.heard ?? {}).filter(({ at }) => at <= firstOrderedAt);
-  const values = heard
-    .sort((a, b) => a.at - b.at)
+  const values = Object.values(record.heard ?? {})
+    .filter(({ isLate }) => !isLate)
     .reduce((all, each) => ({ ...all, ...each.values }), head.values ?? {});
   const occasion = { orderId: orderIdOf(state, work), run: earlier.length + 1, date: head.date, cycleTime, values };
   const order = required(orderFor(plan.table, workload, { ...occasion, calendar: almanac.calendar }), 'job to run');

@@ -19,6 +19,7 @@ import { cycleOf } from './state/lookup.ts';
 import { copyOf } from './state/snapshot.ts';
 import type { State } from './state/state.ts';
 import { recordOf } from './state/tracking.ts';
+import { clockSet } from './time/clock.ts';
 import { purge } from './time/retention.ts';
 
 export interface Decision {
@@ -115,6 +116,8 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
       return yield* lead(state, input, now);
     case 'tick':
       return;
+    case 'clock':
+      return yield* clockSet(state, now - input.byMs, now);
     case 'login':
       return yield* logIn(state, input.login, now);
     case 'logout':

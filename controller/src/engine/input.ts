@@ -48,6 +48,8 @@ export type Input =
   | ({ type: 'led' } & TermStart)
   /** The time that `nextDue` gave has come. */
   | { type: 'tick' }
+  /** The clock has been set, or has jumped for another cause. */
+  | { type: 'clock'; byMs: number }
   | { type: 'login'; login: Login }
   | { type: 'logout'; system: string }
   /** Without a cause, the agent can work again. */

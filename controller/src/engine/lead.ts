@@ -8,6 +8,7 @@ import { MESSAGE, post } from './messages.ts';
 import type { Facts } from './state/facts.ts';
 import type { State } from './state/state.ts';
 import { reconsider } from './state/tracking.ts';
+import { clockSet, latestTimeOf } from './time/clock.ts';
 
 export function* lead(state: State, input: TermStart, now: Instant): Facts {
   const { site, timezone, restored, hasLostWrites, faults = [], dropped = [] } = input;
@@ -15,6 +16,8 @@ export function* lead(state: State, input: TermStart, now: Instant): Facts {
   if (state.site.id === '' || state.site.timezone !== timezone) {
     yield { type: 'site-named', id: state.site.id || site, timezone };
   }
+  const latest = latestTimeOf(state);
+  if (latest > now) yield* clockSet(state, latest, now);
   if (restored !== undefined) yield* losePast(state, `the store was restored from a backup of ${restored}`, now);
   else if (hasLostWrites) yield* losePast(state, 'the store has lost its newest commits', now);
   if (dropped.length > 0) {
@@ -29,6 +32,7 @@ export function* lead(state: State, input: TermStart, now: Instant): Facts {
     agenda.systems.add(system);
   }
   for (const cycle of state.cycles.values()) {
+    cycle.isInherited = true;
     reconsider(state, cycle);
     agenda.outsides.add(cycle);
     agenda.deadlines.add(cycle);

@@ -45,6 +45,8 @@ export const MESSAGE = {
   commandDone: 'EST501I',
   restored: 'EST502A',
   storeMended: 'EST503W',
+  clockAhead: 'EST504W',
+  clockBack: 'EST505W',
 } as const satisfies Record<AlertKind, string> & Record<string, string>;
 
 export interface Subject {

@@ -55,6 +55,12 @@ export const ROUTES = {
   diffTable: ask(`${TABLE}/diff`, 'Compare two versions, or a version and a file'),
   rollbackTable: change('POST', `${TABLE}/rollback`, 'admin', 'Load an earlier version again'),
   copyTable: change('POST', `${TABLE}/copy`, 'admin', 'Load a table under another name'),
+  renameTable: change(
+    'POST',
+    `${TABLE}/rename`,
+    'admin',
+    'Give a table another name, keeping its history and schedule',
+  ),
   deleteTable: change('DELETE', TABLE, 'admin', 'Unload a table, keeping its history'),
   useTable: change('POST', `${TABLE}/use`, 'operator', 'Make it the table that SCD commands act on'),
   applyTable: change('POST', `${TABLE}/apply`, 'admin', 'Give a cycle the loaded version, for work still to run'),

@@ -80,7 +80,14 @@ export const SCHEMAS = {
   tables: operation({}, z.object({ tables: z.array(site.tableView) })),
   table: operation({ ...table, version: version.optional() }, tables.tableDetail),
   checkTables: operation({ sources }, findings),
-  loadTables: operation({ sources, ...tentative }, tables.loading),
+  loadTables: operation(
+    {
+      sources,
+      replaces: name.optional().describe('Refuse the load unless it is a new version of this table'),
+      ...tentative,
+    },
+    tables.loading,
+  ),
   tableVersions: operation({ ...table, ...paging }, page(tables.tableVersion)),
   diffTable: operation(
     { ...table, from: version.optional(), to: version.optional(), source: tables.source.optional() },
@@ -88,6 +95,7 @@ export const SCHEMAS = {
   ),
   rollbackTable: operation({ ...table, version: version.optional(), ...tentative }, tables.loading),
   copyTable: operation({ ...table, to: name, ...tentative }, tables.loading),
+  renameTable: operation({ ...table, to: name, ...tentative }, tables.loading),
   deleteTable: operation({ ...table, ...tentative }, change),
   useTable: operation({ ...table, ...audited }, change),
   applyTable: operation({ ...cycleAddress, ...tentative }, change),

@@ -18,6 +18,7 @@ const NAMED_WORKLOADS = 500;
 const PARTS: Partial<Record<Fact['type'], SitePart[]>> = {
   'table-loaded': ['tables', 'resources', 'agents'],
   'table-deleted': ['tables'],
+  'clock-set': ['tables'],
   'table-flagged': ['tables'],
   'table-chosen': ['tables'],
   'start-queued': ['tables'],

@@ -22,6 +22,8 @@ import { Snapshots } from './snapshots.ts';
 
 /** The wall clock may be set, or the host suspended, under a long timer. */
 const LONGEST_SLEEP_MS = 1000;
+/** Less than this can be the moment between the readings of the two clocks. */
+const LEAST_JUMP_MS = 100;
 
 export interface LeaderOptions {
   store: Store;
@@ -53,6 +55,8 @@ export class Leader {
   readonly #fetching = new Set<string>();
   #alarm: { at: Instant; callOff: () => void } | undefined;
   #listenersPushed: unknown;
+  /** Of the wall clock from the monotonic one, when both were last read. */
+  #clockOffset: number | undefined;
 
   constructor(options: LeaderOptions) {
     const { store, term, replica, clock, log } = options;
@@ -148,8 +152,19 @@ export class Leader {
     this.end(`It met a fault of its own: ${messageOf(error)}`, error);
   }
 
-  #decide(input: Input): Decision {
-    const decision = decide(this.state, input, this.#options.clock.now());
+  /** If the clock has jumped, the engine hears of that before it is given the new time. */
+  #now(): Instant {
+    const { clock } = this.#options;
+    const now = clock.now();
+    const offset = now - clock.monotonic();
+    const byMs = Math.round(offset - (this.#clockOffset ?? offset));
+    this.#clockOffset = offset;
+    if (Math.abs(byMs) >= LEAST_JUMP_MS) this.#decide({ type: 'clock', byMs }, now);
+    return now;
+  }
+
+  #decide(input: Input, now = this.#now()): Decision {
+    const decision = decide(this.state, input, now);
     if (decision.journal.length > 0 || decision.directives.length > 0) {
       this.journal.record(decision);
       for (const record of decision.retired) this.documents.put(CYCLES, record.id, record);
@@ -182,7 +197,8 @@ export class Leader {
   }
 
   #tickIfDue(): void {
-    if ((nextDue(this.state) ?? Infinity) <= this.#options.clock.now()) this.#decide({ type: 'tick' });
+    const now = this.#now();
+    if ((nextDue(this.state) ?? Infinity) <= now) this.#decide({ type: 'tick' }, now);
   }
 
   #setAlarm(): void {

@@ -30,8 +30,12 @@ const REMOVALS_PER_COMMIT = 500;
 export function retainer(retention: Retention, clock: Clock, log: Logger): Observer {
   async function keepPurging(leader: Leader): Promise<void> {
     const { signal } = leader;
+    let before = clock.now();
     for (await pause(clock, FIRST_AFTER_MS, signal); !signal.aborted; await pause(clock, EVERY_MS, signal)) {
-      await purge(leader, retention, clock.now()).catch((error: unknown) => {
+      // A clock that is far ahead for a moment must not cost the history.
+      const now = Math.min(clock.now(), before + DAY_MS);
+      before = clock.now();
+      await purge(leader, retention, now).catch((error: unknown) => {
         if (!signal.aborted) log.warn(`Old history could not be removed. ${messageOf(error)}`);
       });
     }

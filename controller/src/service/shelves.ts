@@ -4,6 +4,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Loader } from '../access/records.ts';
 import type { Archive } from '../engine/input.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
+import { tableOfCycle } from '../engine/state/lookup.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State } from '../engine/state/state.ts';
 import type { AuditEntry } from '../operations/shapes/access.ts';
@@ -18,6 +19,8 @@ export interface VersionRecord {
   /** Whose rights its console lines have. Release 1.0.0 stored none. */
   loader?: Loader;
   reason: string | null;
+  /** The table has been renamed since, and its source has another name. */
+  isRenamed?: boolean;
   workloads: number;
 }
 
@@ -58,12 +61,16 @@ export async function readDefinition(
   table: string,
   version: number,
 ): Promise<TableDefinition | undefined> {
-  const plan = state.tables.get(fold(table))?.plan;
-  return plan?.version === version ? plan.table : documents.get(DEFINITIONS, versionKey(table, version));
+  const { plan, record } = state.tables.get(fold(table)) ?? {};
+  if (plan?.version === version) return plan.table;
+  const stored = await documents.get(DEFINITIONS, versionKey(table, version));
+  // It may be from before the table was renamed.
+  return stored && { ...stored, name: record?.name ?? stored.name };
 }
 
 export async function readArchive(documents: Documents, state: State, id: string): Promise<Archive | undefined> {
-  const record = await documents.get(CYCLES, id);
+  const stored = await documents.get(CYCLES, id);
+  const record = stored && { ...stored, table: tableOfCycle(state, id)?.record.name ?? stored.table };
   const table = record && (await readDefinition(documents, state, record.table, record.version));
   return record && table && { record, table };
 }

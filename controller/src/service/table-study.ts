@@ -1,5 +1,6 @@
 // All the slow work of loading tables, as one function of plain data, so that it can be done on another thread.
 import { createHash } from 'node:crypto';
+import { isAbsolute } from 'node:path';
 import type { Place } from '@estafet/shared/documents/outline';
 import type { Finding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
@@ -13,8 +14,9 @@ import { packed } from './packing.ts';
 
 export interface Study {
   sources: TableSource[];
-  /** For a copy. */
   renameTo?: string;
+  /** A copy does not come from its original's file. */
+  isCopy?: boolean;
   /** The tables lose their schedules. */
   isUnscheduled?: boolean;
   withPlaces?: boolean;
@@ -32,6 +34,8 @@ export interface StudiedTable {
   packedDefinition: string;
   packedSource: string;
   digest: string;
+  /** Where it has a whole path. */
+  file?: string;
   /** From the version that is loaded. */
   changes: string[];
   /** Where each workload is written, if that was asked for. */
@@ -48,8 +52,11 @@ const CHANGES_LISTED = 1000;
 const WORKLOADS_PER_TEXT = 500;
 
 export async function studyTables(study: Study): Promise<Findings> {
-  const { sources, renameTo, isUnscheduled, withPlaces, ...context } = study;
-  const named = renameTo === undefined ? sources : sources.map((source) => renameSource(source, renameTo));
+  const { sources, renameTo, isCopy, isUnscheduled, withPlaces, ...context } = study;
+  const named =
+    renameTo === undefined
+      ? sources
+      : sources.map((source) => ({ ...renameSource(source, renameTo), ...(!isCopy && { file: source.file }) }));
   const { tables, findings } = await readTables(named, context);
   const studied = tables.map(({ table, source, placeOf }): StudiedTable => {
     const { workloads, ...head } = isUnscheduled ? { ...table, schedule: [] } : table;
@@ -60,7 +67,8 @@ export async function studyTables(study: Study): Promise<Findings> {
     const changes = before ? changesBetween(before, table) : [];
     const places = withPlaces ? new Map(table.workloads.map(({ name }) => [name, placeOf(name)])) : undefined;
     const stored = { packedDefinition: packed(definitionText), packedSource: packed(JSON.stringify(source)) };
-    return { name: table.name, headText, workloadTexts, ...stored, digest, changes, places };
+    const file = isAbsolute(source.file) ? source.file : undefined;
+    return { name: table.name, file, headText, workloadTexts, ...stored, digest, changes, places };
   });
   return { tables: studied, findings };
 }

@@ -140,6 +140,8 @@ export interface TableDefinition {
   calendar: Calendar | string;
   schedule: ScheduleEntry[];
   catchUp: 'last' | 'all' | 'none';
+  /** Set where `last` is written out, and not merely the default. */
+  isCatchUpStated?: boolean;
   overlap: 'wait' | 'allow' | 'skip';
   deadline?: Deadline;
   env: Env;

@@ -14,6 +14,7 @@ const WRITTEN_KEYS: Record<string, string> = {
   timeoutMs: 'timeout',
   durationMs: 'duration',
   exceptions: 'exception',
+  isCatchUpStated: 'catchUp',
 };
 
 export interface ListDiff {

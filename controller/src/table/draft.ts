@@ -76,6 +76,7 @@ export async function draftTable(
         : await buildCalendar(calendar, ['calendar'], { source, document, today }),
     schedule: head.schedule ?? [],
     catchUp: head.catchUp ?? 'last',
+    ...(head.catchUp === 'last' && { isCatchUpStated: true }),
     overlap: head.overlap ?? 'wait',
     deadline: head.deadline,
     env: head.env ?? {},

@@ -13,6 +13,7 @@ import { findWork, type LoadedTable, loadedTables } from '../engine/state/lookup
 import type { Cycle, State, Work } from '../engine/state/state.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
+import { describeSetBack } from '../engine/time/clock.ts';
 import type { Attention } from '../operations/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
@@ -60,6 +61,9 @@ function* siteItems(state: State, now: Instant): Generator<Item> {
   const { submissionOff, timezone } = state.site;
   if (submissionOff !== undefined)
     yield { kind: 'submission', at: now, text: `Nothing starts, because ${submissionOff}.` };
+  const { setBack } = state.site;
+  if (setBack && Math.abs(now - setBack.to) < MISS_SHOWN_MS)
+    yield { kind: 'missed', at: setBack.to, text: describeSetBack(state, setBack) };
   for (const { number, text, askedAt, system, cycle, workload, answer } of state.questions.values()) {
     if (answer !== undefined) continue;
     const table = state.cycles.get(cycle ?? '')?.head.table;
@@ -100,7 +104,7 @@ function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<
   for (const cycle of unfinishedCycles(table)) yield* cycleItems(state, cycle, now);
   for (const text of table.setAside?.values() ?? []) yield { kind: 'missed', at: now, text, table: name };
   if (waiting[0]) {
-    const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${overlapOf(table) ?? 'it cannot be opened'}.`;
+    const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${waiting[0].isPaused ? 'submission is off' : (overlapOf(table) ?? 'it cannot be opened')}.`;
     yield { kind: 'blocked', at: waiting[0].plannedAt, text, table: name };
   }
   const miss = misses.at(-1);

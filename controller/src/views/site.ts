@@ -4,7 +4,7 @@ import { businessDate, formatInstant } from '@estafet/shared/time/clock';
 import { describeSchedule } from '@estafet/shared/time/schedule';
 import type { Instant } from '@estafet/shared/time/types';
 import { resourceNames } from '../engine/commands/site.ts';
-import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
+import { isRouted, quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
 import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
@@ -12,7 +12,7 @@ import type { Plan } from '../engine/state/plan.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { medianMs } from '../engine/time/durations.ts';
-import { almanacOrDefault, upcomingOf } from '../engine/time/schedules.ts';
+import { almanacOrDefault, nextStartOf } from '../engine/time/schedules.ts';
 import type { CycleView } from '../operations/shapes/cycles.ts';
 import type { AgentView, MessageView, ResourceView, Status, TableView } from '../operations/shapes/site.ts';
 import type { Durations } from '../operations/shapes/tables.ts';
@@ -41,7 +41,7 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
     timezone,
     today,
     schedule: schedule.map(describeSchedule),
-    nextStart: timeIn(timezone, upcomingOf(state, table).start?.at),
+    nextStart: timeIn(timezone, nextStartOf(state, table)?.at),
     waitingStarts: waiting.length,
     loadedAt: formatInstant(loadedAt, timezone),
     loadedBy,
@@ -82,7 +82,7 @@ export function systemsNamedBy(plan: Plan): string[] {
 /** The gateway knows `lastError` and `link`. */
 export function agentViews(state: State): AgentView[] {
   const named = loadedTables(state).flatMap(({ plan }) => systemsNamedBy(plan).map((name) => systemOf(state, name)));
-  const added = [...state.systems.values()].filter(({ record }) => record.secretHash !== undefined);
+  const added = [...state.systems.values()].filter(({ record }) => record.secretHash !== undefined || isRouted(record));
   return [...new Set([...added, ...named])]
     .map(({ record, runs, lanes }) => ({
       system: record.name,

@@ -23,10 +23,10 @@ export function nextStart(schedule: ScheduleEntry[], almanac: Almanac, after: In
 }
 
 /** The starts of one business date, in order. */
-export function startsOn(schedule: ScheduleEntry[], almanac: Almanac, date: IsoDate): PlannedStart[] {
+export function startsOn(schedule: ScheduleEntry[], almanac: Almanac, date: IsoDate, most = Infinity): PlannedStart[] {
   const next = new Planner(schedule, almanac).startsOn(toDay(date));
   const starts: PlannedStart[] = [];
-  for (let at = next(-Infinity); at < Infinity; at = next(at + 1)) starts.push({ at, date });
+  for (let at = next(-Infinity); at < Infinity && starts.length < most; at = next(at + 1)) starts.push({ at, date });
   return starts;
 }
 

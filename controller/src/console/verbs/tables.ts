@@ -28,11 +28,16 @@ export function addTableVerbs(program: Command, session: Session): void {
 
 function addLoadingVerbs(tables: Command, session: Session): void {
   const { client } = session;
-  const load = async (files: string[], options: Changing): Promise<void> => {
+  const load = async (files: string[], options: Changing, replaces?: string): Promise<void> => {
     const sources = await Promise.all([...new Set(files)].map((file) => readSource(session, file)));
-    await change(session, options, (common) => withShortPaths(client.call('loadTables', { sources, ...common })), {
-      lines: loadingLines,
-    });
+    await change(
+      session,
+      options,
+      (common) => withShortPaths(client.call('loadTables', { sources, replaces, ...common })),
+      {
+        lines: loadingLines,
+      },
+    );
   };
 
   changing(
@@ -40,7 +45,7 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'load <file...>',
     'Load tables, all or none. Each that differs gets a new version',
     'table load nightly.yaml monthly.yaml',
-  ).action(load);
+  ).action((files: string[], options: Changing) => load(files, options));
 
   changing(
     tables,
@@ -48,7 +53,7 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'Load a table again from the file that it came from',
     'table reload nightly',
   ).action(async (table: string, options: Changing) =>
-    load([(await client.call('table', { table })).source.file], options),
+    load([(await client.call('table', { table })).source.file], options, table),
   );
 
   define
@@ -144,6 +149,17 @@ function addKeepingVerbs(tables: Command, session: Session): void {
       });
     },
   );
+
+  changing(
+    tables,
+    'rename <table> <name>',
+    'Give a table another name, keeping its history and schedule',
+    'table rename nightly ledger',
+  ).action(async (table: string, to: string, options: Changing) => {
+    await change(session, options, (common) => client.call('renameTable', { table, to, ...common }), {
+      lines: loadingLines,
+    });
+  });
 
   changing(tables, 'delete <table>', 'Unload a table, keeping its history', 'table delete rehearsal').action(
     async (table: string, options: Changing) => {

@@ -1,12 +1,14 @@
 // Tables and calendars on their way in. Each version of a table is filed in the commit that loads it.
 import { Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import { calendarDateAt } from '@estafet/shared/time/clock';
 import { authoriseTable } from '../../access/caller.ts';
 import { asLoader } from '../../access/loaders.ts';
-import { findTableOrPast } from '../../engine/commands/address.ts';
-import { isLoaded } from '../../engine/state/lookup.ts';
+import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
+import type { Command } from '../../engine/commands/command.ts';
+import { commandLine } from '../../engine/spelling.ts';
+import { isLoaded, required } from '../../engine/state/lookup.ts';
 import type { OutputOf } from '../../operations/client.ts';
 import { BadFiles } from '../../operations/faults.ts';
 import { encodeList } from '../../service/formats.ts';
@@ -22,39 +24,53 @@ import { handOver, versionsWithLines } from '../line-rights.ts';
 import { orderNow } from '../orders.ts';
 import { type Reading, withStudy } from '../studies.ts';
 import { definitionIn, planOf } from '../taking-in.ts';
+import { versionMover } from '../version-mover.ts';
 
 interface Loading {
   reason?: string;
   dryRun?: boolean;
+  /** The table that the one source is meant to be a new version of. */
+  replaces?: string;
+  /** The table that the one source takes over from, with its history. */
+  renames?: { name: string; version: number };
 }
 
-function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promise<OutputOf<'loadTables'>> {
+function load(
+  call: Call,
+  reading: Reading,
+  { reason, dryRun, replaces, renames }: Loading,
+): Promise<OutputOf<'loadTables'>> {
   return withStudy(call, 'loads', reading, async ({ tables, findings }) => {
     if (hasErrors(findings)) throw new BadFiles(findings);
     for (const { name } of tables) authoriseTable(call.caller, name);
+    if (replaces !== undefined) checkKeepsName(replaces, tables);
+    const versionOf = (name: string): number => (renames ?? call.state.tables.get(fold(name))?.record)?.version ?? 0;
+    const moveVersions = renames && (await versionMover(call, renames, reading.renameTo ?? ''));
     const read = [];
     for (const studied of tables) {
       const definition = await definitionIn(studied, call.clock);
       for (const started of tablesStartedBy(definition)) authoriseTable(call.caller, started);
-      const plan = await planOf(
-        definition,
-        (call.state.tables.get(fold(studied.name))?.record.version ?? 0) + 1,
-        call.clock,
-      );
+      const plan = await planOf(definition, versionOf(studied.name) + 1, call.clock);
       read.push({ ...studied, definition, prepared: { plan, text: studied.packedDefinition } });
     }
     const [loader, withLines] = [await asLoader(call.documents, call.caller), await versionsWithLines(call)];
     await nextTurn(call.clock);
     const { state, documents, caller } = call;
-    if (reading.renameTo !== undefined && isLoaded(state.tables.get(fold(reading.renameTo)))) {
+    if (reading.isCopy && isLoaded(state.tables.get(fold(reading.renameTo ?? '')))) {
       throw new Refusal('conflict', `There is a table ${reading.renameTo} already. Choose another name, or delete it.`);
     }
     const planned = read.map((each) => {
       const standing = state.tables.get(fold(each.name));
       const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
-      return { ...each, changed, version: (standing?.record.version ?? 0) + (changed ? 1 : 0) };
+      return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
     });
-    const change = orderNow(call, [{ verb: 'loadTables', tables: read }], dryRun);
+    const toLoad = read.map(({ definition, digest, file, prepared }) => ({ definition, digest, file, prepared }));
+    const command: Command =
+      renames === undefined
+        ? { verb: 'loadTables', tables: toLoad }
+        : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
+    const change = orderNow(call, [command], dryRun);
+    if (!dryRun) moveVersions?.();
     for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
       if (!changed) continue;
       const key = versionKey(name, version);
@@ -70,6 +86,14 @@ function load(call: Call, reading: Reading, { reason, dryRun }: Loading): Promis
     const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
     return { ...change, tables: listed, findings };
   });
+}
+
+function checkKeepsName(table: string, loaded: { name: string }[]): void {
+  const other = loaded.find(({ name }) => !sameName(name, table))?.name;
+  if (other === undefined) return;
+  const cause = `This text names the table ${other}, not ${table}, so loading it would leave both running.`;
+  const remedy = `To keep the history and the schedule of ${table}, first: ${commandLine('table', 'rename', table, other)}`;
+  throw new Refusal('conflict', `${cause} ${remedy}`);
 }
 
 function notKept(call: Call, table: string, version: number): Refusal {
@@ -111,7 +135,8 @@ function givenSide(call: Call, source: TableSource): Promise<Side> {
   });
 }
 
-type Names = 'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'diffTable' | 'loadCalendar';
+type Names =
+  'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'renameTable' | 'diffTable' | 'loadCalendar';
 
 export const loadingHandlers: Handlers<Names> = {
   checkTables: ({ sources }, call) => withStudy(call, 'checks', { sources }, ({ findings }) => ({ findings })),
@@ -121,7 +146,12 @@ export const loadingHandlers: Handlers<Names> = {
     const { record } = findTableOrPast(call.state, table);
     const version = asked ?? record.version - (record.deleted ? 0 : 1);
     const sources = [await sourceOf(call, table, version)];
-    return load(call, { sources }, { dryRun, reason: reason ?? `Rolled back to version ${version}` });
+    const { isRenamed } = (await call.documents.get(VERSIONS, versionKey(table, version))) ?? {};
+    return load(
+      call,
+      { sources, renameTo: isRenamed ? record.name : undefined },
+      { dryRun, reason: reason ?? `Rolled back to version ${version}` },
+    );
   },
 
   async copyTable({ table, to, dryRun, reason }, call) {
@@ -129,8 +159,18 @@ export const loadingHandlers: Handlers<Names> = {
     const sources = [await sourceOf(call, name, version)];
     return load(
       call,
-      { sources, renameTo: to },
+      { sources, renameTo: to, isCopy: true },
       { dryRun, reason: reason ?? `Copied from ${name}, version ${version}` },
+    );
+  },
+
+  async renameTable({ table, to, dryRun, reason }, call) {
+    const { name, version } = findTable(call.state, table).record;
+    const sources = [await sourceOf(call, name, version)];
+    return load(
+      call,
+      { sources, renameTo: to },
+      { dryRun, renames: { name, version }, reason: reason ?? `Renamed from ${name}` },
     );
   },
 

@@ -21,6 +21,8 @@ export function noSuch(noun: string, name: string, known: string[], otherwise = 
 /** One that was deleted is found too, for its history. */
 export function findTableOrPast(state: State, name: string): Table {
   const table = state.tables.get(fold(name));
+  const { name: old, renamedTo } = table?.record ?? {};
+  if (renamedTo !== undefined) throw new Refusal('not-found', `Table ${old} was renamed to ${renamedTo}.`);
   if (table) return table;
   if (/\.(ya?ml|json)$/i.test(name)) {
     const load = commandLine('table', 'load', name);

@@ -7,9 +7,11 @@ import type { TableDefinition } from '../../table/definition.ts';
 import { problemOn } from '../flow/dates.ts';
 import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, tablesUsing } from '../state/lookup.ts';
+import { nextStartOf } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
+import { nextStartWarnings } from './next-start.ts';
 
 function namesOf(tables: LoadedTable[]): string {
   return listNames(tables.map(({ record }) => record.name));
@@ -22,8 +24,15 @@ export function* loadCalendar({ state, now }: Context, { name, calendar }: Comma
     if (problem === undefined) continue;
     throw conflict(`Calendar ${name} was not loaded, because it does not fit table ${plan.table.name}: ${problem}.`);
   }
+  const nextStarts = users.map((table) => nextStartOf(state, table));
+  // Like a new table, a new calendar counts from its load.
+  for (const { record } of users) {
+    yield { type: 'schedule-advanced', table: record.name, through: Math.max(record.scheduledThrough, now) };
+    yield { type: 'rules-advanced', table: record.name, through: Math.max(record.ruledThrough, now) };
+  }
   yield { type: 'calendar-loaded', calendar: { name, calendar, loadedAt: now } };
   return {
+    warnings: users.flatMap((table, index) => nextStartWarnings(state, table, nextStarts[index], now)),
     summary: `Calendar ${name} is loaded${users.length > 0 ? `, for the next cycles of ${namesOf(users)}` : ''}.`,
   };
 }

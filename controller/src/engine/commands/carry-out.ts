@@ -9,6 +9,7 @@ import { deleteCalendar, loadCalendar } from './calendars.ts';
 import type { Answer, Command } from './command.ts';
 import { applyTable, halt, refresh, resume, start } from './cycles.ts';
 import { flag } from './flags.ts';
+import { renameTable } from './rename.ts';
 import { force, rerun, restart } from './reruns.ts';
 import { cancel, complete, release } from './results.ts';
 import { changeCondition, changeResource, issue, reply, switchSubmission, wto } from './site.ts';
@@ -61,6 +62,8 @@ function factsOf(context: Context, command: Command): Facts<Answer> {
   switch (command.verb) {
     case 'loadTables':
       return loadTables(context, command.tables);
+    case 'renameTable':
+      return renameTable(context, command);
     case 'deleteTable':
       return deleteTable(context, command.table);
     case 'useTable':

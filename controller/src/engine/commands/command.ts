@@ -20,8 +20,17 @@ export interface Selection extends CycleAddress {
   several?: boolean;
 }
 
+export interface TableToLoad {
+  definition: TableDefinition;
+  digest: string;
+  /** The whole path that it came from, if it has one. */
+  file?: string;
+  prepared?: Prepared;
+}
+
 export type TableCommand =
-  | { verb: 'loadTables'; tables: { definition: TableDefinition; digest: string; prepared?: Prepared }[] }
+  | { verb: 'loadTables'; tables: TableToLoad[] }
+  | { verb: 'renameTable'; table: string; renamed: TableToLoad }
   | { verb: 'deleteTable' | 'useTable'; table: string }
   | { verb: 'loadCalendar'; name: string; calendar: Calendar }
   | { verb: 'deleteCalendar'; name: string };

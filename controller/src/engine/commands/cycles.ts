@@ -1,18 +1,18 @@
 import { listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { businessDate } from '@estafet/shared/time/clock';
-import type { IsoDate } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { numberedId } from '../flow/cycle-ids.ts';
 import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle } from '../flow/cycles.ts';
 import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
-import { commandLine, commandOn, cycleName } from '../spelling.ts';
+import { clockTime, commandLine, commandOn, cycleName } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable, newestOfDate } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
-import { almanacOrDefault } from '../time/schedules.ts';
+import { almanacOrDefault, usedUpStartOf } from '../time/schedules.ts';
 import { conflict, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, CycleAddress } from './command.ts';
@@ -46,7 +46,20 @@ export function* start({ state, by, now }: Context, command: CommandOf<'start'>)
   yield* overlap === undefined ? openCycle(state, table, asked, now) : offerStart(state, table, asked, now);
   const summary =
     overlap === undefined ? `${name} is started for ${date}.` : `The start of ${name} for ${date} waits: ${overlap}.`;
-  return { summary, table: name, cycle: id, warnings: hindrances(state) };
+  return {
+    summary,
+    table: name,
+    cycle: id,
+    warnings: [...usedUpWarnings(state, table, date, now), ...hindrances(state)],
+  };
+}
+
+function usedUpWarnings(state: State, table: LoadedTable, date: IsoDate, now: Instant): string[] {
+  const planned = usedUpStartOf(state, table, date);
+  if (!planned) return [];
+  const time = clockTime(planned.at, table.plan.table.timezone, now);
+  const refresh = commandLine('refresh', table.record.name, '--date', date);
+  return [`This takes the place of the scheduled start at ${time}. To have that too, before then: ${refresh}`];
 }
 
 function checkNotStarted(table: LoadedTable, date: IsoDate, force: boolean): void {

@@ -14,7 +14,7 @@ import type { Facts } from '../state/facts.ts';
 import { conditionKey, loadedTables, resourceOf } from '../state/lookup.ts';
 import type { ResourceSettings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
-import { almanacOrDefault } from '../time/schedules.ts';
+import { almanacOrDefault, dropPausedStarts } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
@@ -45,15 +45,21 @@ export function* reply({ state }: Context, { number, text }: CommandOf<'reply'>)
   return { summary: `Question ${number} is answered.`, table: state.cycles.get(question.cycle ?? '')?.head.table };
 }
 
-export function* switchSubmission({ state, by }: Context, on: boolean): Facts<Answer> {
+export function* switchSubmission({ state, by, now }: Context, on: boolean): Facts<Answer> {
   if (on === (state.site.submissionOff === undefined))
     return { summary: `Submission is ${on ? 'on' : 'off'} already.` };
+  const warnings: string[] = [];
+  for (const table of on ? loadedTables(state) : []) {
+    const dates = (yield* dropPausedStarts(state, table, now)).map(({ date }) => date);
+    if (dates.length > 0)
+      warnings.push(`By its catchUp, ${table.record.name} misses its start for ${listNames(dates)}.`);
+  }
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
   const unheard = [...state.systems.values()].flatMap(({ record }) => (record.unheard ? record.name : []));
   const risk = 'Work that was redirected there in the time that the store lost would run again.';
-  const warnings =
-    unheard.length > 0 ? [`Not connected since the store lost its past: ${listNames(unheard, 10)}. ${risk}`] : [];
+  if (unheard.length > 0)
+    warnings.push(`Not connected since the store lost its past: ${listNames(unheard, 10)}. ${risk}`);
   return { summary: 'Submission is on.', warnings };
 }
 
@@ -89,7 +95,9 @@ export function* changeResource({ state, now }: Context, command: CommandOf<'cha
   if (quantity !== undefined) settings.quantity = quantity;
   if (available !== undefined) settings.unavailable = available ? undefined : true;
   const revert =
-    forMs === undefined ? undefined : { at: now + forMs, settings: record.revert?.settings ?? record.settings };
+    forMs === undefined
+      ? undefined
+      : { since: now, at: now + forMs, settings: record.revert?.settings ?? record.settings };
   yield { type: 'resource-changed', resource: { ...record, settings, revert } };
 
   const [total, used] = [quantityOf(resource), unitsHeld(resource)];

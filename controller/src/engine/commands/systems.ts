@@ -2,12 +2,14 @@ import { Refusal } from '@estafet/shared/errors';
 import { fold, isName, isSystemName, NAME_RULE, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { forgetHost } from '../flow/agents.ts';
+import { isRouted } from '../flow/capacity.ts';
 import { endRun } from '../flow/end-run.ts';
 import { endErrand, hasRoomForErrand, queueErrand } from '../flow/errands.ts';
 import { hearLine } from '../outside/hearing.ts';
 import { listeningFor } from '../outside/listeners.ts';
 import type { Facts } from '../state/facts.ts';
-import { loadedTables, systemOf } from '../state/lookup.ts';
+import { systemOf } from '../state/lookup.ts';
+import { plansOf } from '../state/snapshot.ts';
 import type { State, System } from '../state/state.ts';
 import { conflict, findSystem } from './address.ts';
 import type { Context } from './carry-out.ts';
@@ -44,7 +46,9 @@ export function* removeAgent({ state, now }: Context, typed: string): Facts<Answ
 
 /** A host that is gone for good may have no agent, and still have work to be sent elsewhere. */
 function findNamedSystem(state: State, name: string): System {
-  const isNamed = loadedTables(state).some(({ plan }) =>
+  const known = state.systems.get(fold(name));
+  if (known && isRouted(known.record)) return known;
+  const isNamed = [...plansOf(state)].some((plan) =>
     plan.table.workloads.some(({ systems }) => systems.some((system) => sameName(system, name))),
   );
   return isNamed ? systemOf(state, name) : findSystem(state, name);

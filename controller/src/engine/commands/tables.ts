@@ -1,17 +1,21 @@
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
+import { isRouted } from '../flow/capacity.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { dropWaitingStart } from '../flow/starts.ts';
-import { commandOn, cycleName } from '../spelling.ts';
+import { commandLine, commandOn, cycleName } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, loadedTables } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
 import type { State } from '../state/state.ts';
+import { nextStartOf } from '../time/schedules.ts';
 import { conflict, findTable } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
+import { nextStartWarnings } from './next-start.ts';
 
 export function* loadTables({ state, by, now }: Context, tables: CommandOf<'loadTables'>['tables']): Facts<Answer> {
   const [lines, warnings]: [string[], string[]] = [[], []];
-  for (const { definition, digest, prepared } of tables) {
+  for (const { definition, digest, file, prepared } of tables) {
     const { name } = definition;
     const table = state.tables.get(fold(name));
     const standing = table?.record.version ?? 0;
@@ -19,7 +23,11 @@ export function* loadTables({ state, by, now }: Context, tables: CommandOf<'load
       lines.push(`${name} is unchanged, at version ${standing}.`);
       continue;
     }
-    yield { type: 'table-loaded', definition, version: standing + 1, digest, by, at: now, prepared };
+    const [before, nextStart] = isLoaded(table) ? [table.plan, nextStartOf(state, table)] : [];
+    if (!before) warnings.push(...twinWarnings(state, name, file));
+    yield { type: 'table-loaded', definition, version: standing + 1, digest, file, by, at: now, prepared };
+    const loaded = findTable(state, name);
+    warnings.push(...nextStartWarnings(state, loaded, nextStart, now), ...routeWarnings(state, loaded.plan, before));
     lines.push(`${name} is loaded as version ${standing + 1}.`);
     for (const cycle of table ? unfinishedCycles(table) : []) {
       const apply = commandOn(state, cycle, 'table apply');
@@ -27,6 +35,29 @@ export function* loadTables({ state, by, now }: Context, tables: CommandOf<'load
     }
   }
   return { summary: lines.join('\n'), table: tables.length === 1 ? tables[0]?.definition.name : undefined, warnings };
+}
+
+/** A table's name has been changed, in its file or by `table rename`, and now both names would run. */
+function twinWarnings(state: State, name: string, file: string | undefined): string[] {
+  const renamedTo = state.tables.get(fold(name))?.record.renamedTo;
+  return loadedTables(state).flatMap(({ record }) => {
+    if (renamedTo !== undefined && sameName(record.name, renamedTo))
+      return `${name} was renamed to ${record.name}. Now both are loaded, and both run.`;
+    if (file === undefined || record.file !== file) return [];
+    const remedy = `${commandLine('table', 'delete', record.name)}. Next time, keep the history with "table rename"`;
+    return `${record.name} came from this file too. It stays loaded, and both run. To unload it: ${remedy}.`;
+  });
+}
+
+/** A redirect or a drain outlasts the tables that named its system, and may have been forgotten. */
+function routeWarnings(state: State, plan: Plan, before: Plan | undefined): string[] {
+  return [...state.systems.values()].flatMap(({ record }) => {
+    const runsThere = (each?: Plan): boolean =>
+      each?.table.workloads.some(({ systems }) => systems.some((system) => sameName(system, record.name))) ?? false;
+    if (!isRouted(record) || !runsThere(plan) || runsThere(before)) return [];
+    const route = record.alternate === undefined ? 'is drained' : `sends its work to ${record.alternate}`;
+    return `${record.name} ${route}. To lift that: ${commandLine('system', 'undrain', record.name)}`;
+  });
 }
 
 export function* deleteTable({ state }: Context, typed: string): Facts<Answer> {

@@ -18,9 +18,18 @@ function unused({ record }: Table, date: IsoDate, suffixOf: (attempt: number) =>
 const varied = (suffix: string) => (attempt: number) => (attempt === 1 ? suffix : `${suffix}-${attempt}`);
 
 /** `nightly.2026-12-21.1400Z`. */
-export function scheduledId(table: Table, { date, at }: PlannedStart): string {
-  const time = formatInstant(at, 'UTC').slice(11, 19).replace(/:00$/, '').replaceAll(':', '');
-  return unused(table, date, varied(`${time}Z`));
+export function scheduledId(table: Table, start: PlannedStart): string {
+  return unused(table, start.date, varied(timeOf(start)));
+}
+
+function timeOf({ at }: PlannedStart): string {
+  return `${formatInstant(at, 'UTC').slice(11, 19).replace(/:00$/, '').replaceAll(':', '')}Z`;
+}
+
+/** Tells whether a planned start has its cycle already, under whatever name the table had then. */
+export function madeStartsOf({ record }: Table): (start: PlannedStart) => boolean {
+  const made = new Set([...record.ledger, ...record.waiting].map(({ id }) => id.slice(id.indexOf('.') + 1)));
+  return (start) => made.has(`${start.date}.${timeOf(start)}`);
 }
 
 export function eventId(table: Table, date: IsoDate, now: Instant): string {

@@ -13,10 +13,16 @@ import { findWork, loadedTables, workAt } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { isSettled } from '../state/verdicts.ts';
+import { isAheadOfClock } from './cycles.ts';
 import { waitOf } from './waits.ts';
 
 export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
   const { head } = cycle;
+  if (isAheadOfClock(cycle)) {
+    if (now >= head.plannedAt)
+      return yield { type: 'cycle-halted', cycle: head.id, reason: null, haltAt: head.haltAt ?? [] };
+    state.timers.wake(state.agenda.cycles, cycle, head.plannedAt);
+  }
   const status = statusDue(state, cycle, now);
   if (status !== head.status) {
     yield { type: 'cycle-marked', cycle: head.id, status, at: now };
@@ -24,7 +30,9 @@ export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
   }
   if (head.endedAt === undefined || cycle.pinned > 0) return;
   const leavesAt = head.endedAt + ENGINE_LIMITS.lingerMs;
-  if (now < leavesAt) return state.timers.wake(state.agenda.cycles, cycle, leavesAt);
+  // An end that is still to come is from before the clock was set back.
+  if (now < leavesAt && now > head.endedAt - ENGINE_LIMITS.lingerMs)
+    return state.timers.wake(state.agenda.cycles, cycle, leavesAt);
   yield { type: 'cycle-retired', cycle: head.id };
 }
 

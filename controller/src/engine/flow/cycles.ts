@@ -18,6 +18,18 @@ export function unfinishedCycles({ cycles }: Table): Cycle[] {
   );
 }
 
+/** Why a cycle is halted that a wrong clock has started too early. */
+export const AHEAD_OF_CLOCK = 'its planned start has not come yet by the clock, which was set back';
+
+export function isAheadOfClock({ head }: Cycle): boolean {
+  return head.halted === AHEAD_OF_CLOCK;
+}
+
+/** The oldest that a new one would overlap with. */
+export function cycleInTheWay(table: Table): Cycle | undefined {
+  return unfinishedCycles(table).find((cycle) => !isAheadOfClock(cycle));
+}
+
 export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDate): string | undefined {
   return passingObstacle(state, table) ?? obstacleOfDate(state, table, date);
 }
@@ -40,6 +52,10 @@ export function passingObstacle(state: State, table: LoadedTable): string | unde
 
 export function avoidedOn(plan: Plan, almanac: Almanac, date: IsoDate): string[] {
   return plan.table.workloads.filter((workload) => isAvoidedOn(workload, almanac, date)).map(({ name }) => name);
+}
+
+function systemsAway({ systems }: State): string[] {
+  return [...systems.values()].flatMap(({ record }) => (record.secretHash && !record.connected ? record.name : []));
 }
 
 function describeOrigin(origin: Origin): string {
@@ -65,6 +81,7 @@ export function* openCycle(state: State, table: LoadedTable, start: Start, now: 
     version: plan.version,
     calendar,
     openedAt: now,
+    away: plan.listening.size > 0 ? systemsAway(state) : undefined,
     status: 'active',
     alerts: [],
   };

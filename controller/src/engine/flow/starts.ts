@@ -7,12 +7,12 @@ import type { Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import type { State, Table } from '../state/state.ts';
-import { obstacleOfDate, obstacleToOpening, openCycle, passingObstacle, unfinishedCycles } from './cycles.ts';
+import { cycleInTheWay, obstacleOfDate, obstacleToOpening, openCycle, passingObstacle } from './cycles.ts';
 
 /** What a new cycle would overlap with, unless the table allows that. */
 export function overlapOf(table: LoadedTable): string | undefined {
   if (table.plan.table.overlap === 'allow') return undefined;
-  const [cycle] = unfinishedCycles(table);
+  const cycle = cycleInTheWay(table);
   if (cycle) return `${cycleName(cycle)} is not complete`;
   return table.record.waiting.length > 0 ? 'earlier starts are waiting' : undefined;
 }
@@ -40,8 +40,8 @@ export function* offerStart(state: State, table: LoadedTable, start: Start, now:
 
 export function* openWaitingStarts(state: State, table: LoadedTable, now: Instant): Facts {
   for (let [start] = table.record.waiting; start; [start] = table.record.waiting) {
-    const isBlocked = table.plan.table.overlap !== 'allow' && unfinishedCycles(table).length > 0;
-    if (isBlocked || passingObstacle(state, table) !== undefined) return;
+    const isBlocked = table.plan.table.overlap !== 'allow' && cycleInTheWay(table) !== undefined;
+    if (start.isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
     const obstacle = obstacleOfDate(state, table, start.date);
     yield* obstacle === undefined
       ? openCycle(state, table, start, now)

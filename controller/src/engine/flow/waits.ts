@@ -1,7 +1,7 @@
 // What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
 import { windowOn } from '@estafet/shared/time/window';
 import type { Instant } from '@estafet/shared/time/types';
-import { findWork, tableOf } from '../state/lookup.ts';
+import { findWork, tableOf, tableOfCycle } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 
 export type Wait =
@@ -44,8 +44,7 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
 }
 
 function hasCompleted(state: State, id: string): boolean {
-  const [table = ''] = id.split('.');
-  return tableOf(state, table).record.ledger.findLast((entry) => entry.id === id)?.status === 'complete';
+  return tableOfCycle(state, id)?.record.ledger.findLast((entry) => entry.id === id)?.status === 'complete';
 }
 
 function earlierRunOf(state: State, { cycle, workload }: Work): Work | undefined {

@@ -2,6 +2,7 @@
 // came: a file that arrives before its cycle, or while the controller is down, is not lost.
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import { isAheadOfClock } from '../flow/cycles.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, workAt } from '../state/lookup.ts';
 import type { FileRecord } from '../state/site-records.ts';
@@ -36,7 +37,7 @@ export function* offerFiles(state: State, listener: string, now: Instant): Facts
   if (!listening) return yield* markGone(files, now);
   if (files.length === 0) return;
   for (const cycle of state.cycles.values()) {
-    if (cycle.head.closed === undefined) yield* offerToCycle(cycle, listener, files, now);
+    if (cycle.head.closed === undefined && !isAheadOfClock(cycle)) yield* offerToCycle(cycle, listener, files, now);
   }
   yield* offerToRules(state, listening, now);
 }
@@ -46,7 +47,9 @@ function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now:
     const work = workAt(cycle, target);
     const by = userOf(work);
     if (cycle.tally.verdict(slot) !== 'open' || !['waiting', 'held'].includes(work.record.status)) continue;
-    const path = files.find(({ usedBy }) => !usedBy.includes(by))?.path;
+    // A file that has met another of its triggers, or this one before an edit, is still its own.
+    const own = filesHeardBy(work).find((heard) => files.some(({ path }) => path === heard.path));
+    const path = (own ?? files.find(({ usedBy }) => !usedBy.includes(by)))?.path;
     if (path === undefined) continue;
     const values = variablesOf({ text: path, arg: path, file: path });
     yield { type: 'file-used', listener, path, by, used: true };

@@ -12,6 +12,7 @@ import { about, workAt } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Occurrence } from '../state/site-records.ts';
 import type { State, System, Work } from '../state/state.ts';
+import { cameBefore } from '../time/clock.ts';
 import { postLine } from './allowances.ts';
 import { triggerKey } from './keys.ts';
 import { argumentOf, listenersOf, type Listening, listeningFor, type TableRule } from './listeners.ts';
@@ -54,7 +55,7 @@ export function* hearFromAgent(state: State, source: System, event: HeardEvent, 
       const text = `outside job ${step === undefined ? job : `${job}.${step}`} on ${system} ended with ${describeOutcome(outcome)}`;
       const isMet = (on: object): boolean => meets('cc' in on && typeof on.cc === 'string' ? on.cc : 'ok', outcome);
       for (const { key, rules } of listenings) {
-        yield* meet(state, key, { verdict: 'met', at, actual: text }, isMet);
+        yield* meet(state, key, system, { verdict: 'met', at, actual: text }, isMet);
         notice(
           state,
           rules.filter(({ rule }) => isMet(rule.on)),
@@ -160,6 +161,7 @@ export function* hearLine(
     const hasMet = yield* meet(
       state,
       listening.key,
+      system,
       { verdict: 'met', at, actual, values: variablesOf(occurrence) },
       (trigger, plan) => isMeant(writer, trigger, plan),
     );
@@ -175,12 +177,13 @@ export function* hearLine(
 function* meet(
   state: State,
   key: string,
+  system: string | undefined,
   heard: Heard,
   isMet: (trigger: Trigger, plan: Plan) => boolean,
 ): Facts<boolean> {
   let hasMet = false;
   for (const cycle of state.cycles.values()) {
-    if (cycle.head.closed !== undefined || heard.at < cycle.head.openedAt) continue;
+    if (cycle.head.closed !== undefined || cameBefore(cycle, system, heard.at)) continue;
     for (const { slot, target, trigger } of cycle.plan.listening.get(key) ?? []) {
       if (cycle.tally.verdict(slot) !== 'open' || !isMet(trigger, cycle.plan)) continue;
       yield { type: 'trigger-judged', ...about(workAt(cycle, target)), key: triggerKey(trigger), heard };

@@ -64,7 +64,8 @@ function* judgeEdge(state: State, cycle: Cycle, edge: Edge<JobTrigger>, now: Ins
   const entry = sourceEntry(state, cycle, trigger);
   if (!entry) {
     // A table that has never been loaded may be a slip of the hand, and must not let anything start early.
-    const isFirst = trigger.match === 'previous' && state.tables.has(fold(trigger.table ?? ''));
+    const known = state.tables.get(fold(trigger.table ?? ''))?.record;
+    const isFirst = trigger.match === 'previous' && known !== undefined && known.renamedTo === undefined;
     const actual = `${trigger.table} has no earlier cycle`;
     if (isFirst && !standing) yield* record(cycle, edge, { verdict: 'met', at: now, actual });
     return;

@@ -175,10 +175,12 @@ export function* followTimeRules(state: State, table: LoadedTable, now: Instant)
     let last: Instant | undefined;
     let next = nextInstantAt(timezone, rule.on.at, since);
     for (; next <= now; next = nextInstantAt(timezone, rule.on.at, next)) last = next;
-    if (last !== undefined) due.push({ rule, at: last, text: formatTimeOfDay(rule.on.at) });
+    if (last !== undefined && !table.record.ruledAt?.includes(last))
+      due.push({ rule, at: last, text: formatTimeOfDay(rule.on.at) });
     state.timers.wake(state.agenda.tables, table, next);
   }
-  if (due.length > 0) yield { type: 'rules-advanced', table: table.record.name, through: now };
+  if (due.length > 0)
+    yield { type: 'rules-advanced', table: table.record.name, through: now, due: due.map(({ at }) => at) };
   for (const { rule, at, text } of due.sort((a, b) => a.at - b.at)) {
     const date = businessDate(almanacOrDefault(state, table), at);
     yield* fireRule(state, { table, rule, occurrence: { text, arg: '' }, date }, now, at);

@@ -1,7 +1,7 @@
 // Whose job wrote a line, and whether a trigger means that job. Agents match a job by its name alone.
-import { fold, sameName } from '@estafet/shared/names';
+import { sameName } from '@estafet/shared/names';
 import type { RuleEvent } from '../../table/definition.ts';
-import { findWork } from '../state/lookup.ts';
+import { findWork, tableOfCycle } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, System } from '../state/state.ts';
 
@@ -20,7 +20,7 @@ export function writerOfRun(state: State, runId: string): Writer {
   const [, cycleId = ''] = runId.split('/');
   const cycle = state.cycles.get(cycleId);
   if (cycle) return { tables: [cycle.head.table], cycle };
-  const table = state.tables.get(fold(cycleId.split('.')[0] ?? ''));
+  const table = tableOfCycle(state, cycleId);
   return table ? { tables: [table.record.name] } : NO_JOB;
 }
 

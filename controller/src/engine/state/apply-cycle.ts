@@ -26,6 +26,7 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       cycle.head.halted = fact.reason ?? undefined;
       cycle.head.haltedSince = fact.reason === null ? undefined : (fact.at ?? cycle.head.haltedSince);
       cycle.head.haltAt = fact.haltAt;
+      if (fact.reason === null) state.agenda.outsides.add(cycle);
       return reconsider(state, cycle);
     }
     case 'cycle-closed': {

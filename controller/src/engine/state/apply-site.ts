@@ -1,7 +1,8 @@
+import { applyClockSet } from './apply-clock.ts';
+import { applyToFile } from './apply-file.ts';
 import { addDelivery, removeDelivery } from './delivery-queues.ts';
 import type { SiteFact } from './facts.ts';
-import { conditionKey, ensure, required, resourceOf } from './lookup.ts';
-import type { FileRecord } from './site-records.ts';
+import { conditionKey, required, resourceOf } from './lookup.ts';
 import type { State } from './state.ts';
 import { reconsider } from './tracking.ts';
 
@@ -11,6 +12,8 @@ export function applyToSite(state: State, fact: SiteFact): void {
       state.site.id = fact.id;
       state.site.timezone = fact.timezone;
       return;
+    case 'clock-set':
+      return applyClockSet(state, fact);
     case 'past-lost':
       state.site.history = fact.history;
       return;
@@ -18,6 +21,10 @@ export function applyToSite(state: State, fact: SiteFact): void {
       state.site.submissionOff = fact.off ?? undefined;
       for (const cycle of state.cycles.values()) reconsider(state, cycle);
       for (const system of state.systems.values()) state.agenda.systems.add(system);
+      for (const table of fact.off === null ? state.tables.values() : []) {
+        for (const start of table.record.waiting) start.isPaused = undefined;
+        state.agenda.tables.add(table);
+      }
       return;
     case 'table-chosen':
       state.site.currentTable = fact.table;
@@ -56,28 +63,5 @@ export function applyToSite(state: State, fact: SiteFact): void {
     case 'message-posted':
       state.site.serial = fact.message.serial;
       return;
-  }
-}
-
-function applyToFile(state: State, fact: Extract<SiteFact, { listener: string }>): void {
-  const { listener, path } = fact;
-  const files = ensure(state.files, listener, () => new Map<string, FileRecord>());
-  const file = files.get(path);
-  if (fact.type === 'file-forgotten') {
-    files.delete(path);
-    if (files.size === 0) state.files.delete(listener);
-  } else if (fact.type === 'file-used') {
-    if (file) file.usedBy = fact.used ? [...file.usedBy, fact.by] : file.usedBy.filter((user) => user !== fact.by);
-    if (!fact.used) state.agenda.fileListeners.add(listener);
-  } else if (fact.version === null) {
-    if (file) file.goneAt = fact.at;
-  } else {
-    files.set(path, {
-      listener,
-      path,
-      version: fact.version,
-      usedBy: file?.version === fact.version ? file.usedBy : [],
-    });
-    state.agenda.fileListeners.add(listener);
   }
 }

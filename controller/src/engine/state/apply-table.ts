@@ -1,10 +1,14 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
+import { endSetBack } from './apply-clock.ts';
 import type { TableFact } from './facts.ts';
 import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { Firings } from './site-records.ts';
 import type { State, Table } from './state.ts';
+
+const RULE_TIMES_KEPT = 500;
 
 export function applyToTable(state: State, fact: TableFact): void {
   if (fact.type === 'table-loaded') return load(state, fact);
@@ -23,6 +27,10 @@ export function applyToTable(state: State, fact: TableFact): void {
       table.plan = undefined;
       table.learned.clear();
       return tablesChanged(state);
+    case 'table-renamed':
+      return rename(state, table, fact.to);
+    case 'set-back-ended':
+      return endSetBack(record, fact.hasClockReturned);
     case 'table-flagged':
       record.flags = record.flags.filter(({ workload }) => !sameName(workload, fact.workload));
       record.flags.push({ workload: fact.workload, flag: fact.flag });
@@ -32,6 +40,11 @@ export function applyToTable(state: State, fact: TableFact): void {
       return;
     case 'rules-advanced':
       record.ruledThrough = fact.through;
+      if (fact.due) {
+        const isKept = (at: Instant, index: number, all: Instant[]): boolean =>
+          at > fact.through || all.length - index <= RULE_TIMES_KEPT;
+        record.ruledAt = [...(record.ruledAt ?? []), ...fact.due].filter(isKept);
+      }
       return;
     case 'rule-fired': {
       const { times } = firingsOf(state, fact);
@@ -64,8 +77,17 @@ function firingsOf(state: State, { table, rule }: { table: string; rule: string 
 }
 
 function load(state: State, fact: TableFact & { type: 'table-loaded' }): void {
-  const { definition, version, digest, by, at, prepared } = fact;
-  const loaded = { name: definition.name, version, digest, loadedAt: at, loadedBy: by, deleted: undefined };
+  const { definition, version, digest, file, by, at, prepared } = fact;
+  const loaded = {
+    name: definition.name,
+    version,
+    digest,
+    file,
+    loadedAt: at,
+    loadedBy: by,
+    deleted: undefined,
+    renamedTo: undefined,
+  };
   const table = ensure<string, Table>(state.tables, fold(definition.name), () => ({
     record: { ...loaded, ledger: [], misses: [], scheduledThrough: at, ruledThrough: at, waiting: [], flags: [] },
     learned: new Map(),
@@ -86,6 +108,37 @@ function load(state: State, fact: TableFact & { type: 'table-loaded' }): void {
   }
   tryAgain(state, table);
   tablesChanged(state);
+}
+
+function rename(state: State, table: Table, to: string): void {
+  const { record } = table;
+  const [old, key] = [fold(record.name), fold(to)];
+  // The ids of its past cycles stay in use. A later table of the old name must not take those dates for new ones.
+  const lastDate = [record.purgedThrough, ...record.ledger.map(({ date }) => date)].filter(Boolean).sort().at(-1);
+  const left = {
+    ...record,
+    deleted: true,
+    renamedTo: to,
+    ledger: [],
+    misses: [],
+    waiting: [],
+    flags: [],
+    purgedThrough: lastDate,
+  };
+  const taken = state.tables.get(key)?.record;
+  const isGoingBack = taken?.renamedTo !== undefined && fold(taken.renamedTo) === old;
+  if (!isGoingBack && (taken?.purgedThrough ?? '') > (record.purgedThrough ?? ''))
+    record.purgedThrough = taken?.purgedThrough;
+  record.name = to;
+  state.tables.set(old, { record: left, learned: new Map(), cycles: new Set() }).set(key, table);
+
+  const renamed = (user: string): string => (user.startsWith(`${old}/`) ? key + user.slice(old.length) : user);
+  for (const files of state.files.values()) for (const file of files.values()) file.usedBy = file.usedBy.map(renamed);
+  for (const firings of [...state.firings.values()]) {
+    state.firings.delete(firings.key);
+    state.firings.set((firings.key = renamed(firings.key)), firings);
+  }
+  if (sameName(state.site.currentTable ?? '', old)) state.site.currentTable = to;
 }
 
 function tryAgain(state: State, table: Table): void {

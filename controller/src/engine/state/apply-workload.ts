@@ -35,7 +35,8 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       record.admitted = true;
       return;
     case 'trigger-judged':
-      if (fact.heard) (record.heard ??= {})[fact.key] = fact.heard;
+      if (fact.heard)
+        (record.heard ??= {})[fact.key] = record.runs.length > 0 ? { ...fact.heard, isLate: true } : fact.heard;
       else delete record.heard?.[fact.key];
       return recountHeard(work);
     case 'run-requested':

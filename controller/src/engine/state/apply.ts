@@ -35,6 +35,8 @@ export function apply(state: State, fact: Fact): void {
       return applyToCycle(state, fact);
     case 'table-loaded':
     case 'table-deleted':
+    case 'table-renamed':
+    case 'set-back-ended':
     case 'table-flagged':
     case 'schedule-advanced':
     case 'rules-advanced':

@@ -41,6 +41,8 @@ export interface Heard {
   values?: Record<string, string>;
   /** The other cycle that it was judged by. */
   source?: string;
+  /** It came after the workload's first run was ordered. */
+  isLate?: boolean;
 }
 
 /** What let a run start. */
@@ -147,6 +149,8 @@ export interface Start {
   values?: Record<string, string>;
   /** False holds step triggers until their job has ended. */
   pipelining: boolean;
+  /** It fell due while submission was off, and `catchUp` is still to judge it. */
+  isPaused?: boolean;
 }
 
 export interface CycleHead extends Start {
@@ -155,6 +159,10 @@ export interface CycleHead extends Start {
   /** A named calendar as it stood at the start, so that dates in `env` are the same in every run. */
   calendar?: Calendar;
   openedAt: Instant;
+  /** How far the clock has been seen to jump since then. */
+  clockSetMs?: number;
+  /** The systems that were not connected then, if it listens for events. */
+  away?: string[];
   status: CycleStatus;
   endedAt?: Instant;
   /** Why it is halted. */

@@ -67,16 +67,19 @@ export type TableFact =
       definition: TableDefinition;
       version: number;
       digest: string;
+      file?: string;
       by: string;
       at: Instant;
       prepared?: Prepared;
     }
   | { type: 'table-deleted'; table: string }
+  | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }
   | { type: 'schedule-advanced'; table: string; through: Instant }
   | { type: 'rule-fired'; table: string; rule: string; at: Instant; perMs: number }
   | { type: 'rule-limited'; table: string; rule: string; at: Instant }
-  | { type: 'rules-advanced'; table: string; through: Instant }
+  | { type: 'rules-advanced'; table: string; through: Instant; due?: Instant[] }
+  | { type: 'set-back-ended'; table: string; hasClockReturned: boolean }
   | { type: 'start-queued'; table: string; start: Start }
   | { type: 'start-missed'; table: string; miss: Miss; queued?: string }
   | { type: 'cycles-purged'; table: string; cycles: string[]; through: IsoDate }
@@ -109,6 +112,7 @@ export type SystemFact =
 
 export type SiteFact =
   | { type: 'site-named'; id: string; timezone: string }
+  | { type: 'clock-set'; from: Instant; to: Instant }
   | { type: 'past-lost'; history: number }
   | { type: 'submission-switched'; off: string | null }
   | { type: 'table-chosen'; table: string }

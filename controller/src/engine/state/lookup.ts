@@ -40,6 +40,13 @@ export function tableOf(state: State, name: string): Table {
   return required(state.tables.get(fold(name)), `table ${name}`);
 }
 
+/** An id begins with the name that its table had then. */
+export function tableOfCycle(state: State, id: string): Table | undefined {
+  const hasIt = (table?: Table): boolean => table?.record.ledger.findLast((entry) => entry.id === id) !== undefined;
+  const named = state.tables.get(id.slice(0, id.indexOf('.')));
+  return hasIt(named) ? named : [...state.tables.values()].find(hasIt);
+}
+
 export function cycleOf(state: State, id: string): Cycle {
   return required(state.cycles.get(id), `cycle ${id}`);
 }

@@ -12,6 +12,8 @@ export interface SiteRecord {
   timezone: string;
   /** Rises with each restore or loss of commits. Journal positions can be compared only within one history. */
   history?: number;
+  /** The last time that the controller's clock went back by more than a moment. */
+  setBack?: { from: Instant; to: Instant };
   /** Why nothing may start. */
   submissionOff?: string;
   /** The table that the console's SCD commands act on. */
@@ -49,15 +51,28 @@ export interface Learned {
   steps?: { name: string; ms: number }[];
 }
 
+/** What a table had planned beyond the time that the clock was set back to. It holds again if the clock returns. */
+export interface BeforeSetBack {
+  to: Instant;
+  scheduledThrough: Instant;
+  ruledThrough: Instant;
+  misses: Miss[];
+  waiting: Start[];
+}
+
 export interface TableRecord {
   name: string;
   version: number;
   /** Of its source, so that loading the same again makes no version. */
   digest: string;
+  /** The whole path that it was last loaded from. */
+  file?: string;
   loadedAt: Instant;
   loadedBy: string;
   /** A deleted table keeps its ledger: loading it again must not make its past look undone. */
   deleted?: boolean;
+  /** It counts as deleted, and its history has gone to this name. */
+  renamedTo?: string;
   ledger: LedgerEntry[];
   misses: Miss[];
   /** Cycles of this date and earlier may have been purged. */
@@ -66,6 +81,9 @@ export interface TableRecord {
   scheduledThrough: Instant;
   /** Every rule on a time of day has fired up to here. */
   ruledThrough: Instant;
+  /** The latest times at which such a rule was due. They are not due again when the clock is set back. */
+  ruledAt?: Instant[];
+  beforeSetBack?: BeforeSetBack;
   waiting: Start[];
   /** Set with `--always`. Null lifts the flag that the table itself gives. */
   flags: { workload: string; flag: Flag | null }[];
@@ -116,7 +134,7 @@ export interface ResourceRecord {
   declared?: number;
   settings: ResourceSettings;
   /** What stands again when a change made for a limited time runs out. */
-  revert?: { at: Instant; settings: ResourceSettings };
+  revert?: { since?: Instant; at: Instant; settings: ResourceSettings };
 }
 
 export interface CalendarRecord {

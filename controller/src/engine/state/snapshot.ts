@@ -1,10 +1,11 @@
 // The records of a state as a list of small parts, and back.
 import { fold } from '@estafet/shared/names';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
+import { addFile } from './apply-file.ts';
 import { addErrand, remember } from './apply-system.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
 import { addDelivery } from './delivery-queues.ts';
-import { conditionKey, ensure, required, resourceOf, systemOf, tableOf } from './lookup.ts';
+import { conditionKey, required, resourceOf, systemOf, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type * as Records from './site-records.ts';
 import { emptyState, type State } from './state.ts';
@@ -119,7 +120,7 @@ function restore(state: State, part: Part): void {
     case 'conditions':
       return part.slice.forEach((record) => state.conditions.set(conditionKey(record.name, record.date), record));
     case 'files':
-      return part.slice.forEach((file) => ensure(state.files, file.listener, () => new Map()).set(file.path, file));
+      return part.slice.forEach((file) => addFile(state, file));
     case 'firings':
       return void state.firings.set(part.record.key, part.record);
     case 'errand':

@@ -52,6 +52,8 @@ export interface Cycle {
   /** The alerts that must not be raised again. */
   readonly raised: Set<string>;
   latestStarts?: Float64Array;
+  /** It began in an earlier term, since when the clock may have been set without anyone seeing it. */
+  isInherited?: boolean;
   /** The workload that last showed the cycle not to be stuck, and so the first to look at next time. */
   mover?: number;
 }
@@ -123,6 +125,8 @@ export interface State {
   readonly questions: Map<number, Question>;
   readonly firings: Map<string, Firings>;
 
+  /** The records of `files`, by path and then by listener key. */
+  readonly filesByPath: Map<string, Map<string, FileRecord>>;
   /** For each table, the cycles with a trigger on one of its cycles. */
   readonly watchers: Map<string, Set<Cycle>>;
   /** Cycles that have left memory and that a trigger names. The service answers with an `archive` input. */
@@ -152,6 +156,7 @@ export function emptyState(): State {
     resources: new Map(),
     conditions: new Map(),
     files: new Map(),
+    filesByPath: new Map(),
     errands: new Map(),
     deliveries: new Map(),
     questions: new Map(),

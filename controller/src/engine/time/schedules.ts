@@ -1,12 +1,13 @@
 // Makes every planned start into one cycle, one waiting start or one recorded miss. The table's cursor moves in the
-// same commit, so neither a restart nor a clock that is set back can plan a start twice.
+// same commit, so a restart cannot plan a start twice. When the clock takes the cursor back, the ledger tells what ran.
 import { messageOf } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
 import { nextStart, startsOn } from '@estafet/shared/time/schedule';
-import type { Almanac, Calendar, Instant, PlannedStart } from '@estafet/shared/time/types';
-import { scheduledId } from '../flow/cycle-ids.ts';
-import { miss, offerStart } from '../flow/starts.ts';
+import type { Almanac, Calendar, Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import { madeStartsOf, scheduledId } from '../flow/cycle-ids.ts';
+import { miss, missWaiting, offerStart } from '../flow/starts.ts';
+import type { Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
@@ -48,6 +49,35 @@ function startAfter({ plan }: LoadedTable, almanac: Almanac, after: Instant): Pi
   }
 }
 
+/** The next that will make a cycle. */
+export function nextStartOf(state: State, table: LoadedTable): PlannedStart | undefined {
+  const [almanac, wasMade] = [almanacOrDefault(state, table), madeStartsOf(table)];
+  let { start } = upcomingOf(state, table);
+  while (start && (wasMade(start) || isDateUsed(table, almanac, start.date)))
+    start = startAfter(table, almanac, start.at).start;
+  return start;
+}
+
+/** Whether it was started by hand or its time was changed since, a date with one start must not run twice. */
+function isDateUsed({ record, plan }: LoadedTable, almanac: Almanac, date: IsoDate): boolean {
+  const origins = [
+    // To refresh a trial gives the date back to the schedule. To refresh the schedule's own cycle does not.
+    ...record.ledger
+      .filter((entry) => entry.date === date && (!entry.closed || entry.origin === 'schedule'))
+      .map((entry) => entry.origin),
+    ...record.waiting.filter((start) => start.date === date).map((start) => start.origin.kind),
+  ];
+  const hasRun = origins.some((origin) => origin !== 'rule' && origin !== 'recover');
+  return hasRun && startsOn(plan.table.schedule, almanac, date, 2).length === 1;
+}
+
+/** The start of that date that is still to come, and that will not be made now that the date has been started. */
+export function usedUpStartOf(state: State, table: LoadedTable, date: IsoDate): PlannedStart | undefined {
+  const almanac = almanacOrDefault(state, table);
+  if (upcomingOf(state, table).fault !== undefined || !isDateUsed(table, almanac, date)) return undefined;
+  return startsOn(table.plan.table.schedule, almanac, date).find(({ at }) => at > table.record.scheduledThrough);
+}
+
 export function* followSchedule(state: State, table: LoadedTable, now: Instant): Facts {
   const { record, plan } = table;
   const upcoming = upcomingOf(state, table);
@@ -69,25 +99,46 @@ export function* followSchedule(state: State, table: LoadedTable, now: Instant):
   else state.agenda.tables.add(table);
 
   const isBehind = next !== undefined && next.at <= now;
-  const isOnTime = now - last.at <= ENGINE_LIMITS.startGraceMs;
-  const caughtUp = { all: ENGINE_LIMITS.waitingStarts, last: 1, none: isOnTime ? 1 : 0 }[plan.table.catchUp];
-  const missed = due.splice(0, isBehind ? due.length : Math.max(0, due.length - caughtUp));
-  yield* miss(state, table, missed, OUTAGE, now);
-  for (const start of due) yield* startPlanned(state, table, almanac, start, now);
+  const wasMade = madeStartsOf(table);
+  // After the clock was set back, a date whose history has been purged may have run too.
+  const mayHaveRun = ({ date, at }: PlannedStart): boolean =>
+    date <= (record.purgedThrough ?? '') && at <= (record.beforeSetBack?.scheduledThrough ?? -Infinity);
+  const caughtUp = due.splice(isBehind ? due.length : Math.max(0, due.length - catchUpCount(table, last.at, now)));
+  const isNew = (start: PlannedStart): boolean => !wasMade(start) && !mayHaveRun(start);
+  yield* miss(state, table, due.filter(isNew), OUTAGE, now);
+  for (const start of caughtUp.filter(isNew)) yield* startPlanned(state, table, almanac, start, now);
+}
+
+/** How many of the latest starts that are due are made. */
+function catchUpCount({ plan }: LoadedTable, lastAt: Instant, now: Instant): number {
+  const isOnTime = now - lastAt <= ENGINE_LIMITS.startGraceMs;
+  return { all: ENGINE_LIMITS.waitingStarts, last: 1, none: isOnTime ? 1 : 0 }[plan.table.catchUp];
 }
 
 function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, planned: PlannedStart, now: Instant): Facts {
   const { date, at } = planned;
-  const { ledger, waiting } = table.record;
-  const origins = [
-    ...ledger.filter((entry) => entry.date === date && !entry.closed).map((entry) => entry.origin),
-    ...waiting.filter((start) => start.date === date).map((start) => start.origin.kind),
-  ];
-  // Whether it was started by hand or its time was changed since, a date with one start must not run twice.
-  const hasRun = origins.some((origin) => origin !== 'rule' && origin !== 'recover');
-  if (hasRun && startsOn(table.plan.table.schedule, almanac, date).length === 1) {
+  if (isDateUsed(table, almanac, date))
     return yield* miss(state, table, [planned], 'that date has been started already', now);
-  }
-  const id = scheduledId(table, planned);
-  yield* offerStart(state, table, { id, date, plannedAt: at, origin: { kind: 'schedule' }, pipelining: true }, now);
+  const start: Start = {
+    id: scheduledId(table, planned),
+    date,
+    plannedAt: at,
+    origin: { kind: 'schedule' },
+    pipelining: true,
+  };
+  const { catchUp, isCatchUpStated = catchUp !== 'last' } = table.plan.table;
+  if (state.site.submissionOff === undefined || !isCatchUpStated) return yield* offerStart(state, table, start, now);
+  yield { type: 'start-queued', table: table.record.name, start: { ...start, isPaused: true } };
+  yield* dropPausedStarts(state, table, now);
+}
+
+/** Misses those of the starts from a pause of submission that `catchUp` would not make, if it were switched on now. */
+export function* dropPausedStarts(state: State, table: LoadedTable, now: Instant): Facts<Start[]> {
+  const paused = table.record.waiting.filter(({ isPaused }) => isPaused);
+  const dropped = paused.slice(
+    0,
+    Math.max(0, paused.length - catchUpCount(table, paused.at(-1)?.plannedAt ?? now, now)),
+  );
+  yield* missWaiting(state, table, dropped, 'submission was off', now);
+  return dropped;
 }

@@ -19,7 +19,7 @@ export const table = mapping('a table', {
   schedule: schedule.optional().describe('When its cycles start by themselves.'),
   catchUp: word(['last', 'all', 'none'])
     .optional()
-    .describe('Which starts missed in an outage are made. Default: last.'),
+    .describe('Which starts are made after an outage (default: last), or after submission was off (default: all).'),
   overlap: word(['wait', 'allow', 'skip'])
     .optional()
     .describe('What a start does while an earlier cycle is not complete. Default: wait.'),

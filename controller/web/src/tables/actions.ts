@@ -11,6 +11,14 @@ export function tableActions({ name: table }: TableView): Action[] {
       input: { table },
       fields: [{ name: 'to', label: 'New name', required: true }],
     }),
+    action('renameTable', {
+      label: 'Rename',
+      title: `Rename ${table}`,
+      explanation: 'It keeps its history and its schedule. Change the name in its file too.',
+      input: { table },
+      fields: [{ name: 'to', label: 'New name', required: true }],
+      onDone: () => navigate('/tables'),
+    }),
     action('useTable', {
       label: 'Use for SCD commands',
       verb: 'Use it',

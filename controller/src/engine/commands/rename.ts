@@ -1,0 +1,62 @@
+// A renamed table keeps its history, its schedule and what it has learned. Its past cycles keep their ids.
+import { fold, sameName } from '@estafet/shared/names';
+import { tablesStartedBy } from '../../table/reach.ts';
+import { unfinishedCycles } from '../flow/cycles.ts';
+import { commandOn, cycleName } from '../spelling.ts';
+import type { Facts } from '../state/facts.ts';
+import { isLoaded, type LoadedTable, loadedTables } from '../state/lookup.ts';
+import type { State } from '../state/state.ts';
+import { conflict, findTable } from './address.ts';
+import type { Context } from './carry-out.ts';
+import type { Answer, CommandOf } from './command.ts';
+
+export function* renameTable({ state, by, now }: Context, command: CommandOf<'renameTable'>): Facts<Answer> {
+  const table = findTable(state, command.table);
+  const { name, version } = table.record;
+  const to = command.renamed.definition.name;
+  checkIsFree(state, to);
+  checkIsAtRest(state, table);
+  // They are read back from the archive under the new name.
+  for (const { head } of [...table.cycles]) yield { type: 'cycle-retired', cycle: head.id };
+  yield { type: 'table-renamed', table: name, to };
+  yield { type: 'table-loaded', ...command.renamed, version: version + 1, by, at: now };
+  const naming = loadedTables(state).filter((other) => namesTable(other, name));
+  const warnings = naming.map(
+    ({ record }) => `${record.name} still names ${name}, in vain. Write ${to} there, and load it again.`,
+  );
+  return {
+    summary: `${name} is now ${to}, at version ${version + 1}, with its history and its schedule.`,
+    table: to,
+    warnings,
+  };
+}
+
+function checkIsFree(state: State, name: string): void {
+  const taken = state.tables.get(fold(name));
+  if (isLoaded(taken)) throw conflict(`There is a table ${taken.record.name} already. Choose another name.`);
+  if (taken && taken.record.ledger.length > 0) {
+    throw conflict(`The history of the deleted table ${taken.record.name} is still kept. Choose another name.`);
+  }
+}
+
+function checkIsAtRest(state: State, table: LoadedTable): void {
+  const { name, waiting } = table.record;
+  const busy = unfinishedCycles(table)[0] ?? [...table.cycles].find(({ pinned }) => pinned > 0);
+  if (busy) {
+    const cause = busy.head.endedAt === undefined ? 'is not complete' : 'still runs a job or keeps a resource';
+    throw conflict(
+      `${cycleName(busy)} ${cause}. Rename the table between two cycles. See: ${commandOn(state, busy, 'report')}`,
+    );
+  }
+  const hasLines = [...state.deliveries.values()].some(
+    (each) =>
+      each.kind === 'command' && [each, ...(each.defaults?.cycles ?? [])].some(({ table }) => sameName(table, name)),
+  );
+  if (waiting.length > 0 || hasLines)
+    throw conflict(`${name} has a start or a console line waiting. Try again when that is done.`);
+}
+
+function namesTable({ plan }: LoadedTable, name: string): boolean {
+  const inRules = plan.table.rules.flatMap(({ on }) => ('table' in on && on.table) || []);
+  return [...plan.foreign.keys(), ...inRules, ...tablesStartedBy(plan.table)].some((each) => sameName(each, name));
+}

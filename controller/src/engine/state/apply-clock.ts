@@ -1,0 +1,74 @@
+// Nobody can tell a wrong clock that is put right from a right one that goes wrong. So plans follow the clock back,
+// and what they had reached is kept in case it returns.
+import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import type { Instant } from '@estafet/shared/time/types';
+import type { Start } from './cycle-records.ts';
+import type { TableRecord } from './site-records.ts';
+import type { State } from './state.ts';
+import { reconsider } from './tracking.ts';
+
+interface Jump {
+  from: Instant;
+  to: Instant;
+}
+
+export function applyClockSet(state: State, { from, to }: Jump): void {
+  const { agenda } = state;
+  for (const { head } of state.cycles.values()) head.clockSetMs = (head.clockSetMs ?? 0) + to - from;
+  for (const table of state.tables.values()) agenda.tables.add(table);
+  if (from - to <= ENGINE_LIMITS.clockJumpMs) return;
+
+  state.site.setBack = { from, to };
+  for (const { record } of state.tables.values()) rewind(record, to);
+  // A pause that began at a time which is now still to come keeps its length.
+  for (const cycle of state.cycles.values()) {
+    for (const { record } of cycle.works) {
+      if (record.since <= to || record.next?.notBefore === undefined) continue;
+      record.next.notBefore -= from - to;
+      record.since -= from - to;
+    }
+    reconsider(state, cycle);
+    agenda.deadlines.add(cycle);
+  }
+  for (const resource of state.resources.values()) {
+    const { revert } = resource.record;
+    if (revert?.since === undefined || revert.since <= to) continue;
+    revert.at -= from - to;
+    revert.since -= from - to;
+    agenda.resources.add(resource);
+  }
+  for (const system of state.systems.values()) {
+    if ((system.record.since ?? to) > to) system.record.since = to;
+    agenda.systems.add(system);
+  }
+}
+
+function rewind(record: TableRecord, to: Instant): void {
+  const { scheduledThrough, ruledThrough, misses, waiting, beforeSetBack: earlier } = record;
+  if (Math.max(scheduledThrough, ruledThrough) <= to) return;
+  const isAhead = ({ origin, plannedAt }: Start): boolean => origin.kind === 'schedule' && plannedAt > to;
+  const isBeyond = ({ plannedAt }: { plannedAt: Instant }): boolean => plannedAt > scheduledThrough;
+  record.beforeSetBack = {
+    to,
+    scheduledThrough: Math.max(scheduledThrough, earlier?.scheduledThrough ?? to),
+    ruledThrough: Math.max(ruledThrough, earlier?.ruledThrough ?? to),
+    misses: [...misses.filter(({ plannedAt }) => plannedAt > to), ...(earlier?.misses.filter(isBeyond) ?? [])],
+    waiting: [...waiting.filter(isAhead), ...(earlier?.waiting.filter(isBeyond) ?? [])],
+  };
+  record.scheduledThrough = Math.min(scheduledThrough, to);
+  record.ruledThrough = Math.min(ruledThrough, to);
+  record.misses = misses.filter(({ plannedAt }) => plannedAt <= to);
+  record.waiting = waiting.filter((start) => !isAhead(start));
+}
+
+export function endSetBack(record: TableRecord, hasClockReturned: boolean): void {
+  const before = record.beforeSetBack;
+  record.beforeSetBack = undefined;
+  if (!before || !hasClockReturned) return;
+  const isUnplanned = ({ plannedAt }: { plannedAt: Instant }): boolean => plannedAt > record.scheduledThrough;
+  record.misses.push(...before.misses.filter(isUnplanned));
+  // Submission may have been switched on meanwhile.
+  record.waiting.push(...before.waiting.filter(isUnplanned).map((start) => ({ ...start, isPaused: undefined })));
+  record.scheduledThrough = Math.max(record.scheduledThrough, before.scheduledThrough);
+  record.ruledThrough = Math.max(record.ruledThrough, before.ruledThrough);
+}
