@@ -24,8 +24,9 @@ type Verb = (typeof VERBS)[number];
 /** Fails to compile if an operation's input does not make its command. */
 type Asked = { [Name in Verb]: RequestOf<Name> & { verb: Name } }[Verb];
 
-function commandOf(verb: Verb, request: object, { caller, state }: Call): Command {
+function commandOf(verb: Verb, request: object, { caller, state, tools }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
+  if (command.verb === 'start') command.strictSet = tools.strictSet;
   if (caller.tables === null) return command;
   // The engine knows every table and question, and would suggest them.
   const table = tableIn(request);
