@@ -15,9 +15,11 @@ const GATHER_MS = 50;
 /** Past this many, an event says only that the cycle has changed. */
 const NAMED_WORKLOADS = 500;
 
+/** A hint for clients that want one. Every commit makes a `site` event, whether or not its facts are named here. */
 const PARTS: Partial<Record<Fact['type'], SitePart[]>> = {
   'table-loaded': ['tables', 'resources', 'agents'],
   'table-deleted': ['tables'],
+  'table-renamed': ['tables'],
   'clock-set': ['tables'],
   'table-flagged': ['tables'],
   'table-chosen': ['tables'],
@@ -94,7 +96,7 @@ export class Feed implements Observer {
     for (const [cycle, { table, workloads }] of this.#cycles) {
       events.push({ type: 'cycle', table, cycle, workloads: workloads && [...workloads] });
     }
-    if (this.#parts.size > 0) events.push({ type: 'site', parts: [...this.#parts] });
+    events.push({ type: 'site', parts: [...this.#parts] });
     this.#cycles.clear();
     this.#parts.clear();
     this.#isGathering = false;

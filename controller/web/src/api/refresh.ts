@@ -1,66 +1,51 @@
-// Reads again what a live event has made stale. A busy controller is asked less often, not more.
+// Keeps every read on the page true. The controller tells of each commit, and an answer may rest on any of them (a wait
+// can be explained by another table's work), so no view says what it depends on, and none can be forgotten.
+// A read whose answer cannot change opts out with `staleTime: 'static'`.
 import type { Query } from '@tanstack/react-query';
 import { WEB_LIMITS } from '@estafet/shared/limits';
+import { ApiError } from './call.ts';
 import { queryClient } from './queries.ts';
-import type { LiveEvent, OperationName } from './types.ts';
+import type { LiveEvent } from './types.ts';
 
-type Part = Extract<LiveEvent, { type: 'site' }>['parts'][number];
+/** The reads that are being made again or are resting, and whether each has gone stale once more. */
+const underWay = new Map<Query, { isStale: boolean }>();
 
-const OF_A_PART: Record<Part, OperationName[]> = {
-  tables: ['tables', 'table', 'tableVersions', 'forecast', 'calendars', 'history'],
-  agents: ['agents'],
-  resources: ['resources'],
-  conditions: ['conditions'],
-  status: [],
-};
-/** A wait can be explained by anything, in any table. */
-const OF_ANYTHING: OperationName[] = ['status', 'why', 'workload', 'successors'];
-const OF_ANY_CYCLE: OperationName[] = ['history', 'agents', 'resources', 'tables'];
-const OF_ONE_CYCLE: OperationName[] = ['wait', 'report', 'graph'];
-
-/** Operations, and those of one cycle as `operation cycle`. */
-let stale = new Set<string>();
-let working = false;
-
-export function noteEvent(event: LiveEvent): void {
-  if (event.type === 'hello') markStale(['status']);
-  else if (event.type === 'message') markStale(['status', 'messages', 'audit']);
-  else if (event.type === 'site') {
-    markStale([...OF_ANYTHING, 'audit', ...event.parts.flatMap((part) => OF_A_PART[part])]);
-    if (event.parts.some((part) => part !== 'status')) markStale(OF_ONE_CYCLE);
-  } else markStale([...OF_ANYTHING, ...OF_ANY_CYCLE, ...OF_ONE_CYCLE.map((name) => `${name} ${event.cycle}`)]);
+export function noteEvent({ type }: LiveEvent): void {
+  for (const query of queryClient.getQueryCache().getAll()) {
+    if (!isForbidden(query) && (type !== 'hello' || concernsSite(query))) void refresh(query);
+  }
 }
-
-/** What the user asked for by hand, which may have been long work. */
-const LEFT_ALONE: unknown[] = ['preview', 'searchOutput'];
 
 /** After a change of our own, or a time without the stream. */
 export function refreshAll(): void {
-  void queryClient.invalidateQueries({
-    predicate: ({ queryKey, state }) => !LEFT_ALONE.includes(queryKey[0]) || state.status === 'error',
-  });
+  void queryClient.invalidateQueries();
 }
 
-function markStale(marks: string[]): void {
-  for (const mark of marks) stale.add(mark);
-  if (!working) void work();
+/** Such a refusal may be audited. That is a commit, so asking again at each commit would never end. */
+function isForbidden({ state: { error } }: Query): boolean {
+  return error instanceof ApiError && error.status === 403;
 }
 
-async function work(): Promise<void> {
-  working = true;
-  while (stale.size > 0) {
-    const marks = stale;
-    stale = new Set();
-    const predicate = ({ queryKey }: Query): boolean => {
-      const [name, input] = queryKey as [string, { cycle?: string }?];
-      return marks.has(name) || marks.has(`${name} ${input?.cycle}`);
-    };
-    const began = performance.now();
+/** The time and the agents' links change with no commit, so reads that name no table follow the heartbeat too. */
+function concernsSite({ queryKey }: Query): boolean {
+  return !queryKey.some((part) => typeof part === 'object' && part !== null && 'table' in part);
+}
+
+/** Each read rests in proportion to its own cost: a busy controller is asked less, and a slow read delays no other. */
+async function refresh(query: Query): Promise<void> {
+  const earlier = underWay.get(query);
+  if (earlier) return void (earlier.isStale = true);
+  const turn = { isStale: true };
+  const only = { predicate: (each: Query) => each === query };
+  underWay.set(query, turn);
+  while (turn.isStale && !isForbidden(query)) {
     // A read that is under way may have been answered before the change.
-    await queryClient.refetchQueries({ predicate, fetchStatus: 'fetching' }, { cancelRefetch: false });
-    await queryClient.invalidateQueries({ predicate });
+    await queryClient.refetchQueries({ ...only, fetchStatus: 'fetching' }, { cancelRefetch: false });
+    turn.isStale = false;
+    const began = performance.now();
+    await queryClient.invalidateQueries(only, { cancelRefetch: false });
     const restMs = Math.min(WEB_LIMITS.mostRestMs, Math.max(WEB_LIMITS.restMs, 4 * (performance.now() - began)));
     await new Promise((resolve) => setTimeout(resolve, restMs));
   }
-  working = false;
+  underWay.delete(query);
 }

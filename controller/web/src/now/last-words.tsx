@@ -11,7 +11,7 @@ export function LastWords({ address, failedAt }: { address: WorkloadAddress; fai
   const { data: lines = [] } = useQuery({
     queryKey: ['lastWords', address, failedAt],
     queryFn: ({ signal }) => readLastLines(address, signal),
-    staleTime: Infinity,
+    staleTime: 'static',
   });
   if (lines.length === 0) return null;
   return (

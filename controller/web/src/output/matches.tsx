@@ -24,6 +24,7 @@ export function Matches({ address, text, size, from, onGoOn, onPick }: Props): R
     queryFn: ({ pageParam, signal }) => call('searchOutput', { ...address, text, offset: pageParam }, { signal }),
     initialPageParam: from,
     getNextPageParam: ({ next }) => next,
+    staleTime: 'static',
     gcTime: 0,
   });
   const matches = data?.pages.flatMap((page) => page.matches) ?? [];
