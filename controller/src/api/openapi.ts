@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { API_ROOT, type OperationName, ROUTES } from '../operations/routes.ts';
 import { SCHEMAS } from '../operations/schemas.ts';
 import { finding } from '../operations/shapes/basics.ts';
+import { change } from '../operations/shapes/cycles.ts';
 import { liveEvent } from '../operations/shapes/site.ts';
 import { STATUSES } from './errors.ts';
 import { inputSchemaOf, takesBody } from './inputs.ts';
@@ -15,6 +16,7 @@ const errorBody = z.object({
     message: z.string(),
     findings: z.array(finding).optional().describe('For files with mistakes in them'),
     leader: z.string().optional().describe('From a standby: the URL to ask instead'),
+    preview: change.optional().describe('Where `confirm` no longer fits: the answer to a new dry run'),
   }),
 });
 

@@ -8,20 +8,22 @@ import { readLine } from './line.ts';
 import type { Session } from './session.ts';
 import { PLAIN } from './text/style.ts';
 
-interface LineOptions extends Partial<Pick<Session, 'yes' | 'signal' | 'table'>> {
+interface LineOptions extends Partial<Pick<Session, 'yes' | 'confirm' | 'signal' | 'table'>> {
   /** What `&arg` and `&text` stand for. */
   event?: EventText;
 }
 
-/** With `asks`, nothing has changed, and the line can be sent again with `yes`. */
+/** With `asks`, nothing has changed, and the line can be sent again with `yes`, and with the `previewId` as `confirm`. */
 export async function runLine(
   line: string,
   client: Client,
-  { yes = false, signal, table, event }: LineOptions = {},
+  { yes = false, confirm, signal, table, event }: LineOptions = {},
 ): Promise<OutputOf<'console'>> {
   let [text, asks] = ['', false];
   const write = (more: string): void => void (text += more);
-  const ask = (question: string): Promise<boolean> => {
+  let previewId: string | null = null;
+  const ask = (question: string, about: string | null = null): Promise<boolean> => {
+    previewId = about;
     write(`${question}\n`);
     asks = true;
     return Promise.resolve(false);
@@ -33,6 +35,7 @@ export async function runLine(
     note: write,
     ask,
     yes,
+    confirm,
     place: 'controller',
     signal,
     table,
@@ -45,5 +48,5 @@ export async function runLine(
     if (!asks) write(`${printable(error.message)}\n`);
     session.exitCode = exitCodeOf(error);
   }
-  return { text, exitCode: session.exitCode, asks };
+  return { text, exitCode: session.exitCode, asks, previewId };
 }

@@ -18,9 +18,11 @@ export interface Session {
   /** Says what is being done until the work ends. Absent where nothing can be redrawn. */
   whileBusy?: <Result>(doing: Doing, work: () => Promise<Result>) => Promise<Result>;
   /** Absent when there is nobody to ask. */
-  ask?: (question: string) => Promise<boolean>;
+  ask?: (question: string, previewId?: string | null) => Promise<boolean>;
   /** Every question has been answered with yes beforehand. */
   yes: boolean;
+  /** The preview that was answered so. */
+  confirm?: string;
   /** Inside the controller there are no files of the operator's, and nobody to interrupt an endless wait. */
   place: 'operator' | 'controller';
   /** For a line that a table issues: SCD acts on that table, whichever is current. */

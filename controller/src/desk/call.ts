@@ -66,13 +66,19 @@ export class Call {
   /** Given when the caller has gone. */
   readonly signal: AbortSignal;
   readonly key: string | undefined;
+  /** The id of the preview that a change must still match. */
+  readonly confirm: string | undefined;
   caller: Caller;
   /** For the audit trail, where the output has no summary. */
   summary = '';
   /** One call sees one term, even if another begins under it. */
   readonly #leader: Leader | undefined;
 
-  constructor(tools: DeskTools, caller: Caller, { signal, key }: { signal?: AbortSignal; key?: string }) {
+  constructor(
+    tools: DeskTools,
+    caller: Caller,
+    { signal, key, confirm }: { signal?: AbortSignal; key?: string; confirm?: string },
+  ) {
     this.tools = tools;
     this.service = tools.service;
     this.clock = tools.service.options.clock;
@@ -80,6 +86,7 @@ export class Call {
     this.caller = caller;
     this.signal = signal ?? new AbortController().signal;
     this.key = key;
+    this.confirm = confirm;
     this.#leader = tools.service.leader;
   }
 

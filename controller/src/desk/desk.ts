@@ -6,14 +6,16 @@ import { fold } from '@estafet/shared/names';
 import { Attempts } from '../access/attempts.ts';
 import { authoriseRole, authoriseScope, type Caller, TooOften } from '../access/caller.ts';
 import type { Client, OutputOf } from '../operations/client.ts';
+import { PreviewOutdated } from '../operations/faults.ts';
 import { type OperationName, ROUTES } from '../operations/routes.ts';
+import type { Change } from '../operations/shapes/cycles.ts';
 import { sortable } from '../service/documents.ts';
 import { Turns } from '../service/pauses.ts';
 import { ANSWERS, AUDIT, type AuditRecord } from '../service/shelves.ts';
 import { Call, type DeskTools, type Surroundings } from './call.ts';
 import { HANDLERS } from './handlers/index.ts';
 import { answerFor } from './redaction.ts';
-import { digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
+import { confirmIn, digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
 
 export interface CallOptions {
   /** A change that comes again with the same key is answered as before, and not made again. */
@@ -61,9 +63,14 @@ export class Desk {
   ): Promise<OutputOf<Name>> {
     this.admit(caller, name);
     const request = parseRequest(name, input);
-    const call = new Call(this.#tools, caller, options);
-    const output = await this.#answer(call, name, request);
-    return (await answerFor(call, name, output)) as OutputOf<Name>;
+    const call = new Call(this.#tools, caller, { ...options, confirm: confirmIn(request) });
+    try {
+      return (await answerFor(call, name, await this.#answer(call, name, request))) as OutputOf<Name>;
+    } catch (error) {
+      if (!(error instanceof PreviewOutdated) || error.preview) throw error;
+      const fresh = await this.call(caller, name, { ...request, dryRun: true }, { signal: options.signal });
+      throw new PreviewOutdated(fresh as Change);
+    }
   }
 
   #answer(call: Call, name: OperationName, request: object): Promise<object> {
@@ -98,7 +105,8 @@ export class Desk {
   }
 
   #carryOutOnce(call: Call, name: OperationName, request: object, key: string): Promise<object> {
-    const digest = digestOf([name, request]);
+    // Someone who has had no answer may well add a reason before trying again.
+    const digest = digestOf([name, { ...request, reason: undefined }]);
     return this.#tools.turns.take(`key ${key}`, async () => {
       const earlier = await call.documents.get(ANSWERS, key);
       if (!earlier) {
@@ -107,7 +115,8 @@ export class Desk {
         call.documents.put(ANSWERS, key, { at: call.now, digest, output: kept });
         return output;
       }
-      if (earlier.digest !== digest) {
+      // Release 1.0.0 counted the reason.
+      if (earlier.digest !== digest && earlier.digest !== digestOf([name, request])) {
         throw new Refusal('conflict', 'That idempotency key has been used for another request. Use a new one.');
       }
       if (earlier.output) return earlier.output;

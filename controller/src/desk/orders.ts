@@ -1,24 +1,60 @@
 // From commands to the engine, and from its answer to what every change answers.
 import { Refusal } from '@estafet/shared/errors';
+import { sees } from '../access/caller.ts';
 import { retiredCycleOf } from '../engine/commands/address.ts';
 import type { Answer, Command } from '../engine/commands/command.ts';
+import type { Preview } from '../engine/engine.ts';
 import type { Archive } from '../engine/input.ts';
+import { PreviewOutdated } from '../operations/faults.ts';
 import type { Change } from '../operations/shapes/cycles.ts';
+import { consequenceViews } from '../views/consequences.ts';
+import { stateSeen } from '../views/sight.ts';
 import type { Call } from './call.ts';
 import { archiveOf } from './cycles.ts';
+import { previewIdOf, withPlans } from './previews.ts';
 
-export function changeOf(answer: Answer, done = true): Change {
+export interface Ordering {
+  dryRun?: boolean;
+  /** What the agents have said of a rerun. It is part of what was previewed. */
+  plans?: Change['plans'];
+  /** The last word, in the same turn as the order. */
+  check?: () => void;
+}
+
+export function changeOf(answer: Answer): Change {
   const { summary, table = null, cycle = null, workloads = [], effects = [], warnings = [], errand = null } = answer;
-  return { done, summary, table, cycle, workloads, effects, warnings, errand, plans: [] };
+  const unpreviewed = { previewId: null, consequences: [] };
+  return { done: true, summary, table, cycle, workloads, effects, warnings, errand, plans: [], ...unpreviewed };
 }
 
 /** For commands that address no cycle. */
-export function orderNow(call: Call, commands: Command[], dryRun = false, archives?: Archive[]): Change {
-  return changeOf(call.leader.order({ commands, by: call.caller.name, archives }, { dryRun }), !dryRun);
+export function orderNow(
+  call: Call,
+  commands: Command[],
+  { dryRun, plans }: Ordering = {},
+  archives?: Archive[],
+): Change {
+  const { caller, confirm, leader } = call;
+  const order = { commands, by: caller.name, archives };
+  if (dryRun) {
+    const preview = leader.preview(order);
+    const outcome =
+      caller.tables === null ? preview.outcome : stateSeen(preview.outcome, (table) => sees(caller, table));
+    const consequences = consequenceViews(outcome, preview.consequences, preview.cycle, call.now);
+    return {
+      ...changeOf(preview),
+      done: false,
+      previewId: withPlans(previewIdOf(commands, preview), plans),
+      consequences,
+    };
+  }
+  const refuseIfMoved = (preview: Preview): void => {
+    if (withPlans(previewIdOf(commands, preview), plans) !== confirm) throw new PreviewOutdated();
+  };
+  return changeOf(leader.order(order, confirm === undefined ? undefined : refuseIfMoved));
 }
 
-/** `check` is the last word, in the same turn as the order. */
-export async function order(call: Call, commands: Command[], dryRun = false, check?: () => void): Promise<Change> {
+export async function order(call: Call, commands: Command[], ordering: Ordering = {}): Promise<Change> {
   const archives = new Map<string, Archive>();
   const retired = (): string[] => [...new Set(commands.flatMap((each) => retiredCycleOf(call.wholeState, each) ?? []))];
   // Another may leave memory while one is being read, or one may be recalled, changed and archived again.
@@ -32,12 +68,12 @@ export async function order(call: Call, commands: Command[], dryRun = false, che
         archives.set(missing, await archiveOf(call, missing));
         continue;
       }
-      check?.();
+      ordering.check?.();
       try {
         return orderNow(
           call,
           commands,
-          dryRun,
+          ordering,
           ids.flatMap((id) => archives.get(id) ?? []),
         );
       } catch (error) {

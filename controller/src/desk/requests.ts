@@ -30,6 +30,10 @@ export function tableIn(request: object): string | undefined {
   return 'table' in request && typeof request.table === 'string' ? request.table : undefined;
 }
 
+export function confirmIn(request: object): string | undefined {
+  return 'confirm' in request && typeof request.confirm === 'string' ? request.confirm : undefined;
+}
+
 /** Those of a load, or of the commands in a batch. */
 export function tablesIn(request: object, output: object): string[] | undefined {
   // A user has `tables` too.

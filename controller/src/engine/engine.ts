@@ -12,6 +12,9 @@ import type { Input, Order } from './input.ts';
 import { lead } from './lead.ts';
 import { delivered } from './outside/deliveries.ts';
 import { judgeByArchive } from './outside/other-cycles.ts';
+import { Basis } from './preview/basis.ts';
+import { type Consequence, Follower } from './preview/consequences.ts';
+import { likelyResultOf } from './preview/likely-results.ts';
 import { apply } from './state/apply.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { Fact, Facts } from './state/facts.ts';
@@ -37,7 +40,8 @@ export interface Decision {
 /** Applies the facts as it goes. After an `Unsound` the state must be given up; after any other error it is unchanged. */
 export function decide(state: State, input: Input, now: Instant): Decision {
   const decision: Decision = { facts: [], journal: [], directives: [], retired: [] };
-  if (input.type === 'order' && needsRehearsal(input)) tryOut(state, input, now);
+  if (input.type === 'order' && needsRehearsal(input))
+    onCopy(state, now, (copy) => obey(copy, structuredCopy(input), now));
   try {
     if (input.type === 'order') return Object.assign(decision, { answer: obey(state, input, now, decision) });
     state.timers.ring(now);
@@ -50,12 +54,35 @@ export function decide(state: State, input: Input, now: Instant): Decision {
   }
 }
 
-/** What an order would answer, found on a copy of the state. */
-export function tryOut(state: State, order: Order, now: Instant): Answer {
+export interface Preview extends Answer {
+  /** All that the change depends on. Two previews with the same basis are of the same change. */
+  basis: unknown[];
+  consequences: Consequence[];
+  /** The copy of the state, once the likely results are in. */
+  outcome: State;
+}
+
+/** What an order would answer, and what is likely to follow. */
+export function tryOut(state: State, order: Order, now: Instant): Preview {
+  return onCopy(state, now, (copy) => {
+    const [basis, effects, follower] = [new Basis(copy), new Effects(copy), new Follower(copy)];
+    const answer = enact(copy, carryOut(copy, structuredCopy(order), now), undefined, [basis, effects, follower]);
+    enact(copy, advance(copy, now), undefined, [effects, follower]);
+    const immediate = effects.list();
+    for (const work of basis.works()) {
+      enact(copy, likelyResultOf(copy, work, now), undefined, [follower]);
+    }
+    enact(copy, advance(copy, now), undefined, [follower]);
+    const consequences = follower.list(basis.works());
+    return { ...answer, effects: immediate, basis: basis.entries, consequences, outcome: copy };
+  });
+}
+
+function onCopy<Result>(state: State, now: Instant, use: (copy: State) => Result): Result {
   const copy = copyOf(state);
   try {
     enact(copy, advance(copy, now));
-    return obey(copy, structuredCopy(order), now);
+    return use(copy);
   } catch (error) {
     // Only the copy is unsound.
     throw error instanceof Unsound ? error.cause : error;
@@ -75,16 +102,21 @@ function structuredCopy(order: Order): Order {
 
 function obey(state: State, order: Order, now: Instant, decision?: Decision): Answer {
   const effects = new Effects(state);
-  const answer = enact(state, carryOut(state, order, now), decision, effects);
-  enact(state, advance(state, now), decision, effects);
+  const answer = enact(state, carryOut(state, order, now), decision, [effects]);
+  enact(state, advance(state, now), decision, [effects]);
   return { ...answer, effects: effects.list() };
 }
 
-function enact<Result>(state: State, facts: Facts<Result>, decision?: Decision, effects?: Effects): Result {
+/** It sees each fact before that is applied. */
+interface Watcher {
+  note(fact: Fact): void;
+}
+
+function enact<Result>(state: State, facts: Facts<Result>, decision?: Decision, watchers: Watcher[] = []): Result {
   for (let step = facts.next(); ; step = facts.next()) {
     if (step.done) return step.value;
     try {
-      enactOne(state, step.value, decision, effects);
+      enactOne(state, step.value, decision, watchers);
     } catch (cause) {
       const error = new Unsound(cause);
       // On its way out through the code that yielded the fact, it learns whose fault it is.
@@ -94,8 +126,8 @@ function enact<Result>(state: State, facts: Facts<Result>, decision?: Decision, 
   }
 }
 
-function enactOne(state: State, fact: Fact, decision?: Decision, effects?: Effects): void {
-  effects?.note(fact);
+function enactOne(state: State, fact: Fact, decision: Decision | undefined, watchers: Watcher[]): void {
+  for (const watcher of watchers) watcher.note(fact);
   decision?.facts.push(fact);
   decision?.journal.push(textOf(fact));
   if (fact.type === 'cycle-retired') decision?.retired.push(recordOf(cycleOf(state, fact.cycle)));

@@ -45,7 +45,15 @@ export const SCHEMAS = {
   messages: operation({ ...paging, suppressed: flag.describe('Include suppressed ones') }, page(site.message)),
   wto: operation({ text: line, ...audited }, change),
   issue: operation({ text: line, ...audited }, change),
-  console: operation({ line, yes: flag }, z.object({ text: z.string(), exitCode: z.int(), asks: z.boolean() })),
+  console: operation(
+    { line, yes: flag, confirm: tentative.confirm },
+    z.object({
+      text: z.string(),
+      exitCode: z.int(),
+      asks: z.boolean(),
+      previewId: basic.optionalText.describe('Of what it asks about'),
+    }),
+  ),
   reply: operation(
     { number: z.int().min(0).max(API_LIMITS.serialNumber), text: z.string().max(4096), ...audited },
     change,

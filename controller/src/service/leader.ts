@@ -6,7 +6,7 @@ import type { Logger } from '@estafet/shared/logging';
 import type { Instant } from '@estafet/shared/time/types';
 import { listenersVersion } from '../engine/agent-tables.ts';
 import type { Answer } from '../engine/commands/command.ts';
-import { decide, type Decision, nextDue, tryOut } from '../engine/engine.ts';
+import { decide, type Decision, nextDue, type Preview, tryOut } from '../engine/engine.ts';
 import type { Input, Order } from '../engine/input.ts';
 import type { Fact } from '../engine/state/facts.ts';
 import { required } from '../engine/state/lookup.ts';
@@ -105,13 +105,17 @@ export class Leader {
     });
   }
 
-  /** The caller passes the answer on only when the journal has settled. */
-  order(order: Order, { dryRun = false } = {}): Answer {
-    this.#guard(() => this.#tickIfDue());
-    this.assertWritable();
-    if (dryRun) return tryOut(this.state, order, this.#options.clock.now());
+  preview(order: Order): Preview {
+    const now = this.#catchUp();
+    return tryOut(this.state, order, now);
+  }
+
+  /** `check` may refuse what the order would do. The caller passes the answer on only when the journal has settled. */
+  order(order: Order, check?: (preview: Preview) => void): Answer {
+    const now = this.#catchUp();
+    check?.(tryOut(this.state, order, now));
     try {
-      return required(this.#decide({ type: 'order', ...order }).answer, 'answer to an order');
+      return required(this.#decide({ type: 'order', ...order }, now).answer, 'answer to an order');
     } catch (error) {
       // One that comes after a fact arrives as an `Unsound`.
       if (error instanceof Refusal) throw error;
@@ -136,6 +140,14 @@ export class Leader {
     this.journal.end(refusal);
     this.#options.gateway.standBy();
     this.#ended.resolve({ cause, error });
+  }
+
+  /** Does what is due, before an order. Returns the time for that order. */
+  #catchUp(): Instant {
+    let now = 0;
+    this.#guard(() => (now = this.#tickIfDue()));
+    this.assertWritable();
+    return now;
   }
 
   #guard(work: () => void): void {
@@ -196,9 +208,10 @@ export class Leader {
     committed(batch);
   }
 
-  #tickIfDue(): void {
+  #tickIfDue(): Instant {
     const now = this.#now();
     if ((nextDue(this.state) ?? Infinity) <= now) this.#decide({ type: 'tick' }, now);
+    return now;
   }
 
   #setAlarm(): void {

@@ -19,8 +19,21 @@ export function changeLines(change: Change, style: Style): string[] {
     ...(isListNeeded ? indent([`Picked: ${workloads.join(', ')}`]) : []),
     ...indent([...grid(rows), ...(rest > 0 ? [`and ${rest} more`] : [])]),
     ...plans.flatMap((plan) => indent(planLines(plan, style))),
+    ...consequenceLines(change),
     ...warnings.map((warning) => `${style.paint('warn', 'Warning:')} ${warning}`),
   ];
+}
+
+/** Those that the changes of status show already are left out. A controller of release 1.0.0 gives none. */
+function consequenceLines({ consequences = [], effects }: Pick<Change, 'effects'> & Partial<Change>): string[] {
+  const shown = new Set(effects.slice(0, SHOWN_EFFECTS).map(({ table, workload }) => `${table} ${workload}`));
+  const texts = consequences
+    .filter(({ kind, table, workload }) => kind === 'waits' || !shown.has(`${table} ${workload}`))
+    .map(({ text }) => text);
+  const rest = texts.length - SHOWN_EFFECTS;
+  return texts.length === 0
+    ? []
+    : ['Most likely then:', ...indent([...texts.slice(0, SHOWN_EFFECTS), ...(rest > 0 ? [`and ${rest} more`] : [])])];
 }
 
 function planLines(plan: Change['plans'][number], style: Style): string[] {

@@ -3,6 +3,7 @@ import { addVerb } from '@estafet/shared/command-line';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { parseDate } from '@estafet/shared/time/dates';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { PreviewOutdated } from '../../operations/faults.ts';
 import type { Change } from '../../operations/shapes/cycles.ts';
 import type { Doing, Session } from '../session.ts';
 import { changeLines } from '../text/change.ts';
@@ -18,6 +19,7 @@ export interface Changing extends Showing {
   yes?: boolean;
   reason?: string;
   dryRun?: boolean;
+  confirm?: string;
 }
 
 export interface Addressing {
@@ -46,7 +48,11 @@ export function acting(parent: Command, usage: string, description: string, ...e
 }
 
 export function changing(parent: Command, usage: string, description: string, ...examples: string[]): Command {
-  return acting(parent, usage, description, ...examples).option('--dry-run', 'say what it would do, and do nothing');
+  return acting(parent, usage, description, ...examples)
+    .option('--dry-run', 'say what it would do, and do nothing')
+    .addOption(
+      new Option('--confirm <id>', 'do it only if it is still the change of that dry run').conflicts('dryRun'),
+    );
 }
 
 export function addressed(command: Command): Command {
@@ -90,6 +96,7 @@ export function needsOperator(session: Session, what: string): void {
 export interface Attempt {
   reason?: string;
   dryRun?: boolean;
+  confirm?: string;
 }
 
 export interface Caution<Result> {
@@ -110,23 +117,38 @@ export async function change<Result extends Change>(
   }: { caution?: Caution<Result>; lines?: (result: Result, style: Style) => string[] } = {},
 ): Promise<Result> {
   const { reason, dryRun } = options;
-  if (caution && !dryRun && !options.yes && !session.yes && (session.ask || caution.insists)) {
+  let previewId = options.confirm ?? session.confirm;
+  const isAnswered = previewId !== undefined || options.yes === true || session.yes;
+  if (caution && !dryRun && !isAnswered && (session.ask || caution.insists)) {
     const preview = safe(await attempt({ reason, dryRun: true }));
     const question = isRefused(preview) ? undefined : caution.question(preview);
     if (question !== undefined) {
       session.note(paragraphs(['This is what would happen:', ...lines(preview, session.style)]));
-      await confirm(session, question);
+      await confirm(session, question, preview.previewId);
     }
+    previewId = preview.previewId ?? undefined;
   }
-  const result = await attempt({ reason, ...(dryRun && { dryRun }) });
-  show(session, options, result, (shown, style) =>
-    paragraphs([
-      ...(shown.done ? [] : ['Dry run: nothing has changed. This is what would happen:']),
-      ...lines(shown, style),
-    ]),
-  );
-  if (isRefused(result)) session.exitCode = EXIT.failed;
-  return result;
+  const showResult = (result: Result): void =>
+    show(session, options, result, (shown, style) => paragraphs(resultLines(shown, lines(shown, style))));
+  try {
+    const result = await attempt({
+      reason,
+      ...(dryRun ? { dryRun } : previewId !== undefined && { confirm: previewId }),
+    });
+    showResult(result);
+    if (isRefused(result)) session.exitCode = EXIT.failed;
+    return result;
+  } catch (error) {
+    if (error instanceof PreviewOutdated && error.preview) showResult(error.preview as Result);
+    throw error;
+  }
+}
+
+function resultLines(result: Change, lines: string[]): string[] {
+  if (result.done) return lines;
+  const offer =
+    result.previewId && !isRefused(result) ? [`To make exactly this change: --confirm ${result.previewId}`] : [];
+  return ['Dry run: nothing has changed. This is what would happen:', ...lines, ...offer];
 }
 
 /** Only a dry run comes back with refusals. */
@@ -134,9 +156,9 @@ function isRefused({ plans }: Change): boolean {
   return plans.some(({ refusals }) => refusals.length > 0);
 }
 
-export async function confirm(session: Session, question: string): Promise<void> {
+export async function confirm(session: Session, question: string, previewId?: string | null): Promise<void> {
   if (!session.ask) throw new Refusal('conflict', `${question} Add --yes to confirm. Nothing has changed.`);
-  if (!(await session.ask(question))) throw new Refusal('failed', 'Nothing has changed.');
+  if (!(await session.ask(question, previewId))) throw new Refusal('failed', 'Nothing has changed.');
 }
 
 export function busy<Result>(session: Session, doing: Doing, work: () => Promise<Result>): Promise<Result> {

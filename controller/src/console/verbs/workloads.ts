@@ -27,7 +27,7 @@ export function addPickingVerb(
     .addOption(new Option('--status <status>', 'of those that a pattern picks, only these').choices(WORKLOAD_STATUSES))
     .option('--system <system>', 'of those that a pattern picks, only those on this system')
     .action(async (table: string, workload: string, options: PickingOptions) => {
-      const { json, yes, reason, dryRun, ...given } = options;
+      const { json, yes, reason, dryRun, confirm, ...given } = options;
       const input: InputOf<Picking> = { ...given, table, workload, ...(isPattern(workload) && { several: true }) };
       await change(session, options, (common) => session.client.call(name, { ...input, ...common }), {
         caution: cautionOf(name, workload),

@@ -10,7 +10,8 @@ import { ROUTES } from '../../operations/routes.ts';
 import type { Change } from '../../operations/shapes/cycles.ts';
 import type { Call, Handlers } from '../call.ts';
 import { order } from '../orders.ts';
-import { parseRequest, tableIn } from '../requests.ts';
+import { withPlans } from '../previews.ts';
+import { confirmIn, parseRequest, tableIn } from '../requests.ts';
 import { askForPlans, type Asking, type Repeat } from '../restart-plans.ts';
 
 const VERBS = [
@@ -41,9 +42,9 @@ async function carryOut(call: Call, commands: Command[], dryRun = false): Promis
   const reruns = commands.filter(
     (command): command is Repeat => command.verb === 'rerun' || command.verb === 'restart',
   );
-  if (reruns.length === 0) return order(call, commands, dryRun);
+  if (reruns.length === 0) return order(call, commands, { dryRun });
   // The engine's refusals come first: they say more than an agent could of a step that is not there.
-  const trial = await order(call, commands, true);
+  const trial = await order(call, commands, { dryRun: true });
   const asked: Asking[] = [];
   for (const rerun of reruns) asked.push(...(await askForPlans(call, rerun)));
   const plans = asked.flatMap(({ plan }) => plan ?? []);
@@ -52,9 +53,12 @@ async function carryOut(call: Call, commands: Command[], dryRun = false): Promis
   if (refusals.length > 0) {
     if (!dryRun) throw new Refusal('conflict', refusals.join('\n'));
     const refused = plans.filter((plan) => plan.refusals.length > 0);
-    return { ...trial, summary: 'It would be refused.', effects: [], plans: refused, warnings };
+    return { ...trial, summary: 'It would be refused.', effects: [], consequences: [], plans: refused, warnings };
   }
-  const change = dryRun ? trial : await order(call, commands, false, () => asked.forEach(({ confirm }) => confirm()));
+  const check = (): void => asked.forEach(({ confirm }) => confirm());
+  const change = dryRun
+    ? { ...trial, previewId: withPlans(trial.previewId ?? '', plans) }
+    : await order(call, commands, { plans, check });
   const summary = [change.summary, ...asked.flatMap(({ movedBack }) => movedBack ?? [])].join(' ');
   return { ...change, summary, plans, warnings: [...change.warnings, ...warnings] };
 }
@@ -68,6 +72,7 @@ function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['co
   authoriseRole(call.caller, verb);
   const request = parseRequest(verb, input);
   if ('dryRun' in request && request.dryRun) throw new Refusal('invalid', 'Only the whole batch can be a dry run.');
+  if (confirmIn(request) !== undefined) throw new Refusal('invalid', 'Only the whole batch can confirm a preview.');
   authoriseScope(call.caller, verb, tableIn(request));
   return commandOf(verb, request, call);
 }

@@ -28,6 +28,6 @@ export const HANDLERS: Handlers<OperationName> = {
   ...userHandlers,
   ...verifyHandlers,
   // Each operation that the line leads to is authorised and audited on its own.
-  console: ({ line, yes }, { tools, caller, key, signal }) =>
-    runLine(line, tools.clientFor(caller, key), { yes, signal }),
+  console: ({ line, yes, confirm }, { tools, caller, key, signal }) =>
+    runLine(line, tools.clientFor(caller, key), { yes, confirm, signal }),
 };

@@ -69,7 +69,7 @@ function load(
       renames === undefined
         ? { verb: 'loadTables', tables: toLoad }
         : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
-    const change = orderNow(call, [command], dryRun);
+    const change = orderNow(call, [command], { dryRun });
     if (!dryRun) moveVersions?.();
     for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
       if (!changed) continue;
@@ -190,6 +190,6 @@ export const loadingHandlers: Handlers<Names> = {
     const today = calendarDateAt(call.service.options.timezone, call.now);
     const { name, calendar, findings } = await readCalendar(source, { today });
     if (!calendar) throw new BadFiles(findings);
-    return { ...orderNow(call, [{ verb: 'loadCalendar', name, calendar }], dryRun), findings };
+    return { ...orderNow(call, [{ verb: 'loadCalendar', name, calendar }], { dryRun }), findings };
   },
 };

@@ -44,6 +44,11 @@ export const audited = { reason: line.optional().describe('Why, for the audit tr
 export const tentative = {
   ...audited,
   dryRun: z.boolean().optional().describe('Say what it would do, and do nothing'),
+  confirm: z
+    .string()
+    .max(100)
+    .optional()
+    .describe('The `previewId` of a dry run. Refuse the change if it is no longer that one'),
 };
 
 /** A table's newest cycle, unless a date or an id is given. */

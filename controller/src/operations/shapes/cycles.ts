@@ -183,6 +183,20 @@ export const change = z.object({
   warnings: z.array(z.string()),
   errand: optionalText.describe('The id of a remote command or job'),
   plans: z.array(restartPlan).describe('For a rerun: what the agent would do'),
+  previewId: optionalText.describe('Of a dry run: send it as `confirm` to make exactly this change'),
+  consequences: z
+    .array(
+      z.object({
+        kind: z.enum(['starts', 'skipped', 'halts', 'waits']),
+        table: z.string(),
+        cycle: z.string(),
+        workload: optionalText,
+        text: z.string(),
+      }),
+    )
+    .describe(
+      'Of a dry run: what is likely to follow, once the jobs that it stops or starts have ended; the first thousand',
+    ),
 });
 
 export type StepView = z.infer<typeof stepView>;

@@ -27,9 +27,12 @@ export function CommandLine(): ReactNode {
 
   const { mutate: issue, isPending } = useMutation({
     networkMode: 'always',
-    mutationFn: (input: { line: string; yes?: boolean }) => call('console', input),
+    mutationFn: (input: { line: string; yes?: boolean; confirm?: string }) => call('console', input),
     onSettled: (answer, error, input) => {
-      const exchange = { line: input.line, ...(answer ?? { text: error?.message ?? '', exitCode: 1, asks: false }) };
+      const exchange = {
+        line: input.line,
+        ...(answer ?? { text: error?.message ?? '', exitCode: 1, asks: false, previewId: null }),
+      };
       setExchanges((earlier) => [...earlier, exchange].slice(-EXCHANGES_KEPT));
       refreshAll();
     },
@@ -65,7 +68,11 @@ export function CommandLine(): ReactNode {
       </div>
       {asking && (
         <div className="card-body row">
-          <button className="primary" disabled={isPending} onClick={() => issue({ line: asking.line, yes: true })}>
+          <button
+            className="primary"
+            disabled={isPending}
+            onClick={() => issue({ line: asking.line, yes: true, confirm: asking.previewId ?? undefined })}
+          >
             Yes, do it
           </button>
           <button

@@ -1,0 +1,105 @@
+// What a command depends on: for each of its own facts, what that says and how its subject stood before. Times and
+// serial numbers are left out, and so is all that the command does not touch, so other activity changes nothing here.
+import { fold } from '@estafet/shared/names';
+import type { Fact, WorkloadFact } from '../state/facts.ts';
+import { cycleOf, findWork, tableOf } from '../state/lookup.ts';
+import type { State, Work } from '../state/state.ts';
+
+export class Basis {
+  readonly entries: unknown[] = [];
+  readonly #state: State;
+  readonly #subjects: WorkloadFact[] = [];
+
+  constructor(state: State) {
+    this.#state = state;
+  }
+
+  note(fact: Fact): void {
+    const entry = entryFor(this.#state, fact);
+    if (entry !== undefined) this.entries.push([fact.type, entry]);
+    if (isOnWorkload(fact) && fact.type !== 'trigger-judged') this.#subjects.push(fact);
+  }
+
+  /** The workloads that the command has acted on. */
+  works(): Set<Work> {
+    return new Set(
+      this.#subjects.flatMap(({ cycle, workload }) => {
+        const found = this.#state.cycles.get(cycle);
+        return (found && findWork(found, workload)) ?? [];
+      }),
+    );
+  }
+}
+
+function isOnWorkload(fact: Fact): fact is WorkloadFact {
+  return 'cycle' in fact && 'workload' in fact;
+}
+
+/** Undefined for a fact that only keeps the books, and may or may not come with the same change. */
+function entryFor(state: State, fact: Fact): unknown {
+  if (isOnWorkload(fact)) {
+    const cycle = cycleOf(state, fact.cycle);
+    const { status, runs = [], flag, next, declared } = findWork(cycle, fact.workload)?.record ?? {};
+    return [fact.cycle, cycle.head.version, fact.workload, status, runs.length, flag, next?.text, declared?.outcome];
+  }
+  switch (fact.type) {
+    case 'message-posted':
+    case 'cycle-recalled':
+    case 'cycle-retired':
+    case 'schedule-advanced':
+    case 'rules-advanced':
+      return undefined;
+    case 'cycle-opened':
+      return startEntry(state, fact.head.table, fact.head.date);
+    case 'start-queued':
+      return startEntry(state, fact.table, fact.start.date);
+    case 'start-missed':
+      return [fact.table, fact.queued];
+    case 'cycle-halted':
+      return [fact.cycle, cycleOf(state, fact.cycle).head.halted, fact.haltAt];
+    case 'cycle-closed':
+    case 'cycle-redefined': {
+      const { works, head } = cycleOf(state, fact.cycle);
+      return [
+        fact.cycle,
+        tableOf(state, head.table).record.version,
+        works.map(({ record }) => [record.status, record.runs.length]),
+      ];
+    }
+    case 'table-loaded':
+      return [fact.definition.name, fact.version, fact.digest];
+    case 'table-deleted':
+    case 'table-renamed':
+      return [fact.table, tableOf(state, fact.table).record.version];
+    case 'table-flagged':
+      return [
+        fact.table,
+        fact.workload,
+        tableOf(state, fact.table).record.flags.find(({ workload }) => workload === fact.workload),
+      ];
+    case 'calendar-loaded':
+      return [fact.calendar.calendar, state.calendars.get(fold(fact.calendar.name))];
+    case 'calendar-deleted':
+      return [state.calendars.get(fold(fact.name))];
+    case 'resource-changed':
+      return [state.resources.get(fold(fact.resource.name))?.record];
+    case 'condition-set':
+      return [fact.condition.date];
+    case 'condition-cleared':
+      return [fact.date];
+    case 'system-routed':
+    case 'agent-removed': {
+      const { drained, alternate, secretHash } = state.systems.get(fold(fact.system))?.record ?? {};
+      return [drained, alternate, secretHash];
+    }
+    case 'submission-switched':
+      return [state.site.submissionOff, state.site.history];
+    default:
+      return [];
+  }
+}
+
+function startEntry(state: State, table: string, date: string): unknown {
+  const { version, ledger } = tableOf(state, table).record;
+  return [table, version, date, ledger.filter((entry) => entry.date === date).length];
+}

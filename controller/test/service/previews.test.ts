@@ -1,0 +1,137 @@
+import assert from 'node:assert/strict';
+import { bench, FaultyStore } from './bench.ts';
+
+const NIGHT = `
+workloads:
+  - { name: PAY, system: east, run: x }
+  - { name: POST, system: east, run: x, after: PAY }
+  - { name: TIDY, system: east, run: x, after: { job: PAY, cc: any } }
+  - { name: RATES, system: east, run: x, after: { condition: SENT } }
+  - { name: CALC, system: east, run: x, after: RATES }
+  - { name: FRAIL, system: east, run: x, exception: { cc: abend S222, do: halt } }`;
+
+describe('a preview', () => {
+  let store, site, seq;
+  const at = (workload, more = {}) => ({ table: 't', workload, ...more });
+  const preview = (name, input) => site.call(name, { ...input, dryRun: true });
+  const likely = async (name, input) =>
+    (await preview(name, input)).consequences.map(({ kind, workload }) => `${kind} ${workload}`);
+
+  async function end(workload, cc = 0) {
+    await site.service.leader.journal.durable();
+    const { runId } = site.gateway.sent.findLast(({ order }) => order?.workload === workload).order;
+    const outcome = { cc, abend: null, failed: cc > 0 };
+    const events = [
+      { type: 'job-started', steps: [{ step: 'main' }], from: 1 },
+      { type: 'step-ended', result: { step: 'main', number: 1, ...outcome, startedAt: 1, endedAt: 1 } },
+      { type: 'job-ended', ...outcome },
+    ];
+    await site.gateway.host.receive(
+      'east',
+      events.map((event) => ({ seq: ++seq, ageMs: 0, event: { runId, at: 1, ...event } })),
+    );
+  }
+
+  async function open() {
+    site = bench(store);
+    site.gateway.query = async () => ({
+      steps: [{ step: 'main' }],
+      from: 1,
+      to: 1,
+      notes: [],
+      setAside: [],
+      refusals: [],
+    });
+    await site.service.start();
+  }
+
+  beforeEach(async () => {
+    [store, seq] = [new FaultyStore(), 0];
+    await open();
+    await site.call('addAgent', { system: 'east' });
+    await site.logIn('east');
+    await site.load(NIGHT);
+    await site.call('start', { table: 't' });
+  });
+  afterEach(() => site.service.stop());
+
+  async function assertOutdated(name, input, meanwhile) {
+    const { previewId: confirm } = await preview(name, input);
+    await meanwhile();
+    const journal = () => store.commits.map(({ facts }) => facts).filter((facts) => facts.includes('{'));
+    const before = journal();
+    const error = await site.call(name, { ...input, confirm }).then(
+      () => assert.fail('It was done.'),
+      (error) => error,
+    );
+    assert.deepEqual([error.kind, error.preview.done, journal()], ['conflict', false, before]);
+    assert.equal((await site.call(name, { ...input, confirm: error.preview.previewId })).done, true);
+  }
+
+  for (const [name, input] of [
+    ['rerun', at('PAY')],
+    ['complete', at('PAY', { cc: 8 })],
+  ]) {
+    it(`of ${name} does not hold once somebody else has run the job again`, async () => {
+      await end('PAY', 8);
+      await assertOutdated(name, input, async () => {
+        await site.call('rerun', at('PAY'));
+        await end('PAY');
+      });
+    });
+  }
+
+  it('of a hold does not hold once the job has started', () => assertOutdated('hold', at('POST'), () => end('PAY')));
+
+  it("of a load or a rollback does not hold after a colleague's load", async () => {
+    const sources = [{ file: 't.yaml', text: `${NIGHT}\n# mine` }];
+    await assertOutdated('loadTables', { sources }, () => site.load(`${NIGHT}\n# theirs`));
+    await assertOutdated('rollbackTable', { table: 't', version: 1 }, () => site.load(`${NIGHT}\n# again`));
+  });
+
+  it('of a pattern or a batch does not hold once it picks others', async () => {
+    const commands = [{ operation: 'hold', input: at('*', { several: true }) }];
+    await assertOutdated('batch', { commands }, () => end('PAY'));
+  });
+
+  it('holds through unrelated work, a reason and a restart, and for no other change', async () => {
+    await end('PAY', 8);
+    const { previewId: confirm } = await preview('rerun', at('PAY'));
+    await end('FRAIL');
+    await site.call('hold', at('CALC'));
+    await site.load('workloads: [{ name: J }]', 'other.yaml');
+    await site.call('start', { table: 'other' });
+    await site.service.stop();
+    await open();
+    await assert.rejects(site.call('complete', at('PAY', { confirm })), /Things have changed/);
+    assert.equal((await site.call('rerun', at('PAY', { confirm, reason: 'mended' }))).done, true);
+  });
+
+  it('tells what starts, halts or is left waiting when a job is cancelled', async () => {
+    assert.deepEqual(await likely('cancel', at('PAY')), ['starts TIDY', 'waits POST']);
+    assert.deepEqual(await likely('cancel', at('FRAIL')), ['halts null']);
+  });
+
+  it('tells what a bypass, a hold and a rerun lead to', async () => {
+    assert.deepEqual(await likely('bypass', at('RATES', { cc: 8 })), ['skipped CALC']);
+    assert.deepEqual(await likely('bypass', at('RATES')), ['starts CALC']);
+    assert.deepEqual(await likely('hold', at('RATES')), ['waits CALC']);
+    await end('PAY', 8);
+    assert.deepEqual(await likely('rerun', at('PAY')), ['starts POST']);
+  });
+
+  it('is sent by a question of the command line', async () => {
+    const asked = await site.call('console', { line: "hold t '*'" });
+    await end('PAY');
+    const { text, exitCode } = await site.call('console', { line: "hold t '*'", yes: true, confirm: asked.previewId });
+    assert.deepEqual([asked.asks, exitCode], [true, 1]);
+    assert.match(text, /would happen[^]*--confirm \w+[^]*Things have changed/);
+  });
+
+  it('is made once if its answer was lost, though a reason is added', async () => {
+    await end('PAY', 8);
+    const first = await site.call('rerun', at('PAY'), 'key');
+    await end('PAY', 8);
+    assert.deepEqual(await site.call('rerun', at('PAY', { reason: 'again' }), 'key'), first);
+  });
+});
