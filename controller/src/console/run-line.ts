@@ -21,9 +21,9 @@ export async function runLine(
 ): Promise<OutputOf<'console'>> {
   let [text, asks] = ['', false];
   const write = (more: string): void => void (text += more);
-  let previewId: string | null = null;
-  const ask = (question: string, about: string | null = null): Promise<boolean> => {
-    previewId = about;
+  let previewId: string | undefined;
+  const ask = (question: string, about?: string | null): Promise<boolean> => {
+    previewId = about ?? undefined;
     write(`${question}\n`);
     asks = true;
     return Promise.resolve(false);
@@ -48,5 +48,5 @@ export async function runLine(
     if (!asks) write(`${printable(error.message)}\n`);
     session.exitCode = exitCodeOf(error);
   }
-  return { text, exitCode: session.exitCode, asks, previewId };
+  return { text, exitCode: session.exitCode, asks, ...(previewId !== undefined && { previewId }) };
 }

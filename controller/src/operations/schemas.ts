@@ -51,7 +51,7 @@ export const SCHEMAS = {
       text: z.string(),
       exitCode: z.int(),
       asks: z.boolean(),
-      previewId: basic.optionalText.describe('Of what it asks about'),
+      previewId: z.string().optional().describe('Of what it asks about'),
     }),
   ),
   reply: operation(

@@ -31,7 +31,7 @@ export function CommandLine(): ReactNode {
     onSettled: (answer, error, input) => {
       const exchange = {
         line: input.line,
-        ...(answer ?? { text: error?.message ?? '', exitCode: 1, asks: false, previewId: null }),
+        ...(answer ?? { text: error?.message ?? '', exitCode: 1, asks: false, previewId: undefined }),
       };
       setExchanges((earlier) => [...earlier, exchange].slice(-EXCHANGES_KEPT));
       refreshAll();
@@ -71,7 +71,7 @@ export function CommandLine(): ReactNode {
           <button
             className="primary"
             disabled={isPending}
-            onClick={() => issue({ line: asking.line, yes: true, confirm: asking.previewId ?? undefined })}
+            onClick={() => issue({ line: asking.line, yes: true, confirm: asking.previewId })}
           >
             Yes, do it
           </button>
