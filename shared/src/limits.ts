@@ -380,6 +380,8 @@ export const API_LIMITS = {
   nesting: 32,
   /** Values in a body. The text of a file counts as one. */
   bodyValues: 50_000,
+  /** Workloads that one change lists by name. A pattern or a filter may pick any number. */
+  namedWorkloads: 1000,
   /** A version, a run, a step or a quantity in a request. */
   wholeNumber: 2 ** 31,
   /** The number of a question. */
@@ -470,6 +472,10 @@ export const WEB_LIMITS = {
   lastWordsFailures: 8,
   /** Lines that a search of output lists before it stops to ask, and the most that it marks in one piece. */
   searchMatches: 200,
+  /** Workloads on one page of a list or a timeline. */
+  pageWorkloads: 200,
+  /** Matches that a search of the graph offers. */
+  graphMatches: 8,
   /** Workloads that a graph draws around its focus. */
   graphWorkloads: 60,
   /** Steps that it draws for each. */

@@ -36,7 +36,7 @@ describe('the web console, with a great deal to show', function () {
 
     await operator.visit(cycle);
     await operator.sees(`${WEB_LIMITS.graphWorkloads} of 10,000 workloads, around W5`);
-    await page.getByLabel('Centre on a workload').fill('w9999');
+    await page.getByLabel('Find a workload').fill('9999');
     await page.keyboard.press('Enter');
     await operator.link(/^W9999 /).waitFor();
     await assertSmall();
@@ -48,6 +48,8 @@ describe('the web console, with a great deal to show', function () {
     await operator.link('List').click();
     await page.getByLabel('Order').selectOption('Table order');
     await operator.link('W0').waitFor();
+    await operator.button('Last page').click();
+    await operator.link('W9800').waitFor();
     await page.evaluate(() => scrollTo(0, document.body.scrollHeight));
     await operator.link('W9999').waitFor();
     await assertSmall();

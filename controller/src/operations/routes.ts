@@ -74,6 +74,7 @@ export const ROUTES = {
   history: read('/cycles', 'Cycles and missed starts, newest first'),
   wait: read(`${TABLE}/outcome`, 'Wait a while for a cycle to be no longer active'),
   report: read(`${TABLE}/report`, 'A cycle, with its workloads and steps'),
+  workloads: read(`${TABLE}/workloads`, "A page of a cycle's workloads, filtered and sorted"),
   graph: read(`${TABLE}/graph`, 'The workloads around one, with their triggers'),
   halt: change('POST', `${TABLE}/halt`, 'operator', 'Start nothing more, from now or on reaching a workload'),
   resume: change('POST', `${TABLE}/resume`, 'operator', 'Go on after a halt'),

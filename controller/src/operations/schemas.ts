@@ -28,12 +28,18 @@ const findings = z.object({ findings: z.array(finding) });
 const pem = z.string().min(1).optional();
 const table = { table: name };
 
+const filter = {
+  status: cycles.workloadStatus.optional(),
+  system: name.optional(),
+  find: z.string().max(256).optional().describe('Part of a name or a description'),
+};
+
 /** `workload` may be a pattern. */
 const selection = {
   ...workloadAddress,
   ...tentative,
-  status: cycles.workloadStatus.optional(),
-  system: name.optional(),
+  ...filter,
+  names: z.array(name).min(1).max(API_LIMITS.namedWorkloads).optional().describe('Of those that it picks, only these'),
   several: flag.describe('Without this, a pattern that picks more than one is refused'),
 };
 const flagging = { ...selection, always: flag.describe('For later cycles too') };
@@ -127,6 +133,17 @@ export const SCHEMAS = {
   history: operation({ table: name.optional(), ...paging }, page(cycles.historyEntry)),
   wait: operation({ ...cycleAddress, waitMs }, cycles.cycleView.extend({ running: count })),
   report: operation({ ...cycleAddress, triggers: z.boolean().default(true) }, cycles.report),
+  workloads: operation(
+    {
+      ...cycleAddress,
+      ...filter,
+      critical: flag.describe('Only those on the critical path'),
+      order: cycles.workloadOrder.default('table'),
+      offset: wholeNumber.default(0),
+      limit: paging.limit,
+    },
+    cycles.workloadPage,
+  ),
   graph: operation(
     { ...cycleAddress, focus: name.optional(), limit: z.int().min(1).max(1000).default(80) },
     cycles.graph,

@@ -63,14 +63,23 @@ export function stepViews(work: Work, steps: StepName[], counted: Run[]): StepVi
   });
 }
 
-export function workloadView({ state, now, outlook, critical, triggers }: Viewpoint, work: Work): WorkloadView {
+function isStillAhead({ record, cycle }: Work): boolean {
+  return !isSettled(record) && cycle.head.endedAt === undefined;
+}
+
+export function expectedStartOf({ outlook }: Viewpoint, work: Work): Instant | undefined {
+  return isStillAhead(work) && !hasStarted(work.record) ? outlook.starts[work.index] : undefined;
+}
+
+export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
+  const { state, now, outlook, critical, triggers } = viewpoint;
   const { cycle, index, record, workload } = work;
   const { body } = workload;
   const time = (at: Instant | undefined): string | null => timeIn(cycle.almanac.timezone, at);
   const run = record.runs.at(-1);
   const outcome = jobOutcome(record) ?? record.declared?.outcome;
   const steps = expectedSteps(record, workload);
-  const isAhead = !isSettled(record) && cycle.head.endedAt === undefined;
+  const isAhead = isStillAhead(work);
   return {
     name: record.name,
     system: systemNameOf(work),
@@ -95,7 +104,7 @@ export function workloadView({ state, now, outlook, critical, triggers }: Viewpo
     triggers: triggers
       ? cycle.plan.groupsOf(index).map((edges) => edges.map((edge) => triggerView(state, work, edge)))
       : null,
-    expectedStart: isAhead && !hasStarted(record) ? time(outlook.starts[index]) : null,
+    expectedStart: time(expectedStartOf(viewpoint, work)),
     expectedEnd: isAhead ? time(outlook.ends[index]) : null,
     latestStart: isAhead ? time(latestStartOf(state, work)) : null,
     critical: critical.has(index),

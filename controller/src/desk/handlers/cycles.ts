@@ -9,6 +9,7 @@ import { graphOf } from '../../views/graph.ts';
 import { historyOf } from '../../views/history.ts';
 import { relativesOf } from '../../views/relatives.ts';
 import { whyOf } from '../../views/why.ts';
+import { workloadPageOf } from '../../views/workload-page.ts';
 import { agentsOf, whyWithAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
 import { cycleAt, waitUntil } from '../cycles.ts';
@@ -39,7 +40,7 @@ function whyWithTrouble(why: OutputOf<'why'>, { service }: Call): OutputOf<'why'
   return { ...why, causes: [{ table, cycle, workload, needsPerson: true, text, remedies: [] }, ...why.causes] };
 }
 
-type Names = 'history' | 'wait' | 'report' | 'graph' | 'workload' | 'why' | 'predecessors' | 'successors';
+type Names = 'history' | 'wait' | 'report' | 'workloads' | 'graph' | 'workload' | 'why' | 'predecessors' | 'successors';
 
 export const cycleHandlers: Handlers<Names> = {
   history: (request, { state, now }) => historyOf(state, now, request),
@@ -57,6 +58,7 @@ export const cycleHandlers: Handlers<Names> = {
     return reportInTurns(viewpointOf(call.state, cycle, call.now, request.triggers), cycle, () => nextTurn(call.clock));
   },
 
+  workloads: async (request, call) => workloadPageOf(call.state, await cycleAt(call, request), call.now, request),
   graph: async (request, call) => graphOf(call.state, await cycleAt(call, request), call.now, request),
   workload: async (address, call) => workloadDetail(call.state, await workAt(call, address), call.now),
   why: async (address, call) =>

@@ -8,6 +8,7 @@ import { findWork, isLoaded, type LoadedTable, loadedTables, newestOfDate } from
 import type { Errand, LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, System, Table, Work } from '../state/state.ts';
 import type { Command, CycleAddress, Selection } from './command.ts';
+import { describeFilter, matcher } from './filter.ts';
 
 export function conflict(message: string): Refusal {
   return new Refusal('conflict', message);
@@ -112,23 +113,38 @@ export function requireWork(cycle: Cycle, name: string): Work {
   );
 }
 
+function matchingWorks(cycle: Cycle, selection: Selection): Work[] {
+  const { workload: name, names = [] } = selection;
+  for (const each of names) requireWork(cycle, each);
+  if (!isPattern(name)) return [requireWork(cycle, name)].filter(matcher(selection));
+  return cycle.works.filter(matcher(selection)).filter(({ record }) => matchesPattern(name, record.name));
+}
+
+/** Whoever has picked rows from a list expects each to be changed, and is told of those that the verb passed over. */
+export function passedOverWarner(state: State, command: Command): (changed?: string[]) => string[] {
+  const isFromList = 'workload' in command && (command.names ?? command.find) !== undefined;
+  if (!isFromList || ('always' in command && command.always)) return () => [];
+  const matching = matchingWorks(findCycle(state, command), command).map(({ record: { name, status } }) => ({
+    name,
+    status,
+  }));
+  return (changed) => {
+    const done = new Set(changed);
+    const rest = matching.filter(({ name }) => !done.has(name)).map(({ name, status }) => `${name} (${status})`);
+    if (rest.length === 0) return [];
+    return [`${rest.length} of ${matching.length} left out, as ${command.verb} does not apply: ${listNames(rest)}.`];
+  };
+}
+
 /** For a pattern, `fits` narrows it to the workloads that the verb can act on. */
 export function pickWorks(cycle: Cycle, selection: Selection, fits: (work: Work) => boolean = () => true): Work[] {
-  const { workload: name, status, system, several } = selection;
-  const isOn = ({ workload, record }: Work): boolean =>
-    [...workload.systems, record.runs.at(-1)?.system ?? ''].some((each) => sameName(each, system ?? ''));
-  const named = isPattern(name)
-    ? cycle.works.filter(({ record }) => matchesPattern(name, record.name))
-    : [requireWork(cycle, name)];
-  const narrowed = named.filter(
-    (work) => (!status || work.record.status === status) && (system === undefined || isOn(work)),
-  );
+  const { workload: name, several } = selection;
+  const narrowed = matchingWorks(cycle, selection);
   const fitting = isPattern(name) ? narrowed.filter(fits) : narrowed;
   // Where none fits, the verb's own refusal of the first says why.
   const works = fitting.length > 0 ? fitting : narrowed.slice(0, 1);
   if (works.length === 0) {
-    const filters = `${status ? ` with status ${status}` : ''}${system === undefined ? '' : ` on ${system}`}`;
-    throw new Refusal('not-found', `No workload of ${cycleName(cycle)} matches "${name}"${filters}.`);
+    throw new Refusal('not-found', `No workload of ${cycleName(cycle)} matches "${name}"${describeFilter(selection)}.`);
   }
   if (works.length > 1 && !several)
     throw tooMany(

@@ -5,6 +5,7 @@ import type { Order } from '../input.ts';
 import { MESSAGE, post } from '../messages.ts';
 import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
+import { passedOverWarner } from './address.ts';
 import { deleteCalendar, loadCalendar } from './calendars.ts';
 import type { Answer, Command } from './command.ts';
 import { applyTable, halt, refresh, resume, start } from './cycles.ts';
@@ -37,7 +38,9 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   const answers: Answer[] = [];
   for (const command of commands) {
     try {
+      const warnOfRest = passedOverWarner(state, command);
       const answer = yield* factsOf({ state, by, now }, command);
+      for (const warning of warnOfRest(answer.workloads)) (answer.warnings ??= []).push(warning);
       answers.push(answer);
       if (SELF_ANNOUNCING.has(command.verb)) continue;
       const cycle = state.cycles.get(answer.cycle ?? '');

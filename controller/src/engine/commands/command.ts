@@ -3,6 +3,7 @@ import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Prepared } from '../state/plan.ts';
+import type { Filter } from './filter.ts';
 
 /** A table's newest cycle, unless a date or an id is given. */
 export interface CycleAddress {
@@ -11,11 +12,9 @@ export interface CycleAddress {
   cycle?: string;
 }
 
-export interface Selection extends CycleAddress {
+export interface Selection extends CycleAddress, Filter {
   /** A name or a pattern. */
   workload: string;
-  status?: WorkloadStatus;
-  system?: string;
   /** The operator knows that the pattern picks more than one. */
   several?: boolean;
 }

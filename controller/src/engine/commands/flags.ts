@@ -14,6 +14,7 @@ import { hasStarted } from '../state/verdicts.ts';
 import { conflict, findEntry, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, FlagCommand } from './command.ts';
+import { textMatcher } from './filter.ts';
 import { answerAbout } from './reruns.ts';
 
 const NEWS = { hold: 'held', bypass: 'to be bypassed', delete: 'deleted', undo: 'no longer flagged' } as const;
@@ -115,10 +116,15 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
   const isAddressed = command.date !== undefined || command.cycle !== undefined;
   const first = isAddressed ? record.ledger.indexOf(findEntry(state, command)) : -1;
   if (status) throw new Refusal('invalid', '--status picks within one cycle, so it cannot go with --always.');
-  const workloads = plan.table.workloads.filter(
-    ({ name, systems }) =>
-      matchesPattern(typed, name) && (system === undefined || systems.some((each) => sameName(each, system))),
-  );
+  for (const name of command.names ?? []) {
+    if (plan.indexOf(name) < 0) throw noSuch(`workload of ${record.name} named`, name, []);
+  }
+  const workloads = plan.table.workloads
+    .filter(textMatcher(command))
+    .filter(
+      ({ name, systems }) =>
+        matchesPattern(typed, name) && (system === undefined || systems.some((each) => sameName(each, system))),
+    );
   const names = workloads.map(({ name }) => name);
   if (names.length === 0) {
     throw noSuch(

@@ -79,6 +79,21 @@ export const report = cycleView.extend({
   alerts: z.array(alertView),
 });
 
+export const workloadOrder = z
+  .enum(['table', 'trouble', 'start', 'duration', 'match', 'timeline'])
+  .describe(
+    '`match` puts the names nearest to `find` first. `timeline` is by system and start, and leaves out those with no start, real or expected',
+  );
+
+export const workloadPage = cycleView.extend({
+  timezone: z.string(),
+  systems: z.array(z.string()).describe('Those of the whole cycle'),
+  lastRunEndedAt: instant.nullable().describe('In the whole cycle'),
+  matching: count.describe('On all pages together'),
+  offset: count,
+  workloads: z.array(workloadView).describe('Without their triggers'),
+});
+
 export const missView = z.object({ table: z.string(), date, plannedAt: instant, count, reason: z.string() });
 
 export const historyEntry = z.discriminatedUnion('kind', [
@@ -204,6 +219,8 @@ export type TriggerView = z.infer<typeof triggerView>;
 export type WorkloadView = z.infer<typeof workloadView>;
 export type CycleView = z.infer<typeof cycleView>;
 export type Report = z.infer<typeof report>;
+export type WorkloadOrder = z.infer<typeof workloadOrder>;
+export type WorkloadPage = z.infer<typeof workloadPage>;
 export type HistoryEntry = z.infer<typeof historyEntry>;
 export type Graph = z.infer<typeof graph>;
 export type RunView = z.infer<typeof runView>;

@@ -5,10 +5,10 @@ import { cycleActions, resume } from '../actions/on-cycles.ts';
 import { useRead } from '../api/queries.ts';
 import type { CycleAddress, CycleView } from '../api/types.ts';
 import { AttentionList } from '../now/attention.tsx';
-import { cyclePath, tablePath, workloadPath } from '../shell/paths.ts';
+import { cyclePath, tablePath } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
-import { Timeline } from '../timeline/timeline.tsx';
-import { Card, Loaded, Loading, Notice, Page, Tabs } from '../ui/page.tsx';
+import { CycleTimeline } from '../timeline/timeline.tsx';
+import { Card, Loading, Notice, Page, Tabs } from '../ui/page.tsx';
 import { Badge } from '../ui/status.tsx';
 import { formatDate, Time } from '../ui/time.tsx';
 import { WorkloadList } from './list.tsx';
@@ -32,6 +32,7 @@ export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view
     return <Page title={address.table}>{error ? <Notice kind="error">{error.message}</Notice> : <Loading />}</Page>;
   }
   const loaded = tables.find(({ name }) => name === cycle.table)?.version;
+  const View = view === 'graph' ? Graph : view === 'timeline' ? CycleTimeline : WorkloadList;
   const needs = attention.filter((item) => item.cycle === cycle.cycle && (item.workload ?? item.question) !== null);
   return (
     <Page
@@ -67,19 +68,8 @@ export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view
         ]}
       />
       <Suspense fallback={<Loading />}>
-        {view === 'graph' ? <Graph address={address} /> : <Whole address={address} view={view} />}
+        <View key={address.cycle} address={address} />
       </Suspense>
     </Page>
-  );
-}
-
-function Whole({ address, view }: { address: CycleAddress; view: string }): ReactNode {
-  const pathOf = (workload: string): string => workloadPath({ ...address, workload });
-  return (
-    <Loaded from={useRead('report', { ...address, triggers: false })}>
-      {(report) =>
-        view === 'timeline' ? <Timeline report={report} pathOf={pathOf} /> : <WorkloadList report={report} />
-      }
-    </Loaded>
   );
 }

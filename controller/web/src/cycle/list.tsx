@@ -1,75 +1,89 @@
 import { SearchX } from 'lucide-react';
-import { useMemo, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Report, WorkloadView } from '../api/types.ts';
+import { WORKLOAD_STATUSES } from '../../../src/engine/state/cycle-records.ts';
+import { useMay } from '../access/session.ts';
+import type { CycleAddress, WorkloadOrder, WorkloadPage, WorkloadView } from '../api/types.ts';
 import { useChoice, useChooser, workloadPath } from '../shell/paths.ts';
-import { SearchBox, Select } from '../ui/controls.tsx';
+import { SearchBox, Select, useSettled } from '../ui/controls.tsx';
 import { Grid, type Column } from '../ui/grid.tsx';
-import { Card, Empty } from '../ui/page.tsx';
-import { Badge, toneOf, wordFor, type Tone } from '../ui/status.tsx';
+import { WithNames } from '../ui/name.tsx';
+import { Card, Empty, Loaded } from '../ui/page.tsx';
+import { Badge, wordFor } from '../ui/status.tsx';
 import { Elapsed, Time } from '../ui/time.tsx';
-import { codeOf, count, holds } from '../ui/words.ts';
+import { codeOf, count } from '../ui/words.ts';
+import { Pager, useWorkloadPage } from './pages.tsx';
 import { countsOf } from './progress.tsx';
+import { SelectionBar, useSelection, type Filter, type Selection } from './selection.tsx';
 
-const URGENCY: Record<Tone, number> = { bad: 0, warn: 1, busy: 2, idle: 3, good: 3 };
-
-const urgencyOf = ({ status, handled }: WorkloadView): number => URGENCY[handled ? 'good' : toneOf(status)];
-const startOf = ({ startedAt }: WorkloadView): number =>
-  startedAt === null ? Number.MAX_VALUE : Date.parse(startedAt);
-const lengthOf = ({ startedAt, endedAt }: WorkloadView): number =>
-  startedAt === null || endedAt === null ? -1 : Date.parse(endedAt) - Date.parse(startedAt);
-
-const ORDERS: { value: string; label: string; rank: (workload: WorkloadView) => number }[] = [
-  { value: '', label: 'Trouble first', rank: urgencyOf },
-  { value: 'table', label: 'Table order', rank: () => 0 },
-  { value: 'start', label: 'By start', rank: startOf },
-  { value: 'duration', label: 'Longest first', rank: (workload) => -lengthOf(workload) },
+const ORDERS: [WorkloadOrder, string][] = [
+  ['trouble', 'Trouble first'],
+  ['table', 'Table order'],
+  ['start', 'By start'],
+  ['duration', 'Longest first'],
 ];
 
-export function WorkloadList({ report }: { report: Report }): ReactNode {
-  const [text, setText] = useChoice('find');
-  const [status, setStatus] = useChoice('status');
-  const [system, setSystem] = useChoice('system');
-  const [order, setOrder] = useChoice('order');
+export function WorkloadList({ address }: { address: CycleAddress }): ReactNode {
+  const [[text], [status], [system]] = [useChoice('find'), useChoice('status'), useChoice('system')];
+  const [chosenOrder] = useChoice('order');
+  const order = ORDERS.find(([name]) => name === chosenOrder)?.[0] ?? 'trouble';
+  const filter: Filter = {
+    find: useSettled(text),
+    status: WORKLOAD_STATUSES.find((name) => name === status),
+    system: system || undefined,
+  };
+  const page = useWorkloadPage({ ...address, ...filter, order });
+  return <Loaded from={page}>{(data) => <List page={data} {...{ text, filter, order }} />}</Loaded>;
+}
+
+interface ListProps {
+  page: WorkloadPage;
+  /** What is typed. The filter follows once the typing rests. */
+  text: string;
+  filter: Filter;
+  order: WorkloadOrder;
+}
+
+function List({ page, text, filter, order }: ListProps): ReactNode {
+  const { status = '', system = '' } = filter;
   const choose = useChooser();
-  const systems = useMemo(() => [...new Set(report.workloads.flatMap((w) => w.system ?? []))].sort(), [report]);
-  const rows = useMemo(() => {
-    const rank = ORDERS.find(({ value }) => value === order)?.rank ?? urgencyOf;
-    return report.workloads
-      .filter((w) => (!status || w.status === status) && (!system || w.system === system))
-      .filter((w) => holds(w.name, text) || holds(w.description, text))
-      .map((workload) => ({ workload, rank: rank(workload) }))
-      .sort((a, b) => a.rank - b.rank)
-      .map(({ workload }) => workload);
-  }, [report, text, status, system, order]);
-  const statuses = new Set([...countsOf(report).map(([name]) => name), ...(status ? [status] : [])]);
+  const set = (name: string) => (value: string) => choose({ [name]: value, page: '' });
+  const selection = useSelection(page, filter);
+  const maySelect = useMay()('hold');
+  const statuses = new Set([...countsOf(page).map(([name]) => name), ...(status ? [status] : [])]);
 
   return (
     <Card
       tools={
         <>
           <div className="row">
-            <SearchBox label="Find a workload" value={text} onChange={setText} />
+            <SearchBox label="Find a workload" value={text} onChange={set('find')} />
             <Select
               label="Status"
               value={status}
-              onChange={setStatus}
+              onChange={set('status')}
               options={[['', 'Any status'], ...[...statuses].map((name): [string, string] => [name, wordFor(name)])]}
             />
-            <Select label="System" value={system} onChange={setSystem} options={[['', 'Any system'], ...systems]} />
-            <Select label="Order" value={order} onChange={setOrder} options={ORDERS.map((o) => [o.value, o.label])} />
+            <Select
+              label="System"
+              value={system}
+              onChange={set('system')}
+              options={[['', 'Any system'], ...page.systems]}
+            />
+            <Select label="Order" value={order} onChange={set('order')} options={ORDERS} />
           </div>
           <span className="quiet" role="status">
-            {rows.length < report.total && `${rows.length.toLocaleString('en')} of `}
-            {count(report.total, 'workload')}
+            {page.matching < page.total && `${page.matching.toLocaleString('en')} of `}
+            {count(page.total, 'workload')}
           </span>
         </>
       }
     >
+      {maySelect && page.matching > 0 && <SelectionBar {...{ page, filter, selection }} />}
       <Grid
         label="Workloads"
-        rows={rows}
-        columns={columnsFor(report)}
+        rows={page.workloads}
+        columns={[...(maySelect ? [pickColumn(selection)] : []), ...columnsFor(page)]}
         keyOf={({ name }) => name}
         empty={
           <Empty
@@ -79,6 +93,7 @@ export function WorkloadList({ report }: { report: Report }): ReactNode {
           />
         }
       />
+      <Pager page={page} />
     </Card>
   );
 }
@@ -89,18 +104,36 @@ function noteOn({ reason, description }: WorkloadView): ReactNode {
   return (
     note && (
       <span className={reason === null ? 'quiet one-line' : 'two-lines'} title={note}>
-        {note}
+        <WithNames>{note}</WithNames>
       </span>
     )
   );
 }
 
-function columnsFor({ table, cycle }: Report): Column<WorkloadView>[] {
+function pickColumn({ has, mark }: Selection): Column<WorkloadView> {
+  return {
+    title: 'Selected',
+    kind: 'pick',
+    width: 2.5,
+    cell: ({ name }) => (
+      <label className="checkbox">
+        <input
+          type="checkbox"
+          aria-label={`Select ${name}`}
+          checked={has(name)}
+          onChange={({ target }) => mark([name], target.checked)}
+        />
+      </label>
+    ),
+  };
+}
+
+function columnsFor({ table, cycle }: WorkloadPage): Column<WorkloadView>[] {
   return [
     {
       title: 'Workload',
       kind: 'lead',
-      width: 12,
+      width: 14,
       cell: ({ name }) => <Link href={workloadPath({ table, cycle, workload: name })}>{name}</Link>,
     },
     { title: 'Status', kind: 'bare', width: 8, cell: ({ status }) => <Badge status={status} /> },

@@ -7,13 +7,13 @@ import { WEB_LIMITS } from '@estafet/shared/limits';
 import { useRead } from '../api/queries.ts';
 import type { CycleAddress, Graph as Neighbourhood } from '../api/types.ts';
 import { useChoice } from '../shell/paths.ts';
-import { SearchBox } from '../ui/controls.tsx';
 import { Card, Loaded } from '../ui/page.tsx';
 import { toneOf } from '../ui/status.tsx';
 import { count, sameName } from '../ui/words.ts';
 import { arrange, shapeOf, type Layout } from './layout.ts';
 import { draw, SIZES } from './model.ts';
 import { BoxView, LineView, WHOLE_JOB, type BoxNode, type LineEdge } from './parts.tsx';
+import { GraphSearch } from './search.tsx';
 
 const NODE_TYPES = { box: BoxView };
 const EDGE_TYPES = { line: LineView };
@@ -23,7 +23,8 @@ const LEGIBLE_ZOOM = 0.62;
 
 export function Graph({ address }: { address: CycleAddress }): ReactNode {
   const [focus, setFocus] = useChoice('focus');
-  const [typed, setTyped] = useState('');
+  // Finding the same workload again brings it back into view.
+  const [searches, setSearches] = useState(0);
   // The controller's choice of a focus is kept, or a large graph would jump from job to job as its cycle runs.
   const [kept, keep] = useState<string>();
   const input = { ...address, focus: focus || kept, limit: WEB_LIMITS.graphWorkloads };
@@ -34,26 +35,21 @@ export function Graph({ address }: { address: CycleAddress }): ReactNode {
     <Card
       tools={
         <>
-          <form
-            className="row"
-            onSubmit={(event) => {
-              event.preventDefault();
-              setFocus(typed.trim());
-            }}
-          >
-            <SearchBox label="Centre on a workload" value={typed} onChange={setTyped} list="drawn" />
-            <datalist id="drawn">
-              {data?.workloads.map(({ name }) => (
-                <option key={name} value={name} />
-              ))}
-            </datalist>
+          <div className="row">
+            <GraphSearch
+              address={address}
+              onFound={(name) => {
+                setFocus(name);
+                setSearches(searches + 1);
+              }}
+            />
             {data && data.workloads.length < data.total && (
               <span className="quiet">
                 {data.workloads.length} of {count(data.total, 'workload')}
                 {data.focus && `, around ${data.focus}`}
               </span>
             )}
-          </form>
+          </div>
           <ul className="legend" aria-label="Lines">
             <li className="met">Met</li>
             <li className="open">Not yet</li>
@@ -64,7 +60,7 @@ export function Graph({ address }: { address: CycleAddress }): ReactNode {
     >
       <Loaded from={graph}>
         {(neighbourhood) => (
-          <ReactFlowProvider key={focus}>
+          <ReactFlowProvider key={`${focus} ${searches}`}>
             <Canvas address={address} graph={neighbourhood} chosen={focus} />
           </ReactFlowProvider>
         )}
@@ -97,6 +93,9 @@ function Canvas({
     setOpening(viewport);
     void flow.setViewport(viewport);
   }, [drawn, graph.focus]);
+  useLayoutEffect(() => {
+    if (chosen) frame.current?.scrollIntoView({ block: 'nearest' });
+  }, [chosen]);
 
   const nodes = useMemo(
     () =>
@@ -181,14 +180,16 @@ function mostTelling({ workloads }: Neighbourhood): string | undefined {
 }
 
 /** All of it if that can be read, and otherwise the part around the focus. */
-function viewOf({ width, height, corners }: Layout, frame: HTMLElement, focus?: string): Viewport {
+function viewOf({ width, height, corners, widths }: Layout, frame: HTMLElement, focus?: string): Viewport {
   const { clientWidth, clientHeight } = frame;
   const fitting = Math.min(1, (clientWidth - 2 * MARGIN) / width, (clientHeight - 2 * MARGIN) / height);
   const zoom = fitting >= LEGIBLE_ZOOM ? fitting : 0.8;
-  const { x, y } = corners.get(focus?.toUpperCase() ?? '') ?? { x: 0, y: height / 2 };
+  const id = focus?.toUpperCase() ?? '';
+  const { x, y } = corners.get(id) ?? { x: 0, y: height / 2 };
+  const middle = x + (widths.get(id) ?? SIZES.width) / 2;
   const along = (room: number, extent: number, centre: number): number => {
     const spare = room - extent * zoom;
     return spare >= 2 * MARGIN - 1 ? spare / 2 : Math.min(MARGIN, Math.max(spare - MARGIN, room / 2 - centre * zoom));
   };
-  return { zoom, x: along(clientWidth, width, x + SIZES.width / 2), y: along(clientHeight, height, y + SIZES.head) };
+  return { zoom, x: along(clientWidth, width, middle), y: along(clientHeight, height, y + SIZES.head) };
 }

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { CycleAddress } from '../api/types.ts';
 import { graphPath, workloadPath } from '../shell/paths.ts';
+import { Name, WithNames } from '../ui/name.tsx';
 import { StatusIcon, toneOf, wordFor } from '../ui/status.tsx';
 import { classes, codeOf, count } from '../ui/words.ts';
 import { pathThrough } from './layout.ts';
@@ -29,7 +30,9 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
     return (
       <div className="event-box" title={box.text}>
         <StatusIcon status={box.state} />
-        <span>{box.text}</span>
+        <span>
+          <WithNames>{box.text}</WithNames>
+        </span>
         {OUT}
       </div>
     );
@@ -44,8 +47,18 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
         {box.joins && <span className="and">AND</span>}
         <Link className="nopan" href={workloadPath(place)} title={reason ?? name} draggable={false}>
           <StatusIcon status={status} silent />
-          <strong>{name}</strong>
-          <small>{[wordFor(status), code, system].filter(Boolean).join(' · ')}</small>
+          <strong>
+            <Name>{name}</Name>
+          </strong>
+          <small>
+            {[wordFor(status), code].filter(Boolean).join(' · ')}
+            {system && (
+              <>
+                {' '}
+                · <Name>{system}</Name>
+              </>
+            )}
+          </small>
         </Link>
         {OUT}
       </div>
@@ -54,7 +67,9 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
           {box.steps.map((step, index) => (
             <li key={index}>
               <StatusIcon status={step.status} />
-              <span>{step.name}</span>
+              <span>
+                <Name>{step.name}</Name>
+              </span>
               <Handle id={step.name} type="source" position={Position.Right} isConnectable={false} />
             </li>
           ))}

@@ -1,4 +1,4 @@
-import type { Report, WorkloadView } from '../api/types.ts';
+import type { CycleView, WorkloadPage, WorkloadView } from '../api/types.ts';
 
 export interface Scale {
   from: number;
@@ -15,29 +15,32 @@ const TICKS_MS = [
 const MOST_TICKS = 6;
 
 /** When work last ended in a cycle that stands still, if drawing on to now would leave that work too little room. */
-export function stillSince({ status, counts, startedAt, workloads }: Report, now: number): number | undefined {
+export function stillSince(
+  { status, counts, startedAt, lastRunEndedAt }: WorkloadPage,
+  now: number,
+): number | undefined {
   if ((status !== 'stuck' && status !== 'halted') || counts.running) return undefined;
   const from = Date.parse(startedAt);
-  const last = workloads.reduce((latest, { endedAt }) => Math.max(latest, Date.parse(endedAt ?? startedAt)), from);
+  const last = Date.parse(lastRunEndedAt ?? startedAt);
   return last > from && now - last > 2 * (last - from) ? last : undefined;
 }
 
 /** The deadline is taken in only if that leaves the work at least half of the width. */
-export function scaleOf(report: Report, workloads: WorkloadView[], now: number | undefined): Scale {
+export function scaleOf(cycle: CycleView, workloads: WorkloadView[], now: number | undefined): Scale {
   let [from, to] = [Infinity, now ?? -Infinity];
   for (const { startedAt, endedAt, expectedStart, expectedEnd } of workloads) {
     for (const instant of [startedAt ?? expectedStart, endedAt ?? expectedEnd]) {
       if (instant !== null) [from, to] = [Math.min(from, Date.parse(instant)), Math.max(to, Date.parse(instant))];
     }
   }
-  if (from === Infinity) from = Date.parse(report.startedAt);
+  if (from === Infinity) from = Date.parse(cycle.startedAt);
   to = Math.max(to, from + SECOND);
-  const deadline = report.deadline === null ? 0 : Date.parse(report.deadline);
+  const deadline = cycle.deadline === null ? 0 : Date.parse(cycle.deadline);
   if (deadline > to && deadline - to < to - from) to = deadline;
   to += (to - from) * 0.03;
 
   const tickMs = TICKS_MS.find((ms) => (to - from) / ms <= MOST_TICKS) ?? (to - from) / MOST_TICKS;
-  const offset = offsetOf(report.startedAt);
+  const offset = offsetOf(cycle.startedAt);
   const ticks = [];
   for (let at = Math.ceil((from + offset) / tickMs) * tickMs - offset; at < to; at += tickMs) ticks.push(at);
   return { from, to, ticks, tickMs };

@@ -1,182 +1,53 @@
-// Steps against time, by system. What has happened is solid, and what is expected is an outline.
-import './timeline.css';
-import { Clock, Server, Zap } from 'lucide-react';
-import { useMemo, type CSSProperties, type ReactNode } from 'react';
-import { Link } from 'wouter';
-import { formatDuration } from '@estafet/shared/time/durations';
+// A cycle's timeline comes from the controller a page at a time. A simulation's is already here, whole.
+import { useMemo, type ReactNode } from 'react';
 import { useNow } from '../api/clock.ts';
-import type { Report, WorkloadView } from '../api/types.ts';
-import { useChoice } from '../shell/paths.ts';
-import { Checkbox, SearchBox } from '../ui/controls.tsx';
-import { Card, Empty } from '../ui/page.tsx';
-import { useVisibleRows } from '../ui/rows.ts';
-import { StatusIcon, toneOf, wordFor } from '../ui/status.tsx';
-import { formatTime, Time } from '../ui/time.tsx';
-import { classes, codeOf, holds } from '../ui/words.ts';
-import { percentOf, scaleOf, stillSince, type Scale } from './scale.ts';
+import type { CycleAddress, Report, WorkloadPage } from '../api/types.ts';
+import { Pager, useWorkloadPage } from '../cycle/pages.tsx';
+import { useChoice, workloadPath } from '../shell/paths.ts';
+import { useSettled } from '../ui/controls.tsx';
+import { Loaded } from '../ui/page.tsx';
+import { Time } from '../ui/time.tsx';
+import { holds } from '../ui/words.ts';
+import { Chart, startOf } from './chart.tsx';
+import { stillSince } from './scale.ts';
 
-interface Props {
-  report: Report;
-  /** Absent for a simulation, whose workloads have no page and whose clock is not ours. */
-  pathOf?: (workload: string) => string;
+export function CycleTimeline({ address }: { address: CycleAddress }): ReactNode {
+  const [[only], [text]] = [useChoice('only'), useChoice('find')];
+  const page = useWorkloadPage({ ...address, order: 'timeline', find: useSettled(text), critical: only !== '' });
+  return <Loaded from={page}>{(data) => <PagedChart page={data} />}</Loaded>;
 }
 
-export function Timeline({ report, pathOf }: Props): ReactNode {
-  const [only, setOnly] = useChoice('only');
-  const [text, setText] = useChoice('find');
-  const open = pathOf !== undefined && report.endedAt === null;
+function PagedChart({ page }: { page: WorkloadPage }): ReactNode {
+  const { table, cycle, workloads } = page;
+  const open = page.endedAt === null;
   const now = useNow(open);
-  const still = useMemo(() => (open ? stillSince(report, now) : undefined), [report, open && now]);
-  const live = open && still === undefined;
-  const critical = useMemo(() => new Set(report.criticalPath), [report]);
-  const workloads = useMemo(
-    () =>
-      report.workloads
-        .filter((w) => startOf(w) !== null && holds(w.name, text) && (!only || critical.has(w.name)))
-        .map((w) => (live ? w : { ...w, expectedStart: null, expectedEnd: null })),
-    [report, text, only, critical, live],
-  );
-  const rows = useMemo(() => bySystem(workloads), [workloads]);
-  const scale = useMemo(() => scaleOf(report, workloads, live ? now : undefined), [report, workloads, live && now]);
-  const { list, indexes, above, below, measure } = useVisibleRows<HTMLDivElement>(rows.length, 32);
-  const style = scale.tickMs < 60_000 ? 'second' : scale.tickMs < 86_400_000 ? 'minute' : 'day';
-  const marks = [
-    ...(live ? [{ name: 'now', label: 'Now', at: now }] : []),
-    ...(report.deadline === null ? [] : [{ name: 'deadline', label: 'Deadline', at: Date.parse(report.deadline) }]),
-  ].filter(({ at }) => at >= scale.from && at <= scale.to);
-  const leftAt = (at: number): CSSProperties => ({ left: `${percentOf(scale, at)}%` });
-
+  const still = open ? stillSince(page, now) : undefined;
   return (
-    <Card
-      tools={
-        <>
-          <div className="row">
-            <SearchBox label="Find a workload" value={text} onChange={setText} />
-            <Checkbox label="Critical path only" value={only !== ''} onChange={(on) => setOnly(on ? 'critical' : '')} />
-          </div>
-          <ul className="legend" aria-label="Bars">
-            <li className="ran">{pathOf ? 'Ran' : 'Would run'}</li>
-            {live && <li className="expected">Expected</li>}
-            <li className="critical">
-              <Zap /> Critical path
-            </li>
-          </ul>
-        </>
-      }
+    <Chart
+      cycle={page}
+      workloads={workloads}
+      now={now}
+      live={open && still === undefined}
+      pathOf={(workload) => workloadPath({ table, cycle, workload })}
     >
-      {rows.length === 0 ? (
-        <Empty icon={Clock} title="Nothing to draw">
-          A workload appears here once it has started, or its start can be foreseen.
-        </Empty>
-      ) : (
-        <div className="timeline">
-          <div className="axis" aria-hidden>
-            {scale.ticks.map((at) => (
-              <span key={at} style={leftAt(at)}>
-                {formatTime(at, report.timezone, style)}
-              </span>
-            ))}
-          </div>
-          <div className="rules" aria-hidden>
-            {scale.ticks.map((at) => (
-              <i key={at} style={leftAt(at)} />
-            ))}
-            {marks.map(({ name, label, at }) => (
-              <i key={name} className={name} style={leftAt(at)}>
-                <b>{label}</b>
-              </i>
-            ))}
-          </div>
-          <div ref={list} style={{ paddingTop: above, paddingBottom: below }}>
-            {indexes.map((index) => {
-              const row = rows[index] ?? '';
-              return (
-                <div key={index} className="lane" ref={measure} data-index={index}>
-                  {typeof row === 'string' ? (
-                    <h2>
-                      <Server /> {row}
-                    </h2>
-                  ) : (
-                    <Lane workload={row} {...{ scale, now, pathOf }} critical={critical.has(row.name)} />
-                  )}
-                </div>
-              );
-            })}
-          </div>
-        </div>
-      )}
       {still !== undefined && (
         <p className="card-foot quiet">
           Nothing has run since <Time at={still} seconds />, so the timeline ends there.
         </p>
       )}
-    </Card>
+      <Pager page={page} />
+    </Chart>
   );
 }
 
-function startOf({ startedAt, expectedStart }: WorkloadView): string | null {
-  return startedAt ?? expectedStart;
-}
-
-/** Each system's name, followed by its workloads in the order of their starts. */
-function bySystem(workloads: WorkloadView[]): (string | WorkloadView)[] {
-  const systems = new Map<string, WorkloadView[]>();
-  const timed = workloads.map((workload) => ({
-    workload,
-    at: Date.parse(startOf(workload) ?? '') || Number.MAX_VALUE,
-  }));
-  for (const { workload } of timed.sort((a, b) => a.at - b.at)) {
-    const system = workload.system ?? 'The controller';
-    if (!systems.get(system)?.push(workload)) systems.set(system, [workload]);
-  }
-  return [...systems].flatMap(([system, members]) => [system, ...members]);
-}
-
-interface LaneProps extends Pick<Props, 'pathOf'> {
-  workload: WorkloadView;
-  scale: Scale;
-  now: number;
-  critical: boolean;
-}
-
-function Lane({ workload, scale, now, critical, pathOf }: LaneProps): ReactNode {
-  const { name, status, steps, endedAt, expectedStart, expectedEnd } = workload;
-  const between = (from: number, to: number): CSSProperties => ({
-    left: `${percentOf(scale, from)}%`,
-    width: `${percentOf(scale, to) - percentOf(scale, from)}%`,
-  });
-  const parts = steps.some((step) => step.startedAt !== null) ? steps : [workload];
-  const aheadFrom = status === 'running' ? now : Date.parse(expectedStart ?? '');
-  const aheadTo = Date.parse(expectedEnd ?? '');
-  return (
-    <>
-      <span className={classes('lane-name', critical && 'critical')} title={name}>
-        <StatusIcon status={status} />
-        {pathOf ? <Link href={pathOf(name)}>{name}</Link> : <span>{name}</span>}
-        {critical && <Zap role="img" aria-label="On the critical path" />}
-      </span>
-      <span className={classes('track', critical && 'critical')}>
-        {parts.map((part, index) => {
-          if (part.startedAt === null) return null;
-          const from = Date.parse(part.startedAt);
-          const to = part.status === 'running' ? now : Date.parse(part.endedAt ?? endedAt ?? part.startedAt);
-          if (to < scale.from) return null;
-          const title = [part.name, wordFor(part.status), codeOf(part), formatDuration(to - from)].filter(Boolean);
-          return (
-            <span
-              key={index}
-              className={`bar ${toneOf(part.status)}`}
-              style={between(Math.max(from, scale.from), to)}
-              title={title.join(' · ')}
-            >
-              <span>{parts.length > 1 ? part.name : formatDuration(to - from)}</span>
-            </span>
-          );
-        })}
-        {aheadTo >= aheadFrom && (status === 'running' || endedAt === null) && (
-          <span className="bar expected" style={between(aheadFrom, aheadTo)} title={`${name}, as expected`} />
-        )}
-      </span>
-    </>
+export function Timeline({ report }: { report: Report }): ReactNode {
+  const [[only], [text]] = [useChoice('only'), useChoice('find')];
+  const workloads = useMemo(
+    () =>
+      report.workloads.filter(
+        (w) => startOf(w) !== null && (holds(w.name, text) || holds(w.description, text)) && (!only || w.critical),
+      ),
+    [report, text, only],
   );
+  return <Chart cycle={report} workloads={workloads} now={useNow(false)} live={false} />;
 }

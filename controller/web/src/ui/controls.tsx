@@ -1,5 +1,6 @@
 import { Check, Copy, Search } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
+import { shortened } from './name.tsx';
 
 interface ValueProps<Value> {
   label: string;
@@ -28,10 +29,11 @@ export function SearchBox({ label, value, onChange, list }: ValueProps<string> &
 export type Option = string | [value: string, label: string];
 
 export function Select({ label, value, onChange, options }: ValueProps<string> & { options: Option[] }): ReactNode {
+  const names = shortened(options.map((option) => (typeof option === 'string' ? option : '')));
   return (
     <select aria-label={label} value={value} onChange={(event) => onChange(event.target.value)}>
-      {options.map((option) => {
-        const [choice, text] = typeof option === 'string' ? [option, option] : option;
+      {options.map((option, index) => {
+        const [choice, text] = typeof option === 'string' ? [option, names[index]] : option;
         return (
           <option key={choice} value={choice}>
             {text}

@@ -9,7 +9,7 @@ export interface Column<Row> {
   /** In rem. Columns without one share what is left. */
   width?: number;
   /** On a phone: `lead` heads the block, `bare` needs no label, `text` has a line to itself, `minor` is left out. */
-  kind?: 'lead' | 'bare' | 'text' | 'minor' | 'actions';
+  kind?: 'lead' | 'bare' | 'text' | 'minor' | 'actions' | 'pick';
 }
 
 interface GridProps<Row> {
@@ -32,7 +32,7 @@ export function Grid<Row>({ label, rows, columns, keyOf, empty, more }: GridProp
           <tr aria-rowindex={1}>
             {columns.map(({ title, width, kind }) => (
               <th key={title} scope="col" className={kind} style={{ width: width && `${width}rem` }}>
-                <span className={classes(kind === 'actions' && 'unseen')}>{title}</span>
+                <span className={classes((kind === 'actions' || kind === 'pick') && 'unseen')}>{title}</span>
               </th>
             ))}
           </tr>

@@ -18,9 +18,10 @@ interface VisibleRows<List> {
 export function useVisibleRows<List extends HTMLElement>(count: number, rowHeight: number): VisibleRows<List> {
   const list = useRef<List>(null);
   const [top, setTop] = useState(0);
+  // At every drawing, as what stands above the list may have grown or shrunk.
   useLayoutEffect(() => {
     if (list.current) setTop(Math.round(list.current.getBoundingClientRect().top + scrollY));
-  }, [count]);
+  });
   const virtualizer = useWindowVirtualizer({
     count,
     estimateSize: () => rowHeight,
