@@ -54,7 +54,7 @@ describe('the API', () => {
 
     for (const name of ['status', 'tables', 'agents', 'resources', 'conditions', 'history', 'messages', 'audit', 'me'])
       await call(name);
-    for (const name of ['report', 'graph', 'table', 'durations', 'simulate', 'advise'])
+    for (const name of ['report', 'workloads', 'graph', 'table', 'durations', 'simulate', 'advise'])
       await call(name, { table: 'day' });
     for (const name of ['checkup', 'certificate', 'users', 'tokens']) await call(name);
     for (const name of ['workload', 'predecessors']) await call(name, at);

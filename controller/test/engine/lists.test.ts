@@ -56,6 +56,7 @@ describe('lists of workloads', () => {
   it('changes only those that are named, or none', () => {
     rig.refuses('rerun', { ...ALL, names: ['LOAD', 'LAOD'] }, /no workload of t named "LAOD"/);
     rig.refuses('hold', { ...ALL, names: ['POST', 'LAOD'], always: true }, /no workload of t named "LAOD"/);
+    rig.refuses('hold', { ...ALL, names: ['PRELOAD', 'LOAD'] }, /none of them: PRELOAD \(ok\), LOAD \(failed\)/);
     rig.refuses('hold', { ...ALL, find: 'nothing' }, /with "nothing" in its name/);
     assert.deepEqual(rig.do('rerun', { ...ALL, names: ['load', 'POST'] }).workloads, ['LOAD']);
     assert.deepEqual(rig.do('hold', { ...ALL, names: ['REPORT'], always: true }).workloads, ['REPORT']);

@@ -113,6 +113,14 @@ export function requireWork(cycle: Cycle, name: string): Work {
   );
 }
 
+function isFromList({ names, find }: Selection): boolean {
+  return names !== undefined || find !== undefined;
+}
+
+function withStatuses(works: { name: string; status: string }[]): string {
+  return listNames(works.map(({ name, status }) => `${name} (${status})`));
+}
+
 function matchingWorks(cycle: Cycle, selection: Selection): Work[] {
   const { workload: name, names = [] } = selection;
   for (const each of names) requireWork(cycle, each);
@@ -122,17 +130,16 @@ function matchingWorks(cycle: Cycle, selection: Selection): Work[] {
 
 /** Whoever has picked rows from a list expects each to be changed, and is told of those that the verb passed over. */
 export function passedOverWarner(state: State, command: Command): (changed?: string[]) => string[] {
-  const isFromList = 'workload' in command && (command.names ?? command.find) !== undefined;
-  if (!isFromList || ('always' in command && command.always)) return () => [];
+  if (!('workload' in command) || !isFromList(command) || ('always' in command && command.always)) return () => [];
   const matching = matchingWorks(findCycle(state, command), command).map(({ record: { name, status } }) => ({
     name,
     status,
   }));
   return (changed) => {
     const done = new Set(changed);
-    const rest = matching.filter(({ name }) => !done.has(name)).map(({ name, status }) => `${name} (${status})`);
+    const rest = matching.filter(({ name }) => !done.has(name));
     if (rest.length === 0) return [];
-    return [`${rest.length} of ${matching.length} left out, as ${command.verb} does not apply: ${listNames(rest)}.`];
+    return [`${rest.length} of ${matching.length} left out, as ${command.verb} does not apply: ${withStatuses(rest)}.`];
   };
 }
 
@@ -141,6 +148,9 @@ export function pickWorks(cycle: Cycle, selection: Selection, fits: (work: Work)
   const { workload: name, several } = selection;
   const narrowed = matchingWorks(cycle, selection);
   const fitting = isPattern(name) ? narrowed.filter(fits) : narrowed;
+  if (fitting.length === 0 && narrowed.length > 1 && isFromList(selection)) {
+    throw conflict(`That applies to none of them: ${withStatuses(narrowed.map(({ record }) => record))}.`);
+  }
   // Where none fits, the verb's own refusal of the first says why.
   const works = fitting.length > 0 ? fitting : narrowed.slice(0, 1);
   if (works.length === 0) {
