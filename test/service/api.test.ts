@@ -108,7 +108,7 @@ describe('the API', () => {
     const at = { table: 'loud', workload: 'A', step: 1 };
     const { text, size } = await call('output', { ...at, offset: -8 });
     assert.deepEqual([text, size], ['the end\n', 2 ** 30 + 8]);
-    await assert.rejects(call('output', { ...at, offset: 0, length: size }), /length: Too big/);
+    await assert.rejects(call('output', { ...at, offset: 0, length: size }), /length: must be at most 524288/);
   });
 
   it('loads calendars', async () => {

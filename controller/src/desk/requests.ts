@@ -7,13 +7,14 @@ import type { z } from 'zod';
 import type { OutputOf, RequestOf } from '../operations/client.ts';
 import type { OperationName } from '../operations/routes.ts';
 import { SCHEMAS } from '../operations/schemas.ts';
+import { describeMistake } from './mistakes.ts';
 
 const MISTAKES_SHOWN = 10;
 const SECRET_KEYS = ['password', 'current', 'link', 'privateKey'];
 
 export function parseRequest<Name extends OperationName>(name: Name, input: unknown): RequestOf<Name> {
   const schema: z.ZodObject = SCHEMAS[name].input;
-  const parsed = schema.safeParse(input, { error: (issue) => (issue.input === undefined ? 'is missing' : undefined) });
+  const parsed = schema.safeParse(input, { error: describeMistake });
   if (parsed.success) return parsed.data as RequestOf<Name>;
   const known = Object.keys(schema.shape);
   const mistakes = parsed.error.issues.slice(0, MISTAKES_SHOWN).map((issue) => {

@@ -61,7 +61,11 @@ export const SCHEMAS = {
     }),
   ),
   reply: operation(
-    { number: z.int().min(0).max(API_LIMITS.serialNumber), text: z.string().max(4096), ...audited },
+    {
+      number: z.int().min(0).max(API_LIMITS.serialNumber),
+      text: z.string().max(4096).regex(/\S/, 'must not be blank'),
+      ...audited,
+    },
     change,
   ),
   batch: operation(
@@ -93,7 +97,10 @@ export const SCHEMAS = {
 
   tables: operation({}, z.object({ tables: z.array(site.tableView) })),
   table: operation({ ...table, version: version.optional() }, tables.tableDetail),
-  checkTables: operation({ sources }, findings),
+  checkTables: operation(
+    { sources },
+    findings.extend({ names: z.array(z.string()).describe('Of the tables that could be read') }),
+  ),
   loadTables: operation(
     {
       sources,

@@ -139,7 +139,11 @@ type Names =
   'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'renameTable' | 'diffTable' | 'loadCalendar';
 
 export const loadingHandlers: Handlers<Names> = {
-  checkTables: ({ sources }, call) => withStudy(call, 'checks', { sources }, ({ findings }) => ({ findings })),
+  checkTables: ({ sources }, call) =>
+    withStudy(call, 'checks', { sources }, ({ tables, findings }) => ({
+      findings,
+      names: tables.map(({ name }) => name),
+    })),
   loadTables: ({ sources, ...loading }, call) => load(call, { sources }, loading),
 
   async rollbackTable({ table, version: asked, dryRun, reason }, call) {

@@ -17,7 +17,7 @@ export const byteOffset = z.int().min(-API_LIMITS.offsetBytes).max(API_LIMITS.of
 export const durationMs = z
   .int()
   .min(1)
-  .max(TIME_LIMITS.durationDays * DAY_MS, `a duration is at most ${TIME_LIMITS.durationDays} days`);
+  .max(TIME_LIMITS.durationDays * DAY_MS, `must be at most ${TIME_LIMITS.durationDays} days`);
 
 export const finding = z.object({
   file: z.string(),

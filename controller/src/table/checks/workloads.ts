@@ -99,7 +99,7 @@ function checkRepeatsOnce(draft: Draft, { body }: Workload, { from, steps: faili
 export function checkBypasses(draft: Draft): void {
   const bypassed = draft.table.workloads.filter(({ flag }) => flag === 'bypass');
   for (const [name, cause] of branchesOpenedBy(draft.table, bypassed)) {
-    const fix = 'Bypass one side as well, or use `estafet bypass --cc` to stand for one result.';
+    const fix = 'Bypass one side as well, or bypass it in the cycle with a cc that stands for one result.';
     draft.document.warning(['workloads', draft.numberOf(name) ?? 0, 'flag'], 'bypass-opens-branch', `${cause}\n${fix}`);
   }
 }
