@@ -1,8 +1,11 @@
 import { defineConfig } from 'vite';
+import { jsonSchemaOf } from '../src/table/json-schema.ts';
 
 export default defineConfig({
   root: import.meta.dirname,
   logLevel: 'warn',
+  // For the editor. Importing it there would bundle all that checks a table.
+  define: { TABLE_SCHEMA: JSON.stringify(jsonSchemaOf('table')) },
   build: {
     outDir: '../../dist/web',
     emptyOutDir: true,

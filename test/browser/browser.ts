@@ -77,6 +77,17 @@ export class Visitor {
     await this.dialog.waitFor({ state: 'detached' });
   }
 
+  /** The next confirmed change at this path is made, and its answer never comes. */
+  async losesAnswerTo(path: string): Promise<void> {
+    let isLost = false;
+    await this.page.route(`**/${path}`, async (route) => {
+      if (isLost || !route.request().postData()?.includes('"confirm"')) return route.fallback();
+      isLost = true;
+      await route.fetch();
+      await route.abort();
+    });
+  }
+
   /** Goes to a view as a link would, without loading the console again. */
   async visit(path: string): Promise<void> {
     await this.page.evaluate(`history.pushState(null, '', ${JSON.stringify(path)})`);

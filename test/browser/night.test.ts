@@ -141,7 +141,7 @@ describe('the web console, on a night with a failure', function () {
     await operator.button('Actions').click();
     await operator.button(/^Rerun/).click();
     await operator.sees('What will happen');
-    await page.route('**/rerun', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await operator.losesAnswerTo('rerun');
     await operator.button('Rerun', dialog).click();
     await operator.sees('It is safe to try again');
     await site.outcome('once');

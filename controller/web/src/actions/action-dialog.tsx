@@ -1,59 +1,73 @@
 // Shows what a change would do, by a dry run of that very change, and makes it only when confirmed.
-import { keepPreviousData, useMutation, useQuery } from '@tanstack/react-query';
-import { useMemo, useState, type ReactNode } from 'react';
+import { useMutation } from '@tanstack/react-query';
+import { useState, type ReactNode } from 'react';
 import { ApiError, newKey, request } from '../api/call.ts';
+import { queryClient } from '../api/queries.ts';
 import { refreshAll } from '../api/refresh.ts';
-import type { Change, OperationName, OutputOf } from '../api/types.ts';
-import { Checkbox, Labelled, Select, useSettled } from '../ui/controls.tsx';
+import type { OperationName, OutputOf } from '../api/types.ts';
+import { inBrowserWords } from '../api/wording.ts';
+import { Checkbox, Labelled } from '../ui/controls.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Findings } from '../ui/findings.tsx';
 import { Loading, Notice } from '../ui/page.tsx';
-import { inputFrom, type Action, type Field, type Typed } from './action.ts';
-import { Preview } from './preview.tsx';
+import { inputFrom, isFilled, type Action, type Field, type Typed } from './action.ts';
+import { FieldInput } from './field-input.tsx';
+import { Notices, Preview } from './preview.tsx';
+import { usePreview } from './use-preview.ts';
+
+export interface Note {
+  summary: string;
+  warnings: string[];
+}
 
 interface Props {
   action: Action;
   onClose: () => void;
-  onNote: (text: string) => void;
+  onNote: (note: Note) => void;
 }
 
 export function ActionDialog({ action, onClose, onNote }: Props): ReactNode {
   const { operation, fields = [], blind = false } = action;
   const [typed, setTyped] = useState<Typed>(() => Object.fromEntries(fields.map((f) => [f.name, f.initial ?? ''])));
   const [reason, setReason] = useState('');
-  const settled = useSettled(typed);
-  const filled = fields.every(({ name, required }) => !required || settled[name]);
-  // Confirming again after a lost answer repeats the key, so nothing is done twice.
-  const key = useMemo(newKey, [typed, reason]);
+  // With one key for its whole life, a dialog makes at most one change. A refusal does not use the key up.
+  const [key] = useState(newKey);
+  // What was confirmed, until it is known to be refused. After a lost answer, just this is sent again.
+  const [sent, setSent] = useState<{ confirm?: string }>();
+  const preview = usePreview(action, typed, sent !== undefined);
 
-  const preview = useQuery({
-    queryKey: ['preview', operation, settled],
-    queryFn: async ({ signal }) =>
-      request<Change>(operation, { ...inputFrom(action, settled), dryRun: true }, { signal }),
-    enabled: !blind && filled,
-    placeholderData: keepPreviousData,
-    gcTime: 0,
-  });
   const change = useMutation({
     networkMode: 'always',
     gcTime: 0,
-    mutationFn: async () => {
-      const input = { ...inputFrom(action, typed), reason: reason.trim() || undefined };
+    mutationFn: async (confirmed: { confirm?: string }) => {
+      await queryClient.cancelQueries({ queryKey: ['preview'] });
+      const input = { ...inputFrom(action, typed), ...confirmed, reason: reason.trim() || undefined };
       return request<OutputOf<OperationName>>(operation, input, { key });
+    },
+    onError: (error) => {
+      if (error instanceof ApiError && error.preview) preview.replaceBy(error.preview);
+      if (!leavesDoubt(error)) setSent(undefined);
     },
     onSuccess: (answer) => {
       refreshAll();
       action.onDone?.(answer);
-      if (action.show) return;
-      onNote('summary' in answer ? answer.summary : 'Done.');
+      const note = noteOf(answer);
+      const known = noteOf(preview.change ?? {}).warnings;
+      // A warning that the preview did not give must be read, so it stays on the screen.
+      if (action.show || note.warnings.some((warning) => !known.includes(warning))) return;
+      onNote(note);
       onClose();
     },
   });
 
-  if (change.data && action.show) {
+  if (change.data) {
+    const { summary, warnings } = noteOf(change.data);
     return (
       <Dialog key="answer" title={action.title} onClose={onClose}>
-        <div className="dialog-body">{action.show(change.data)}</div>
+        <div className="dialog-body">
+          <Notices kind="warning" texts={warnings} fields={[]} />
+          {action.show ? action.show(change.data) : <p className="prose">{summary}</p>}
+        </div>
         <div className="dialog-foot">
           <button onClick={onClose}>Done</button>
         </div>
@@ -61,36 +75,52 @@ export function ActionDialog({ action, onClose, onNote }: Props): ReactNode {
     );
   }
 
-  const seen = filled && settled === typed && preview.isSuccess && !preview.isPlaceholderData;
-  const refused = preview.data?.plans.some((plan) => plan.refusals.length > 0) ?? false;
-  const blocked = filled && (refused || preview.isError);
-  const offered = fields.filter(({ name, lastResort }) => !lastResort || blocked || change.isError || typed[name]);
-  const ready = (blind || (seen && !refused)) && !change.isPending;
+  const isOutdated = change.error instanceof ApiError && change.error.preview !== undefined;
+  const refusal = isOutdated ? null : change.error;
+  const blocked = !sent && (preview.isRefused || preview.error !== null);
+  const objections = [refusal, preview.error].map((error) => (error instanceof ApiError ? error.original : ''));
+  objections.push(...(preview.change?.plans.flatMap((plan) => plan.refusals) ?? []));
+  const offered = fields.filter(
+    ({ name, lastResort }) => !lastResort || typed[name] || objections.some((text) => text.includes(`--${name}`)),
+  );
+  const agreed = blind ? isFilled(action, typed) : preview.id !== undefined && preview.moved !== 'unread';
+  const ready = (agreed || sent !== undefined) && !change.isPending;
   return (
     <Dialog title={action.title} onClose={onClose}>
       <form
         onSubmit={(event) => {
           event.preventDefault();
-          if (ready) change.mutate();
+          if (!ready) return;
+          const confirmed = sent ?? { confirm: preview.id };
+          setSent(confirmed);
+          change.mutate(confirmed);
         }}
       >
         <div className="dialog-body">
           {action.explanation && <p className="quiet prose">{action.explanation}</p>}
           {offered.length > 0 && (
-            <div className="fields">
+            <fieldset className="fields" disabled={sent !== undefined}>
               {offered.map((field) => (
                 <FieldInput
                   key={field.name}
                   field={field}
                   value={typed[field.name] ?? ''}
-                  onChange={(value) => setTyped({ ...typed, [field.name]: value })}
+                  onChange={(value) => {
+                    setTyped({ ...typed, [field.name]: value });
+                    change.reset();
+                  }}
                 />
               ))}
-            </div>
+            </fieldset>
           )}
           {preview.isLoading && <Loading />}
-          {filled && preview.isSuccess && <Preview change={preview.data} refused={refused} />}
-          <Fault error={change.error ?? preview.error} />
+          {preview.change && (
+            <Preview change={preview.change} refused={preview.isRefused} fields={offered}>
+              {action.detail?.(preview.change)}
+            </Preview>
+          )}
+          {preview.moved && !blocked && <Moved isRead={preview.moved === 'read'} onRead={preview.markRead} />}
+          <Fault error={refusal ?? preview.error} fields={offered} inDoubt={sent !== undefined} />
           <Labelled label="Reason, for the audit trail (optional)">
             <input value={reason} maxLength={4096} onChange={(event) => setReason(event.target.value)} />
           </Labelled>
@@ -100,7 +130,13 @@ export function ActionDialog({ action, onClose, onNote }: Props): ReactNode {
             Go back
           </button>
           {blocked && (
-            <button type="button" onClick={() => void preview.refetch()}>
+            <button
+              type="button"
+              onClick={() => {
+                change.reset();
+                preview.checkAgain();
+              }}
+            >
               Check again
             </button>
           )}
@@ -113,39 +149,42 @@ export function ActionDialog({ action, onClose, onNote }: Props): ReactNode {
   );
 }
 
-function Fault({ error }: { error: Error | null }): ReactNode {
-  if (!error) return null;
-  const { findings = [], status } = error instanceof ApiError ? error : {};
-  if (findings.length > 0) return <Findings findings={findings} />;
+/** No answer, or one from a proxy or from a controller that lost the lead: the change may have been made. */
+function leavesDoubt(error: Error): boolean {
+  return error instanceof ApiError && (error.status === 0 || error.status >= 500);
+}
+
+function noteOf({ summary = 'Done.', warnings = [] }: object & Partial<Note>): Note {
+  return { summary: inBrowserWords(summary), warnings: warnings.map((warning) => inBrowserWords(warning)) };
+}
+
+/** A preview can change just before a click, or look the same after a colleague's rerun. So it is agreed to anew. */
+function Moved({ isRead, onRead }: { isRead: boolean; onRead: (isRead: boolean) => void }): ReactNode {
   return (
-    <Notice kind="error">
-      {error.message}
-      {status === 0 && ' It is safe to try again: nothing is done twice.'}
-    </Notice>
+    <div role="alert" ref={bringIntoView}>
+      <Notice kind="warning">
+        <p>
+          Things have changed since you opened this. Your change has not been made, and the preview above is the new
+          one.
+        </p>
+        <Checkbox label="I have read it, and still want this" value={isRead} onChange={onRead} />
+      </Notice>
+    </div>
   );
 }
 
-function FieldInput(props: { field: Field; value: string; onChange: (value: string) => void }): ReactNode {
-  const { field, value, onChange } = props;
-  const { label, kind = 'text', options, hint, required } = field;
-  if (kind === 'flag' && !options) {
-    return <Checkbox label={label} value={value === 'true'} onChange={(on) => onChange(String(on))} />;
-  }
+function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'center' });
+}
+
+function Fault({ error, fields, inDoubt }: { error: Error | null; fields: Field[]; inDoubt: boolean }): ReactNode {
+  if (!error) return null;
+  const { findings = [], original = error.message } = error instanceof ApiError ? error : {};
+  if (findings.length > 0) return <Findings findings={findings} />;
   return (
-    <Labelled label={label} hint={hint}>
-      {options ? (
-        <Select label={label} value={value} onChange={onChange} options={options} />
-      ) : (
-        <input
-          type={kind === 'duration' || kind === 'list' ? 'text' : kind}
-          min={kind === 'number' ? 0 : undefined}
-          autoComplete={kind === 'password' ? 'new-password' : 'off'}
-          spellCheck={false}
-          required={required}
-          value={value}
-          onChange={(event) => onChange(event.target.value)}
-        />
-      )}
-    </Labelled>
+    <Notice kind="error">
+      {inBrowserWords(original, fields)}
+      {inDoubt && ' The change may have been made. It is safe to try again: nothing is done twice.'}
+    </Notice>
   );
 }

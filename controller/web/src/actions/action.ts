@@ -30,6 +30,8 @@ interface Description<Name extends OperationName> {
   blind?: boolean;
   /** It stops or discards something. */
   grave?: boolean;
+  /** More about a dry run's answer, below the preview. */
+  detail?(preview: OutputOf<Name>): ReactNode;
   /** An answer that must be read, in place of a passing note. */
   show?(answer: OutputOf<Name>): ReactNode;
   onDone?(answer: OutputOf<Name>): void;
@@ -46,6 +48,12 @@ export function action<Name extends OperationName>(operation: Name, description:
 }
 
 export type Typed = Record<string, string>;
+
+export function isFilled({ fields = [] }: Action, typed: Typed): boolean {
+  return fields.every(
+    ({ name, kind, required }) => !required || (typed[name] && read(kind === 'password' ? kind : 'text', typed[name])),
+  );
+}
 
 /** What the fields hold, as the operation takes it. It throws for a duration that cannot be read. */
 export function inputFrom({ input, fields = [] }: Action, typed: Typed): Record<string, unknown> {

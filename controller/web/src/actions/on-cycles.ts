@@ -1,7 +1,14 @@
 import { navigate } from 'wouter/use-browser-location';
 import type { CycleAddress, CycleView, TableView } from '../api/types.ts';
 import { cyclePath } from '../shell/paths.ts';
-import { action, type Action } from './action.ts';
+import { action, type Action, type Field } from './action.ts';
+
+export const FORCE_START: Field<'force'> = {
+  name: 'force',
+  label: 'Even if it may have run for that date',
+  kind: 'flag',
+  lastResort: true,
+};
 
 export function start({ name: table, today }: TableView): Action {
   return action('start', {
@@ -9,7 +16,7 @@ export function start({ name: table, today }: TableView): Action {
     verb: 'Start',
     title: `Start a cycle of ${table}`,
     input: { table },
-    fields: [{ name: 'date', label: 'Business date', kind: 'date', initial: today, required: true }],
+    fields: [{ name: 'date', label: 'Business date', kind: 'date', initial: today, required: true }, FORCE_START],
     onDone: ({ cycle }) => cycle !== null && navigate(cyclePath({ table, cycle })),
   });
 }

@@ -2,6 +2,7 @@ import { ROUTES } from '../../../src/operations/routes.ts';
 import type { OperationName, Remedy, WorkloadAddress } from '../api/types.ts';
 import { capital } from '../ui/words.ts';
 import { action, type Action, type Field } from './action.ts';
+import { FORCE_START } from './on-cycles.ts';
 
 const ALWAYS: Field<'always'> = { name: 'always', label: 'In later cycles too', kind: 'flag' };
 const forcing = (label: string): Field<'force'> => ({ name: 'force', label, kind: 'flag' });
@@ -105,9 +106,17 @@ export function remedyAction({ text, action: proposed }: Remedy, steps: string[]
     return /\bIf /.test(text) ? { ...offer, label: text } : offer;
   }
   const usual = workloadActions(address, []).find((each) => each.operation === operation);
+  const force = usual?.fields?.find(({ name }) => name === 'force') ?? (operation === 'start' && FORCE_START);
+  const fields: Field[] = [
+    ...(typeof input.text === 'string'
+      ? [{ name: 'text', label: 'Text to send', initial: input.text, required: true }]
+      : []),
+    ...(force && !input.force ? [{ ...force, lastResort: true }] : []),
+  ];
   return {
     operation,
     input,
+    fields,
     label: standingAlone(text),
     title: usual?.title ?? text,
     explanation: usual?.explanation,

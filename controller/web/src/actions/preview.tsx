@@ -1,29 +1,42 @@
 import { ArrowRight, Check, Minus, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Change, OutputOf } from '../api/types.ts';
+import { inBrowserWords } from '../api/wording.ts';
 import { Changes } from '../tables/changes.tsx';
 import { Findings } from '../ui/findings.tsx';
 import { Notice } from '../ui/page.tsx';
-import { Badge } from '../ui/status.tsx';
+import { ShortList } from '../ui/short-list.tsx';
+import { Badge, StatusIcon, type Standing } from '../ui/status.tsx';
 import { count } from '../ui/words.ts';
+import type { Field } from './action.ts';
+
+const CONSEQUENCES: Record<Change['consequences'][number]['kind'], Standing> = {
+  starts: 'running',
+  skipped: 'skipped',
+  halts: 'halted',
+  waits: 'waiting',
+};
 
 interface Props {
   change: Change & Partial<OutputOf<'loadTables'>>;
   refused: boolean;
+  fields: Field[];
+  children?: ReactNode;
 }
 
-export function Preview({ change, refused }: Props): ReactNode {
-  const { summary, effects, warnings, plans, tables = [], findings = [] } = change;
+export function Preview({ change, refused, fields, children }: Props): ReactNode {
+  const { summary, effects, consequences, warnings, plans, tables = [], findings = [] } = change;
   const edits = tables.flatMap((table) => table.changes);
   const heading = refused ? 'This cannot be done yet' : 'What will happen if you confirm';
   return (
     <section className="preview" aria-label={heading}>
       <h3>{heading}</h3>
-      {!refused && <p className="prose">{summary}</p>}
+      {!refused && <p className="prose">{inBrowserWords(summary, fields)}</p>}
       {plans.map((plan) => (
-        <Plan key={plan.workload} plan={plan} />
+        <Plan key={plan.workload} plan={plan} fields={fields} />
       ))}
       {edits.length > 0 && <Changes changes={edits} />}
+      {children}
       {effects.length > 0 && !refused && (
         <ul className="effects" tabIndex={0} aria-label={`${count(effects.length, 'change')} of status`}>
           {effects.map(({ table, workload, from, to }, index) => (
@@ -36,17 +49,34 @@ export function Preview({ change, refused }: Props): ReactNode {
           ))}
         </ul>
       )}
-      {warnings.map((warning) => (
-        <Notice key={warning} kind="warning">
-          {warning}
-        </Notice>
-      ))}
+      {consequences.length > 0 && !refused && (
+        <>
+          <h3>What is likely to follow</h3>
+          <ShortList className="consequences" items={consequences}>
+            {({ kind, text }) => (
+              <>
+                <StatusIcon status={CONSEQUENCES[kind]} silent />
+                <span>{inBrowserWords(text)}</span>
+              </>
+            )}
+          </ShortList>
+        </>
+      )}
+      <Notices kind="warning" texts={warnings} fields={fields} />
       {findings.length > 0 && <Findings findings={findings} />}
     </section>
   );
 }
 
-function Plan({ plan }: { plan: Change['plans'][number] }): ReactNode {
+export function Notices(props: { kind: 'error' | 'warning' | 'info'; texts: string[]; fields: Field[] }): ReactNode {
+  return props.texts.map((text, index) => (
+    <Notice key={index} kind={props.kind}>
+      {inBrowserWords(text, props.fields)}
+    </Notice>
+  ));
+}
+
+function Plan({ plan, fields }: { plan: Change['plans'][number]; fields: Field[] }): ReactNode {
   return (
     <>
       <ol className="restart-plan" aria-label={`Steps of ${plan.workload}`}>
@@ -63,16 +93,12 @@ function Plan({ plan }: { plan: Change['plans'][number] }): ReactNode {
           );
         })}
       </ol>
-      {[...plan.notes, ...plan.setAside.map((path) => `Set aside first: ${path}`)].map((note) => (
-        <Notice key={note} kind="info">
-          {note}
-        </Notice>
-      ))}
-      {plan.refusals.map((refusal) => (
-        <Notice key={refusal} kind="error">
-          {refusal}
-        </Notice>
-      ))}
+      <Notices
+        kind="info"
+        texts={[...plan.notes, ...plan.setAside.map((path) => `Set aside first: ${path}`)]}
+        fields={fields}
+      />
+      <Notices kind="error" texts={plan.refusals} fields={fields} />
     </>
   );
 }

@@ -3,17 +3,24 @@ import type { Finding } from '@estafet/shared/findings';
 import type { ErrorBody } from '../../../src/operations/faults.ts';
 import { requestFor } from '../../../src/operations/request.ts';
 import { ROUTES } from '../../../src/operations/routes.ts';
-import type { InputOf, OperationName, OutputOf } from './types.ts';
+import type { Change, InputOf, OperationName, OutputOf } from './types.ts';
+import { inBrowserWords } from './wording.ts';
 
 export class ApiError extends Error {
   /** The HTTP status, or 0 if nothing answered. */
   readonly status: number;
+  /** The message as it came, for a form that can name its own fields in it. */
+  readonly original: string;
   readonly findings: Finding[];
+  /** What the change would do now, if it was refused because its preview no longer fits. */
+  readonly preview: Change | undefined;
 
-  constructor(status: number, message: string, findings: Finding[] = []) {
-    super(message);
+  constructor(status: number, message: string, { findings = [], preview }: Partial<ErrorBody['error']> = {}) {
+    super(inBrowserWords(message));
     this.status = status;
+    this.original = message;
     this.findings = findings;
+    this.preview = preview;
   }
 }
 
@@ -62,5 +69,5 @@ export async function request<Output>(name: OperationName, input: object, option
 async function refusalIn(response: Response): Promise<ApiError> {
   const { error } = (await response.json().catch(() => ({}))) as Partial<ErrorBody>;
   const message = error?.message ?? `The controller answered with HTTP status ${response.status}.`;
-  return new ApiError(response.status, message, error?.findings);
+  return new ApiError(response.status, message, error);
 }

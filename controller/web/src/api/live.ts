@@ -54,8 +54,8 @@ function follow(report: (connection: Connection) => void): () => void {
     hangUp();
     live = false;
     report({ state: 'lost', heardAt });
-    // A browser does not say why a socket was refused, and the cause may be a session that has ended.
-    void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+    // A browser does not say why a socket was refused, and the cause may be an ended session or a lost lead.
+    for (const queryKey of [SESSION_KEY, ['status']]) void queryClient.invalidateQueries({ queryKey });
     after(Math.min(WEB_LIMITS.redialMs, 250 * 2 ** failures++), dial);
   }
 

@@ -34,29 +34,33 @@ export function Shell(): ReactNode {
       </Porch>
     );
   }
-  if (site.role === 'standby') return <Standby site={site} />;
+  // An open dialog outlives a takeover, as it may still have to learn whether its change was made.
   return (
     <SiteContext value={site}>
       <Offers>
-        <div className="shell">
-          <Sidebar connection={connection} />
-          <main id="main" ref={main} tabIndex={-1}>
-            {connection.state === 'lost' && (
-              <p className="offline" role="alert">
-                <WifiOff />
-                <span>
-                  <strong>No connection to the controller.</strong> This is how things stood at{' '}
-                  <Time at={controllerTime(connection.heardAt)} seconds />. Trying again…
-                </span>
-              </p>
-            )}
-            <Boundary key={location}>
-              <Suspense fallback={<Loading />}>
-                <Views />
-              </Suspense>
-            </Boundary>
-          </main>
-        </div>
+        {site.role === 'standby' ? (
+          <Standby site={site} />
+        ) : (
+          <div className="shell">
+            <Sidebar connection={connection} />
+            <main id="main" ref={main} tabIndex={-1}>
+              {connection.state === 'lost' && (
+                <p className="offline" role="alert">
+                  <WifiOff />
+                  <span>
+                    <strong>No connection to the controller.</strong> This is how things stood at{' '}
+                    <Time at={controllerTime(connection.heardAt)} seconds />. Trying again…
+                  </span>
+                </p>
+              )}
+              <Boundary key={location}>
+                <Suspense fallback={<Loading />}>
+                  <Views />
+                </Suspense>
+              </Boundary>
+            </main>
+          </div>
+        )}
       </Offers>
     </SiteContext>
   );

@@ -129,13 +129,8 @@ function addAgent(agent?: AgentView): Action {
       : [{ name: 'system', label: 'System', required: true, hint: 'The name that tables use for it.' }],
     blind: true,
     grave: agent?.added,
-    show: ({ system, token, warnings }) => (
+    show: ({ system, token }) => (
       <>
-        {warnings.map((warning) => (
-          <Notice key={warning} kind="warning">
-            {warning}
-          </Notice>
-        ))}
         <p>Run this on {system}. The token is a secret, and is not shown again.</p>
         <Copyable text={`estafet-agent run --join ${token}`} />
       </>

@@ -13,6 +13,11 @@ addEventListener('beforeunload', (event) => {
   if (drafts.size > 0) event.preventDefault();
 });
 
+/** For a table that is about to be shown under another name. */
+export function leaveDraft(key: string, draft: Draft): void {
+  drafts.set(key, draft);
+}
+
 export function useDraft(key: string): [Draft | undefined, (draft: Draft | undefined) => void] {
   const [draft, setDraft] = useState(drafts.get(key));
   return [

@@ -2,7 +2,8 @@ import { useRef, type ReactNode } from 'react';
 import { navigate } from 'wouter/use-browser-location';
 import { hasErrors } from '@estafet/shared/findings';
 import { useMay, useUser } from '../access/session.ts';
-import { action, useOffer } from '../actions/action.ts';
+import { action, useOffer, type Action } from '../actions/action.ts';
+import { ActionButton } from '../actions/buttons.tsx';
 import { useRead } from '../api/queries.ts';
 import type { OutputOf, TableView } from '../api/types.ts';
 import { tablePath } from '../shell/paths.ts';
@@ -10,38 +11,68 @@ import { useSettled } from '../ui/controls.tsx';
 import { Findings } from '../ui/findings.tsx';
 import { Card, Notice } from '../ui/page.tsx';
 import { Badge } from '../ui/status.tsx';
-import { count } from '../ui/words.ts';
+import { count, sameName } from '../ui/words.ts';
 import { Difference } from './difference.tsx';
-import { useDraft } from './drafts.ts';
+import { leaveDraft, useDraft } from './drafts.ts';
 import { Editor, type EditorHandle } from './editor.tsx';
+import { Replaced } from './replaced.tsx';
 
 export function Editing({ source, loaded }: { source: OutputOf<'table'>['source']; loaded?: TableView }): ReactNode {
   const [offer, editable] = [useOffer(), useMay()('loadTables')];
   const editor = useRef<EditorHandle>(null);
-  const [draft, setDraft] = useDraft(`${useUser().name} ${loaded?.name ?? ''}`);
+  const user = useUser();
+  const keyOf = (table = ''): string => `${user.name} ${table}`;
+  const [draft, setDraft] = useDraft(keyOf(loaded?.name));
   const text = draft?.text ?? source.text;
   const edited = { ...source, text: useSettled(text, 400) };
   const check = useRead('checkTables', { sources: [edited] }, { steady: true });
   const findings = check.data?.findings;
   const current = edited.text === text && check.isSuccess && !check.isPlaceholderData;
   const sound = current && !hasErrors(findings ?? []);
+  const name = check.data?.names[0];
+  const otherName = loaded && name !== undefined && !sameName(name, loaded.name) ? name : undefined;
   const comparing = loaded !== undefined && draft !== undefined && sound;
   const difference = useRead(
     'diffTable',
-    { table: loaded?.name ?? '', source: edited },
+    { table: loaded?.name ?? '', from: loaded?.version, source: edited },
     { enabled: comparing, steady: true },
   );
 
   const load = action('loadTables', {
     label: 'Load',
-    title: loaded ? `Load a new version of ${loaded.name}` : 'Load this table',
-    explanation: 'Cycles that have started keep the version that they have.',
-    input: { sources: [edited] },
+    title: loaded && !otherName ? `Load a new version of ${loaded.name}` : `Load ${name ?? 'this table'}`,
+    explanation:
+      loaded && otherName
+        ? `${loaded.name} stays loaded, and keeps its schedule and its history.`
+        : 'Cycles that have started keep the version that they have.',
+    input: { sources: [edited], replaces: otherName ? undefined : loaded?.name },
+    detail: (preview) => (
+      <Replaced
+        preview={preview}
+        expected={loaded && { name: loaded.name, version: draft?.base ?? loaded.version }}
+        by={{ source: edited }}
+      />
+    ),
     onDone: ({ tables: [table] }) => {
       setDraft(undefined);
       if (table && table.name !== loaded?.name) navigate(tablePath(table.name));
     },
   });
+  const rename = (table: string, to: string): Action =>
+    action('renameTable', {
+      label: `Rename it to ${to}…`,
+      verb: 'Rename',
+      title: `Rename ${table} to ${to}`,
+      explanation: 'It keeps its history and its schedule. Your text stays in the editor, to be loaded next.',
+      input: { table, to },
+      onDone: ({ tables: [renamed] }) => {
+        setDraft(undefined);
+        // A version that a colleague has loaded meanwhile must still be warned of.
+        const base = draft?.base === loaded?.version ? renamed?.version : draft?.base;
+        leaveDraft(keyOf(to), { text, base });
+        navigate(tablePath(to, 'source'));
+      },
+    });
   const errors = findings?.filter(({ severity }) => severity === 'error').length ?? 0;
   return (
     <>
@@ -49,6 +80,19 @@ export function Editing({ source, loaded }: { source: OutputOf<'table'>['source'
         <Notice kind="warning">
           {loaded?.loadedBy} loaded version {loaded?.version} while you were editing version {draft.base}. Loading yours
           undoes that: look through the changes below first.
+        </Notice>
+      )}
+      {loaded && draft && otherName && (
+        <Notice kind="warning">
+          <p>
+            This text names the table {otherName}, not {loaded.name}. Loading it as it is would leave both scheduled.
+          </p>
+          {sound && (
+            <div className="row choices">
+              <ActionButton primary action={rename(loaded.name, otherName)} />
+              <ActionButton action={{ ...load, label: 'Keep both…', verb: 'Load' }} />
+            </div>
+          )}
         </Notice>
       )}
       <Card
@@ -64,7 +108,11 @@ export function Editing({ source, loaded }: { source: OutputOf<'table'>['source'
             {editable && (
               <div className="row">
                 {draft && <button onClick={() => setDraft(undefined)}>Discard</button>}
-                <button className="primary" disabled={!sound || (loaded && !draft)} onClick={() => offer(load)}>
+                <button
+                  className="primary"
+                  disabled={!sound || (loaded && (!draft || otherName !== undefined))}
+                  onClick={() => offer(load)}
+                >
                   Load…
                 </button>
               </div>
@@ -88,7 +136,7 @@ export function Editing({ source, loaded }: { source: OutputOf<'table'>['source'
           </div>
         )}
       </Card>
-      {draft && errors === 0 && difference.data && (
+      {draft && errors === 0 && !otherName && difference.data && (
         <Card title={`Changes from version ${loaded?.version}`}>
           <Difference {...difference.data} />
         </Card>

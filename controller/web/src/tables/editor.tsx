@@ -1,12 +1,18 @@
+import { autocompletion } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { yaml } from '@codemirror/lang-yaml';
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics, type Diagnostic } from '@codemirror/lint';
 import { EditorState, type Text } from '@codemirror/state';
-import { EditorView, highlightActiveLine, keymap, lineNumbers } from '@codemirror/view';
+import { EditorView, highlightActiveLine, hoverTooltip, keymap, lineNumbers, type Tooltip } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import { useEffect, useEffectEvent, useImperativeHandle, useRef, type ReactNode, type Ref } from 'react';
 import type { Finding } from '@estafet/shared/findings';
+import { completionsAt, helpAt, type Schema } from './schema-help.ts';
+
+/** Filled in by the build. */
+declare const TABLE_SCHEMA: Schema;
+const SCHEMA = TABLE_SCHEMA;
 
 export interface EditorHandle {
   goTo: (finding: Finding) => void;
@@ -38,6 +44,8 @@ export function Editor({ ref, text, editable, findings, onChange }: Props): Reac
       doc: text,
       extensions: [
         [lineNumbers(), lintGutter(), highlightActiveLine(), history(), yaml(), syntaxHighlighting(COLOURS)],
+        autocompletion({ override: [(context) => (editable ? completionsAt(SCHEMA, context) : null)], icons: false }),
+        hoverTooltip(helpTooltip),
         keymap.of([...defaultKeymap, ...historyKeymap]),
         EditorState.readOnly.of(!editable),
         EditorView.contentAttributes.of({ 'aria-label': 'Source of the table', tabindex: '0' }),
@@ -75,6 +83,13 @@ export function Editor({ ref, text, editable, findings, onChange }: Props): Reac
   }));
 
   return <div className="editor" ref={frame} />;
+}
+
+function helpTooltip({ state }: EditorView, pos: number): Tooltip | null {
+  const help = helpAt(SCHEMA, state.doc, pos);
+  if (!help) return null;
+  const dom = Object.assign(document.createElement('div'), { className: 'key-help', textContent: help.text });
+  return { pos: help.from, end: help.to, above: true, create: () => ({ dom }) };
 }
 
 /** As the editor holds it. */

@@ -13,7 +13,7 @@ import { Grid, type Column } from '../ui/grid.tsx';
 import { Card, Empty, Facts, Loading, Notice, Page, Tabs } from '../ui/page.tsx';
 import { formatDate, InZoneOf, Time } from '../ui/time.tsx';
 import { capital } from '../ui/words.ts';
-import { tableActions } from './actions.ts';
+import { tableActions } from './actions.tsx';
 import { TableState } from './tables.tsx';
 import { Versions } from './versions.tsx';
 

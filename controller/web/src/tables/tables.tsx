@@ -12,7 +12,7 @@ import { Card, Empty, Page } from '../ui/page.tsx';
 import { Badge, type Standing } from '../ui/status.tsx';
 import { InZoneOf, Time } from '../ui/time.tsx';
 import { capital } from '../ui/words.ts';
-import { tableActions } from './actions.ts';
+import { tableActions } from './actions.tsx';
 
 const STATES: Record<TableView['state'], Standing> = {
   INACTIVE: 'skipped',

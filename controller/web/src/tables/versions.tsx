@@ -5,7 +5,7 @@ import type { TableView } from '../api/types.ts';
 import { useChoice } from '../shell/paths.ts';
 import { Card, Loaded } from '../ui/page.tsx';
 import { Time } from '../ui/time.tsx';
-import { rollBack } from './actions.ts';
+import { rollBack } from './actions.tsx';
 import { Difference } from './difference.tsx';
 
 export function Versions({ table: { name: table, version: loaded } }: { table: TableView }): ReactNode {
@@ -45,7 +45,7 @@ export function Versions({ table: { name: table, version: loaded } }: { table: T
       </Card>
       <Card
         title={from > 0 ? `From version ${from} to version ${loaded}` : 'Changes'}
-        tools={from > 0 && <ActionButton action={rollBack(table, from)} />}
+        tools={from > 0 && <ActionButton action={rollBack(table, from, loaded)} />}
       >
         {from > 0 ? (
           <Loaded from={difference}>{(diff) => <Difference {...diff} />}</Loaded>

@@ -21,7 +21,7 @@ export function ShortList<Item>({ items, first = WEB_LIMITS.shortList, className
       ))}
       {items.length > shown && (
         <li>
-          <button className="link" onClick={() => setAsked(shown + 5 * WEB_LIMITS.shortList)}>
+          <button type="button" className="link" onClick={() => setAsked(shown + 5 * WEB_LIMITS.shortList)}>
             and {(items.length - shown).toLocaleString('en')} more
           </button>
         </li>

@@ -1,6 +1,7 @@
 import { navigate } from 'wouter/use-browser-location';
 import { action, type Action } from '../actions/action.ts';
 import type { TableView } from '../api/types.ts';
+import { Replaced } from './replaced.tsx';
 
 export function tableActions({ name: table }: TableView): Action[] {
   return [
@@ -38,12 +39,15 @@ export function tableActions({ name: table }: TableView): Action[] {
   ];
 }
 
-export function rollBack(table: string, version: number): Action {
+export function rollBack(table: string, version: number, loaded: number): Action {
   return action('rollbackTable', {
     label: `Roll back to version ${version}`,
     verb: 'Roll back',
     title: `Roll ${table} back to version ${version}`,
     explanation: 'Loads it again, as a new version. Cycles that have started keep theirs.',
     input: { table, version },
+    detail: (preview) => (
+      <Replaced preview={preview} expected={{ name: table, version: loaded }} by={{ to: version }} />
+    ),
   });
 }
