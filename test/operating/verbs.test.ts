@@ -40,6 +40,10 @@ workloads:
     assert.match(await op.must('predecessors night PRINT --all'), /POST +1 +ok[^]*LOAD +2 +ok/);
     assert.match(await op.must('successors night LOAD'), /POST +ok +LOAD ends ok +met/);
     assert.match(await op.must('history night'), /night .* complete .* 3 ok/);
+    assert.match(await op.must('history night --status complete --from 2020-01-01'), /night .* complete/);
+    assert.match(await op.must('history night --date 2020-01-01'), /^No cycle matches/);
+    const forecast = await op.site.must('forecast', 'night', '--year', '2027', '--workload', 'P*');
+    assert.match(forecast.out, /^night from 2027-01-01 to 2027-12-31[^]*Due on every date: POST\b.* PRINT\n/);
     assert.match(await op.must('report night --csv'), /,step,LOAD,east,store,ok,0,/);
     assert.match(await op.must('report night --html'), /^<!doctype html>[^]*PRINT/);
   });

@@ -1,16 +1,18 @@
-// The forecast of a table file, from what was typed to what is shown.
+// The forecast of a table file or of a loaded table, from what was typed to what is shown.
 import { Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
-import { didYouMean, matchesPattern } from '@estafet/shared/names';
+import { matchesPattern } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
 import { businessDate } from '@estafet/shared/time/clock';
 import { addMonths, monthEnd, monthStart, parseDate } from '@estafet/shared/time/dates';
+import { describeSchedule } from '@estafet/shared/time/schedule';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Client } from '../operations/client.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import { localContext, readCalendar, readTableFile } from '../table/read.ts';
 import { gatherSource } from '../table/source.ts';
-import { renderForecast } from './forecast-text.ts';
-import { forecast } from './forecast.ts';
+import { type Outline, renderForecast } from './forecast-text.ts';
+import { forecast, type Forecast, narrowed } from './forecast.ts';
 
 export interface ForecastRequest {
   from?: string;
@@ -31,18 +33,24 @@ export async function forecastFile(
   const { calendar, findings } = await calendarFor(table, request.calendar);
   const [from, to] = rangeOf(request, businessDate({ calendar, timezone: table.timezone }, now));
   const result = forecast(table, calendar, from, to);
-  return {
-    output: request.json ? `${JSON.stringify(result, null, 2)}\n` : renderForecast(result, table, calendar),
-    warnings: listed([...reading.findings, ...findings]),
+  const outline = {
+    schedule: table.schedule.map(describeSchedule),
+    workloads: table.workloads.map(({ name }) => name),
   };
+  return { output: shown(result, outline, calendar, request), warnings: listed([...reading.findings, ...findings]) };
 }
 
-function narrowed(table: TableDefinition, pattern: string | undefined): TableDefinition {
-  if (pattern === undefined) return table;
-  const workloads = table.workloads.filter(({ name }) => matchesPattern(pattern, name));
-  if (workloads.length > 0) return { ...table, workloads };
-  const names = table.workloads.map(({ name }) => name);
-  throw new Refusal('invalid', `${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
+export async function forecastLoaded(table: string, request: ForecastRequest, client: Client): Promise<string> {
+  const { today, schedule, outline } = await client.call('table', { table });
+  const [from, to] = rangeOf(request, today);
+  const { workload } = request;
+  const { calendar, ...result } = await client.call('forecast', { table, from, to, workload });
+  const workloads = outline.map(({ name }) => name).filter((name) => matchesPattern(workload ?? '*', name));
+  return shown(result, { schedule, workloads }, calendar, request);
+}
+
+function shown(result: Forecast, outline: Outline, calendar: Calendar, { json }: ForecastRequest): string {
+  return json ? `${JSON.stringify(result, null, 2)}\n` : renderForecast(result, outline, calendar);
 }
 
 async function calendarFor(

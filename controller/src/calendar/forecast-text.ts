@@ -1,12 +1,10 @@
 // A forecast for people: a grid for each month, and beside it the dates of the starts and of the workloads.
 import { listNames } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
-import { daysBetween } from '@estafet/shared/time/dates';
 import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
-import { describeSchedule } from '@estafet/shared/time/schedule';
+import { timeOnDate } from '@estafet/shared/time/time-on-date';
 import type { Calendar } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
-import type { TableDefinition } from '../table/definition.ts';
 import { holidayLines } from './calendar-text.ts';
 import type { Forecast, ForecastDay, ForecastNote } from './forecast.ts';
 import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from './month-grid.ts';
@@ -14,15 +12,25 @@ import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from './month-grid
 const MOST_LINES_A_MONTH = 30;
 const MOST_TIMES_SPELLED_OUT = 4;
 
-export function renderForecast({ days, notes }: Forecast, table: TableDefinition, calendar: Calendar): string {
+/** What a forecast does not say of its table: the entries of its schedule in words, and the names of all its workloads. */
+export interface Outline {
+  schedule: string[];
+  workloads: string[];
+}
+
+export function renderForecast(
+  { table, timezone, days, notes }: Forecast,
+  outline: Outline,
+  calendar: Calendar,
+): string {
   const [from = '', to = ''] = [days[0]?.date, days.at(-1)?.date];
-  const counts = new Map(table.workloads.map(({ name }) => [name, 0]));
+  const counts = new Map(outline.workloads.map((name) => [name, 0]));
   for (const day of days) for (const name of day.workloads) counts.set(name, (counts.get(name) ?? 0) + 1);
   const due = (count: number): string[] => [...counts.keys()].filter((name) => counts.get(name) === count);
   const [always, never] = [due(days.length), due(0)];
-  const schedule = table.schedule.map((entry) => `Schedule: ${describeSchedule(entry)}`);
+  const schedule = outline.schedule.map((entry) => `Schedule: ${entry}`);
   const heading = [
-    `${table.name} from ${from} to ${to}, in ${table.timezone}`,
+    `${table} from ${from} to ${to}, in ${timezone}`,
     ...(schedule.length > 0 ? schedule : ['No schedule: an operator or a rule starts its cycles.']),
     ...(always.length > 0 ? [`Due on every date: ${listNames(always)}`] : []),
     ...(never.length > 0 ? [`Due on none of these dates: ${listNames(never)}`] : []),
@@ -49,10 +57,7 @@ export function renderForecast({ days, notes }: Forecast, table: TableDefinition
 }
 
 function startsLabel({ date, starts }: ForecastDay): string[] {
-  const clock = (instant = ''): string => {
-    const later = daysBetween(date, instant.slice(0, 10));
-    return instant.slice(11, 19).replace(/:00$/, '') + (later > 0 ? `+${later}` : '');
-  };
+  const clock = (instant = ''): string => timeOnDate(date, instant);
   if (starts.length === 0) return [];
   if (starts.length <= MOST_TIMES_SPELLED_OUT) return [`Starts at ${starts.map((start) => clock(start)).join(', ')}`];
   return [`${starts.length} starts from ${clock(starts[0])} to ${clock(starts.at(-1))}`];

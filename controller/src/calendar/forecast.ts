@@ -1,6 +1,7 @@
 // What a table will do on each date of a range, by the same functions that the engine asks.
 import { Refusal } from '@estafet/shared/errors';
 import { FORECAST_LIMITS } from '@estafet/shared/limits';
+import { didYouMean, matchesPattern } from '@estafet/shared/names';
 import { formatInstant } from '@estafet/shared/time/clock';
 import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { explainMove } from '@estafet/shared/time/explanation';
@@ -81,6 +82,15 @@ export function forecast(table: TableDefinition, calendar: Calendar, from: IsoDa
     days,
     notes: notes.sort((a, b) => toDay(a.date) - toDay(b.date)),
   };
+}
+
+/** With only the workloads that the pattern names. */
+export function narrowed(table: TableDefinition, pattern: string | undefined): TableDefinition {
+  if (pattern === undefined) return table;
+  const workloads = table.workloads.filter(({ name }) => matchesPattern(pattern, name));
+  if (workloads.length > 0) return { ...table, workloads };
+  const names = table.workloads.map(({ name }) => name);
+  throw new Refusal('invalid', `${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
 }
 
 /** Refuses a range that runs backwards or is too long to show. */

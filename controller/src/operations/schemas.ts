@@ -120,7 +120,10 @@ export const SCHEMAS = {
   deleteTable: operation({ ...table, ...tentative }, change),
   useTable: operation({ ...table, ...audited }, change),
   applyTable: operation({ ...cycleAddress, ...tentative }, change),
-  forecast: operation({ ...table, from: date, to: date }, tables.forecast),
+  forecast: operation(
+    { ...table, from: date, to: date, workload: name.optional().describe('A name or a pattern') },
+    tables.forecast,
+  ),
   durations: operation(table, tables.durations),
   simulate: operation({ ...table, ...tables.whatIf }, tables.simulation),
   advise: operation({ ...table, date: date.optional() }, tables.advice),
@@ -137,7 +140,7 @@ export const SCHEMAS = {
     },
     change,
   ),
-  history: operation({ table: name.optional(), ...paging }, page(cycles.historyEntry)),
+  history: operation({ table: name.optional(), ...cycles.historyFilter, ...paging }, page(cycles.historyEntry)),
   wait: operation({ ...cycleAddress, waitMs }, cycles.cycleView.extend({ running: count })),
   report: operation({ ...cycleAddress, triggers: z.boolean().default(true) }, cycles.report),
   workloads: operation(

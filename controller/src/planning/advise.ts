@@ -36,7 +36,9 @@ export async function advise(subject: Subject, date: IsoDate | undefined, now: I
   );
 
   const lengthOf = async (version: TableDefinition): Promise<number> => {
-    const { startedAt, workloads } = await simulate({ ...subject, table: version }, { date, event: ['all'] }, now);
+    // Advice is on the table as it is written, and a standing hold would hide what an edit saves.
+    const whatIf = { date, event: ['all'], standingFlags: false };
+    const { startedAt, workloads } = await simulate({ ...subject, table: version }, whatIf, now);
     const start = Date.parse(startedAt);
     return workloads.reduce((last, { endedAt }) => Math.max(last, Date.parse(endedAt ?? startedAt)), start) - start;
   };

@@ -18,6 +18,7 @@ export function subjectFromState(state: State, name: string): Subject {
   });
   return {
     ...{ table, calendar, learned: durationsOf(loaded).workloads },
+    flags: loaded.record.flags,
     slots: new Map([...state.systems].map(([key, { record }]) => [key, record.slots])),
     resources: Object.fromEntries(counted),
   };

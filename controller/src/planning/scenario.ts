@@ -4,6 +4,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
+import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Durations } from '../operations/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 
@@ -16,6 +17,8 @@ export interface Subject {
   slots?: Map<string, number>;
   /** Quantities that the site has, from other tables or from an operator. */
   resources?: Record<string, number>;
+  /** The holds, bypasses and deletes that operators have set for every cycle. */
+  flags?: TableRecord['flags'];
 }
 
 export interface WhatIf {
@@ -25,6 +28,8 @@ export interface WhatIf {
   slow?: string[];
   down?: string[];
   event?: string[];
+  /** False leaves out the subject's `flags`. */
+  standingFlags?: boolean;
 }
 
 /** Without a step, it is about the job as a whole. */

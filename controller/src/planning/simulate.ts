@@ -8,6 +8,7 @@ import { startsOn } from '@estafet/shared/time/schedule';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { required, tableOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';
+import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Cycle } from '../engine/state/state.ts';
 import type { Simulation } from '../operations/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
@@ -40,6 +41,7 @@ export async function simulate(subject: Subject, whatIf: WhatIf, now: Instant): 
   for (const [resource, quantity] of Object.entries(subject.resources ?? {}))
     site.order({ verb: 'changeResource', resource, quantity });
   const loaded = tableOf(site.state, table.name);
+  if (whatIf.standingFlags !== false) loaded.record.flags = subject.flags ?? [];
   for (const [key, { expectedMs, steps }] of learned) {
     if (steps.length > 0) loaded.learned.set(key, { recent: [{ date, ms: expectedMs }], steps });
   }
@@ -70,7 +72,7 @@ export async function simulate(subject: Subject, whatIf: WhatIf, now: Instant): 
     running === 0 && head.status !== 'active' && (head.status !== 'stuck' || events.every(({ at }) => at < site.now));
   await site.run(() => isAtRest(current()));
   const report = reportOf(site.state, current(), site.lastProgress);
-  notes.push(...assumptions(subject, learned, site));
+  notes.push(...standingFlagNotes(loaded.record.flags, plan), ...assumptions(subject, learned, site));
   for (const { name } of recoveries.filter(({ name }) => tableOf(site.state, name).record.ledger.length > 0))
     notes.push(`Table ${name}, which a recovery runs first, is taken to complete at once.`);
   if (report.status !== 'active') return { ...report, notes };
@@ -78,8 +80,9 @@ export async function simulate(subject: Subject, whatIf: WhatIf, now: Instant): 
   return { ...report, expectedEnd: null, notes: [...notes, `${FOR_EVER}${isHostGone ? ` ${FOR_GOOD}` : ''}`] };
 }
 
-const FOR_EVER = 'Something would wait for ever. Outside events, and the jobs of other tables, come only with --event.';
-const FOR_GOOD = 'A system that is --down comes back only with a duration, such as =45m.';
+const FOR_EVER =
+  'Something would wait for ever. Outside events, and the jobs of other tables, come only if they are supposed.';
+const FOR_GOOD = 'A system that is down comes back only if it is given a duration, as in core=45m.';
 
 function startOf(
   { table, calendar }: Subject,
@@ -92,7 +95,7 @@ function startOf(
   const [planned] = startsOn(table.schedule, almanac, date);
   if (planned) return { date, start: planned.at, notes: [] };
   const usual = table.schedule.flatMap((entry) => ('at' in entry && !entry.exclude ? entry.at : []))[0];
-  const note = `No start is scheduled for ${date}, so it starts ${usual === undefined ? 'as the day begins' : 'at its usual time'}. --at gives another.`;
+  const note = `No start is scheduled for ${date}, so it starts ${usual === undefined ? 'as the day begins' : 'at its usual time'}.`;
   return { date, start: instantOn(almanac, date, usual ?? calendar.dayStart), notes: [note] };
 }
 
@@ -127,6 +130,15 @@ function timing(plan: Plan, index: number, learned: Learned, { failures, delays 
   );
   const steps = [...known, ...guessed.map((name) => ({ name, ms: 1 }))];
   return { ms, steps: steps.length > 0 ? steps : [{ name: 'main', ms: 1 }] };
+}
+
+function standingFlagNotes(flags: TableRecord['flags'], plan: Plan): string[] {
+  return (['hold', 'bypass', 'delete'] as const).flatMap((kind) => {
+    const names = flags.flatMap(({ workload, flag }) =>
+      flag?.kind === kind && plan.indexOf(workload) >= 0 ? workload : [],
+    );
+    return names.length > 0 ? `The standing ${kind} of ${listNames(names)} counts.` : [];
+  });
 }
 
 function assumptions({ table }: Subject, learned: Learned, { passedOver }: VirtualSite): string[] {

@@ -13,7 +13,10 @@ type Setting = Omit<Subject, 'table'>;
 export interface Tasks {
   study: { input: Study; output: Findings };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
-  forecast: { input: { calendar: Calendar; from: IsoDate; to: IsoDate }; output: OutputOf<'forecast'> };
+  forecast: {
+    input: { calendar: Calendar; from: IsoDate; to: IsoDate; workload?: string };
+    output: OutputOf<'forecast'>;
+  };
   simulate: { input: { setting: Setting; whatIf: WhatIf; now: Instant }; output: OutputOf<'simulate'> };
   advise: { input: { setting: Setting; date?: IsoDate; now: Instant }; output: OutputOf<'advise'> };
 }
@@ -40,9 +43,9 @@ const PERFORMERS: Performers = {
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
-  async forecast({ calendar, from, to }, [table]) {
-    const { forecast } = await import('../calendar/forecast.ts');
-    return forecast(required(table, 'table'), calendar, from, to);
+  async forecast({ calendar, from, to, workload }, [table]) {
+    const { forecast, narrowed } = await import('../calendar/forecast.ts');
+    return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to), calendar };
   },
   async simulate({ setting, whatIf, now }, [table]) {
     const { simulate } = await import('../planning/simulate.ts');

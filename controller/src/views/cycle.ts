@@ -1,10 +1,10 @@
 import { formatInstant } from '@estafet/shared/time/clock';
 import type { Instant } from '@estafet/shared/time/types';
-import { countStatuses } from '../engine/state/apply-cycle.ts';
+import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { workAt } from '../engine/state/lookup.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle, State, Table, Work } from '../engine/state/state.ts';
-import { deadlineOf, type Outlook, outlookOf, outlookRestMs } from '../engine/time/outlook.ts';
+import { type Outlook, outlookOf, outlookRestMs } from '../engine/time/outlook.ts';
 import type { CycleView, Report } from '../operations/shapes/cycles.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';
@@ -34,39 +34,41 @@ export function viewpointOf(state: State, cycle: Cycle, now: Instant, triggers =
 }
 
 export function cycleView(state: State, cycle: Cycle, now: Instant, known?: Outlook): CycleView {
-  const { head, almanac, plan } = cycle;
-  const deadline = deadlineOf(cycle, plan.table.deadline);
-  const expectedEnd = head.endedAt === undefined ? (known ?? recentOutlookOf(state, cycle, now)).end : undefined;
-  return {
-    table: head.table,
-    date: head.date,
-    status: head.status,
-    cycle: head.id,
-    version: head.version,
-    origin: head.origin.kind,
-    startedAt: formatInstant(head.openedAt, almanac.timezone),
-    endedAt: timeIn(almanac.timezone, head.endedAt),
-    reason: head.closed ?? head.halted ?? null,
-    counts: countStatuses(cycle),
-    total: cycle.works.length,
-    deadline: timeIn(almanac.timezone, deadline),
-    // With no durations to go by, the outlook is just the present.
-    expectedEnd: expectedEnd !== undefined && expectedEnd > now ? timeIn(almanac.timezone, expectedEnd) : null,
-    late: (head.endedAt ?? Math.max(now, expectedEnd ?? now)) > (deadline ?? Infinity),
-  };
+  const { head, almanac } = cycle;
+  const outlook = head.endedAt === undefined ? (known ?? recentOutlookOf(state, cycle, now)) : undefined;
+  const entry = { ...head, origin: head.origin.kind, ...summaryOf(cycle, now, outlook) };
+  return entryView(head.table, entry, almanac.timezone, now, outlook?.end);
 }
 
 /** From its line in the ledger alone, unless it is still in memory. */
 export function pastCycleView(state: State, { record, plan }: Table, entry: LedgerEntry, now: Instant): CycleView {
   const cycle = state.cycles.get(entry.id);
   if (cycle) return cycleView(state, cycle, now);
-  const { id, date, status, version, origin, openedAt, endedAt, counts = {} } = entry;
-  const timezone = plan?.table.timezone ?? state.site.timezone;
+  return entryView(record.name, entry, plan?.table.timezone ?? state.site.timezone, now);
+}
+
+function entryView(
+  table: string,
+  entry: Omit<LedgerEntry, 'closed'>,
+  timezone: string,
+  now: Instant,
+  expectedEnd = now,
+): CycleView {
+  const { date, status, version, origin, endedAt, deadline, counts = {} } = entry;
   return {
-    ...{ table: record.name, date, status, cycle: id, version, origin },
-    ...{ startedAt: formatInstant(openedAt, timezone), endedAt: timeIn(timezone, endedAt), reason: null, counts },
+    ...{ table, date, status, cycle: entry.id, version, origin },
+    file: entry.file ?? null,
+    startedAt: formatInstant(entry.openedAt, timezone),
+    endedAt: timeIn(timezone, endedAt),
+    reason: entry.reason ?? null,
+    counts,
     total: Object.values(counts).reduce((sum, count) => sum + count, 0),
-    ...{ deadline: null, expectedEnd: null, late: false },
+    mended: entry.mended ?? 0,
+    deadline: timeIn(timezone, deadline),
+    // With no durations to go by, the outlook is just the present.
+    expectedEnd: expectedEnd > now ? timeIn(timezone, expectedEnd) : null,
+    late: (endedAt ?? Math.max(now, expectedEnd)) > (deadline ?? Infinity),
+    lateWorkloads: entry.lateWorkloads ?? 0,
   };
 }
 

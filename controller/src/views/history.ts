@@ -1,14 +1,17 @@
 import { Refusal } from '@estafet/shared/errors';
 import { formatInstant } from '@estafet/shared/time/clock';
-import type { Instant } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { findTableOrPast } from '../engine/commands/address.ts';
 import type { State, Table } from '../engine/state/state.ts';
+import type { RequestOf } from '../operations/client.ts';
+import type { HistoryStatus } from '../operations/history-statuses.ts';
 import type { HistoryEntry } from '../operations/shapes/cycles.ts';
 import { pastCycleView } from './cycle.ts';
 
 interface Line {
   /** Sorts as time does, and is the cursor of the page that ends here. */
   key: string;
+  date: IsoDate;
   show: () => HistoryEntry;
 }
 
@@ -18,19 +21,33 @@ const keyOf = (at: Instant, order: number, name: string): string =>
 export function historyOf(
   state: State,
   now: Instant,
-  { table, limit, cursor }: { table?: string; limit: number; cursor?: string },
+  { table, status, from, to, limit, cursor }: RequestOf<'history'>,
 ): { items: HistoryEntry[]; next: string | null } {
   if (cursor !== undefined && !/^\d{15}\./.test(cursor))
     throw new Refusal('invalid', 'That cursor is not the "next" of a page of history.');
+  if (from !== undefined && to !== undefined && from > to)
+    throw new Refusal('invalid', `The range runs backwards: ${from} is after ${to}. Swap them.`);
   const tables = table === undefined ? [...state.tables.values()] : [findTableOrPast(state, table)];
   const lines = tables
     .flatMap((each) => linesOf(state, each, now))
-    .filter(({ key }) => cursor === undefined || key < cursor)
+    .filter(({ key, date }) => (cursor === undefined || key < cursor) && date >= (from ?? date) && date <= (to ?? date))
     .sort((a, b) => (a.key < b.key ? 1 : -1));
-  return {
-    items: lines.slice(0, limit).map(({ show }) => show()),
-    next: lines.length > limit ? (lines[limit - 1]?.key ?? null) : null,
-  };
+  const items: HistoryEntry[] = [];
+  let lastKey: string | null = null;
+  for (const { key, show } of lines) {
+    const entry = show();
+    if (status !== undefined && !hasStatus(entry, status)) continue;
+    if (items.length === limit) return { items, next: lastKey };
+    items.push(entry);
+    lastKey = key;
+  }
+  return { items, next: null };
+}
+
+function hasStatus(entry: HistoryEntry, status: HistoryStatus): boolean {
+  if (entry.kind === 'miss') return status === 'missed';
+  if (status === 'late') return entry.late || entry.lateWorkloads > 0;
+  return status === 'mended' ? entry.mended > 0 : entry.status === status;
 }
 
 function linesOf(state: State, table: Table, now: Instant): Line[] {
@@ -39,10 +56,12 @@ function linesOf(state: State, table: Table, now: Instant): Line[] {
   return [
     ...ledger.map((entry, order): Line => ({
       key: keyOf(entry.openedAt, order, entry.id),
+      date: entry.date,
       show: () => ({ kind: 'cycle', ...pastCycleView(state, table, entry, now) }),
     })),
     ...misses.map(({ plannedAt, ...miss }, order): Line => ({
       key: keyOf(plannedAt, order, name),
+      date: miss.date,
       show: () => ({ kind: 'miss', table: name, ...miss, plannedAt: formatInstant(plannedAt, timezone) }),
     })),
   ];

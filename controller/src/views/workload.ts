@@ -3,10 +3,11 @@ import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
+import { isLate } from '../engine/state/cycle-summary.ts';
 import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
-import { latestStartOf, type Outlook } from '../engine/time/outlook.ts';
+import { deadlineOf, latestStartOf, type Outlook } from '../engine/time/outlook.ts';
 import type { StepView, WorkloadView } from '../operations/shapes/cycles.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
@@ -107,6 +108,8 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     expectedStart: time(expectedStartOf(viewpoint, work)),
     expectedEnd: isAhead ? time(outlook.ends[index]) : null,
     latestStart: isAhead ? time(latestStartOf(state, work)) : null,
+    deadline: time(deadlineOf(cycle, workload.deadline)),
+    late: isLate(work, now, outlook),
     critical: critical.has(index),
   };
 }

@@ -29,6 +29,30 @@ describe('simulate', () => {
     assert.deepEqual([story, late], ['complete: EXTRACT ok 01:00, POST ok 04:00', false]);
   });
 
+  it('counts standing holds and bypasses, unless it is told not to', async () => {
+    const standing = (flag) => ({ flags: [{ workload: 'POST', flag }] });
+    const held = await play(NIGHT, {}, standing({ kind: 'hold' }));
+    assert.equal(held.story, 'stuck: EXTRACT ok 01:00, POST held');
+    assert.ok(held.notes.includes('The standing hold of POST counts.'));
+    assert.equal(
+      (await play(NIGHT, {}, standing({ kind: 'bypass' }))).story,
+      'complete: EXTRACT ok 01:00, POST bypassed',
+    );
+    assert.equal((await play(NIGHT, { standingFlags: false }, standing({ kind: 'hold' }))).status, 'complete');
+  });
+
+  it('tells which workloads miss a deadline of their own', async () => {
+    const { workloads, lateWorkloads } = await play(NIGHT.replace('name: POST,', 'name: POST, deadline: "03:00",'));
+    assert.deepEqual(
+      workloads.map(({ late, deadline }) => [late, deadline?.slice(11, 16)]),
+      [
+        [false, undefined],
+        [true, '03:00'],
+      ],
+    );
+    assert.equal(lateWorkloads, 1);
+  });
+
   it('tells that a slow step costs the deadline, and warns before it', async () => {
     const { story, late, alerts } = await play(NIGHT, { slow: ['extract.a=150m'] });
     assert.deepEqual([story, late], ['complete: EXTRACT ok 03:30, POST ok 06:30', true]);
@@ -54,7 +78,7 @@ describe('simulate', () => {
   it('expects no end of a cycle whose host stays down', async () => {
     const { status, expectedEnd, notes } = await play(NIGHT, { down: ['ledger'] });
     assert.deepEqual([status, expectedEnd], ['active', null]);
-    assert.match(notes.at(-1)!, /--down comes back only with a duration/);
+    assert.match(notes.at(-1)!, /down comes back only if it is given a duration/);
   });
 
   it('plays a failure, with its retry', async () => {

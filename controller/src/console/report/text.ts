@@ -20,6 +20,14 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
     section(
+      'Late',
+      grid(
+        workloads.flatMap(({ name, late, deadline }) =>
+          late && deadline ? [[name, `its deadline is ${clock(deadline, startedAt)}`]] : [],
+        ),
+      ),
+    ),
+    section(
       'Alerts',
       grid(alerts.map(({ at, kind, text }) => [clock(at, startedAt), style.paint('warn', kind), text])),
     ),

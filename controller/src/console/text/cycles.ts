@@ -1,3 +1,4 @@
+import { plural } from '@estafet/shared/text/plural';
 import type { CycleView, HistoryEntry } from '../../operations/shapes/cycles.ts';
 import { clock, grid, offsetOf, paragraphs, took } from './layout.ts';
 import { paintStatus, type Style, toneOf } from './style.ts';
@@ -17,8 +18,8 @@ export function outlook(cycle: CycleView, day: string, style: Style): string {
   return [cycle.late && style.paint('bad', 'late'), expected, deadline].filter(Boolean).join(', ');
 }
 
-export function renderHistory(entries: HistoryEntry[], style: Style): string {
-  if (entries.length === 0) return 'No cycle has been started.\n';
+export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered = false): string {
+  if (entries.length === 0) return isFiltered ? 'No cycle matches.\n' : 'No cycle has been started.\n';
   const instants = entries.map((entry) => (entry.kind === 'miss' ? entry.plannedAt : entry.startedAt));
   const isMixed = new Set(instants.map(offsetOf)).size > 1;
   const time = (instant: string): string => clock(instant) + (isMixed ? offsetOf(instant) : '');
@@ -28,7 +29,16 @@ export function renderHistory(entries: HistoryEntry[], style: Style): string {
       const note = entry.count > 1 ? `${entry.count} starts: ${reason}` : reason;
       return [table, date, paintStatus(style, 'missed'), time(entry.plannedAt), '', 'schedule', '', note];
     }
-    const note = [tally(entry, style), entry.late && style.paint('bad', 'late'), reason].filter(Boolean).join('; ');
+    const note = [
+      tally(entry, style),
+      entry.mended > 0 && style.paint('warn', `${entry.mended} mended`),
+      entry.late && entry.deadline && style.paint('bad', `late for ${time(entry.deadline)}`),
+      entry.lateWorkloads > 0 && style.paint('bad', `${plural(entry.lateWorkloads, 'workload')} late`),
+      entry.file && `started by ${entry.file}`,
+      reason,
+    ]
+      .filter(Boolean)
+      .join('; ');
     const status = paintStatus(style, entry.status);
     return [table, date, status, time(entry.startedAt), took(entry), entry.origin, entry.cycle, note];
   });

@@ -2,6 +2,7 @@
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
 import { type Command, Option } from 'commander';
+import { HISTORY_STATUSES, type HistoryStatus } from '../../operations/history-statuses.ts';
 import type { CycleView } from '../../operations/shapes/cycles.ts';
 import type { Session } from '../session.ts';
 import { renderHistory, tally } from '../text/cycles.ts';
@@ -24,6 +25,7 @@ import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
 import { pages } from './pages.ts';
 
 type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean };
+type HistoryOptions = Showing & { limit: number; status?: HistoryStatus; date?: string; from?: string; to?: string };
 type ReportOptions = Showing & Addressing & { csv?: boolean; html?: boolean; triggers?: boolean };
 
 export function addWatchingVerbs(program: Command, session: Session): void {
@@ -87,11 +89,26 @@ export function addWatchingVerbs(program: Command, session: Session): void {
       session.exitCode = outcomeOf(report);
     });
 
-  showing(program, 'history [table]', 'List cycles and missed starts, newest first', 'history nightly --limit 60')
+  showing(
+    program,
+    'history [table]',
+    'List cycles and missed starts, newest first',
+    'history nightly --limit 60',
+    'history --status late --from 2026-12-01',
+  )
+    .addOption(new Option('--status <status>', 'only those that stand so').choices(HISTORY_STATUSES))
+    .option('--from <date>', 'the first business date', parseDate)
+    .option('--to <date>', 'the last business date', parseDate)
+    .addOption(new Option('--date <date>', 'one business date').argParser(parseDate).conflicts(['from', 'to']))
     .option('--limit <count>', 'how many', define.wholeNumber(1), 20)
-    .action(async (table: string | undefined, options: Showing & { limit: number }) => {
-      const page = await pages(options.limit, (paging) => client.call('history', { table, ...paging }));
-      show(session, options, page, ({ items }, style) => renderHistory(items, style));
+    .action(async (table: string | undefined, options: HistoryOptions) => {
+      const { status, date, from = date, to = date } = options;
+      const page = await pages(options.limit, (paging) =>
+        client.call('history', { table, status, from, to, ...paging }),
+      );
+      show(session, options, page, ({ items }, style) =>
+        renderHistory(items, style, (status ?? from ?? to) !== undefined),
+      );
     });
 }
 

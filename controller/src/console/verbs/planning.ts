@@ -1,5 +1,5 @@
 // simulate and advise, on a table file or on a loaded table.
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
@@ -14,6 +14,8 @@ import { busy, needsOperator, show, showing, type Showing } from './define.ts';
 
 type Options = Showing & WhatIf & { calendar?: string };
 
+const TO_SUPPOSE = 'To suppose an event, add --event; "--event all" brings every one that is awaited.';
+
 const gather = (typed: string, earlier: string[] = []): string[] => [...earlier, typed];
 
 function planning(program: Command, usage: string, description: string, ...examples: string[]): Command {
@@ -22,12 +24,16 @@ function planning(program: Command, usage: string, description: string, ...examp
     .option('--calendar <file>', "a calendar file to use in place of a table file's calendar");
 }
 
+/** A file of that name comes first. A folder does not: a table often has one of its own name. */
+export function meansLoadedTable(typed: string, calendar: string | undefined, place: Session['place']): boolean {
+  if (!isName(typed) || (place !== 'controller' && statSync(typed, { throwIfNoEntry: false })?.isFile())) return false;
+  if (calendar === undefined) return true;
+  throw new Refusal('invalid', `--calendar goes only with a table file, and ${typed} names a loaded table.`);
+}
+
 /** Undefined for the name of a loaded table. */
 async function subjectOf(session: Session, table: string, calendar: string | undefined): Promise<Subject | undefined> {
-  if (isName(table) && (session.place === 'controller' || !existsSync(table))) {
-    if (calendar === undefined) return undefined;
-    throw new Refusal('invalid', `--calendar goes only with a table file, and ${table} names a loaded table.`);
-  }
+  if (meansLoadedTable(table, calendar, session.place)) return undefined;
   needsOperator(session, 'That reads a file');
   const { subjectFromFile } = await import('../../planning/from-files.ts');
   const { findings, ...subject } = await busy(session, 'Reading the table', () =>
@@ -58,8 +64,9 @@ export function addPlanningVerbs(program: Command, session: Session): void {
       'a message, command, file, condition or outside job that comes; or "all"',
       gather,
     )
-    .action(async (table: string, { json, calendar, date, at, fail, slow, down, event }: Options) => {
-      const whatIf = { date, at, fail, slow, down, event };
+    .option('--no-standing-flags', "leave out a loaded table's holds, bypasses and deletes that were set with --always")
+    .action(async (table: string, { json, calendar, date, at, fail, slow, down, event, standingFlags }: Options) => {
+      const whatIf = { date, at, fail, slow, down, event, standingFlags };
       const subject = await subjectOf(session, table, calendar);
       const simulation = subject
         ? await busy(session, 'Simulating', async () =>
@@ -72,7 +79,7 @@ export function addPlanningVerbs(program: Command, session: Session): void {
         { json },
         simulation,
         (shown, style) =>
-          `${paragraphs(['A simulation: nothing has run.', ...shown.notes])}\n${renderReport(shown, style)}`,
+          `${paragraphs(['A simulation: nothing has run.', ...shown.notes, ...(shown.status === 'active' ? [TO_SUPPOSE] : [])])}\n${renderReport(shown, style)}`,
       );
       session.exitCode = simulation.status === 'complete' ? EXIT.done : EXIT.failed;
     });

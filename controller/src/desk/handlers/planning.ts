@@ -27,7 +27,7 @@ function plan<Name extends Names>(
 }
 
 export const planningHandlers: Handlers<Names> = {
-  forecast: ({ table, from, to }, call) => plan(call, 'forecast', table, ({ calendar }) => ({ calendar, from, to })),
+  forecast: ({ table, ...asked }, call) => plan(call, 'forecast', table, ({ calendar }) => ({ calendar, ...asked })),
   simulate: ({ table, ...whatIf }, call) =>
     plan(call, 'simulate', table, (setting) => ({ setting, whatIf, now: call.now })),
   advise: ({ table, date }, call) => plan(call, 'advise', table, (setting) => ({ setting, date, now: call.now })),

@@ -2,6 +2,7 @@ import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Workload } from '../../table/definition.ts';
 import type { CycleHead, Flag, WorkloadRecord } from './cycle-records.ts';
+import { summaryOf } from './cycle-summary.ts';
 import type { CycleFact } from './facts.ts';
 import { cycleOf, findWork, required, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
@@ -48,7 +49,7 @@ export function applyToCycle(state: State, fact: CycleFact): void {
     }
     case 'cycle-retired': {
       const cycle = cycleOf(state, fact.cycle);
-      entryOf(state, cycle).counts = countStatuses(cycle);
+      Object.assign(entryOf(state, cycle), summaryOf(cycle, cycle.head.endedAt ?? cycle.head.openedAt));
       return removeCycle(state, cycle);
     }
     case 'alert-raised': {
@@ -58,12 +59,6 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       return;
     }
   }
-}
-
-export function countStatuses(cycle: Cycle): NonNullable<LedgerEntry['counts']> {
-  const counts: LedgerEntry['counts'] = {};
-  for (const { record } of cycle.works) counts[record.status] = (counts[record.status] ?? 0) + 1;
-  return counts;
 }
 
 function entryOf(state: State, { head }: Cycle): LedgerEntry {

@@ -22,8 +22,24 @@ export interface SiteRecord {
   serial: number;
 }
 
-/** One line for each cycle, in the order of their starts. It stays when the cycle leaves memory. */
-export interface LedgerEntry {
+export interface CycleSummary {
+  counts: Partial<Record<WorkloadStatus, number>>;
+  deadline?: Instant;
+  /** How many workloads went wrong and were put right. */
+  mended?: number;
+  /** How many missed a deadline of their own. */
+  lateWorkloads?: number;
+  /** Why it was closed or halted. */
+  reason?: string;
+  /** Whose arrival started it. */
+  file?: string;
+}
+
+/**
+ * One line for each cycle, in the order of their starts. It stays when the cycle leaves memory, and gets its summary
+ * then. Of the summary, release 1.0.0 stored only `counts`.
+ */
+export interface LedgerEntry extends Partial<CycleSummary> {
   id: string;
   date: IsoDate;
   version: number;
@@ -32,8 +48,6 @@ export interface LedgerEntry {
   closed?: boolean;
   openedAt: Instant;
   endedAt?: Instant;
-  /** Filled in when it leaves memory. */
-  counts?: Partial<Record<WorkloadStatus, number>>;
 }
 
 /** Planned starts that made no cycle. Very many in a row share one entry. */

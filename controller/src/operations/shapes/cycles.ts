@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CYCLE_STATUSES, WORKLOAD_STATUSES } from '../../engine/state/cycle-records.ts';
 import { ALERT_KINDS } from '../../table/definition.ts';
+import { HISTORY_STATUSES } from '../history-statuses.ts';
 import { count, date, instant, optionalText } from './basics.ts';
 
 export const workloadStatus = z.enum(WORKLOAD_STATUSES);
@@ -50,6 +51,8 @@ export const workloadView = z.object({
   expectedStart: instant.nullable(),
   expectedEnd: instant.nullable(),
   latestStart: instant.nullable(),
+  deadline: instant.nullable().describe('Its own, not that of its cycle'),
+  late: z.boolean().describe('It has missed that deadline, or will'),
   critical: z.boolean(),
 });
 
@@ -60,14 +63,17 @@ export const cycleView = z.object({
   cycle: z.string(),
   version: z.int(),
   origin: z.enum(['operator', 'schedule', 'rule', 'exception', 'recover']),
+  file: optionalText.describe('The file whose arrival started it'),
   startedAt: instant,
   endedAt: instant.nullable(),
   reason: optionalText.describe('Why it is halted or was closed'),
   counts: z.partialRecord(workloadStatus, count),
   total: count,
+  mended: count.describe('Workloads that went wrong, and that a retry or a person has put right'),
   deadline: instant.nullable(),
   expectedEnd: instant.nullable(),
   late: z.boolean(),
+  lateWorkloads: count.describe('Workloads that have missed a deadline of their own, or will'),
 });
 
 export const alertView = z.object({ kind: z.enum(ALERT_KINDS), at: instant, text: z.string(), workload: optionalText });
@@ -95,6 +101,15 @@ export const workloadPage = cycleView.extend({
 });
 
 export const missView = z.object({ table: z.string(), date, plannedAt: instant, count, reason: z.string() });
+
+export const historyFilter = {
+  status: z
+    .enum(HISTORY_STATUSES)
+    .optional()
+    .describe("`late` is a cycle that missed its own deadline or a workload's; `mended` one with a mended workload"),
+  from: date.optional().describe('The first business date'),
+  to: date.optional().describe('The last business date'),
+};
 
 export const historyEntry = z.discriminatedUnion('kind', [
   cycleView.extend({ kind: z.literal('cycle') }),

@@ -33,9 +33,25 @@ export const tableVersion = z.object({
 
 export const tableDiff = z.object({ changes: z.array(z.string()), patch: z.string().describe('A unified diff') });
 
+const weekday = z.enum(['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun']);
+const period = z.union([
+  z.object({ starts: z.array(date) }),
+  z.object({ from: date, every: z.int(), unit: z.enum(['d', 'wd', 'w', 'mo', 'y']) }),
+]);
+
+const calendar = z.object({
+  weekend: z.array(weekday),
+  holidays: z.array(date),
+  workdays: z.array(date),
+  holidayNames: texts,
+  dayStart: z.int().describe('Seconds after 00:00'),
+  periods: z.record(z.string(), period),
+});
+
 export const forecast = z.object({
   table: z.string(),
   timezone: z.string(),
+  calendar,
   days: z.array(z.object({ date, starts: z.array(instant), workloads: z.array(z.string()) })),
   notes: z.array(
     z.object({
@@ -66,6 +82,7 @@ export const whatIf = {
   slow: z.array(line).max(1000).default([]).describe('`JOB=2h`'),
   down: z.array(name).max(1000).default([]),
   event: z.array(line).max(1000).default([]),
+  standingFlags: z.boolean().default(true).describe('False leaves out the flags that were set for every cycle'),
 };
 
 export const simulation = report.extend({ notes: z.array(z.string()).describe('What it had to assume') });
@@ -79,12 +96,6 @@ export const advice = z.object({
   notes: z.array(z.string()),
 });
 
-const weekday = z.enum(['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun']);
-const period = z.union([
-  z.object({ starts: z.array(date) }),
-  z.object({ from: date, every: z.int(), unit: z.enum(['d', 'wd', 'w', 'mo', 'y']) }),
-]);
-
 export const calendarView = z.object({
   name: z.string(),
   loadedAt: instant,
@@ -95,14 +106,7 @@ export const calendarView = z.object({
 export const calendarDetail = z.object({
   name: z.string(),
   today: date,
-  calendar: z.object({
-    weekend: z.array(weekday),
-    holidays: z.array(date),
-    workdays: z.array(date),
-    holidayNames: texts,
-    dayStart: z.int().describe('Seconds after 00:00'),
-    periods: z.record(z.string(), period),
-  }),
+  calendar,
 });
 
 export type Durations = z.infer<typeof durations>;

@@ -1,0 +1,52 @@
+// What a list of cycles says of each. The ledger keeps it, so that history needs no cycle's whole record.
+import type { Instant } from '@estafet/shared/time/types';
+import { deadlineOf, type Outlook } from '../time/outlook.ts';
+import type { Run, WorkloadRecord } from './cycle-records.ts';
+import type { CycleSummary } from './site-records.ts';
+import type { Cycle, Work } from './state.ts';
+import { isSettled } from './verdicts.ts';
+
+/** A cycle that has ended needs no outlook. */
+export function summaryOf(cycle: Cycle, now: Instant, outlook?: Outlook): CycleSummary {
+  const { head, plan, works } = cycle;
+  const counts: CycleSummary['counts'] = {};
+  let [mended, lateWorkloads] = [0, 0];
+  for (const work of works) {
+    const { record } = work;
+    counts[record.status] = (counts[record.status] ?? 0) + 1;
+    if (wasMended(record)) mended++;
+    if (isLate(work, now, outlook)) lateWorkloads++;
+  }
+  // Most nights have none of these, and the ledger has a line for every night.
+  return {
+    counts,
+    deadline: deadlineOf(cycle, plan.table.deadline),
+    mended: mended || undefined,
+    lateWorkloads: lateWorkloads || undefined,
+    reason: head.closed ?? head.halted,
+    file: head.values?.ESTAFET_FILE,
+  };
+}
+
+/** Whether it has missed a deadline of its own, or will. What is not to run misses none. */
+export function isLate({ cycle, index, record, workload }: Work, now: Instant, outlook?: Outlook): boolean {
+  const deadline = deadlineOf(cycle, workload.deadline);
+  if (deadline === undefined || ['skipped', 'avoided', 'deleted'].includes(record.status)) return false;
+  if (isSettled(record)) {
+    const ranTo = record.declared || record.status === 'bypassed' ? undefined : record.runs.at(-1)?.endedAt;
+    return (ranTo ?? record.since) > deadline;
+  }
+  if (cycle.head.endedAt !== undefined) return cycle.head.endedAt > deadline;
+  const expected = outlook?.ends[index] ?? now;
+  return expected !== Infinity && Math.max(now, expected) > deadline;
+}
+
+/** It went wrong, and a retry or a person has put it right. */
+function wasMended(record: WorkloadRecord): boolean {
+  return record.status !== 'failed' && isSettled(record) && record.runs.some(wentWrong);
+}
+
+/** A run that ended with no outcome was lost. */
+function wentWrong({ endedAt, outcome, muted }: Run): boolean {
+  return endedAt !== undefined && (outcome === undefined || outcome.failed || muted?.by === 'exception');
+}
