@@ -38,7 +38,7 @@ describe('the views of the web console', function () {
       '/plan?date=2050-01-03': 'starts at 21:00',
       '/plan/what-if?fail=POST.apply%3D12': 'Would not end',
       '/history': 'Stuck',
-      '/history/durations': 'One run',
+      '/history/durations': 'Too few runs',
       '/tables': "Closes the day's books",
       '/tables/nightly': 'Starts after',
       '/tables/nightly/source': 'No errors',

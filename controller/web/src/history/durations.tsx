@@ -12,12 +12,11 @@ import { Grid, type Column } from '../ui/grid.tsx';
 import { Card, Empty, Loaded } from '../ui/page.tsx';
 import { formatDate } from '../ui/time.tsx';
 import { holds } from '../ui/words.ts';
+import { growthOf } from './trend.ts';
 
 type Row = Learned['workloads'][number];
 
 const CHARTED_CYCLES = 30;
-/** A smaller change is noise. */
-const NOTABLE = { ratio: 0.2, ms: 1000 };
 
 const COLUMNS: Column<Row>[] = [
   { title: 'Workload', kind: 'lead', cell: ({ name }) => name },
@@ -48,9 +47,9 @@ export function Durations(): ReactNode {
 }
 
 function CycleChart({ table }: { table: string }): ReactNode {
-  const { data } = useRead('history', { table, limit: CHARTED_CYCLES });
-  const cycles = (data?.items ?? []).toReversed().flatMap((entry) => {
-    if (entry.kind !== 'cycle' || entry.status !== 'complete' || entry.endedAt === null) return [];
+  const { data } = useRead('history', { table, status: 'complete', limit: CHARTED_CYCLES });
+  const cycles = (data?.items ?? []).flatMap((entry) => {
+    if (entry.kind !== 'cycle' || entry.endedAt === null) return [];
     return { ...entry, ms: Date.parse(entry.endedAt) - Date.parse(entry.startedAt) };
   });
   if (data && cycles.length === 0) {
@@ -114,14 +113,10 @@ function Spark({ runs }: { runs: Row['recent'] }): ReactNode {
   );
 }
 
-/** The newer half of its runs against the older. */
 function Trend({ recent }: Row): ReactNode {
-  const half = Math.floor(recent.length / 2);
-  if (half === 0) return <span className="quiet">One run</span>;
-  const mean = (runs: Row['recent']): number => runs.reduce((sum, { ms }) => sum + ms, 0) / runs.length;
-  const older = mean(recent.slice(0, half));
-  const growthMs = mean(recent.slice(-half)) - older;
-  if (Math.abs(growthMs) < Math.max(NOTABLE.ms, NOTABLE.ratio * older)) return <span className="quiet">Steady</span>;
+  const growthMs = growthOf(recent.map(({ ms }) => ms));
+  if (growthMs === undefined) return <span className="quiet">Too few runs</span>;
+  if (growthMs === 0) return <span className="quiet">Steady</span>;
   return (
     <span className={`badge ${growthMs > 0 ? 'warn' : 'good'}`}>
       {growthMs > 0 ? <TrendingUp /> : <TrendingDown />}

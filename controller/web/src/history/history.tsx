@@ -2,18 +2,25 @@ import './history.css';
 import { History as HistoryIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { HISTORY_STATUSES } from '../../../src/operations/history-statuses.ts';
 import { usePages } from '../api/queries.ts';
-import type { HistoryEntry } from '../api/types.ts';
+import type { CycleView, HistoryEntry } from '../api/types.ts';
 import { Counts } from '../cycle/progress.tsx';
 import { cyclePath, useChoice } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
-import { Select } from '../ui/controls.tsx';
+import { Labelled, Select, type Option } from '../ui/controls.tsx';
 import { Grid, type Column } from '../ui/grid.tsx';
 import { Card, Empty, Loaded, Page, Tabs } from '../ui/page.tsx';
-import { Badge } from '../ui/status.tsx';
+import { Badge, wordFor } from '../ui/status.tsx';
 import { Elapsed, formatDate, InZoneOf, Time } from '../ui/time.tsx';
+import { DateInput } from '../ui/typed-inputs.tsx';
 import { capital, count } from '../ui/words.ts';
 import { Durations } from './durations.tsx';
+
+const STATUS_OPTIONS: Option[] = [
+  ['', 'Any status'],
+  ...HISTORY_STATUSES.map((status): Option => [status, wordFor(status)]),
+];
 
 const COLUMNS: Column<HistoryEntry>[] = [
   {
@@ -51,12 +58,38 @@ const COLUMNS: Column<HistoryEntry>[] = [
     kind: 'text',
     cell: (entry) =>
       entry.kind === 'cycle' ? (
-        <Counts cycle={entry} />
+        <Notes cycle={entry} />
       ) : (
         `${capital(entry.reason)}${entry.count > 1 ? ` (${count(entry.count, 'start')})` : ''}`
       ),
   },
 ];
+
+function Notes({ cycle }: { cycle: CycleView }): ReactNode {
+  const { table, late, deadline, lateWorkloads, mended, file } = cycle;
+  return (
+    <div className="history-notes">
+      <div className="row">
+        <Counts cycle={cycle} />
+        {late && (
+          <Badge status="warning">
+            Late for{' '}
+            <InZoneOf table={table}>
+              <Time at={deadline} />
+            </InZoneOf>
+          </Badge>
+        )}
+        {lateWorkloads > 0 && <Badge status="warning">{count(lateWorkloads, 'workload')} late</Badge>}
+        {mended > 0 && <Badge status="info">{count(mended, 'failure')} mended</Badge>}
+      </div>
+      {file !== null && (
+        <small className="quiet">
+          Started by <code>{file}</code>
+        </small>
+      )}
+    </div>
+  );
+}
 
 export function History({ view }: { view?: string }): ReactNode {
   return (
@@ -75,9 +108,34 @@ export function History({ view }: { view?: string }): ReactNode {
 function Cycles(): ReactNode {
   const [table, setTable] = useChoice('table');
   const names = new Set([...useSite().tables.map(({ name }) => name), ...(table ? [table] : [])]);
-  const entries = usePages('history', { table: table || undefined });
+  const [asked, setStatus] = useChoice('status');
+  const status = HISTORY_STATUSES.find((each) => each === asked);
+  const [from, setFrom] = useChoice('from');
+  const [to, setTo] = useChoice('to');
+  const entries = usePages('history', {
+    table: table || undefined,
+    status,
+    from: from || undefined,
+    to: to || undefined,
+  });
+  const filters = (
+    <div className="row fields">
+      <Labelled label="Table">
+        <Select label="Table" value={table} onChange={setTable} options={[['', 'All tables'], ...names]} />
+      </Labelled>
+      <Labelled label="Status">
+        <Select label="Status" value={status ?? ''} onChange={setStatus} options={STATUS_OPTIONS} />
+      </Labelled>
+      <Labelled label="From">
+        <DateInput value={from} onChange={setFrom} />
+      </Labelled>
+      <Labelled label="To">
+        <DateInput value={to} onChange={setTo} />
+      </Labelled>
+    </div>
+  );
   return (
-    <Card tools={<Select label="Table" value={table} onChange={setTable} options={[['', 'All tables'], ...names]} />}>
+    <Card tools={filters}>
       <Loaded from={entries}>
         {(rows) => (
           <Grid
@@ -86,9 +144,15 @@ function Cycles(): ReactNode {
             columns={COLUMNS}
             more={entries.more}
             empty={
-              <Empty icon={HistoryIcon} title="No cycle has run yet">
-                <Link href="/tables">Start one from its table.</Link>
-              </Empty>
+              status || from || to ? (
+                <Empty icon={HistoryIcon} title="No cycle matches">
+                  Try another status, or more dates.
+                </Empty>
+              ) : (
+                <Empty icon={HistoryIcon} title="No cycle has run yet">
+                  <Link href="/tables">Start one from its table.</Link>
+                </Empty>
+              )
             }
           />
         )}

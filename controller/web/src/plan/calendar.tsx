@@ -1,28 +1,17 @@
 import { useQueries } from '@tanstack/react-query';
 import { ChevronLeft, ChevronRight, Info } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { monthAround, toDate, toDay, WEEKDAY_NAMES, weekdayIndex } from '@estafet/shared/time/days';
 import { call } from '../api/call.ts';
-import { useRead } from '../api/queries.ts';
-import type { OutputOf } from '../api/types.ts';
 import { useChoice, useChooser } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
 import { Select } from '../ui/controls.tsx';
 import { Card, Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
-import { formatDate, formatTime } from '../ui/time.tsx';
+import { formatDate, placeOf } from '../ui/time.tsx';
 import { classes, count } from '../ui/words.ts';
-
-type Forecast = OutputOf<'forecast'>;
-
-/** What one table does on one date. */
-interface Entry {
-  table: string;
-  times: string[];
-  workloads: string[];
-  notes: string[];
-}
+import { entriesByDate, type Entry } from './month.ts';
 
 const ENTRIES_IN_A_CELL = 3;
 const NAMES_IN_A_LINE = 40;
@@ -41,9 +30,10 @@ export function Calendar({ today }: { today: string }): ReactNode {
       queryFn: ({ signal }: { signal: AbortSignal }) => call('forecast', { table: name, from, to }, { signal }),
     })),
   });
-  const only = table || (tables.length === 1 ? tables[0] : undefined);
-  const calendar = useRead('calendar', { name: only ?? '' }, { enabled: only !== undefined }).data?.calendar;
   const forecasts = results.flatMap(({ data }) => data ?? []);
+  const calendar = results.length === 1 ? forecasts[0]?.calendar : undefined;
+  const entries = entriesByDate(forecasts);
+  const [zone, ...otherZones] = new Set(forecasts.map(({ timezone }) => timezone));
   const fault = results.find(({ error }) => error)?.error;
   const days = Array.from({ length: last - first + 1 }, (_, index) => toDate(first + index));
 
@@ -86,38 +76,46 @@ export function Calendar({ today }: { today: string }): ReactNode {
             >
               <b>{index + 1}</b>
               {calendar?.holidays.includes(day) && <em>{calendar.holidayNames[day] ?? 'Holiday'}</em>}
-              <Starts entries={entriesOf(forecasts, day).filter(({ times }) => times.length > 0)} />
+              <Starts entries={entries.get(day) ?? []} withZones={otherZones.length > 0} />
             </button>
           ))}
         </div>
+        {zone !== undefined && (
+          <p className="card-foot quiet">
+            {otherZones.length > 0 ? "Each time is in its table's own zone." : `Times are in ${zone}.`} A start with +1
+            is on the next day. Dates are marked on which a workload is due that is not due on most.
+          </p>
+        )}
       </Card>
-      <Day date={date} entries={entriesOf(forecasts, date)} />
+      <Day date={date} entries={entries.get(date) ?? []} />
     </>
   );
 }
 
-function entriesOf(forecasts: Forecast[], date: string): Entry[] {
-  return forecasts.map(({ table, timezone, days, notes }) => {
-    const { starts = [], workloads = [] } = days.find((day) => day.date === date) ?? {};
-    return {
-      table,
-      workloads,
-      times: starts.map((start) => formatTime(Date.parse(start), timezone, 'minute')),
-      notes: notes.filter((note) => note.date === date).map(({ text }) => text),
-    };
-  });
-}
-
-function Starts({ entries }: { entries: Entry[] }): ReactNode {
-  const inOrder = entries.toSorted((a, b) => (a.times[0] ?? '').localeCompare(b.times[0] ?? ''));
+function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }): ReactNode {
+  const shown = entries.filter(({ times, occasional }) => times.length + occasional.length > 0);
   return (
     <>
-      {inOrder.slice(0, ENTRIES_IN_A_CELL).map(({ table, times }) => (
-        <span key={table} className="start">
-          {times.length > 1 ? `${times.length}×` : times[0]} <strong>{table}</strong>
-        </span>
+      {shown.slice(0, ENTRIES_IN_A_CELL).map(({ table, timezone, times, occasional, isPassedOver }) => (
+        <Fragment key={table}>
+          {times.length > 0 && (
+            <span className="start">
+              {times.length > 1 ? `${times.length}×` : times[0]} <strong>{table}</strong>
+              {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
+            </span>
+          )}
+          {occasional.length > 0 && (
+            <span
+              className={classes('occasional', isPassedOver && 'passed-over')}
+              title={`${table}: ${few(occasional)}`}
+            >
+              {isPassedOver ? 'No cycle for' : '+'} {occasional[0]}
+              {occasional.length > 1 && ` and ${occasional.length - 1} more`}
+            </span>
+          )}
+        </Fragment>
       ))}
-      {entries.length > ENTRIES_IN_A_CELL && <small>and {entries.length - ENTRIES_IN_A_CELL} more</small>}
+      {shown.length > ENTRIES_IN_A_CELL && <small>and {shown.length - ENTRIES_IN_A_CELL} more</small>}
     </>
   );
 }
@@ -125,16 +123,23 @@ function Starts({ entries }: { entries: Entry[] }): ReactNode {
 function Day({ date, entries }: { date: string; entries: Entry[] }): ReactNode {
   return (
     <Card title={formatDate(date)}>
-      <ShortList className="entries" items={entries.toSorted((a, b) => b.times.length - a.times.length)}>
-        {({ table, times, workloads, notes }) => (
+      <ShortList className="entries" items={entries}>
+        {({ table, timezone, times, workloads, occasional, isPassedOver, notes }) => (
           <>
             <div className="row spread">
               <span>
                 <strong>{table}</strong>{' '}
-                <span className="quiet">{times.length === 0 ? 'has no planned start' : `starts at ${few(times)}`}</span>
+                <span className="quiet">
+                  {times.length === 0 ? 'has no planned start' : `starts at ${few(times)}, ${placeOf(timezone)} time`}
+                </span>
               </span>
               <Link href={`/plan/what-if?${new URLSearchParams({ table, date })}`}>Play this date</Link>
             </div>
+            {occasional.length > 0 && (
+              <p>
+                {isPassedOver ? 'Due, but with no cycle to run in' : 'Due on this date, unlike most'}: {few(occasional)}
+              </p>
+            )}
             <details>
               <summary className="quiet">{count(workloads.length, 'workload')} for this date</summary>
               {few(workloads)}

@@ -2,20 +2,18 @@
 import { X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useSearchParams } from 'wouter';
-import { formatDuration } from '@estafet/shared/time/durations';
 import { useRead } from '../api/queries.ts';
-import type { Simulation, TableView } from '../api/types.ts';
-import { Outlook, Progress } from '../cycle/progress.tsx';
+import type { TableView } from '../api/types.ts';
 import { useChoice } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
 import { Timeline } from '../timeline/timeline.tsx';
-import { Labelled, Select } from '../ui/controls.tsx';
+import { Checkbox, Labelled, Select, useSettled } from '../ui/controls.tsx';
 import { Card, Loaded } from '../ui/page.tsx';
-import { ShortList } from '../ui/short-list.tsx';
-import { Badge, StatusIcon, toneOf } from '../ui/status.tsx';
 import { InZoneOf } from '../ui/time.tsx';
-import { capital, sameName } from '../ui/words.ts';
+import { DateInput, TimeInput } from '../ui/typed-inputs.tsx';
+import { sameName } from '../ui/words.ts';
 import { Advice } from './advice.tsx';
+import { Alerts, Deadlines, Outcome } from './outcome.tsx';
 
 const KINDS = {
   fail: { label: 'A job fails', subject: 'Job or job.step', amount: ['With cc', '8'], words: 'fails with' },
@@ -31,12 +29,17 @@ export function WhatIf({ fallback }: { fallback: TableView }): ReactNode {
   const [parameters, setParameters] = useSearchParams();
   const { name: table, today } = tables.find(({ name }) => sameName(name, parameters.get('table'))) ?? fallback;
   const [date, setDate] = useChoice('date', today);
+  const [at, setAt] = useChoice('at');
+  const [flags, setFlags] = useChoice('flags', 'on');
+  const hasFlags = useRead('table', { table }).data?.outline.some(({ flag }) => flag !== null);
+  // Typing a date passes through others, which are not worth playing.
+  const night = { table, date: useSettled(date), at: useSettled(at) || undefined, standingFlags: flags === 'on' };
   const supposed = KIND_NAMES.flatMap((kind) => parameters.getAll(kind).map((text) => ({ kind, text })));
   const given = KIND_NAMES.map((kind) => [kind, parameters.getAll(kind)] as const).filter(
     ([, texts]) => texts.length > 0,
   );
-  const plain = useRead('simulate', { table, date });
-  const played = useRead('simulate', { table, date, ...Object.fromEntries(given) });
+  const plain = useRead('simulate', night);
+  const played = useRead('simulate', { ...night, ...Object.fromEntries(given) });
 
   function edit(change: (next: URLSearchParams) => void): void {
     const next = new URLSearchParams(parameters);
@@ -58,10 +61,20 @@ export function WhatIf({ fallback }: { fallback: TableView }): ReactNode {
               />
             </Labelled>
             <Labelled label="Date">
-              <input type="date" value={date} onChange={(event) => setDate(event.target.value)} />
+              <DateInput value={date} onChange={(typed) => setDate(typed || today)} />
+            </Labelled>
+            <Labelled label="Start time">
+              <TimeInput value={at} onChange={setAt} placeholder="As scheduled" />
             </Labelled>
             <Suppose key={table} table={table} onAdd={(kind, text) => edit((next) => next.append(kind, text))} />
           </div>
+          {hasFlags && (
+            <Checkbox
+              label="Count standing holds, bypasses and deletes"
+              value={night.standingFlags}
+              onChange={(isOn) => setFlags(isOn ? 'on' : 'off')}
+            />
+          )}
           {supposed.length > 0 && (
             <div className="row">
               {supposed.map(({ kind, text }, index) => (
@@ -78,11 +91,13 @@ export function WhatIf({ fallback }: { fallback: TableView }): ReactNode {
         {(simulation) => (
           <>
             <Outcome simulation={simulation} plain={supposed.length > 0 ? plain.data : undefined} />
+            <Deadlines {...simulation} />
+            <Alerts {...simulation} />
             <Timeline report={simulation} />
           </>
         )}
       </Loaded>
-      <Advice table={table} date={date} />
+      <Advice table={table} date={night.date} />
     </InZoneOf>
   );
 }
@@ -127,43 +142,5 @@ function Suppose({ table, onAdd }: { table: string; onAdd: (kind: Kind, text: st
       )}
       <button className="primary">Play it</button>
     </form>
-  );
-}
-
-function Outcome({ simulation, plain }: { simulation: Simulation; plain?: Simulation }): ReactNode {
-  const { status, endedAt, workloads, notes } = simulation;
-  const laterMs = endedAt && plain?.endedAt ? Date.parse(endedAt) - Date.parse(plain.endedAt) : 0;
-  const isTrouble = (standing: (typeof workloads)[number]['status']): boolean =>
-    ['bad', 'warn'].includes(toneOf(standing));
-  const troubled = workloads.filter((workload) => isTrouble(workload.status));
-  const undone = [...troubled, ...workloads.filter((workload) => workload.status === 'waiting')];
-  return (
-    <Card
-      title="How it would go"
-      tools={
-        <div className="row">
-          {laterMs !== 0 && `${formatDuration(Math.abs(laterMs))} ${laterMs > 0 ? 'later' : 'sooner'} than without`}
-          <Badge status={status}>{status === 'active' ? 'Waits for ever' : undefined}</Badge>
-        </div>
-      }
-    >
-      <div className="standing">
-        <Progress cycle={simulation} />
-        <Outlook cycle={simulation} simulated />
-      </div>
-      {undone.length > 0 && (
-        <ShortList className="entries noted" items={undone} first={4}>
-          {({ name, status, reason }) => (
-            <>
-              <StatusIcon status={status} />
-              <span>
-                <strong>{name}</strong> <span className="quiet">{reason?.replace(/^It /, '')}</span>
-              </span>
-            </>
-          )}
-        </ShortList>
-      )}
-      <p className="card-foot quiet">{['Nothing was run.', ...notes.map(capital)].join(' ')}</p>
-    </Card>
   );
 }

@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import type { Browser } from 'playwright-core';
+import { Site } from '../support/site.ts';
+import { launchBrowser, Visitor } from './browser.ts';
+
+const BOOKS = `timezone: Asia/Jakarta
+schedule: { at: '02:00+1', dates: { from: 2050-01-01 } }
+workloads:
+  - { name: LOAD, system: core, duration: 1h, run: 'true', deadline: '04:00' }
+  - { name: SEND, system: core, duration: 1h, run: 'true', after: LOAD }
+  - { name: CLOSE, after: LOAD, when: { only: [EMON] } }
+`;
+
+describe('the plan and the history in the web console', function () {
+  this.timeout(300_000);
+  let browser: Browser;
+  let site: Site;
+  let admin: Visitor;
+
+  before(async () => {
+    browser = await launchBrowser();
+    site = await Site.start({ systems: ['core'] });
+    await site.load('books', BOOKS);
+    await site.load(
+      'quick',
+      `timezone: Europe/Berlin\nschedule: { at: '21:00', dates: { from: 2050-01-01 } }\nworkloads: [{ name: A }]`,
+    );
+    admin = await Visitor.signIn(browser, await site.link('chief'), { locale: 'en-US' });
+  });
+  afterEach(() => assert.deepEqual(admin.errors.splice(0), []));
+  after(() => Promise.all([browser?.close(), site?.close()]));
+
+  it('shows in the month where each time is, which is on the next day, and when month-end work is due', async () => {
+    await admin.visit('/plan?date=2050-01-03');
+    await admin.button(/^31 02:00\+1 books Jakarta time \+ CLOSE 21:00 quick Berlin time$/).waitFor();
+    assert.equal(await admin.button(/CLOSE/).count(), 1);
+  });
+
+  it('plays a typed date and time, with deadlines, alerts and standing holds', async () => {
+    const { page } = admin;
+    await site.must('hold', 'books', 'SEND', '--always');
+    await admin.visit('/plan/what-if?table=books');
+    await page.getByLabel('Date', { exact: true }).pressSequentially('01052027');
+    await page.waitForURL(/date=2027-01-05/);
+    await admin.sees('The standing hold of SEND counts.');
+    await admin.sees(/would keep its deadline of 6 Jan.* 04:00/);
+    await page.getByLabel('Start time').pressSequentially('03:30+1');
+    await admin.sees(/would miss its deadline of 6 Jan.* 04:00/);
+    await admin.sees('has not ended by', page.getByRole('region', { name: 'Alerts that it would raise' }));
+    await page.getByLabel('Count standing holds').uncheck();
+    await admin.sees(/^Would end 6 Jan.* 05:30/);
+  });
+
+  it('filters the history, and opens the durations at the newest cycle', async () => {
+    const { page } = admin;
+    for (let day = 1; day <= 25; day++)
+      await site.client.call('start', { table: 'quick', date: `2026-01-${String(day).padStart(2, '0')}` });
+    await admin.visit('/history?to=2026-01-20');
+    await admin.link('Tue 20 Jan 2026').waitFor();
+    await page.getByLabel('From', { exact: true }).pressSequentially('01192026');
+    await page.locator('table[aria-rowcount="3"]').waitFor();
+    await page.getByLabel('Status').selectOption('Late');
+    await admin.sees('No cycle matches');
+
+    await admin.visit('/history/durations?table=quick');
+    const newest = await admin.link(/25 Jan$/).boundingBox();
+    assert.ok(newest!.x + newest!.width <= page.viewportSize()!.width);
+  });
+});
