@@ -3,8 +3,10 @@ import { Refusal } from '@estafet/shared/errors';
 import { findEntry } from '../engine/commands/address.ts';
 import type { CycleAddress } from '../engine/commands/command.ts';
 import type { Archive } from '../engine/input.ts';
+import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { tableOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';
+import type { CycleSummary, LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle } from '../engine/state/state.ts';
 import { buildCycle } from '../engine/state/tracking.ts';
 import { readArchive } from '../service/shelves.ts';
@@ -18,6 +20,19 @@ export async function cycleAt(call: Call, address: CycleAddress): Promise<Cycle>
   const { record, table } = await archiveOf(call, id);
   const { plan } = tableOf(call.state, record.table);
   return buildCycle(record, plan?.table === table ? plan : new Plan(table, record.version));
+}
+
+const summaries = new WeakMap<LedgerEntry, CycleSummary>();
+
+/** Release 1.0.0 left most of a summary out of the ledger. It is then made from the archive, once. */
+export async function withSummary({ documents, state, now }: Call, entry: LedgerEntry): Promise<LedgerEntry> {
+  if (entry.mended !== undefined || state.cycles.has(entry.id)) return entry;
+  const archive = summaries.has(entry) ? undefined : await readArchive(documents, state, entry.id);
+  if (archive) {
+    const { record, table } = archive;
+    summaries.set(entry, summaryOf(buildCycle(record, new Plan(table, record.version)), now));
+  }
+  return { ...entry, ...summaries.get(entry) };
 }
 
 export async function archiveOf({ documents, state }: Call, id: string): Promise<Archive> {

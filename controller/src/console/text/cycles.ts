@@ -32,7 +32,7 @@ export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered 
     const note = [
       tally(entry, style),
       entry.mended > 0 && style.paint('warn', `${entry.mended} mended`),
-      entry.late && entry.deadline && style.paint('bad', `late for ${time(entry.deadline)}`),
+      entry.late && entry.deadline && style.paint('bad', `late, due ${time(entry.deadline)}`),
       entry.lateWorkloads > 0 && style.paint('bad', `${plural(entry.lateWorkloads, 'workload')} late`),
       entry.file && `started by ${entry.file}`,
       reason,

@@ -12,7 +12,7 @@ import { whyOf } from '../../views/why.ts';
 import { workloadPageOf } from '../../views/workload-page.ts';
 import { agentsOf, whyWithAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
-import { cycleAt, waitUntil } from '../cycles.ts';
+import { cycleAt, waitUntil, withSummary } from '../cycles.ts';
 
 async function workAt(call: Call, address: RequestOf<'workload'>): Promise<Work> {
   return requireWork(await cycleAt(call, address), address.workload);
@@ -43,13 +43,13 @@ function whyWithTrouble(why: OutputOf<'why'>, { service }: Call): OutputOf<'why'
 type Names = 'history' | 'wait' | 'report' | 'workloads' | 'graph' | 'workload' | 'why' | 'predecessors' | 'successors';
 
 export const cycleHandlers: Handlers<Names> = {
-  history: (request, { state, now }) => historyOf(state, now, request),
+  history: (request, call) => historyOf(call.state, call.now, request, (entry) => withSummary(call, entry)),
 
   async wait({ waitMs, ...address }, call) {
     const { state } = call;
     const entry = findEntry(state, address);
     await waitUntil(call, waitMs, () => entry.status !== 'active');
-    const view = pastCycleView(state, findTableOrPast(state, address.table), entry, call.now);
+    const view = pastCycleView(state, findTableOrPast(state, address.table), await withSummary(call, entry), call.now);
     return { ...view, running: state.cycles.get(entry.id)?.running ?? 0 };
   },
 

@@ -17,12 +17,11 @@ export function summaryOf(cycle: Cycle, now: Instant, outlook?: Outlook): CycleS
     if (wasMended(record)) mended++;
     if (isLate(work, now, outlook)) lateWorkloads++;
   }
-  // Most nights have none of these, and the ledger has a line for every night.
   return {
     counts,
     deadline: deadlineOf(cycle, plan.table.deadline),
-    mended: mended || undefined,
-    lateWorkloads: lateWorkloads || undefined,
+    mended,
+    lateWorkloads,
     reason: head.closed ?? head.halted,
     file: head.values?.ESTAFET_FILE,
   };

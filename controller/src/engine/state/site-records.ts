@@ -26,9 +26,9 @@ export interface CycleSummary {
   counts: Partial<Record<WorkloadStatus, number>>;
   deadline?: Instant;
   /** How many workloads went wrong and were put right. */
-  mended?: number;
+  mended: number;
   /** How many missed a deadline of their own. */
-  lateWorkloads?: number;
+  lateWorkloads: number;
   /** Why it was closed or halted. */
   reason?: string;
   /** Whose arrival started it. */

@@ -73,7 +73,7 @@ function Notes({ cycle }: { cycle: CycleView }): ReactNode {
         <Counts cycle={cycle} />
         {late && (
           <Badge status="warning">
-            Late for{' '}
+            Late, due{' '}
             <InZoneOf table={table}>
               <Time at={deadline} />
             </InZoneOf>

@@ -83,7 +83,7 @@ export function Calendar({ today }: { today: string }): ReactNode {
         {zone !== undefined && (
           <p className="card-foot quiet">
             {otherZones.length > 0 ? "Each time is in its table's own zone." : `Times are in ${zone}.`} A start with +1
-            is on the next day. Dates are marked on which a workload is due that is not due on most.
+            is on the next day. Workloads that are seldom due are marked on their dates.
           </p>
         )}
       </Card>
@@ -93,29 +93,33 @@ export function Calendar({ today }: { today: string }): ReactNode {
 }
 
 function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }): ReactNode {
-  const shown = entries.filter(({ times, occasional }) => times.length + occasional.length > 0);
+  const due = entries.filter(({ times, occasional }) => times.length + occasional.length > 0);
+  // Where not all fit, what sets the date apart is the last to be left out.
+  const shown = due.toSorted((a, b) => b.occasional.length - a.occasional.length).slice(0, ENTRIES_IN_A_CELL);
   return (
     <>
-      {shown.slice(0, ENTRIES_IN_A_CELL).map(({ table, timezone, times, occasional, isPassedOver }) => (
-        <Fragment key={table}>
-          {times.length > 0 && (
-            <span className="start">
-              {times.length > 1 ? `${times.length}×` : times[0]} <strong>{table}</strong>
-              {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
-            </span>
-          )}
-          {occasional.length > 0 && (
-            <span
-              className={classes('occasional', isPassedOver && 'passed-over')}
-              title={`${table}: ${few(occasional)}`}
-            >
-              {isPassedOver ? 'No cycle for' : '+'} {occasional[0]}
-              {occasional.length > 1 && ` and ${occasional.length - 1} more`}
-            </span>
-          )}
-        </Fragment>
-      ))}
-      {shown.length > ENTRIES_IN_A_CELL && <small>and {shown.length - ENTRIES_IN_A_CELL} more</small>}
+      {due
+        .filter((entry) => shown.includes(entry))
+        .map(({ table, timezone, times, occasional, isPassedOver }) => (
+          <Fragment key={table}>
+            {times.length > 0 && (
+              <span className="start">
+                {times.length > 1 ? `${times.length}×` : times[0]} <strong>{table}</strong>
+                {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
+              </span>
+            )}
+            {occasional.length > 0 && (
+              <span
+                className={classes('occasional', isPassedOver && 'passed-over')}
+                title={`${table}: ${few(occasional)}`}
+              >
+                {isPassedOver ? 'No cycle for' : '+'} {occasional[0]}
+                {occasional.length > 1 && ` and ${occasional.length - 1} more`}
+              </span>
+            )}
+          </Fragment>
+        ))}
+      {due.length > shown.length && <small>and {due.length - shown.length} more</small>}
     </>
   );
 }

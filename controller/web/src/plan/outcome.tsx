@@ -68,13 +68,14 @@ export function Deadlines({ workloads }: Simulation): ReactNode {
             <span>
               <strong>{workload.name}</strong> would {isKept(workload) ? 'keep' : 'miss'} its deadline of{' '}
               <Time at={workload.deadline} />
+              {!isKept(workload) && !workload.late && ', unless somebody acts'}
               <small className="quiet">
                 {workload.status === 'ok' ? (
                   <>
                     It would end <Time at={workload.endedAt} />
                   </>
                 ) : (
-                  `Its status would be: ${wordFor(workload.status).toLowerCase()}`
+                  wordFor(workload.status)
                 )}
               </small>
             </span>
