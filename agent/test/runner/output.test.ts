@@ -77,6 +77,13 @@ describe("a step's output", () => {
     await assert.rejects(search(runId, ''), /Give a text/);
   });
 
+  it('is searched as it is read, without its colour codes', async () => {
+    const coloured = '\x1b[1;31mERROR\x1b(B\x1b[m: disk \x1b[38:5:9mfull\x1b[0m\x1b[K';
+    const runId = await runPrinting(Buffer.from(`${coloured}\n31 rows\n`));
+    assert.deepEqual((await search(runId, 'error: disk full')).matches, [{ offset: 0, line: coloured }]);
+    assert.deepEqual((await search(runId, '31')).matches, [{ offset: coloured.length + 1, line: '31 rows' }]);
+  });
+
   it('gives each match once, across chunks and pages, and a piece of a very long line', async () => {
     const lines = Array.from({ length: 3000 }, (_, n) => `${'.'.repeat(n % 700)} needle ${n}`);
     const runId = await runPrinting(`${lines.join('\n')}\n${'x'.repeat(700_000)}needle${'y'.repeat(700_000)}`);

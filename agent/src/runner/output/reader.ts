@@ -4,6 +4,7 @@ import type { OutputChunk, SearchResult } from '@estafet/protocol/queries';
 import type { Clock } from '@estafet/shared/clock';
 import { errnoOf, Refusal } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
+import { COLOUR_CODES } from '@estafet/shared/text/colours';
 import type { Masker } from './masker.ts';
 
 export interface OutputSource {
@@ -71,6 +72,7 @@ export async function searchOutput(
     const latin1 = bytes.toString('latin1');
     pattern.lastIndex = next - offset;
     for (let match; (match = pattern.exec(latin1)) && match.index < limit;) {
+      if (match.groups?.text === undefined) continue;
       const [start, end] = lineAround(bytes, match.index, pattern.lastIndex);
       matches.push({ offset: offset + start, line: bytes.toString('utf8', start, end).replace(/\r$/, '') });
       [pattern.lastIndex, next] = [end, offset + end];
@@ -82,14 +84,18 @@ export async function searchOutput(
   }
 }
 
-/** Matches the text's UTF-8 in any case, in bytes read as Latin-1, so that offsets hold in binary output too. */
+/**
+ * Its group `text` matches the text's UTF-8 in any case, in bytes read as Latin-1, so that offsets hold in binary output
+ * too. Readers do not see colour codes, so those may stand inside the text, and others are matched to be passed over.
+ */
 function bytePattern(text: string): RegExp {
   const escape = (spelling: string): string => Buffer.from(spelling).toString('hex').replace(/../g, '\\x$&');
   const parts = Array.from(text, (character) => {
     const spellings = new Set([character, character.toLowerCase(), character.toUpperCase()]);
     return `(?:${[...spellings].map(escape).join('|')})`;
   });
-  return new RegExp(parts.join(''), 'g');
+  const colour = COLOUR_CODES.source;
+  return new RegExp(`(?<text>${parts.join(`(?:${colour})*`)})|${colour}`, 'g');
 }
 
 function lineAround(bytes: Buffer, matchStart: number, matchEnd: number): [number, number] {

@@ -34,6 +34,7 @@ export class Excerpt {
   readonly #address: StepAddress;
   readonly #listeners = new Set<() => void>();
   #reading?: AbortController;
+  #isMeasuring = false;
 
   constructor(address: StepAddress) {
     this.#address = address;
@@ -80,6 +81,18 @@ export class Excerpt {
     });
   }
 
+  /** Learns how much there is and whether more comes, and leaves the pieces as they are. */
+  measure(): void {
+    if (this.#reading || this.#isMeasuring) return;
+    this.#isMeasuring = true;
+    const before = this.state;
+    void call('output', { ...this.#address, offset: -1, length: 1 })
+      .then(({ size, running }) => this.state === before && this.#publish({ size, running }))
+      // The next poll tries again.
+      .catch(() => undefined)
+      .finally(() => (this.#isMeasuring = false));
+  }
+
   close(): void {
     this.#reading?.abort();
   }
@@ -108,8 +121,12 @@ export class Excerpt {
       .then((change) => {
         if (reading.signal.aborted) return;
         this.#reading = undefined;
-        this.state = { ...this.state, fault: undefined, unanswered: false, ...change };
-        for (const listener of this.#listeners) listener();
+        this.#publish({ fault: undefined, unanswered: false, ...change });
       });
+  }
+
+  #publish(change: Partial<ExcerptState>): void {
+    this.state = { ...this.state, ...change };
+    for (const listener of this.#listeners) listener();
   }
 }

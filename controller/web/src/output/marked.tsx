@@ -1,13 +1,11 @@
 import { memo, type ReactNode } from 'react';
 import { WEB_LIMITS } from '@estafet/shared/limits';
+import { COLOUR_CODES } from '@estafet/shared/text/colours';
 import { printable } from '@estafet/shared/text/printable';
-
-// eslint-disable-next-line no-control-regex -- the escape character is what it looks for
-const COLOURS = /\u001b\[[\d;]*[mK]/g;
 
 /** A job's text, without its terminal colours, with other controls spelled out, and with `wanted` marked. */
 export const Marked = memo(function Marked({ text, wanted }: { text: string; wanted: string }): ReactNode {
-  const plain = printable(text.replace(COLOURS, '').replace(/\r\n?/g, '\n'));
+  const plain = printable(text.replace(COLOUR_CODES, '').replace(/\r\n?/g, '\n'));
   if (wanted === '') return plain;
   const parts: ReactNode[] = [];
   let from = 0;

@@ -1,7 +1,7 @@
-// The agent searches the whole of the output, a stretch at a time.
+// The agent searches the whole of the output, a stretch at a time, and then whatever a running step adds.
 import { useInfiniteQuery } from '@tanstack/react-query';
 import { useEffect, type ReactNode } from 'react';
-import { WEB_LIMITS } from '@estafet/shared/limits';
+import { AGENT_LIMITS, WEB_LIMITS } from '@estafet/shared/limits';
 import { call } from '../api/call.ts';
 import { Notice } from '../ui/page.tsx';
 import { count } from '../ui/words.ts';
@@ -12,35 +12,54 @@ interface Props {
   address: StepAddress;
   text: string;
   size: number;
+  running: boolean;
   /** Where to begin. */
   from: number;
   onGoOn: (from: number) => void;
   onPick: (offset: number) => void;
 }
 
-export function Matches({ address, text, size, from, onGoOn, onPick }: Props): ReactNode {
+export function Matches({ address, text, size, running, from, onGoOn, onPick }: Props): ReactNode {
   const { data, error, isFetching, fetchNextPage } = useInfiniteQuery({
     queryKey: ['searchOutput', address, text, from],
-    queryFn: ({ pageParam, signal }) => call('searchOutput', { ...address, text, offset: pageParam }, { signal }),
+    queryFn: async ({ pageParam: offset, signal }) => {
+      const found = await call('searchOutput', { ...address, text, offset }, { signal });
+      // The last line may have been half written, so the search of what is added begins before it.
+      return { ...found, size, resumeAt: found.next ?? Math.max(offset, size - AGENT_LIMITS.searchLineBytes) };
+    },
     initialPageParam: from,
-    getNextPageParam: ({ next }) => next,
+    getNextPageParam: ({ resumeAt }) => resumeAt,
     staleTime: 'static',
     gcTime: 0,
   });
-  const matches = data?.pages.flatMap((page) => page.matches) ?? [];
-  const next = data ? (data.pages.at(-1)?.next ?? null) : from;
-  const searching = next !== null && matches.length < WEB_LIMITS.searchMatches;
+  const lines = new Map(data?.pages.flatMap((page) => page.matches.map(({ offset, line }) => [offset, line] as const)));
+  const last = data?.pages.at(-1);
+  const hasRoom = lines.size < WEB_LIMITS.searchMatches;
+  const hasGrown = last !== undefined && size > last.size;
+  const next = last ? (last.next ?? (hasGrown && !hasRoom ? last.resumeAt : null)) : from;
+  const searching = hasRoom && next !== null;
+  const goesOn = searching || (hasRoom && hasGrown);
   useEffect(() => {
-    if (searching && !isFetching && !error) void fetchNextPage();
-  }, [searching, isFetching, error, fetchNextPage, next]);
+    if (goesOn && !isFetching && !error) void fetchNextPage();
+  }, [goesOn, isFetching, error, fetchNextPage, last]);
 
-  if (error) return <Notice kind="error">{error.message}</Notice>;
+  if (error) {
+    return (
+      <Notice kind="error">
+        <div className="row spread">
+          {error.message}
+          <button onClick={() => void fetchNextPage()}>Try again</button>
+        </div>
+      </Notice>
+    );
+  }
   const share = `${Math.floor((100 * (next ?? size)) / Math.max(1, size))}%`;
   return (
     <div className="matches">
       <div className="row spread">
         <span className="quiet" role="status">
-          {count(matches.length, 'matching line')}
+          {count(lines.size, 'matching line')}
+          {running && next === null && ' so far'}
           {searching && `, and searching: ${share}`}
           {!searching && next !== null && `, up to ${share} of the output`}
         </span>
@@ -51,7 +70,7 @@ export function Matches({ address, text, size, from, onGoOn, onPick }: Props): R
         )}
       </div>
       <ul>
-        {matches.map(({ offset, line }) => (
+        {[...lines].map(([offset, line]) => (
           <li key={offset}>
             <button onClick={() => onPick(offset)}>
               <Marked text={line} wanted={text} />

@@ -58,7 +58,10 @@ function Reader({ title, address }: { title: string; address: StepAddress }): Re
   useEffect(() => {
     excerpt.showEnd();
     const timer = setInterval(() => {
-      if (excerpt.state.unanswered || (excerpt.state.running && atEnd.current)) excerpt.extendOn(atEnd.current);
+      const { unanswered, running, pieces, size } = excerpt.state;
+      const hasMore = running || (pieces.at(-1)?.end ?? size) < size;
+      if (unanswered || (hasMore && atEnd.current)) excerpt.extendOn(atEnd.current);
+      else if (running) excerpt.measure();
     }, POLL_MS);
     return () => {
       clearInterval(timer);
@@ -93,9 +96,9 @@ function Reader({ title, address }: { title: string; address: StepAddress }): Re
         </div>
       }
     >
-      {wanted !== '' && (
+      {wanted !== '' && pieces.length > 0 && (
         <Matches
-          {...{ address, size }}
+          {...{ address, size, running }}
           text={wanted}
           from={searchFrom}
           onGoOn={setSearchFrom}
