@@ -76,7 +76,7 @@ export async function interpret(line: Line, session: Session): Promise<void> {
     if (!isMisuse(error)) throw error;
     misuse = error;
   }
-  if (isVerb && /\s(--dry-run|--help|-h)(\s|$)/.test(line.text)) {
+  if (isVerb && (/\s(--dry-run|--help|-h)(\s|$)/.test(line.text) || !(await mayIssue(session)))) {
     if (misuse) throw misuse;
     return;
   }
@@ -87,6 +87,17 @@ export async function interpret(line: Line, session: Session): Promise<void> {
     if (!(error instanceof Refusal)) throw error;
     if (misuse) throw misuse;
     if (!isVerb) throw isMisuse(error) ? unknownVerb(line, session) : error;
+  }
+}
+
+/** A viewer's verb is no event. To offer it as one would be audited as a change that the viewer had tried. */
+async function mayIssue({ client }: Session): Promise<boolean> {
+  try {
+    return (await client.call('me', {})).role !== 'viewer';
+  } catch (error) {
+    // The verb may have stopped the controller, and HELP needs none.
+    if (error instanceof Refusal) return false;
+    throw error;
   }
 }
 

@@ -9,6 +9,7 @@ async function asked(line: string, arg: string): Promise<{ name?: string; input?
   const calls: { name: string; input: object }[] = [];
   const client: Client = {
     call(name, input) {
+      if (name === 'me') return Promise.resolve({ role: 'operator' } as never);
       calls.push({ name, input: JSON.parse(JSON.stringify(input)) as object });
       return Promise.reject(new Refusal('not-found', 'Not here.'));
     },
