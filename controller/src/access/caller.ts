@@ -5,7 +5,7 @@ import { type OperationName, type Role, ROLES, ROUTES } from '../operations/rout
 import type { CallerView } from '../operations/shapes/access.ts';
 import type { CredentialRecord, Loader } from './records.ts';
 
-export interface Caller extends CallerView {
+export interface Caller extends Omit<CallerView, 'isFromLink'> {
   address?: string;
   credential?: CredentialRecord;
   /** For a table's console line: whose rights it has. */

@@ -21,6 +21,7 @@ export interface GuardOptions {
   publicUrl?: string;
 }
 
+const SESSION = 'estafet-session';
 /** Scripts may read this one: it only tells the web console that there is a session to try. */
 const SIGNED_IN = 'estafet-signed-in';
 
@@ -63,7 +64,9 @@ export class Guard {
     const { service, localToken, localCaller } = this.#options;
     const { authorization } = request.headers;
     const token =
-      authorization === undefined ? request.cookies[cookieName(request)] : /^bearer +(\S+)$/i.exec(authorization)?.[1];
+      authorization === undefined
+        ? request.cookies[cookieName(SESSION, request)]
+        : /^bearer +(\S+)$/i.exec(authorization)?.[1];
     if (token === undefined)
       throw new Unauthenticated('Sign in first, or send a token as "Authorization: Bearer TOKEN".');
     const address = request.socket.remoteAddress;
@@ -78,11 +81,12 @@ export class Guard {
 
   beginSession(request: FastifyRequest, reply: FastifyReply, token: string): void {
     const options = { ...this.#cookieOptions(request), maxAge: ACCESS_LIMITS.sessionMs / 1000 };
-    reply.setCookie(cookieName(request), token, { ...options, httpOnly: true }).setCookie(SIGNED_IN, '1', options);
+    reply.setCookie(cookieName(SESSION, request), token, { ...options, httpOnly: true });
+    reply.setCookie(cookieName(SIGNED_IN, request), '1', options);
   }
 
   endSession(request: FastifyRequest, reply: FastifyReply): void {
-    for (const name of [cookieName(request), SIGNED_IN]) {
+    for (const name of [cookieName(SESSION, request), cookieName(SIGNED_IN, request)]) {
       if (name in request.cookies) reply.clearCookie(name, this.#cookieOptions(request));
     }
   }
@@ -93,6 +97,6 @@ export class Guard {
 }
 
 /** Browsers share a host's cookies among its ports, and two sites on one host must not end each other's sessions. */
-function cookieName({ port }: FastifyRequest): string {
-  return port ? `estafet-session-${port}` : 'estafet-session';
+function cookieName(stem: string, { port }: FastifyRequest): string {
+  return port ? `${stem}-${port}` : stem;
 }

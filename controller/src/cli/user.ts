@@ -41,6 +41,10 @@ function tablesOf({ tables, allTables }: Flags): string[] | null | undefined {
   return allTables ? null : tables?.split(',').map((name) => name.trim());
 }
 
+function linesOf({ summary, warnings }: { summary: string; warnings: string[] }): string[] {
+  return [summary, ...warnings.map((warning) => `Warning: ${warning}`)];
+}
+
 export function addUserVerb(program: Command): void {
   const user = addVerb(
     program,
@@ -81,7 +85,7 @@ export function addUserVerb(program: Command): void {
         reason: flags.reason,
       });
       show(flags, result, [
-        result.summary,
+        ...linesOf(result),
         ...(result.link ? ['This link signs them in once, within a day:', result.link.url] : []),
       ]);
     });
@@ -97,13 +101,13 @@ export function addUserVerb(program: Command): void {
         tables: tablesOf(flags),
         reason: flags.reason,
       });
-      show(flags, result, [result.summary]);
+      show(flags, result, linesOf(result));
     });
 
   addChange(user, 'remove <name>', 'Remove a user, with all sessions and tokens', 'remove dewi').action(
     async (name: string, flags: Flags) => {
       const result = await connect(flags).call('removeUser', { name, reason: flags.reason });
-      show(flags, result, [result.summary]);
+      show(flags, result, linesOf(result));
     },
   );
 
@@ -126,7 +130,7 @@ async function setPassword(given: string | undefined, flags: Flags): Promise<voi
   const name = given ?? me.name;
   const passwords = await askForNewPassword(name.toLowerCase() === me.name.toLowerCase() && me.hasPassword);
   const result = await client.call('setPassword', { name, ...passwords, reason: flags.reason });
-  show(flags, result, [result.summary]);
+  show(flags, result, linesOf(result));
 }
 
 function addTokenVerbs(token: Command): void {
@@ -162,7 +166,7 @@ function addTokenVerbs(token: Command): void {
   addChange(token, 'revoke <id>', 'Revoke a token', 'token revoke 3f9a0c1d2b4e').action(
     async (id: string, flags: Flags) => {
       const result = await connect(flags).call('revokeToken', { id, reason: flags.reason });
-      show(flags, result, [result.summary]);
+      show(flags, result, linesOf(result));
     },
   );
 
@@ -173,6 +177,6 @@ function addTokenVerbs(token: Command): void {
     "token replace-local --reason 'a backup was lost'",
   ).action(async (flags: Flags) => {
     const result = await connect(flags).call('replaceLocalToken', { reason: flags.reason });
-    show(flags, result, [result.summary]);
+    show(flags, result, linesOf(result));
   });
 }

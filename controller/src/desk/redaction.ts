@@ -3,6 +3,7 @@
 import { fold, sameName } from '@estafet/shared/names';
 import { type Caller, sees } from '../access/caller.ts';
 import { findWork, loadedTables } from '../engine/state/lookup.ts';
+import type { Message } from '../engine/state/site-records.ts';
 import type { State, Table } from '../engine/state/state.ts';
 import type { OperationName } from '../operations/routes.ts';
 import type { Change, Report } from '../operations/shapes/cycles.ts';
@@ -45,6 +46,10 @@ export function eventFor(caller: Caller, state: State, event: LiveEvent): LiveEv
   if (event.type === 'message')
     return sees(caller, event.message.table) ? withoutActors(caller, state, event) : undefined;
   return event.type !== 'cycle' || sees(caller, event.table) ? event : undefined;
+}
+
+export function messageFor(caller: Caller, state: State, message: Message): Message {
+  return caller.tables === null ? message : withoutActors(caller, state, message);
 }
 
 /** A load or a batch may have concerned other tables too, and another user's refusal may suggest them. */

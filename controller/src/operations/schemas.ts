@@ -48,7 +48,14 @@ const kin = { ...workloadAddress, all: flag.describe('Not only the nearest') };
 
 export const SCHEMAS = {
   status: operation({}, site.status),
-  messages: operation({ ...paging, suppressed: flag.describe('Include suppressed ones') }, page(site.message)),
+  messages: operation(
+    {
+      ...paging,
+      suppressed: flag.describe('Include suppressed ones'),
+      text: line.optional().describe('Only those whose id and text hold this, in any case'),
+    },
+    page(site.message),
+  ),
   wto: operation({ text: line, ...audited }, change),
   issue: operation({ text: line, ...audited }, change),
   console: operation(

@@ -17,6 +17,17 @@ export interface Filed<Value> {
 
 type Range = Omit<DocumentRange, 'limit'>;
 
+interface Paging {
+  prefix?: string;
+  limit: number;
+  cursor?: string;
+}
+
+interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
 const DOCUMENTS_PER_READ = 200;
 /** A page with a filter ends early, with a cursor, after looking at this many. */
 const DOCUMENTS_PER_PAGE = 20_000;
@@ -75,17 +86,22 @@ export class Documents {
   }
 
   /** Newest first. */
-  async page<Value>(
+  async page<Value>(from: Shelf<Value>, paging: Paging, admits?: (value: Value) => boolean): Promise<Page<Value>> {
+    const { items, next } = await this.pageWithKeys(from, paging, admits);
+    return { items: items.map(({ value }) => value), next };
+  }
+
+  async pageWithKeys<Value>(
     from: Shelf<Value>,
-    { prefix, limit, cursor }: { prefix?: string; limit: number; cursor?: string },
+    { prefix, limit, cursor }: Paging,
     admits: (value: Value) => boolean = () => true,
-  ): Promise<{ items: Value[]; next: string | null }> {
-    const items: Value[] = [];
+  ): Promise<Page<Filed<Value>>> {
+    const items: Filed<Value>[] = [];
     let [seen, last] = [0, ''];
     for await (const { key, value } of this.scan(from, { prefix, before: cursor, newestFirst: true })) {
       const isAdmitted = admits(value);
       if ((isAdmitted && items.length === limit) || ++seen > DOCUMENTS_PER_PAGE) return { items, next: last };
-      if (isAdmitted) items.push(value);
+      if (isAdmitted) items.push({ key, value });
       last = key;
     }
     return { items, next: null };

@@ -25,7 +25,7 @@ export interface VersionRecord {
 }
 
 /** `tables` is for finding an entry that concerns more than one. */
-export type AuditRecord = Omit<AuditEntry, 'at'> & { at: Instant; tables?: string[] };
+export type AuditRecord = Omit<AuditEntry, 'id' | 'at'> & { at: Instant; tables?: string[] };
 
 /** What a change with an idempotency key was answered. An answer that held a secret is not kept. */
 export interface AnswerRecord {

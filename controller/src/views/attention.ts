@@ -9,17 +9,18 @@ import { overlapOf } from '../engine/flow/starts.ts';
 import { clockTime, cycleName } from '../engine/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
 import type { Alert } from '../engine/state/cycle-records.ts';
-import { findWork, type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
+import { ensure, findWork, type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
+import { attentionCount } from '../operations/attention-count.ts';
 import type { Attention } from '../operations/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
 import { isHidden, wholeOf } from './sight.ts';
 
-type Item = Pick<Attention, 'kind' | 'text'> &
+type Item = Pick<Attention, 'kind' | 'text' | 'omitted'> &
   Pick<Alert, 'at' | 'table' | 'cycle' | 'workload' | 'system'> & { question?: number };
 
 const MOST_PRESSING_FIRST: Attention['kind'][] = [
@@ -34,7 +35,7 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
     'agent-lost',
     'halted',
   ] as const),
-  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backlog', 'long-running', 'missed'] as const),
+  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backlog', 'long-running', 'missed', 'held', 'more'] as const),
 ];
 const CONCERN_EVERY_TABLE: Attention['kind'][] = ['store', 'submission', 'agent-lost'];
 const SHOWN = { all: 200, ofOneCycle: 50 };
@@ -48,13 +49,27 @@ export function attentionOf(state: State, now: Instant): Attention[] {
     ...loadedTables(state).flatMap((table) => [...tableItems(state, table, now)]),
   ];
   const rank = ({ kind }: Item): number => MOST_PRESSING_FIRST.indexOf(kind);
-  return items
+  const seen = items
     .filter(({ kind, table }) => !isHidden(state, table) || CONCERN_EVERY_TABLE.includes(kind))
-    .sort((a, b) => rank(a) - rank(b) || a.at - b.at)
-    .slice(0, SHOWN.all)
-    .map(({ kind, at, text, table = null, cycle = null, workload = null, system = null, question = null }) => ({
+    .sort((a, b) => rank(a) - rank(b) || a.at - b.at);
+  const shown = seen.slice(0, SHOWN.all).filter(({ kind }) => kind !== 'more');
+  return [...shown, ...counted(state, seen.slice(shown.length), now)].map(
+    ({ kind, at, text, table = null, cycle = null, workload = null, system = null, question = null, omitted }) => ({
       ...{ kind, at: formatInstant(at, state.site.timezone), text, table, cycle, workload, system, question },
-    }));
+      ...(omitted !== undefined && { omitted }),
+    }),
+  );
+}
+
+/** One item for each cycle, and one for the rest of the site, in place of those that the list has no room for. */
+function counted(state: State, items: Item[], now: Instant): Item[] {
+  const groups = new Map<Cycle | undefined, Item[]>();
+  for (const item of items) ensure(groups, state.cycles.get(item.cycle ?? ''), () => []).push(item);
+  return [...groups].map(([cycle, group]) => {
+    const omitted = attentionCount(group);
+    const text = `Not listed here: ${plural(omitted, 'more item')}${cycle ? ` of ${cycleName(cycle)}` : ''}.`;
+    return { kind: 'more', at: now, text, table: cycle?.head.table, cycle: cycle?.head.id, omitted };
+  });
 }
 
 function* siteItems(state: State, now: Instant): Generator<Item> {
@@ -133,34 +148,43 @@ function troubleOf({ record }: Work): Item['kind'] | undefined {
 }
 
 function* cycleItems(state: State, cycle: Cycle, now: Instant): Generator<Item> {
-  const { id, table, status, halted, alerts, openedAt, haltedSince = openedAt } = cycle.head;
-  const troubled = cycle.works.filter(troubleOf).slice(0, SHOWN.ofOneCycle);
-  for (const work of troubled) {
+  const { id, table, status, halted, openedAt, haltedSince = openedAt } = cycle.head;
+  function* firstOf<Each>(all: Each[], itemOf: (each: Each) => Item): Generator<Item> {
+    yield* all.slice(0, SHOWN.ofOneCycle).map(itemOf);
+    const omitted = all.length - SHOWN.ofOneCycle;
+    if (omitted > 0) yield { kind: 'more', at: now, text: '', table, cycle: id, omitted };
+  }
+
+  const troubled = cycle.works.filter(troubleOf);
+  yield* firstOf(troubled, (work) => {
     const reason = reasonOf(state, work, now) ?? '';
     const text = reason.startsWith('It ')
       ? work.record.name + reason.slice(2)
       : `${describeStatus(work.record)}. ${reason}`;
-    yield itemOn(work, troubleOf(work) ?? 'failed', text);
-  }
+    return itemOn(work, troubleOf(work) ?? 'failed', text);
+  });
   if (halted !== undefined)
     yield { kind: 'halted', at: haltedSince, text: `${cycleName(cycle)} is halted: ${halted}.`, table, cycle: id };
+  const held = cycle.works.filter((work) => work.record.status === 'held' && !troubleOf(work));
   if (status === 'stuck' && troubled.length === 0) {
-    const unsettled = cycle.works.filter(({ record }) => !isSettled(record) && record.status !== 'running');
-    const work = unsettled.find(({ record }) => record.status === 'held') ?? unsettled[0];
+    const work = held.shift() ?? cycle.works.find(({ record }) => !isSettled(record) && record.status !== 'running');
     if (work) yield itemOn(work, 'stuck', `${cycleName(cycle)} is stuck: ${describeStatus(work.record)}.`);
   }
-  const isOverdue = (workload?: string): boolean =>
-    alerts.some((alert) => alert.kind === 'overdue' && alert.workload === workload);
-  for (const alert of alerts
-    .filter(({ kind }) => ['late', 'overdue', 'long-running'].includes(kind))
-    .slice(-SHOWN.ofOneCycle)) {
-    const record = alert.workload === undefined ? undefined : findWork(cycle, alert.workload)?.record;
-    if (
-      alert.kind === 'long-running'
-        ? record?.status !== 'running' || record.runs.length !== alert.run
-        : record && isSettled(record)
-    )
-      continue;
-    if (alert.kind !== 'late' || !isOverdue(alert.workload)) yield alert;
-  }
+  // Only a person lifts a hold, so it is listed while the rest of the cycle still moves.
+  yield* firstOf(held, (work) =>
+    itemOn(work, 'held', `${work.record.name} is held. Its cycle cannot complete until the hold is lifted.`),
+  );
+  yield* firstOf(standingAlerts(cycle), (alert) => alert);
+}
+
+/** The alerts about time whose cause is still there. */
+function standingAlerts(cycle: Cycle): Alert[] {
+  const { alerts } = cycle.head;
+  const overdue = new Set(alerts.filter(({ kind }) => kind === 'overdue').map(({ workload }) => workload));
+  return alerts.filter(({ kind, workload, run }) => {
+    const record = workload === undefined ? undefined : findWork(cycle, workload)?.record;
+    if (kind === 'long-running') return record?.status === 'running' && record.runs.length === run;
+    if (record && isSettled(record)) return false;
+    return kind === 'overdue' || (kind === 'late' && !overdue.has(workload));
+  });
 }

@@ -52,6 +52,7 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
     chain: shown.map((work) => linkOf(state, work, shown, now)),
     causes: weighed.map(({ cause }) => cause),
     omitted: visited.size - shown.length,
+    omittedCauses: roots.length - weighed.length,
   };
 }
 

@@ -1,6 +1,7 @@
 // The status, in the few lines that stay above the console's prompt.
 import { bytes, clip, widthOf } from '../../console/text/layout.ts';
 import { type Style, type Tone, toneOf } from '../../console/text/style.ts';
+import { attentionCount } from '../../operations/attention-count.ts';
 import type { Status } from '../../operations/shapes/site.ts';
 
 type Part = [text: string, tone?: Tone];
@@ -16,7 +17,9 @@ export function panelOf({ tables, cycles, agents, attention, queues, currentTabl
       isStuck ? 'bad' : toneOf(state),
     ];
   });
-  const needs: Part[] = attention[0] ? [[`Needs a person (${attention.length}): ${attention[0].text}`, 'bad']] : [];
+  const needs: Part[] = attention[0]
+    ? [[`Needs a person (${attentionCount(attention)}): ${attention[0].text}`, 'bad']]
+    : [];
   const site: Part[] = [
     [
       `agents ${agents.length - away.length}/${agents.length}${away.length > 0 ? ` (away: ${away.join(', ')})` : ''}`,

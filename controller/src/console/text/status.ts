@@ -3,6 +3,7 @@ import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
 import { shellWord } from '@estafet/shared/text/shell-word';
 import { formatDuration } from '@estafet/shared/time/durations';
+import { attentionCount } from '../../operations/attention-count.ts';
 import type { OutputOf } from '../../operations/client.ts';
 import type { AgentView, Attention, MessageView, Status, TableView } from '../../operations/shapes/site.ts';
 import { outlook, tally } from './cycles.ts';
@@ -44,7 +45,7 @@ function attentionLines({ attention, now, cycles }: Status, style: Style): strin
   const rows = attention
     .slice(0, SHOWN_ATTENTION)
     .map((item) => [clock(item.at, now), placeOf(item, cycles), style.paint('bad', item.kind), item.text]);
-  const rest = attention.length - rows.length;
+  const rest = attentionCount(attention.slice(rows.length));
   const next = attention.map((item) => nextCommand(item, cycles)).find((command) => command !== undefined);
   return [
     style.paint('strong', 'Needs a person'),

@@ -22,10 +22,10 @@ export type Excerpts = Map<Cause, string[]>;
 export function renderWhy(why: Why, excerpts: Excerpts, style: Style): string {
   const path = new Path(safe(why), style).lines();
   if (why.omitted > 0) path.push(style.paint('faint', `${plural(why.omitted, 'more workload')} on the way not shown.`));
-  return `${paragraphs(path)}\n${renderCauses(why.causes, excerpts, style)}`;
+  return `${paragraphs(path)}\n${renderCauses(why.causes, excerpts, style, why.omittedCauses)}`;
 }
 
-export function renderCauses(causes: Cause[], excerpts: Excerpts, style: Style): string {
+export function renderCauses(causes: Cause[], excerpts: Excerpts, style: Style, omitted = 0): string {
   const blocks = causes.slice(0, SHOWN_CAUSES).map((cause) => {
     const { needsPerson, text, remedies } = safe(cause);
     return [
@@ -41,7 +41,11 @@ export function renderCauses(causes: Cause[], excerpts: Excerpts, style: Style):
   const rest = causes.slice(SHOWN_CAUSES).map(({ workload }) => safe(workload));
   return paragraphs(
     ...blocks,
-    rest.length > 0 ? [`${plural(rest.length, 'more cause')}: ${rest.join(', ')}.`] : [],
+    rest.length > 0
+      ? [
+          `${plural(rest.length + omitted, 'more cause')}: ${rest.join(', ')}${omitted > 0 ? ` and ${omitted} others` : ''}.`,
+        ]
+      : [],
     causes.some(({ needsPerson }) => needsPerson) ? [] : [style.paint('good', 'Nothing here needs a person.')],
   );
 }

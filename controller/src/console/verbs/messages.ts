@@ -21,9 +21,10 @@ export function addMessageVerbs(program: Command, session: Session): void {
   showing(program, 'messages', 'Show the latest console messages', 'messages --limit 200')
     .option('--limit <count>', 'how many', wholeNumber(1), 40)
     .option('--suppressed', 'include those that a rule keeps off the console')
-    .action(async (options: Showing & { limit: number; suppressed?: boolean }) => {
+    .option('--find <text>', 'only those that hold this text')
+    .action(async (options: Showing & { limit: number; suppressed?: boolean; find?: string }) => {
       const page = await pages(options.limit, (paging) =>
-        client.call('messages', { suppressed: options.suppressed, ...paging }),
+        client.call('messages', { suppressed: options.suppressed, text: options.find, ...paging }),
       );
       show(session, options, page, ({ items }, style) =>
         paragraphs(

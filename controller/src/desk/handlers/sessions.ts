@@ -14,8 +14,8 @@ import { changeOf } from '../orders.ts';
 
 const WRONG_PASSWORD = 'The name or the password is wrong.';
 
-function viewOf({ name, role, tables, hasPassword, via }: Caller): CallerView {
-  return { name, role, tables, hasPassword, via };
+function viewOf({ name, role, tables, hasPassword, via, credential }: Caller): CallerView {
+  return { name, role, tables, hasPassword, via, ...(credential?.isFromLink && { isFromLink: true }) };
 }
 
 function tokenView(call: Call, { id, user, label = '', addedAt, expiresAt }: CredentialRecord): TokenView {

@@ -4,6 +4,7 @@ import { encodeJoinToken } from '@estafet/protocol/join-token';
 import { VERSION } from '@estafet/shared/command-line';
 import { LOCAL_SYSTEM, sameName } from '@estafet/shared/names';
 import { sees } from '../../access/caller.ts';
+import type { Message } from '../../engine/state/site-records.ts';
 import { hashSecret } from '../../gateway/identity.ts';
 import type { Attention, Status } from '../../operations/shapes/site.ts';
 import { isLoopback } from '../../service/addresses.ts';
@@ -13,6 +14,7 @@ import { messageView, openCycleViews, queuesOf, resourceViews } from '../../view
 import { agentsOf, rejectionsOf, withAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
 import { changeOf, orderNow } from '../orders.ts';
+import { messageFor } from '../redaction.ts';
 import { visibleTables } from './tables.ts';
 
 function troubleOf(call: Call): Attention[] {
@@ -65,11 +67,16 @@ export const siteHandlers: Handlers<Names> = {
 
   checkup: async (_, { premises }) => ({ checks: await premises.examine() }),
 
-  async messages({ suppressed, ...paging }, { documents, caller, state }) {
+  async messages({ suppressed, text = '', ...paging }, { documents, caller, state, wholeState }) {
+    const holdsText = (message: Message): boolean =>
+      `${message.id} ${message.text}`.toUpperCase().includes(text.toUpperCase());
+    // A search must not confirm a name that is taken out of what the caller is shown.
+    const matches = (message: Message): boolean =>
+      text === '' || (holdsText(message) && holdsText(messageFor(caller, wholeState, message)));
     const page = await documents.page(
       MESSAGES,
       paging,
-      (each) => (suppressed || !each.suppressed) && sees(caller, each.table),
+      (each) => (suppressed || !each.suppressed) && sees(caller, each.table) && matches(each),
     );
     return { ...page, items: page.items.map((message) => messageView(state, message)) };
   },

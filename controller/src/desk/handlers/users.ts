@@ -1,8 +1,9 @@
 import { Refusal } from '@estafet/shared/errors';
-import { fold, isName, listNames, sameName } from '@estafet/shared/names';
+import { didYouMean, fold, isName, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { credentialsOf } from '../../access/credentials.ts';
 import { hashPassword } from '../../access/passwords.ts';
 import { type UserRecord, USERS } from '../../access/records.ts';
+import { loadedTables } from '../../engine/state/lookup.ts';
 import { AUDIT } from '../../service/shelves.ts';
 import { allUsers, alone, findUser, issueLink, revoke } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
@@ -20,6 +21,14 @@ function standingOf({ role, tables }: UserRecord): string {
 function checkTables(tables: string[] | null | undefined): void {
   const bad = tables?.find((pattern) => !isName(pattern.replace(/[*?]/g, 'x')));
   if (bad !== undefined) throw new Refusal('invalid', `"${bad}" is neither a table's name nor a pattern of * and ?.`);
+}
+
+/** Not a refusal, as a team's users may be added before its tables are loaded. */
+function unmatched({ state }: Call, patterns: string[] | null | undefined): string[] {
+  const names = loadedTables(state).map(({ record }) => record.name);
+  return (patterns ?? [])
+    .filter((pattern) => !names.some((name) => matchesPattern(pattern, name)))
+    .map((pattern) => `"${pattern}" matches no loaded table.${didYouMean(pattern, names)}`);
 }
 
 /** So that the last admin is never lost by a slip, other than from the data folder, which can make another. */
@@ -50,7 +59,8 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
       const user = { name, role, tables, passwordHash, addedAt: call.now, addedBy: call.caller.name };
       call.documents.put(USERS, fold(name), user);
       const link = passwordHash === undefined ? issueLink(call, name) : null;
-      return { ...changeOf({ summary: `${name} is added, with ${standingOf(user)}.` }), link };
+      const summary = `${name} is added, with ${standingOf(user)}.`;
+      return { ...changeOf({ summary, warnings: unmatched(call, tables) }), link };
     });
   },
 
@@ -62,7 +72,7 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
       const user = { ...before, role: role ?? before.role, tables: tables === undefined ? before.tables : tables };
       const isLimited = user.role !== 'admin' || user.tables !== null;
       if (isLimited) refuseForOneself(call, name, 'take away your own rights');
-      const warnings = isLimited ? await linesOfUser(call, user.name) : [];
+      const warnings = [...unmatched(call, tables), ...(isLimited ? await linesOfUser(call, user.name) : [])];
       call.documents.put(USERS, fold(name), user);
       return changeOf({ summary: `${user.name} has ${standingOf(user)}.`, warnings });
     }),
@@ -89,12 +99,12 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
   async audit({ user, table, ...paging }, call) {
     const matches = (wanted: string | undefined, name: string | null): boolean =>
       wanted === undefined || sameName(wanted, name ?? '');
-    const page = await call.documents.page(
+    const page = await call.documents.pageWithKeys(
       AUDIT,
       paging,
       (each) => matches(user, each.user) && [each.table, ...(each.tables ?? [])].some((name) => matches(table, name)),
     );
-    const entries = page.items.map((entry) => auditEntryFor(call.caller, entry));
+    const entries = page.items.map(({ key, value }) => ({ id: key, ...auditEntryFor(call.caller, value) }));
     return { ...page, items: entries.map(({ tables, ...entry }) => ({ ...entry, at: call.instant(entry.at) })) };
   },
 };

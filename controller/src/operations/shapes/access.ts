@@ -16,10 +16,13 @@ export const callerView = z.object({
   role,
   tables: tableLimit,
   hasPassword: z.boolean(),
+  isFromLink: z.boolean().optional().describe('The session began with a link, and may set a password without the old'),
   via: z.enum(['session', 'token', 'local', 'rule']).describe('`local` is the credential in the data folder'),
 });
 
-export const userView = callerView.omit({ via: true }).extend({ addedAt: instant, addedBy: z.string() });
+export const userView = callerView
+  .omit({ via: true, isFromLink: true })
+  .extend({ addedAt: instant, addedBy: z.string() });
 
 export const signInLink = z.object({ url: z.string(), expiresAt: instant });
 
@@ -32,6 +35,7 @@ export const tokenView = z.object({
 });
 
 export const auditEntry = z.object({
+  id: z.string(),
   at: instant,
   user: z.string(),
   address: optionalText,

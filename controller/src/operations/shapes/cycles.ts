@@ -170,6 +170,7 @@ export const why = z.object({
   causes: z.array(z.object({ ...place, needsPerson: z.boolean(), text: z.string(), remedies: z.array(remedy) })),
   /** Workloads that the chain leaves out, to stay short. */
   omitted: count,
+  omittedCauses: count.describe('Root causes that `causes` leaves out'),
 });
 
 export const relatives = z.object({

@@ -48,11 +48,23 @@ export const agentView = z.object({
 export const rejection = z.object({ at: instant, system: optionalText, address: z.string(), cause: z.string() });
 
 export const attention = z.object({
-  kind: z.enum([...ALERT_KINDS, 'halted', 'confirm', 'question', 'submission', 'store', 'agent-error', 'backlog']),
+  kind: z.enum([
+    ...ALERT_KINDS,
+    'halted',
+    'confirm',
+    'question',
+    'submission',
+    'store',
+    'agent-error',
+    'backlog',
+    'held',
+    'more',
+  ]),
   at: instant,
   text: z.string(),
   ...about,
   question: z.int().nullable(),
+  omitted: count.optional().describe('Of the kind `more`: how many items it stands for, which the list leaves out'),
 });
 
 export const message = z.object({

@@ -9,7 +9,8 @@ import { signOut, useUser } from './session.ts';
 import { Tokens } from './tokens.tsx';
 
 export function Account(): ReactNode {
-  const { name, role, tables, hasPassword } = useUser();
+  const user = useUser();
+  const { name, role, tables, hasPassword } = user;
   const leaving = useMutation({ mutationFn: signOut, networkMode: 'always', onError: refreshAll });
   return (
     <Page
@@ -17,7 +18,7 @@ export function Account(): ReactNode {
       about={`${capital(role)} of ${tables?.join(', ') ?? 'the whole site'}.`}
       actions={
         <>
-          <ActionButton primary={!hasPassword} action={setPassword(name, hasPassword)} />
+          <ActionButton primary={!hasPassword} action={setPassword(user)} />
           <button onClick={() => leaving.mutate()}>Sign out</button>
         </>
       }

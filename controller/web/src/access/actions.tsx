@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { ROLES } from '../../../src/operations/routes.ts';
 import { action, type Action, type Field } from '../actions/action.ts';
-import type { OutputOf, TokenView, UserView } from '../api/types.ts';
+import type { CallerView, OutputOf, TokenView, UserView } from '../api/types.ts';
 import { Copyable } from '../ui/controls.tsx';
 import { Time } from '../ui/time.tsx';
 
@@ -74,20 +74,23 @@ export function userActions(user: UserView): Action[] {
   ];
 }
 
-export function setPassword(name: string, hasPassword: boolean): Action {
+export function setPassword(user: Pick<CallerView, 'name' | 'hasPassword' | 'isFromLink'>): Action {
+  const { name, hasPassword, isFromLink } = user;
+  const needsCurrent = hasPassword && !isFromLink;
   const current: Field<'current'> = {
     name: 'current',
     label: 'Current password',
     kind: 'password',
-    hint: 'Not needed if you signed in with a link.',
+    required: true,
   };
   return action('setPassword', {
-    label: hasPassword ? 'Change password' : 'Choose a password',
+    label: needsCurrent ? 'Change password' : `Choose a ${hasPassword ? 'new ' : ''}password`,
     verb: 'Set the password',
-    title: `A password for ${name}`,
+    title: `A ${hasPassword ? 'new ' : ''}password for ${name}`,
+    explanation: isFromLink ? 'The link that signed you in works only once. Next time you need a password.' : undefined,
     input: { name },
     fields: [
-      ...(hasPassword ? [current] : []),
+      ...(needsCurrent ? [current] : []),
       { name: 'password', label: 'New password', kind: 'password', required: true, hint: 'At least 10 characters.' },
     ],
     blind: true,

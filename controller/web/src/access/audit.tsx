@@ -51,6 +51,7 @@ export function Audit(): ReactNode {
               label="Audit trail"
               rows={rows}
               columns={COLUMNS}
+              keyOf={({ id }) => id}
               more={entries.more}
               empty={
                 <Empty icon={ScrollText} title="No entry matches">

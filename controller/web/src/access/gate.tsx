@@ -4,7 +4,7 @@ import { useLocation } from 'wouter';
 import { WEB_LIMITS } from '@estafet/shared/limits';
 import { SESSION_KEY } from '../api/queries.ts';
 import { Loading, Notice } from '../ui/page.tsx';
-import { currentUser, UserContext } from './session.ts';
+import { currentUser, rightsOf, UserContext } from './session.ts';
 import { Porch, SignIn } from './sign-in.tsx';
 
 /** Signing in keeps the address, so a link from an alert leads where it should. */
@@ -16,7 +16,13 @@ export function Gate({ children }: { children: ReactNode }): ReactNode {
     refetchInterval: ({ state }) => state.data === undefined && WEB_LIMITS.redialMs,
   });
   if (user === null || location === '/sign-in') return <SignIn />;
-  if (user !== undefined) return <UserContext value={user}>{children}</UserContext>;
+  // Other rights begin afresh, with a live stream of their own.
+  if (user !== undefined)
+    return (
+      <UserContext key={rightsOf(user)} value={user}>
+        {children}
+      </UserContext>
+    );
   if (!error) return <Loading />;
   return (
     <Porch title="Waiting for the controller">

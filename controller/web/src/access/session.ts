@@ -25,13 +25,33 @@ export function useMay(): (operation: OperationName) => boolean {
   };
 }
 
-/** The session's own cookie is hidden from scripts. This one says only that there is one. */
+/** Tabs share their cookies, so one that signs in or out does so for all. */
+const tabs = new BroadcastChannel('session');
+tabs.onmessage = () => void queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+
+/**
+ * The session's own cookie is hidden from scripts. This one says only that there may be one. Its name ends in the port
+ * that the controller was called on, which behind a proxy is not the page's.
+ */
+const SIGNED_IN = /(^|; )estafet-signed-in(-\d+)?=1/;
+
 export async function currentUser({ signal }: { signal: AbortSignal }): Promise<CallerView | null> {
-  return document.cookie.split('; ').includes('estafet-signed-in=1') ? call('me', {}, { signal }) : null;
+  const user = SIGNED_IN.test(document.cookie) ? await call('me', {}, { signal }) : null;
+  const before = queryClient.getQueryData<CallerView | null>(SESSION_KEY);
+  if (before !== undefined && rightsOf(before) !== rightsOf(user)) forgetReads();
+  return user;
+}
+
+/** What decides the answers that a user is given. */
+export function rightsOf(user: CallerView | null): string {
+  return JSON.stringify(user && [user.name, user.role, user.tables]);
 }
 
 export async function signIn(credential: InputOf<'signIn'>): Promise<void> {
-  become((await call('signIn', credential)).user);
+  const { user } = await call('signIn', credential);
+  // A question about the session before this one may still be on its way, and would be answered with a refusal.
+  await queryClient.cancelQueries({ queryKey: SESSION_KEY });
+  become(user);
 }
 
 /** A read that crossed it would be refused. Those that wait meanwhile are cancelled, and so never sent. */
@@ -46,8 +66,13 @@ export function signOut(): Promise<void> {
   return leaving;
 }
 
-/** Nothing that one user has read is shown to the next. */
 function become(user: CallerView | null): void {
-  queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== SESSION_KEY[0] });
+  forgetReads();
   queryClient.setQueryData(SESSION_KEY, user);
+  tabs.postMessage(null);
+}
+
+/** Nothing that was read with one user's rights is shown under other rights. */
+function forgetReads(): void {
+  queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== SESSION_KEY[0] });
 }

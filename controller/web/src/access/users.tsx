@@ -1,9 +1,12 @@
 import type { ReactNode } from 'react';
+import { listNames, matchesPattern } from '@estafet/shared/names';
 import { ActionButton, ActionMenu } from '../actions/buttons.tsx';
 import { useRead } from '../api/queries.ts';
 import type { UserView } from '../api/types.ts';
+import { useSite } from '../shell/site.ts';
 import { Grid, type Column } from '../ui/grid.tsx';
 import { Card, Loaded, Page } from '../ui/page.tsx';
+import { StatusIcon } from '../ui/status.tsx';
 import { Time } from '../ui/time.tsx';
 import { capital } from '../ui/words.ts';
 import { addUser, userActions } from './actions.tsx';
@@ -12,7 +15,7 @@ import { Tokens } from './tokens.tsx';
 const COLUMNS: Column<UserView>[] = [
   { title: 'Name', kind: 'lead', cell: ({ name }) => name },
   { title: 'Role', width: 8, cell: ({ role }) => capital(role) },
-  { title: 'Tables', cell: ({ tables }) => tables?.join(', ') ?? 'All' },
+  { title: 'Tables', cell: ({ tables }) => (tables ? <Patterns patterns={tables} /> : 'All') },
   { title: 'Password', width: 8, cell: ({ hasPassword }) => (hasPassword ? 'Set' : 'None yet') },
   { title: 'Added', width: 9, kind: 'minor', cell: ({ addedAt }) => <Time at={addedAt} /> },
   { title: 'By', kind: 'minor', cell: ({ addedBy }) => addedBy },
@@ -23,6 +26,22 @@ const COLUMNS: Column<UserView>[] = [
     cell: (user) => <ActionMenu of={user.name} actions={userActions(user)} />,
   },
 ];
+
+function Patterns({ patterns }: { patterns: string[] }): ReactNode {
+  const { tables } = useSite();
+  const unmatched = patterns.filter((pattern) => !tables.some(({ name }) => matchesPattern(pattern, name)));
+  return (
+    <span className="prose">
+      {patterns.join(', ')}
+      {unmatched.length > 0 && (
+        <small className="quiet">
+          <br />
+          <StatusIcon status="warning" /> No table matches {listNames(unmatched)}
+        </small>
+      )}
+    </span>
+  );
+}
 
 export function Users(): ReactNode {
   return (

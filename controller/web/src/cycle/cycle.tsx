@@ -33,7 +33,9 @@ export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view
   }
   const loaded = tables.find(({ name }) => name === cycle.table)?.version;
   const View = view === 'graph' ? Graph : view === 'timeline' ? CycleTimeline : WorkloadList;
-  const needs = attention.filter((item) => item.cycle === cycle.cycle && (item.workload ?? item.question) !== null);
+  const needs = attention.filter(
+    (item) => item.cycle === cycle.cycle && ((item.workload ?? item.question) !== null || item.kind === 'more'),
+  );
   return (
     <Page
       title={`${cycle.table} · ${formatDate(cycle.date)}`}

@@ -2,6 +2,7 @@ import { ChevronRight, MessageCircleQuestion } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { WEB_LIMITS } from '@estafet/shared/limits';
+import { attentionCount } from '../../../src/operations/attention-count.ts';
 import type { Action } from '../actions/action.ts';
 import { ActionButton } from '../actions/buttons.tsx';
 import { resume } from '../actions/on-cycles.ts';
@@ -30,6 +31,8 @@ const KINDS: Record<Attention['kind'], [Standing, string]> = {
   'agent-lost': ['away', 'has no agent'],
   halted: ['halted', 'is halted'],
   confirm: ['held', 'waits for your word'],
+  held: ['held', 'is held'],
+  more: ['warning', 'has more that needs a person'],
   question: ['warning', 'asks'],
   submission: ['halted', 'starts nothing'],
   'agent-error': ['error', 'reports an error'],
@@ -37,11 +40,11 @@ const KINDS: Record<Attention['kind'], [Standing, string]> = {
 };
 
 /** The controller does not keep the moment at which these began. */
-const AGELESS: Attention['kind'][] = ['submission'];
+const AGELESS: Attention['kind'][] = ['submission', 'more'];
 
 export function AttentionList({ items, first = 8 }: { items: Attention[]; first?: number }): ReactNode {
   return (
-    <ShortList items={items} first={first} className="entries attention">
+    <ShortList items={items} first={first} className="entries attention" countOf={attentionCount}>
       {(item, index) => <Entry item={item} quoted={index < WEB_LIMITS.lastWordsFailures} />}
     </ShortList>
   );
@@ -97,6 +100,7 @@ function placeOf({ kind, table, cycle, workload }: Attention): string | undefine
   if (kind === 'agent-lost' || kind === 'agent-error') return '/agents';
   if (table === null) return undefined;
   if (cycle === null) return `/history?table=${encodeURIComponent(table)}`;
+  if (kind === 'more') return cyclePath({ table, cycle }, 'list');
   return workload === null ? cyclePath({ table, cycle }) : workloadPath({ table, cycle, workload });
 }
 

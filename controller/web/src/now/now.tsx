@@ -60,11 +60,11 @@ export function Now(): ReactNode {
           </Card>
         </>
       )}
-      {!user.hasPassword && (
+      {(!user.hasPassword || user.isFromLink) && (
         <Notice kind="info">
           <div className="row spread">
             You signed in with a link, which works only once.
-            <ActionButton action={setPassword(user.name, false)} />
+            <ActionButton action={setPassword(user)} />
           </div>
         </Notice>
       )}

@@ -2,6 +2,7 @@ import './shell.css';
 import { WifiOff } from 'lucide-react';
 import { Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
+import { AskForNewPassword } from '../access/new-password.ts';
 import { Porch } from '../access/sign-in.tsx';
 import { Offers } from '../actions/offers.tsx';
 import { controllerTime } from '../api/clock.ts';
@@ -38,6 +39,7 @@ export function Shell(): ReactNode {
   return (
     <SiteContext value={site}>
       <Offers>
+        <AskForNewPassword />
         {site.role === 'standby' ? (
           <Standby site={site} />
         ) : (

@@ -18,6 +18,7 @@ import {
 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
+import { attentionCount } from '../../../src/operations/attention-count.ts';
 import { useMay, useUser } from '../access/session.ts';
 import { useNow } from '../api/clock.ts';
 import type { Connection } from '../api/live.ts';
@@ -27,7 +28,7 @@ import { classes } from '../ui/words.ts';
 import { useSite } from './site.ts';
 import { applyTheme, chosenTheme, THEMES } from './theme.ts';
 
-const PLACES: { label: string; href: string; icon: LucideIcon; also?: string; needs?: OperationName }[] = [
+const PLACES: { label: string; href: string; icon: LucideIcon; also?: string; reads?: OperationName }[] = [
   { label: 'Now', href: '/', icon: Activity, also: '/cycles' },
   { label: 'Plan', href: '/plan', icon: CalendarDays },
   { label: 'History', href: '/history', icon: History },
@@ -35,8 +36,8 @@ const PLACES: { label: string; href: string; icon: LucideIcon; also?: string; ne
   { label: 'Agents', href: '/agents', icon: Server },
   { label: 'Resources', href: '/resources', icon: Boxes },
   { label: 'Messages', href: '/messages', icon: SquareTerminal },
-  { label: 'Audit', href: '/audit', icon: ScrollText, needs: 'audit' },
-  { label: 'Users', href: '/users', icon: Users, needs: 'users' },
+  { label: 'Audit', href: '/audit', icon: ScrollText, reads: 'audit' },
+  { label: 'Users', href: '/users', icon: Users, reads: 'users' },
 ];
 
 const CONNECTION_WORDS = { connecting: 'Connecting', live: 'Live', lost: 'Offline' } as const;
@@ -45,6 +46,7 @@ export function Sidebar({ connection }: { connection: Connection }): ReactNode {
   const [location] = useLocation();
   const [open, setOpen] = useState(false);
   const [user, may, { attention }] = [useUser(), useMay(), useSite()];
+  const needs = attentionCount(attention);
   const section = `/${location.split('/')[1]}`;
   return (
     <header className={classes('sidebar', open && 'open')}>
@@ -59,17 +61,17 @@ export function Sidebar({ connection }: { connection: Connection }): ReactNode {
         <span className={`pulse ${connection.state}`}>{CONNECTION_WORDS[connection.state]}</span>
         <button className="plain icon opener" aria-label="Menu" aria-expanded={open} onClick={() => setOpen(!open)}>
           {open ? <X /> : <Menu />}
-          {!open && attention.length > 0 && <span className="tally">{attention.length}</span>}
+          {!open && needs > 0 && <span className="tally">{needs}</span>}
         </button>
       </div>
       <nav aria-label="Main" onClick={() => setOpen(false)}>
-        {PLACES.filter(({ needs }) => !needs || may(needs)).map(({ label, href, icon: Icon, also }) => (
+        {PLACES.filter(({ reads }) => !reads || may(reads)).map(({ label, href, icon: Icon, also }) => (
           <Link key={href} href={href} aria-current={section === href || section === also ? 'page' : undefined}>
             <Icon />
             {label}
-            {href === '/' && attention.length > 0 && (
+            {href === '/' && needs > 0 && (
               <span className="tally">
-                {attention.length}
+                {needs}
                 <span className="unseen"> for a person</span>
               </span>
             )}

@@ -5,12 +5,11 @@ import { Link } from 'wouter';
 import { usePages } from '../api/queries.ts';
 import type { MessageView } from '../api/types.ts';
 import { cyclePath, useChoice, workloadPath } from '../shell/paths.ts';
-import { Checkbox, SearchBox } from '../ui/controls.tsx';
+import { Checkbox, SearchBox, useSettled } from '../ui/controls.tsx';
 import { Grid, type Column } from '../ui/grid.tsx';
 import { Card, Empty, Loaded, Page } from '../ui/page.tsx';
 import { StatusIcon, type Standing } from '../ui/status.tsx';
 import { Time } from '../ui/time.tsx';
-import { holds } from '../ui/words.ts';
 import { CommandLine } from './command-line.tsx';
 
 const SEVERITIES: Record<string, Standing> = { W: 'warning', E: 'error', A: 'action-needed' };
@@ -34,7 +33,10 @@ const COLUMNS: Column<MessageView>[] = [
 export function Messages(): ReactNode {
   const [text, setText] = useChoice('find');
   const [suppressed, setSuppressed] = useChoice('suppressed');
-  const messages = usePages('messages', { suppressed: suppressed === '' ? undefined : true });
+  const messages = usePages('messages', {
+    suppressed: suppressed === '' ? undefined : true,
+    text: useSettled(text.trim()) || undefined,
+  });
   return (
     <Page title="Messages" about="The operator’s console, newest first.">
       <CommandLine />
@@ -54,12 +56,12 @@ export function Messages(): ReactNode {
           {(items) => (
             <Grid
               label="Messages"
-              rows={items.filter((item) => holds(`${item.id} ${item.text}`, text))}
+              rows={items}
               columns={COLUMNS}
               keyOf={({ serial }) => serial}
               more={messages.more}
               empty={
-                <Empty icon={MessageSquare} title={text ? 'None of these matches' : 'No messages yet'}>
+                <Empty icon={MessageSquare} title={text ? 'No message matches' : 'No messages yet'}>
                   They come as cycles run. <code>WTO text</code> writes one of your own.
                 </Empty>
               }

@@ -56,6 +56,7 @@ export function Grid<Row>({ label, rows, columns, keyOf, empty, more }: GridProp
       </table>
       {more && (
         <div className="card-foot">
+          {rows.length === 0 && <p className="quiet">None of the newest matches. Older ones have not been searched.</p>}
           <button onClick={more}>Show older</button>
         </div>
       )}

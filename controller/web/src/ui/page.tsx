@@ -1,7 +1,8 @@
 // The parts that every view is made of.
 import { ChevronRight, type LucideIcon } from 'lucide-react';
 import { useContext, useId, type ReactNode } from 'react';
-import { Link, useLocation } from 'wouter';
+import { Link, useLocation, useSearchParams } from 'wouter';
+import { attentionCount } from '../../../src/operations/attention-count.ts';
 import { SiteContext } from '../shell/site.ts';
 import { StatusIcon } from './status.tsx';
 import { classes } from './words.ts';
@@ -18,7 +19,7 @@ interface PageProps {
 
 export function Page({ title, trail, badge, about, actions, children }: PageProps): ReactNode {
   // In the title, it can be seen from another tab.
-  const needs = useContext(SiteContext)?.attention.length;
+  const needs = attentionCount(useContext(SiteContext)?.attention ?? []);
   return (
     <>
       <title>{`${needs ? `(${needs}) ` : ''}${title} · Estafet`}</title>
@@ -69,12 +70,21 @@ export function Card({ title, tools, className, children }: CardProps): ReactNod
   );
 }
 
+/** What the views of one page have in common. */
+const KEPT_CHOICES = ['table', 'date'];
+
 export function Tabs({ tabs, current }: { tabs: [label: string, href: string][]; current?: string }): ReactNode {
   const [location] = useLocation();
+  const [choices] = useSearchParams();
+  const kept = new URLSearchParams([...choices].filter(([name]) => KEPT_CHOICES.includes(name))).toString();
   return (
     <nav className="tabs" aria-label="Views">
       {tabs.map(([label, href]) => (
-        <Link key={href} href={href} aria-current={href === (current ?? location) ? 'page' : undefined}>
+        <Link
+          key={href}
+          href={kept ? `${href}?${kept}` : href}
+          aria-current={href === (current ?? location) ? 'page' : undefined}
+        >
           {label}
         </Link>
       ))}

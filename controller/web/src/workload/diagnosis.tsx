@@ -6,13 +6,13 @@ import { reply } from '../actions/on-site.ts';
 import { remedyAction } from '../actions/on-workloads.ts';
 import { useRead } from '../api/queries.ts';
 import type { Why, WorkloadAddress, WorkloadDetail, WorkloadStatus, WorkloadView } from '../api/types.ts';
-import { workloadPath } from '../shell/paths.ts';
+import { cyclePath, workloadPath } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
 import { Copyable } from '../ui/controls.tsx';
 import { Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
 import { StatusIcon, toneOf } from '../ui/status.tsx';
-import { capital, codeOf, sameName } from '../ui/words.ts';
+import { capital, codeOf, count, sameName } from '../ui/words.ts';
 
 type Cause = Why['causes'][number];
 
@@ -62,6 +62,12 @@ export function Diagnosis({ address, detail }: { address: WorkloadAddress; detai
           <ShortList className="causes" first={5} items={causes.filter((cause) => !isOwn(cause))}>
             {(cause) => <RootCause cause={cause} chain={why?.chain ?? []} table={address.table} />}
           </ShortList>
+          {why && why.omittedCauses > 0 && (
+            <p className="quiet">
+              Not listed here: {count(why.omittedCauses, 'more root cause')}.{' '}
+              <Link href={cyclePath(address, 'list')}>See the whole cycle</Link>
+            </p>
+          )}
         </>
       )}
     </section>
