@@ -84,6 +84,8 @@ describe('lists and long names in the web console', function () {
     for (const name of [NORTH, SOUTH, 'W0']) await page.getByLabel(`Select ${name}`, { exact: true }).check();
     await operator.button('Rerun', bar).click();
     await operator.sees('1 of 3 left out', dialog);
+    await page.setViewportSize({ ...PHONE, height: 844 });
+    await assertInView(operator.button('Rerun', dialog));
     await operator.confirm('Rerun');
     const { workloads } = await site.outcome('many');
     assert.deepEqual(

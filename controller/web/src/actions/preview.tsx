@@ -17,6 +17,8 @@ const CONSEQUENCES: Record<Change['consequences'][number]['kind'], Standing> = {
   waits: 'waiting',
 };
 
+const PLANS_AT_FIRST = 3;
+
 interface Props {
   change: Change & Partial<OutputOf<'loadTables'>>;
   refused: boolean;
@@ -32,9 +34,20 @@ export function Preview({ change, refused, fields, children }: Props): ReactNode
     <section className="preview" aria-label={heading}>
       <h3>{heading}</h3>
       {!refused && <p className="prose">{inBrowserWords(summary, fields)}</p>}
-      {plans.map((plan) => (
-        <Plan key={plan.workload} plan={plan} fields={fields} />
-      ))}
+      {plans.length > 0 && (
+        <ShortList
+          className="plans"
+          items={plans.toSorted((a, b) => remarksOn(b) - remarksOn(a))}
+          first={PLANS_AT_FIRST}
+        >
+          {(plan) => (
+            <>
+              {change.workloads.length > 1 && <strong>{plan.workload}</strong>}
+              <Plan plan={plan} fields={fields} />
+            </>
+          )}
+        </ShortList>
+      )}
       {edits.length > 0 && <Changes changes={edits} />}
       {children}
       {effects.length > 0 && !refused && (
@@ -74,6 +87,11 @@ export function Notices(props: { kind: 'error' | 'warning' | 'info'; texts: stri
       {inBrowserWords(text, props.fields)}
     </Notice>
   ));
+}
+
+/** Of many plans, those that have something to say come first. */
+function remarksOn({ notes, setAside }: Change['plans'][number]): number {
+  return notes.length + setAside.length;
 }
 
 function Plan({ plan, fields }: { plan: Change['plans'][number]; fields: Field[] }): ReactNode {

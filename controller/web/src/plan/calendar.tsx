@@ -7,6 +7,7 @@ import { call } from '../api/call.ts';
 import { useChoice, useChooser } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
 import { Select } from '../ui/controls.tsx';
+import { Name } from '../ui/name.tsx';
 import { Card, Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
 import { formatDate, placeOf } from '../ui/time.tsx';
@@ -104,7 +105,10 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
           <Fragment key={table}>
             {times.length > 0 && (
               <span className="start">
-                {times.length > 1 ? `${times.length}×` : times[0]} <strong>{table}</strong>
+                {times.length > 1 ? `${times.length}×` : times[0]}{' '}
+                <strong>
+                  <Name>{table}</Name>
+                </strong>
                 {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
               </span>
             )}
@@ -113,7 +117,7 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
                 className={classes('occasional', isPassedOver && 'passed-over')}
                 title={`${table}: ${few(occasional)}`}
               >
-                {isPassedOver ? 'No cycle for' : '+'} {occasional[0]}
+                {isPassedOver ? 'No cycle for' : '+'} <Name>{occasional[0] ?? ''}</Name>
                 {occasional.length > 1 && ` and ${occasional.length - 1} more`}
               </span>
             )}
