@@ -100,6 +100,8 @@ export const ENGINE_LIMITS = {
   agentGraceMs: 30 * SECOND,
   /** Once so many later, smaller requests have passed it, a request for a resource goes even before priority 9. */
   overtakings: 10,
+  /** Changes made with `--for` that one resource may have at a time. */
+  timedChanges: 100,
   /** Cycles of one table that are kept in its history; today's do not count. */
   cyclesPerTable: 2000,
   /** Unfinished cycles of one table. Past this the oldest stuck one is closed, or the start is missed. */

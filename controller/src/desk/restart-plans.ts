@@ -7,6 +7,8 @@ import { restartOrder } from '../engine/directives.ts';
 import { pickWorks } from '../engine/commands/address.ts';
 import type { CommandOf } from '../engine/commands/command.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';
+import { destinationOf } from '../engine/flow/lanes.ts';
+import { systemOf } from '../engine/state/lookup.ts';
 import type { Work } from '../engine/state/state.ts';
 import { isStep } from '../engine/state/verdicts.ts';
 import type { Change } from '../operations/shapes/cycles.ts';
@@ -44,18 +46,18 @@ async function obstaclesToRestart(call: Call, picked: Work[]): Promise<Asking[]>
   for (const work of [...picked, ...successorsOf(picked)]) {
     const { body } = work.workload;
     const mayRunOnce = body.kind === 'member' || (body.kind === 'steps' && body.steps.some(({ once }) => once));
-    if (!mayRunOnce || silent.has(systemOf(call, work))) continue;
+    if (!mayRunOnce || silent.has(systemToAsk(call, work))) continue;
     const asking = await ask(call, work, {});
-    if (asking.warning !== undefined) silent.add(systemOf(call, work));
+    if (asking.warning !== undefined) silent.add(systemToAsk(call, work));
     if (asking.plan?.refusals.length !== 0) asked.push(asking);
   }
   return asked;
 }
 
-function systemOf({ wholeState: state }: Call, { record, workload }: Work): string | undefined {
+function systemToAsk({ wholeState: state }: Call, { record, workload }: Work): string | undefined {
   const last = record.next?.system ?? record.runs.at(-1)?.system;
   if (typeof last !== 'string' || workload.systems.length === 0) return undefined;
-  return state.systems.get(fold(last))?.record.alternate ?? last;
+  return destinationOf(state, systemOf(state, last)).record.name;
 }
 
 async function ask(call: Call, work: Work, request: Parameters<typeof restartOrder>[2]): Promise<Asking> {
@@ -64,7 +66,7 @@ async function ask(call: Call, work: Work, request: Parameters<typeof restartOrd
   const confirm = (): void => {
     if (runs.length !== count) throw new Refusal('conflict', `${workload} has run again meanwhile. Look at it first.`);
   };
-  const system = systemOf(call, work);
+  const system = systemToAsk(call, work);
   if (system === undefined) return { confirm };
   try {
     const order = restartOrder(call.wholeState, work, request);

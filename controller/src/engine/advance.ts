@@ -13,6 +13,7 @@ import { judgeOtherCycles, tellWatchers } from './outside/other-cycles.ts';
 import { fireRule, followTimeRules } from './outside/rules.ts';
 import type { Facts } from './state/facts.ts';
 import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
+import { withoutLapsed } from './state/resource-changes.ts';
 import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
 import { reviewSetBack } from './time/clock.ts';
 import { watchDeadlines } from './time/deadlines.ts';
@@ -73,11 +74,12 @@ function* judgeOutside(state: State, cycle: Cycle, now: Instant): Facts {
 }
 
 function* reviewResource(state: State, resource: Resource, now: Instant): Facts {
-  const { revert, ...record } = resource.record;
+  const { record } = resource;
   for (const lane of resource.lanes) state.agenda.lanes.add(lane);
-  if (!revert) return;
-  if (now < revert.at) state.timers.wake(state.agenda.resources, resource, revert.at);
-  else yield { type: 'resource-changed', resource: { ...record, settings: revert.settings } };
+  if (!record.timed) return;
+  const due = Math.min(...record.timed.changes.map(({ until }) => until));
+  if (now < due) state.timers.wake(state.agenda.resources, resource, due);
+  else yield { type: 'resource-changed', resource: withoutLapsed(record, now) };
 }
 
 function* reviewTable(state: State, table: Table, now: Instant): Facts {

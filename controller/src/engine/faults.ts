@@ -4,7 +4,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, raise } from './messages.ts';
-import { commandOn, cycleName } from './spelling.ts';
+import { lastingCommandOn, cycleName } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
 import { about, findWork } from './state/lookup.ts';
 import type { Cycle, State, Work } from './state/state.ts';
@@ -70,7 +70,7 @@ function* setWorkAside(state: State, work: Work, cause: string, now: Instant): F
   } else if (!isFinished(record) && record.flag?.kind !== 'hold') {
     yield { type: 'workload-flagged', ...about(work), flag: { kind: 'hold', cause } };
   }
-  const text = `${record.name} of ${cycleName(cycle)} is set aside: ${cause} See: ${commandOn(state, cycle, 'why', record.name)}`;
+  const text = `${record.name} of ${cycleName(cycle)} is set aside: ${cause} See: ${lastingCommandOn(cycle, 'why', record.name)}`;
   yield* raise(state, 'blocked', text, { cycle, work, run: record.runs.length }, now, MESSAGE.workSetAside);
 }
 
@@ -79,6 +79,6 @@ function* setCycleAside(state: State, cycle: Cycle, cause: string, now: Instant)
   if (halted === undefined) {
     yield { type: 'cycle-halted', cycle: id, reason: `it met a fault (${cause})`, haltAt, at: now };
   }
-  const text = `${cycleName(cycle)} is halted by a fault: ${cause} To try again: ${commandOn(state, cycle, 'resume')}`;
+  const text = `${cycleName(cycle)} is halted by a fault: ${cause} To try again: ${lastingCommandOn(cycle, 'resume')}`;
   yield* raise(state, 'blocked', text, { cycle }, now, MESSAGE.workSetAside);
 }

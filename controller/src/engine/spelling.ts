@@ -24,9 +24,22 @@ export function commandLine(...words: string[]): string {
 }
 
 /** The same for a verb on a cycle, naming the cycle only where the newest is another. */
-export function commandOn(state: State, { head }: Cycle, verb: string, ...rest: string[]): string {
-  const { ledger } = tableOf(state, head.table).record;
-  const isNewestOfDate = ledger.findLast(({ date }) => date === head.date)?.id === head.id;
-  const address = isNewestOfDate ? ['--date', head.date] : ['--cycle', head.id];
-  return commandLine(...verb.split(' '), head.table, ...rest, ...(ledger.at(-1)?.id === head.id ? [] : address));
+export function commandOn(state: State, cycle: Cycle, verb: string, workload?: string, ...flags: string[]): string {
+  const { id, date, table } = cycle.head;
+  const { ledger } = tableOf(state, table).record;
+  const isNewestOfDate = ledger.findLast((entry) => entry.date === date)?.id === id;
+  const address = isNewestOfDate ? ['--date', date] : ['--cycle', id];
+  return spell(cycle, verb, workload, [...flags, ...(ledger.at(-1)?.id === id ? [] : address)]);
+}
+
+/** For an alert or a message, which may be read when a later cycle is the newest. */
+export function lastingCommandOn(cycle: Cycle, verb: string, workload?: string): string {
+  return spell(cycle, verb, workload, ['--cycle', cycle.head.id]);
+}
+
+function spell({ head }: Cycle, verb: string, workload: string | undefined, flags: string[]): string {
+  const names = workload === undefined ? [head.table] : [head.table, workload];
+  // A name may begin with a hyphen, and would be taken for a flag.
+  const words = names.some((name) => name.startsWith('-')) ? [...flags, '--', ...names] : [...names, ...flags];
+  return commandLine(...verb.split(' '), ...words);
 }

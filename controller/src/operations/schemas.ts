@@ -215,7 +215,10 @@ export const SCHEMAS = {
     change,
   ),
   hold: operation(flagging, change),
-  bypass: operation({ ...flagging, cc: cc.optional() }, change),
+  bypass: operation(
+    { ...flagging, cc: cc.optional(), now: flag.describe('Without waiting until its triggers are met') },
+    change,
+  ),
   delete: operation({ ...flagging, force: flag.describe('Though it leaves a workload with no trigger') }, change),
   undo: operation(flagging, change),
 

@@ -6,7 +6,9 @@ import type { Instant } from '@estafet/shared/time/types';
 import { canFlag } from '../engine/commands/flags.ts';
 import { canRunAgain } from '../engine/commands/reruns.ts';
 import { canCancel, keepsResources } from '../engine/commands/results.ts';
+import { isBypassPending } from '../engine/flow/waits.ts';
 import type { Run } from '../engine/state/cycle-records.ts';
+import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { hasStarted } from '../engine/state/verdicts.ts';
 import type { OperationName } from '../operations/routes.ts';
@@ -23,7 +25,7 @@ export function workloadDetail(state: State, work: Work, now: Instant): Workload
     workload: workloadView(viewpoint, work),
     runs: work.record.runs.map((run, index) => runView(work, run, index + 1)),
     definition: definitionOf(work.workload),
-    actions: actionsFor(work),
+    actions: actionsFor(state, work),
   };
 }
 
@@ -46,7 +48,7 @@ function runView(work: Work, run: Run, number: number): RunView {
   };
 }
 
-function actionsFor(work: Work): OperationName[] {
+function actionsFor(state: State, work: Work): OperationName[] {
   const { status, flag } = work.record;
   const isOpen = work.cycle.head.closed === undefined;
   const isAhead = isOpen && !hasStarted(work.record);
@@ -57,9 +59,9 @@ function actionsFor(work: Work): OperationName[] {
     ['cancel', canCancel(work)],
     ['complete', isOpen && status !== 'running' && status !== 'ok'],
     ['hold', isAhead && flag?.kind !== 'hold'],
-    ['bypass', isAhead && flag?.kind !== 'bypass'],
+    ['bypass', isAhead && (flag?.kind !== 'bypass' || isBypassPending(work))],
     ['delete', isAhead && flag?.kind !== 'delete'],
-    ['undo', isOpen && canFlag('undo', work)],
+    ['undo', isOpen && (canFlag('undo', work) || standingFlagOf(state, work) !== null)],
     ['release', keepsResources(work)],
   ];
   return fitting.filter(([, fits]) => fits).map(([name]) => name);

@@ -2,18 +2,20 @@
 import type { StepName } from '@estafet/protocol/jobs';
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { listNames, sameName } from '@estafet/shared/names';
+import { obstacleToApplying } from '../engine/commands/cycles.ts';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/spelling.ts';
 import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
-import { lastRun } from '../engine/state/lookup.ts';
+import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
-import { act, logsOf, remedy } from './remedy.ts';
+import { act, lifting, logsOf, remedy } from './remedy.ts';
 
 function correctionOf(state: State, work: Work): Remedy[] {
-  if (!isOutdated(state, work)) return [];
+  const { plan } = tableOf(state, work.cycle.head.table);
+  if (!plan || !isOutdated(state, work) || obstacleToApplying(state, work.cycle, plan) !== undefined) return [];
   const { table, id: cycle } = work.cycle.head;
   const text = 'A changed definition of it is loaded. To run that one, first give it to this cycle';
   return [remedy(text, commandOn(state, work.cycle, 'table apply'), 'applyTable', { table, cycle })];
@@ -47,7 +49,8 @@ function declaring(state: State, work: Work, text: string): Remedy {
 
 export function mendingOf(state: State, work: Work): Remedy[] {
   const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
-  return [...logsOf(state, work), ...correctionOf(state, work), ...settling];
+  const unflagging = work.record.flag ? lifting(state, work, 'To let it run again, first lift its flag') : [];
+  return [...logsOf(state, work), ...correctionOf(state, work), ...unflagging, ...settling];
 }
 
 function afterFailure(state: State, work: Work): Remedy[] {

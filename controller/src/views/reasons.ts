@@ -7,11 +7,13 @@ import type { Instant } from '@estafet/shared/time/types';
 import { absentSystemOf } from '../engine/commands/results.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
-import { windowOf } from '../engine/flow/waits.ts';
+import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { isBypassPending, windowOf } from '../engine/flow/waits.ts';
 import { clockTime, cycleName } from '../engine/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
+import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
@@ -25,6 +27,7 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
   const { cycle, record, workload } = work;
   const { declared } = record;
   const given = declared && `${declared.by} gave it ${describeOutcome(declared.outcome)}.`;
+  const later = (): string => (standingFlagOf(state, work) === record.flag?.kind ? ', in later cycles too' : '');
   switch (record.status) {
     case 'waiting':
       return describeObstacle(state, work, obstacleOf(state, work, now), now);
@@ -47,12 +50,17 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'held':
       return record.flag?.kind === 'hold' && record.flag.cause !== undefined
         ? `It is held after a fault: ${record.flag.cause}`
-        : 'It is flagged hold.';
+        : `It is flagged hold${later()}.`;
     case 'bypassed':
-      return `It is flagged bypass${declared ? `, standing for ${describeOutcome(declared.outcome)}` : ''}.`;
+      return `It is flagged bypass${declared ? `, standing for ${describeOutcome(declared.outcome)}` : ''}${later()}.`;
     case 'deleted':
-      return 'It is flagged delete.';
+      return `It is flagged delete${later()}.`;
   }
+}
+
+/** A further sentence, or nothing. */
+export function pendingBypassOf(work: Work): string {
+  return isBypassPending(work) ? ' It is flagged bypass, which takes effect only when its triggers are met.' : '';
 }
 
 function whileRunning(state: State, work: Work): string | null {
@@ -100,7 +108,7 @@ export function describeObstacle(state: State, work: Work, obstacle: Obstacle, n
     case 'closed':
       return `It will not start, as the cycle is closed: ${head.closed}.`;
     case 'triggers':
-      return `It waits until ${describeGroups(state, work, 'open')}.`;
+      return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}`;
     case 'confirmation':
       return `${history}An operator must confirm ${next?.text}.`;
     case 'delay':
@@ -121,7 +129,7 @@ export function describeObstacle(state: State, work: Work, obstacle: Obstacle, n
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),
         3,
-      )}.`;
+      )}.${describeRedirects(state, work)}`;
     case 'slot':
       return `It waits for a slot: ${listNames(
         obstacle.systems.map(({ record }) => `all ${record.slots} of ${record.name} are in use`),
@@ -134,6 +142,14 @@ export function describeObstacle(state: State, work: Work, obstacle: Obstacle, n
     case 'turn':
       return 'It is ready, and about to start.';
   }
+}
+
+function describeRedirects(state: State, work: Work): string {
+  return systemsNamedFor(state, work)
+    .filter(({ record }) => record.alternate !== undefined)
+    .slice(0, SPELLED_OUT)
+    .map((system) => ` The work of ${system.record.name} is redirected to ${destinationOf(state, system).record.name}.`)
+    .join('');
 }
 
 function describeShortage(

@@ -1,18 +1,22 @@
 // The commands that would move a workload, the safest first.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import { absentSystemOf, keepsResources } from '../engine/commands/results.ts';
+import { absentSystemOf, canCancel, keepsResources } from '../engine/commands/results.ts';
+import { obstacleToStart } from '../engine/flow/starts.ts';
+import { isBypassPending, isTriggered } from '../engine/flow/waits.ts';
 import { sourceEntry } from '../engine/outside/other-cycles.ts';
 import { commandLine, commandOn } from '../engine/spelling.ts';
-import { systemOf } from '../engine/state/lookup.ts';
+import { isLoaded, lastRun, newestOfDate, systemOf } from '../engine/state/lookup.ts';
+import { lastingSettings } from '../engine/state/resource-changes.ts';
 import type { Question } from '../engine/state/site-records.ts';
-import type { State, System, Work } from '../engine/state/state.ts';
+import type { State, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { mendingOf } from './mending.ts';
-import { act, logsOf, remedy } from './remedy.ts';
+import { act, lifting, logsOf, remedy } from './remedy.ts';
 import { isHidden, wholeOf } from './sight.ts';
+import { connecting, helpWithSystem } from './system-remedies.ts';
 
 export interface Help {
   /** Nothing will move by itself. */
@@ -37,15 +41,20 @@ export function helpFor(state: State, work: Work, now: Instant): Help {
     case 'unknown':
       return { needsPerson: !record.handled, remedies: mendingOf(state, work) };
     case 'held':
-      return person(act(state, work, 'undo', 'Lift the hold'));
+      return person(...lifting(state, work, 'Lift the hold'));
     case 'expired':
-      return person(start('Start it now'), act(state, work, 'bypass', 'Go on without it'));
+      return person(
+        start('Start it now'),
+        isTriggered(work)
+          ? act(state, work, 'bypass', 'Go on without it')
+          : bypassingNow(state, work, 'Go on without it, though its triggers are not met'),
+      );
     case 'skipped':
     case 'avoided':
       return patience(start('Run it all the same'));
     case 'deleted':
     case 'bypassed':
-      return patience(act(state, work, 'undo', 'Lift the flag, so that it runs'));
+      return patience(...lifting(state, work, 'Lift the flag, so that it runs'));
     case 'ok':
       return patience();
   }
@@ -64,39 +73,38 @@ export function openQuestionOf(state: State, { cycle, record }: Work): Question 
 function helpWithRun(state: State, work: Work): Help {
   const absent = absentSystemOf(state, work);
   if (absent !== undefined) {
-    const declare = act(state, work, 'complete', 'If the host is gone for good and the job had ended ok', ['--force'], {
-      force: true,
-    });
-    const giveUp = act(
-      state,
-      work,
-      'cancel',
-      'If the host is gone for good and it had not, give the run up',
-      ['--force'],
-      {
-        force: true,
-      },
-    );
-    return person(...helpWithSystem(systemOf(state, absent)).slice(0, 1), declare, giveUp);
+    const forced = (verb: 'complete' | 'cancel', text: string): Remedy =>
+      act(state, work, verb, `If the host is gone for good${text}`, ['--force'], { force: true });
+    const endings =
+      work.cycle.head.closed === undefined
+        ? [forced('complete', ' and the job had ended ok'), forced('cancel', ' and it had not, give the run up')]
+        : [forced('cancel', ', give the run up')];
+    return person(connecting(systemOf(state, absent)), ...endings);
   }
   const question = openQuestionOf(state, work);
   if (question) return person(remedy('Answer it', commandLine('reply', String(question.number), 'TEXT')));
   return patience(...logsOf(state, work, '--follow'));
 }
 
-function helpWithSystem({ record }: System): Remedy[] {
-  const { name: system, connected, secretHash } = record;
-  if (connected)
-    return [
-      remedy(`Let ${system} take work`, commandLine('system', 'undrain', system), 'routeSystem', {
-        system,
-        drained: false,
-      }),
-    ];
-  const elsewhere = remedy('Or send its work to another system', commandLine('system', 'redirect', system, 'OTHER'));
-  if (secretHash === undefined)
-    return [remedy(`Make a join token for ${system}`, commandLine('agent', 'add', system)), elsewhere];
-  return [remedy(`Start the agent on ${system}, or see there what is wrong`, 'estafet-agent doctor'), elsewhere];
+function helpWithEarlierRun(state: State, earlier: Work): Help {
+  if (absentSystemOf(state, earlier) !== undefined) return helpWithRun(state, earlier);
+  const canStop = canCancel(earlier) && !lastRun(earlier).cancelling;
+  return canStop ? patience(act(state, earlier, 'cancel', 'Stop the earlier run')) : patience();
+}
+
+/** It keeps the result that a pending bypass stands for. */
+function bypassingNow(state: State, work: Work, text: string): Remedy {
+  const { flag } = work.record;
+  const cc = flag?.kind === 'bypass' ? flag.cc : undefined;
+  if (cc === undefined) return act(state, work, 'bypass', text, ['--now'], { now: true });
+  return act(state, work, 'bypass', text, ['--cc', String(cc), '--now'], { cc, now: true });
+}
+
+/** `force` would lift a pending bypass, and run the job that somebody has decided to leave out. */
+function withoutWaiting(state: State, work: Work, lead: '' | 'Or '): Remedy {
+  const say = (verb: string): string =>
+    `${lead ? lead + verb.toLowerCase() : verb} ${work.record.name} without waiting`;
+  return isBypassPending(work) ? bypassingNow(state, work, say('Bypass')) : act(state, work, 'force', say('Start'));
 }
 
 function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
@@ -114,8 +122,9 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
     case 'cycle':
       return { needsPerson: obstacle.cycle?.head.status !== 'active', remedies: [startNow] };
     case 'window':
-    case 'triggers':
       return patience(startNow);
+    case 'triggers':
+      return patience(isBypassPending(work) ? withoutWaiting(state, work, '') : startNow);
     case 'halt':
       return person(
         remedy('Let the cycle go on', commandOn(state, cycle, 'resume'), 'resume', {
@@ -126,9 +135,9 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
     case 'submission':
       return person(remedy('Let work start', commandLine('submission', 'on'), 'switchSubmission', { on: true }));
     case 'earlier-run':
-      return patience(act(state, obstacle.work, 'cancel', 'Stop the earlier run'));
+      return helpWithEarlierRun(state, obstacle.work);
     case 'agent':
-      return person(...obstacle.systems.slice(0, 1).flatMap(helpWithSystem));
+      return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithSystem(state, work, system)));
     case 'resource':
       return helpWithResource(state, obstacle);
     default:
@@ -141,8 +150,9 @@ function helpWithResource(
   { resource: { record, holders }, amount, why }: Obstacle & { on: 'resource' },
 ): Help {
   const resource = record.name;
+  const { unavailable = false, quantity = record.declared ?? 0 } = lastingSettings(record);
   const set = (text: string, flags: string[], input: object): Help => ({
-    needsPerson: record.revert === undefined,
+    needsPerson: why === 'unavailable' ? unavailable : quantity < Number(amount),
     remedies: [
       remedy(text, commandLine('resource', 'set', resource, ...flags), 'changeResource', { resource, ...input }),
     ],
@@ -160,7 +170,7 @@ function helpWithResource(
 /** For a trigger that is open and leads to no workload. */
 export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Help {
   const { date } = work.cycle.head;
-  const without = act(state, work, 'force', `Or start ${work.record.name} without waiting`);
+  const [alone, without] = [withoutWaiting(state, work, ''), withoutWaiting(state, work, 'Or ')];
   if (trigger.kind === 'condition') {
     const { name } = trigger;
     const isSetByTable = [...wholeOf(state).tables.values()].some(({ plan }) => plan?.sets.has(fold(name)));
@@ -168,28 +178,31 @@ export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Hel
       name,
       date,
     });
-    return { needsPerson: !isSetByTable, remedies: [set] };
+    return { needsPerson: !isSetByTable, remedies: isBypassPending(work) ? [set, without] : [set] };
   }
   if (trigger.kind === 'job') {
     const { table = '' } = trigger;
-    if (isHidden(state, table)) return patience({ ...without, text: `Start ${work.record.name} without waiting` });
-    const other = state.tables.get(fold(table))?.plan?.table;
-    if (sourceEntry(state, work.cycle, trigger)) return person(without);
-    if (!other) return person(remedy(`Load ${table}`, commandLine('table', 'load', 'FILE')), without);
-    const start = remedy(`Start ${other.name}`, commandLine('start', other.name, '--date', date), 'start', {
-      table,
-      date,
-    });
-    return { needsPerson: other.schedule.length === 0, remedies: [start, without] };
+    if (isHidden(state, table)) return patience(alone);
+    const other = state.tables.get(fold(table));
+    if (sourceEntry(state, work.cycle, trigger)) return person(alone);
+    if (!isLoaded(other)) return person(remedy(`Load ${table}`, commandLine('table', 'load', 'FILE')), without);
+    const { name, waiting, purgedThrough = '' } = other.record;
+    if (waiting.some((start) => start.date === date)) return patience(alone);
+    const needsPerson = other.plan.table.schedule.length === 0;
+    const wouldHelp = trigger.match !== 'previous' && !newestOfDate(other, date) && date > purgedThrough;
+    if (!wouldHelp || obstacleToStart(wholeOf(state), other, date) !== undefined)
+      return { needsPerson, remedies: [alone] };
+    const start = remedy(`Start ${name}`, commandLine('start', name, '--date', date), 'start', { table, date });
+    return { needsPerson, remedies: [start, without] };
   }
   const system = trigger.system === undefined ? undefined : state.systems.get(fold(trigger.system));
   if (trigger.system !== undefined && !system?.record.connected) {
-    return person(...helpWithSystem(system ?? systemOf(state, trigger.system)).slice(0, 1), without);
+    return person(connecting(system ?? systemOf(state, trigger.system)), without);
   }
   const { text } = { text: undefined, ...trigger };
   const isForConsole =
     text !== undefined && !system && !('job' in trigger && trigger.job) && !('log' in trigger && trigger.log);
-  if (!isForConsole) return patience({ ...without, text: `Start ${work.record.name} without waiting` });
+  if (!isForConsole) return patience(alone);
   return trigger.kind === 'message'
     ? patience(remedy('Write the message', commandLine('wto', text), 'wto', { text }), without)
     : patience(remedy('Issue the command', commandLine('console', '-c', text), 'issue', { text }), without);

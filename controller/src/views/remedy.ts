@@ -1,5 +1,7 @@
 // A remedy is a sentence, the command that it stands before, and the same as a call for the web console.
 import { commandOn } from '../engine/spelling.ts';
+import { isLoaded, tableOf } from '../engine/state/lookup.ts';
+import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import type { OperationName } from '../operations/routes.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
@@ -20,6 +22,17 @@ export function act(
   const address = { table: cycle.head.table, cycle: cycle.head.id, workload: record.name };
   const command = commandOn(state, cycle, verb === 'release' ? 'resource release' : verb, record.name, ...flags);
   return remedy(text, command, verb, { ...address, ...input });
+}
+
+/** Lifts its flag, and says so if later cycles keep one. */
+export function lifting(state: State, work: Work, text: string): Remedy[] {
+  if (!isLoaded(tableOf(state, work.cycle.head.table))) return [];
+  const standing = standingFlagOf(state, work);
+  if (standing === null) return [act(state, work, 'undo', text)];
+  return [
+    act(state, work, 'undo', `${text} (later cycles keep the ${standing})`),
+    act(state, work, 'undo', 'Or lift it for later cycles too', ['--always'], { always: true }),
+  ];
 }
 
 export function logsOf(state: State, { cycle, record }: Work, ...flags: string[]): Remedy[] {

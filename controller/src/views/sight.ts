@@ -45,7 +45,8 @@ export function stateSeen(whole: State, admits: Sees): State {
       return { ...system, runs: only(system.runs, isSeen), lanes: lanesAmong(system.lanes), errands };
     });
     const names = named('systems');
-    for (const name of [...names]) names.add(fold(all.get(name)?.record.alternate ?? name));
+    // The set grows as it is walked, so a redirect's own redirect is followed.
+    for (const name of names) names.add(fold(all.get(name)?.record.alternate ?? name));
     return only(all, ({ runs, lanes }, key) => names.has(key) || runs.size + lanes.size > 0);
   });
   const resources = once(() => {

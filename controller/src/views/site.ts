@@ -3,12 +3,13 @@ import { fold } from '@estafet/shared/names';
 import { businessDate, formatInstant } from '@estafet/shared/time/clock';
 import { describeSchedule } from '@estafet/shared/time/schedule';
 import type { Instant } from '@estafet/shared/time/types';
-import { resourceNames } from '../engine/commands/site.ts';
+import { describeResourceChange, resourceNames } from '../engine/commands/site.ts';
 import { isRouted, quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
 import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
 import type { Plan } from '../engine/state/plan.ts';
+import { timedChanges } from '../engine/state/resource-changes.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { medianMs } from '../engine/time/durations.ts';
@@ -118,14 +119,19 @@ export function resourceViews(state: State): ResourceView[] {
   });
   return resourceNames(state).map((name) => {
     const resource = resourceOf(state, name);
-    const { declared, settings, revert } = resource.record;
+    const { declared, settings } = resource.record;
+    const changes = timedChanges(resource.record).toSorted((a, b) => a.until - b.until);
     return {
       name,
       quantity: quantityOf(resource) ?? null,
       declared: declared ?? null,
       used: unitsHeld(resource),
       available: !settings.unavailable,
-      until: timeIn(state.site.timezone, revert?.at),
+      until: timeIn(state.site.timezone, changes.at(-1)?.until),
+      changes: changes.map((each) => ({
+        text: describeResourceChange(each),
+        until: timeIn(state.site.timezone, each.until),
+      })),
       holders: [...resource.holders].map(([work, { amount }]) => ({
         ...placeOf(work),
         amount,

@@ -4,6 +4,7 @@ import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../engine/flow/reruns.ts';
+import { isBypassPending } from '../engine/flow/waits.ts';
 import { cycleName } from '../engine/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
 import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
@@ -14,11 +15,11 @@ import { expectedMs } from '../engine/time/durations.ts';
 import type { Why } from '../operations/shapes/cycles.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { obstacleOf } from './obstacles.ts';
-import { describeAbsence, reasonOf } from './reasons.ts';
+import { describeAbsence, pendingBypassOf, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
 import { isWorkHidden } from './sight.ts';
 import { actualOf, groupVerdict, sourceOf, triggerView } from './triggers.ts';
-import { systemNameOf } from './workload.ts';
+import { flagsOf, systemNameOf } from './workload.ts';
 
 const SHOWN = { workloads: 30, causes: 10, triggers: 50 };
 
@@ -36,8 +37,9 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
     for (const other of behind) if (!isWorkHidden(state, other)) visited.add(other);
     roots.push(...own);
   }
-  // A loop of `any`, or of conditions, has no beginning.
-  if (roots.length === 0) roots.push({ work: asked });
+  // A loop of `any`, or of conditions, has no beginning. A pending bypass can be hurried wherever the wait begins.
+  const isPassedOver = isBypassPending(asked) && !roots.some(({ work }) => work === asked);
+  if (roots.length === 0 || isPassedOver) roots.push({ work: asked });
 
   const isTrouble = ({ work }: Root): number =>
     Number(work.record.status !== 'waiting' && work.record.status !== 'running');
@@ -98,7 +100,7 @@ function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant):
   const name = work.cycle === asked.cycle ? work.record.name : `${work.record.name} of ${cycleName(work.cycle)}`;
   if (edge) {
     const actual = actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
-    const text = `${name} waits until: ${describeTrigger(edge.trigger)}${actual === null ? '' : `. But ${actual}`}.`;
+    const text = `${name} waits until: ${describeTrigger(edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}`;
     return { ...placeOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
   }
   const reason = storyOf(state, work, now);
@@ -143,6 +145,7 @@ function linkOf(state: State, work: Work, shown: Work[], now: Instant): Why['cha
   return {
     ...placeOf(work),
     status: work.record.status,
+    ...flagsOf(state, work),
     system: systemNameOf(work),
     reason: storyOf(state, work, now),
     groups: groups.map((edges) => ({

@@ -5,6 +5,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
 import { isLate } from '../engine/state/cycle-summary.ts';
 import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
+import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/time/outlook.ts';
@@ -24,6 +25,10 @@ export interface Viewpoint {
 /** Where it last ran, or else where it may. */
 export function systemNameOf({ record, workload }: Work): string | null {
   return record.runs.at(-1)?.system ?? (workload.systems.join(', ') || null);
+}
+
+export function flagsOf(state: State, work: Work): Pick<WorkloadView, 'flag' | 'standingFlag'> {
+  return { flag: work.record.flag?.kind ?? null, standingFlag: standingFlagOf(state, work) };
 }
 
 export function causeView({ text, job, step }: Cause): NonNullable<WorkloadView['triggeredBy']> {
@@ -99,7 +104,7 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     ),
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
-    flag: record.flag?.kind ?? null,
+    ...flagsOf(state, work),
     handled: record.handled ?? false,
     triggeredBy: run ? causeView(run.cause) : null,
     triggers: triggers

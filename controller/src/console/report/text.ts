@@ -1,4 +1,5 @@
 // A report for a terminal. The verdict comes last, where the eye rests once it has scrolled by.
+import { flagNotes } from '../../operations/flag-notes.ts';
 import type { Report, WorkloadView } from '../../operations/shapes/cycles.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
@@ -19,6 +20,7 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
+    section('Flags', grid(workloads.flatMap((each) => flagNotes(each).map((note) => [each.name, note])))),
     section(
       'Late',
       grid(

@@ -4,14 +4,15 @@ import type { Style } from './style.ts';
 
 export function renderResources(resources: ResourceView[], style: Style): string {
   if (resources.length === 0) return 'No table declares or needs a resource.\n';
-  const rows = resources.map(({ name, quantity, declared, used, available, until, waiters }) => [
+  const rows = resources.map(({ name, quantity, declared, used, available, changes, waiters }) => [
     name,
     quantity === null
       ? 'lock'
       : quantity === declared || declared === null
         ? quantity
         : `${quantity} (declared ${declared})`,
-    ...[used, waiters.length, available ? 'yes' : style.paint('warn', 'no'), clock(until)],
+    ...[used, waiters.length, available ? 'yes' : style.paint('warn', 'no')],
+    changes.map(({ text, until }) => (until === null ? text : `${clock(until)} (${text})`)).join(', '),
   ]);
   return paragraphs(
     grid(rows, ['RESOURCE', 'QUANTITY', 'USED', 'WAITING', 'AVAILABLE', 'CHANGED UNTIL']),

@@ -1,5 +1,6 @@
 // Why something waits, for a reader who was asleep a minute ago: the path to the cause, the cause, and what to type.
 import { plural } from '@estafet/shared/text/plural';
+import { flagNotes } from '../../operations/flag-notes.ts';
 import type { Relatives, Why } from '../../operations/shapes/cycles.ts';
 import { grid, indent, paragraphs, sentence } from './layout.ts';
 import { safe } from './safe.ts';
@@ -79,7 +80,7 @@ class Path {
     const name = this.#style.paint('strong', link.workload) + table;
     if (this.#shown.has(index)) return this.#add(depth, `${name}: see above`);
     this.#shown.add(index);
-    const facts = [paintStatus(this.#style, link.status), link.system && `on ${link.system}`]
+    const facts = [paintStatus(this.#style, link.status), link.system && `on ${link.system}`, ...flagNotes(link)]
       .filter(Boolean)
       .join(', ');
     // Where triggers are still open they are the reason, and are listed below.

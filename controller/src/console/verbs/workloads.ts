@@ -83,8 +83,14 @@ export function addWorkloadVerbs(program: Command, session: Session): void {
     .option('--cc <code>', 'its condition code (default: 0)', conditionCode)
     .option('--force', 'for a run whose agent is away');
   add('hold', 'Keep a workload from starting. Its successors wait', "hold nightly 'PRINT*'").option(...ALWAYS);
-  add('bypass', "Let a workload's successors go on without it", 'bypass nightly RATES --cc 0')
+  add(
+    'bypass',
+    "Let a workload's successors go on without it, once its own triggers are met",
+    'bypass nightly RATES --cc 0',
+    'bypass nightly FAX --now',
+  )
     .option('--cc <code>', 'stand for this one result, rather than meet every trigger', conditionCode)
+    .option('--now', 'do not wait until its triggers are met')
     .option(...ALWAYS);
   add('delete', 'Take a workload out, with the triggers that name it', 'delete nightly FAX --always')
     .option('--force', 'even if that leaves a workload with no trigger')

@@ -31,6 +31,7 @@ interface Loading {
   dryRun?: boolean;
   /** The table that the one source is meant to be a new version of. */
   replaces?: string;
+  isRollback?: boolean;
   /** The table that the one source takes over from, with its history. */
   renames?: { name: string; version: number };
 }
@@ -38,7 +39,7 @@ interface Loading {
 function load(
   call: Call,
   reading: Reading,
-  { reason, dryRun, replaces, renames }: Loading,
+  { reason, dryRun, replaces, renames, isRollback }: Loading,
 ): Promise<OutputOf<'loadTables'>> {
   return withStudy(call, 'loads', reading, async ({ tables, findings }) => {
     if (hasErrors(findings)) throw new BadFiles(findings);
@@ -64,7 +65,13 @@ function load(
       const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
       return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
     });
-    const toLoad = read.map(({ definition, digest, file, prepared }) => ({ definition, digest, file, prepared }));
+    const toLoad = read.map(({ definition, digest, file, prepared }) => ({
+      definition,
+      digest,
+      file,
+      prepared,
+      isRollback,
+    }));
     const command: Command =
       renames === undefined
         ? { verb: 'loadTables', tables: toLoad }
@@ -154,7 +161,7 @@ export const loadingHandlers: Handlers<Names> = {
     return load(
       call,
       { sources, renameTo: isRenamed ? record.name : undefined },
-      { dryRun, reason: reason ?? `Rolled back to version ${version}` },
+      { dryRun, isRollback: true, reason: reason ?? `Rolled back to version ${version}` },
     );
   },
 

@@ -25,6 +25,8 @@ export interface TableToLoad {
   /** The whole path that it came from, if it has one. */
   file?: string;
   prepared?: Prepared;
+  /** It is an earlier version again. */
+  isRollback?: boolean;
 }
 
 export type TableCommand =
@@ -60,6 +62,7 @@ export type FlagCommand = Selection & {
   verb: 'hold' | 'bypass' | 'delete' | 'undo';
   always?: boolean;
   cc?: number;
+  now?: boolean;
   force?: boolean;
 };
 

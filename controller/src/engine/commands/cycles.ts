@@ -9,7 +9,8 @@ import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flo
 import { clockTime, commandLine, commandOn, cycleName } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Facts } from '../state/facts.ts';
-import { almanacOf, type LoadedTable, newestOfDate } from '../state/lookup.ts';
+import { almanacOf, type LoadedTable, newestOfDate, required } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
 import type { Cycle, State } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
 import { almanacOrDefault, usedUpStartOf } from '../time/schedules.ts';
@@ -127,19 +128,12 @@ export function* refresh({ state, by, now }: Context, address: CycleAddress): Fa
   return answerOn(cycle, `${cycleName(cycle)} is closed, and its date can be started again.`, warnings);
 }
 
-export function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answer> {
-  const cycle = findOpenCycle(state, address);
-  const { plan } = findTable(state, address.table);
-  const { id, date, version } = cycle.head;
+/** Why a cycle cannot be given the loaded version, if it cannot. */
+export function obstacleToApplying(state: State, cycle: Cycle, plan: Plan): string | undefined {
   const almanac = almanacOf(state, plan.table);
-  if (plan.version === version) {
-    throw conflict(
-      `${cycleName(cycle)} has version ${version}, the loaded one. First: ${commandLine('table', 'load', 'FILE')}`,
-    );
-  }
-  if (!almanac) throw conflict(`The calendar of version ${plan.version} is not loaded.`);
-  const problem = problemOn(plan.table, almanac, date);
-  if (problem !== undefined) throw conflict(`Version ${plan.version} does not fit ${cycleName(cycle)}: ${problem}.`);
+  if (!almanac) return `The calendar of version ${plan.version} is not loaded.`;
+  const problem = problemOn(plan.table, almanac, cycle.head.date);
+  if (problem !== undefined) return `Version ${plan.version} does not fit ${cycleName(cycle)}: ${problem}.`;
   const changesKind = ({ record, workload }: Cycle['works'][number]): boolean => {
     const next = plan.table.workloads[plan.indexOf(record.name)];
     if (!next) return record.runs.length > 0;
@@ -147,11 +141,28 @@ export function* applyTable({ state, now }: Context, address: CycleAddress): Fac
     return isOut && (next.systems.length === 0) !== (workload.systems.length === 0);
   };
   const orphans = cycle.works.filter(changesKind).map(({ record }) => record.name);
-  if (orphans.length > 0) {
+  if (orphans.length === 0) return undefined;
+  return `Version ${plan.version} lacks ${listNames(orphans)}, which ${cycleName(cycle)} has run. Keep them in the table.`;
+}
+
+/** The command that gives a cycle the loaded version, or else why there is none. */
+export function howToApply(state: State, cycle: Cycle, lead: string): string {
+  const obstacle = obstacleToApplying(state, cycle, findTable(state, cycle.head.table).plan);
+  return obstacle ?? `${lead}: ${commandOn(state, cycle, 'table apply')}`;
+}
+
+export function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answer> {
+  const cycle = findOpenCycle(state, address);
+  const { plan } = findTable(state, address.table);
+  const { id, date, version } = cycle.head;
+  if (plan.version === version) {
     throw conflict(
-      `Version ${plan.version} lacks ${listNames(orphans)}, which ${cycleName(cycle)} has run. Keep them in the table.`,
+      `${cycleName(cycle)} has version ${version}, the loaded one. First: ${commandLine('table', 'load', 'FILE')}`,
     );
   }
+  const obstacle = obstacleToApplying(state, cycle, plan);
+  if (obstacle !== undefined) throw conflict(obstacle);
+  const almanac = required(almanacOf(state, plan.table), 'calendar');
   yield { type: 'cycle-redefined', cycle: id, version: plan.version, avoided: avoidedOn(plan, almanac, date), at: now };
   return answerOn(
     findCycle(state, address),

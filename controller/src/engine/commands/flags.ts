@@ -3,25 +3,27 @@ import { Refusal } from '@estafet/shared/errors';
 import { isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { branchesOpenedBy } from '../../table/bypass.ts';
 import type { Workload } from '../../table/definition.ts';
+import { isTriggered } from '../flow/waits.ts';
 import { commandLine, commandOn } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Flag } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork } from '../state/lookup.ts';
-import { isInside, type Plan } from '../state/plan.ts';
+import { type Edge, isInside, type Plan } from '../state/plan.ts';
+import { standingFlagOf } from '../state/standing-flags.ts';
 import type { State, Work } from '../state/state.ts';
-import { hasStarted } from '../state/verdicts.ts';
+import { hasStarted, isSettled } from '../state/verdicts.ts';
 import { conflict, findEntry, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, FlagCommand } from './command.ts';
 import { textMatcher } from './filter.ts';
-import { answerAbout } from './reruns.ts';
+import { answerAbout, namesOf } from './reruns.ts';
 
 const NEWS = { hold: 'held', bypass: 'to be bypassed', delete: 'deleted', undo: 'no longer flagged' } as const;
 
-function flagFor({ verb, cc }: FlagCommand): Flag | null {
+function flagFor({ verb, cc, now }: FlagCommand): Flag | null {
   if (verb === 'undo') return null;
-  return verb === 'bypass' ? { kind: verb, cc } : { kind: verb };
+  return verb === 'bypass' ? { kind: verb, cc, now } : { kind: verb };
 }
 
 /** A hold can be put on what has run, so that a retry or a restart stops there. */
@@ -61,13 +63,57 @@ export function* flag(context: Context, command: FlagCommand): Facts<Answer> {
       warnings.push(`${describeStatus(record)}: the hold counts if it is to run again.`);
   }
   yield* flagWorks(works, flagFor(command), context.now);
-  return answerAbout(cycle, works, NEWS[verb], warnings);
+  if (verb === 'bypass') warnings.push(...bypassWarnings(state, works, command));
+  if (verb === 'undo') warnings.push(...standingWarnings(state, works));
+  const proviso = verb === 'bypass' && !works.every(isTriggered) ? ' once its triggers are met' : '';
+  return answerAbout(
+    cycle,
+    works,
+    NEWS[verb] + (command.now ? ' without waiting for its triggers' : proviso),
+    warnings,
+  );
+}
+
+/** Something from outside its cycle, which may never come. */
+function waitsForEvent(work: Work): boolean {
+  const { plan, tally } = work.cycle;
+  const isAwaited = ({ trigger, slot }: Edge): boolean => !isInside(trigger) && tally.verdict(slot) === 'open';
+  return !isTriggered(work) && work.record.status !== 'avoided' && plan.groupsOf(work.index).flat().some(isAwaited);
+}
+
+/** When the bypass takes effect, where that may surprise. */
+function bypassWarnings(state: State, works: Work[], { now }: FlagCommand): string[] {
+  const cycle = works[0]?.cycle;
+  if (!cycle) return [];
+  const warnings: string[] = [];
+  const pending = namesOf(works.filter(waitsForEvent));
+  if (pending.length > 0)
+    warnings.push(
+      `The bypass of ${listNames(pending)} takes effect only when its triggers are met. To bypass it at once, add --now.`,
+    );
+  const sources = (now ? works : []).flatMap(({ workload }) => workload.after.flat().filter(isInside));
+  const picked = new Set(works);
+  const overtaken = [...new Set(sources.flatMap(({ job }) => findWork(cycle, job) ?? []))].filter(
+    (work) => !isSettled(work.record) && !picked.has(work),
+  );
+  if (overtaken.length > 0)
+    warnings.push(`What follows it no longer waits, through it, for ${listNames(namesOf(overtaken))}.`);
+  if (cycle.head.halted !== undefined)
+    warnings.push(`Nothing is bypassed while the cycle is halted. To go on: ${commandOn(state, cycle, 'resume')}`);
+  return warnings;
+}
+
+function standingWarnings(state: State, works: Work[]): string[] {
+  const flagged = works.filter((work) => standingFlagOf(state, work) !== null);
+  const names = flagged.map((work) => `${work.record.name} (${standingFlagOf(state, work)})`);
+  return names.length > 0 ? [`Later cycles still flag ${listNames(names)}. To lift that too, add --always.`] : [];
 }
 
 function checkFits(state: State, verb: FlagCommand['verb'], work: Work): void {
   if (canFlag(verb, work)) return;
   const { cycle, record } = work;
-  if (verb === 'undo') throw conflict(`${record.name} has no flag to lift.`);
+  if (verb === 'undo')
+    throw conflict([`${record.name} has no flag to lift.`, ...standingWarnings(state, [work])].join(' '));
   const [words, other] =
     record.status === 'running' ? ['To stop it', 'cancel'] : ['To go on as if it had ended ok', 'complete'];
   const remedy = record.status === 'ok' ? '' : ` ${words}: ${commandOn(state, cycle, other, record.name)}`;
@@ -142,17 +188,16 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
   for (const { id } of record.ledger.slice(first)) {
     const cycle = state.cycles.get(id);
     if (!cycle || cycle.head.endedAt !== undefined) continue;
-    const works = names.flatMap((name) => findWork(cycle, name) ?? []);
-    yield* flagWorks(
-      works.filter((work) => verb === 'undo' || !hasStarted(work.record)),
-      flagFor(command),
-      now,
-    );
+    const works = names
+      .flatMap((name) => findWork(cycle, name) ?? [])
+      .filter((work) => verb === 'undo' || !hasStarted(work.record));
+    yield* flagWorks(works, flagFor(command), now);
+    if (verb === 'bypass') warnings.push(...bypassWarnings(state, works, command));
   }
   return {
     summary: `${listNames(names)}: ${NEWS[verb]}, in every cycle from now on.`,
     table: record.name,
     workloads: names,
-    warnings,
+    warnings: [...new Set(warnings)],
   };
 }

@@ -13,7 +13,7 @@ import { hasStarted, isFinished, knownSteps } from '../state/verdicts.ts';
 import { conflict, findOpenCycle, pickWorks } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf, Selection } from './command.ts';
-import { answerOn, hindrances } from './cycles.ts';
+import { answerOn, hindrances, howToApply } from './cycles.ts';
 import { leftOutWarnings } from './step-warnings.ts';
 
 export function namesOf(works: Work[]): string[] {
@@ -86,7 +86,7 @@ function versionWarnings(state: State, cycle: Cycle, works: Work[]): string[] {
   const names = namesOf(works.filter((work) => isOutdated(state, work)));
   if (names.length === 0) return [];
   const cause = `This cycle keeps version ${cycle.head.version}, without the changes to ${listNames(names)} that are loaded.`;
-  return [`${cause} To give it those: ${commandOn(state, cycle, 'table apply')}`];
+  return [`${cause} ${howToApply(state, cycle, 'To give it those')}`];
 }
 
 export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>): Facts<Answer> {

@@ -1,5 +1,6 @@
 import { Refusal } from '@estafet/shared/errors';
-import { fold, isName, listNames } from '@estafet/shared/names';
+import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import { fold, isName, isSystemName, listNames, NAME_RULE } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { businessDate, calendarDateAt } from '@estafet/shared/time/clock';
 import { formatDuration } from '@estafet/shared/time/durations';
@@ -10,9 +11,10 @@ import { clearCondition, setCondition } from '../outside/conditions.ts';
 import { hearLine, write } from '../outside/hearing.ts';
 import { listenerKey } from '../outside/keys.ts';
 import { listenersOf, listeningFor } from '../outside/listeners.ts';
+import { clockTime, commandLine } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { conditionKey, loadedTables, resourceOf } from '../state/lookup.ts';
-import type { ResourceSettings } from '../state/site-records.ts';
+import { type ResourceChange, timedChanges, withChange } from '../state/resource-changes.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault, dropPausedStarts } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
@@ -74,7 +76,9 @@ export function resourceNames(state: State): string[] {
   }
   for (const [key, { record, holders, lanes }] of state.resources) {
     const isInUse =
-      holders.size + lanes.size > 0 || Object.values(record.settings).some((value) => value !== undefined);
+      holders.size + lanes.size > 0 ||
+      record.timed !== undefined ||
+      Object.values(record.settings).some((value) => value !== undefined);
     if (isInUse && !names.has(key)) names.set(key, record.name);
   }
   return [...names.values()];
@@ -90,25 +94,34 @@ export function* changeResource({ state, now }: Context, command: CommandOf<'cha
   if (isNew && (quantity === undefined || !isName(name))) throw noSuch('resource', name, known);
 
   const resource = resourceOf(state, name);
-  const { record } = resource;
-  const settings: ResourceSettings = reset ? {} : { ...record.settings };
-  if (quantity !== undefined) settings.quantity = quantity;
-  if (available !== undefined) settings.unavailable = available ? undefined : true;
-  const revert =
-    forMs === undefined
-      ? undefined
-      : { since: now, at: now + forMs, settings: record.revert?.settings ?? record.settings };
-  yield { type: 'resource-changed', resource: { ...record, settings, revert } };
+  const change: ResourceChange = reset ? { quantity: null, unavailable: false } : {};
+  if (quantity !== undefined) change.quantity = quantity;
+  if (available !== undefined) change.unavailable = !available;
+  const record = withChange(resource.record, change, now, forMs);
+  const changes = timedChanges(record);
+  if (changes.length > ENGINE_LIMITS.timedChanges) {
+    const cause = `${record.name} has ${ENGINE_LIMITS.timedChanges} changes for a limited time, which is the limit.`;
+    throw conflict(`${cause} To drop them: ${commandLine('resource', 'reset', record.name)}`);
+  }
+  yield { type: 'resource-changed', resource: record };
 
   const [total, used] = [quantityOf(resource), unitsHeld(resource)];
   const size = total === undefined ? '' : ` has ${plural(total, 'unit')} and`;
-  const span = forMs === undefined ? '' : `, for ${formatDuration(forMs)}`;
+  const standing = `${record.name}${size} is ${record.settings.unavailable ? 'not available' : 'available'}.`;
+  const span = forMs === undefined ? '' : ` This change lasts for ${formatDuration(forMs)}.`;
   const warnings = used > (total ?? used) ? [`Jobs hold ${used} already, and none is taken from them.`] : [];
   if (isNew) warnings.push(`No loaded table names ${name} yet.`);
-  return {
-    summary: `${record.name}${size} is ${settings.unavailable ? 'not available' : 'available'}${span}.`,
-    warnings,
-  };
+  const others = (forMs === undefined ? changes : changes.slice(0, -1)).map(
+    (each) => `${describeResourceChange(each)} until ${clockTime(each.until, state.site.timezone, now)}`,
+  );
+  if (others.length > 0) warnings.push(`Earlier changes keep their own time: ${listNames(others, 3)}.`);
+  return { summary: standing + span, warnings };
+}
+
+export function describeResourceChange({ quantity, unavailable }: ResourceChange): string {
+  const size = quantity === undefined ? [] : [quantity === null ? 'its declared quantity' : plural(quantity, 'unit')];
+  const use = unavailable === undefined ? [] : [unavailable ? 'unavailable' : 'available'];
+  return [...size, ...use].join(' and ');
 }
 
 /** At 03:00 the date meant is that of the cycle that waits, which is seldom today's. */
@@ -127,6 +140,9 @@ function dateOfCondition(state: State, name: string, now: Instant): IsoDate {
 
 export function* changeCondition({ state, by, now }: Context, command: CommandOf<'setCondition'>): Facts<Answer> {
   const { name, verb } = command;
+  // One that an earlier release let through can still be cleared.
+  if (verb === 'setCondition' && !isSystemName(name))
+    throw new Refusal('invalid', `"${name}" cannot name a condition. Use ${NAME_RULE}, and dots.`);
   const date = command.date ?? dateOfCondition(state, name, now);
   const isSet = state.conditions.has(conditionKey(name, date));
   if (verb === 'clearCondition') {

@@ -2,11 +2,13 @@ import { Refusal } from '@estafet/shared/errors';
 import { fold, isName, isSystemName, NAME_RULE, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { forgetHost } from '../flow/agents.ts';
-import { isRouted } from '../flow/capacity.ts';
+import { isRouted, takesWork } from '../flow/capacity.ts';
 import { endRun } from '../flow/end-run.ts';
 import { endErrand, hasRoomForErrand, queueErrand } from '../flow/errands.ts';
+import { destinationOf } from '../flow/lanes.ts';
 import { hearLine } from '../outside/hearing.ts';
 import { listeningFor } from '../outside/listeners.ts';
+import { commandLine } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { systemOf } from '../state/lookup.ts';
 import { plansOf } from '../state/snapshot.ts';
@@ -41,13 +43,26 @@ export function* removeAgent({ state, now }: Context, typed: string): Facts<Answ
   yield* forgetHost(state, system, now);
   const warnings =
     running.length > 0 ? [`It had ${plural(running.length, 'job')} running, whose outcome is now unknown.`] : [];
+  warnings.push(...strandedWarnings(state, system));
   return { summary: `The agent of ${name} is removed, and its token revoked.`, warnings };
+}
+
+function redirectedTo(state: State, target: System): System[] {
+  return [...state.systems.values()].filter((each) => each !== target && destinationOf(state, each) === target);
+}
+
+/** For a system that takes no work, though that of others is sent to it. */
+function strandedWarnings(state: State, target: System): string[] {
+  return redirectedTo(state, target).map(({ record: { name, connected } }) => {
+    const cause = `The work of ${name} is redirected to ${target.record.name}, and waits while that takes none.`;
+    return connected ? `${cause} To give it back: ${commandLine('system', 'undrain', name)}` : cause;
+  });
 }
 
 /** A host that is gone for good may have no agent, and still have work to be sent elsewhere. */
 function findNamedSystem(state: State, name: string): System {
   const known = state.systems.get(fold(name));
-  if (known && isRouted(known.record)) return known;
+  if (known && (isRouted(known.record) || known.lanes.size + redirectedTo(state, known).length > 0)) return known;
   const isNamed = [...plansOf(state)].some((plan) =>
     plan.table.workloads.some(({ systems }) => systems.some((system) => sameName(system, name))),
   );
@@ -65,9 +80,12 @@ export function* routeSystem({ state }: Context, command: CommandOf<'routeSystem
   }
   yield { type: 'system-routed', system: name, drained, alternate: target?.name };
   const running = system.slotsUsed > 0 ? ` Still running there: ${plural(system.slotsUsed, 'job')}.` : '';
-  if (target) return { summary: `Work that waits for ${name} goes to ${target.name}.${running}` };
+  const destination = destinationOf(state, system);
+  const warnings = takesWork(destination) ? [] : strandedWarnings(state, destination);
+  if (target) return { summary: `Work that waits for ${name} goes to ${target.name}.${running}`, warnings };
   return {
     summary: drained ? `${name} is drained: nothing more starts there.${running}` : `${name} takes work again.`,
+    warnings,
   };
 }
 

@@ -11,11 +11,12 @@ import { nextStartOf } from '../time/schedules.ts';
 import { conflict, findTable } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
+import { howToApply } from './cycles.ts';
 import { nextStartWarnings } from './next-start.ts';
 
 export function* loadTables({ state, by, now }: Context, tables: CommandOf<'loadTables'>['tables']): Facts<Answer> {
   const [lines, warnings]: [string[], string[]] = [[], []];
-  for (const { definition, digest, file, prepared } of tables) {
+  for (const { definition, digest, file, prepared, isRollback } of tables) {
     const { name } = definition;
     const table = state.tables.get(fold(name));
     const standing = table?.record.version ?? 0;
@@ -30,8 +31,11 @@ export function* loadTables({ state, by, now }: Context, tables: CommandOf<'load
     warnings.push(...nextStartWarnings(state, loaded, nextStart, now), ...routeWarnings(state, loaded.plan, before));
     lines.push(`${name} is loaded as version ${standing + 1}.`);
     for (const cycle of table ? unfinishedCycles(table) : []) {
-      const apply = commandOn(state, cycle, 'table apply');
-      warnings.push(`${cycleName(cycle)} keeps version ${cycle.head.version}. To give it the new one: ${apply}`);
+      // A rollback is often for the nights to come, and applying it would take from tonight what it was given.
+      const sequel = isRollback
+        ? 'The rollback counts from the next cycle.'
+        : howToApply(state, cycle, 'To give it the new one');
+      warnings.push(`${cycleName(cycle)} keeps version ${cycle.head.version}. ${sequel}`);
     }
   }
   return { summary: lines.join('\n'), table: tables.length === 1 ? tables[0]?.definition.name : undefined, warnings };

@@ -5,7 +5,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post, raise } from '../messages.ts';
 import { returnUnusedFiles } from '../outside/files.ts';
-import { commandOn, cycleName } from '../spelling.ts';
+import { lastingCommandOn, cycleName } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { CycleStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -91,7 +91,7 @@ function* announce(state: State, cycle: Cycle, now: Instant): Facts {
     const unsettled = cycle.works.filter(({ record }) => !isSettled(record) && record.status !== 'running');
     const stopped = unsettled.filter(({ record }) => record.status !== 'waiting');
     const culprits = (stopped.length > 0 ? stopped : unsettled).map(({ record }) => record);
-    const ask = commandOn(state, cycle, 'why', culprits[0]?.name ?? '');
+    const ask = lastingCommandOn(cycle, 'why', culprits[0]?.name);
     const text = `${cycleName(cycle)} is stuck: ${listNames(culprits.map(describeStatus), 3)}. See: ${ask}`;
     yield* raise(state, 'stuck', text, { cycle }, now);
   }

@@ -2,7 +2,7 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages.ts';
-import { commandOn, cycleName } from '../spelling.ts';
+import { lastingCommandOn, cycleName } from '../spelling.ts';
 import type { CycleHead, Origin, Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
@@ -105,7 +105,7 @@ export function* haltCycle(
 ): Facts {
   if (cycle.head.halted !== undefined) return;
   yield { type: 'cycle-halted', cycle: cycle.head.id, reason, haltAt: haltAt ?? [], at: now };
-  const text = `${cycleName(cycle)} is halted: ${reason}. To go on: ${commandOn(state, cycle, 'resume')}`;
+  const text = `${cycleName(cycle)} is halted: ${reason}. To go on: ${lastingCommandOn(cycle, 'resume')}`;
   yield* post(state, MESSAGE.cycleHalted, text, { cycle }, now);
 }
 

@@ -19,7 +19,7 @@ import { haltCycle } from './cycles.ts';
 import { isHandled } from './handling.ts';
 import { enqueue, withdraw } from './lanes.ts';
 import { startRun } from './start-run.ts';
-import { isTriggered, waitOf, windowOf } from './waits.ts';
+import { ignoresTriggers, isTriggered, waitOf, windowOf } from './waits.ts';
 
 export function isAvoidedOn({ when }: Workload, { calendar }: Almanac, date: IsoDate): boolean {
   return when !== undefined && when.judge !== 'clock' && !admits(when, calendar, date);
@@ -44,7 +44,8 @@ function* examineUnstarted(state: State, work: Work, now: Instant): Facts {
   if (status !== 'waiting') return;
 
   const { closes } = windowOf(work);
-  if (closes !== undefined) state.timers.wake(state.agenda.works, work, closes + 1);
+  // One that is to be bypassed goes on waiting after its window has closed.
+  if (closes !== undefined && now <= closes) state.timers.wake(state.agenda.works, work, closes + 1);
   if (isTriggered(work) && isToBeJudgedByClock(work)) return yield { type: 'workload-admitted', ...about(work) };
 
   const wait = waitOf(state, work, now);
@@ -73,7 +74,7 @@ function statusDue(work: Work, now: Instant): WorkloadStatus {
   if (flag === 'delete') return 'deleted';
   if (record.status === 'avoided') return 'avoided';
   if (record.status === 'deleted' && !record.next && isAvoidedOn(workload, almanac, head.date)) return 'avoided';
-  if (tally.isDead(index) && !record.next?.regardless) return 'skipped';
+  if (tally.isDead(index) && !ignoresTriggers(work)) return 'skipped';
   if (flag === 'hold') return 'held';
   if (isTriggered(work) && isToBeJudgedByClock(work)) {
     return admits(workload.when ?? {}, almanac.calendar, businessDate(almanac, now)) ? 'waiting' : 'avoided';

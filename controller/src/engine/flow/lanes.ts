@@ -47,19 +47,24 @@ export function compareTickets(a: Ticket, b: Ticket): number {
   );
 }
 
-/** Where the next run may go. */
-export function systemsFor(state: State, work: Work): System[] {
-  const { workload, record } = work;
+/** Where the next run would go, but for redirects. */
+export function systemsNamedFor(state: State, { workload, record }: Work): System[] {
   // The earlier steps' files are where those steps ran.
   const resumedOn = record.next?.fromStep === undefined ? undefined : record.runs.at(-1)?.system;
   const chosen = record.next?.system ?? resumedOn;
-  const named = (chosen && workload.systems.length > 0 ? [chosen] : workload.systems).map((name) =>
-    systemOf(state, name),
-  );
-  const routed = named.map((system) => {
-    const { alternate } = system.record;
-    return alternate === undefined ? system : systemOf(state, alternate);
-  });
+  return (chosen && workload.systems.length > 0 ? [chosen] : workload.systems).map((name) => systemOf(state, name));
+}
+
+/** Where its work goes. Redirects form no loop, as none may be made to a system that is itself redirected. */
+export function destinationOf(state: State, system: System): System {
+  const { alternate } = system.record;
+  return alternate === undefined ? system : destinationOf(state, systemOf(state, alternate));
+}
+
+/** Where the next run may go. */
+export function systemsFor(state: State, work: Work): System[] {
+  const named = systemsNamedFor(state, work);
+  const routed = named.map((system) => destinationOf(state, system));
   const remembering = named.length > 0 ? rememberingSystem(state, work) : undefined;
   if (remembering) return [remembering];
   // After a restore, any member of a pool may turn out to have run it.

@@ -7,7 +7,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { isWithin } from '@estafet/shared/time/window';
 import { MESSAGE, post } from '../messages.ts';
-import { commandOn, cycleName } from '../spelling.ts';
+import { lastingCommandOn, cycleName } from '../spelling.ts';
 import type { NextRun } from '../state/cycle-records.ts';
 import { isInDoubt } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
@@ -106,7 +106,7 @@ export function* recover(state: State, work: Work, now: Instant): Facts<boolean>
   const failure = `${record.name} of ${cycleName(cycle)} ${run.outcome ? 'failed' : 'was lost'} ${describeFailure(run)}`;
   const delay = entry.delayMs ? ` in ${formatDuration(entry.delayMs)}` : '';
   const [id, sequel] = entry.confirm
-    ? [MESSAGE.retryToConfirm, `To confirm ${attempt}: ${commandOn(state, cycle, 'rerun', record.name)}`]
+    ? [MESSAGE.retryToConfirm, `To confirm ${attempt}: ${lastingCommandOn(cycle, 'rerun', record.name)}`]
     : [MESSAGE.retrying, `It runs again${delay}: ${attempt}.`];
   yield* post(state, id, `${failure} ${sequel}`, { work }, now);
   return true;

@@ -21,8 +21,19 @@ export function windowOf({ cycle, workload, record }: Work): { opens?: Instant; 
   return windowOn(cycle.almanac, cycle.head.date, window);
 }
 
-export function isTriggered({ cycle, index, record }: Work): boolean {
-  return record.next?.regardless === true || cycle.tally.isMet(index);
+/** An operator has said that it is to run, or be bypassed, whatever its triggers say. */
+export function ignoresTriggers({ record: { next, flag } }: Work): boolean {
+  return next?.regardless === true || (flag?.kind === 'bypass' && flag.now === true);
+}
+
+export function isTriggered(work: Work): boolean {
+  return ignoresTriggers(work) || work.cycle.tally.isMet(work.index);
+}
+
+/** It is flagged bypass, and nothing comes of that until its triggers are met. */
+export function isBypassPending(work: Work): boolean {
+  const { flag, status } = work.record;
+  return flag?.kind === 'bypass' && status === 'waiting' && !isTriggered(work);
 }
 
 /** For a workload that is `waiting`. Undefined if it lacks at most an agent, a slot or a resource. */

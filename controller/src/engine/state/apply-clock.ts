@@ -3,6 +3,7 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Start } from './cycle-records.ts';
+import { timedChanges } from './resource-changes.ts';
 import type { TableRecord } from './site-records.ts';
 import type { State } from './state.ts';
 import { reconsider } from './tracking.ts';
@@ -31,11 +32,12 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
     agenda.deadlines.add(cycle);
   }
   for (const resource of state.resources.values()) {
-    const { revert } = resource.record;
-    if (revert?.since === undefined || revert.since <= to) continue;
-    revert.at -= from - to;
-    revert.since -= from - to;
-    agenda.resources.add(resource);
+    for (const change of timedChanges(resource.record)) {
+      if (change.since === undefined || change.since <= to) continue;
+      change.until -= from - to;
+      change.since -= from - to;
+      agenda.resources.add(resource);
+    }
   }
   for (const system of state.systems.values()) {
     if ((system.record.since ?? to) > to) system.record.since = to;

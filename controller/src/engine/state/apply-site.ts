@@ -3,6 +3,7 @@ import { applyToFile } from './apply-file.ts';
 import { addDelivery, removeDelivery } from './delivery-queues.ts';
 import type { SiteFact } from './facts.ts';
 import { conditionKey, required, resourceOf } from './lookup.ts';
+import { upgradedResource } from './resource-changes.ts';
 import type { State } from './state.ts';
 import { reconsider } from './tracking.ts';
 
@@ -31,7 +32,7 @@ export function applyToSite(state: State, fact: SiteFact): void {
       return;
     case 'resource-changed': {
       const resource = resourceOf(state, fact.resource.name);
-      resource.record = fact.resource;
+      resource.record = upgradedResource(fact.resource);
       state.agenda.resources.add(resource);
       return;
     }

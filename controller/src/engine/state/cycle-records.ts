@@ -25,8 +25,8 @@ export type WorkloadStatus = (typeof WORKLOAD_STATUSES)[number];
 export const CYCLE_STATUSES = ['active', 'complete', 'stuck', 'halted', 'closed'] as const;
 export type CycleStatus = (typeof CYCLE_STATUSES)[number];
 
-/** A hold with a `cause` was put on by the controller, after a fault. */
-export type Flag = { kind: 'hold' | 'delete'; cause?: string } | { kind: 'bypass'; cc?: number };
+/** A hold with a `cause` was put on by the controller, after a fault. A bypass with `now` does not wait for triggers. */
+export type Flag = { kind: 'hold' | 'delete'; cause?: string } | { kind: 'bypass'; cc?: number; now?: boolean };
 
 /** How a trigger stands. It is `gone` when the workload that it names was deleted. */
 export type Verdict = 'open' | 'met' | 'never' | 'gone';

@@ -24,7 +24,7 @@ import type {
   Message,
   Miss,
   Question,
-  ResourceRecord,
+  StoredResourceRecord,
 } from './site-records.ts';
 
 export type WorkloadFact = { cycle: string; workload: string } & (
@@ -116,7 +116,7 @@ export type SiteFact =
   | { type: 'past-lost'; history: number }
   | { type: 'submission-switched'; off: string | null }
   | { type: 'table-chosen'; table: string }
-  | { type: 'resource-changed'; resource: ResourceRecord }
+  | { type: 'resource-changed'; resource: StoredResourceRecord }
   | { type: 'condition-set'; condition: ConditionRecord }
   | { type: 'condition-cleared'; name: string; date: IsoDate }
   | { type: 'file-seen'; listener: string; path: string; version: string | null; at: Instant }

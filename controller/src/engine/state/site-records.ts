@@ -143,11 +143,26 @@ export interface ResourceSettings {
   unavailable?: boolean;
 }
 
+/** It lies over what stood before it, and touches only what it names. */
+export interface TimedChange {
+  since?: Instant;
+  until: Instant;
+  /** Null for the declared one. */
+  quantity?: number | null;
+  unavailable?: boolean;
+}
+
 export interface ResourceRecord {
   name: string;
   declared?: number;
+  /** As they stand now. */
   settings: ResourceSettings;
-  /** What stands again when a change made for a limited time runs out. */
+  /** The changes made for a limited time, oldest first, and what stands once they have all run out. */
+  timed?: { lasting: ResourceSettings; changes: TimedChange[] };
+}
+
+/** Release 1.0.0 kept one timer for all changes. */
+export interface StoredResourceRecord extends ResourceRecord {
   revert?: { since?: Instant; at: Instant; settings: ResourceSettings };
 }
 

@@ -7,6 +7,7 @@ import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
 import { addDelivery } from './delivery-queues.ts';
 import { conditionKey, required, resourceOf, systemOf, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
+import { upgradedResource } from './resource-changes.ts';
 import type * as Records from './site-records.ts';
 import { emptyState, type State } from './state.ts';
 import { addCycle, buildCycle } from './tracking.ts';
@@ -22,7 +23,7 @@ export type Part =
   | { part: 'cycle'; record: CycleHead }
   | { part: 'calendar'; record: Records.CalendarRecord }
   | { part: 'system'; record: Records.SystemRecord }
-  | { part: 'resource'; record: Records.ResourceRecord }
+  | { part: 'resource'; record: Records.StoredResourceRecord }
   | { part: 'conditions'; slice: Records.ConditionRecord[] }
   | { part: 'files'; slice: Records.FileRecord[] }
   | { part: 'firings'; record: Records.Firings }
@@ -116,7 +117,7 @@ function restore(state: State, part: Part): void {
       return;
     }
     case 'resource':
-      return void (resourceOf(state, part.record.name).record = part.record);
+      return void (resourceOf(state, part.record.name).record = upgradedResource(part.record));
     case 'conditions':
       return part.slice.forEach((record) => state.conditions.set(conditionKey(record.name, record.date), record));
     case 'files':

@@ -33,6 +33,9 @@ export const triggerView = z.object({
 
 const cause = z.object({ text: z.string(), job: optionalText, step: optionalText });
 
+const flag = z.enum(['hold', 'bypass', 'delete']).nullable();
+const flags = { flag, standingFlag: flag.describe('The flag that later cycles will give it') };
+
 export const workloadView = z.object({
   name: z.string(),
   system: optionalText,
@@ -44,7 +47,7 @@ export const workloadView = z.object({
   steps: z.array(stepView),
   kind: z.enum(['job', 'stc', 'command', 'marker']),
   description: optionalText,
-  flag: z.enum(['hold', 'bypass', 'delete']).nullable(),
+  ...flags,
   handled: z.boolean().describe('It failed, and the table has taken the branch that it has for that'),
   triggeredBy: cause.nullable(),
   triggers: z.array(z.array(triggerView)).nullable().describe('Groups joined by AND, of triggers joined by OR'),
@@ -156,6 +159,7 @@ export const why = z.object({
     z.object({
       ...place,
       status: workloadStatus,
+      ...flags,
       system: optionalText,
       reason: z.string(),
       groups: z.array(

@@ -106,7 +106,10 @@ export const resourceView = z.object({
   declared: count.nullable(),
   used: count,
   available: z.boolean(),
-  until: instant.nullable().describe('When a change made for a limited time runs out'),
+  until: instant.nullable().describe('When the last change made for a limited time runs out'),
+  changes: z
+    .array(z.object({ text: z.string(), until: instant.nullable() }))
+    .describe('Each such change, the first to run out first'),
   holders: z.array(claim.extend({ kept: z.boolean().describe('It no longer runs, and keeps this after a failure') })),
   waiters: z.array(claim),
 });

@@ -63,9 +63,10 @@ export function workloadActions(input: WorkloadAddress, steps: string[]): Action
     }),
     action('bypass', {
       ...titled('Bypass'),
-      explanation: 'It does not run, and its successors go on without it.',
+      explanation: 'It does not run. Once its own triggers are met, its successors go on without it.',
       fields: [
         { name: 'cc', label: 'As if it ended with cc', kind: 'number', hint: 'If empty, it meets every condition.' },
+        { name: 'now', label: 'At once, without waiting for its triggers', kind: 'flag' },
         ALWAYS,
       ],
     }),

@@ -6,6 +6,7 @@ import { useMay } from '../access/session.ts';
 import type { CycleAddress, WorkloadOrder, WorkloadPage, WorkloadView } from '../api/types.ts';
 import { useChoice, useChooser, workloadPath } from '../shell/paths.ts';
 import { SearchBox, Select, useSettled } from '../ui/controls.tsx';
+import { FlagMark } from '../ui/flag-mark.tsx';
 import { Grid, type Column } from '../ui/grid.tsx';
 import { WithNames } from '../ui/name.tsx';
 import { Card, Empty, Loaded } from '../ui/page.tsx';
@@ -136,7 +137,16 @@ function columnsFor({ table, cycle }: WorkloadPage): Column<WorkloadView>[] {
       width: 14,
       cell: ({ name }) => <Link href={workloadPath({ table, cycle, workload: name })}>{name}</Link>,
     },
-    { title: 'Status', kind: 'bare', width: 8, cell: ({ status }) => <Badge status={status} /> },
+    {
+      title: 'Status',
+      kind: 'bare',
+      width: 9,
+      cell: (w) => (
+        <>
+          <Badge status={w.status} /> <FlagMark workload={w} />
+        </>
+      ),
+    },
     { title: 'System', kind: 'bare', width: 7, cell: ({ system }) => system },
     { title: 'Started', kind: 'minor', width: 8, cell: ({ startedAt }) => <Time at={startedAt} seconds /> },
     { title: 'Took', kind: 'minor', width: 5.5, cell: (w) => <Elapsed {...w} running={w.status === 'running'} /> },

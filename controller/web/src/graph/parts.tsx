@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { CycleAddress } from '../api/types.ts';
 import { graphPath, workloadPath } from '../shell/paths.ts';
+import { FlagMark } from '../ui/flag-mark.tsx';
 import { Name, WithNames } from '../ui/name.tsx';
 import { StatusIcon, toneOf, wordFor } from '../ui/status.tsx';
 import { classes, codeOf, count } from '../ui/words.ts';
@@ -60,6 +61,7 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
             )}
           </small>
         </Link>
+        <FlagMark workload={box.workload} />
         {OUT}
       </div>
       {box.steps.length + box.moreSteps > 0 && (

@@ -15,6 +15,7 @@ import { Badge } from '../ui/status.tsx';
 import { Nothing, Time } from '../ui/time.tsx';
 import { capital } from '../ui/words.ts';
 import { Meter } from './meter.tsx';
+import { redirect } from './redirect.ts';
 
 const AGENTS: Column<AgentView>[] = [
   {
@@ -54,7 +55,7 @@ const AGENTS: Column<AgentView>[] = [
     title: 'Actions',
     kind: 'actions',
     width: 4,
-    cell: (agent) => <ActionMenu of={agent.system} actions={actionsFor(agent)} />,
+    cell: (agent) => <AgentMenu agent={agent} />,
   },
 ];
 
@@ -138,14 +139,14 @@ function addAgent(agent?: AgentView): Action {
   });
 }
 
-function actionsFor(agent: AgentView): Action[] {
+function AgentMenu({ agent }: { agent: AgentView }): ReactNode {
+  const { agents } = useSite();
   const { system, added, drained, alternate } = agent;
   const drain = action('routeSystem', {
     label: 'Drain',
     title: `Drain ${system}`,
     explanation: 'Nothing more starts on it. What is running goes on.',
     input: { system, drained: true },
-    fields: [{ name: 'alternate', label: 'Send its work to', hint: 'Another system. If empty, its work waits.' }],
   });
   const restore = action('routeSystem', {
     label: 'Give it work again',
@@ -159,5 +160,6 @@ function actionsFor(agent: AgentView): Action[] {
     input: { system },
     grave: true,
   });
-  return [drained || alternate !== null ? restore : drain, addAgent(agent), ...(added ? [remove] : [])];
+  const routing = [drained || alternate !== null ? restore : drain, ...redirect(system, agents)];
+  return <ActionMenu of={system} actions={[...routing, addAgent(agent), ...(added ? [remove] : [])]} />;
 }

@@ -11,6 +11,7 @@ import { Card, Empty, Loaded, Page } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
 import { Badge } from '../ui/status.tsx';
 import { formatDate, Nothing, Time } from '../ui/time.tsx';
+import { capital } from '../ui/words.ts';
 import { Meter } from './meter.tsx';
 
 const RESOURCES: Column<ResourceView>[] = [
@@ -18,14 +19,14 @@ const RESOURCES: Column<ResourceView>[] = [
     title: 'Resource',
     kind: 'lead',
     width: 13,
-    cell: ({ name, available, until }) => (
+    cell: ({ name, available, changes }) => (
       <>
         {name} {!available && <Badge status="unavailable" />}
-        {until && (
-          <small className="quiet">
-            Changed until <Time at={until} />
+        {changes.map(({ text, until }, index) => (
+          <small key={index} className="quiet">
+            {capital(text)} until <Time at={until} />
           </small>
-        )}
+        ))}
       </>
     ),
   },
@@ -67,7 +68,7 @@ const setCondition = action('setCondition', {
   title: 'Set a condition',
   input: {},
   fields: [
-    { name: 'name', label: 'Name', required: true },
+    { name: 'name', label: 'Name', required: true, hint: 'Letters, digits and . _ - @ # $, as in a table.' },
     { name: 'date', label: 'Business date', kind: 'date', hint: 'If empty, today.' },
   ],
 });

@@ -7,6 +7,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { CycleView, WorkloadView } from '../api/types.ts';
 import { useChoice, useChooser } from '../shell/paths.ts';
 import { Checkbox, SearchBox } from '../ui/controls.tsx';
+import { FlagMark } from '../ui/flag-mark.tsx';
 import { Name } from '../ui/name.tsx';
 import { Card, Empty } from '../ui/page.tsx';
 import { useVisibleRows } from '../ui/rows.ts';
@@ -150,6 +151,7 @@ function Lane({ workload, scale, now, pathOf }: LaneProps): ReactNode {
       <span className={classes('lane-name', critical && 'critical')} title={name}>
         <StatusIcon status={status} />
         {pathOf ? <Link href={pathOf(name)}>{label}</Link> : <span>{label}</span>}
+        <FlagMark workload={workload} />
         {critical && <Zap role="img" aria-label="On the critical path" />}
       </span>
       <span className={classes('track', critical && 'critical')}>

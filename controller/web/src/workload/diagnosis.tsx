@@ -8,6 +8,7 @@ import { useRead } from '../api/queries.ts';
 import type { Why, WorkloadAddress, WorkloadDetail, WorkloadStatus, WorkloadView } from '../api/types.ts';
 import { cyclePath, workloadPath } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
+import { redirect } from '../site/redirect.ts';
 import { Copyable } from '../ui/controls.tsx';
 import { Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
@@ -119,7 +120,12 @@ function RootCause({ cause, chain, table }: { cause: Cause; chain: Why['chain'];
 /** The controller gives the safest first. Those for a shell are left out where a page does the same. */
 function Remedies(props: { remedies: Cause['remedies']; steps?: string[]; pressing: boolean }): ReactNode {
   const { remedies, steps, pressing } = props;
-  const actions = remedies.flatMap((remedy) => remedyAction(remedy, steps) ?? []);
+  const { agents } = useSite();
+  const actions = remedies.flatMap((remedy) => {
+    const { system, alternate } = remedy.action?.input ?? {};
+    // The controller names one alternate, as a command must. Here the operator chooses.
+    return alternate && typeof system === 'string' ? redirect(system, agents) : (remedyAction(remedy, steps) ?? []);
+  });
   const commands = remedies.filter(({ action, command }) => !action && !/^estafet (logs|reply) /.test(command));
   return (
     <>

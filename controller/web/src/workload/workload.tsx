@@ -3,6 +3,7 @@ import './workload.css';
 import { Workflow } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { flagNotes } from '../../../src/operations/flag-notes.ts';
 import { ActionMenu } from '../actions/buttons.tsx';
 import { haltAt } from '../actions/on-cycles.ts';
 import { workloadActions } from '../actions/on-workloads.ts';
@@ -73,7 +74,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
 }
 
 function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
-  const { system, status, startedAt, endedAt, expectedStart, expectedEnd, latestStart, flag, critical } = workload;
+  const { system, status, startedAt, endedAt, expectedStart, expectedEnd, latestStart, critical } = workload;
   const running = status === 'running';
   // Behind a failure, the forecast supposes that somebody mends it this moment.
   const expected =
@@ -88,7 +89,7 @@ function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
     [`${expected} end`, !endedAt && expectedEnd && <Time at={expectedEnd} />],
     ['Must start by', !startedAt && latestStart && <Time at={latestStart} />],
     ['Deadline of the cycle', status !== 'ok' && !cycle.endedAt && cycle.deadline && <Time at={cycle.deadline} />],
-    ['Flag', flag && capital(flag)],
+    ['Flag', capital(flagNotes(workload).join(', '))],
     ['Critical path', critical && 'Yes'],
   ];
   return facts.filter(([, value]) => Boolean(value));

@@ -1,0 +1,44 @@
+// The ways on for work whose system is drained, away or without an agent.
+import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
+import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { commandLine } from '../engine/spelling.ts';
+import type { State, System, Work } from '../engine/state/state.ts';
+import type { Remedy } from '../operations/shapes/cycles.ts';
+import { remedy } from './remedy.ts';
+
+/** For a system that is not connected. */
+export function connecting({ record: { name, secretHash } }: System): Remedy {
+  return secretHash === undefined
+    ? remedy(`Make a join token for ${name}`, commandLine('agent', 'add', name))
+    : remedy(`Start the agent on ${name}, or see there what is wrong`, 'estafet-agent doctor');
+}
+
+function undraining({ record: { name: system } }: System, text: string): Remedy {
+  return remedy(text, commandLine('system', 'undrain', system), 'routeSystem', { system, drained: false });
+}
+
+/** `target` is where the work is queued, which after a redirect is not the system that it names. */
+export function helpWithSystem(state: State, work: Work, target: System): Remedy[] {
+  const { name, connected, drained } = target.record;
+  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each).record === target.record);
+  const isRedirected = named !== undefined && named.record !== target.record;
+  return [
+    ...(connected ? [] : [connecting(target)]),
+    ...(drained ? [undraining(target, `Let ${name} take work`)] : []),
+    ...(isRedirected && named.record.connected
+      ? [undraining(named, `Or give ${named.record.name} its own work again`)]
+      : []),
+    ...(named ? redirecting(state, named) : []),
+  ];
+}
+
+function redirecting(state: State, { record }: System): Remedy[] {
+  const [other] = [...state.systems.values()]
+    .filter((each) => takesWork(each) && each.record.alternate === undefined && each.record !== record)
+    .sort((a, b) => freeSlots(b) - freeSlots(a));
+  if (!other) return [];
+  const [system, alternate] = [record.name, other.record.name];
+  const text = `Or send all work of ${system} to a system that can run it, such as ${alternate}`;
+  const input = { system, drained: true, alternate };
+  return [remedy(text, commandLine('system', 'redirect', system, alternate), 'routeSystem', input)];
+}
