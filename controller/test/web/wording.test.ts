@@ -15,6 +15,7 @@ describe("the controller's words in a browser", () => {
       ['Two cycles name A.B. Say which with --date.', 'Two cycles name A.B. Say which under “Date”.'],
       ['east has an agent already. To make a new one, add --replace.', 'east has an agent already.'],
       ['t is closed: by ana. To start afresh: estafet start t --date 2030-01-01', 't is closed: by ana.'],
+      ['Rerun it (add --force to repeat pay, marked "once")', 'Rerun it'],
       ['The step ran tar --force.', 'The step ran tar --force.'],
     ]) {
       assert.equal(inBrowserWords(said, FIELDS), shown);

@@ -1,5 +1,6 @@
 import { ROUTES } from '../../../src/operations/routes.ts';
 import type { OperationName, Remedy, WorkloadAddress } from '../api/types.ts';
+import { inBrowserWords } from '../api/wording.ts';
 import { capital } from '../ui/words.ts';
 import { action, type Action, type Field } from './action.ts';
 import { FORCE_START } from './on-cycles.ts';
@@ -97,8 +98,9 @@ function standingAlone(text: string): string {
 }
 
 /** A remedy that `why` has proposed, if the console can carry it out. With `steps`, a rerun lets them be chosen. */
-export function remedyAction({ text, action: proposed }: Remedy, steps: string[] = []): Action | undefined {
+export function remedyAction({ text: said, action: proposed }: Remedy, steps: string[] = []): Action | undefined {
   if (!proposed || !(proposed.operation in ROUTES)) return undefined;
+  const text = inBrowserWords(said);
   const [operation, { input }] = [proposed.operation as OperationName, proposed];
   const { fromStep, ...address } = input as unknown as WorkloadAddress & { fromStep?: string };
   if (operation === 'rerun' && fromStep !== undefined && steps.includes(fromStep)) {

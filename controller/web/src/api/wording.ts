@@ -9,6 +9,8 @@ interface Named {
 
 /** `To start one: estafet start nightly`, which ends its line. */
 const COMMAND = /(?<=[.?] )(?:(?![.?] ).)*: estafet [a-z].*$/gm;
+/** `(look first with --dry-run)`, after a remedy. Its dialog tells the same. */
+const ASIDE = / \([^()]*\b(?:add|with) --[a-z][^()]*\)/g;
 /** A sentence with `add --force` or `with --date` in it. */
 const FLAG = /(?<=^|[.?] )((?:(?![.?] ).)*?)\b([Aa]dd|with) --([a-z-]+)(.*?(?:[.?](?= |$)|$))/gm;
 /** `cc: must be at most 4095`, as a request's mistakes are listed. */
@@ -20,6 +22,7 @@ export function inBrowserWords(text: string, fields: Named[] = []): string {
     fields.find(({ name }) => name.toLowerCase() === key.replaceAll('-', '').toLowerCase())?.label;
   const worded = text
     .replace(COMMAND, '')
+    .replace(ASIDE, '')
     .replace(FLAG, (_, before: string, verb: string, flag: string, after: string) => {
       const label = labelOf(flag);
       return label ? capital(`${before}${verb === 'with' ? 'under' : 'tick'} “${label}”${after}`) : '';
