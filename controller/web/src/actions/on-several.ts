@@ -34,9 +34,10 @@ export function severalActions(picked: Omit<InputOf<'hold'>, 'workload'>, onDone
     action('hold', { ...titled('Hold'), explanation: 'Keeps those that have not started from starting.' }),
     action('bypass', {
       ...titled('Bypass'),
-      explanation: 'Those that have not started do not run, and their successors go on without them.',
+      explanation: 'Those that have not started do not run. Once their own triggers are met, their successors go on.',
       fields: [
         { name: 'cc', label: 'As if they ended with cc', kind: 'number', hint: 'If empty, they meet every condition.' },
+        { name: 'now', label: 'At once, without waiting for their triggers', kind: 'flag' },
       ],
     }),
     action('undo', { ...titled('Lift flags'), title: 'Lift the flags of the selected workloads' }),
