@@ -135,7 +135,7 @@ describe('the web console, on a night with a failure', function () {
     const { cycle } = await site.client.call('start', { table: 'once' });
     await site.outcome('once');
     const operator = await Visitor.signIn(browser, await site.link());
-    const { page, dialog } = operator;
+    const { dialog } = operator;
     await operator.visit(`/cycles/once/${encodeURIComponent(cycle!)}/workloads/PAY`);
     await operator.sees('Run 1');
     await operator.button('Actions').click();
