@@ -101,7 +101,10 @@ describe('the API', () => {
   });
 
   it('reads the end of a log of 1 GiB, and no more than a slice of it at a time', async () => {
-    const grow = `'${process.execPath}' -e "fs.ftruncateSync(1, 2 ** 30)"; echo the end`;
+    // A step's output is a pipe, so it finds its file by what it has written, and makes a hole in that.
+    const grow = `echo "log of $$"
+      until log=$(grep -lx "log of $$" "$ESTAFET_AGENT_DATA"/steps/*.out); do sleep 0.05; done
+      '${process.execPath}' -e "fs.truncateSync(process.argv[1], 2 ** 30)" "$log"; echo the end`;
     await site.load('loud', JSON.stringify({ workloads: [{ name: 'A', run: grow }] }));
     await call('start', { table: 'loud' });
     await site.outcome('loud');
