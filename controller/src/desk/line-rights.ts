@@ -10,10 +10,13 @@ import type { Call } from './call.ts';
 /** The loaded version of each table that has console lines, by the table's name. */
 export async function versionsWithLines({ state, documents }: Call): Promise<Map<string, VersionRecord>> {
   const versions = new Map<string, VersionRecord>();
-  for (const { record, plan } of loadedTables(state)) {
-    const version =
-      hasConsoleLines(plan.table) && (await documents.get(VERSIONS, versionKey(record.name, record.version)));
-    if (version) versions.set(record.name, version);
+  // A table may be deleted while a version is being read.
+  const withLines = loadedTables(state).flatMap(({ record, plan }) =>
+    hasConsoleLines(plan.table) ? { ...record } : [],
+  );
+  for (const { name, version } of withLines) {
+    const found = await documents.get(VERSIONS, versionKey(name, version));
+    if (found) versions.set(name, found);
   }
   return versions;
 }

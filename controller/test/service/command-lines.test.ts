@@ -20,6 +20,18 @@ describe("a table's console line", () => {
     return (await core.call('workload', { table, workload: name, date })).workload;
   }
 
+  it('keeps no load from going through while another table is being deleted', async () => {
+    await core.load('workloads: [{ name: X, command: wto A }]');
+    await core.load('workloads: [{ name: X, command: wto B }]', 'u.yaml');
+    const { documents } = core.service;
+    const get = documents.get.bind(documents);
+    documents.get = async (shelf, key) => {
+      if (shelf === VERSIONS && key === versionKey('t', 1)) await core.call('deleteTable', { table: 'u' });
+      return get(shelf, key);
+    };
+    assert.match((await core.load('workloads: [{ name: X }]', 'v.yaml')).summary, /v is loaded/);
+  });
+
   describe('acts on its own cycle', () => {
     async function twoCycles(more: string, rules = '[]'): Promise<void> {
       await core.load(`{ overlap: allow, workloads: [${WAITER}, ${more}], rules: ${rules} }`);
