@@ -45,8 +45,8 @@ export class Agent implements LinkHost {
   readonly aliases: FileAliases;
   /** Operators' replies to `estafet-agent ask`. Each may come more than once. */
   readonly answers = new EventEmitter<{ answer: [questionId: string, text: string] }>();
-  /** At `lost-past`, the controller turns out to have lost events that it had acknowledged. */
-  readonly logins = new EventEmitter<{ login: []; 'lost-past': [] }>();
+  /** A controller may have lost or given up what it was told, so at each login the listeners say how things stand. */
+  readonly logins = new EventEmitter<{ login: [] }>();
   readonly #clock: ScopedClock;
   readonly #launcher: Launcher;
   readonly #files: RunFiles;
@@ -117,10 +117,6 @@ export class Agent implements LinkHost {
 
   knownRuns(all: boolean): string[] {
     return this.#runner.knownRuns(all);
-  }
-
-  reportFilesAgain(): void {
-    this.logins.emit('lost-past');
   }
 
   execute(order: JobOrder): void {

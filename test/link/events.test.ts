@@ -227,20 +227,13 @@ describe('reconciling at login', () => {
     assert.deepEqual(await loginWith(7), [[['spool', ['open']]], [8], 8]);
   });
 
-  it('has the files reported again only to a controller that has lost acknowledged events', async () => {
-    for (const [position, reports] of [
-      [4, 1],
-      [5, 0],
-    ]) {
-      const network = new Network();
-      network.controller().host.positions.set('Core spool', position);
-      const host = new AgentHost();
-      host.report(8);
-      host.outbox.acknowledgedSeq = 5;
-      network.agent({}, { host });
-      await network.clock.advance(1000);
-      assert.equal(host.fileReports, reports);
-    }
+  it('tells its host of a login, so that files and questions are reported again', async () => {
+    const network = new Network();
+    network.controller();
+    const host = new AgentHost();
+    network.agent({}, { host });
+    await network.clock.advance(1000);
+    assert.equal(host.logins, 1);
   });
 
   for (const position of [2, undefined]) {

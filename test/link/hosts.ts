@@ -119,8 +119,8 @@ export class AgentHost implements LinkHost {
   }
 
   knownRuns = (all: boolean) => (all ? [...this.runs.ended, ...this.runs.open] : this.runs.open);
-  fileReports = 0;
-  reportFilesAgain = () => void this.fileReports++;
+  logins = 0;
+  loggedIn = () => void this.logins++;
   execute = (order: JobOrder) => (this.orders.push(order), this.note(`execute ${order.runId}`));
   cancel = (runId: string) => this.note(`cancel ${runId}`);
   answerQuestion = (questionId: string, text: string) => this.note(`answer ${questionId} ${text}`);

@@ -159,7 +159,6 @@ export class Conversation implements ChannelOwner {
       return this.logOut('The agent logs in again with a new identity.');
     }
     const lostItsPast = (position ?? 0) < host.outbox.acknowledgedSeq;
-    if (lostItsPast) host.reportFilesAgain();
     keeper.current = withEpoch(keeper.current, site, epoch);
     void this.learn(controllers).then((failure) =>
       channel.guard(() => {

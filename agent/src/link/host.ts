@@ -27,8 +27,6 @@ export interface LinkHost {
   loggedIn?(): void;
   /** The runs that have not ended or whose end is not acknowledged; with `all`, every run that it remembers. */
   knownRuns(all: boolean): Iterable<string>;
-  /** For a controller that has lost events: reports again the files that are there for its listeners. */
-  reportFilesAgain(): void;
   /** Starts the run. For one that it knows it starts nothing, and reports again what it has reported. */
   execute(order: JobOrder): void;
   /** A run that it does not know is recorded as cancelled, so that a late order cannot start it. */

@@ -61,7 +61,7 @@ export class Listeners {
     agent.observeOutput(this.#outputs);
     agent.answers.on('answer', (id, text) => this.questions.answer(id, text));
     agent.logins.on('login', () => this.questions.repeat());
-    agent.logins.on('lost-past', () => this.#files.reportAgain());
+    agent.logins.on('login', () => this.#files.reportAgain());
     agent.tables.onChange((name) => {
       if (name !== 'listeners') return;
       this.#take(agent.tables.get(name));

@@ -54,7 +54,7 @@ describe('file events', () => {
     assert.deepEqual(await settled(), ['a 1', 'a gone', 'a 2', 'a gone']);
   });
 
-  it('are reported again as they were, to a controller that has lost its past', async () => {
+  it('are reported again as they were at each login', async () => {
     host.listen({ key: RELEASE, access: ACCESS });
     const growing = fs.openSync((host.write('in/a', '1'), host.path('in/a')), 'a');
     host.write('in/gone');
@@ -67,7 +67,7 @@ describe('file events', () => {
     await sees('gone gone', 'access');
     host.open();
     const before = [(await settled()).length, (await settled('access')).length];
-    host.agent.reportFilesAgain();
+    host.agent.loggedIn();
     assert.deepEqual(
       [(await settled()).slice(before[0]), (await settled('access')).slice(before[1])],
       [['a 2'], ['a 1']],

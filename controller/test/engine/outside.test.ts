@@ -54,6 +54,19 @@ describe('a file', () => {
     );
   });
 
+  it('that is reported again makes a fact only if it had been given up', async () => {
+    const rig = await Rig.with(TABLE);
+    for (let times = 2; times > 0; times--) file(rig, 'in/a');
+    assert.equal(rig.facts.filter(({ type }) => type === 'file-seen').length, 1);
+    rig.do('removeAgent', { system: 'local' });
+    rig.do('addAgent', { system: 'local', secretHash: 'hash' });
+    rig.login('local');
+    rig.do('start');
+    rig.shows('active: A waiting');
+    file(rig, 'in/a');
+    rig.shows('active: A running');
+  });
+
   it('is left for the next cycle if its workload never ran', async () => {
     const rig = await Rig.started(TABLE.replace('run: x', 'run: x, flag: hold'));
     file(rig, 'in/a');

@@ -46,7 +46,10 @@ export function* hearFromAgent(state: State, source: System, event: HeardEvent, 
       return void (yield* hearLine(state, listenings, { kind: 'command', text: event.text, at, system }));
     case 'file': {
       const { key: listener, path, version } = event;
-      if (listenings.length > 0) yield { type: 'file-seen', listener, path, version, at };
+      // An agent repeats all its files at each login.
+      const known = state.files.get(listener)?.get(path);
+      const isKnown = known?.version === version && known.goneAt === undefined;
+      if (listenings.length > 0 && !isKnown) yield { type: 'file-seen', listener, path, version, at };
       return;
     }
     case 'external-ended': {
