@@ -66,6 +66,8 @@ export const LISTENER_LIMITS = {
   logLinesUnderWay: 10_000,
   /** How long the end of a step waits for its output to be read. What is left is read afterwards. */
   closingMs: 250,
+  /** How long after the end of a step the output of a process that it left, such as a log filter, is still heard. */
+  lateOutputMs: 5 * SECOND,
   /** How long a log that was rotated is still read after its last line. */
   rotatedQuietMs: MINUTE,
   /** The files that one listener keeps track of. */

@@ -31,6 +31,13 @@ describe('messages from step output', () => {
     );
   });
 
+  it("are heard once from a filter that passes them on after the step's end", async () => {
+    host.listen({ ready: READY });
+    await host.run(`#!/bin/bash\necho LEDGER READY 1\nexec > >(${awaiting('go')}; cat)\necho LEDGER READY 2`);
+    host.write('go');
+    assert.deepEqual(await host.hears('LEDGER READY 2'), ['LEDGER READY 1', 'LEDGER READY 2']);
+  });
+
   it('are heard from the moment that their listener comes', async () => {
     host.start(`echo LEDGER READY 1; touch said; ${awaiting('go')}; echo LEDGER READY 2`);
     await host.appears('said');

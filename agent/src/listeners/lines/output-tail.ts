@@ -14,7 +14,7 @@ export interface OutputCursor {
   job: string;
   path: string;
   offset: number;
-  /** The size of the output when the step ended. */
+  /** The size of the output when the step ended, or shortly after. */
   end?: number;
 }
 
@@ -56,6 +56,10 @@ export class OutputTail {
     return end !== undefined && (offset >= end || this.#sieve === undefined);
   }
 
+  get isListenedTo(): boolean {
+    return this.#sieve !== undefined;
+  }
+
   /** A job that nothing listened to is heard from here on. */
   listenWith(sieve: Sieve | undefined): void {
     if (sieve && !this.#sieve) this.cursor.offset = this.cursor.end ?? this.#size();
@@ -81,6 +85,12 @@ export class OutputTail {
         resolve();
       };
     });
+  }
+
+  /** For a tail that is done: a cursor for what has been written since, if anything has. */
+  remainder(): OutputCursor | undefined {
+    const end = this.#size();
+    return end > this.cursor.offset ? { ...this.cursor, end } : undefined;
   }
 
   stop(): void {

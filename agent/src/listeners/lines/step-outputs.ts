@@ -16,6 +16,8 @@ export class StepOutputs implements OutputObserver {
   readonly #services: ListenerServices;
   readonly #outlet: Outlet;
   readonly #tails = new Map<string, OutputTail>();
+  /** For a step that has just ended: how many more sweeps look for its late output. */
+  readonly #looksLeft = new Map<string, number>();
   #sieves: JobSieves;
   #isSweepDue = false;
 
@@ -43,10 +45,13 @@ export class StepOutputs implements OutputObserver {
 
   closing(output: StepOutput): Promise<void> | undefined {
     this.#sweepSoon();
-    return this.#tails.get(keyOf(output))?.finish();
+    const tail = this.#tails.get(keyOf(output));
+    if (tail?.isListenedTo) this.#looksLeft.set(keyOf(output), LISTENER_LIMITS.lateOutputMs / SWEEP_MS);
+    return tail?.finish();
   }
 
   stop(): void {
+    this.#looksLeft.clear();
     for (const tail of this.#tails.values()) tail.stop();
   }
 
@@ -60,12 +65,29 @@ export class StepOutputs implements OutputObserver {
     this.#services.clock.after(SWEEP_MS, () => this.#sweep());
   }
 
+  /** After `exec > >(filter)`, the step's last lines come out of the filter when its shell has gone. */
+  #hearLateOutput(): void {
+    for (const [key, looks] of this.#looksLeft) {
+      const tail = this.#tails.get(key);
+      if (!tail?.isListenedTo || looks === 0) {
+        this.#looksLeft.delete(key);
+        continue;
+      }
+      this.#sweepSoon();
+      if (!tail.isDone) continue;
+      this.#looksLeft.set(key, looks - 1);
+      const cursor = tail.remainder();
+      if (cursor) this.#follow(key, cursor);
+    }
+  }
+
   /** A cursor outlives its step: until the run has ended, a crash could have the step opened again and heard twice. */
   #sweep(): void {
     const { spool } = this.#services;
     this.#isSweepDue = false;
+    this.#hearLateOutput();
     for (const [key, tail] of this.#tails) {
-      if (this.#services.isActive(tail.cursor.runId)) continue;
+      if (this.#services.isActive(tail.cursor.runId) || this.#looksLeft.has(key)) continue;
       // A run that was lost, or whose last step was heard before a crash, closes nothing.
       if (tail.cursor.end === undefined) void tail.finish();
       if (tail.isDone) {
