@@ -91,6 +91,14 @@ export function suggestStep(typed: string, job: readonly Step[]): string {
 }
 
 export function checkShellText(document: Document, path: Path, run: string): void {
+  if (/^\s+#![ \t]*\//.test(run)) {
+    const fix = 'Remove the blank lines and spaces before it.';
+    document.warning(
+      path,
+      'no-effect',
+      `This "#!" line is only a comment, as the text does not begin with it.\n${fix}`,
+    );
+  }
   if (!/\{\{ *(date|month(Start|End)|(first|last)Workday)\b/.test(run)) return;
   const fix = 'Put it in a variable, such as env: { DAY: "{{ date }}" }, and use "$DAY".';
   document.warning(path, 'template-in-run', `A date template is not filled in inside shell text.\n${fix}`);

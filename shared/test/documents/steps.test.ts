@@ -45,6 +45,16 @@ steps:
     );
   });
 
+  it('warns of a #! line that the text does not begin with', () => {
+    const codesOf = (run: string) =>
+      read(JSON.stringify({ steps: [{ name: 'a', run }] })).findings.map(({ code }) => code);
+    assert.deepEqual(['\n#!/bin/bash\nx', ' #!/bin/bash\nx', '#!/bin/bash\nx'].map(codesOf), [
+      ['no-effect'],
+      ['no-effect'],
+      [],
+    ]);
+  });
+
   it('must have a step', () => {
     assert.deepEqual(
       ['steps: []', 'steps:', 'description: x'].map((text) => read(text).findings.map(({ code }) => code)),
