@@ -55,6 +55,11 @@ export function findEntry(state: State, address: CycleAddress): LedgerEntry {
   }
   const history = commandLine('history', name);
   if (cycle !== undefined) throw new Refusal('not-found', `${name} has no cycle "${cycle}". To list them: ${history}`);
+  const [first] = waiting;
+  if (date === undefined && first) {
+    const status = commandLine('status');
+    throw new Refusal('not-found', `${name} has no cycle yet. Its start for ${first.date} is waiting: see ${status}`);
+  }
   if (date === undefined)
     throw new Refusal('not-found', `${name} has no cycle yet. To start one: ${commandLine('start', name)}`);
   const cause = date <= purgedThrough ? 'no longer has a record of' : 'has no cycle for';
