@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { listenerKey } from '../../src/engine/outside/keys.ts';
 import { readCalendar } from '../../src/table/read.ts';
 import { agentViews, tableView } from '../../src/views/site.ts';
 import { definitionOf, Rig } from './rig.ts';
@@ -96,6 +97,39 @@ describe('starts that fall due while submission is off', () => {
     rig.pass('9h10s');
     rig.do('switchSubmission', { on: true });
     assert.equal(account(rig), 'ran 12-21; missed ');
+  });
+});
+
+describe("a file's rule", () => {
+  const TABLE = `
+workloads: [{ name: LOAD, run: x }]
+rules: [{ name: pay, on: { file: '*.csv', system: local }, do: [{ system: local, run: x }, { start: t }] }]`;
+  function report(rig, version) {
+    const key = listenerKey(rig.state.tables.get('t').plan.table.rules[0].on);
+    rig.hear('local', { type: 'file', key, path: '/drop/pay.csv', version });
+  }
+  async function runsFor(version, delay) {
+    const rig = await Rig.with(TABLE);
+    rig.pass(delay);
+    report(rig, version);
+    return [...rig.state.errands.keys(), rig.lastOrder('LOAD').runId];
+  }
+
+  it('names the same runs when a store that lost its past hears of that version again', async () => {
+    const first = await runsFor('v1', '1m');
+    assert.equal(first.length, 2);
+    assert.deepEqual(await runsFor('v1', '5m'), first);
+    assert.equal(new Set([...first, ...(await runsFor('v2', '1m'))]).size, 4);
+  });
+
+  it('has its waiting jobs named by `submission on`', async () => {
+    const rig = await Rig.with(TABLE);
+    rig.do('switchSubmission', { on: false });
+    report(rig, 'v1');
+    assert.match(
+      rig.do('switchSubmission', { on: true }).warnings.join(),
+      /1 job outside any cycle on local, of rule pay/,
+    );
   });
 });
 

@@ -56,6 +56,14 @@ export function* switchSubmission({ state, by, now }: Context, on: boolean): Fac
   }
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
+  for (const system of state.systems.values()) {
+    const jobs = [...system.errands].filter(({ status, order }) => status === 'waiting' && order.kind === 'job');
+    if (jobs.length === 0) continue;
+    const askers = listNames([...new Set(jobs.map(({ by }) => by))], 5);
+    warnings.push(
+      `This releases ${plural(jobs.length, 'job')} outside any cycle on ${system.record.name}, of ${askers}.`,
+    );
+  }
   const unheard = [...state.systems.values()].flatMap(({ record }) => (record.unheard ? record.name : []));
   const risk = 'Work that was redirected there in the time that the store lost would run again.';
   if (unheard.length > 0)

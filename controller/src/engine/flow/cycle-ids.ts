@@ -36,9 +36,9 @@ export function eventId(table: Table, date: IsoDate, now: Instant): string {
   return unused(table, date, varied(now.toString(36)));
 }
 
-/** For the table that runs before the retry of this run. */
-export function recoveryId(table: Table, date: IsoDate, runId: string): string {
-  return unused(table, date, varied(digestOf(runId)));
+/** For a start whose cause has a lasting name: a run that `recover` retries, or a version of a file. */
+export function causedId(table: Table, date: IsoDate, cause: string): string {
+  return unused(table, date, varied(digestOf(cause)));
 }
 
 /** FNV-1a: short, and the same for the same text. */

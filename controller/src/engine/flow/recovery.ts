@@ -14,7 +14,7 @@ import type { Facts } from '../state/facts.ts';
 import { about, isLoaded, lastRun, runIdOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { isStep } from '../state/verdicts.ts';
-import { recoveryId } from './cycle-ids.ts';
+import { causedId } from './cycle-ids.ts';
 import { obstacleToOpening, openCycle } from './cycles.ts';
 import { describeFailure } from './end-run.ts';
 import { isRegardless, startingPoint, stepUnderWay } from './reruns.ts';
@@ -119,7 +119,7 @@ function* runFirst(state: State, work: Work, name: string, now: Instant): Facts<
   let obstacle = isLoaded(table) ? obstacleToOpening(state, table, head.date) : 'it is not loaded';
   if (head.origin.kind === 'recover') obstacle = 'this cycle is itself a recovery';
   if (isLoaded(table) && obstacle === undefined) {
-    const id = recoveryId(table, head.date, runIdOf(state, work));
+    const id = causedId(table, head.date, runIdOf(state, work));
     const origin = { kind: 'recover', ...about(work) } as const;
     yield* openCycle(
       state,

@@ -66,14 +66,15 @@ function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now:
 function* offerToRules(state: State, { key: listener, rules }: Listening, now: Instant): Facts {
   for (const tableRule of rules) {
     const by = userOfRule(tableRule);
-    for (const { path } of filesWaitingFor(state, listener, tableRule)) {
+    for (const { path, version } of filesWaitingFor(state, listener, tableRule)) {
       const freeAt = obstacleToFiring(state, tableRule) ? now + LOOK_AGAIN_MS : nextFiringOf(state, tableRule, now);
       if (freeAt > now) {
         state.timers.wake(state.agenda.fileListeners, listener, freeAt);
         break;
       }
       yield { type: 'file-used', listener, path, by, used: true };
-      yield* fireRule(state, { ...tableRule, occurrence: { text: path, arg: path, file: path } }, now);
+      const occurrence = { text: path, arg: path, file: path };
+      yield* fireRule(state, { ...tableRule, occurrence, identity: `${path} ${version}` }, now);
     }
   }
 }

@@ -18,6 +18,8 @@ export interface Notice extends TableRule {
   date?: IsoDate;
   /** The cycle in which it happened. */
   cycle?: Pick<CycleHead, 'id' | 'table' | 'date'>;
+  /** Of an event that comes again when the store has lost its past: a text that is the same both times. */
+  identity?: string;
   /** The question that `reply` would answer. */
   question?: number;
   /** Posts the line that was heard, unless another rule has. A line that fires no rule is not kept. */

@@ -9,8 +9,8 @@ import { isWithin } from '@estafet/shared/time/window';
 import type { Action, Rule } from '../../table/definition.ts';
 import { fillIn } from '../../table/placeholders.ts';
 import { guarded } from '../faults.ts';
-import { digestOf, eventId } from '../flow/cycle-ids.ts';
-import { queueErrand } from '../flow/errands.ts';
+import { causedId, digestOf, eventId } from '../flow/cycle-ids.ts';
+import { errandRunId, queueErrand } from '../flow/errands.ts';
 import { offerStart } from '../flow/starts.ts';
 import { MESSAGE, post, tamed } from '../messages.ts';
 import { fill } from '../orders.ts';
@@ -117,9 +117,7 @@ function* act(
         ...fill(env, { date, calendar: almanacOrDefault(state, table).calendar }),
         ...variablesOf(occurrence),
       };
-      // A rule on a time of day fires again after a restore, and must then name the run that its agent remembers.
-      const id =
-        rule.on.kind === 'time' ? digestOf(`${ruleKey(name, rule.name)} ${at} ${rule.do.indexOf(action)}`) : undefined;
+      const id = lastingErrandId(state, notice, action);
       return void (yield* queueErrand(
         state,
         { kind: 'job', id, system, by, table: name, date, workload: rule.name, body, env: values },
@@ -143,9 +141,17 @@ function* act(
   }
 }
 
+/** A rule that fires again after a restore must name the run that its agent remembers. */
+function lastingErrandId(state: State, { table, rule, identity }: Notice, action: Action): string | undefined {
+  if (identity === undefined) return undefined;
+  const id = digestOf(`${ruleKey(table.record.name, rule.name)} ${identity} ${rule.do.indexOf(action)}`);
+  // The store knows of that run, so this is another: an earlier version of a file has been put back.
+  return state.errands.has(errandRunId(state, id)) ? undefined : id;
+}
+
 function* startTable(
   state: State,
-  { rule, occurrence, date: given }: Notice,
+  { rule, occurrence, identity, date: given }: Notice,
   name: string,
   at: Instant,
   now: Instant,
@@ -155,7 +161,7 @@ function* startTable(
   const date = given ?? businessDate(almanacOrDefault(state, table), now);
   const origin = { kind: 'rule', rule: rule.name } as const;
   const start = {
-    id: eventId(table, date, at),
+    id: rule.on.kind === 'file' ? causedId(table, date, `${rule.name} ${identity}`) : eventId(table, date, at),
     date,
     plannedAt: now,
     origin,
@@ -183,6 +189,6 @@ export function* followTimeRules(state: State, table: LoadedTable, now: Instant)
     yield { type: 'rules-advanced', table: table.record.name, through: now, due: due.map(({ at }) => at) };
   for (const { rule, at, text } of due.sort((a, b) => a.at - b.at)) {
     const date = businessDate(almanacOrDefault(state, table), at);
-    yield* fireRule(state, { table, rule, occurrence: { text, arg: '' }, date }, now, at);
+    yield* fireRule(state, { table, rule, occurrence: { text, arg: '' }, date, identity: String(at) }, now, at);
   }
 }
