@@ -1,4 +1,5 @@
 // Everything that one end can say to the other, free of how it is encoded.
+import type { Ability } from './abilities.ts';
 import type { AwaitedEnd, Listener, NumberedEvent } from './events.ts';
 import type { JobOrder } from './jobs.ts';
 import type { ErrorName } from './keys.ts';
@@ -15,6 +16,7 @@ export interface Login {
   slots: number;
   identity: string;
   acknowledgedSeq: number;
+  abilities?: Ability[];
 }
 
 export interface Controllers {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { ABILITIES } from '@estafet/protocol/abilities';
 import { WIRE_LIMITS } from '../../protocol/src/limits.ts';
 import { AgentHost } from './hosts.ts';
 import { connectedPair, execute, Network, partition, upTo } from './network.ts';
@@ -14,7 +15,7 @@ describe('logging in', () => {
     await network.clock.settle();
 
     assert.deepEqual(host.logins, [
-      { system: 'Core', identity: 'spool', slots: 32, acknowledgedSeq: 0, knownRuns: ['r0'] },
+      { system: 'Core', identity: 'spool', slots: 32, acknowledgedSeq: 0, knownRuns: ['r0'], abilities: ABILITIES },
     ]);
     assert.deepEqual([agent.host.history, agent.host.listeners], [['ems', 'scd', 'execute r1'], host.table.listeners]);
     const [{ system, address, os, protocolVersion, agentVersion }] = gateway.links();

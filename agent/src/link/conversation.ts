@@ -1,5 +1,6 @@
 // The agent's side of one connection, from its login to its end. Nothing is obeyed until the controller has accepted
 // the login, its epoch is on disk, and it has said that it is ready.
+import { ABILITIES } from '@estafet/protocol/abilities';
 import { Channel, type ChannelOwner } from '@estafet/protocol/channel';
 import { afterWaiting } from '@estafet/protocol/clock';
 import { Fault } from '@estafet/protocol/fault';
@@ -77,6 +78,7 @@ export class Conversation implements ChannelOwner {
       slots: host.slots,
       identity,
       acknowledgedSeq,
+      abilities: ABILITIES,
     };
     this.channel.stamp.system = system;
     this.channel.send({ type: 'login', login });

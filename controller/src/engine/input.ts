@@ -1,4 +1,5 @@
 // Everything that can reach the engine.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Command } from './commands/command.ts';
@@ -13,6 +14,7 @@ export interface Login {
   slots: number;
   acknowledgedSeq: number;
   knownRuns: string[];
+  abilities?: Ability[];
 }
 
 /** A cycle that has left memory, with the version of the table that it had. */

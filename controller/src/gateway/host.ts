@@ -1,4 +1,5 @@
 // The leading controller, as its gateway sees it.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { AwaitedEnd, Listener, NumberedEvent } from '@estafet/protocol/events';
 import type { JobOrder } from '@estafet/protocol/jobs';
 
@@ -12,6 +13,7 @@ export interface AgentLogin {
   acknowledgedSeq: number;
   /** Every run that it remembers if the controller has lost its past; otherwise those not yet ended and acknowledged. */
   knownRuns: string[];
+  abilities?: Ability[];
 }
 
 export interface ArrivedEvent extends NumberedEvent {

@@ -204,9 +204,9 @@ export class Session implements ChannelOwner {
     if (more) return;
 
     const { system, identity, knownRuns, channel } = this;
-    const { slots, acknowledgedSeq } = this.applicant;
+    const { slots, acknowledgedSeq, abilities } = this.applicant;
     [this.announced, this.knownRuns] = [true, []];
-    this.context.host.connected({ system, identity, slots, acknowledgedSeq, knownRuns }).then(
+    this.context.host.connected({ system, identity, slots, acknowledgedSeq, knownRuns, abilities }).then(
       () => channel.guard(() => this.becomeReady()),
       (error: unknown) => channel.fail(error),
     );

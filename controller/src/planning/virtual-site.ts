@@ -1,4 +1,5 @@
 // The real engine, with a clock that jumps from one event to the next and agents that run nothing.
+import { ABILITIES } from '@estafet/protocol/abilities';
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { AgentEvent } from '@estafet/protocol/events';
 import type { JobOrder } from '@estafet/protocol/jobs';
@@ -46,7 +47,8 @@ export class VirtualSite {
   }
 
   connect(system: string, slots: number): void {
-    this.#send({ type: 'login', login: { system, slots, identity: 'virtual', acknowledgedSeq: 0, knownRuns: [] } });
+    const login = { system, slots, identity: 'virtual', acknowledgedSeq: 0, knownRuns: [], abilities: ABILITIES };
+    this.#send({ type: 'login', login });
   }
 
   hear(system: string, event: AgentEvent): void {

@@ -18,6 +18,7 @@ import type { Attention } from '../operations/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
 import { isHidden, wholeOf } from './sight.ts';
+import { upgradesAwaited } from './upgrades.ts';
 
 type Item = Pick<Attention, 'kind' | 'text'> &
   Pick<Alert, 'at' | 'table' | 'cycle' | 'workload' | 'system'> & { question?: number };
@@ -45,6 +46,7 @@ export function attentionOf(state: State, now: Instant): Attention[] {
     ...siteItems(state, now),
     // Each names its table, and those of hidden tables are left out below.
     ...backlogsOf(wholeOf(state), now),
+    ...upgradesAwaited(wholeOf(state)),
     ...loadedTables(state).flatMap((table) => [...tableItems(state, table, now)]),
   ];
   const rank = ({ kind }: Item): number => MOST_PRESSING_FIRST.indexOf(kind);

@@ -1,5 +1,7 @@
 // What keeps a waiting workload from starting, down to the agent, slot or resource.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { Instant } from '@estafet/shared/time/types';
+import { isAble } from '../engine/flow/abilities.ts';
 import { bestSystem, fits, quantityOf, takesWork } from '../engine/flow/capacity.ts';
 import { type Lane, systemsFor, ticketsIn } from '../engine/flow/lanes.ts';
 import { type Wait, waitOf } from '../engine/flow/waits.ts';
@@ -12,6 +14,8 @@ export type Obstacle =
   | Wait
   | { on: 'closed' | 'turn' }
   | { on: 'agent' | 'slot'; systems: System[] }
+  /** Every agent that takes work is too old for it. */
+  | { on: 'upgrade'; systems: System[]; abilities: Ability[] }
   | {
       on: 'resource';
       resource: Resource;
@@ -41,12 +45,15 @@ function realObstacleOf(state: State, work: Work, now: Instant): Obstacle {
 
   const systems = systemsFor(state, work);
   if (systems.length > 0 && !systems.some(takesWork)) return { on: 'agent', systems };
+  const { abilities } = lane;
+  const able = systems.filter((system) => takesWork(system) && isAble(system, abilities));
+  if (systems.length > 0 && able.length === 0) return { on: 'upgrade', systems: systems.filter(takesWork), abilities };
   for (const { resource, amount } of lane.needs.filter((wish) => !fits(lane, wish))) {
     const isTooFew = typeof amount === 'number' && amount > (quantityOf(resource) ?? 0);
     const why = resource.record.settings.unavailable ? 'unavailable' : isTooFew ? 'too-few' : 'held';
     return { on: 'resource', resource, amount, why };
   }
-  if (systems.length > 0 && !bestSystem(lane)) return { on: 'slot', systems: systems.filter(takesWork) };
+  if (systems.length > 0 && !bestSystem(lane)) return { on: 'slot', systems: able };
   const contested = lane.needs.find(({ resource }) => resource.lanes.size > 1)?.resource;
   if (!contested) return { on: 'turn' };
   const isShort = (other: Lane): boolean => other.needs.some((wish) => !fits(other, wish));

@@ -1,10 +1,12 @@
 // One or two sentences on why a workload stands as it does.
+import { type Ability, ABILITY_TEXTS } from '@estafet/protocol/abilities';
 import { describeOutcome } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { describeSelection } from '@estafet/shared/time/selection';
 import type { Instant } from '@estafet/shared/time/types';
 import { absentSystemOf } from '../engine/commands/results.ts';
+import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
 import { windowOf } from '../engine/flow/waits.ts';
@@ -89,6 +91,11 @@ export function describeAbsence({ record }: System, timezone: string, now: Insta
   return `the agent of ${name} has been away since ${clockTime(since, timezone, now)}`;
 }
 
+export function describeInability(system: System, needed: readonly Ability[]): string {
+  const lacking = abilitiesLacking(system, needed).map((ability) => ABILITY_TEXTS[ability]);
+  return `the agent of ${system.record.name} is too old to ${lacking.join(' or ')}`;
+}
+
 export function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Instant): string {
   const { head, almanac } = work.cycle;
   const { next, runs } = work.record;
@@ -120,6 +127,11 @@ export function describeObstacle(state: State, work: Work, obstacle: Obstacle, n
     case 'agent':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),
+        3,
+      )}.`;
+    case 'upgrade':
+      return `It is ready, but ${listNames(
+        obstacle.systems.map((system) => describeInability(system, obstacle.abilities)),
         3,
       )}.`;
     case 'slot':

@@ -99,6 +99,16 @@ function helpWithSystem({ record }: System): Remedy[] {
   return [remedy(`Start the agent on ${system}, or see there what is wrong`, 'estafet-agent doctor'), elsewhere];
 }
 
+function helpWithOldAgent({ record: { name } }: System): Remedy[] {
+  return [
+    remedy(
+      `Install this release of the agent on ${name} and restart it. To see its version there`,
+      'estafet-agent --version',
+    ),
+    remedy('Or send its work to another system', commandLine('system', 'redirect', name, 'OTHER')),
+  ];
+}
+
 function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
   const { cycle } = work;
   const startNow = act(state, work, 'force', 'Start it now');
@@ -129,6 +139,8 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
       return patience(act(state, obstacle.work, 'cancel', 'Stop the earlier run'));
     case 'agent':
       return person(...obstacle.systems.slice(0, 1).flatMap(helpWithSystem));
+    case 'upgrade':
+      return person(...obstacle.systems.slice(0, 1).flatMap(helpWithOldAgent));
     case 'resource':
       return helpWithResource(state, obstacle);
     default:

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { ABILITIES } from '@estafet/protocol/abilities';
 import { tablesFor } from '../../src/engine/agent-tables.ts';
 import { unanswered } from '../../src/engine/directives.ts';
+import { attentionOf } from '../../src/views/attention.ts';
 import { Rig } from './rig.ts';
 
 const PAIR =
@@ -18,6 +20,45 @@ describe('an agent that cannot work', () => {
       rig.messages.slice(-3).map(({ id }) => id),
       ['EST305E', 'EST306I', 'EST305E'],
     );
+  });
+});
+
+describe('an agent of an earlier release', () => {
+  const BASH = '#!/bin/bash -e\n[[ -s input ]]';
+  const tableOf = (workloads, rules = []) => JSON.stringify({ workloads, rules });
+  const attention = (rig) => attentionOf(rig.state, rig.now).map(({ text }) => text);
+
+  it('gets all but the work that it would run wrongly, which says so and starts after an upgrade', async () => {
+    const rig = await Rig.started(
+      tableOf([
+        { name: 'BASH', run: BASH },
+        { name: 'LONG', shell: 'bash', run: `: ${'x'.repeat(200_000)}` },
+        { name: 'SH', run: '#!/bin/sh\ntrue' },
+      ]),
+    );
+    const statuses = () => rig.report().workloads.map(({ status }) => status);
+    assert.deepEqual(statuses(), ['waiting', 'waiting', 'running']);
+    assert.match(rig.report().workloads[0].reason, /agent of local is too old to honour a first line of #!/);
+    assert.match(attention(rig).join(), /BASH waits for an upgrade.*LONG waits for an upgrade/);
+    rig.crash();
+    assert.deepEqual(statuses(), ['waiting', 'waiting', 'running']);
+    rig.login('local', { abilities: ABILITIES });
+    assert.deepEqual([statuses(), attention(rig)], [['running', 'running', 'running'], []]);
+  });
+
+  it('is passed over in a pool', async () => {
+    const rig = await Rig.started(tableOf([{ name: 'A', system: ['local', 'two'], run: BASH }]));
+    rig.login('two', { abilities: ABILITIES, slots: 1 });
+    assert.equal(rig.report().workloads[0].system, 'two');
+  });
+
+  it("keeps a rule's job waiting too", async () => {
+    const rule = { name: 'R', on: { job: 'A' }, do: [{ system: 'local', run: BASH }] };
+    const rig = await Rig.started(tableOf([{ name: 'A' }], [rule]));
+    assert.deepEqual(pending(rig), []);
+    assert.match(attention(rig).join(), /1 job outside any cycle.*too old/);
+    rig.login('local', { abilities: ABILITIES });
+    assert.equal(pending(rig).length, 1);
   });
 });
 

@@ -1,4 +1,5 @@
 // Whatever the bytes, decoding gives a well-typed message or throws a Fault.
+import { ABILITIES } from '../abilities.ts';
 import { naccb } from '../../generated/naccb.js';
 import { Fault } from '../fault.ts';
 import { DIRECTION, type Direction, errorIn, OBJECT, osIn, REQUEST, showKey, unpackKey } from '../keys.ts';
@@ -120,8 +121,13 @@ function tableIn(request: 'save' | 'replace', object: number, objects: naccb.Nac
     : { type: 'awaited-ends', request, ends: objects.eotInfos.map(decodeAwaitedEnd) };
 }
 
-function decodeLogin({ secret, protocolVersion, agentVersion, slots, identity, acknowledgedSeq }: naccb.Login): Login {
-  return { secret, protocolVersion, agentVersion, slots, identity, acknowledgedSeq: wholeNumber(acknowledgedSeq) };
+function decodeLogin(login: naccb.Login): Login {
+  const { secret, protocolVersion, agentVersion, slots, identity } = login;
+  const abilities = ABILITIES.filter((ability) => login.abilities.includes(ability));
+  return {
+    ...{ secret, protocolVersion, agentVersion, slots, identity, acknowledgedSeq: wholeNumber(login.acknowledgedSeq) },
+    ...(abilities.length > 0 && { abilities }),
+  };
 }
 
 function decodeAccept({ protocolVersion, site, position, heartbeatMs, controllers }: naccb.Accept): Accept {

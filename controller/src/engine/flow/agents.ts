@@ -19,7 +19,7 @@ import { endErrand, startErrands } from './errands.ts';
 import { hearOfRun } from './run-events.ts';
 
 export function* logIn(state: State, login: Login, now: Instant): Facts {
-  const { identity, slots, acknowledgedSeq, knownRuns } = login;
+  const { identity, slots, abilities, acknowledgedSeq, knownRuns } = login;
   const system = systemOf(state, login.system);
   const { name } = system.record;
   const isSameSpool = system.record.identity === identity;
@@ -36,7 +36,7 @@ export function* logIn(state: State, login: Login, now: Instant): Facts {
   if (!isSameSpool) yield* forgetHost(state, system, now);
   // It reports again those that are still there.
   else if (hasLostPast) yield* forgetFilesOf(state, system, now);
-  yield { type: 'agent-connected', system: name, identity, seq, slots, remembered, at: now };
+  yield { type: 'agent-connected', system: name, identity, seq, slots, abilities, remembered, at: now };
   yield* post(state, MESSAGE.agentCame, `The agent of ${name} is connected.`, { system: name }, now);
   if (hasLostPast) {
     const text = `The agent of ${name} has reported more than this store holds. It will not repeat the ${plural(knownRuns.length, 'run')} that it remembers.`;

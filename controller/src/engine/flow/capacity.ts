@@ -1,6 +1,7 @@
 // What systems and resources have room for. Use is always counted from the named holders.
 import type { Resource, System } from '../state/state.ts';
 import { together, UNUSED, type Use, withClaim } from '../state/use.ts';
+import { isAble } from './abilities.ts';
 import type { Lane } from './lanes.ts';
 
 type Wish = Lane['needs'][number];
@@ -19,10 +20,11 @@ export function isRouted({ drained, alternate }: System['record']): boolean {
 }
 
 /** The member of the pool with most free slots. */
-export function bestSystem({ systems, takesSlot }: Lane): System | undefined {
+export function bestSystem({ systems, abilities, takesSlot }: Lane): System | undefined {
   let best: System | undefined;
   for (const system of systems) {
-    if (takesWork(system) && (!best || freeSlots(system) > freeSlots(best))) best = system;
+    if (!takesWork(system) || !isAble(system, abilities)) continue;
+    if (!best || freeSlots(system) > freeSlots(best)) best = system;
   }
   return best && (!takesSlot || freeSlots(best) > 0) ? best : undefined;
 }

@@ -12,6 +12,7 @@ import type { Facts } from '../state/facts.ts';
 import { ensure, systemOf } from '../state/lookup.ts';
 import type { Errand } from '../state/site-records.ts';
 import type { State, System } from '../state/state.ts';
+import { abilitiesFor, isAble } from './abilities.ts';
 import { freeSlots } from './capacity.ts';
 import { headOf } from './lanes.ts';
 
@@ -56,7 +57,7 @@ export function* queueErrand(
 export function* startErrands(state: State, system: System): Facts {
   const { identity = '', drained } = system.record;
   for (const { status, order } of system.errands) {
-    if (status === 'waiting' && order.kind === 'command')
+    if (status === 'waiting' && order.kind === 'command' && isAble(system, abilitiesFor(order)))
       yield { type: 'errand-ordered', runId: order.runId, identity };
   }
   if (drained || state.site.submissionOff !== undefined) return;
@@ -69,12 +70,12 @@ export function* startErrands(state: State, system: System): Facts {
 
 /** The table with the fewest running goes first. While workloads are ready, no table's take more than half the slots. */
 function nextJobOf(system: System): Errand | undefined {
-  const isWanted = [...system.lanes].some((lane) => lane.takesSlot && headOf(lane));
+  const isWanted = [...system.lanes].some((lane) => lane.takesSlot && isAble(system, lane.abilities) && headOf(lane));
   let fewest = isWanted ? Math.max(1, Math.floor(system.record.slots / 2)) : Infinity;
   let next: Errand | undefined;
   for (const errands of errandsByTable(system).values()) {
     const running = errands.filter(({ status, order }) => status === 'running' && order.kind === 'job').length;
-    const first = errands.find(({ status }) => status === 'waiting');
+    const first = errands.find(({ status, order }) => status === 'waiting' && isAble(system, abilitiesFor(order)));
     if (first && running < fewest) [next, fewest] = [first, running];
   }
   return next;

@@ -1,5 +1,6 @@
 // Ready workloads queue in lanes, one for each combination of systems and needs. All in a lane want the same, so if
 // the first cannot start, none can: a freed slot costs a look at a few lanes, however many workloads wait.
+import type { Ability } from '@estafet/protocol/abilities';
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
@@ -7,6 +8,7 @@ import type { Need } from '../../table/definition.ts';
 import { ensure, resourceOf, runIdOf, systemOf } from '../state/lookup.ts';
 import type { Resource, State, System, Work } from '../state/state.ts';
 import { latestStartOf } from '../time/outlook.ts';
+import { abilitiesFor } from './abilities.ts';
 
 export interface Ticket {
   readonly work: Work;
@@ -23,6 +25,7 @@ export interface Lane {
   /** Empty for a marker or a command. */
   readonly systems: System[];
   readonly needs: { resource: Resource; amount: Need['amount'] }[];
+  readonly abilities: Ability[];
   readonly takesSlot: boolean;
   /** A workload that kept resources after a failure may use them again, so it has a lane to itself. */
   readonly keeper?: Work;
@@ -81,11 +84,14 @@ export function enqueue(state: State, work: Work): void {
   const wishes = needs.map(({ resource, amount }) => `${fold(resource)}=${amount}`);
   const keeper = needs.some(({ resource }) => resourceOf(state, resource).holders.has(work)) ? work : undefined;
   const kind = keeper ? `${runIdOf(state, work)} ${work.cycle.head.version}` : (type ?? 'job');
-  const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()}`;
+  // An agent that remembers the run only reports it.
+  const abilities = rememberingSystem(state, work) ? [] : abilitiesFor(work.workload);
+  const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()} ${abilities.join()}`;
   const lane = ensure(state.lanes, key, () => ({
     key,
     keeper,
     systems,
+    abilities,
     needs: needs.map(({ resource, amount }) => ({ resource: resourceOf(state, resource), amount })),
     takesSlot: type !== 'stc',
     tickets: new TinyQueue<Ticket>([], compareTickets),

@@ -24,9 +24,9 @@ export function applyToSystem(state: State, fact: SystemFact): void {
       Object.assign(record, { secretHash: undefined, connected: false, since: undefined, ...UNMARKED });
       return requeue(state);
     case 'agent-connected': {
-      const { identity, seq, slots, at, remembered } = fact;
+      const { identity, seq, slots, abilities, at, remembered } = fact;
       if (record.unheard || remembered?.length || (remembered && system.remembered.size > 0)) requeue(state);
-      Object.assign(record, { identity, seq, slots, connected: true, since: at, ...UNMARKED });
+      Object.assign(record, { identity, seq, slots, abilities, connected: true, since: at, ...UNMARKED });
       if (remembered) remember(state, system, (record.remembered = remembered));
       return;
     }

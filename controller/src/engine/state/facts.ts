@@ -1,4 +1,5 @@
 // What the controller has decided. Facts are journalled, so a change to them needs a migration.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
@@ -95,6 +96,7 @@ export type SystemFact =
       identity: string;
       seq: number;
       slots: number;
+      abilities?: Ability[];
       remembered?: string[];
       at: Instant;
     }

@@ -1,4 +1,5 @@
 // What is remembered outside any cycle. These are stored, so a change to them needs a migration.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { JobOrder } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
@@ -106,6 +107,8 @@ export interface SystemRecord {
   /** The last event received from that spool. */
   seq: number;
   slots: number;
+  /** As of its last login. */
+  abilities?: Ability[];
   connected: boolean;
   /** When it last came or went. */
   since?: Instant;

@@ -1,0 +1,37 @@
+// Which work needs more than an agent of an earlier release can do. Such work waits for an agent that can.
+import { ABILITIES, type Ability } from '@estafet/protocol/abilities';
+import type { JobOrder } from '@estafet/protocol/jobs';
+import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
+import type { Workload } from '../../table/definition.ts';
+import type { System } from '../state/state.ts';
+
+type Job = Workload | JobOrder;
+
+const NAMES_INTERPRETER = /^#![ \t]*\S/;
+const NAMES_DEFAULT_SHELL = /^#![ \t]*\/bin\/sh[ \t]*(\n|$)/;
+
+const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
+  'interpreter-line': (job) =>
+    textsOf(job).some(
+      (text) => NAMES_INTERPRETER.test(text) && !(job.shell === undefined && NAMES_DEFAULT_SHELL.test(text)),
+    ),
+  'long-text': (job) =>
+    job.shell !== undefined && textsOf(job).some((text) => Buffer.byteLength(text) > DOCUMENT_LIMITS.variableBytes),
+};
+
+function textsOf({ body }: Job): string[] {
+  return 'steps' in body ? body.steps.map(({ run }) => run) : [];
+}
+
+export function abilitiesFor(job: Job): Ability[] {
+  return ABILITIES.filter((ability) => IS_NEEDED[ability](job));
+}
+
+/** Those of `needed` that its agent did not list at its last login. */
+export function abilitiesLacking({ record }: System, needed: readonly Ability[]): Ability[] {
+  return needed.filter((ability) => !record.abilities?.includes(ability));
+}
+
+export function isAble(system: System, needed: readonly Ability[]): boolean {
+  return abilitiesLacking(system, needed).length === 0;
+}

@@ -1,0 +1,13 @@
+// What an agent can do beyond release 1.0.0. It lists them at login, and is given no work that needs one it lacks.
+// To add one, name it here and say in the controller's `abilitiesFor` which work needs it. A name is never reused.
+
+/** Each text completes "The agent is too old to …". */
+export const ABILITY_TEXTS = {
+  'interpreter-line': 'honour a first line of #!',
+  'long-text': 'give a text this long to another shell',
+} as const;
+
+export type Ability = keyof typeof ABILITY_TEXTS;
+
+/** An agent of this release has them all. */
+export const ABILITIES = Object.keys(ABILITY_TEXTS) as Ability[];
