@@ -1,9 +1,11 @@
-// A table's console lines have the rights that its loader has when they are carried out.
+// A table acts and listens with the rights that its loader has at that moment.
 import { fold } from '@estafet/shared/names';
+import type { TableReach } from '../engine/commands/command.ts';
+import type { LoadedTable } from '../engine/state/lookup.ts';
 import type { Documents } from '../service/documents.ts';
-import type { VersionRecord } from '../service/shelves.ts';
+import { type VersionRecord, versionKey, VERSIONS } from '../service/shelves.ts';
 import { type Caller, trusted } from './caller.ts';
-import { type Loader, USERS } from './records.ts';
+import { type Loader, type UserRecord, USERS } from './records.ts';
 
 /** A version that a line loads, as by `table rollback`, has the loader of that line. */
 export async function asLoader(documents: Documents, { name, via, loader }: Caller): Promise<Loader> {
@@ -23,8 +25,11 @@ export function loaderOf({
 
 /** The tables that a loader may change now: null for the whole site. Undefined if the loader is no longer an admin. */
 export async function reachOf(documents: Documents, loader: Loader): Promise<string[] | null | undefined> {
-  if (loader.isLocal) return null;
-  const user = await documents.get(USERS, fold(loader.name));
+  return loader.isLocal ? null : reachAs(await documents.get(USERS, fold(loader.name)), loader);
+}
+
+/** The same, if the user of the loader's name were this one. */
+export function reachAs(user: UserRecord | undefined, loader: Loader): string[] | null | undefined {
   const isSamePerson = user !== undefined && user.addedAt <= (loader.knownSince ?? -Infinity);
   return isSamePerson && user.role === 'admin' ? user.tables : undefined;
 }
@@ -32,4 +37,23 @@ export async function reachOf(documents: Documents, loader: Loader): Promise<str
 /** A line may always act on its own table, so that a night does not fail because the table's author has left. */
 export function callerOfLine(by: string, table: string, loader: Loader, reach: string[] | null | undefined): Caller {
   return { ...trusted(by, 'rule'), loader, tables: reach === null ? null : [...new Set([...(reach ?? []), table])] };
+}
+
+/** Whoever is no longer an admin reaches no table. */
+export function orNone(reach: string[] | null | undefined): string[] | null {
+  return reach === undefined ? [] : reach;
+}
+
+export async function loaderOfTable(documents: Documents, { record }: LoadedTable): Promise<Loader> {
+  return loaderOf((await documents.get(VERSIONS, versionKey(record.name, record.version))) ?? record);
+}
+
+/** For the tables that release 1.0.0 loaded. */
+export async function missingReaches(documents: Documents, tables: LoadedTable[]): Promise<TableReach[]> {
+  const reaches: TableReach[] = [];
+  for (const table of tables.filter(({ record }) => record.reach === undefined)) {
+    const reach = await reachOf(documents, await loaderOfTable(documents, table));
+    reaches.push({ table: table.record.name, reach: orNone(reach) });
+  }
+  return reaches;
 }

@@ -2,7 +2,7 @@
 import type { Ability } from '@estafet/protocol/abilities';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Command } from './commands/command.ts';
+import type { Command, TableReach } from './commands/command.ts';
 import type { Fault } from './faults.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { TableDefinition } from '../table/definition.ts';
@@ -43,6 +43,8 @@ export interface TermStart {
   faults?: Fault[];
   /** What was left out in reading the journal. */
   dropped?: string[];
+  /** Of the tables that release 1.0.0 loaded. */
+  reaches?: TableReach[];
 }
 
 export type Input =

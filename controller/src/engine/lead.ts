@@ -1,6 +1,7 @@
 // The beginning of a term. Start-up and takeover are the same: no agent is connected, and everything is looked at again.
 import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import { setReaches } from './commands/reach.ts';
 import { setAside } from './faults.ts';
 import type { TermStart } from './input.ts';
 import { losePast } from './lost-past.ts';
@@ -11,11 +12,12 @@ import { reconsider } from './state/tracking.ts';
 import { clockSet, latestTimeOf } from './time/clock.ts';
 
 export function* lead(state: State, input: TermStart, now: Instant): Facts {
-  const { site, timezone, restored, hasLostWrites, faults = [], dropped = [] } = input;
+  const { site, timezone, restored, hasLostWrites, faults = [], dropped = [], reaches = [] } = input;
   const { agenda } = state;
   if (state.site.id === '' || state.site.timezone !== timezone) {
     yield { type: 'site-named', id: state.site.id || site, timezone };
   }
+  yield* setReaches(state, reaches, now);
   const latest = latestTimeOf(state);
   if (latest > now) yield* clockSet(state, latest, now);
   if (restored !== undefined) yield* losePast(state, `the store was restored from a backup of ${restored}`, now);

@@ -42,6 +42,7 @@ export const MESSAGE = {
   actionFailed: 'EST405E',
   errandEnded: 'EST406I',
   linesPassedOver: 'EST407W',
+  reachLimited: 'EST408W',
   commandDone: 'EST501I',
   restored: 'EST502A',
   storeMended: 'EST503W',

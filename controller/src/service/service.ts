@@ -5,8 +5,11 @@ import type { Clock } from '@estafet/shared/clock';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Logger } from '@estafet/shared/logging';
+import { missingReaches } from '../access/loaders.ts';
+import type { TableReach } from '../engine/commands/command.ts';
 import { nextDue } from '../engine/engine.ts';
 import { type Fault, Unsound } from '../engine/faults.ts';
+import { loadedTables } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
 import type { Gateway } from '../gateway/gateway.ts';
 import { RESTORED_KEY } from '../store/backup.ts';
@@ -175,8 +178,9 @@ export class Service {
       await this.#replica.catchUp();
       await this.readPeers();
       const restored = await store.get('site', RESTORED_KEY);
+      const reaches = await missingReaches(this.#documents, loadedTables(this.state));
       if (this.#stopping.signal.aborted) return;
-      const leader = await this.#begin(term, restored);
+      const leader = await this.#begin(term, restored, reaches);
       const { cause, error } = await leader.ended;
       if (this.#hasLearnedFrom(error)) return;
       if (error !== undefined) throw new Refusal('failed', `The controller is reading its state again. ${cause}`);
@@ -198,7 +202,7 @@ export class Service {
     return true;
   }
 
-  async #begin(term: Term, restored: string | undefined): Promise<Leader> {
+  async #begin(term: Term, restored: string | undefined, reaches: TableReach[]): Promise<Leader> {
     const { timezone, newSiteId, log } = this.options;
     const [found, { furthest }] = [progressOf(this.state.site, this.#replica.position), this.#progress];
     const hasLostWrites = restored === undefined && isBehind(found, furthest);
@@ -216,7 +220,7 @@ export class Service {
     };
     const leader = (this.#incumbent = new Leader({ ...this.options, term, replica: this.#replica, committed }));
     const [faults, dropped] = [this.#faults, [...this.#replica.dropped]];
-    leader.tell({ type: 'led', site: newSiteId, timezone, restored, hasLostWrites, faults, dropped });
+    leader.tell({ type: 'led', site: newSiteId, timezone, restored, hasLostWrites, faults, dropped, reaches });
     try {
       if (restored !== undefined) leader.journal.write({ collection: 'site', key: RESTORED_KEY, value: null });
       // With a full disk the controller starts all the same, to say so.

@@ -1,7 +1,11 @@
 // What a table can do beyond running its own jobs, and so needs its loader's rights for.
-import type { TableDefinition } from './definition.ts';
+import type { RuleEvent, TableDefinition } from './definition.ts';
 
-export function hasConsoleLines({ workloads, rules }: TableDefinition): boolean {
+export function needsRights(table: TableDefinition): boolean {
+  return hasConsoleLines(table) || hearsOthers(table);
+}
+
+function hasConsoleLines({ workloads, rules }: TableDefinition): boolean {
   return (
     workloads.some(
       ({ body, exceptions }) => body.kind === 'command' || exceptions?.some((each) => each.do === 'command'),
@@ -14,4 +18,23 @@ export function tablesStartedBy({ workloads, rules }: TableDefinition): string[]
     ...workloads.flatMap(({ recover = [] }) => recover.flatMap(({ before }) => before ?? [])),
     ...rules.flatMap((rule) => rule.do.flatMap((action) => (action.kind === 'start' ? action.table : []))),
   ];
+}
+
+/** Whether a rule or a trigger of it may hear what belongs to another table. */
+export function hearsOthers(table: TableDefinition): boolean {
+  const isWatcher = table.workloads.length === 0;
+  return listenedFor(table).some(
+    (on) =>
+      on.kind === 'message' || (on.kind === 'alert' && isWatcher) || (on.kind === 'job' && on.table !== undefined),
+  );
+}
+
+export function tablesHeardBy(table: TableDefinition): string[] {
+  return listenedFor(table).flatMap((on) => ('table' in on && on.table) || []);
+}
+
+/** A workload may wait for any table's job: that is how the work of two teams is joined. */
+function listenedFor({ workloads, rules }: TableDefinition): RuleEvent[] {
+  const lines = workloads.flatMap(({ after = [] }) => after.flat().filter(({ kind }) => kind === 'message'));
+  return [...rules.map(({ on }) => on), ...lines];
 }

@@ -1,7 +1,7 @@
 // What a table names of the things that all tables share.
 import { fold } from '@estafet/shared/names';
 import type { Plan } from '../engine/state/plan.ts';
-import { systemsNamedBy } from './site.ts';
+import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 
 /** Folded, and each once. */
 export type PlanNames = Record<'systems' | 'resources' | 'conditions' | 'calendars', string[]>;

@@ -8,7 +8,7 @@ import { isRouted, quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
 import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
-import type { Plan } from '../engine/state/plan.ts';
+import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { medianMs } from '../engine/time/durations.ts';
@@ -57,26 +57,6 @@ export function openCycleViews(state: State, now: Instant): CycleView[] {
       ? open
       : [...open, pastCycleView(state, table, newest, now)];
   });
-}
-
-const systemsByPlan = new WeakMap<Plan, string[]>();
-
-/** Every system that its workloads, triggers and rules name. */
-export function systemsNamedBy(plan: Plan): string[] {
-  const known = systemsByPlan.get(plan);
-  if (known) return known;
-  const { workloads, rules } = plan.table;
-  const others = [
-    ...[...plan.listening.values()].map(([edge]) => edge?.trigger),
-    ...rules.flatMap((rule) => [rule.on, ...rule.do]),
-  ];
-  const names = [
-    ...workloads.flatMap(({ systems }) => systems),
-    ...others.flatMap((each) => (each && 'system' in each && each.system) || []),
-  ];
-  const systems = [...new Map([...new Set(names)].map((name) => [fold(name), name])).values()];
-  systemsByPlan.set(plan, systems);
-  return systems;
 }
 
 /** The gateway knows `lastError` and `link`. */

@@ -11,7 +11,7 @@ export function renderTable(table: OutputOf<'table'>, style: Style): string {
   const { name, version, state, description, schedule, outline, source } = table;
   const facts = [
     ['Loaded', `${clock(table.loadedAt)} by ${table.loadedBy}, from ${source.file}`],
-    ...(table.rightsOf ? [['Commands', `have the rights of ${table.rightsOf}`]] : []),
+    ...(table.rightsOf ? [['Rights', `those of ${table.rightsOf}`]] : []),
     ['Time zone', `${table.timezone}, where its date is ${table.today}`],
     ...schedule.map((entry, index) => [index === 0 ? 'Schedule' : '', entry]),
     ['Next start', table.nextStart === null ? 'none is planned' : clock(table.nextStart)],

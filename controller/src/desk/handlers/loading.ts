@@ -4,25 +4,27 @@ import { hasErrors } from '@estafet/shared/findings';
 import { fold, sameName } from '@estafet/shared/names';
 import { calendarDateAt } from '@estafet/shared/time/clock';
 import { authoriseTable } from '../../access/caller.ts';
-import { asLoader } from '../../access/loaders.ts';
+import { asLoader, orNone, reachOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
 import type { Command } from '../../engine/commands/command.ts';
 import { commandLine } from '../../engine/spelling.ts';
 import { isLoaded, required } from '../../engine/state/lookup.ts';
+import type { Prepared } from '../../engine/state/plan.ts';
 import type { OutputOf } from '../../operations/client.ts';
 import { BadFiles } from '../../operations/faults.ts';
 import { encodeList } from '../../service/formats.ts';
 import { nextTurn } from '../../service/pauses.ts';
 import { DEFINITIONS, readDefinition, SOURCES, versionKey, VERSIONS } from '../../service/shelves.ts';
 import type { TableDefinition } from '../../table/definition.ts';
-import { tablesStartedBy } from '../../table/reach.ts';
+import { tablesHeardBy, tablesStartedBy } from '../../table/reach.ts';
 import { readCalendar } from '../../table/read.ts';
 import type { TableSource } from '../../table/source.ts';
+import { alone } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
 import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
-import { handOver, versionsWithLines } from '../line-rights.ts';
 import { orderNow } from '../orders.ts';
 import { type Reading, withStudy } from '../studies.ts';
+import { handOver, versionsNeedingRights } from '../table-rights.ts';
 import { definitionIn, planOf } from '../taking-in.ts';
 import { versionMover } from '../version-mover.ts';
 
@@ -46,45 +48,59 @@ function load(
     if (replaces !== undefined) checkKeepsName(replaces, tables);
     const versionOf = (name: string): number => (renames ?? call.state.tables.get(fold(name))?.record)?.version ?? 0;
     const moveVersions = renames && (await versionMover(call, renames, reading.renameTo ?? ''));
-    const read = [];
+    const read: ((typeof tables)[number] & { definition: TableDefinition; prepared: Prepared })[] = [];
     for (const studied of tables) {
       const definition = await definitionIn(studied, call.clock);
-      for (const started of tablesStartedBy(definition)) authoriseTable(call.caller, started);
+      for (const other of [...tablesStartedBy(definition), ...tablesHeardBy(definition)])
+        authoriseTable(call.caller, other);
       const plan = await planOf(definition, versionOf(studied.name) + 1, call.clock);
       read.push({ ...studied, definition, prepared: { plan, text: studied.packedDefinition } });
     }
-    const [loader, withLines] = [await asLoader(call.documents, call.caller), await versionsWithLines(call)];
-    await nextTurn(call.clock);
-    const { state, documents, caller } = call;
-    if (reading.isCopy && isLoaded(state.tables.get(fold(reading.renameTo ?? '')))) {
-      throw new Refusal('conflict', `There is a table ${reading.renameTo} already. Choose another name, or delete it.`);
-    }
-    const planned = read.map((each) => {
-      const standing = state.tables.get(fold(each.name));
-      const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
-      return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
+    // No change to the loader's rights may come between reading them and the load.
+    return alone(call, async () => {
+      const [loader, needingRights] = [await asLoader(call.documents, call.caller), await versionsNeedingRights(call)];
+      const reach = orNone(await reachOf(call.documents, loader));
+      await nextTurn(call.clock);
+      const { state, documents, caller } = call;
+      if (reading.isCopy && isLoaded(state.tables.get(fold(reading.renameTo ?? '')))) {
+        throw new Refusal(
+          'conflict',
+          `There is a table ${reading.renameTo} already. Choose another name, or delete it.`,
+        );
+      }
+      const planned = read.map((each) => {
+        const standing = state.tables.get(fold(each.name));
+        const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
+        return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
+      });
+      const toLoad = read.map(({ definition, digest, file, prepared }) => ({
+        definition,
+        digest,
+        file,
+        prepared,
+        reach,
+      }));
+      const command: Command =
+        renames === undefined
+          ? { verb: 'loadTables', tables: toLoad }
+          : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
+      const change = orderNow(call, [command], dryRun);
+      if (!dryRun) moveVersions?.();
+      for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
+        if (!changed) continue;
+        const key = versionKey(name, version);
+        const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null };
+        documents.put(VERSIONS, key, { ...loaded, workloads: definition.workloads.length });
+        documents.putText(SOURCES, key, encodeList([packedSource]));
+        documents.putText(DEFINITIONS, key, encodeList([packedDefinition]));
+      }
+      for (const { name, changed } of planned) {
+        const standing = changed ? undefined : needingRights.get(name);
+        if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
+      }
+      const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
+      return { ...change, tables: listed, findings };
     });
-    const toLoad = read.map(({ definition, digest, file, prepared }) => ({ definition, digest, file, prepared }));
-    const command: Command =
-      renames === undefined
-        ? { verb: 'loadTables', tables: toLoad }
-        : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
-    const change = orderNow(call, [command], dryRun);
-    if (!dryRun) moveVersions?.();
-    for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
-      if (!changed) continue;
-      const key = versionKey(name, version);
-      const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null };
-      documents.put(VERSIONS, key, { ...loaded, workloads: definition.workloads.length });
-      documents.putText(SOURCES, key, encodeList([packedSource]));
-      documents.putText(DEFINITIONS, key, encodeList([packedDefinition]));
-    }
-    for (const { name, changed } of planned) {
-      const standing = changed ? undefined : withLines.get(name);
-      if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
-    }
-    const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
-    return { ...change, tables: listed, findings };
   });
 }
 

@@ -12,7 +12,7 @@ import type { TableView } from '../../operations/shapes/site.ts';
 import { versionKey, VERSIONS, versionsOf } from '../../service/shelves.ts';
 import type { TableDefinition, Trigger } from '../../table/definition.ts';
 import { describeTrigger } from '../../table/describe.ts';
-import { hasConsoleLines } from '../../table/reach.ts';
+import { needsRights } from '../../table/reach.ts';
 import { durationsOf, tableView } from '../../views/site.ts';
 import type { Call, Handlers } from '../call.ts';
 import { definitionOf, sourceOf } from './loading.ts';
@@ -48,7 +48,7 @@ export const tableHandlers: Handlers<Names> = {
     const [source, definition] = [await sourceOf(call, name, version), await definitionOf(call, name, version)];
     const loaded = (await call.documents.get(VERSIONS, versionKey(name, version))) ?? table.record;
     const { loadedAt, loadedBy } = loaded;
-    const rightsOf = hasConsoleLines(definition) ? loaderOf(loaded).name : null;
+    const rightsOf = needsRights(definition) ? loaderOf(loaded).name : null;
     const plan = table.plan?.version === version ? table.plan : new Plan(definition, version);
     const record = { ...table.record, version, loadedAt, loadedBy };
     const always = new Map(record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind ?? null]));

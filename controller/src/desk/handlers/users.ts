@@ -6,9 +6,9 @@ import { type UserRecord, USERS } from '../../access/records.ts';
 import { AUDIT } from '../../service/shelves.ts';
 import { allUsers, alone, findUser, issueLink, revoke } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
-import { linesOfUser } from '../line-rights.ts';
 import { changeOf } from '../orders.ts';
 import { auditEntryFor } from '../redaction.ts';
+import { rightsChanger } from '../table-rights.ts';
 
 /** No blank and no colon, so that no user can pass in the audit trail for a rule or for the data folder's owner. */
 const USER_NAME = /^[\p{L}\p{Nd}][\p{L}\p{M}\p{Nd}._@+-]{0,63}$/u;
@@ -62,7 +62,7 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
       const user = { ...before, role: role ?? before.role, tables: tables === undefined ? before.tables : tables };
       const isLimited = user.role !== 'admin' || user.tables !== null;
       if (isLimited) refuseForOneself(call, name, 'take away your own rights');
-      const warnings = isLimited ? await linesOfUser(call, user.name) : [];
+      const warnings = (await rightsChanger(call, user.name, user))();
       call.documents.put(USERS, fold(name), user);
       return changeOf({ summary: `${user.name} has ${standingOf(user)}.`, warnings });
     }),
@@ -71,8 +71,9 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
     alone(call, async () => {
       const user = await findUser(call, name);
       refuseForOneself(call, name, 'remove yourself');
-      const warnings = await linesOfUser(call, user.name);
-      revoke(call, await credentialsOf(call.documents, name));
+      const credentials = await credentialsOf(call.documents, name);
+      const warnings = (await rightsChanger(call, user.name, undefined))();
+      revoke(call, credentials);
       call.documents.remove(USERS, fold(name));
       return changeOf({ summary: `${user.name} is removed, with all sessions and tokens.`, warnings });
     }),

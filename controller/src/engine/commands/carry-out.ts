@@ -9,6 +9,7 @@ import { deleteCalendar, loadCalendar } from './calendars.ts';
 import type { Answer, Command } from './command.ts';
 import { applyTable, halt, refresh, resume, start } from './cycles.ts';
 import { flag } from './flags.ts';
+import { setReaches } from './reach.ts';
 import { renameTable } from './rename.ts';
 import { force, rerun, restart } from './reruns.ts';
 import { cancel, complete, release } from './results.ts';
@@ -23,7 +24,7 @@ export interface Context {
 }
 
 /** These put their own message on the console. */
-const SELF_ANNOUNCING = new Set<Command['verb']>(['wto', 'issue', 'start', 'halt']);
+const SELF_ANNOUNCING = new Set<Command['verb']>(['wto', 'issue', 'start', 'halt', 'setReaches']);
 
 /** Such an order could be refused after its first fact, so it is first tried on a copy of the state. */
 export function needsRehearsal({ commands, archives = [] }: Order): boolean {
@@ -62,6 +63,8 @@ function factsOf(context: Context, command: Command): Facts<Answer> {
   switch (command.verb) {
     case 'loadTables':
       return loadTables(context, command.tables);
+    case 'setReaches':
+      return setReaches(context.state, command.reaches, context.now);
     case 'renameTable':
       return renameTable(context, command);
     case 'deleteTable':

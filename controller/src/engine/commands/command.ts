@@ -3,6 +3,7 @@ import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Prepared } from '../state/plan.ts';
+import type { Reach } from '../state/site-records.ts';
 
 /** A table's newest cycle, unless a date or an id is given. */
 export interface CycleAddress {
@@ -26,10 +27,18 @@ export interface TableToLoad {
   /** The whole path that it came from, if it has one. */
   file?: string;
   prepared?: Prepared;
+  /** Of whoever loads it. Where there are no users, it is left out. */
+  reach?: Reach;
+}
+
+export interface TableReach {
+  table: string;
+  reach: Reach;
 }
 
 export type TableCommand =
   | { verb: 'loadTables'; tables: TableToLoad[] }
+  | { verb: 'setReaches'; reaches: TableReach[] }
   | { verb: 'renameTable'; table: string; renamed: TableToLoad }
   | { verb: 'deleteTable' | 'useTable'; table: string }
   | { verb: 'loadCalendar'; name: string; calendar: Calendar }

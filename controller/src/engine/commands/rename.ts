@@ -13,13 +13,15 @@ import type { Answer, CommandOf } from './command.ts';
 export function* renameTable({ state, by, now }: Context, command: CommandOf<'renameTable'>): Facts<Answer> {
   const table = findTable(state, command.table);
   const { name, version } = table.record;
-  const to = command.renamed.definition.name;
+  const { reach, ...renamed } = command.renamed;
+  const to = renamed.definition.name;
   checkIsFree(state, to);
   checkIsAtRest(state, table);
   // They are read back from the archive under the new name.
   for (const { head } of [...table.cycles]) yield { type: 'cycle-retired', cycle: head.id };
   yield { type: 'table-renamed', table: name, to };
-  yield { type: 'table-loaded', ...command.renamed, version: version + 1, by, at: now };
+  yield { type: 'table-loaded', ...renamed, version: version + 1, by, at: now };
+  if (reach !== undefined) yield { type: 'reach-set', table: to, reach };
   const naming = loadedTables(state).filter((other) => namesTable(other, name));
   const warnings = naming.map(
     ({ record }) => `${record.name} still names ${name}, in vain. Write ${to} there, and load it again.`,

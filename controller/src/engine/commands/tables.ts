@@ -12,20 +12,23 @@ import { conflict, findTable } from './address.ts';
 import type { Context } from './carry-out.ts';
 import type { Answer, CommandOf } from './command.ts';
 import { nextStartWarnings } from './next-start.ts';
+import { setReaches } from './reach.ts';
 
 export function* loadTables({ state, by, now }: Context, tables: CommandOf<'loadTables'>['tables']): Facts<Answer> {
   const [lines, warnings]: [string[], string[]] = [[], []];
-  for (const { definition, digest, file, prepared } of tables) {
+  for (const { definition, digest, file, prepared, reach } of tables) {
     const { name } = definition;
     const table = state.tables.get(fold(name));
     const standing = table?.record.version ?? 0;
     if (isLoaded(table) && table.record.digest === digest) {
+      if (reach !== undefined) yield* setReaches(state, [{ table: name, reach }], now);
       lines.push(`${name} is unchanged, at version ${standing}.`);
       continue;
     }
     const [before, nextStart] = isLoaded(table) ? [table.plan, nextStartOf(state, table)] : [];
     if (!before) warnings.push(...twinWarnings(state, name, file));
     yield { type: 'table-loaded', definition, version: standing + 1, digest, file, by, at: now, prepared };
+    if (reach !== undefined) yield { type: 'reach-set', table: name, reach };
     const loaded = findTable(state, name);
     warnings.push(...nextStartWarnings(state, loaded, nextStart, now), ...routeWarnings(state, loaded.plan, before));
     lines.push(`${name} is loaded as version ${standing + 1}.`);

@@ -88,7 +88,7 @@ function* hearMessage(
   now: Instant,
 ): Facts {
   const table = writer.tables?.length === 1 ? writer.tables[0] : undefined;
-  const subject = { table, system: place.system, suppressed: isSuppressed(listenings, writer) };
+  const subject = { table, system: place.system, suppressed: isSuppressed(state, listenings, writer) };
   let isPosted = false;
   function* postHeard(): Facts {
     if (!isPosted) yield* postLine(state, MESSAGE.written, text, subject, now);
@@ -124,29 +124,38 @@ function* hearQuestion(
   };
   const shown = `${work?.record.name ?? system} asks: ${text} To answer: ${commandLine('reply', String(number), 'TEXT')}`;
   const writer = runId === undefined ? NO_JOB : writerOfRun(state, runId);
-  yield* post(state, MESSAGE.question, shown, { system, work, suppressed: isSuppressed(listenings, writer) }, now);
+  yield* post(
+    state,
+    MESSAGE.question,
+    shown,
+    { system, work, suppressed: isSuppressed(state, listenings, writer) },
+    now,
+  );
   yield* hearLine(state, listenings, { kind: 'message', text, at, system, writer, question: number });
 }
 
 /** A message from an operator or a rule. */
 export function* write(state: State, text: string, table: string | undefined, now: Instant): Facts {
   const listenings = listeningFor(state, 'message', text);
+  const writer = table === undefined ? NO_JOB : { ...NO_JOB, owners: [table] };
   yield* (table === undefined ? post : postLine)(
     state,
     MESSAGE.written,
     text,
-    { table, suppressed: isSuppressed(listenings, NO_JOB) },
+    { table, suppressed: isSuppressed(state, listenings, writer) },
     now,
   );
-  yield* hearLine(state, listenings, { kind: 'message', text, at: now });
+  yield* hearLine(state, listenings, { kind: 'message', text, at: now, writer });
 }
 
-function rulesFor({ rules }: Listening, writer: Writer): TableRule[] {
-  return rules.filter(({ rule, table }) => isMeant(writer, rule.on, table.plan));
+function rulesFor(state: State, { rules }: Listening, writer: Writer): TableRule[] {
+  return rules.filter(({ rule, table }) => isMeant(state, writer, rule.on, table.plan));
 }
 
-function isSuppressed(listenings: Listening[], writer: Writer): true | undefined {
-  return listenings.some((listening) => rulesFor(listening, writer).some(({ rule }) => rule.suppress)) || undefined;
+function isSuppressed(state: State, listenings: Listening[], writer: Writer): true | undefined {
+  return (
+    listenings.some((listening) => rulesFor(state, listening, writer).some(({ rule }) => rule.suppress)) || undefined
+  );
 }
 
 /** `isHeard` says that it has met a trigger or reached a rule. */
@@ -166,9 +175,9 @@ export function* hearLine(
       listening.key,
       system,
       { verdict: 'met', at, actual, values: variablesOf(occurrence) },
-      (trigger, plan) => isMeant(writer, trigger, plan),
+      (trigger, plan) => isMeant(state, writer, trigger, plan),
     );
-    const rules = rulesFor(listening, writer);
+    const rules = rulesFor(state, listening, writer);
     notice(state, rules, { occurrence, question, postHeard, cycle: writer.cycle?.head });
     result.hasMet ||= hasMet;
     result.isHeard ||= hasMet || rules.length > 0;

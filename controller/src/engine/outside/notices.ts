@@ -11,6 +11,7 @@ import type { Occurrence } from '../state/site-records.ts';
 import type { State, Work } from '../state/state.ts';
 import { isStep, outcomeFor } from '../state/verdicts.ts';
 import { listenersOf, type TableRule } from './listeners.ts';
+import { alertAsHeard, mayHear } from './reach.ts';
 
 export interface Notice extends TableRule {
   occurrence: Occurrence;
@@ -30,16 +31,20 @@ export function notice(state: State, rules: readonly TableRule[], event: Omit<No
   for (const rule of rules) state.agenda.notices.add({ ...rule, ...event });
 }
 
-/** A rule hears the alerts of its own table and of none. In a table with no workloads, it hears all. */
+/** A rule hears the alerts of its own table and of none. In a table with no workloads, it hears all within its reach. */
 export function noticeAlert(state: State, alert: Alert): void {
   const hears = ({ table, rule: { on } }: TableRule): boolean => {
     const isItsOwn = alert.table === undefined || sameName(alert.table, table.record.name);
     const isItsJob = on.kind === 'alert' && (on.job === undefined || sameName(on.job, alert.workload ?? ''));
     return isItsJob && (isItsOwn || table.plan.table.workloads.length === 0);
   };
-  const occurrence = { text: alert.text, arg: alert.workload ?? alert.system ?? alert.table ?? '', alert };
-  const event = { occurrence, date: alert.date, cycle: state.cycles.get(alert.cycle ?? '')?.head };
-  notice(state, listenersOf(state).alertRules.get(alert.kind)?.filter(hears) ?? [], event);
+  const cycle = state.cycles.get(alert.cycle ?? '')?.head;
+  const arg = alert.workload ?? alert.system ?? alert.table ?? '';
+  for (const tableRule of listenersOf(state).alertRules.get(alert.kind)?.filter(hears) ?? []) {
+    const heard = alertAsHeard(state, tableRule.table.record, alert);
+    if (heard)
+      notice(state, [tableRule], { occurrence: { text: heard.text, arg, alert: heard }, date: alert.date, cycle });
+  }
 }
 
 export function noticeRun(state: State, work: Work, moment: 'start' | StepResult | 'end'): void {
@@ -52,7 +57,7 @@ export function noticeRun(state: State, work: Work, moment: 'start' | StepResult
   };
   for (const tableRule of jobRules.get(fold(cycle.head.table))?.get(fold(record.name)) ?? []) {
     const trigger = tableRule.rule.on;
-    if (trigger.kind !== 'job' || !isNow(trigger)) continue;
+    if (trigger.kind !== 'job' || !isNow(trigger) || !mayHear(tableRule.table.record, cycle.head.table)) continue;
     const outcome = outcomeFor(record, trigger, true);
     if (trigger.on !== 'start' && !(outcome && meets(trigger.cc ?? 'ok', outcome))) continue;
     const occurrence = { text: describeActual(record, trigger), arg: record.name };

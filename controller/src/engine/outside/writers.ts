@@ -4,18 +4,21 @@ import type { RuleEvent } from '../../table/definition.ts';
 import { findWork, tableOfCycle } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, System } from '../state/state.ts';
+import { mayHearAll } from './reach.ts';
 
 export interface Writer {
   /** Empty for a line that no table's job wrote. With an agent of release 1.0.0 there can be several, or no telling. */
   tables: string[] | undefined;
   cycle?: Cycle;
+  /** Whose text it may be, where `tables` does not say. An operator's remote job belongs to '', the site. */
+  owners?: string[];
 }
 
 export const NO_JOB: Writer = { tables: [] };
 
 export function writerOfRun(state: State, runId: string): Writer {
   const errand = state.errands.get(runId);
-  if (errand) return errand.order.table === '' ? NO_JOB : { tables: [errand.order.table] };
+  if (errand) return errand.order.table === '' ? { ...NO_JOB, owners: [''] } : { tables: [errand.order.table] };
   // The last lines of a job can follow its end, and even its cycle's.
   const [, cycleId = ''] = runId.split('/');
   const cycle = state.cycles.get(cycleId);
@@ -26,7 +29,7 @@ export function writerOfRun(state: State, runId: string): Writer {
 
 /** An agent of release 1.0.0 names no run. It is then one of that name which runs there, or else the last that did. */
 export function writerOfJob(state: State, system: System, job: string | undefined): Writer {
-  if (job === undefined) return { tables: undefined };
+  if (job === undefined) return unknownWriter(state, system);
   const works = [...state.cycles.values()]
     .flatMap((cycle) => findWork(cycle, job) ?? [])
     .filter(({ record }) => sameName(record.runs.at(-1)?.system ?? '', system.record.name));
@@ -37,12 +40,24 @@ export function writerOfJob(state: State, system: System, job: string | undefine
   const likely =
     running.length + errands.length > 0 ? running : works.sort((a, b) => a.record.since - b.record.since).slice(-1);
   const tables = [...likely.map(({ cycle }) => cycle.head.table), ...errands.map(({ order }) => order.table)];
-  if (tables.length === 0) return { tables: undefined };
+  if (tables.length === 0) return unknownWriter(state, system);
   return { tables: [...new Set(tables)], cycle: tables.length === 1 ? likely[0]?.cycle : undefined };
 }
 
+function unknownWriter(state: State, { record: { name }, errands }: System): Writer {
+  const hasRunThere = ({ works }: Cycle): boolean =>
+    works.some(({ record }) => record.runs.some(({ system }) => sameName(system ?? '', name)));
+  const owners = [
+    ...[...state.cycles.values()].filter(hasRunThere).map(({ head }) => head.table),
+    ...[...errands].map(({ order }) => order.table),
+  ];
+  return { tables: undefined, owners };
+}
+
 /** `plan` has the trigger. Where it also has the job that the trigger names, that job is meant. */
-export function isMeant({ tables }: Writer, trigger: RuleEvent, plan: Plan): boolean {
+export function isMeant(state: State, writer: Writer, trigger: RuleEvent, plan: Plan): boolean {
+  const { tables, owners = tables ?? [] } = writer;
+  if (!mayHearAll(state, plan.table.name, owners)) return false;
   if (trigger.kind !== 'message' || tables === undefined) return true;
   const isOwn = trigger.job !== undefined && plan.indexOf(trigger.job) >= 0;
   const wanted = trigger.table ?? (isOwn ? plan.table.name : undefined);

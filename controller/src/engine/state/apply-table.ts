@@ -29,6 +29,9 @@ export function applyToTable(state: State, fact: TableFact): void {
       return tablesChanged(state);
     case 'table-renamed':
       return rename(state, table, fact.to);
+    case 'reach-set':
+      record.reach = fact.reach;
+      return;
     case 'set-back-ended':
       return endSetBack(record, fact.hasClockReturned);
     case 'table-flagged':

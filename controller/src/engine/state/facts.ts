@@ -26,6 +26,7 @@ import type {
   Miss,
   Question,
   ResourceRecord,
+  Reach,
 } from './site-records.ts';
 
 export type WorkloadFact = { cycle: string; workload: string } & (
@@ -74,6 +75,7 @@ export type TableFact =
       prepared?: Prepared;
     }
   | { type: 'table-deleted'; table: string }
+  | { type: 'reach-set'; table: string; reach: Reach }
   | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }
   | { type: 'schedule-advanced'; table: string; through: Instant }

@@ -61,6 +61,9 @@ export interface BeforeSetBack {
   waiting: Start[];
 }
 
+/** Patterns of the tables that a table's loader may change, or null for the whole site. */
+export type Reach = string[] | null;
+
 export interface TableRecord {
   name: string;
   version: number;
@@ -70,6 +73,8 @@ export interface TableRecord {
   file?: string;
   loadedAt: Instant;
   loadedBy: string;
+  /** It hears only these tables, and itself. Release 1.0.0 did not store this. */
+  reach?: Reach;
   /** A deleted table keeps its ledger: loading it again must not make its past look undone. */
   deleted?: boolean;
   /** It counts as deleted, and its history has gone to this name. */

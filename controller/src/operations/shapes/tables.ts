@@ -14,7 +14,7 @@ export const source = z.object({
 
 export const tableDetail = tableView.extend({
   source,
-  rightsOf: optionalText.describe('Whose rights its console lines have. Null if it has none'),
+  rightsOf: optionalText.describe('Whose rights its console lines and listeners have. Null if it needs none'),
   outline: z.array(z.object({ name: z.string(), systems: z.array(z.string()), after: z.string(), flag: optionalText })),
 });
 

@@ -107,9 +107,7 @@ function Overview({ table }: { table: Detail }): ReactNode {
           ['Newest cycle', newest ? <Link href={cyclePath(newest)}>{formatDate(newest.date)}</Link> : 'None'],
           ['Rules', table.rules],
           ['Version', `${table.version}, by ${table.loadedBy}`],
-          ...(table.rightsOf === null
-            ? []
-            : [['Commands have the rights of', table.rightsOf] satisfies [string, string]]),
+          ...(table.rightsOf === null ? [] : [['Has the rights of', table.rightsOf] satisfies [string, string]]),
         ]}
       />
       <Card>

@@ -1,0 +1,25 @@
+// The service knows the users, and tells the engine how far each table's loader reaches.
+import { fold } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
+import { hearsOthers } from '../../table/reach.ts';
+import { MESSAGE, post } from '../messages.ts';
+import { describeReach } from '../outside/reach.ts';
+import { commandLine } from '../spelling.ts';
+import type { Facts } from '../state/facts.ts';
+import { isLoaded } from '../state/lookup.ts';
+import type { State } from '../state/state.ts';
+import type { Answer, TableReach } from './command.ts';
+
+/** A table that pages people must not fall silent unnoticed, so a narrower reach is announced. */
+export function* setReaches(state: State, reaches: TableReach[], now: Instant): Facts<Answer> {
+  for (const { table: name, reach } of reaches) {
+    const table = state.tables.get(fold(name));
+    if (!isLoaded(table) || JSON.stringify(table.record.reach) === JSON.stringify(reach)) continue;
+    yield { type: 'reach-set', table: name, reach };
+    if (reach === null || !hearsOthers(table.plan.table)) continue;
+    const remedy = `To give it your own rights: ${commandLine('table', 'reload', name)}`;
+    const text = `${name} hears ${describeReach(reach)}, as it has the rights of whoever loaded it. ${remedy}`;
+    yield* post(state, MESSAGE.reachLimited, text, { table: name }, now);
+  }
+  return { summary: 'The tables have the rights of their loaders.' };
+}
