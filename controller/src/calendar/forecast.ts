@@ -21,7 +21,7 @@ export interface ForecastDay {
 
 export interface ForecastNote {
   date: IsoDate;
-  kind: 'moved' | 'clock-change' | 'no-holidays';
+  kind: 'moved' | 'clock-change' | 'no-holidays' | 'started';
   /** Empty for a note on the schedule or the calendar. */
   workloads: string[];
   text: string;
@@ -41,7 +41,14 @@ interface Group {
   names: string[];
 }
 
-export function forecast(table: TableDefinition, calendar: Calendar, from: IsoDate, to: IsoDate): Forecast {
+/** `usedUp` are the dates of a loaded table that have been started ahead of their scheduled start. */
+export function forecast(
+  table: TableDefinition,
+  calendar: Calendar,
+  from: IsoDate,
+  to: IsoDate,
+  usedUp: IsoDate[] = [],
+): Forecast {
   const range = checkedRange(from, to, table.workloads.length);
   const almanac = { calendar, timezone: table.timezone };
   const { groups, members } = groupWorkloads(table.workloads, calendar);
@@ -54,7 +61,9 @@ export function forecast(table: TableDefinition, calendar: Calendar, from: IsoDa
     const note = (kind: ForecastNote['kind'], texts: string[], workloads: string[] = []): void => {
       for (const text of new Set(texts)) notes.push({ date, kind, workloads, text });
     };
-    const starts = startsOn(table.schedule, almanac, date).map(({ at }) => at);
+    const isUsedUp = usedUp.includes(date);
+    if (isUsedUp) note('started', ['this date has been started already, so its scheduled start will not be made']);
+    const starts = isUsedUp ? [] : startsOn(table.schedule, almanac, date).map(({ at }) => at);
     startCount += starts.length;
     if (startCount > FORECAST_LIMITS.starts)
       throw tooMuch(`more than ${FORECAST_LIMITS.starts} starts`, day - range.first);

@@ -13,7 +13,10 @@ type Setting = Omit<Subject, 'table'>;
 export interface Tasks {
   study: { input: Study; output: Findings };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
-  forecast: { input: { calendar: Calendar; from: IsoDate; to: IsoDate }; output: OutputOf<'forecast'> };
+  forecast: {
+    input: { calendar: Calendar; from: IsoDate; to: IsoDate; usedUp: IsoDate[] };
+    output: OutputOf<'forecast'>;
+  };
   simulate: { input: { setting: Setting; whatIf: WhatIf; now: Instant }; output: OutputOf<'simulate'> };
   advise: { input: { setting: Setting; date?: IsoDate; now: Instant }; output: OutputOf<'advise'> };
 }
@@ -40,9 +43,9 @@ const PERFORMERS: Performers = {
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
-  async forecast({ calendar, from, to }, [table]) {
+  async forecast({ calendar, from, to, usedUp }, [table]) {
     const { forecast } = await import('../calendar/forecast.ts');
-    return forecast(required(table, 'table'), calendar, from, to);
+    return forecast(required(table, 'table'), calendar, from, to, usedUp);
   },
   async simulate({ setting, whatIf, now }, [table]) {
     const { simulate } = await import('../planning/simulate.ts');

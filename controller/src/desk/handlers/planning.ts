@@ -1,6 +1,8 @@
 // What a table would do.
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { findTable } from '../../engine/commands/address.ts';
+import type { LoadedTable } from '../../engine/state/lookup.ts';
+import { usedUpDatesOf } from '../../engine/time/schedules.ts';
 import { subjectFromState } from '../../planning/from-state.ts';
 import type { Subject } from '../../planning/scenario.ts';
 import type { Tasks } from '../../service/tasks.ts';
@@ -14,7 +16,7 @@ function plan<Name extends Names>(
   call: Call,
   name: Name,
   tableName: string,
-  inputFor: (setting: Omit<Subject, 'table'>) => Tasks[Name]['input'],
+  inputFor: (setting: Omit<Subject, 'table'>, loaded: LoadedTable) => Tasks[Name]['input'],
 ): Promise<Tasks[Name]['output']> {
   return inTurn(call, name === 'forecast' ? 'forecasts' : 'simulations', async () => {
     const { state } = call;
@@ -22,12 +24,18 @@ function plan<Name extends Names>(
     requireAlmanac(state, loaded.plan.table);
     const { table, ...setting } = subjectFromState(state, tableName);
     const tables = await storedTexts(call, [loaded]);
-    return runTask(call, { name, input: inputFor(setting), tables }, SERVICE_LIMITS.planningMs);
+    return runTask(call, { name, input: inputFor(setting, loaded), tables }, SERVICE_LIMITS.planningMs);
   });
 }
 
 export const planningHandlers: Handlers<Names> = {
-  forecast: ({ table, from, to }, call) => plan(call, 'forecast', table, ({ calendar }) => ({ calendar, from, to })),
+  forecast: ({ table, from, to }, call) =>
+    plan(call, 'forecast', table, ({ calendar }, loaded) => ({
+      calendar,
+      from,
+      to,
+      usedUp: usedUpDatesOf(call.state, loaded, from, to),
+    })),
   simulate: ({ table, ...whatIf }, call) =>
     plan(call, 'simulate', table, (setting) => ({ setting, whatIf, now: call.now })),
   advise: ({ table, date }, call) => plan(call, 'advise', table, (setting) => ({ setting, date, now: call.now })),

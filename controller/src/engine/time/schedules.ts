@@ -78,6 +78,13 @@ export function usedUpStartOf(state: State, table: LoadedTable, date: IsoDate): 
   return startsOn(table.plan.table.schedule, almanac, date).find(({ at }) => at > table.record.scheduledThrough);
 }
 
+/** The dates in a range that have such a start. */
+export function usedUpDatesOf(state: State, table: LoadedTable, from: IsoDate, to: IsoDate): IsoDate[] {
+  const { ledger, waiting } = table.record;
+  const dates = new Set([...ledger, ...waiting].map(({ date }) => date));
+  return [...dates].filter((date) => date >= from && date <= to && usedUpStartOf(state, table, date));
+}
+
 export function* followSchedule(state: State, table: LoadedTable, now: Instant): Facts {
   const { record, plan } = table;
   const upcoming = upcomingOf(state, table);

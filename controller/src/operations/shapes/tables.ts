@@ -40,7 +40,7 @@ export const forecast = z.object({
   notes: z.array(
     z.object({
       date,
-      kind: z.enum(['moved', 'clock-change', 'no-holidays']),
+      kind: z.enum(['moved', 'clock-change', 'no-holidays', 'started']),
       workloads: z.array(z.string()),
       text: z.string(),
     }),
