@@ -3,6 +3,7 @@
 import { messageOf } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import { wakeLaterRuns } from './flow/later-runs.ts';
 import { MESSAGE, raise } from './messages.ts';
 import { commandOn, cycleName } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
@@ -67,6 +68,7 @@ function* setWorkAside(state: State, work: Work, cause: string, now: Instant): F
   if (record.status === 'running') {
     const reason = `The controller could not follow this run: ${cause}`;
     yield { type: 'run-ended', ...about(work), status: 'unknown', mayHaveGoneOn: true, reason, at: now };
+    wakeLaterRuns(state, work);
   } else if (!isFinished(record) && record.flag?.kind !== 'hold') {
     yield { type: 'workload-flagged', ...about(work), flag: { kind: 'hold', cause } };
   }

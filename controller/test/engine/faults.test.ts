@@ -115,6 +115,22 @@ describe('a fault that nothing foresaw', () => {
     rig.crash();
   });
 
+  it('lets a job go on that waited for such a run in a closed cycle', async () => {
+    const rig = await Rig.started('workloads: [{ name: A, run: x }]');
+    const { workload } = rig.cycle().works[0];
+    rig.do('refresh');
+    rig.do('start');
+    rig.shows('active: A waiting');
+    // The order is made anew for an agent that logs in without the run.
+    Object.defineProperty(workload, 'env', {
+      configurable: true,
+      get: () => (delete workload.env, assert.fail('It broke.')),
+    });
+    rig.send({ type: 'logout', system: 'local' });
+    rig.login('local');
+    rig.shows('active: A running');
+  });
+
   it('is not taken for a refusal if a fact has been applied', async () => {
     const rig = await Rig.with('workloads: [{ name: A, run: x }]');
     Object.freeze(rig.state.tables.get('t').record.ledger);

@@ -8,9 +8,10 @@ import { cycleName } from '../spelling.ts';
 import type { Run, WorkloadStatus } from '../state/cycle-records.ts';
 import { standingLoss } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, lastRun, runIdOf, systemOf, tableOf } from '../state/lookup.ts';
+import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { applyExceptions } from './exceptions.ts';
+import { wakeLaterRuns } from './later-runs.ts';
 import { recover } from './recovery.ts';
 
 export interface Ending {
@@ -33,7 +34,7 @@ export function* endRun(state: State, work: Work, ending: Ending, now: Instant):
   const status = statusAfter(onceEnded());
   const reason = leavesLoss ? `Run ${runs.length} did not begin. ${ending.reason ?? ''}`.trim() : ending.reason;
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
-  if (work.cycle.head.closed !== undefined) wakeLaterRuns(state, work);
+  wakeLaterRuns(state, work);
   if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
   if (ending.isGivenUp) return yield* oweStop(state, work, run);
 
@@ -58,13 +59,6 @@ export function statusAfter(runs: Run[]): WorkloadStatus {
   if (!outcome || standingLoss(runs)) return 'unknown';
   if (muted?.by === 'exception') return 'needs-fix';
   return outcome.failed ? 'failed' : 'ok';
-}
-
-function wakeLaterRuns(state: State, { cycle, record }: Work): void {
-  for (const other of tableOf(state, cycle.head.table).cycles) {
-    const later = findWork(other, record.name);
-    if (later) state.agenda.works.add(later);
-  }
 }
 
 /** No retry has come of it after all, so the steps that were held back count now. */
