@@ -30,9 +30,9 @@ export async function examine(data: string | undefined, env = process.env): Prom
   }
 
   const checks = [...checkSite(status, client.contact.url), clock];
-  const add = async (name: string, find: () => Promise<Check | Check[]>): Promise<void> => {
+  const add = async (name: string, find: () => Promise<Check | Check[]>, table?: string): Promise<void> => {
     const unchecked = (error: unknown): Check => {
-      const cause = `Not checked. ${messageOf(error)}`;
+      const cause = `${table === undefined ? 'Not checked' : `${table} is not checked`}. ${messageOf(error)}`;
       if (error instanceof Refusal && error.kind === 'forbidden') return warned(name, cause, 'Have an admin run this.');
       return failed(name, cause, "See the controller's log, and run this again.");
     };
@@ -40,7 +40,7 @@ export async function examine(data: string | undefined, env = process.env): Prom
   };
   await add('host', async () => (await client.call('checkup', {})).checks);
   await add('agents', async () => checkAgents(await client.call('agents', {}), status));
-  for (const { name } of status.tables) await add('libraries', () => checkLibraries(client, name));
+  for (const { name } of status.tables) await add('libraries', () => checkLibraries(client, name), name);
   return checks;
 }
 
