@@ -157,6 +157,21 @@ describe('access', () => {
     await assert.rejects(as('leaver').call('me', {}), /wrong, revoked or expired/);
   });
 
+  it('warns at the command line of the tables that lose rights with a user', async () => {
+    await site.must('user', 'add', 'author', '--role', 'admin');
+    const token = (await site.must('user', 'token', 'add', 'author', '--user', 'author')).out.trim();
+    const text = 'rules: [{ name: r, on: { alert: failed }, do: { wto: heard } }]';
+    const response = await fetch(`${api}/tables`, {
+      method: 'POST',
+      headers: { ...bearer(token), 'content-type': 'application/json' },
+      body: JSON.stringify({ sources: [{ file: 'watch.yaml', text }] }),
+    });
+    assert.equal(response.status, 200);
+    assert.match((await site.must('user', 'change', 'author', '--tables', 'w*')).out, /^Warning: .* of watch /m);
+    assert.match((await site.must('user', 'remove', 'author', '--yes')).out, /^Warning: .* of watch /m);
+    await site.must('table', 'delete', 'watch', '--yes');
+  });
+
   it('lets the command line log in, act with a reason, be audited, and log out', async () => {
     const piped = async (...args) => assert.equal(await site.launch([ESTAFET, ...args], `${PASSWORD}\n`).ended, 0);
     await piped('user', 'add', 'dewi', '--role', 'operator', '--password');

@@ -5,3 +5,7 @@ import { toJson } from '../console/text/safe.ts';
 export function show({ json }: { json?: boolean }, result: unknown, lines: string[]): void {
   process.stdout.write(json ? toJson(result) : lines.map((line) => `${printable(line)}\n`).join(''));
 }
+
+export function showChange(flags: { json?: boolean }, change: { summary: string; warnings: string[] }): void {
+  show(flags, change, [change.summary, ...change.warnings.map((warning) => `Warning: ${warning}`)]);
+}

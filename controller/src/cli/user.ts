@@ -5,7 +5,7 @@ import { connect } from '../operations/http-client.ts';
 import { type Role, ROLES } from '../operations/routes.ts';
 import { DATA_OPTION } from './operator.ts';
 import { askForNewPassword } from './prompts.ts';
-import { show } from './showing.ts';
+import { show, showChange } from './showing.ts';
 
 interface Flags {
   data?: string;
@@ -97,13 +97,13 @@ export function addUserVerb(program: Command): void {
         tables: tablesOf(flags),
         reason: flags.reason,
       });
-      show(flags, result, [result.summary]);
+      showChange(flags, result);
     });
 
   addChange(user, 'remove <name>', 'Remove a user, with all sessions and tokens', 'remove dewi').action(
     async (name: string, flags: Flags) => {
       const result = await connect(flags).call('removeUser', { name, reason: flags.reason });
-      show(flags, result, [result.summary]);
+      showChange(flags, result);
     },
   );
 
@@ -126,7 +126,7 @@ async function setPassword(given: string | undefined, flags: Flags): Promise<voi
   const name = given ?? me.name;
   const passwords = await askForNewPassword(name.toLowerCase() === me.name.toLowerCase() && me.hasPassword);
   const result = await client.call('setPassword', { name, ...passwords, reason: flags.reason });
-  show(flags, result, [result.summary]);
+  showChange(flags, result);
 }
 
 function addTokenVerbs(token: Command): void {
@@ -162,7 +162,7 @@ function addTokenVerbs(token: Command): void {
   addChange(token, 'revoke <id>', 'Revoke a token', 'token revoke 3f9a0c1d2b4e').action(
     async (id: string, flags: Flags) => {
       const result = await connect(flags).call('revokeToken', { id, reason: flags.reason });
-      show(flags, result, [result.summary]);
+      showChange(flags, result);
     },
   );
 
@@ -173,6 +173,6 @@ function addTokenVerbs(token: Command): void {
     "token replace-local --reason 'a backup was lost'",
   ).action(async (flags: Flags) => {
     const result = await connect(flags).call('replaceLocalToken', { reason: flags.reason });
-    show(flags, result, [result.summary]);
+    showChange(flags, result);
   });
 }

@@ -45,7 +45,9 @@ export function ActionDialog({ action, onClose, onNote }: Props): ReactNode {
       refreshAll();
       action.onDone?.(answer);
       if (action.show) return;
-      onNote('summary' in answer ? answer.summary : 'Done.');
+      // Without a preview, its warnings have not been seen yet.
+      const warnings = blind && 'warnings' in answer ? answer.warnings : [];
+      onNote(['summary' in answer ? answer.summary : 'Done.', ...warnings].join(' '));
       onClose();
     },
   });
