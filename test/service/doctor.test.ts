@@ -42,6 +42,13 @@ describe('estafet doctor', () => {
     assert.deepEqual((await site.client.call('agents', {})).rejections, []);
   });
 
+  it('says why submission is off', async () => {
+    await site.client.call('switchSubmission', { on: false });
+    const { said } = await doctor();
+    await site.client.call('switchSubmission', { on: true });
+    assert.match(said, /^warning submission: Nothing starts, because .* switched submission off.*--dry-run/m);
+  });
+
   it('recommends strictSet once there is an operator', async () => {
     await site.client.call('addUser', { name: 'dewi', role: 'operator' });
     assert.match((await doctor()).said, /^warning start variables: .*"strictSet: true"/m);

@@ -66,6 +66,11 @@ function checkSite(
     checks.push(warned('standby', `The controller at ${address} is down.`, 'Run "estafet doctor" on its host.'));
   }
   if (!gateway) checks.push(warned('gateway', 'Agents are being turned away.', 'Run "estafet gateway on".'));
-  if (!submission) checks.push(warned('submission', 'Nothing is started.', 'Run "estafet submission on".'));
+  if (!submission) {
+    const cause = attention.find(({ kind }) => kind === 'submission')?.text ?? 'Nothing is started.';
+    const remedy =
+      'After a restore or a loss, first repeat what people had done since. Then run "estafet submission on --dry-run", and "estafet submission on".';
+    checks.push(warned('submission', cause, remedy));
+  }
   return checks;
 }
