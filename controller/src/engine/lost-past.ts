@@ -1,11 +1,12 @@
 // A store that was restored, or has lost commits, does not know all that has run. It starts nothing by itself until an
 // operator says so, and no pool's job until each member has said what it remembers.
-import type { Instant } from '@estafet/shared/time/types';
+import { fold } from '@estafet/shared/names';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Login } from './input.ts';
 import { MESSAGE, raise } from './messages.ts';
 import { commandLine } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
-import type { State, System } from './state/state.ts';
+import type { State, System, Table } from './state/state.ts';
 
 export function* losePast(state: State, cause: string, now: Instant): Facts {
   yield { type: 'past-lost', history: Math.max(now, (state.site.history ?? 0) + 1) };
@@ -26,4 +27,17 @@ export function provesLoss(state: State, { record }: System, login: Login): bool
     record.identity === undefined &&
     [...state.systems.values()].every((other) => other.record.identity !== login.identity);
   return isFirstLogin && login.knownRuns.some((runId) => runId.startsWith(`${state.site.id}/`));
+}
+
+/** The dates of a table that agents remember runs of, and the store has no cycle for. */
+export function lostDatesOf(state: State, { record }: Table): IsoDate[] {
+  const known = new Set([...record.ledger, ...record.waiting].map(({ date }) => date));
+  const lost = new Set<IsoDate>();
+  for (const runId of [...state.systems.values()].flatMap(({ remembered }) => [...remembered])) {
+    const [site, cycleId = ''] = runId.split('/');
+    const [name, date = ''] = cycleId.split('.');
+    if (site !== state.site.id || name !== fold(record.name)) continue;
+    if (!known.has(date) && date > (record.purgedThrough ?? '')) lost.add(date);
+  }
+  return [...lost].sort();
 }

@@ -208,6 +208,12 @@ describe('a restored controller', () => {
     );
   });
 
+  it('names the dates that agents remember and it has no cycle for', async () => {
+    const rig = await restored(POOL, ['one', 'two']);
+    rig.login('one', { acknowledgedSeq: 50, knownRuns: [RUN, RUN.replace('12-21', '12-20'), 'site/errand/x/1'] });
+    assert.match(rig.do('switchSubmission', { on: true }).warnings[0], /^t ran for 2026-12-20 in the time/);
+  });
+
   it('finds a run on the system to which it had been redirected', async () => {
     const rig = await restored('workloads: [{ name: A, run: x, system: one }]', ['one', 'spare']);
     rig.login('one');

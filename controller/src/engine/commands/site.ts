@@ -5,6 +5,7 @@ import { businessDate, calendarDateAt } from '@estafet/shared/time/clock';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { quantityOf, unitsHeld } from '../flow/capacity.ts';
+import { lostDatesOf } from '../lost-past.ts';
 import { tamed } from '../messages.ts';
 import { clearCondition, setCondition } from '../outside/conditions.ts';
 import { hearLine, write } from '../outside/hearing.ts';
@@ -53,6 +54,11 @@ export function* switchSubmission({ state, by, now }: Context, on: boolean): Fac
     const dates = (yield* dropPausedStarts(state, table, now)).map(({ date }) => date);
     if (dates.length > 0)
       warnings.push(`By its catchUp, ${table.record.name} misses its start for ${listNames(dates)}.`);
+    const lost = lostDatesOf(state, table);
+    if (lost.length > 0)
+      warnings.push(
+        `${table.record.name} ran for ${listNames(lost)} in the time that the store lost. Start each such date again before a later one, which would otherwise take the same files. Runs that agents remember are not repeated.`,
+      );
   }
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
