@@ -108,7 +108,6 @@ export class Fleet {
     const host: LinkHost = {
       ...{ outbox, slots: 32, knownRuns: () => runs },
       ...{ cancel: nothing, answerQuestion: nothing, setListeners: nothing, setAwaitedEnds: nothing },
-      reportFilesAgain: nothing,
       query: () => Promise.reject(new Error('This agent keeps no output.')),
       execute: (order) => {
         if (runs.has(order.runId)) return;
