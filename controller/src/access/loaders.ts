@@ -48,12 +48,12 @@ export async function loaderOfTable(documents: Documents, { record }: LoadedTabl
   return loaderOf((await documents.get(VERSIONS, versionKey(record.name, record.version))) ?? record);
 }
 
-/** For the tables that release 1.0.0 loaded. */
+/** For the tables that release 1.0.0 loaded. One whose loader has left goes on hearing all, so that no page is lost. */
 export async function missingReaches(documents: Documents, tables: LoadedTable[]): Promise<TableReach[]> {
   const reaches: TableReach[] = [];
   for (const table of tables.filter(({ record }) => record.reach === undefined)) {
     const reach = await reachOf(documents, await loaderOfTable(documents, table));
-    reaches.push({ table: table.record.name, reach: orNone(reach) });
+    reaches.push({ table: table.record.name, reach: reach ?? null });
   }
   return reaches;
 }

@@ -1,6 +1,6 @@
 // Keeps track of whose rights each table has.
 import { listNames, sameName } from '@estafet/shared/names';
-import { loaderOf, loaderOfTable, orNone, reachAs } from '../access/loaders.ts';
+import { loaderOf, loaderOfTable, reachAs } from '../access/loaders.ts';
 import type { Loader, UserRecord } from '../access/records.ts';
 import type { TableReach } from '../engine/commands/command.ts';
 import { type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
@@ -43,13 +43,14 @@ export async function rightsChanger(call: Call, name: string, user: UserRecord |
     const loader = await loaderOfTable(call.documents, table);
     if (loader.isLocal || !sameName(loader.name, name)) continue;
     const reach = reachAs(user, loader);
-    reaches.push({ table: table.record.name, reach: orNone(reach) });
+    // The pages of a table must not stop because its author has left.
+    if (reach !== undefined) reaches.push({ table: table.record.name, reach });
     if (reach !== null && needsRights(table.plan.table)) limited.push(table.record.name);
   }
   return () => {
     if (reaches.length > 0) orderNow(call, [{ verb: 'setReaches', reaches }]);
     if (limited.length === 0) return [];
-    const effect = 'Lines may now be refused, and other tables may go unheard.';
+    const effect = `Lines may now be refused${reaches.length > 0 ? ', and other tables may go unheard' : ''}.`;
     const remedy = 'To give them your own rights, load each table again: estafet table reload TABLE';
     return [`The listeners and console lines of ${listNames(limited)} have the rights of ${name}. ${effect} ${remedy}`];
   };

@@ -54,9 +54,11 @@ describe("a table hears within its loader's rights", () => {
     assert.deepEqual(await heard(), ['shop-a']);
     await core.call('changeUser', { name: 'ana', tables: null });
     assert.deepEqual(await heard(), ['pay', 'shop-a']);
-    assert.match((await core.call('removeUser', { name: 'ana' })).warnings.join(), /of shop-watch .* unheard/);
-    assert.match(JSON.stringify(await core.call('messages')), /EST408W.*shop-watch hears no other table,/);
-    assert.deepEqual(await heard(), []);
+    const limiting = await core.call('changeUser', { name: 'ana', tables: ana.tables });
+    assert.match(limiting.warnings.join(), /of shop-watch .* unheard/);
+    assert.match(JSON.stringify(await core.call('messages')), /EST408W.*shop-watch hears/);
+    await core.call('removeUser', { name: 'ana' });
+    assert.deepEqual(await heard(), ['shop-a']);
     await core.load(WATCH, 'shop-watch.yaml');
     assert.deepEqual(await heard(), ['pay', 'shop-a']);
   });
