@@ -8,6 +8,7 @@ import { withDefaults } from '../../agent/src/settings/settings.ts';
 import { MemoryDisk, SimulatedHost } from '../../agent/test/support/simulated-host.ts';
 import { Masker } from '../../agent/src/runner/output/masker.ts';
 import { FINGERPRINT, SECRET } from './controller-machine.ts';
+import { FILES_SYSTEM } from './files.ts';
 import { keyOf, launcherFor, type Step } from './steps.ts';
 import { Process } from './timeline.ts';
 import type { World } from './world.ts';
@@ -87,7 +88,9 @@ export class AgentMachine {
       const { outbox } = this.agent!;
       const { referee } = this.#world;
       const text = referee.tagged(word);
-      outbox.append({ type: 'message', at: process.now(), keys: this.#keysOf(text), text, source: 'wto' });
+      const keys = this.#keysOf(text);
+      outbox.append({ type: 'message', at: process.now(), keys, text, source: 'wto' });
+      referee.messageSaid(this, text, keys);
       void outbox.durable().then(() => process.isDead || referee.messageSpooled(this, text));
     });
   }
@@ -138,8 +141,10 @@ export class AgentMachine {
     };
     const questions = (this.#questions = new Questions({ clock: process, spool: agent.outbox }));
     agent.answers.on('answer', (id, text) => questions.answer(id, text));
+    agent.logins.on('login', () => questions.repeat());
     [this.agent, this.link, this.identity] = [agent, link, agent.outbox.identity];
     for (const step of this.steps.values()) if (step.question !== undefined) this.#ask(step);
+    if (this.name === FILES_SYSTEM) this.#world.folder.watch(agent, process);
     agent.start();
     link.start();
   }

@@ -1,7 +1,9 @@
 // A host that runs a real controller, all but its sockets and files, and starts it again whenever it has died.
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { assemble, type Core } from '../../controller/src/service/core.ts';
+import { ProgressInMemory } from '../../controller/src/service/progress.ts';
 import { DEFAULT_RETENTION } from '../../controller/src/service/retention.ts';
+import { LeaderWatch } from './leader-watch.ts';
 import { Process } from './timeline.ts';
 import type { World } from './world.ts';
 
@@ -12,6 +14,11 @@ export class ControllerMachine {
   readonly name: string;
   readonly address: string;
   skewMs: number;
+  /** By how much its clock is off for a while, beyond its skew. */
+  errorMs = 0;
+  /** It is in the data folder, and so outlasts a process. */
+  #progress = new ProgressInMemory();
+  watch: LeaderWatch | undefined;
   process!: Process;
   core!: Core;
   readonly #world: World;
@@ -30,6 +37,13 @@ export class ControllerMachine {
     return this.process.isDead || leader?.signal.aborted ? undefined : leader;
   }
 
+  /** Its note of how far the journal had come is never synced. */
+  losePower() {
+    this.process.kill();
+    this.#progress = new ProgressInMemory();
+    this.#world.referee.leaderHasCommitted(this.name, 0);
+  }
+
   #start() {
     const { timeline, dice, network, store, referee } = this.#world;
     const { name, address } = this;
@@ -39,15 +53,24 @@ export class ControllerMachine {
       if (dice.percent(30)) throw new Error('It answered 503.');
       timeline.count('webhooks');
     };
+    const shutDown = () => process.soon(() => void this.core.service.stop().then(() => process.kill()));
     this.core = assemble({
       ...{ store: store.reachedBy(process), gateway, clock: process, log: process.log },
+      progress: this.#progress,
       ...{ self: { id: name, address, url: `http://${name}` }, timezone: 'UTC', newSiteId: 'site' },
-      ...{ fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown() {} },
+      ...{ fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown },
       ...{ transport: { post }, retention: DEFAULT_RETENTION },
       snapshotAfterCharacters: dice.pick([3000, 15_000, Infinity]),
     });
-    this.core.service.observe({ committed: (_, leader) => referee.leaderRests(leader, process.now()) });
+    this.core.service.observe({
+      led: (leader) => void (process.isDead || (this.watch = new LeaderWatch(timeline, leader))),
+      committed: ({ position }, leader) => {
+        if (!process.isDead) referee.leaderHasCommitted(name, position);
+        referee.leaderRests(leader, process.now());
+      },
+    });
     network.listen(address, process, (wire) => gateway.accept(wire));
+    process.onDeath.add(() => (this.watch = undefined));
     process.onDeath.add(() => timeline.after(dice.between(50, 6000), () => this.#start()));
     process.soon(
       () => void this.core.service.start().catch((error) => (process.log.error(error.message), process.kill())),

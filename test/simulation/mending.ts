@@ -4,13 +4,41 @@ import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
+import { writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';
+import { DATES, RandomTable } from './tables.ts';
 import type { World } from './world.ts';
 
-export function remedies(world: World): Command[] {
+export function mend(world: World) {
   const { state } = world.referee;
-  const all = [...forSite(state), ...[...state.cycles.values()].flatMap((cycle) => [...forCycle(world, cycle)])];
-  return [...new Map(all.map((command) => [JSON.stringify(command), command])).values()];
+  const cycles = [...state.cycles.values()];
+  const all = [...forSetUp(world), ...forSite(state), ...cycles.flatMap((cycle) => [...forCycle(world, cycle)])];
+  for (const command of new Map(all.map((each) => [JSON.stringify(each), each])).values()) world.operator.give(command);
+  if (cycles.some(({ works }) => works.some((work) => needsNewFile(world, work)))) world.folder.write();
+}
+
+/** A file that is there, and that the workload has never been offered, must do. */
+function needsNewFile({ folder, referee }: World, work: Work) {
+  const { cycle, index, record } = work;
+  if (record.status !== 'waiting' || cycle.head.closed !== undefined) return false;
+  const edges = cycle.plan.groupsOf(index).flat();
+  if (!edges.some(({ slot, trigger }) => trigger.kind === 'file' && cycle.tally.verdict(slot) === 'open')) return false;
+  return [...folder.files.keys()].every((path) => referee.journal.hasBeenOffered(work, path));
+}
+
+/** What has been deleted or shut out is put back. */
+function* forSetUp({ referee: { state }, controllers, agents, tables, dice }: World): Generator<Command> {
+  if (controllers.some(({ leader, core }) => leader && !core.service.isGatewayOpen))
+    yield ['switchGateway', { on: true }];
+  for (const { name: system } of agents) {
+    if (state.systems.get(system)?.record.secretHash === undefined) yield ['addAgent', { system }];
+  }
+  for (const table of tables) {
+    if (table instanceof RandomTable && !state.tables.get(table.name)?.plan)
+      yield ['loadTables', { sources: [table.write()] }];
+  }
+  const isWaiting = [...state.tables.values()].some(({ record }) => record.waiting.length > 0);
+  if (isWaiting && state.calendars.size === 0) yield ['loadCalendar', { source: writeCalendar(dice, true) }];
 }
 
 function* forSite(state: State): Generator<Command> {
@@ -31,6 +59,8 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
   const { head, works } = cycle;
   const address = { table: head.table, cycle: head.id };
   const isOpen = head.closed === undefined;
+  // Its windows may open in a year, or in eight thousand.
+  if (isOpen && head.endedAt === undefined && head.date > DATES[0]) return yield ['refresh', address];
   if (isOpen && head.halted !== undefined) yield ['resume', address];
   for (const work of works) {
     const { record, workload } = work;
@@ -53,7 +83,7 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
           : 'complete',
         on,
       ];
-    else if (record.next?.confirm) yield ['rerun', on];
+    else if (record.next?.confirm) yield ['rerun', { ...on, force: true }];
     else yield* forTriggers(world.referee.state, work, on);
   }
 }
@@ -71,15 +101,16 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
     if (trigger.kind === 'message') yield ['wto', { text: trigger.text }];
     else if (trigger.kind === 'condition') {
       if (!state.conditions.has(conditionKey(trigger.name, date))) yield ['setCondition', { name: trigger.name, date }];
-    } else if (trigger.table !== undefined) {
-      const newest = state.tables.get(trigger.table)!.record.ledger.findLast((entry) => entry.date === date);
-      if (!newest || newest.closed) yield ['start', { table: trigger.table, date }];
+    } else if (trigger.kind === 'job' && trigger.table !== undefined) {
+      const { ledger, purgedThrough = '' } = state.tables.get(trigger.table)!.record;
+      const newest = ledger.findLast((entry) => entry.date === date);
+      if (!newest || newest.closed) yield ['start', { table: trigger.table, date, force: date <= purgedThrough }];
     }
   }
 }
 
 /** All that has still to come to its end. */
-export function unfinished({ referee, agents, operator }: World): string[] {
+export function unfinished({ referee, agents, operator, faultsUnderWay }: World): string[] {
   const { cycles, tables, resources, errands, deliveries, questions, systems } = referee.state;
   const all = <Item>(map: Map<unknown, Item>) => [...map.values()];
   const works = all(cycles).flatMap((cycle) => cycle.works);
@@ -102,6 +133,7 @@ export function unfinished({ referee, agents, operator }: World): string[] {
         referee.isAbandoned(runId) ? [] : `${name} is busy with ${runId}`,
       );
     }),
+    ...(faultsUnderWay > 0 ? ['a fault is not over'] : []),
     ...(operator.unanswered > 0 ? ['a command is under way'] : []),
   ];
 }

@@ -2,14 +2,13 @@
 // they give again with the same idempotency key.
 import { trusted } from '../../controller/src/access/caller.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
-import { Refusal } from '../../shared/src/errors.ts';
-import { CONDITIONS, RESOURCES, UNITS, WORDS } from './tables.ts';
+import { ROUTES } from '../../controller/src/operations/routes.ts';
+import { NIGHTLY } from './next-day.ts';
+import { CONDITIONS, DATES, RESOURCES, UNITS, WORDS } from './tables.ts';
 import type { World } from './world.ts';
 
 export type Command = [operation: string, input: object];
 
-export const DATES = ['2026-12-21', '2026-12-21', '2026-12-20'];
-const CALLER = trusted('ops', 'local');
 const PATIENCE_MS = 2000;
 const TRIES = 4;
 
@@ -25,30 +24,45 @@ export class Operator {
     this.#world = world;
   }
 
-  give([operation, input]: Command) {
+  get worksSeen() {
+    for (const [id, cycle] of this.#world.referee.state.cycles)
+      if (cycle.head.table !== NIGHTLY) this.#seen.set(id, cycle);
+    return [...this.#seen.values()].flatMap((cycle) => cycle.works);
+  }
+
+  /** With `mustBeValid`, a refusal of its input is a mistake in the simulation. */
+  give([operation, input]: Command, { mustBeValid = false } = {}) {
     const { timeline, dice, controllers, referee } = this.#world;
     const key = `command ${++this.#given}`;
+    const caller = trusted(`ops${this.#given}`, 'local');
+    const { changes } = ROUTES[operation];
+    const request = changes ? { ...input, reason: key } : input;
     let isAnswered = false;
     const send = (triesLeft: number) => {
       if (isAnswered || triesLeft === 0) return void this.unanswered--;
       timeline.after(PATIENCE_MS, () => send(triesLeft - 1));
-      const { process, core } = dice.pick(controllers.filter(({ leader }) => leader)) ?? {};
+      const { process, core, watch } = dice.pick(controllers.filter(({ leader }) => leader)) ?? {};
       const hear = (text: string) => (timeline.note(process.name, `answers ${key}: ${text}`), (isAnswered = true));
       const done = (answer) => {
         if (process.isDead) return;
         hear(answer.summary ?? 'done');
-        if (answer.done !== false) referee.commandAnswered(key, operation);
+        timeline.count(operation);
+        if (changes && !request.dryRun) referee.commandAnswered(key, operation);
+        // A console line is the one read that may make a change.
+        else if (operation !== 'console') watch!.expectNoChangeBy(caller.name);
       };
       const refused = (error) => {
         if (process.isDead) return;
-        if (error instanceof Refusal && error.kind === 'invalid' && /^(loadTables|addAgent)$/.test(operation))
-          timeline.fail('valid input', error.message);
-        else if (error instanceof Refusal && !['unreachable', 'failed'].includes(error.kind)) hear(error.message);
-        else process.log.warn(error instanceof Refusal ? {} : { err: error }, error.message);
+        // By its name: under Mocha, what is imported on demand has a class of its own.
+        if (error.name !== 'Refusal') return process.log.warn({ err: error }, error.message);
+        if (['unreachable', 'failed'].includes(error.kind)) return process.log.warn({}, error.message);
+        if (error.kind === 'invalid' && mustBeValid) return timeline.fail('valid input', error.message);
+        hear(error.message);
+        timeline.count(`${operation} refused`);
+        // A repeat may be refused because the first try was carried out.
+        if (triesLeft === TRIES) watch!.expectNoChangeBy(caller.name);
       };
-      process?.soon(
-        () => void core.desk.call(CALLER, operation, { ...input, reason: key }, { key }).then(done, refused),
-      );
+      process?.soon(() => void core.desk.call(caller, operation, request, { key }).then(done, refused));
     };
     timeline.note('operator', `${key}: ${operation} ${JSON.stringify(input)}`);
     this.unanswered++;
@@ -58,8 +72,7 @@ export class Operator {
   /** Mostly one that fits what the store shows, and now and then one that does not. */
   giveAny(state: State) {
     const { dice } = this.#world;
-    for (const [id, cycle] of state.cycles) this.#seen.set(id, cycle);
-    const works = [...this.#seen.values()].flatMap((cycle) => cycle.works);
+    const works = this.worksSeen;
     const isOutOfReach = ({ record }: Work) =>
       record.status === 'unknown' ||
       (record.status === 'running' && state.systems.get(record.runs.at(-1)!.system!)?.record.connected === false);

@@ -1,27 +1,16 @@
 // Holds what really happens on the hosts against what the store has been told. Its state is made from the committed
 // entries alone, so it is what a controller that started at this moment would know.
 import { unanswered } from '../../controller/src/engine/directives.ts';
-import { apply } from '../../controller/src/engine/state/apply.ts';
 import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lookup.ts';
-import { emptyState } from '../../controller/src/engine/state/state.ts';
 import { decodeDocument, decodeFacts } from '../../controller/src/service/formats.ts';
 import type { Leader } from '../../controller/src/service/leader.ts';
 import type { AgentMachine } from './agent-machine.ts';
+import { JournalChecks } from './journal-checks.ts';
+import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
 import { keyOf, type Step } from './steps.ts';
+import { OWN_FAULT, PLANTED } from './timeline.ts';
 import type { World } from './world.ts';
-
-export const PROMISES = {
-  durable: '1, what was acknowledged survives',
-  once: '2, a run starts at most once',
-  events: '3, jobs go on, and their events count once',
-  fenced: '4, a replaced controller can do nothing',
-  planned: '5, a planned start makes one cycle or one miss',
-  resources: '6, resources are neither exceeded nor leaked',
-  cancelled: '7, what has ended has no process',
-  explained: '8, what waits can say what for',
-  live: 'liveness',
-};
 
 /** How long a healthy agent may take to go on to a job's next step. */
 const NEXT_STEP_MS = 1500;
@@ -36,28 +25,46 @@ interface OrderedRun {
   /** An operator has given it up, and may start another beside it. */
   isGivenUp?: boolean;
   isCancelled?: boolean;
+  /** The store has lost some or all of what it knew of it. */
+  isForgotten?: boolean;
+  /** Of the last entry that told of it. */
+  position: number;
 }
 
 export class Referee {
-  readonly state = emptyState();
+  journal: JournalChecks;
   position = 0;
   readonly #world: World;
   #epoch = 0;
   #tags = 0;
   readonly #runs = new Map<string, OrderedRun>();
-  /** The last event that the store has of each spool. */
+  /** The facts of each entry that the store has, or had before a snapshot. */
+  readonly #entries: string[] = [];
+  /** The last event that the store has ever had of each spool. */
   readonly #received = new Map<string, number>();
-  readonly #commands = new Set<string>();
+  /** The entry in which each was carried out. */
+  readonly #commands = new Map<string, number>();
   readonly #messages = new Set<string>();
-  readonly #lastTags = new Map<string, number>();
   readonly #spooled: { machine: AgentMachine; identity?: string; text: string }[] = [];
-  readonly #answers = new Map<string, string>();
-  /** What became of each planned start. */
-  readonly #starts = new Set<string>();
-  readonly #startIds = new Set<string>();
+  /** The listeners that each message matched, and the cycles that had begun by then. */
+  readonly #said = new Map<string, { keys: string[]; cycles: string[]; lostEpoch: number; skewMs: number }>();
+  /** By cycle, the term in which it began and the systems that were connected then. */
+  readonly #openings = new Map<string, { epoch: number; present: string[] }>();
+  readonly #answers = new Set<string>();
+  /** The last entry that each controller's host has noted as written, since the last loss that was noticed. */
+  readonly #written = new Map<string, number>();
+  /** Set from when the store goes back until submission is off. `isProven` once a controller could know. */
+  #loss: { isProven: boolean } | undefined;
+  /** The leader of this epoch has outlived entries that it wrote. */
+  #lostEpoch = 0;
 
   constructor(world: World) {
     this.#world = world;
+    this.journal = new JournalChecks(world);
+  }
+
+  get state() {
+    return this.journal.state;
   }
 
   /** Every message that follows from a tagged one may be posted only once. */
@@ -68,13 +75,31 @@ export class Referee {
   /** An operator has declared its result and not asked to stop it, so it may run on for ever. */
   isAbandoned(runId: string) {
     const { isGivenUp, isCancelled } = this.#runs.get(runId) ?? {};
-    return isGivenUp && !isCancelled;
+    return (isGivenUp && !isCancelled) || this.isForgotten(runId);
   }
 
-  termBegan(epoch: number) {
+  isForgotten(runId: string) {
+    return this.#runs.get(runId)?.isForgotten;
+  }
+
+  termBegan(epoch: number, host: string) {
+    if (this.#loss && (this.#written.get(host) ?? 0) > this.position) this.#loss.isProven = true;
     this.#expect(epoch > this.#epoch, 'fenced', `Epoch ${epoch} came after ${this.#epoch}.`);
     this.#epoch = epoch;
     this.#world.timeline.count('terms');
+  }
+
+  storeWentBack(position: number, isRestore: boolean) {
+    if (isRestore || position < this.position) this.#loss = { isProven: isRestore };
+    [this.position, this.#entries.length, this.#lostEpoch] = [position, position, this.#epoch];
+    this.journal = new JournalChecks(this.#world);
+    this.#entries.forEach((facts, index) => decodeFacts(facts, index + 1).forEach((fact) => this.journal.take(fact)));
+    for (const [key, at] of this.#commands) if (at > position) this.#commands.set(key, Infinity);
+    for (const run of this.#runs.values()) run.isForgotten ||= run.position > position;
+  }
+
+  leaderHasCommitted(host: string, position: number) {
+    this.#written.set(host, position);
   }
 
   agentFollows(machine: AgentMachine, epoch: number) {
@@ -87,25 +112,41 @@ export class Referee {
     this.#expect(epoch === this.#epoch, 'fenced', `Epoch ${epoch} has committed in epoch ${this.#epoch}.`);
     if (position <= this.position) return timeline.count('commits repeated');
     this.position = position;
+    this.#entries.push(facts);
     timeline.note('store', `entry ${position} ${facts}`);
+    // The engine sets aside whatever makes it throw, and says why.
+    if (OWN_FAULT.test(facts)) timeline.fail('no crash', facts);
     for (const fact of decodeFacts(facts, position)) {
       timeline.count(fact.type);
       this.#judge(fact);
-      apply(this.state, fact);
+      this.journal.take(fact);
+      if (fact.type === 'submission-switched' && fact.off !== null && !/^ops\d/.test(fact.off)) {
+        this.#loss = undefined;
+        this.#written.clear();
+      }
     }
+    this.#expect(!this.#loss?.isProven, 'durable', 'The store has lost commits, and submission stays on.');
+    for (const [spool, seq] of this.journal.received)
+      this.#received.set(spool, Math.max(seq, this.#received.get(spool) ?? 0));
     for (const { collection, value } of changes) {
       const { outcome, reason } = collection === 'audit' && value !== null ? decodeDocument(value, 'An entry') : {};
-      if (outcome !== 'done' || reason === null) continue;
-      this.#expect(!this.#commands.has(reason), 'once', `The operator's ${reason} was carried out twice.`);
-      this.#commands.add(reason);
+      if (outcome !== 'done' || !reason?.startsWith('command ')) continue;
+      const isFirst = (this.#commands.get(reason) ?? Infinity) > position;
+      this.#expect(isFirst, 'once', `The operator's ${reason} was carried out twice.`);
+      this.#commands.set(reason, position);
     }
     this.#report('resources', countingFault(this.state));
     this.#checkCancelsStand();
   }
 
   commandAnswered(key: string, operation: string) {
-    this.#world.timeline.count(operation);
-    this.#expect(this.#commands.has(key), 'durable', `The operator's ${key} was answered before it was stored.`);
+    // A controller whose store fails must still be able to stop.
+    const isStored = this.#commands.has(key) || operation === 'shutdown';
+    this.#expect(isStored, 'durable', `The operator's ${key} was answered before it was stored.`);
+  }
+
+  messageSaid({ skewMs }: AgentMachine, text: string, keys: string[]) {
+    this.#said.set(text, { keys, cycles: [...this.state.cycles.keys()], lostEpoch: this.#lostEpoch, skewMs });
   }
 
   messageSpooled(machine: AgentMachine, text: string) {
@@ -113,7 +154,7 @@ export class Referee {
   }
 
   stepAnswered({ id }: Step, text: string) {
-    this.#expect(this.#answers.get(keyOf(id)) === text, 'durable', `${keyOf(id)} got a reply that is not stored.`);
+    this.#expect(this.#answers.has(`${keyOf(id)} ${text}`), 'durable', `${keyOf(id)} got a reply that is not stored.`);
   }
 
   stepBegan(step: Step) {
@@ -123,6 +164,7 @@ export class Referee {
     this.#world.timeline.count('steps begun');
     if (!run) return this.#report('durable', `${keyOf(id)} began, and the store has no order for it.`);
     this.#expect(!run.steps.has(id.number), 'once', `${keyOf(id)} began a second time.`);
+    if (run.isForgotten) return void run.steps.set(id.number, step);
     this.#expect(run.identity === machine.identity, 'once', `${keyOf(id)} began on a spool that it was not given to.`);
     this.#expect(!run.isOver || run.isGivenUp, 'cancelled', `${keyOf(id)} began after the end of its run.`);
     const isInTurn = [...run.steps].every(([number, { ending }]) => number < id.number && ending);
@@ -133,12 +175,14 @@ export class Referee {
   /** Called after each of its commits. Its memory is compared with the store now and then, as that is slow. */
   leaderRests(leader: Leader, now: number, isThorough = this.#world.dice.percent(5)) {
     this.#report('explained', unexplainedWait(leader.state, now, isThorough));
-    if (!isThorough || leader.epoch !== this.#epoch || leader.journal.pending.length > 0) return;
+    const isCurrent = leader.epoch === this.#epoch && leader.epoch !== this.#lostEpoch;
+    if (!isThorough || !isCurrent || leader.journal.pending.length > 0) return;
     this.#report('durable', differenceBetween(leader.state, this.state));
     this.#report('live', forgottenWork(leader.state, now));
   }
 
   afterStep() {
+    for (const { watch } of this.#world.controllers) watch?.afterStep();
     for (const { name, agent } of this.#world.agents) {
       const { identity, acknowledgedSeq = 0 } = agent?.outbox ?? {};
       if (acknowledgedSeq <= (this.#received.get(identity) ?? 0)) continue;
@@ -164,17 +208,14 @@ export class Referee {
       const isKept = this.#messages.has(text) || machine.identity !== identity;
       this.#expect(isKept, 'durable', `The message "${text}" of ${machine.name} was lost.`);
     }
-    for (const { name, plannedStarts } of this.#world.tables) {
-      for (const at of plannedStarts) {
-        this.#expect(this.#starts.has(`${name} ${at}`), 'planned', `The start of ${name} at ${at} made nothing.`);
-      }
-    }
+    this.journal.checkNoStartIsLost();
   }
 
   /** A cancel is not forgotten while there is a process for it to stop. */
   #checkCancelsStand() {
-    for (const [runId, { isCancelled, system, steps }] of this.#runs) {
-      if (!isCancelled || [...steps.values()].every(({ ending, isOrphan }) => ending || isOrphan)) continue;
+    for (const [runId, { isCancelled, isForgotten, system, steps }] of this.#runs) {
+      if (!isCancelled || isForgotten || [...steps.values()].every(({ ending, isOrphan }) => ending || isOrphan))
+        continue;
       const stands = unanswered(this.state, system).some((each) => each.type === 'cancel' && each.runId === runId);
       this.#expect(stands, 'cancelled', `${runId} runs on, and its cancel has been forgotten.`);
     }
@@ -184,11 +225,27 @@ export class Referee {
   #judge(fact) {
     const { state } = this;
     const work = fact.workload && fact.cycle && findWork(cycleOf(state, fact.cycle), fact.workload);
+    const run = this.#runs.get(work ? runIdOf(state, work) : fact.runId);
+    if (run) run.position = this.position;
     switch (fact.type) {
-      case 'agent-connected':
-        return this.#received.set(fact.identity, fact.seq);
-      case 'events-received':
-        return this.#received.set(state.systems.get(fact.system)!.record.identity!, fact.seq);
+      case 'agent-connected': {
+        // A spool that the store does not know may have served another. From an unheard one a loss is no news.
+        const { identity, seq, unheard } = state.systems.get(fact.system)!.record;
+        if (this.#loss && !unheard && fact.identity === identity && fact.seq > seq) this.#loss.isProven = true;
+        return;
+      }
+      case 'cycle-opened': {
+        const present = [...state.systems.values()].filter(({ record }) => record.connected);
+        return this.#openings.set(fact.head.id, {
+          epoch: this.#epoch,
+          present: present.map(({ record }) => record.name),
+        });
+      }
+      case 'agent-removed':
+        // Nothing can be told to it any more.
+        for (const each of this.#runs.values())
+          if (each.system === fact.system) Object.assign(each, { isGivenUp: true, isCancelled: false });
+        return;
       case 'run-ordered':
         return this.#runOrdered(work, fact.run);
       case 'errand-ordered':
@@ -203,15 +260,9 @@ export class Referee {
         this.#runs.get(fact.runId)?.reported.add(1);
         return this.#runEnded(fact.runId, fact);
       case 'question-answered':
-        return this.#answers.set(state.questions.get(fact.number)!.id, fact.text);
+        return this.#answers.add(`${state.questions.get(fact.number)!.id} ${fact.text.toWellFormed()}`);
       case 'message-posted':
         return this.#messagePosted(fact.message);
-      case 'cycle-opened':
-        return this.#planned(fact.head.table, fact.head);
-      case 'start-queued':
-        return this.#planned(fact.table, fact.start);
-      case 'start-missed':
-        return fact.queued === undefined && this.#planned(fact.table, fact.miss);
     }
   }
 
@@ -221,17 +272,37 @@ export class Referee {
     const isAskedFor = runs.length === 0 || (next && (next.by !== 'recover' || work.record.tries));
     this.#expect(isAskedFor, 'once', `Nobody asked for ${runId}.`);
     this.#report('resources', admissionFault(this.state, work, run));
-    if (run.system !== null) this.#ordered(runId, run.system, run.identity);
+    if (run.system !== null) this.#ordered(runId, run.system, run.identity, work.workload.systems);
   }
 
-  #ordered(runId: string, system: string, identity: string) {
-    this.#expect(!this.#runs.has(runId), 'once', `${runId} was ordered twice.`);
+  #ordered(runId: string, system: string, identity: string, pool: string[] = []) {
+    const earlier = this.#runs.get(runId);
+    this.#expect(!earlier || earlier.isForgotten, 'once', `${runId} was ordered twice.`);
+    this.#expect(!this.#loss?.isProven, 'durable', `${runId} was ordered by a store that has lost commits.`);
+    if (earlier && (earlier.identity === identity || this.#couldKnowOf(earlier, pool))) return;
     const orderedAtMs = this.#world.timeline.elapsedMs;
-    this.#runs.set(runId, { system, identity, orderedAtMs, steps: new Map(), reported: new Set() });
+    this.#runs.set(runId, {
+      system,
+      identity,
+      orderedAtMs,
+      steps: new Map(),
+      reported: new Set(),
+      position: this.position,
+      isForgotten: earlier?.isForgotten,
+    });
+  }
+
+  /** Whether a controller that has lost a run had the means not to start it on another host. */
+  #couldKnowOf({ system, identity }: OrderedRun, pool: string[]) {
+    const { record } = this.state.systems.get(system)!;
+    if (this.#loss || this.#world.agents.find(({ name }) => name === system)!.identity !== identity) return false;
+    const isAwaited = pool.includes(system) && !record.drained && !record.alternate && record.secretHash !== undefined;
+    return record.unheard ? isAwaited : record.secretHash !== undefined;
   }
 
   #stepReported(runId: string, { number, cc, abend }) {
-    const { steps, reported } = this.#runs.get(runId)!;
+    const { steps, reported, isForgotten } = this.#runs.get(runId)!;
+    if (isForgotten) return;
     this.#expect(number > Math.max(0, ...reported), 'events', `Step ${number} of ${runId} was counted out of turn.`);
     reported.add(number);
     const step = steps.get(number);
@@ -245,7 +316,7 @@ export class Referee {
 
   #runEnded(runId: string, { outcome, reason }) {
     const run = this.#runs.get(runId);
-    if (!run) return;
+    if (!run || run.isForgotten) return;
     run.isOver = true;
     if (outcome) {
       for (const [number, { ending }] of run.steps) {
@@ -257,29 +328,28 @@ export class Referee {
     }
     this.#world.timeline.count('runs unknown');
     const machine = this.#world.agents.find(({ name }) => name === run.system)!;
-    run.isGivenUp = reason.startsWith('ops gave');
+    run.isGivenUp ||= /^ops\d+ gave/.test(reason) || reason.includes(PLANTED);
     const isUnknowable = run.isGivenUp || machine.identity !== run.identity || machine.rebootedAtMs >= run.orderedAtMs;
     this.#expect(isUnknowable, 'durable', `The outcome of ${runId} was lost, though its host kept its data: ${reason}`);
   }
 
+  /**
+   * It has met the triggers of the cycles that began before it, however the controller's clock was set. Its age is told
+   * by its own host's clock. If its agent was away when a cycle began, a later term has nothing else to go by.
+   */
   #messagePosted({ text, system }) {
-    const tag = /#(\d+)$/.exec(text)?.[1];
-    if (tag === undefined) return;
-    this.#expect(!this.#messages.has(text), 'events', `The message "${text}" was counted twice.`);
     this.#messages.add(text);
-    if (system === undefined) return;
-    this.#expect(Number(tag) > (this.#lastTags.get(system) ?? 0), 'events', `The message "${text}" came out of turn.`);
-    this.#lastTags.set(system, Number(tag));
-  }
-
-  /** A start that has waited keeps its id. A miss has neither id nor origin. */
-  #planned(table: string, { id, origin, plannedAt }) {
-    if (this.#startIds.has(id) || (origin && origin.kind !== 'schedule')) return;
-    if (id) this.#startIds.add(id);
-    else if (!this.#world.tables.find(({ name }) => name === table)!.plannedStarts.includes(plannedAt)) return;
-    const start = `${table} ${plannedAt}`;
-    this.#expect(!this.#starts.has(start), 'planned', `The start of ${start} was made twice.`);
-    this.#starts.add(start);
+    const { keys, cycles, lostEpoch, skewMs } = this.#said.get(text) ?? {};
+    if (lostEpoch !== this.#lostEpoch || skewMs !== this.#world.agents.find(({ name }) => name === system)!.skewMs)
+      return;
+    for (const { head, plan, tally } of cycles!.flatMap((id) => this.state.cycles.get(id) ?? [])) {
+      const { epoch, present } = this.#openings.get(head.id)!;
+      if (epoch !== this.#epoch && !present.includes(system)) continue;
+      const isLeftOpen = keys!.some((key) =>
+        plan.listening.get(key)?.some(({ slot }) => tally.verdict(slot) === 'open'),
+      );
+      this.#expect(!isLeftOpen || head.closed, 'events', `The message "${text}" did not count in ${head.id}.`);
+    }
   }
 
   #expect(holds: unknown, promise: keyof typeof PROMISES, text: string) {

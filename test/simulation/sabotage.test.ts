@@ -1,23 +1,38 @@
 // The simulation can fail: each test breaks one safeguard of the product for a while, and some seed must show it.
 import assert from 'node:assert/strict';
+import { Agent } from '../../agent/src/agent.ts';
 import { MembershipKeeper } from '../../agent/src/link/membership.ts';
+import { Questions } from '../../agent/src/listeners/questions.ts';
 import { History } from '../../agent/src/runner/history.ts';
 import { Spool } from '../../agent/src/spool/spool.ts';
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { Journal } from '../../controller/src/service/journal.ts';
 import { Leader } from '../../controller/src/service/leader.ts';
+import { ProgressInMemory } from '../../controller/src/service/progress.ts';
 import { MemoryStore } from '../../controller/src/store/memory.ts';
-import { PROMISES } from './referee.ts';
-import { describeFailure, simulate } from './world.ts';
+import { Refusal } from '../../shared/src/errors.ts';
+import { Dice } from './dice.ts';
+import { PROMISES } from './promises.ts';
+import { describeFailure, outlineOf, simulate } from './world.ts';
 
 const MOST_SEEDS = 300;
 
 const repairs: (() => void)[] = [];
 const repair = () => repairs.splice(0).forEach((undo) => undo());
 
+/** Each of `needs` is a kind of fault, or `edits`. */
+function* seedsWith(needs: string[]) {
+  for (let seed = 1, left = MOST_SEEDS; left > 0; seed++) {
+    const { faults, hasEdits } = outlineOf(new Dice(seed));
+    if (!needs.every((need) => (need === 'edits' ? hasEdits : faults.includes(need)))) continue;
+    left--;
+    yield seed;
+  }
+}
+
 /** Undoes the sabotage, and shows that the seed passes without it. */
-async function assertCaught(promise: string, text: RegExp) {
-  for (let seed = 1; seed <= MOST_SEEDS; seed++) {
+async function assertCaught(promise: string, text: RegExp, needs: string[] = []) {
+  for (const seed of seedsWith(needs)) {
     const timeline = await simulate(seed);
     if (timeline.violation?.promise !== promise || !text.test(timeline.violation.text)) continue;
     assert.ok(describeFailure(seed, timeline).endsWith(`npm run simulate -- ${seed}`));
@@ -35,6 +50,15 @@ function wrap(type, name: string, replacement) {
     return replacement.call(this, original.bind(this), ...args);
   };
   repairs.push(() => (type.prototype[name] = original));
+}
+
+/** The engine is made of generators. These facts are neither applied nor journalled, as if it had not yielded them. */
+function leaveOutFacts(isLeftOut: (fact) => boolean) {
+  wrap(Object.getPrototypeOf(seedsWith), 'next', (next, value) => {
+    let step = next(value);
+    while (!step.done && step.value?.type && isLeftOut(step.value)) step = next();
+    return step;
+  });
 }
 
 describe('the simulation, of a product that has been broken', function () {
@@ -86,7 +110,7 @@ describe('the simulation, of a product that has been broken', function () {
         this.saved = this.current;
         return isSaved;
       });
-      await assertCaught(PROMISES.fenced, /follows epoch/);
+      await assertCaught(PROMISES.fenced, /follows epoch/, ['controller cut off from the store', 'connections reset']);
     });
   });
 
@@ -116,7 +140,88 @@ describe('the simulation, of a product that has been broken', function () {
 
     it('catches an agent that launches a step before its spool has the run', async () => {
       wrap(Spool, 'durable', () => Promise.resolve());
-      await assertCaught(PROMISES.once, /began a second time/);
+      await assertCaught(PROMISES.once, /began a second time/, ['agent doomed']);
+    });
+  });
+
+  describe('in keeping a decision whole', () => {
+    it('catches a leader that goes on with the half of a decision that threw', async () => {
+      wrap(Leader, 'end', (end, cause, error) => error === undefined && end(cause));
+      await assertCaught(PROMISES.whole, /and its journal gives/, ['decision throws']);
+    });
+
+    it('catches a command that is refused after it has changed something', async () => {
+      wrap(Leader, 'order', (order, ...args) => {
+        const answer = order(...args);
+        if (args[0].commands[0].date === '2026-12-16') throw new Refusal('invalid', 'That date will not do.');
+        return answer;
+      });
+      await assertCaught(PROMISES.whole, /was not carried out, and is in the journal/, ['edits']);
+    });
+
+    it('catches a calendar that is not checked against its tables', async () => {
+      wrap(Leader, 'order', function (order, ...args) {
+        const { tables } = this.state;
+        // The first look at the tables is for those that use the calendar.
+        if (args[0].commands[0].verb === 'loadCalendar') tables.values = () => (delete tables.values, [].values());
+        return order(...args);
+      });
+      await assertCaught(PROMISES.whole, /lacks the period/, ['edits']);
+    });
+  });
+
+  describe('in its edits', () => {
+    it('catches a calendar that counts from before its load', async () => {
+      // A schedule otherwise advances to a planned start, which is on a whole second.
+      leaveOutFacts(({ type, through }) => type === 'schedule-advanced' && through % 1000 !== 0);
+      await assertCaught(PROMISES.planned, /made due by an edit/, ['edits']);
+    });
+
+    it('catches an edited trigger that takes an old file for a new one', async () => {
+      const ofItsListener = (event) => (event.version ? { ...event, version: event.key + event.version } : event);
+      wrap(Leader, 'report', (report, input) =>
+        report({ ...input, events: input.events?.map((each) => ({ ...each, event: ofItsListener(each.event) })) }),
+      );
+      await assertCaught(PROMISES.once, /twice for one version/, ['edits']);
+    });
+
+    it('catches a pause of submission that ignores catchUp', async () => {
+      leaveOutFacts(({ miss }) => miss?.reason === 'submission was off');
+      await assertCaught(PROMISES.planned, /in spite of its catchUp/, ['edits', 'clocks leap', 'store restored']);
+    });
+  });
+
+  describe('in following its clock', () => {
+    beforeEach(() => leaveOutFacts(({ type }) => type === 'clock-set'));
+
+    it('catches a schedule that waits for a time that a wrong clock has shown', async () => {
+      await assertCaught(PROMISES.planned, /fallen silent/, ['clock far off']);
+    });
+
+    it('catches a message that is discarded after the clock was set back', async () => {
+      await assertCaught(PROMISES.events, /did not count/, ['clock far off']);
+    });
+  });
+
+  describe('in noticing lost commits', () => {
+    it('catches a controller that forgets how far the journal had come', async () => {
+      wrap(ProgressInMemory, 'note', () => {});
+      await assertCaught(PROMISES.durable, /has lost commits/, ['store loses commits']);
+    });
+
+    it("catches a controller that passes over an agent's proof", async () => {
+      leaveOutFacts(({ type, off }) => type === 'agent-unheard' || /the agent of/.test(off));
+      await assertCaught(PROMISES.durable, /has lost commits/, ['store loses commits']);
+    });
+
+    it('catches files that are not reported again after a restore', async () => {
+      wrap(Agent, 'loggedIn', () => {});
+      await assertCaught(PROMISES.live, /LOAD of \S+ is waiting/, ['edits', 'store restored']);
+    });
+
+    it('catches questions that are not put again after a restore', async () => {
+      wrap(Questions, 'repeat', () => {});
+      await assertCaught(PROMISES.live, /is running/, ['store restored']);
     });
   });
 });

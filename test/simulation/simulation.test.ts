@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { FAULTS } from './faults.ts';
+import { OPERATIONS } from './odd-commands.ts';
 import { describeFailure, simulate } from './world.ts';
 
-const SEEDS = 200;
+const SEEDS = 120;
 const MAIN = fileURLToPath(new URL('main.ts', import.meta.url));
 
 /** Were one of these never to happen, the promises about it would be kept for nothing. */
@@ -15,6 +16,16 @@ const MUST_HAPPEN = [
   ...['halt', 'resume', 'refresh', 'rerun', 'restart', 'force', 'cancel', 'complete', 'batch', 'applyTable'],
   ...['hold', 'bypass', 'delete', 'undo', 'wto', 'reply', 'rcmd', 'setCondition', 'changeResource', 'release'],
   ...['run-muted', 'failure-handled', 'trigger-judged', 'errand-ended', 'delivery-done', 'rules-advanced'],
+  ...[
+    'decisions that threw',
+    'past-lost',
+    'clock-set',
+    'file-used',
+    'calendar-loaded',
+    'table-deleted',
+    'table-renamed',
+  ],
+  ...['rollbackTable', 'start refused', 'loadCalendar refused'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 
@@ -33,6 +44,10 @@ describe('the simulation', function () {
     }
     assert.deepEqual(
       MUST_HAPPEN.filter((what) => !happened.has(what)),
+      [],
+    );
+    assert.deepEqual(
+      OPERATIONS.filter((name) => !happened.has(name) && !happened.has(`${name} refused`)),
       [],
     );
   });

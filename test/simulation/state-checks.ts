@@ -1,5 +1,4 @@
 // What must be true of a state. Each check says what is wrong, or nothing. They count from the records, not the indexes.
-import { isDeepStrictEqual } from 'node:util';
 import { decide } from '../../controller/src/engine/engine.ts';
 import type { Run } from '../../controller/src/engine/state/cycle-records.ts';
 import { copyOf, recordParts } from '../../controller/src/engine/state/snapshot.ts';
@@ -77,22 +76,28 @@ function recordsOf(state: State) {
   // Systems and resources come to be when they are merely named, and say nothing until a fact is about them.
   const isBlank = ({ part, record }) =>
     (part === 'system' && !record.secretHash) ||
-    (part === 'resource' && record.declared === undefined && Object.keys(record.settings).length === 0);
-  return [...recordParts(state)].filter((part) => !isBlank(part)).map((part) => JSON.stringify(part));
+    (part === 'resource' && record.declared === undefined && JSON.stringify(record.settings) === '{}');
+  return [...recordParts(state)].filter((part) => !isBlank(part));
+}
+
+/** As JSON would have them, but for the order of keys. It makes no text, as it runs after every decision. */
+function isSame(ours, theirs) {
+  if (ours === theirs) return true;
+  if (typeof ours !== 'object' || typeof theirs !== 'object' || !ours || !theirs) return false;
+  if (Array.isArray(ours)) return ours.length === theirs.length && ours.every((item, at) => isSame(item, theirs[at]));
+  for (const key in ours) if (!isSame(ours[key], theirs[key])) return false;
+  for (const key in theirs) if (theirs[key] !== undefined && !Object.hasOwn(ours, key)) return false;
+  return true;
 }
 
 export function differenceBetween(inMemory: State, stored: State) {
   const [ours, theirs] = [recordsOf(inMemory), recordsOf(stored)];
-  // Equal records may have their keys in another order.
-  const onlyIn = (parts: string[], others: string[]) => parts.filter((part) => !others.includes(part));
-  const [ourOwn, theirOwn] = [onlyIn(ours, theirs), onlyIn(theirs, ours)].map((parts) =>
-    parts.map((part) => JSON.parse(part)),
-  );
-  const unmatched = (parts, others) => parts.find((part) => !others.some((other) => isDeepStrictEqual(part, other)));
-  const [unstored, forgotten] = [unmatched(ourOwn, theirOwn), unmatched(theirOwn, ourOwn)].map((part) =>
-    JSON.stringify(part),
-  );
-  if (unstored ?? forgotten) return `The leader has ${unstored}, and the store ${forgotten}.`;
+  if (isSame(ours, theirs)) return undefined;
+  // Equal records may come in another order.
+  const unmatched = (parts, others) =>
+    JSON.stringify(parts.find((part) => !others.some((other) => isSame(part, other))));
+  const [unstored, forgotten] = [unmatched(ours, theirs), unmatched(theirs, ours)];
+  if (unstored ?? forgotten) return `The leader has ${unstored}, and its journal gives ${forgotten}.`;
 }
 
 const PROGRESS = ['run-ordered', 'workload-marked', 'cycle-marked', 'cycle-opened', 'trigger-judged', 'errand-ordered'];

@@ -1,6 +1,7 @@
 // The product's store in memory, as controllers on other hosts would reach it: late, at times not at all, and on a lease.
+import { RESTORED_KEY } from '../../controller/src/store/backup.ts';
 import { MemoryStore } from '../../controller/src/store/memory.ts';
-import type { Store, Term } from '../../controller/src/store/store.ts';
+import { Rewound, type Store, type StoreRecord, type Term } from '../../controller/src/store/store.ts';
 import { Refusal } from '../../shared/src/errors.ts';
 import { type Process, START } from './timeline.ts';
 import type { World } from './world.ts';
@@ -14,6 +15,9 @@ export class SharedStore {
   /** A controller dies at the write that brings this to zero. */
   writesLeft = Infinity;
   holder: Process | undefined;
+  #isToGoBack = false;
+  /** For each reader that has yet to learn of it. */
+  readonly #rewoundTo = new Map<Process, number>();
   readonly #cutUntilMs = new Map<Process, number>();
   readonly #world: World;
   readonly #store: MemoryStore;
@@ -39,6 +43,36 @@ export class SharedStore {
     });
   }
 
+  /**
+   * It goes back to what it holds now. For a restore every controller is stopped. Commits are lost by a failover, which
+   * the controllers outlive, or with the power.
+   */
+  goBackAfter(delayMs: number, how: 'restored' | 'lost') {
+    const { controllers, dice, referee, timeline } = this.#world;
+    if (this.#isToGoBack) return;
+    this.#isToGoBack = true;
+    const { position } = referee;
+    const dump = this.#store.dump();
+    // Its first record fixes the moment.
+    const first = dump.next();
+    const takenAt = new Date(START + timeline.elapsedMs).toISOString();
+    async function* records(): AsyncGenerator<StoreRecord> {
+      yield (await first).value;
+      yield* dump;
+      if (how === 'restored') yield { kind: 'document', collection: 'site', key: RESTORED_KEY, value: takenAt };
+    }
+    this.#world.endFaultAfter(delayMs, () => {
+      timeline.note('store', `goes back to entry ${position}: ${how}`);
+      if (how === 'restored') for (const { process } of controllers) process.kill();
+      else if (dice.percent(50)) for (const machine of controllers) machine.losePower();
+      for (const { process } of controllers) this.#rewoundTo.set(process, position);
+      this.holder = undefined;
+      this.#store.depose();
+      referee.storeWentBack(position, how === 'restored');
+      void this.#store.load(records(), { replace: true }).then(() => (this.#isToGoBack = false));
+    });
+  }
+
   reachedBy(process: Process): Partial<Store> {
     const store = this.#store;
     const direct =
@@ -52,7 +86,12 @@ export class SharedStore {
       get: (...args) => this.#trip(process, () => store.get(...args)),
       list: (...args) => this.#trip(process, () => store.list(...args)),
       // A standby asks these ten times a second.
-      readJournal: direct((position, limit) => store.readJournal(position, limit)),
+      readJournal: direct(async (position, limit) => {
+        const end = this.#rewoundTo.get(process) ?? Infinity;
+        this.#rewoundTo.delete(process);
+        if (position > end) throw new Rewound();
+        return store.readJournal(position, limit);
+      }),
       peers: direct(() => store.peers()),
       tryLead: direct(async (self) => {
         const term = await store.tryLead(self);
@@ -64,7 +103,7 @@ export class SharedStore {
   #termOf(process: Process, term: Term): Term {
     const { dice, referee, timeline } = this.#world;
     this.holder = process;
-    referee.termBegan(term.epoch);
+    referee.termBegan(term.epoch, process.name);
     return {
       epoch: term.epoch,
       // Until it hears, it takes itself for the leader.

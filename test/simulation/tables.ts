@@ -2,12 +2,15 @@
 import type { Dice } from './dice.ts';
 import { START } from './timeline.ts';
 
+export const DATES = ['2026-12-21', '2026-12-21', '2026-12-20'];
 export const WORDS = ['RATES', 'PAY'];
 export const CONDITIONS = ['READY', 'CLOSED'];
 export const RESOURCES = ['DB', 'LEDGER'];
+/** What a table is copied or renamed to. */
+export const SPARE = 'spare';
 export const UNITS = 3;
 
-const clockTime = (at: number) => new Date(at).toISOString().slice(11, 19);
+export const clockTime = (at: number) => new Date(at).toISOString().slice(11, 19);
 
 export class RandomTable {
   readonly name: string;
@@ -33,7 +36,8 @@ export class RandomTable {
     const { pick, percent } = this.#dice;
     const workloads = [];
     while (workloads.length < this.#size) workloads.push(this.#workload(workloads));
-    const schedule = this.plannedStarts.map((at) => ({ at: clockTime(at) }));
+    // Today only, or a clock that is a year ahead would start a thousand cycles.
+    const schedule = this.plannedStarts.map((at) => ({ at: clockTime(at), dates: { from: DATES[0], to: DATES[0] } }));
     const rules = [0, 1].flatMap((index) => (percent(40) ? this.#rule(index) : []));
     const text = JSON.stringify({
       ...{ name: this.name, resources: { DB: UNITS }, workloads },

@@ -10,6 +10,12 @@ interface Timer {
   owner?: Process;
 }
 
+interface Machine {
+  name: string;
+  skewMs: number;
+  errorMs?: number;
+}
+
 export interface Violation {
   /** Such as `at most once`. */
   promise: string;
@@ -17,7 +23,11 @@ export interface Violation {
 }
 
 /** What product code says of a mistake of its own that it has caught. */
-const OWN_FAULT = /is not a function|is not iterable|Cannot read prop|Cannot destructure|The state has no|is damaged/;
+export const OWN_FAULT =
+  /is not a function|is not iterable|Cannot read prop|Cannot destructure|The state has no|is damaged/;
+
+/** What is thrown on purpose inside a decision. */
+export const PLANTED = 'A planted fault.';
 
 export class Timeline {
   elapsedMs = 0;
@@ -84,15 +94,15 @@ export class Process {
   readonly timeline: Timeline;
   /** Told whether the host went with it, so that nobody hears of its end. */
   readonly onDeath = new Set<(isSilent: boolean) => void>();
-  readonly #machine: { skewMs: number };
+  readonly #machine: Machine;
 
-  constructor(timeline: Timeline, machine: { name: string; skewMs: number }) {
+  constructor(timeline: Timeline, machine: Machine) {
     this.timeline = timeline;
     this.name = machine.name;
     this.#machine = machine;
   }
 
-  now = () => START + this.timeline.elapsedMs + this.#machine.skewMs;
+  now = () => START + this.timeline.elapsedMs + this.#machine.skewMs + (this.#machine.errorMs ?? 0);
   monotonic = () => this.timeline.elapsedMs;
   after = (delayMs: number, act: () => void) => this.timeline.after(delayMs, act, this);
   soon = (act: () => void) => void this.after(0, act);
@@ -104,6 +114,7 @@ export class Process {
   readonly #write = (about, text = about) => {
     if (this.isDead) return;
     this.timeline.note(this.name, text);
+    if (about.err?.message === PLANTED) return;
     if (about.err || OWN_FAULT.test(text)) this.timeline.fail('no crash', `${text} ${about.err?.stack ?? ''}`);
   };
 

@@ -1,49 +1,71 @@
 // One seed: a site is set up, lives through a storm of faults and commands, and is then left to finish its work.
 import { setImmediate } from 'node:timers/promises';
 import { AgentMachine } from './agent-machine.ts';
+import { Clocks } from './clocks.ts';
 import { ControllerMachine } from './controller-machine.ts';
 import { Dice } from './dice.ts';
-import { endFaults, planFaults } from './faults.ts';
-import { remedies, unfinished } from './mending.ts';
+import { anEdit, EditedTable, writeCalendar } from './edits.ts';
+import { chooseFaults, endFaults, planFaults } from './faults.ts';
+import { Folder } from './files.ts';
+import { mend, unfinished } from './mending.ts';
 import { Network } from './network.ts';
-import { DATES, Operator } from './operator.ts';
-import { PROMISES, Referee } from './referee.ts';
+import { checkTheNextNight, NEXT_NIGHT, NIGHTLY, nightlySource } from './next-day.ts';
+import { oddCommand } from './odd-commands.ts';
+import { type Command, Operator } from './operator.ts';
+import { PROMISES } from './promises.ts';
+import { Referee } from './referee.ts';
 import { SharedStore } from './store.ts';
-import { RandomTable, WORDS } from './tables.ts';
+import { DATES, RandomTable, WORDS } from './tables.ts';
 import { START, Timeline } from './timeline.ts';
 
 const STORM_MS = 20_000;
+const LAST_START = START + 21_000;
 const ROUND_MS = 2500;
 /** With no entry in the journal for so long, the site will never finish. */
 const STANDSTILL_MS = 45_000;
 const LONGEST_CALM_MS = 400_000;
 
+/** What a seed chooses first. A test that needs certain things to happen can pass over other seeds without running them. */
+export function outlineOf(dice: Dice) {
+  return { faults: chooseFaults(dice), hasEdits: dice.percent(40), hasOddCommands: dice.percent(50) };
+}
+
 export class World {
   readonly timeline = new Timeline();
   readonly dice: Dice;
+  readonly outline: ReturnType<typeof outlineOf>;
   readonly network: Network;
   readonly store = new SharedStore(this);
   readonly referee = new Referee(this);
   readonly operator = new Operator(this);
   readonly controllers: ControllerMachine[];
   readonly agents: AgentMachine[] = [];
-  readonly tables: RandomTable[] = [];
+  readonly tables: (RandomTable | EditedTable)[] = [];
+  readonly folder = new Folder(this.timeline);
+  readonly clocks = new Clocks(this);
   /** The storm is over, and steps no longer fail. */
   isCalm = false;
-  /** The latest time that any leader's clock has shown. */
-  #furthest = START;
+  /** Faults whose second half is still to come. */
+  faultsUnderWay = 0;
 
   constructor(seed: number) {
     this.dice = new Dice(seed);
+    this.outline = outlineOf(this.dice);
     this.network = new Network(this.timeline, this.dice);
     const names = ['first', 'second'].slice(0, this.dice.between(1, 2));
     this.controllers = names.map((name) => new ControllerMachine(this, name));
+  }
+
+  endFaultAfter(delayMs: number, end: () => void) {
+    this.faultsUnderWay++;
+    this.timeline.after(delayMs, () => (this.faultsUnderWay--, end()));
   }
 
   async play() {
     await this.#setUp();
     await this.#storm();
     await this.#calm();
+    if (!this.timeline.violation) await this.#nextNight();
   }
 
   async #setUp() {
@@ -51,23 +73,38 @@ export class World {
     const systems = ['core', 'edge', 'ledger'].slice(0, dice.between(1, 3));
     tables.push(new RandomTable(dice, 'day', systems));
     if (dice.percent(40)) tables.push(new RandomTable(dice, 'night', systems, tables[0]));
+    const { hasEdits } = this.outline;
+    if (hasEdits) tables.push(new EditedTable(dice));
     await this.#passUntil(() => this.controllers.some(({ leader }) => leader));
-    for (const system of systems) operator.give(['addAgent', { system }]);
-    operator.give(['loadTables', { sources: tables.map((table) => table.write()) }]);
+    const give = (command: Command) => operator.give(command, { mustBeValid: true });
+    for (const system of systems) give(['addAgent', { system }]);
+    if (hasEdits) give(['loadCalendar', { source: writeCalendar(dice, true) }]);
     const isAdded = (system: string) => referee.state.systems.get(system)?.record.secretHash !== undefined;
-    await this.#passUntil(() => referee.state.tables.size > 0 && systems.every(isAdded));
+    await this.#passUntil(() => systems.every(isAdded) && (!hasEdits || referee.state.calendars.size > 0));
+    give(['loadTables', { sources: [...tables.map((table) => table.write()), nightlySource] }]);
+    await this.#passUntil(() => referee.state.tables.size > 0);
     for (const system of systems) this.agents.push(new AgentMachine(this, system));
   }
 
   async #storm() {
-    const { dice, timeline, operator, referee } = this;
+    const { dice, timeline, operator, referee, folder } = this;
     const often = (times: number, act: () => void) => {
       for (; times > 0; times--) timeline.after(dice.below(STORM_MS), act);
     };
-    for (const { name } of this.tables) operator.give(['start', { table: name, date: dice.pick(DATES) }]);
+    for (const table of this.tables) {
+      // Today is mostly left to the edited table's schedule.
+      const date = table instanceof EditedTable && dice.percent(70) ? '2026-12-18' : dice.pick(DATES);
+      operator.give(['start', { table: table.name, date }]);
+    }
     planFaults(this, STORM_MS);
     often(dice.between(0, 24), () => operator.giveAny(referee.state));
     often(dice.between(0, 4), () => dice.pick(this.agents).say(dice.pick(WORDS)));
+    if (this.outline.hasOddCommands) often(dice.between(4, 24), () => operator.give(oddCommand(this, referee.state)));
+    if (this.outline.hasEdits) {
+      folder.write(1);
+      often(dice.between(3, 14), () => operator.give(anEdit(this, referee.state)));
+      often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
+    }
     for (let leftMs = STORM_MS; leftMs > 0; leftMs -= ROUND_MS) await this.#pass(ROUND_MS);
   }
 
@@ -79,30 +116,35 @@ export class World {
     while (!timeline.violation) {
       const left = unfinished(this);
       const [leading, rival] = this.controllers.filter(({ leader }) => leader);
-      const lastStart = Math.max(START, ...this.tables.flatMap(({ plannedStarts }) => plannedStarts));
       if (!leading?.process.isRunning || rival || leading.leader!.journal.pending.length > 0)
         left.push('the lead is not settled');
-      else if (leading.process.now() < lastStart + ROUND_MS) left.push('a planned start is still to come');
+      else if (leading.process.now() < LAST_START + ROUND_MS) left.push('a planned start is still to come');
       else if (left.length === 0 && leading.process === this.store.holder) {
         referee.leaderRests(leading.leader!, leading.process.now(), true);
         return referee.checkTheEnd();
       }
       // A pause before a retry ends at a time on the clock, and so lasts longer if that has been set back.
-      const isCatchingUp = leading !== undefined && leading.process.now() < this.#furthest;
+      const isCatchingUp = leading !== undefined && leading.process.now() < this.clocks.furthest;
       if (referee.position !== moved.position || isCatchingUp)
         moved = { atMs: timeline.elapsedMs, position: referee.position };
       if (timeline.elapsedMs > Math.min(moved.atMs + STANDSTILL_MS, LONGEST_CALM_MS))
         timeline.fail(PROMISES.live, `${left.join(', ')}.`);
-      if (this.operator.unanswered === 0) for (const command of remedies(this)) this.operator.give(command);
+      if (this.operator.unanswered === 0) mend(this);
       await this.#pass(ROUND_MS);
     }
+  }
+
+  async #nextNight() {
+    const hasRunEarly = this.referee.journal.hasStarted(NIGHTLY, NEXT_NIGHT);
+    this.clocks.leapTo(NEXT_NIGHT - 1000);
+    await this.#pass(ROUND_MS);
+    checkTheNextNight(this, hasRunEarly);
   }
 
   async #pass(forMs: number) {
     await this.timeline.run(forMs, () => {
       this.referee.afterStep();
-      for (const { leader, process } of this.controllers)
-        if (leader) this.#furthest = Math.max(this.#furthest, process.now());
+      this.clocks.afterStep();
     });
     this.referee.checkJobsGoOn();
   }
@@ -121,7 +163,7 @@ export async function simulate(seed: number): Promise<Timeline> {
   const listeners = process.listeners('unhandledRejection');
   process.removeAllListeners('unhandledRejection').on('unhandledRejection', crashed);
   try {
-    await world.play();
+    await world.play().catch((error) => world.timeline.fail('no crash', error.stack));
     // Node reports a rejection only when it has nothing else to do.
     await setImmediate();
   } finally {

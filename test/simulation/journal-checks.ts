@@ -1,0 +1,207 @@
+// What the committed entries say has happened, and the checks that nothing in them happens twice. It keeps counts of its
+// own, since the engine's are what is on trial. When the store goes back to an earlier entry, a new one reads up to there.
+import { apply } from '../../controller/src/engine/state/apply.ts';
+import type { Fact } from '../../controller/src/engine/state/facts.ts';
+import { almanacOf, cycleOf, findWork, loadedTables } from '../../controller/src/engine/state/lookup.ts';
+import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
+import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
+import { startsOn } from '../../shared/src/time/schedule.ts';
+import { PROMISES } from './promises.ts';
+import { DATES } from './tables.ts';
+import type { World } from './world.ts';
+
+interface TableHistory {
+  /** When it was loaded for the first time, or for the first time since it was deleted. */
+  addedAt: number;
+  /** When it or its calendar was last loaded. */
+  editedAt: number;
+  /** The planned starts that have made a cycle or a waiting start, with their dates, and those that have been missed. */
+  made: Map<number, string[]>;
+  missed: Set<number>;
+  /** By date, the cycle that its schedule or an operator has started, until that is closed. */
+  dates: Map<string, string>;
+  /** By workload or rule, and path: how often it has run for that file. Zero if it has only been offered it. */
+  files: Map<string, number>;
+}
+
+export class JournalChecks {
+  readonly state = emptyState();
+  /** The last event that it has of each spool. */
+  readonly received = new Map<string, number>();
+  readonly #world: World;
+  readonly #tables = new Map<string, TableHistory>();
+  readonly #startIds = new Set<string>();
+  /** By id, when each start was due that fell in this pause of submission, and that `catchUp` would not make late. */
+  readonly #paused = new Map<string, number>();
+  readonly #tooLate = new Set<string>();
+  readonly #messages = new Set<string>();
+  readonly #lastTags = new Map<string, number>();
+
+  constructor(world: World) {
+    this.#world = world;
+  }
+
+  take(fact: Fact) {
+    this.#judge(fact);
+    apply(this.state, fact);
+  }
+
+  hasBeenOffered({ cycle, record }: Work, path: string) {
+    return this.#tables.get(cycle.head.table)!.files.has(`${record.name} ${path}`);
+  }
+
+  hasStarted(table: string, plannedAt: number) {
+    return this.#tables.get(table)!.made.has(plannedAt);
+  }
+
+  /** When today's starts are all past: those in every version of a table, and those of its last. */
+  checkNoStartIsLost() {
+    const { state } = this;
+    const { clocks, tables } = this.#world;
+    for (const { record, plan } of loadedTables(state)) {
+      const { addedAt, editedAt, made, missed } = this.#tables.get(record.name)!;
+      const almanac = almanacOf(state, plan.table);
+      const inEvery = tables.find(({ name }) => name === record.name)?.plannedStarts ?? [];
+      const inLast = almanac ? startsOn(plan.table.schedule, almanac, DATES[0]).map(({ at }) => at) : [];
+      for (const at of [...inEvery.filter((at) => at > addedAt), ...inLast.filter((at) => at > editedAt)]) {
+        const isAccountedFor = made.has(at) || missed.has(at) || clocks.wasFarOffAround(at) || at > clocks.earliestNow;
+        this.#expect(isAccountedFor, 'planned', `The start of ${record.name} at ${at} made nothing.`);
+      }
+    }
+  }
+
+  /** The state is as it was before the fact. */
+  #judge(fact) {
+    const { state } = this;
+    switch (fact.type) {
+      case 'agent-connected':
+        return this.received.set(fact.identity, fact.seq);
+      case 'events-received':
+        return this.received.set(state.systems.get(fact.system)!.record.identity!, fact.seq);
+      case 'message-posted':
+        if (fact.message.text.endsWith('Submission is on.')) this.#pauseEnded(fact.message.at);
+        return this.#messagePosted(fact.message);
+      case 'table-loaded':
+        return this.#tableLoaded(fact.definition.name, fact.at);
+      case 'table-renamed':
+        this.#tables.set(fact.to, this.#tables.get(fact.table)!);
+        return this.#tables.delete(fact.table);
+      case 'calendar-loaded':
+        for (const { record, plan } of loadedTables(state)) {
+          if (plan.table.calendar !== fact.calendar.name) continue;
+          this.#tableLoaded(record.name, fact.calendar.loadedAt);
+          const fits = 'fiscal' in fact.calendar.calendar.periods || !JSON.stringify(plan.table).includes('fiscal');
+          this.#expect(fits, 'whole', `The calendar lacks the period that ${record.name} counts in.`);
+        }
+        return;
+      case 'cycle-opened':
+        this.#planned(fact.head.table, fact.head);
+        return this.#cycleOpened(fact.head);
+      case 'cycle-closed': {
+        const { id, table, date } = cycleOf(state, fact.cycle).head;
+        const { dates } = this.#tables.get(table)!;
+        return dates.get(date) === id && dates.delete(date);
+      }
+      case 'start-queued':
+        return this.#planned(fact.table, fact.start);
+      case 'start-missed':
+        return fact.queued === undefined && this.#missed(fact.table, fact.miss.plannedAt);
+      case 'trigger-judged':
+        return this.#fileUsed(cycleOf(state, fact.cycle).head.table, fact.workload, fact.heard?.values, 0);
+      case 'run-ordered': {
+        const { cycle, record } = findWork(cycleOf(state, fact.cycle), fact.workload)!;
+        this.#expect(!this.#tooLate.has(fact.cycle), 'planned', `${fact.cycle} runs in spite of its catchUp.`);
+        const heard = record.runs.length === 0 ? Object.values(record.heard ?? {}) : [];
+        // The file of a trigger that an edit has replaced may be that of the new one too.
+        const byPath = new Map(heard.map(({ values }) => [values?.ESTAFET_FILE, values]));
+        return byPath.forEach((values) => this.#fileUsed(cycle.head.table, record.name, values, 1));
+      }
+      case 'errand-queued': {
+        const { table, workload, env } = fact.errand.order;
+        return this.#fileUsed(table, workload, env, 1);
+      }
+    }
+  }
+
+  #tableLoaded(name: string, at: number) {
+    const history = this.#tables.get(name) ?? {
+      made: new Map(),
+      missed: new Set(),
+      dates: new Map(),
+      files: new Map(),
+    };
+    const addedAt = this.state.tables.get(name)?.plan ? history.addedAt : at;
+    this.#tables.set(name, { ...history, addedAt, editedAt: at });
+  }
+
+  /** A start that has waited keeps its id. */
+  #planned(table: string, { id, date, origin, plannedAt }) {
+    if (this.#startIds.has(id) || origin.kind !== 'schedule') return;
+    this.#startIds.add(id);
+    const { made, missed, editedAt } = this.#tables.get(table)!;
+    const { clocks } = this.#world;
+    const start = `The start of ${table} at ${plannedAt}`;
+    const dates = made.get(plannedAt) ?? [];
+    // When a time comes again, a start that was missed is still to be made, and a new calendar may give it another date.
+    const isNew = clocks.hasGoneBackOver(plannedAt)
+      ? !dates.includes(date)
+      : !made.has(plannedAt) && !missed.has(plannedAt);
+    this.#expect(isNew, 'planned', `${start} was made twice.`);
+    const isAhead = plannedAt > editedAt || clocks.hasGoneBackOver(plannedAt);
+    this.#expect(isAhead, 'planned', `${start} was made due by an edit at ${editedAt}.`);
+    made.set(plannedAt, [...dates, date]);
+    const isPaused = this.state.site.submissionOff !== undefined;
+    if (isPaused && this.state.tables.get(table)!.plan!.table.catchUp === 'none') this.#paused.set(id, plannedAt);
+  }
+
+  #pauseEnded(at: number) {
+    for (const [id, plannedAt] of this.#paused) if (at - plannedAt > ENGINE_LIMITS.startGraceMs) this.#tooLate.add(id);
+    this.#paused.clear();
+  }
+
+  #missed(table: string, plannedAt: number) {
+    const { made, missed } = this.#tables.get(table)!;
+    const { clocks, tables } = this.#world;
+    // A rule's start can be missed too, at any time.
+    const isPlanned = tables.find(({ name }) => name === table)?.plannedStarts.includes(plannedAt);
+    const isNew = !(made.has(plannedAt) || missed.has(plannedAt)) || clocks.hasGoneBackOver(plannedAt);
+    this.#expect(isNew || !isPlanned, 'planned', `The start of ${table} at ${plannedAt} was made twice.`);
+    missed.add(plannedAt);
+  }
+
+  /** Only a schedule with several starts on a date may run it again unasked. */
+  #cycleOpened({ id, table, date, origin }) {
+    if (origin.kind !== 'schedule' && origin.kind !== 'operator') return;
+    const { dates } = this.#tables.get(table)!;
+    const hasSeveralStarts = this.state.tables.get(table)!.plan!.table.schedule.length > 1;
+    this.#expect(!dates.has(date) || hasSeveralStarts, 'planned', `${id} runs the date of ${dates.get(date)} again.`);
+    dates.set(date, id);
+  }
+
+  #fileUsed(table: string, user: string, values: Record<string, string> | undefined, runs: 0 | 1) {
+    const path = values?.ESTAFET_FILE;
+    if (path === undefined) return;
+    const { files } = this.#tables.get(table)!;
+    const count = (files.get(`${user} ${path}`) ?? 0) + runs;
+    files.set(`${user} ${path}`, count);
+    const versions = this.#world.folder.versions.get(path)!;
+    this.#expect(count <= versions, 'once', `${user} of ${table} has run twice for one version of ${path}.`);
+  }
+
+  #messagePosted({ text, system, table }) {
+    const tag = /#(\d+)$/.exec(text)?.[1];
+    if (tag === undefined) return;
+    // A copy of a table has the same rules. What they write at the console names no table.
+    const hasCopies = this.#tables.size > this.#world.tables.length + 1;
+    const isNew = !this.#messages.has(`${table} ${text}`) || (text.startsWith('TOLD') && hasCopies);
+    this.#expect(isNew, 'events', `The message "${text}" was counted twice.`);
+    this.#messages.add(`${table} ${text}`);
+    if (system === undefined) return;
+    this.#expect(Number(tag) > (this.#lastTags.get(system) ?? 0), 'events', `The message "${text}" came out of turn.`);
+    this.#lastTags.set(system, Number(tag));
+  }
+
+  #expect(holds: unknown, promise: keyof typeof PROMISES, text: string) {
+    if (!holds) this.#world.timeline.fail(PROMISES[promise], text);
+  }
+}
