@@ -86,7 +86,7 @@ export function usedUpDatesOf(state: State, table: LoadedTable, from: IsoDate, t
 }
 
 export function* followSchedule(state: State, table: LoadedTable, now: Instant): Facts {
-  const { record, plan } = table;
+  const { record } = table;
   const upcoming = upcomingOf(state, table);
   if (upcoming.fault !== undefined) throw new Error(upcoming.fault);
   if (!upcoming.start) return;
