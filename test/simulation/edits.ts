@@ -3,7 +3,7 @@ import type { State } from '../../controller/src/engine/state/state.ts';
 import type { Dice } from './dice.ts';
 import { FILES_SYSTEM, GLOBS } from './files.ts';
 import type { Command } from './operator.ts';
-import { clockTime, DATES, SPARE } from './tables.ts';
+import { clockTime, DATES, SPARE, WORDS } from './tables.ts';
 import { START } from './timeline.ts';
 import type { World } from './world.ts';
 
@@ -43,6 +43,7 @@ export class EditedTable {
       workloads: [
         { name: 'FEES', system, run: 'work', when: percent(40) ? { rule: FISCAL } : undefined },
         { name: 'LOAD', system, run: 'work', after: percent(90) ? file() : 'FEES' },
+        ...(percent(30) ? [{ name: 'RATE', after: { message: WORDS[0] } }] : []),
       ],
       rules: percent(40) ? [{ name: 'arrival', on: file(), do: [{ system, run: 'work' }] }] : undefined,
     });

@@ -199,7 +199,7 @@ describe('the simulation, of a product that has been broken', function () {
     });
 
     it('catches a message that is discarded after the clock was set back', async () => {
-      await assertCaught(PROMISES.events, /did not count/, ['clock far off']);
+      await assertCaught(PROMISES.events, /did not count/, ['edits', 'clock far off']);
     });
   });
 
