@@ -67,6 +67,18 @@ describe('a file', () => {
     rig.shows('active: A running');
   });
 
+  for (const isTaken of [true, false]) {
+    it(`that a deleted workload gave back ${isTaken ? 'does not run it too' : 'is still there'} after an undo`, async () => {
+      const rig = await Rig.started(TABLE.replace('run: x', 'run: x, flag: hold'));
+      const first = { workload: 'A', date: '2026-12-21' };
+      file(rig, 'in/a');
+      rig.do('delete', first);
+      if (isTaken) rig.do('start', { date: '2026-12-22' });
+      rig.do('undo', first);
+      rig.shows(isTaken ? 'active: A waiting' : 'active: A running', first);
+    });
+  }
+
   it('is left for the next cycle if its workload never ran', async () => {
     const rig = await Rig.started(TABLE.replace('run: x', 'run: x, flag: hold'));
     file(rig, 'in/a');

@@ -7,6 +7,7 @@ import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Workload } from '../../table/definition.ts';
 import { raise } from '../messages.ts';
 import { setConditionsOf } from '../outside/conditions.ts';
+import { offerFilesAgain } from '../outside/files.ts';
 import { clockTime, cycleName } from '../spelling.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -89,6 +90,7 @@ function statusDue(work: Work, now: Instant): WorkloadStatus {
 function* mark(state: State, work: Work, status: WorkloadStatus, now: Instant): Facts {
   const { cycle, record } = work;
   yield { type: 'workload-marked', ...about(work), status, at: now };
+  if (status === 'waiting' || status === 'held') offerFilesAgain(state, work);
   if (status === 'bypassed' && !record.declared?.outcome.failed) yield* setConditionsOf(state, work, now);
   if (status !== 'expired') return;
   const closed = clockTime(windowOf(work).closes ?? now, cycle.almanac.timezone, now);

@@ -8,6 +8,7 @@ import { about, workAt } from '../state/lookup.ts';
 import type { FileRecord } from '../state/site-records.ts';
 import type { Cycle, State, System, Work } from '../state/state.ts';
 import { variablesOf } from './hearing.ts';
+import { listenerKey } from './keys.ts';
 import { listenersOf, type Listening, type TableRule } from './listeners.ts';
 import { obstacleToFiring } from './rule-room.ts';
 import { fireRule, nextFiringOf } from './rules.ts';
@@ -99,7 +100,19 @@ export function* returnUnusedFiles({ plan, works }: Cycle): Facts {
   for (const work of plan.listening.size > 0 ? works : []) {
     const { runs, status, declared } = work.record;
     if (runs.length > 0 || status === 'bypassed' || declared) continue;
-    for (const file of filesHeardBy(work)) yield { type: 'file-used', ...file, by: userOf(work), used: false };
+    for (const file of filesHeardBy(work)) {
+      yield { type: 'file-used', ...file, by: userOf(work), used: false };
+      // Should the workload be brought back, another cycle may have run for the file by then.
+      yield { type: 'trigger-judged', ...about(work), key: file.listener, heard: null };
+    }
+  }
+}
+
+/** While a workload is deleted, skipped or expired, files pass it by. */
+export function offerFilesAgain(state: State, { cycle, index }: Work): void {
+  if (state.files.size === 0) return;
+  for (const { trigger } of cycle.plan.groupsOf(index).flat()) {
+    if (trigger.kind === 'file') state.agenda.fileListeners.add(listenerKey(trigger));
   }
 }
 
