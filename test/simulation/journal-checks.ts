@@ -28,11 +28,13 @@ export class JournalChecks {
   readonly state = emptyState();
   /** The last event that it has of each spool. */
   readonly received = new Map<string, number>();
+  /** When each rule has fired, by the clock of the moment. */
+  readonly firings: { rule: string; at: number }[] = [];
   readonly #world: World;
   readonly #tables = new Map<string, TableHistory>();
   readonly #startIds = new Set<string>();
   /** By id, when each start was due that fell in this pause of submission, and that `catchUp` would not make late. */
-  readonly #paused = new Map<string, number>();
+  readonly #paused = new Map<string, { table: string; plannedAt: number }>();
   readonly #tooLate = new Set<string>();
   readonly #messages = new Set<string>();
   readonly #lastTags = new Map<string, number>();
@@ -81,6 +83,8 @@ export class JournalChecks {
       case 'message-posted':
         if (fact.message.text.endsWith('Submission is on.')) this.#pauseEnded(fact.message.at);
         return this.#messagePosted(fact.message);
+      case 'rule-fired':
+        return this.firings.push(fact);
       case 'table-loaded':
         return this.#tableLoaded(fact.definition.name, fact.at);
       case 'table-renamed':
@@ -131,7 +135,7 @@ export class JournalChecks {
       files: new Map(),
     };
     const addedAt = this.state.tables.get(name)?.plan ? history.addedAt : at;
-    this.#tables.set(name, { ...history, addedAt, editedAt: at });
+    this.#tables.set(name, { ...history, addedAt, editedAt: Math.max(history.editedAt ?? at, at) });
   }
 
   /** A start that has waited keeps its id. */
@@ -151,11 +155,15 @@ export class JournalChecks {
     this.#expect(isAhead, 'planned', `${start} was made due by an edit at ${editedAt}.`);
     made.set(plannedAt, [...dates, date]);
     const isPaused = this.state.site.submissionOff !== undefined;
-    if (isPaused && this.state.tables.get(table)!.plan!.table.catchUp === 'none') this.#paused.set(id, plannedAt);
+    if (isPaused && this.state.tables.get(table)!.plan!.table.catchUp === 'none')
+      this.#paused.set(id, { table, plannedAt });
   }
 
   #pauseEnded(at: number) {
-    for (const [id, plannedAt] of this.#paused) if (at - plannedAt > ENGINE_LIMITS.startGraceMs) this.#tooLate.add(id);
+    for (const [id, { table, plannedAt }] of this.#paused) {
+      const isLate = at - plannedAt > ENGINE_LIMITS.startGraceMs;
+      if (isLate && this.state.tables.get(table)!.plan?.table.catchUp === 'none') this.#tooLate.add(id);
+    }
     this.#paused.clear();
   }
 

@@ -1,5 +1,6 @@
 // Whatever the clocks have done, schedules and time rules go on. A table that no operator touches starts every night at
 // 03:00, and a seed ends by going on to the next night.
+import { DAY_MS } from '../../shared/src/time/days.ts';
 import { PROMISES } from './promises.ts';
 import type { World } from './world.ts';
 
@@ -14,11 +15,9 @@ export const nightlySource = {
   }),
 };
 
-/** A clock that was a day ahead may have made that start already. */
-export function checkTheNextNight({ referee, timeline }: World, hasRunEarly: boolean) {
-  const { journal } = referee;
+/** A clock that was a day ahead may have brought either about already. */
+export function checkTheNextNight({ referee: { journal }, timeline }: World) {
   if (!journal.hasStarted(NIGHTLY, NEXT_NIGHT)) timeline.fail(PROMISES.planned, 'The schedule has fallen silent.');
-  const firedAt = journal.state.firings.get(`${NIGHTLY}/chime`)?.times.at(-1) ?? 0;
-  if (!hasRunEarly && Math.abs(firedAt - NEXT_NIGHT) > 10_000)
+  if (!journal.firings.some(({ rule, at }) => rule === 'chime' && at >= NEXT_NIGHT && at < NEXT_NIGHT + DAY_MS))
     timeline.fail(PROMISES.planned, 'The rule on a time of day has fallen silent.');
 }

@@ -5,6 +5,7 @@ import { copyOf, recordParts } from '../../controller/src/engine/state/snapshot.
 import type { State, Work } from '../../controller/src/engine/state/state.ts';
 import { reasonOf } from '../../controller/src/views/reasons.ts';
 import { whyOf } from '../../controller/src/views/why.ts';
+import { PLANTED } from './timeline.ts';
 
 const worksOf = (state: State) => [...state.cycles.values()].flatMap(({ works }) => works);
 const nameOf = ({ cycle, record }: Work) => `${record.name} of ${cycle.head.id}`;
@@ -105,6 +106,8 @@ const PROGRESS = ['run-ordered', 'workload-marked', 'cycle-marked', 'cycle-opene
 /** A copy of the state, which looks at everything afresh, must find nothing to do that the indexes have overlooked. */
 export function forgottenWork(state: State, now: number) {
   if ((state.timers.next ?? Infinity) <= now || state.wanted.size > 0) return undefined;
+  // What a fault has interrupted is taken up again by `resume`.
+  if ([...state.cycles.values()].some(({ head }) => head.halted?.includes(PLANTED))) return undefined;
   // Units are set aside for a request that has been overtaken, which a copy does not know.
   if (worksOf(state).some(({ ticket }) => ticket?.overtaken)) return undefined;
   const found = decide(copyOf(state), { type: 'tick' }, now).facts.find(({ type }) => PROGRESS.includes(type));

@@ -9,7 +9,7 @@ import { chooseFaults, endFaults, planFaults } from './faults.ts';
 import { Folder } from './files.ts';
 import { mend, unfinished } from './mending.ts';
 import { Network } from './network.ts';
-import { checkTheNextNight, NEXT_NIGHT, NIGHTLY, nightlySource } from './next-day.ts';
+import { checkTheNextNight, NEXT_NIGHT, nightlySource } from './next-day.ts';
 import { oddCommand } from './odd-commands.ts';
 import { type Command, Operator } from './operator.ts';
 import { PROMISES } from './promises.ts';
@@ -135,10 +135,9 @@ export class World {
   }
 
   async #nextNight() {
-    const hasRunEarly = this.referee.journal.hasStarted(NIGHTLY, NEXT_NIGHT);
     this.clocks.leapTo(NEXT_NIGHT - 1000);
     await this.#pass(ROUND_MS);
-    checkTheNextNight(this, hasRunEarly);
+    checkTheNextNight(this);
   }
 
   async #pass(forMs: number) {
