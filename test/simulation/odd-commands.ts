@@ -18,8 +18,8 @@ const NEEDING_A_HOST = [
 /** A password is hashed in a thread. The operator gives the reason. */
 const LEFT_OUT = ['password', 'reason'];
 
-export const OPERATIONS = Object.keys(ROUTES).filter((name) => !NEEDING_A_HOST.includes(name));
-const CHANGES = OPERATIONS.filter((name) => ROUTES[name].changes);
+const OPERATIONS = Object.keys(ROUTES).filter((name) => !NEEDING_A_HOST.includes(name));
+export const CHANGES = OPERATIONS.filter((name) => ROUTES[name].changes);
 const INPUTS = Object.fromEntries(
   OPERATIONS.map((name) => [name, z.toJSONSchema(SCHEMAS[name].input, { io: 'input' })]),
 );

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { FAULTS } from './faults.ts';
-import { OPERATIONS } from './odd-commands.ts';
+import { CHANGES } from './odd-commands.ts';
 import { describeFailure, simulate } from './world.ts';
 
 const SEEDS = 120;
@@ -47,7 +47,7 @@ describe('the simulation', function () {
       [],
     );
     assert.deepEqual(
-      OPERATIONS.filter((name) => !happened.has(name) && !happened.has(`${name} refused`)),
+      CHANGES.filter((name) => !happened.has(name) && !happened.has(`${name} refused`)),
       [],
     );
   });
