@@ -30,9 +30,9 @@ export async function examine(data: string | undefined, env = process.env): Prom
   }
 
   const checks = [...checkSite(status, client.contact.url), clock];
-  const add = async (name: string, find: () => Promise<Check | Check[]>): Promise<void> => {
+  const add = async (name: string, find: () => Promise<Check | Check[]>, table?: string): Promise<void> => {
     const unchecked = (error: unknown): Check => {
-      const cause = `Not checked. ${messageOf(error)}`;
+      const cause = `${table === undefined ? 'Not checked' : `${table} is not checked`}. ${messageOf(error)}`;
       if (error instanceof Refusal && error.kind === 'forbidden') return warned(name, cause, 'Have an admin run this.');
       return failed(name, cause, "See the controller's log, and run this again.");
     };
@@ -40,7 +40,7 @@ export async function examine(data: string | undefined, env = process.env): Prom
   };
   await add('host', async () => (await client.call('checkup', {})).checks);
   await add('agents', async () => checkAgents(await client.call('agents', {}), status));
-  for (const { name } of status.tables) await add('libraries', () => checkLibraries(client, name));
+  for (const { name } of status.tables) await add('libraries', () => checkLibraries(client, name), name);
   return checks;
 }
 
@@ -66,6 +66,11 @@ function checkSite(
     checks.push(warned('standby', `The controller at ${address} is down.`, 'Run "estafet doctor" on its host.'));
   }
   if (!gateway) checks.push(warned('gateway', 'Agents are being turned away.', 'Run "estafet gateway on".'));
-  if (!submission) checks.push(warned('submission', 'Nothing is started.', 'Run "estafet submission on".'));
+  if (!submission) {
+    const cause = attention.find(({ kind }) => kind === 'submission')?.text ?? 'Nothing is started.';
+    const remedy =
+      'After a restore or a loss, first repeat what people had done since. Then run "estafet submission on --dry-run", and "estafet submission on".';
+    checks.push(warned('submission', cause, remedy));
+  }
   return checks;
 }

@@ -1,7 +1,8 @@
 // Everything that can reach the engine.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Command } from './commands/command.ts';
+import type { Command, TableReach } from './commands/command.ts';
 import type { Fault } from './faults.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { TableDefinition } from '../table/definition.ts';
@@ -13,6 +14,7 @@ export interface Login {
   slots: number;
   acknowledgedSeq: number;
   knownRuns: string[];
+  abilities?: Ability[];
 }
 
 /** A cycle that has left memory, with the version of the table that it had. */
@@ -41,6 +43,8 @@ export interface TermStart {
   faults?: Fault[];
   /** What was left out in reading the journal. */
   dropped?: string[];
+  /** Of the tables that release 1.0.0 loaded. */
+  reaches?: TableReach[];
 }
 
 export type Input =

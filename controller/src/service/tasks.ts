@@ -14,7 +14,7 @@ export interface Tasks {
   study: { input: Study; output: Findings };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
   forecast: {
-    input: { calendar: Calendar; from: IsoDate; to: IsoDate; workload?: string };
+    input: { calendar: Calendar; from: IsoDate; to: IsoDate; usedUp: IsoDate[]; workload?: string };
     output: OutputOf<'forecast'>;
   };
   simulate: { input: { setting: Setting; whatIf: WhatIf; now: Instant }; output: OutputOf<'simulate'> };
@@ -43,9 +43,9 @@ const PERFORMERS: Performers = {
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
-  async forecast({ calendar, from, to, workload }, [table]) {
+  async forecast({ calendar, from, to, usedUp, workload }, [table]) {
     const { forecast, narrowed } = await import('../calendar/forecast.ts');
-    return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to), calendar };
+    return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to, usedUp), calendar };
   },
   async simulate({ setting, whatIf, now }, [table]) {
     const { simulate } = await import('../planning/simulate.ts');

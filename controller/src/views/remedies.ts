@@ -16,7 +16,7 @@ import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { mendingOf } from './mending.ts';
 import { act, lifting, logsOf, remedy } from './remedy.ts';
 import { isHidden, wholeOf } from './sight.ts';
-import { connecting, helpWithSystem } from './system-remedies.ts';
+import { connecting, helpWithOldAgent, helpWithSystem } from './system-remedies.ts';
 
 export interface Help {
   /** Nothing will move by itself. */
@@ -138,6 +138,8 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
       return helpWithEarlierRun(state, obstacle.work);
     case 'agent':
       return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithSystem(state, work, system)));
+    case 'upgrade':
+      return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithOldAgent(state, work, system)));
     case 'resource':
       return helpWithResource(state, obstacle);
     default:

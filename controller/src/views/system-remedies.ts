@@ -1,4 +1,5 @@
 // The ways on for work whose system is drained, away or without an agent.
+import { abilitiesFor, isAble } from '../engine/flow/abilities.ts';
 import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
 import { commandLine } from '../engine/spelling.ts';
@@ -28,13 +29,23 @@ export function helpWithSystem(state: State, work: Work, target: System): Remedy
     ...(isRedirected && named.record.connected
       ? [undraining(named, `Or give ${named.record.name} its own work again`)]
       : []),
-    ...(named ? redirecting(state, named) : []),
+    ...(named ? redirecting(state, work, named) : []),
   ];
 }
 
-function redirecting(state: State, { record }: System): Remedy[] {
+export function helpWithOldAgent(state: State, work: Work, target: System): Remedy[] {
+  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each).record === target.record);
+  const install = `Install this release of the agent on ${target.record.name} and restart it. To see its version there`;
+  return [remedy(install, 'estafet-agent --version'), ...(named ? redirecting(state, work, named) : [])];
+}
+
+function redirecting(state: State, { workload }: Work, { record }: System): Remedy[] {
+  const needed = abilitiesFor(workload);
   const [other] = [...state.systems.values()]
-    .filter((each) => takesWork(each) && each.record.alternate === undefined && each.record !== record)
+    .filter(
+      (each) =>
+        takesWork(each) && isAble(each, needed) && each.record.alternate === undefined && each.record !== record,
+    )
     .sort((a, b) => freeSlots(b) - freeSlots(a));
   if (!other) return [];
   const [system, alternate] = [record.name, other.record.name];

@@ -4,6 +4,7 @@ import type { TableDefinition } from '../../table/definition.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Prepared } from '../state/plan.ts';
 import type { Filter } from './filter.ts';
+import type { Reach } from '../state/site-records.ts';
 
 /** A table's newest cycle, unless a date or an id is given. */
 export interface CycleAddress {
@@ -27,10 +28,18 @@ export interface TableToLoad {
   prepared?: Prepared;
   /** It is an earlier version again. */
   isRollback?: boolean;
+  /** Of whoever loads it. Where there are no users, it is left out. */
+  reach?: Reach;
+}
+
+export interface TableReach {
+  table: string;
+  reach: Reach;
 }
 
 export type TableCommand =
   | { verb: 'loadTables'; tables: TableToLoad[] }
+  | { verb: 'setReaches'; reaches: TableReach[] }
   | { verb: 'renameTable'; table: string; renamed: TableToLoad }
   | { verb: 'deleteTable' | 'useTable'; table: string }
   | { verb: 'loadCalendar'; name: string; calendar: Calendar }

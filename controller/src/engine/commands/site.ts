@@ -6,6 +6,7 @@ import { businessDate, calendarDateAt } from '@estafet/shared/time/clock';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { quantityOf, unitsHeld } from '../flow/capacity.ts';
+import { lostDatesOf } from '../lost-past.ts';
 import { tamed } from '../messages.ts';
 import { clearCondition, setCondition } from '../outside/conditions.ts';
 import { hearLine, write } from '../outside/hearing.ts';
@@ -55,9 +56,22 @@ export function* switchSubmission({ state, by, now }: Context, on: boolean): Fac
     const dates = (yield* dropPausedStarts(state, table, now)).map(({ date }) => date);
     if (dates.length > 0)
       warnings.push(`By its catchUp, ${table.record.name} misses its start for ${listNames(dates)}.`);
+    const lost = lostDatesOf(state, table);
+    if (lost.length > 0)
+      warnings.push(
+        `${table.record.name} ran for ${listNames(lost)} in the time that the store lost. Start each such date again before a later one, which would otherwise take the same files. Runs that agents remember are not repeated.`,
+      );
   }
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
+  for (const system of state.systems.values()) {
+    const jobs = [...system.errands].filter(({ status, order }) => status === 'waiting' && order.kind === 'job');
+    if (jobs.length === 0) continue;
+    const askers = listNames([...new Set(jobs.map(({ by }) => by))], 5);
+    warnings.push(
+      `This releases ${plural(jobs.length, 'job')} outside any cycle on ${system.record.name}, of ${askers}.`,
+    );
+  }
   const unheard = [...state.systems.values()].flatMap(({ record }) => (record.unheard ? record.name : []));
   const risk = 'Work that was redirected there in the time that the store lost would run again.';
   if (unheard.length > 0)

@@ -1,4 +1,5 @@
 // What the controller has decided. Facts are journalled, so a change to them needs a migration.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
@@ -24,6 +25,7 @@ import type {
   Message,
   Miss,
   Question,
+  Reach,
   StoredResourceRecord,
 } from './site-records.ts';
 
@@ -73,6 +75,7 @@ export type TableFact =
       prepared?: Prepared;
     }
   | { type: 'table-deleted'; table: string }
+  | { type: 'reach-set'; table: string; reach: Reach }
   | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }
   | { type: 'schedule-advanced'; table: string; through: Instant }
@@ -95,6 +98,7 @@ export type SystemFact =
       identity: string;
       seq: number;
       slots: number;
+      abilities?: Ability[];
       remembered?: string[];
       at: Instant;
     }

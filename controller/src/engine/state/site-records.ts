@@ -1,4 +1,5 @@
 // What is remembered outside any cycle. These are stored, so a change to them needs a migration.
+import type { Ability } from '@estafet/protocol/abilities';
 import type { JobOrder } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
@@ -74,6 +75,9 @@ export interface BeforeSetBack {
   waiting: Start[];
 }
 
+/** Patterns of the tables that a table's loader may change, or null for the whole site. */
+export type Reach = string[] | null;
+
 export interface TableRecord {
   name: string;
   version: number;
@@ -83,6 +87,8 @@ export interface TableRecord {
   file?: string;
   loadedAt: Instant;
   loadedBy: string;
+  /** It hears only these tables, and itself. Release 1.0.0 did not store this. */
+  reach?: Reach;
   /** A deleted table keeps its ledger: loading it again must not make its past look undone. */
   deleted?: boolean;
   /** It counts as deleted, and its history has gone to this name. */
@@ -120,6 +126,8 @@ export interface SystemRecord {
   /** The last event received from that spool. */
   seq: number;
   slots: number;
+  /** As of its last login. */
+  abilities?: Ability[];
   connected: boolean;
   /** When it last came or went. */
   since?: Instant;
