@@ -2,15 +2,15 @@
 import type { VerifyFinding } from '@estafet/protocol/queries';
 import { systemClock } from '@estafet/shared/clock';
 import { defaultDataFolder } from '@estafet/shared/settings';
-import { type JobToVerify, verifyJobs } from './library/verify.ts';
-import { DataFolderFiles } from './runner/run-files.ts';
+import { type JobToVerify, verifyJobs } from './runner/verify.ts';
+import { DataFolderFiles } from './runner/launch/run-files.ts';
 import { Secrets } from './runner/secrets.ts';
-import { Workshop } from './runner/workshop.ts';
+import { Workshop } from './runner/job-factory.ts';
 import { withDefaults } from './settings/settings.ts';
 
-export type { Change } from './jcl/edit/change.ts';
-export { changeFile, diffOf, expandFile, formatFile, type Rewrite, writeRewrite } from './jcl/edit/files.ts';
-export { checkMembers, checkSiteFile, isJclFile, type MemberOptions } from './jcl/verify/files.ts';
+export type { Change } from './mainframe/jcl/edit/change.ts';
+export { changeFile, diffOf, expandFile, formatFile, type Rewrite, writeRewrite } from './mainframe/jcl/edit/files.ts';
+export { checkMembers, checkSiteFile, isJclFile, type MemberOptions } from './mainframe/jcl/verify/files.ts';
 
 export interface LocalHost {
   system: string;

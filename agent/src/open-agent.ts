@@ -7,9 +7,9 @@ import { isFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
 import { Agent } from './agent.ts';
 import { ShellLauncher } from './runner/launch/shell-launcher.ts';
-import { DataFolderFiles } from './runner/run-files.ts';
+import { DataFolderFiles } from './runner/launch/run-files.ts';
 import type { AgentSettings } from './settings/settings.ts';
-import { FileDisk } from './spool/disk.ts';
+import { FileDisk } from './host/disk.ts';
 
 export interface HostOptions {
   system: string;

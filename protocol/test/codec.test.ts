@@ -5,7 +5,7 @@ import { naccb } from '../generated/naccb.js';
 import { encodeFrame, encodeMessage, piecesOf } from '../src/codec/encode.ts';
 import { Fault } from '../src/fault.ts';
 import { frameOf } from '../src/frames.ts';
-import { Inbound } from '../src/inbound.ts';
+import { Inbound } from '../src/link/inbound.ts';
 import { type Direction, showKey } from '../src/keys.ts';
 import { WIRE_LIMITS } from '../src/limits.ts';
 import type { Message } from '../src/messages.ts';

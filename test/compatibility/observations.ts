@@ -1,5 +1,5 @@
 // What is noted when the fixtures are made, and looked at again when they are opened. None of it depends on the date.
-import { Inbound } from '@estafet/protocol/inbound';
+import { Inbound } from '@estafet/protocol/link/inbound';
 import type { Direction } from '@estafet/protocol/keys';
 import { AGENT, type Site } from '../support/site.ts';
 

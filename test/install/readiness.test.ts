@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { checkLink } from '../../agent/src/cli/service.ts';
+import { checkLink } from '../../agent/src/cli/install.ts';
 import { Site } from '../support/site.ts';
 
 describe("the wait for an agent's service", () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import * as fs from 'node:fs';
 import { connect } from 'node:net';
-import { findAccount } from '../../agent/src/runner/accounts.ts';
+import { findAccount } from '../../agent/src/job/accounts.ts';
 import { awaiting } from '../../agent/test/support/test-host.ts';
 import type { Listener } from '../../protocol/src/events.ts';
 import { type Site, until, withSite } from './site.ts';

@@ -2,7 +2,7 @@
 import { Agent } from '../../agent/src/agent.ts';
 import { Link } from '../../agent/src/link/link.ts';
 import type { Membership } from '../../agent/src/link/membership.ts';
-import { compileMessageListener, JobSieves } from '../../agent/src/listeners/lines/sieve.ts';
+import { compileMessageListener, JobSieves } from '../../agent/src/listeners/lines/line-filter.ts';
 import { Questions } from '../../agent/src/listeners/questions.ts';
 import { withDefaults } from '../../agent/src/settings/settings.ts';
 import { MemoryDisk, SimulatedHost } from '../../agent/test/support/simulated-host.ts';

@@ -1,5 +1,5 @@
 // Connections between agents and controllers. What is written arrives late and in order, or is dropped or repeated.
-import type { Wire, WireReceiver } from '../../protocol/src/wire.ts';
+import type { Wire, WireReceiver } from '../../protocol/src/link/wire.ts';
 import type { Dice } from './dice.ts';
 import type { Process, Timeline } from './timeline.ts';
 

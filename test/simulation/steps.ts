@@ -4,7 +4,7 @@
 //   say TEXT      as `work`, and gives TEXT to the agent, as `estafet-agent wto` does
 //   ask TEXT      waits for a reply
 //   serve         runs until it is stopped
-import type { Ending, Launcher, StepId, StepProcess, Timing } from '../../agent/src/runner/launcher.ts';
+import type { Ending, Launcher, StepId, StepProcess, Timing } from '../../agent/src/runner/launch/launcher.ts';
 import type { AgentMachine } from './agent-machine.ts';
 import { type Process, START } from './timeline.ts';
 import type { World } from './world.ts';

@@ -1,8 +1,8 @@
 import { addVerb } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
-import type * as actions from './dataset-actions.ts';
+import type * as actions from '../mainframe/datasets/commands.ts';
 
-const load = (): Promise<typeof actions> => import('./dataset-actions.ts');
+const load = (): Promise<typeof actions> => import('../mainframe/datasets/commands.ts');
 
 export function addDatasetVerb(program: Command): void {
   const dataset = addVerb(
@@ -69,5 +69,5 @@ export function addDatasetVerb(program: Command): void {
   // The agent's way to work on a large data set without being held up by it.
   dataset
     .command('chore <file>', { hidden: true })
-    .action(async (file: string) => (await import('../datasets/chores.ts')).doStoredChore(file));
+    .action(async (file: string) => (await import('../mainframe/datasets/bulk-copy.ts')).doStoredChore(file));
 }

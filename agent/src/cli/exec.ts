@@ -6,7 +6,7 @@ import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { isName, NAME_RULE } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
-import type { Exit } from '../runner/job.ts';
+import type { Exit } from '../job/job.ts';
 import { restoreOpenFiles } from '../runner/launch/open-files.ts';
 import { exitOf } from '../runner/outcomes.ts';
 import { addLocalVerb, doorFor, type LocalFlags, post, say } from './local-agent.ts';

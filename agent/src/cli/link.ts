@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
-import { call } from '../control/client.ts';
+import { call } from '../socket/client.ts';
 import { addLocalVerb, doorFor, type LocalFlags, say } from './local-agent.ts';
 
 const CONNECT_MS = 10_000;

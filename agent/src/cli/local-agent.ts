@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { addVerb } from '@estafet/shared/command-line';
 import { Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
-import { call, explainClosed } from '../control/client.ts';
-import { type Door, findDoor } from '../control/doors.ts';
+import { call, explainClosed } from '../socket/client.ts';
+import { type Door, findDoor } from '../socket/endpoints.ts';
 import { type Note, writeNote } from '../listeners/notes.ts';
 import { agentDataFolder } from '../settings/settings.ts';
 

@@ -6,7 +6,7 @@ import { addExecVerb } from './exec.ts';
 import { addLinkVerbs } from './link.ts';
 import { addRunVerb } from './run.ts';
 import { addSayVerbs } from './say.ts';
-import { addServiceVerb } from './service.ts';
+import { addServiceVerb } from './install.ts';
 import { addStatusVerbs } from './status.ts';
 import { addUtilityVerb } from './utility.ts';
 

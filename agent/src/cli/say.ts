@@ -7,8 +7,8 @@ import { Refusal } from '@estafet/shared/errors';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
-import { AgentAway, call } from '../control/client.ts';
-import type { Door } from '../control/doors.ts';
+import { AgentAway, call } from '../socket/client.ts';
+import type { Door } from '../socket/endpoints.ts';
 import { isText } from '../listeners/notes.ts';
 import { addLocalVerb, doorFor, type LocalFlags, post, say } from './local-agent.ts';
 

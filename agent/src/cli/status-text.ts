@@ -1,7 +1,7 @@
 import type { AwaitedEnd, Listener } from '@estafet/protocol/events';
 import { printableLine } from '@estafet/shared/text/printable';
 import { formatDuration } from '@estafet/shared/time/durations';
-import type { AgentStatus, Table } from '../control/requests.ts';
+import type { AgentStatus, Table } from '../socket/requests.ts';
 
 export function statusLines(status: AgentStatus): string[] {
   const { system, version, pid, startedAt, runs, slots, tables, unacknowledgedEvents, questions, problems } = status;

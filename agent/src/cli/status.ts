@@ -1,7 +1,7 @@
 import { TABLE_NAMES, type TableName } from '@estafet/protocol/messages';
 import { Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
-import { call } from '../control/client.ts';
+import { call } from '../socket/client.ts';
 import { addLocalVerb, doorFor, type LocalFlags, show } from './local-agent.ts';
 import { statusLines, tableLines } from './status-text.ts';
 

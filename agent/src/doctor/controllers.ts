@@ -1,10 +1,10 @@
 // Whether this host can reach its controllers, and whether they would have it.
 import type { TLSSocket } from 'node:tls';
-import { Channel } from '@estafet/protocol/channel';
+import { Channel } from '@estafet/protocol/link/channel';
 import { Fault } from '@estafet/protocol/fault';
 import type { Header, Message } from '@estafet/protocol/messages';
-import { connectPinned } from '@estafet/protocol/pinned';
-import { SocketWire } from '@estafet/protocol/socket-wire';
+import { connectPinned } from '@estafet/protocol/link/pinned';
+import { SocketWire } from '@estafet/protocol/link/socket-wire';
 import { PROTOCOL_VERSION } from '@estafet/protocol/version';
 import { systemClock } from '@estafet/shared/clock';
 import { VERSION } from '@estafet/shared/command-line';

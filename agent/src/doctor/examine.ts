@@ -12,9 +12,9 @@ import {
 import { messageOf } from '@estafet/shared/errors';
 import { holderOf } from '@estafet/shared/folder-lock';
 import { isFolder } from '@estafet/shared/folders';
-import { call } from '../control/client.ts';
-import { findDoor } from '../control/doors.ts';
-import type { AgentStatus } from '../control/requests.ts';
+import { call } from '../socket/client.ts';
+import { findDoor } from '../socket/endpoints.ts';
+import type { AgentStatus } from '../socket/requests.ts';
 import type { Membership } from '../link/membership.ts';
 import { readMembership } from '../settings/membership-file.ts';
 import { agentDataFolder, type AgentSettings, readAgentSettings } from '../settings/settings.ts';

@@ -10,10 +10,10 @@ import { AGENT_LIMITS, DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames } from '@estafet/shared/names';
 import { readTextFile } from '@estafet/shared/text/decode';
 import { plural } from '@estafet/shared/text/plural';
-import { SITE_FILE } from '../jcl/run/site.ts';
-import { filesOf } from '../library/find.ts';
-import { findAccount, switchTo } from '../runner/accounts.ts';
-import { locateProgram } from '../runner/programs.ts';
+import { SITE_FILE } from '../mainframe/jcl/site.ts';
+import { filesOf } from '../job/find.ts';
+import { findAccount, switchTo } from '../job/accounts.ts';
+import { locateProgram } from '../job/programs.ts';
 import type { AgentSettings } from '../settings/settings.ts';
 
 export function checkHost(settings: AgentSettings): Check[] {

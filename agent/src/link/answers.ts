@@ -1,5 +1,5 @@
 // Answers the controller's queries a few at a time, and only as fast as the answers leave.
-import type { Channel } from '@estafet/protocol/channel';
+import type { Channel } from '@estafet/protocol/link/channel';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import type { Answer, Failure, Query } from '@estafet/protocol/messages';

@@ -1,6 +1,6 @@
 // Sends the outbox's events in order, never further ahead of the acknowledgements than the window allows. So when
 // the controller cannot commit, events wait in the spool, and the connection stays free for heartbeats.
-import type { Channel } from '@estafet/protocol/channel';
+import type { Channel } from '@estafet/protocol/link/channel';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';

@@ -1,15 +1,15 @@
 // The agent's link to its controllers: it keeps one connection up, or keeps trying. It does no I/O of its own.
-import type { Traffic } from '@estafet/protocol/channel';
+import type { Traffic } from '@estafet/protocol/link/channel';
 import { afterWaiting } from '@estafet/protocol/clock';
 import { Fault } from '@estafet/protocol/fault';
 import type { ErrorName } from '@estafet/protocol/keys';
 import type { TableName } from '@estafet/protocol/messages';
-import type { Wire } from '@estafet/protocol/wire';
+import type { Wire } from '@estafet/protocol/link/wire';
 import type { Clock } from '@estafet/shared/clock';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import manifest from '../../package.json' with { type: 'json' };
-import { Conversation, type Ending } from './conversation.ts';
+import { Conversation, type Ending } from './connection.ts';
 import type { Dial } from './dial.ts';
 import type { LinkHost } from './host.ts';
 import { addressesOf, type Membership, MembershipKeeper, pinsOf } from './membership.ts';

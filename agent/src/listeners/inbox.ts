@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
-import { syncFolder } from '../spool/disk.ts';
+import { syncFolder } from '../host/disk.ts';
 import { listNotes, type Note, readNote } from './notes.ts';
-import type { ListenerServices } from './services.ts';
+import type { ListenerServices } from './common/services.ts';
 
 const PREFIX = 'note:';
 const NOTES_AT_ONCE = 256;

@@ -10,12 +10,12 @@ import { ScopedClock } from '../runner/scoped-clock.ts';
 import { FileWatches } from './files/file-watches.ts';
 import { Inbox } from './inbox.ts';
 import { Logs } from './lines/logs.ts';
-import { compileMessageListener, JobSieves, type MessageListener } from './lines/sieve.ts';
+import { compileMessageListener, JobSieves, type MessageListener } from './lines/line-filter.ts';
 import { StepOutputs } from './lines/step-outputs.ts';
 import type { Note } from './notes.ts';
-import { Problems } from './problems.ts';
+import { Problems } from './common/problems.ts';
 import { type Question, Questions } from './questions.ts';
-import type { ListenerOf, ListenerServices } from './services.ts';
+import type { ListenerOf, ListenerServices } from './common/services.ts';
 
 export interface ListenersOptions {
   agent: Agent;

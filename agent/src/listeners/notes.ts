@@ -5,7 +5,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { isAbendCode } from '@estafet/shared/conditions';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import { syncFolder } from '../spool/disk.ts';
+import { syncFolder } from '../host/disk.ts';
 
 export type Note = { at: number } & (
   | { kind: 'wto'; text: string; job?: string; runId?: string }

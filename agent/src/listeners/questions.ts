@@ -2,7 +2,7 @@
 // agent, so it is put to the operators once, and an answer that comes between two connections waits in the spool.
 import { Refusal } from '@estafet/shared/errors';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import type { ListenerServices } from './services.ts';
+import type { ListenerServices } from './common/services.ts';
 
 export interface Question {
   id: string;

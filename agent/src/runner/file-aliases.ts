@@ -5,8 +5,8 @@ import type { JobOrder } from '@estafet/protocol/jobs';
 import type { Clock } from '@estafet/shared/clock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { Spool } from '../spool/spool.ts';
-import { TRIGGER_VARIABLES } from './policy.ts';
-import { escapeRawBytes } from './raw-text.ts';
+import { TRIGGER_VARIABLES } from '../job/policy.ts';
+import { escapeRawBytes } from '../host/raw-text.ts';
 import type { Secrets } from './secrets.ts';
 
 const PREFIX = 'alias:';

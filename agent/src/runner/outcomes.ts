@@ -5,7 +5,7 @@ import { stepLabel } from '@estafet/protocol/steps';
 import { ABEND, combine, describeOutcome, meets, type Outcome } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { formatDuration } from '@estafet/shared/time/durations';
-import type { Exit, JobError } from './job.ts';
+import type { Exit, JobError } from '../job/job.ts';
 import type { Remark, RunRecord } from './run-record.ts';
 
 const SIGNAL_ABENDS: Record<string, string> = { SIGSEGV: 'S0C4', SIGBUS: 'S0C4', SIGILL: 'S0C1', SIGFPE: 'S0C9' };

@@ -5,9 +5,9 @@
 //   step:I:RUN      one for each step that this run has reported, from 0
 import type { JobStarted, RunEvent, StepEnded } from '@estafet/protocol/events';
 import type { JobOrder, RestartPlan, StepResult } from '@estafet/protocol/jobs';
-import type { Member } from '../library/member.ts';
+import type { Member } from '../job/member.ts';
 import type { Spool } from '../spool/spool.ts';
-import { earlierResults } from './restart-plan.ts';
+import { earlierResults } from '../job/restart-plan.ts';
 
 export interface Acceptance {
   order: JobOrder;

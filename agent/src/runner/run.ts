@@ -13,16 +13,16 @@ import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import type { Logger } from '@estafet/shared/logging';
 import type { Spool } from '../spool/spool.ts';
-import { type Job, JobError } from './job.ts';
-import type { Launcher } from './launcher.ts';
+import { type Job, JobError } from '../job/job.ts';
+import type { Launcher } from './launch/launcher.ts';
 import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
 import type { OutputObserver } from './output/observer.ts';
-import { notRun } from './restart-plan.ts';
-import type { RunFiles } from './run-files.ts';
+import { notRun } from '../job/restart-plan.ts';
+import type { RunFiles } from './launch/run-files.ts';
 import type { Remark, RunRecord } from './run-record.ts';
 import { StepRun } from './step-run.ts';
 import { Stopper } from './stopper.ts';
-import type { Workshop } from './workshop.ts';
+import type { Workshop } from './job-factory.ts';
 
 export interface RunServices {
   clock: Clock;

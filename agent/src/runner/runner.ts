@@ -5,7 +5,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import type { Retention } from '../settings/settings.ts';
 import { History } from './history.ts';
-import type { StepId } from './launcher.ts';
+import type { StepId } from './launch/launcher.ts';
 import { RunRecord } from './run-record.ts';
 import { Run, type RunServices } from './run.ts';
 

@@ -5,9 +5,9 @@ import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
-import { filesOf, findInLibraries } from '../library/find.ts';
+import { filesOf, findInLibraries } from '../job/find.ts';
 import { Masker } from './output/masker.ts';
-import { Obstacle } from './obstacle.ts';
+import { Obstacle } from '../job/obstacle.ts';
 
 const REREAD_MS = 1000;
 const MOST_FORMER_VALUES = 256;

@@ -1,5 +1,5 @@
 import type { JobOrder } from '@estafet/protocol/jobs';
-import type { StepProcess } from './launcher.ts';
+import type { StepProcess } from './launch/launcher.ts';
 import type { RunServices } from './run.ts';
 
 const RETRY_MS = 500;

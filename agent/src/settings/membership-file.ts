@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { joinWith, type Membership } from '../link/membership.ts';
-import { FileDisk } from '../spool/disk.ts';
+import { FileDisk } from '../host/disk.ts';
 
 interface Stored {
   format?: number;

@@ -1,6 +1,6 @@
 // The spool's segments: numbered files, of which only the newest is written and only the oldest is removed.
 import { Refusal } from '@estafet/shared/errors';
-import type { Disk } from './disk.ts';
+import type { Disk } from '../host/disk.ts';
 import { decodeLine, encodeLine, FIRST_LINE, FORMAT_VERSION, scanSegment, versionOf } from './format.ts';
 
 export interface Place {

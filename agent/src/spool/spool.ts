@@ -10,7 +10,7 @@ import { messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import type { Outbox } from '../link/host.ts';
 import { Backlog } from './backlog.ts';
-import type { Disk } from './disk.ts';
+import type { Disk } from '../host/disk.ts';
 import { Log, type Place } from './log.ts';
 
 export interface SpoolOptions {

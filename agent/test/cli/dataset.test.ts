@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { agentCommand } from '../../src/control/agent-command.ts';
+import { agentCommand } from '../../src/host/agent-command.ts';
 import { type TestHost, withHost } from '../support/test-host.ts';
 
 describe('estafet-agent dataset', () => {

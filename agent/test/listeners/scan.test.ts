@@ -4,7 +4,7 @@ import { systemClock as clock } from '@estafet/shared/clock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import fc from 'fast-check';
 import { scanPiece, withPiece } from '../../src/listeners/lines/scan.ts';
-import { compileMessageListener, Sieve } from '../../src/listeners/lines/sieve.ts';
+import { compileMessageListener, Sieve } from '../../src/listeners/lines/line-filter.ts';
 import { Masker } from '../../src/runner/output/masker.ts';
 
 const { lineBytes } = LISTENER_LIMITS;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { interpreterOf } from '../../src/library/steps-job.ts';
+import { interpreterOf } from '../../src/job/steps-job.ts';
 import { awaiting, type TestHost, withHost } from '../support/test-host.ts';
 
 describe("the program that reads a step's text", () => {

@@ -3,9 +3,9 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import { requireProgram } from '../../../test/support/system-packages.ts';
-import { processes } from '../../src/runner/launch/processes.ts';
+import { processes } from '../../src/host/processes.ts';
 import { Masker } from '../../src/runner/output/masker.ts';
-import { stemOf } from '../../src/runner/run-files.ts';
+import { stemOf } from '../../src/runner/launch/run-files.ts';
 import { awaiting, isAlive, type TestHost, until, withHost } from '../support/test-host.ts';
 
 describe("a step's output", () => {

@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createLogger } from '@estafet/shared/logging';
 import { ordinaryOpenFiles } from '../../src/runner/launch/open-files.ts';
-import { processes, psTable } from '../../src/runner/launch/processes.ts';
+import { processes, psTable } from '../../src/host/processes.ts';
 import { stepScript } from '../../src/runner/launch/script.ts';
 import { ShellLauncher } from '../../src/runner/launch/shell-launcher.ts';
-import { stemOf } from '../../src/runner/run-files.ts';
+import { stemOf } from '../../src/runner/launch/run-files.ts';
 import { awaiting, isAlive, type TestHost, until, withHost } from '../support/test-host.ts';
 
 const STUBBORN = `sh -c 'trap "touch termed" TERM; echo $$ > pid; ${awaiting('never')}' & wait`;

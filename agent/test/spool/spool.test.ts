@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import { createLogger } from '@estafet/shared/logging';
-import { type Disk, FileDisk } from '../../src/spool/disk.ts';
+import { type Disk, FileDisk } from '../../src/host/disk.ts';
 import { Spool } from '../../src/spool/spool.ts';
 import { StoredTables } from '../../src/spool/tables.ts';
 import { ManualClock, MemoryDisk, seededRandom } from '../support/simulated-host.ts';

@@ -1,8 +1,8 @@
 // A clock, a disk and processes that exist only in memory, for running the real spool and runner through crashes.
 import type { Clock } from '@estafet/shared/clock';
-import type { Ending, Invocation, Launcher, StepId, StepProcess, Timing } from '../../src/runner/launcher.ts';
-import type { RunFiles } from '../../src/runner/run-files.ts';
-import type { Disk } from '../../src/spool/disk.ts';
+import type { Ending, Invocation, Launcher, StepId, StepProcess, Timing } from '../../src/runner/launch/launcher.ts';
+import type { RunFiles } from '../../src/runner/launch/run-files.ts';
+import type { Disk } from '../../src/host/disk.ts';
 
 export function seededRandom(seed: number) {
   let state = Math.imul(seed + 1, 0x9e3779b1);

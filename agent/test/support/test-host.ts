@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { JobOrder } from '@estafet/protocol/jobs';
 import { createLogger } from '@estafet/shared/logging';
 import { openAgent } from '../../src/open-agent.ts';
-import { processes } from '../../src/runner/launch/processes.ts';
+import { processes } from '../../src/host/processes.ts';
 import { withDefaults } from '../../src/settings/settings.ts';
 import { orderOf, reportOf } from './orders.ts';
 

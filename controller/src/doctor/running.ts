@@ -1,9 +1,9 @@
 // A controller's look at its own host. Only it knows the flags that it was given, and what its account may do.
-import { Channel } from '@estafet/protocol/channel';
+import { Channel } from '@estafet/protocol/link/channel';
 import { Fault } from '@estafet/protocol/fault';
 import type { Header, Message } from '@estafet/protocol/messages';
-import { connectPinned } from '@estafet/protocol/pinned';
-import { SocketWire } from '@estafet/protocol/socket-wire';
+import { connectPinned } from '@estafet/protocol/link/pinned';
+import { SocketWire } from '@estafet/protocol/link/socket-wire';
 import { systemClock as clock } from '@estafet/shared/clock';
 import { type Check, checkSkew, failed, passed, warned } from '@estafet/shared/doctor';
 import { messageOf } from '@estafet/shared/errors';

@@ -1,7 +1,7 @@
 // What one agent is still to be sent. It is kept as wishes, not as bytes, so that an agent that reads slowly costs
 // one entry for each directive and table however often they are asked for.
 import { createHash } from 'node:crypto';
-import type { Channel } from '@estafet/protocol/channel';
+import type { Channel } from '@estafet/protocol/link/channel';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import { type Message, TABLE_NAMES, type TableMessage, type TableName } from '@estafet/protocol/messages';

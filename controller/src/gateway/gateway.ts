@@ -5,7 +5,7 @@ import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import type { Query } from '@estafet/protocol/messages';
 import type { Queries, QueryKind } from '@estafet/protocol/queries';
 import { PROTOCOL_VERSION } from '@estafet/protocol/version';
-import type { Wire } from '@estafet/protocol/wire';
+import type { Wire } from '@estafet/protocol/link/wire';
 import type { Clock } from '@estafet/shared/clock';
 import { Refusal } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';

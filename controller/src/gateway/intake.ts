@@ -1,5 +1,5 @@
 // One agent's events: each is passed to the host once, and acknowledged when the host has made it durable.
-import type { Channel } from '@estafet/protocol/channel';
+import type { Channel } from '@estafet/protocol/link/channel';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
 import { type Address, formatAddress } from '@estafet/protocol/address';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';
-import { SocketWire } from '@estafet/protocol/socket-wire';
+import { SocketWire } from '@estafet/protocol/link/socket-wire';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import type { Gateway } from './gateway.ts';
 import { checkIdentity, type Identity } from './identity.ts';

@@ -1,11 +1,11 @@
 // Connections that have not logged in. They are limited in number, in time, and to one small frame.
 import { parseAddress } from '@estafet/protocol/address';
-import { Channel } from '@estafet/protocol/channel';
+import { Channel } from '@estafet/protocol/link/channel';
 import { afterWaiting } from '@estafet/protocol/clock';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import type { Login } from '@estafet/protocol/messages';
-import type { Wire } from '@estafet/protocol/wire';
+import type { Wire } from '@estafet/protocol/link/wire';
 import type { Clock } from '@estafet/shared/clock';
 import { FairPool } from './fair-pool.ts';
 import type { Rejections } from './rejections.ts';

@@ -1,5 +1,5 @@
 // The queries that one agent has yet to answer.
-import type { Channel } from '@estafet/protocol/channel';
+import type { Channel } from '@estafet/protocol/link/channel';
 import { afterWaiting } from '@estafet/protocol/clock';
 import { Fault } from '@estafet/protocol/fault';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';

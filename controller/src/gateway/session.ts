@@ -1,6 +1,6 @@
 // One agent from its accept to the end of its connection. It goes through three phases: the agent names the runs it
 // knows, the host makes the login durable, and only then do tables, directives and events flow.
-import type { Channel, ChannelOwner, Traffic } from '@estafet/protocol/channel';
+import type { Channel, ChannelOwner, Traffic } from '@estafet/protocol/link/channel';
 import { Fault } from '@estafet/protocol/fault';
 import type { ErrorName } from '@estafet/protocol/keys';
 import { WIRE_LIMITS } from '@estafet/protocol/limits';

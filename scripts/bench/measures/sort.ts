@@ -5,7 +5,7 @@ import { closeSync, createReadStream, openSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
-import { prepareUtility } from '../../../agent/src/utilities/launch.ts';
+import { prepareUtility } from '../../../agent/src/mainframe/utilities/launch.ts';
 import { type Figure, number, type Reach } from '../figures.ts';
 import { AGENT } from '../site.ts';
 import { timed, type Trial } from '../trial.ts';

@@ -1,6 +1,6 @@
 import type { StepOutput } from '../../runner/output/observer.ts';
-import { isWithin } from '../../runner/policy.ts';
-import type { ListenerServices } from '../services.ts';
+import { isWithin } from '../../job/policy.ts';
+import type { ListenerServices } from '../common/services.ts';
 
 /** The files that one step has declared. A folder stands for what is in it. */
 export interface Claim {

@@ -8,13 +8,13 @@
 import { messageOf } from '@estafet/shared/errors';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { StepOutput } from '../../runner/output/observer.ts';
-import { isWithin } from '../../runner/policy.ts';
-import type { ListenerOf, ListenerServices } from '../services.ts';
-import { LONGEST_REST_MS, type Prospect, REST_FACTOR, Vigil } from '../vigil.ts';
+import { isWithin } from '../../job/policy.ts';
+import type { ListenerOf, ListenerServices } from '../common/services.ts';
+import { LONGEST_REST_MS, type Prospect, REST_FACTOR, Vigil } from '../common/poller.ts';
 import { inBatches } from './batches.ts';
 import { Claims } from './claims.ts';
 import { walkGlob } from './glob.ts';
-import { changeTimeOf, sight, type Sighting } from './sighting.ts';
+import { changeTimeOf, sight, type Sighting } from './file-state.ts';
 import { findWriters, type Suspect } from './writers.ts';
 
 /** What the controller has been told of a file. */

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { fold, sameName } from '@estafet/shared/names';
 import type { OutputObserver, StepOutput } from '../../runner/output/observer.ts';
-import type { ListenerOf, ListenerServices } from '../services.ts';
-import { idlePollMs } from '../vigil.ts';
+import type { ListenerOf, ListenerServices } from '../common/services.ts';
+import { idlePollMs } from '../common/poller.ts';
 import { FILE_PREFIX, FileWatch, prefixOf } from './file-watch.ts';
 
 /** A watch for each file listener. One that stays in the table keeps all that it knows. */

@@ -3,8 +3,8 @@ import type { Dirent } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, sep } from 'node:path';
 import { isPattern, matchesWildcards } from '@estafet/shared/names';
-import { textOfName, withRawBytes } from '../../runner/raw-text.ts';
-import { unlessAbsent } from '../absence.ts';
+import { textOfName, withRawBytes } from '../../host/raw-text.ts';
+import { unlessAbsent } from '../common/absence.ts';
 
 export interface Walker {
   /** Called before a folder is read, and for one that is not there yet. */

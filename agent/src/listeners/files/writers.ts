@@ -5,9 +5,9 @@ import { realpath } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { errnoOf } from '@estafet/shared/errors';
-import { withRawBytes } from '../../runner/raw-text.ts';
+import { withRawBytes } from '../../host/raw-text.ts';
 import { inBatches } from './batches.ts';
-import { sight } from './sighting.ts';
+import { sight } from './file-state.ts';
 
 const DESCRIPTORS_PER_TURN = 500;
 

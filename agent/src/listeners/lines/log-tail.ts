@@ -1,13 +1,13 @@
 import { type FileHandle, stat } from 'node:fs/promises';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import { unlessAbsent } from '../absence.ts';
-import type { ListenerServices } from '../services.ts';
-import { type Prospect, Vigil } from '../vigil.ts';
-import { LogTrails, type StoredTrails, type Trail, trailsFromNow } from './log-trails.ts';
-import type { Outlet } from './outlet.ts';
+import { unlessAbsent } from '../common/absence.ts';
+import type { ListenerServices } from '../common/services.ts';
+import { type Prospect, Vigil } from '../common/poller.ts';
+import { LogTrails, type StoredTrails, type Trail, trailsFromNow } from './log-positions.ts';
+import type { Outlet } from './line-reporter.ts';
 import { holdsMark, markAt } from './rotation.ts';
 import { scanPiece, withPiece } from './scan.ts';
-import type { Sieve } from './sieve.ts';
+import type { Sieve } from './line-filter.ts';
 
 export const LOG_PREFIX = 'log:';
 

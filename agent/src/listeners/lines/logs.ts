@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import type { ListenerServices } from '../services.ts';
-import { idlePollMs } from '../vigil.ts';
+import type { ListenerServices } from '../common/services.ts';
+import { idlePollMs } from '../common/poller.ts';
 import { LOG_PREFIX, LogTail } from './log-tail.ts';
-import { Outlet } from './outlet.ts';
-import { type MessageListener, Sieve } from './sieve.ts';
+import { Outlet } from './line-reporter.ts';
+import { type MessageListener, Sieve } from './line-filter.ts';
 
 /** Follows each log that a listener names, once for all its listeners. */
 export class Logs {

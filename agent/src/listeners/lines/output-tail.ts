@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import { unlessAbsent } from '../absence.ts';
-import type { ListenerServices } from '../services.ts';
-import { type Prospect, Vigil } from '../vigil.ts';
-import type { Outlet } from './outlet.ts';
+import { unlessAbsent } from '../common/absence.ts';
+import type { ListenerServices } from '../common/services.ts';
+import { type Prospect, Vigil } from '../common/poller.ts';
+import type { Outlet } from './line-reporter.ts';
 import { scanPiece, withPiece } from './scan.ts';
-import type { Sieve } from './sieve.ts';
+import type { Sieve } from './line-filter.ts';
 
 /** How far a step's output has been heard. Without one in the spool, none of it has. */
 export interface OutputCursor {

@@ -4,7 +4,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Clock } from '@estafet/shared/clock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { Masker } from '../../runner/output/masker.ts';
-import type { Sieve } from './sieve.ts';
+import type { Sieve } from './line-filter.ts';
 
 /** How much of what precedes an offset is read with it. */
 export const BEHIND_BYTES = 1024;

@@ -1,10 +1,10 @@
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import type { StepId } from '../../runner/launcher.ts';
+import type { StepId } from '../../runner/launch/launcher.ts';
 import type { OutputObserver, StepOutput } from '../../runner/output/observer.ts';
-import type { ListenerServices } from '../services.ts';
-import { Outlet } from './outlet.ts';
+import type { ListenerServices } from '../common/services.ts';
+import { Outlet } from './line-reporter.ts';
 import { type OutputCursor, OutputTail } from './output-tail.ts';
-import type { JobSieves } from './sieve.ts';
+import type { JobSieves } from './line-filter.ts';
 
 const PREFIX = 'output:';
 const SWEEP_MS = 1000;

@@ -8,7 +8,7 @@
 // one took, so a full disk cannot lose a status.
 import { appendFileSync, readFileSync } from 'node:fs';
 import { errnoOf } from '@estafet/shared/errors';
-import type { Timing } from '../launcher.ts';
+import type { Timing } from './launcher.ts';
 import type { Session } from './session.ts';
 
 export interface Stop {

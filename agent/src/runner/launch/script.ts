@@ -1,7 +1,7 @@
 // What a warm shell is sent. It is one compound command, so a shell that gets only part of it runs none of it.
 // Everything that comes from a user is quoted as one word, and the step's own text is read only by `eval`.
-import { switchTo } from '../accounts.ts';
-import type { Account, Invocation } from '../launcher.ts';
+import { switchTo } from '../../job/accounts.ts';
+import type { Account, Invocation } from './launcher.ts';
 
 export const SHELL = '/bin/sh';
 

@@ -2,7 +2,7 @@
 // job control make groups of their own.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
-import { type LiveProcess, processes } from './processes.ts';
+import { type LiveProcess, processes } from '../../host/processes.ts';
 
 /** A session, by the pid and start of the supervisor that made it. */
 export interface Session {

@@ -9,8 +9,8 @@
 // else is in the session always belongs to the step that is running.
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
-import { withRawBytes } from '../raw-text.ts';
-import { lastPid, leftNothingIn, processes } from './processes.ts';
+import { withRawBytes } from '../../host/raw-text.ts';
+import { lastPid, leftNothingIn, processes } from '../../host/processes.ts';
 import { quote, SHELL } from './script.ts';
 import type { Session } from './session.ts';
 

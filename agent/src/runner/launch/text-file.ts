@@ -1,7 +1,7 @@
 import { chmodSync, chownSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeFolder } from '@estafet/shared/folders';
-import type { Invocation } from '../launcher.ts';
+import type { Invocation } from './launcher.ts';
 
 /** Other accounts can reach a file of their own in it, and list none. */
 const FOLDER_MODE = 0o711;

@@ -10,10 +10,10 @@
 import { type FSWatcher, statSync, watch } from 'node:fs';
 import { messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
-import type { Ending, StepProcess, Timing } from '../launcher.ts';
+import type { Ending, StepProcess, Timing } from './launcher.ts';
 import { type Claim, type Holder, readClaim, type Stop, writeStop } from './claim.ts';
 import type { Pool } from './pool.ts';
-import { processes } from './processes.ts';
+import { processes } from '../../host/processes.ts';
 import { endSession, outputCopied, type Session, signalGroup } from './session.ts';
 import type { Supervisor } from './supervisor.ts';
 

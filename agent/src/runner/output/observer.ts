@@ -1,5 +1,5 @@
 import type { JobOrder } from '@estafet/protocol/jobs';
-import type { StepId } from '../launcher.ts';
+import type { StepId } from '../launch/launcher.ts';
 
 export interface StepOutput extends StepId {
   order: JobOrder;

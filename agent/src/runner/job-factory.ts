@@ -1,0 +1,160 @@
+import { resolve } from 'node:path';
+import type { Env, JobOrder } from '@estafet/protocol/jobs';
+import { ABEND } from '@estafet/shared/conditions';
+import { isFolder } from '@estafet/shared/folders';
+import { type Member, readMember } from '../job/member.ts';
+import { openJob } from './open.ts';
+import { commandOf, stepsOf } from '../job/steps-job.ts';
+import type { HostSettings } from '../settings/settings.ts';
+import { findAccount, isOwnAccount, switchTo } from '../job/accounts.ts';
+import { inheritedVariables, ownVariables } from '../job/environment.ts';
+import type { FileAliases } from './file-aliases.ts';
+import type { Job, JobContext, Launch } from '../job/job.ts';
+import { isShellVariable } from './launch/script.ts';
+import type { Account, Invocation } from './launch/launcher.ts';
+import { Obstacle } from '../job/obstacle.ts';
+import { checkMembersOnly } from '../job/policy.ts';
+import { locateProgram } from '../job/programs.ts';
+import type { RunFiles } from './launch/run-files.ts';
+import type { Secrets } from './secrets.ts';
+
+export interface WorkshopOptions {
+  system: string;
+  settings: HostSettings & { dataFolder: string };
+  /** The agent's own. */
+  env: NodeJS.ProcessEnv;
+  secrets: Secrets;
+  aliases?: FileAliases;
+  files: Pick<RunFiles, 'runFolder' | 'orderFolder'>;
+}
+
+/** Turns orders into jobs and launches into invocations, by what this host has and allows. Plain steps need no disk. */
+export class Workshop {
+  readonly #options: WorkshopOptions;
+  readonly #inherited: Map<string, string>;
+
+  constructor(options: WorkshopOptions) {
+    this.#options = options;
+    this.#inherited = inheritedVariables(options.env);
+  }
+
+  /** The member that the order names, if it names one. */
+  async admit(order: JobOrder): Promise<Member | undefined> {
+    const { settings } = this.#options;
+    checkMembersOnly(order, settings);
+    return 'member' in order.body ? readMember(order.body.member, order, settings.libraries) : undefined;
+  }
+
+  /** Everything that would keep one of the job's steps from being launched. It is better known before the first. */
+  obstacles(order: JobOrder, member: Member | undefined): Obstacle[] {
+    const found = new Map<string, Obstacle>();
+    const attempt = (check: () => unknown): void => {
+      try {
+        check();
+      } catch (error) {
+        if (!(error instanceof Obstacle)) throw error;
+        found.set(error.message, error);
+      }
+    };
+    const steps = stepsOf(order, member);
+    attempt(() => this.#dirOf(order));
+    attempt(() => this.#accountOf(order));
+    for (const env of [order.env, ...steps.map((step) => step.env ?? {})]) {
+      for (const entry of Object.entries(env)) attempt(() => this.#valueOf(...entry));
+    }
+    for (const step of steps) {
+      const path = step.env?.PATH ?? order.env.PATH;
+      attempt(() => this.#locate(commandOf(step, order), order, typeof path === 'string' ? path : undefined));
+    }
+    return [...found.values()];
+  }
+
+  contextOf(order: JobOrder, signal: AbortSignal): JobContext {
+    const { system, settings, files } = this.#options;
+    const { workdir, libraries, datasets, isMembersOnly } = settings;
+    const folders = { runFolder: files.runFolder(order.runId), orderFolder: files.orderFolder(order.orderId) };
+    return {
+      order: this.#withTrueNames(order),
+      system,
+      workdir,
+      libraries,
+      datasets,
+      isMembersOnly,
+      ...folders,
+      signal,
+    };
+  }
+
+  open(order: JobOrder, member: Member | undefined, signal: AbortSignal): Promise<Job> {
+    return openJob(member, this.contextOf(order, signal));
+  }
+
+  invocationOf(order: JobOrder, step: string, launch: Launch): Invocation {
+    const { system, settings } = this.#options;
+    const account = this.#accountOf(order);
+    const env = new Map(this.#inherited);
+    if (account) env.set('HOME', account.home).set('USER', account.name);
+    const own = { ...ownVariables(order, system, step), ESTAFET_AGENT_DATA: settings.dataFolder };
+    for (const variables of [this.#withTrueNames(order).env, launch.env ?? {}, own]) {
+      for (const [name, value] of Object.entries(variables)) env.set(name, this.#valueOf(name, value));
+    }
+    const command = this.#locate(launch.command, order, env.get('PATH'));
+    return { command, env, dir: this.#dirOf(order), account, stdinPath: launch.stdinPath };
+  }
+
+  #withTrueNames(order: JobOrder): JobOrder {
+    return this.#options.aliases?.withTrueNames(order) ?? order;
+  }
+
+  #locate(command: Launch['command'], order: JobOrder, path = this.#inherited.get('PATH')): Launch['command'] {
+    if (
+      ('script' in command ? [command.script] : [...command.argv, command.text ?? '']).some((word) =>
+        word.includes('\0'),
+      )
+    ) {
+      throw new Obstacle(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
+    }
+    if ('script' in command) return command;
+    if (/^#!.*\r\n/.test(command.text ?? '')) {
+      const cause = 'The text of a step has Windows line endings (CRLF), which a shell takes for part of each command.';
+      throw new Obstacle(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
+    }
+    const [program = '', ...rest] = command.argv;
+    return {
+      ...command,
+      argv: [locateProgram(program, resolve(this.#options.settings.workdir, order.dir ?? ''), path ?? ''), ...rest],
+    };
+  }
+
+  #valueOf(name: string, value: Env[string]): string {
+    // A name that no shell accepts travels in an argument list, where a secret would show.
+    const isGood = typeof value === 'string' ? /^[^=\0]+$/.test(name) && !value.includes('\0') : isShellVariable(name);
+    if (!isGood)
+      throw new Obstacle(ABEND.cannotStart, 'bad-variable', `No program can be given the variable "${name}".`);
+    return typeof value === 'string' ? value : this.#options.secrets.resolve(value.secret);
+  }
+
+  #dirOf(order: JobOrder): string {
+    const { workdir } = this.#options.settings;
+    if (order.dir === undefined) return workdir;
+    const dir = resolve(workdir, order.dir);
+    if (isFolder(dir)) return dir;
+    throw new Obstacle(ABEND.cannotStart, 'dir-missing', `There is no folder ${dir}. Make it, or correct "dir".`);
+  }
+
+  #accountOf({ user }: JobOrder): Account | undefined {
+    if (user === undefined) return undefined;
+    const account = user.includes('\0') ? undefined : findAccount(user);
+    if (account && isOwnAccount(account)) return undefined;
+    if (!this.#options.settings.users.includes(user)) {
+      const cause = `This agent may not run jobs as "${user}". Add it to "users" in the agent's settings.`;
+      throw new Obstacle(ABEND.notAllowed, 'user-not-allowed', cause);
+    }
+    if (!account) throw new Obstacle(ABEND.cannotStart, 'user-missing', `This host has no account "${user}".`);
+    if (process.getuid?.() !== 0) {
+      throw new Obstacle(ABEND.notAllowed, 'user-needs-root', `To run jobs as "${user}", the agent must run as root.`);
+    }
+    locateProgram(switchTo(account)[0], '/', '');
+    return account;
+  }
+}
