@@ -9,7 +9,7 @@ const ID_CHARACTERS = 20;
 /** They change nothing of what is done, or stand in the basis in a shorter form. */
 const LEFT_OUT = new Set(['reason', 'dryRun', 'confirm', 'several', 'tables', 'renamed', 'calendar']);
 
-export function previewIdOf(commands: Command[], { basis, consequences }: Preview): string {
+export function previewIdOf(commands: Command[], { basis, consequences, warnings = [] }: Preview): string {
   const asked = commands.map((command) =>
     Object.entries(command).filter(([key, value]) => value !== undefined && !LEFT_OUT.has(key)),
   );
@@ -19,7 +19,8 @@ export function previewIdOf(commands: Command[], { basis, consequences }: Previe
     cycle.head.date,
     work?.record.name,
   ]);
-  return digest([asked, basis, likely]);
+  // A warning tells of state that the command does not touch, and that may still change the operator's mind.
+  return digest([asked, basis, likely, warnings]);
 }
 
 /** An agent may have to begin a rerun at another step than the one that it named before. */

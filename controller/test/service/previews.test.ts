@@ -120,6 +120,37 @@ describe('a preview', () => {
     assert.deepEqual(await likely('rerun', at('PAY')), ['starts POST']);
   });
 
+  it('does not hold once there is something new to warn of', async () => {
+    await site.call('addAgent', { system: 'west' });
+    await site.logIn('west');
+    const redirect = { system: 'east', drained: true, alternate: 'west' };
+    await assertOutdated('routeSystem', redirect, () => site.call('routeSystem', { system: 'west', drained: true }));
+    await site.load('workloads: [{ name: J }]', 'feed.yaml');
+    await assertOutdated('deleteTable', { table: 'feed' }, () =>
+      site.load('workloads: [{ name: K, after: { table: feed, job: J } }]', 'user.yaml'),
+    );
+  });
+
+  it('tells what a drained system keeps waiting, and what starts when it takes work again', async () => {
+    await end('PAY', 8);
+    await assertOutdated('rerun', at('PAY'), async () => {
+      await site.call('routeSystem', { system: 'east', drained: true });
+      assert.deepEqual(await likely('rerun', at('PAY')), ['waits PAY', 'waits POST']);
+    });
+    assert.deepEqual(await likely('setCondition', { name: 'SENT' }), ['waits RATES']);
+    assert.deepEqual(await likely('routeSystem', { system: 'east', drained: false }), ['starts PAY']);
+  });
+
+  it('tells what starts when a resource is available again, though it must take turns', async () => {
+    const job = (name) => `{ name: ${name}, system: east, run: x, needs: { DB: 1 } }`;
+    await site.load(`resources: { DB: 1 }\nworkloads: [${job('A')}, ${job('B')}]`, 'db.yaml');
+    await site.call('changeResource', { resource: 'DB', available: false });
+    await site.call('start', { table: 'db' });
+    assert.deepEqual(await likely('changeResource', { resource: 'DB', available: true }), ['starts A', 'starts B']);
+    await site.call('changeResource', { resource: 'DB', available: true });
+    assert.deepEqual(await likely('cancel', { table: 'db', workload: 'A' }), []);
+  });
+
   it('is sent by a question of the command line', async () => {
     const asked = await site.call('console', { line: "hold t '*'" });
     await end('PAY');

@@ -1,9 +1,10 @@
 // Follows a preview's facts, to tell what starts, is skipped, halts or is left waiting. A workload that lacks only a slot
-// or a resource counts as starting, so that what other jobs do meanwhile makes no difference.
+// or a resource in use counts as starting, so that what other jobs do meanwhile makes no difference.
 import { ticketsIn } from '../flow/lanes.ts';
 import type { Fact } from '../state/facts.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
+import { awaitsOnlyItsTurn, isLikelyToStart } from './prospects.ts';
 
 export type Consequence =
   | { kind: 'starts' | 'skipped' | 'waits'; cycle: Cycle; work: Work }
@@ -12,6 +13,7 @@ export type Consequence =
 export class Follower {
   readonly #state: State;
   readonly #readyBefore: Set<string>;
+  readonly #startingBefore: Set<string>;
   readonly #ordered = new Set<Work>();
   readonly #skipped = new Set<Work>();
   readonly #stopped = new Set<string>();
@@ -19,6 +21,7 @@ export class Follower {
   constructor(state: State) {
     this.#state = state;
     this.#readyBefore = new Set(this.#ready().map(keyOf));
+    this.#startingBefore = new Set(this.#ready().filter(awaitsOnlyItsTurn).map(keyOf));
   }
 
   note(fact: Fact): void {
@@ -35,16 +38,19 @@ export class Follower {
 
   /** `subjects` are the workloads that the command has acted on. The order depends on nothing but the tables. */
   list(subjects: Set<Work>): Consequence[] {
-    const isNews = (work: Work): boolean => !this.#readyBefore.has(keyOf(work));
+    const newlyReady = this.#ready().filter((work) => !this.#readyBefore.has(keyOf(work)));
+    const freed = [...this.#ordered, ...this.#ready().filter(awaitsOnlyItsTurn)].filter(
+      (work) => !this.#startingBefore.has(keyOf(work)),
+    );
     // Of a workload that was to run, the command's own answer says so. Here it counts only if it is to run yet again.
     const isPlayed = (work: Work): boolean => subjects.has(work) && work.record.declared !== undefined;
-    const starting = new Set([...this.#ordered, ...this.#ready()].filter((work) => isNews(work) && !isPlayed(work)));
+    const starting = new Set([...freed, ...newlyReady.filter(isLikelyToStart)].filter((work) => !isPlayed(work)));
     const skipped = [...this.#skipped].filter(({ record }) => record.status === 'skipped');
     const successors = [...subjects].flatMap(({ cycle, index }) =>
       cycle.plan.edgesFrom(index).map(({ target }) => workAt(cycle, target)),
     );
-    const isLeft = (work: Work): boolean => ['waiting', 'held'].includes(work.record.status) && !work.ticket;
-    const waiting = new Set([...subjects, ...successors].filter(isLeft));
+    const isLeft = (work: Work): boolean => ['waiting', 'held'].includes(work.record.status) && !isLikelyToStart(work);
+    const waiting = new Set([...subjects, ...successors, ...newlyReady].filter(isLeft));
     const listed = (kind: 'starts' | 'skipped' | 'waits', works: Iterable<Work>): Consequence[] =>
       [...works].sort(inTableOrder).map((work) => ({ kind, cycle: work.cycle, work }));
     return [

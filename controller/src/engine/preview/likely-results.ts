@@ -8,6 +8,7 @@ import { setConditionsOf } from '../outside/conditions.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
+import { isLikelyToStart } from './prospects.ts';
 
 /** A cancelled job ends with its abend, a bypass comes to take effect, and a run that was asked for ends ok. */
 export function* likelyResultOf(state: State, work: Work, now: Instant): Facts {
@@ -18,7 +19,7 @@ export function* likelyResultOf(state: State, work: Work, now: Instant): Facts {
     return yield { type: 'run-requested', ...about(work), next, at: now };
   }
   const hasJustStarted = status === 'running' && runs.at(-1)?.orderedAt === now;
-  if (!hasJustStarted && !work.ticket) return;
+  if (!hasJustStarted && !isLikelyToStart(work)) return;
   yield {
     type: 'result-declared',
     ...about(work),
