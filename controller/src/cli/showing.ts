@@ -6,6 +6,10 @@ export function show({ json }: { json?: boolean }, result: unknown, lines: strin
   process.stdout.write(json ? toJson(result) : lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
-export function showChange(flags: { json?: boolean }, change: { summary: string; warnings: string[] }): void {
-  show(flags, change, [change.summary, ...change.warnings.map((warning) => `Warning: ${warning}`)]);
+export function showChange(
+  flags: { json?: boolean },
+  change: { summary: string; warnings: string[] },
+  further: string[] = [],
+): void {
+  show(flags, change, [change.summary, ...change.warnings.map((warning) => `Warning: ${warning}`), ...further]);
 }

@@ -41,10 +41,6 @@ function tablesOf({ tables, allTables }: Flags): string[] | null | undefined {
   return allTables ? null : tables?.split(',').map((name) => name.trim());
 }
 
-function linesOf({ summary, warnings }: { summary: string; warnings: string[] }): string[] {
-  return [summary, ...warnings.map((warning) => `Warning: ${warning}`)];
-}
-
 export function addUserVerb(program: Command): void {
   const user = addVerb(
     program,
@@ -84,10 +80,7 @@ export function addUserVerb(program: Command): void {
         password,
         reason: flags.reason,
       });
-      show(flags, result, [
-        ...linesOf(result),
-        ...(result.link ? ['This link signs them in once, within a day:', result.link.url] : []),
-      ]);
+      showChange(flags, result, result.link ? ['This link signs them in once, within a day:', result.link.url] : []);
     });
 
   addChange(user, 'change <name>', "Change a user's role or tables", 'change dewi --role admin --all-tables')
