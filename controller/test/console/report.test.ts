@@ -143,6 +143,16 @@ describe('a report', () => {
     }
   });
 
+  it('tells of pending and standing flags, and of a missed deadline, in every form', () => {
+    const noted = { status: 'waiting', flag: 'bypass', standingFlag: 'hold', deadline: at(5), late: true } as const;
+    const report = { ...reportWith('x'), file: '/in/north.csv', workloads: [workload('SEND', noted)] };
+    for (const text of [renderReport(report, PLAIN), renderHtml(report)])
+      for (const note of ['to be bypassed', 'held in later cycles', 'its deadline is 21:05', 'the file /in/north.csv'])
+        assert.ok(text.includes(note), `${note} in ${text}`);
+    const [{ flags, deadline, late }]: Record<string, string>[] = parse(renderCsv(report), { columns: true });
+    assert.deepEqual([flags, deadline, late], ['to be bypassed, held in later cycles', at(5), 'true']);
+  });
+
   it('as HTML keeps text as text, places its bars, and refers to nothing outside', () => {
     const page = renderHtml(reportWith('<img src=x onerror="alert(1)">'));
     assert.doesNotMatch(page, /<img|<script|<link|url\(|https?:/);

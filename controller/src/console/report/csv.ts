@@ -1,11 +1,13 @@
 // A report for a spreadsheet: a row for each workload, step and trigger, told apart by `record`.
 import { stringify } from 'csv-stringify/sync';
+import { flagNotes } from '../../operations/flag-notes.ts';
 import type { Report, StepView, WorkloadView } from '../../operations/shapes/cycles.ts';
 import { safe } from '../text/safe.ts';
 
 const COLUMNS = [
   ...['table', 'date', 'cycle', 'record', 'workload', 'system', 'step', 'status', 'cc', 'abend', 'run'],
   ...['startedAt', 'endedAt', 'seconds', 'triggeredBy', 'reason', 'group', 'expected', 'actual'],
+  ...['flags', 'deadline', 'late'],
 ];
 
 export function renderCsv(report: Report): string {
@@ -22,9 +24,10 @@ function asText(cell: string): string {
 }
 
 function rowsOf(workload: WorkloadView): object[] {
-  const { steps, triggers, runs, triggeredBy, reason } = workload;
+  const { steps, triggers, runs, triggeredBy, reason, deadline, late } = workload;
+  const notes = { flags: flagNotes(workload).join(', '), deadline, late: deadline && String(late) };
   return [
-    { record: 'workload', ...resultOf(workload), run: runs, triggeredBy: triggeredBy?.text, reason },
+    { record: 'workload', ...resultOf(workload), run: runs, triggeredBy: triggeredBy?.text, reason, ...notes },
     ...steps.map((step) => ({ record: 'step', step: step.name, ...resultOf(step), run: step.run })),
     ...(triggers ?? []).flatMap((group, index) =>
       group.map(({ state, expected, actual }) => ({

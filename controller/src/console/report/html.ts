@@ -6,6 +6,7 @@ import { clock, codeOf, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { PLAIN, toneOf } from '../text/style.ts';
 import { Markup, markup } from './markup.ts';
+import { flagRows, lateRows } from './notes.ts';
 import { stepsWorthShowing, Timeline } from './timeline.ts';
 
 const STYLE = new Markup(`
@@ -32,6 +33,7 @@ export function renderHtml(given: Report): string {
   const ended = endedAt && `, ended ${clock(endedAt, startedAt)} after ${took(report)}`;
   const notes = [
     report.reason,
+    report.file && `Started by the file ${report.file}.`,
     outlook(report, startedAt, PLAIN),
     criticalPath.length > 1 && `Critical path: ${criticalPath.join(' → ')}`,
   ];
@@ -55,6 +57,8 @@ ${section(
   ['Workload', 'Status', 'System', 'Reason'],
   notOk.map(({ name, status, system, reason }) => [name, word(status), system, reason]),
 )}
+${section('Flags', ['Workload', 'Flag'], flagRows(report))}
+${section('Late', ['Workload', 'Deadline'], lateRows(report))}
 ${timeline(report)}
 ${section('Triggers', ['Workload', 'Group', 'Expected', 'State', 'Actual'], workloads.flatMap(triggerRows))}
 ${section(

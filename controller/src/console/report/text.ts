@@ -1,10 +1,10 @@
 // A report for a terminal. The verdict comes last, where the eye rests once it has scrolled by.
-import { flagNotes } from '../../operations/flag-notes.ts';
 import type { Report, WorkloadView } from '../../operations/shapes/cycles.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { paintStatus, type Style } from '../text/style.ts';
+import { flagRows, lateRows } from './notes.ts';
 import { timelineLines } from './timeline.ts';
 
 export function renderReport(given: Report, style: Style, { triggers = false }: { triggers?: boolean } = {}): string {
@@ -20,15 +20,8 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
-    section('Flags', grid(workloads.flatMap((each) => flagNotes(each).map((note) => [each.name, note])))),
-    section(
-      'Late',
-      grid(
-        workloads.flatMap(({ name, late, deadline }) =>
-          late && deadline ? [[name, `its deadline is ${clock(deadline, startedAt)}`]] : [],
-        ),
-      ),
-    ),
+    section('Flags', grid(flagRows(report))),
+    section('Late', grid(lateRows(report))),
     section(
       'Alerts',
       grid(alerts.map(({ at, kind, text }) => [clock(at, startedAt), style.paint('warn', kind), text])),
@@ -63,6 +56,7 @@ function verdictLines(report: Report, style: Style): string[] {
     `${style.paint('strong', table)} for ${date} is ${paintStatus(style, status)}${length && ` after ${length}`}: ${tally(report, style) || 'no workloads'}.`,
     ...(reason === null ? [] : [`Reason: ${sentence(reason)}`]),
     ...(prospects === '' ? [] : [status === 'complete' ? punctuality(report, style) : `Outlook: ${prospects}.`]),
+    ...(report.file ? [`Started by the file ${report.file}.`] : []),
     style.paint('faint', `Cycle ${cycle}, version ${version}, started ${clock(startedAt)} (${timezone}).`),
   ];
 }
