@@ -442,6 +442,10 @@ export const SERVICE_LIMITS = {
   auditCharacters: 8192,
   /** One user's loads, checks, forecasts or simulations that may wait their turn. */
   waitingReads: 16,
+  /** The simulations and pieces of advice that are kept, to be given again while nothing that they rest on changes. */
+  keptPlans: 32,
+  /** The workloads that those may have in all. */
+  keptPlanWorkloads: 150_000,
   /** How long tables may take to be read, checked or compared, unless an admin of the whole site asks. */
   readMs: 10 * SECOND,
   /** What is added to that for each MiB of the files and of the loaded tables. */

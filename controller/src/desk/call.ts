@@ -18,6 +18,7 @@ import type { Turns } from '../service/pauses.ts';
 import type { Service } from '../service/service.ts';
 import type { TaskThread } from '../service/task-thread.ts';
 import { stateSeen } from '../views/sight.ts';
+import type { KeptPlans } from './kept-plans.ts';
 
 /**
  * A handler that changes something must wait for nothing once it has: the desk then adds the audit entry to the same
@@ -52,6 +53,7 @@ export interface Surroundings {
 
 export interface DeskTools extends Surroundings {
   turns: Turns;
+  keptPlans: KeptPlans;
   attempts: Attempts;
   clientFor: (caller: Caller, key?: string) => Client;
 }

@@ -14,6 +14,7 @@ import { Turns } from '../service/pauses.ts';
 import { ANSWERS, AUDIT, type AuditRecord } from '../service/shelves.ts';
 import { Call, type DeskTools, type Surroundings } from './call.ts';
 import { HANDLERS } from './handlers/index.ts';
+import { KeptPlans } from './kept-plans.ts';
 import { answerFor } from './redaction.ts';
 import { confirmIn, digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
 
@@ -32,7 +33,13 @@ export class Desk {
 
   constructor(surroundings: Surroundings) {
     const attempts = new Attempts(surroundings.service.options.clock);
-    this.#tools = { ...surroundings, attempts, turns: new Turns(), clientFor: (...who) => this.clientFor(...who) };
+    this.#tools = {
+      ...surroundings,
+      attempts,
+      turns: new Turns(),
+      keptPlans: new KeptPlans(),
+      clientFor: (...who) => this.clientFor(...who),
+    };
   }
 
   /** With a key, each change has an idempotency key made from it and from the request. */

@@ -1,5 +1,6 @@
 // What a table would do.
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
+import { businessDate } from '@estafet/shared/time/clock';
 import { findTable } from '../../engine/commands/address.ts';
 import type { LoadedTable } from '../../engine/state/lookup.ts';
 import { usedUpDatesOf } from '../../engine/time/schedules.ts';
@@ -24,7 +25,14 @@ function plan<Name extends Names>(
     requireAlmanac(state, loaded.plan.table);
     const { table, ...setting } = subjectFromState(state, tableName);
     const tables = await storedTexts(call, [loaded]);
-    return runTask(call, { name, input: inputFor(setting, loaded), tables }, SERVICE_LIMITS.planningMs);
+    const input = inputFor(setting, loaded);
+    const make = (): Promise<Tasks[Name]['output']> =>
+      runTask(call, { name, input, tables }, SERVICE_LIMITS.planningMs);
+    // A forecast grows with its range of dates, and so is not kept.
+    if (!('setting' in input)) return make();
+    // The time only tells which date is meant when none is given.
+    const now = businessDate({ calendar: setting.calendar, timezone: table.timezone }, input.now);
+    return call.tools.keptPlans.answer([name, tables, { ...input, now }], table.workloads.length, make);
   });
 }
 
