@@ -51,6 +51,20 @@ describe('the plan and the history in the web console', function () {
     await admin.sees(/^Would end 6 Jan.* 05:30/);
   });
 
+  it("takes a date typed into a dialog, and marks what is late on the cycle's and the workload's page", async () => {
+    const { page } = admin;
+    await site.load('overdue', `workloads: [{ name: DUE, deadline: 1s, flag: hold }]`);
+    await admin.visit('/tables/overdue');
+    await admin.button('Start a cycle').click();
+    await page.getByLabel('Business date').pressSequentially('01052021', { delay: 50 });
+    await admin.sees('2021-01-05', admin.dialog);
+    await admin.confirm('Start');
+    await admin.sees('1 workload late');
+    await admin.link(/^DUE/).first().click();
+    await admin.sees('Its deadline');
+    await admin.sees(/^Late$/);
+  });
+
   it('filters the history, and opens the durations at the newest cycle', async () => {
     const { page } = admin;
     for (let day = 1; day <= 25; day++)

@@ -12,7 +12,7 @@ import { Card, Loading, Notice, Page, Tabs } from '../ui/page.tsx';
 import { Badge } from '../ui/status.tsx';
 import { formatDate, Time } from '../ui/time.tsx';
 import { WorkloadList } from './list.tsx';
-import { Outlook, Progress } from './progress.tsx';
+import { Marks, Outlook, Progress } from './progress.tsx';
 
 const Graph = lazy(async () => ({ default: (await import('../graph/graph.tsx')).Graph }));
 
@@ -39,10 +39,16 @@ export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view
   return (
     <Page
       title={`${cycle.table} · ${formatDate(cycle.date)}`}
-      badge={<Badge status={cycle.status} />}
+      badge={
+        <>
+          <Badge status={cycle.status} />
+          <Marks cycle={cycle} />
+        </>
+      }
       about={
         <>
-          Started <Time at={cycle.startedAt} /> by {ORIGINS[cycle.origin]}, with{' '}
+          Started <Time at={cycle.startedAt} /> by{' '}
+          {cycle.file === null ? ORIGINS[cycle.origin] : <code className="prose">{cycle.file}</code>}, with{' '}
           <Link href={tablePath(cycle.table, 'versions')}>version {cycle.version}</Link> of the table.
         </>
       }

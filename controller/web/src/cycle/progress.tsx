@@ -5,6 +5,7 @@ import { useNow } from '../api/clock.ts';
 import type { CycleView, WorkloadStatus } from '../api/types.ts';
 import { Badge, StatusIcon, toneOf, wordFor } from '../ui/status.tsx';
 import { Time } from '../ui/time.tsx';
+import { count } from '../ui/words.ts';
 
 /** From what is done to what is still to come. */
 const ORDER: WorkloadStatus[] = [
@@ -49,6 +50,16 @@ export function Counts({ cycle }: { cycle: CycleView }): ReactNode {
         </span>
       ))}
     </div>
+  );
+}
+
+/** What the counts by status hide. */
+export function Marks({ cycle: { lateWorkloads, mended } }: { cycle: CycleView }): ReactNode {
+  return (
+    <>
+      {lateWorkloads > 0 && <Badge status="warning">{count(lateWorkloads, 'workload')} late</Badge>}
+      {mended > 0 && <Badge status="info">{count(mended, 'failure')} mended</Badge>}
+    </>
   );
 }
 

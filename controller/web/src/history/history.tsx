@@ -5,7 +5,7 @@ import { Link } from 'wouter';
 import { HISTORY_STATUSES } from '../../../src/operations/history-statuses.ts';
 import { usePages } from '../api/queries.ts';
 import type { CycleView, HistoryEntry } from '../api/types.ts';
-import { Counts } from '../cycle/progress.tsx';
+import { Counts, Marks } from '../cycle/progress.tsx';
 import { cyclePath, useChoice } from '../shell/paths.ts';
 import { useSite } from '../shell/site.ts';
 import { Labelled, Select, type Option } from '../ui/controls.tsx';
@@ -66,7 +66,7 @@ const COLUMNS: Column<HistoryEntry>[] = [
 ];
 
 function Notes({ cycle }: { cycle: CycleView }): ReactNode {
-  const { table, late, deadline, lateWorkloads, mended, file } = cycle;
+  const { table, late, deadline, file } = cycle;
   return (
     <div className="history-notes">
       <div className="row">
@@ -79,8 +79,7 @@ function Notes({ cycle }: { cycle: CycleView }): ReactNode {
             </InZoneOf>
           </Badge>
         )}
-        {lateWorkloads > 0 && <Badge status="warning">{count(lateWorkloads, 'workload')} late</Badge>}
-        {mended > 0 && <Badge status="info">{count(mended, 'failure')} mended</Badge>}
+        <Marks cycle={cycle} />
       </div>
       {file !== null && (
         <small className="quiet">

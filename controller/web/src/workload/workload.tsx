@@ -40,7 +40,12 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
     <Page
       title={workload.name}
       trail={[[`${cycle.table} · ${formatDate(cycle.date)}`, cyclePath(address)]]}
-      badge={<Badge status={workload.status} />}
+      badge={
+        <>
+          <Badge status={workload.status} />
+          {workload.late && <Badge status="warning">Late</Badge>}
+        </>
+      }
       about={workload.description && <Description text={workload.description} />}
       actions={
         <>
@@ -88,6 +93,7 @@ function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
     [`${expected} start`, !startedAt && expectedStart && <Time at={expectedStart} />],
     [`${expected} end`, !endedAt && expectedEnd && <Time at={expectedEnd} />],
     ['Must start by', !startedAt && latestStart && <Time at={latestStart} />],
+    ['Its deadline', workload.deadline && <Time at={workload.deadline} />],
     ['Deadline of the cycle', status !== 'ok' && !cycle.endedAt && cycle.deadline && <Time at={cycle.deadline} />],
     ['Flag', capital(flagNotes(workload).join(', '))],
     ['Critical path', critical && 'Yes'],
