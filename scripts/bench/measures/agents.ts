@@ -1,6 +1,6 @@
 // Thousands of agents, each with runs in flight, through a restart of their controller.
 import { setTimeout as pause } from 'node:timers/promises';
-import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import { ENGINE_LIMITS, WEB_LIMITS } from '@estafet/shared/limits';
 import { type Figure, number } from '../figures.ts';
 import { Fleet, systemName } from '../fleet.ts';
 import { Site } from '../site.ts';
@@ -9,6 +9,7 @@ import { cpuMs, memoryMb } from '../usage.ts';
 
 const RUNS_EACH = 25;
 const table = 'bench';
+const limit = WEB_LIMITS.pageWorkloads;
 
 export async function agents(trial: Trial): Promise<Figure[]> {
   const size = trial.scaled(2000);
@@ -72,7 +73,9 @@ async function questions(site: Site, forMs: number): Promise<Figure[]> {
     why: () => client.call('why', { table, workload: 'LAST' }),
     status: () => client.call('status', {}),
     graph: () => client.call('graph', { table }),
-    'list of workloads': () => client.call('report', { table, triggers: false }),
+    'page of the list': () => client.call('workloads', { table, order: 'trouble', limit }),
+    'page of the timeline': () => client.call('workloads', { table, order: 'timeline', limit }),
+    'search by name': () => client.call('workloads', { table, order: 'match', find: '99', limit }),
     'page of a workload': () => client.call('workload', { table, workload: 'LAST' }),
     'list of agents': () => client.call('agents', {}),
     'console line': () => client.call('console', { line: 'STATUS' }),
