@@ -40,12 +40,13 @@ export function orderNow(
     const preview = leader.preview(order);
     const outcome =
       caller.tables === null ? preview.outcome : stateSeen(preview.outcome, (table) => sees(caller, table));
-    const consequences = consequenceViews(outcome, preview.consequences, preview.cycle, call.now);
+    const { consequences, warnings } = consequenceViews(outcome, preview.consequences, preview.cycle, call.now);
     return {
       ...changeOf(preview),
       done: false,
       previewId: withPlans(previewIdOf(commands, preview), plans),
       consequences,
+      warnings: [...(preview.warnings ?? []), ...warnings],
     };
   }
   const refuseIfMoved = (preview: Preview): void => {

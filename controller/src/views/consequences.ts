@@ -14,17 +14,27 @@ export function consequenceViews(
   consequences: Consequence[],
   cycle: string | undefined,
   now: Instant,
-): Change['consequences'] {
-  return consequences
-    .filter((each) => !isHidden(state, each.cycle.head.table))
-    .slice(0, ENGINE_LIMITS.effects)
-    .map((each) => ({
-      kind: each.kind,
-      table: each.cycle.head.table,
-      cycle: each.cycle.head.id,
-      workload: each.work?.record.name ?? null,
-      text: describe(state, each, cycle, now),
-    }));
+): Pick<Change, 'consequences' | 'warnings'> {
+  const seen = consequences.filter((each) => !isHidden(state, each.cycle.head.table));
+  const listed = seen.slice(0, ENGINE_LIMITS.effects).map((each) => ({
+    kind: each.kind,
+    table: each.cycle.head.table,
+    cycle: each.cycle.head.id,
+    workload: each.work?.record.name ?? null,
+    text: describe(state, each, cycle, now),
+  }));
+  return { consequences: listed, warnings: listed.length < seen.length ? [totalsOf(seen)] : [] };
+}
+
+const TOTALS = { halts: 'cycles that halt', starts: 'starts', skipped: 'skipped', waits: 'left waiting' };
+
+/** A list that is cut short may leave out a whole kind. */
+function totalsOf(consequences: Consequence[]): string {
+  const totals = Object.entries(TOTALS).flatMap(([kind, words]) => {
+    const { length } = consequences.filter((each) => each.kind === kind);
+    return length > 0 ? `${words}: ${length.toLocaleString('en')}` : [];
+  });
+  return `Only the first ${ENGINE_LIMITS.effects.toLocaleString('en')} consequences are listed. In all, ${totals.join('; ')}.`;
 }
 
 function describe(

@@ -165,4 +165,14 @@ describe('a preview', () => {
     await end('PAY', 8);
     assert.deepEqual(await site.call('rerun', at('PAY', { reason: 'again' }), 'key'), first);
   });
+
+  it('counts the consequences that are too many to list', async () => {
+    const many = Array.from({ length: 1001 }, (_, n) => ({ name: `W${n}`, after: 'GATE', system: 'west', run: 'x' }));
+    const odd = { name: 'ODD', after: { job: 'GATE', cc: '>= 8' } };
+    await site.load(JSON.stringify({ workloads: [{ name: 'GATE', flag: 'hold' }, ...many, odd] }));
+    await site.call('start', { table: 't', date: '2030-01-01', force: true });
+    const { consequences, warnings } = await preview('bypass', at('GATE', { date: '2030-01-01', cc: 0 }));
+    assert.equal(consequences.length, 1000);
+    assert.match(warnings.at(-1), /In all, starts: 1,001; skipped: 1\.$/);
+  });
 });
