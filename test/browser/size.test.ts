@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import type { Browser } from 'playwright-core';
 import { WEB_LIMITS } from '../../shared/src/limits.ts';
+import { GIGABYTE_OF_OUTPUT } from '../support/large-output.ts';
 import { Site } from '../support/site.ts';
 import { launchBrowser, Visitor } from './browser.ts';
 
@@ -88,8 +89,7 @@ describe('the web console, with a great deal to show', function () {
 
   it('opens a gigabyte of output by reading only its end', async () => {
     const { page, output } = operator;
-    // A hole in the file takes no room and no time.
-    const grow = `'${process.execPath}' -e 'fs.ftruncateSync(1, 2 ** 30); fs.writeSync(1, "\\nthe end\\n", 2 ** 30)'`;
+    const grow = `${GIGABYTE_OF_OUTPUT}; echo; echo the end`;
     const cycle = await start('huge', [{ name: 'HUGE', system: 'core', run: grow }]);
     await site.outcome('huge');
     const sizes: Promise<number>[] = [];

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import Sqlite from 'better-sqlite3';
 import { SCHEMAS } from '../../controller/src/operations/schemas.ts';
+import { GIGABYTE_OF_OUTPUT } from '../support/large-output.ts';
 import { Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
 
@@ -101,10 +102,7 @@ describe('the API', () => {
   });
 
   it('reads the end of a log of 1 GiB, and no more than a slice of it at a time', async () => {
-    // A step's output is a pipe, so it finds its file by what it has written, and makes a hole in that.
-    const grow = `echo "log of $$"
-      until log=$(grep -lx "log of $$" "$ESTAFET_AGENT_DATA"/steps/*.out); do sleep 0.05; done
-      '${process.execPath}' -e "fs.truncateSync(process.argv[1], 2 ** 30)" "$log"; echo the end`;
+    const grow = `${GIGABYTE_OF_OUTPUT}; echo the end`;
     await site.load('loud', JSON.stringify({ workloads: [{ name: 'A', run: grow }] }));
     await call('start', { table: 'loud' });
     await site.outcome('loud');
