@@ -158,7 +158,10 @@ describe("the agent's verbs", () => {
     await site.killAgent();
     site.host.standing = [{ type: 'reply', questionId, text: 'GO' }];
     await site.startAgent();
-    await Promise.all([site.gets('job-ended', 2), site.gets('message', 6), site.gets('file', 2)]);
+    // Files and open questions are reported again at each login. The controller knows them by version and id.
+    const files = () => new Set(site.all('file').map(({ path, version }) => `${path} ${version}`));
+    await Promise.all([site.gets('job-ended', 2), site.gets('message', 6)]);
+    while (files().size < 2) await site.gets('file', site.all('file').length + 1);
 
     assert.deepEqual(
       site
@@ -167,7 +170,8 @@ describe("the agent's verbs", () => {
         .sort(),
       ['LOG 1', 'LOG 2', 'READY 1', 'READY 2', 'READY 3', 'READY 4'],
     );
-    const counts = (['file', 'command', 'external-ended', 'question'] as const).map((type) => site.all(type).length);
+    const questions = new Set(site.all('question').map(({ questionId }) => questionId));
+    const counts = [files().size, site.all('command').length, site.all('external-ended').length, questions.size];
     assert.deepEqual([counts, site.read('answer')], [[2, 1, 1, 1], 'GO\n']);
   });
 
