@@ -65,7 +65,9 @@ export class JournalChecks {
       const almanac = almanacOf(state, plan.table);
       const inEvery = tables.find(({ name }) => name === record.name)?.plannedStarts ?? [];
       const inLast = almanac ? startsOn(plan.table.schedule, almanac, DATES[0]).map(({ at }) => at) : [];
-      for (const at of [...inEvery.filter((at) => at > addedAt), ...inLast.filter((at) => at > editedAt)]) {
+      // A clock that is set back by less than a minute takes no schedule back with it.
+      const isAhead = (at: number) => at > editedAt && !clocks.hasGoneBackOver(at);
+      for (const at of [...inEvery.filter((at) => at > addedAt), ...inLast.filter(isAhead)]) {
         const isAccountedFor = made.has(at) || missed.has(at) || clocks.wasFarOffAround(at) || at > clocks.earliestNow;
         this.#expect(isAccountedFor, 'planned', `The start of ${record.name} at ${at} made nothing.`);
       }
@@ -109,6 +111,8 @@ export class JournalChecks {
       case 'start-queued':
         return this.#planned(fact.table, fact.start);
       case 'start-missed':
+        // Its time may come again, if the clock was wrong.
+        for (const ids of [this.#paused, this.#tooLate]) ids.delete(fact.queued);
         return fact.queued === undefined && this.#missed(fact.table, fact.miss.plannedAt);
       case 'trigger-judged':
         return this.#fileUsed(cycleOf(state, fact.cycle).head.table, fact.workload, fact.heard?.values, 0);
@@ -134,8 +138,9 @@ export class JournalChecks {
       dates: new Map(),
       files: new Map(),
     };
-    const addedAt = this.state.tables.get(name)?.plan ? history.addedAt : at;
-    this.#tables.set(name, { ...history, addedAt, editedAt: Math.max(history.editedAt ?? at, at) });
+    const editedAt = Math.max(history.editedAt ?? at, at);
+    const addedAt = this.state.tables.get(name)?.plan ? history.addedAt : editedAt;
+    this.#tables.set(name, { ...history, addedAt, editedAt });
   }
 
   /** A start that has waited keeps its id. */
