@@ -84,7 +84,7 @@ function* reviewTable(state: State, table: Table, now: Instant): Facts {
   if (!isLoaded(table)) return;
   const on = (part: string, look: Look<LoadedTable>): Facts =>
     guarded(state, { table: table.record.name, part }, look(state, table, now), now);
-  yield* reviewSetBack(table, now);
+  yield* reviewSetBack(state, table, now);
   yield* on('The queue of starts', openWaitingStarts);
   yield* on('The schedule', followSchedule);
   yield* on('Every rule on a time of day', followTimeRules);

@@ -42,6 +42,22 @@ for (const [way, setClock] of Object.entries(WAYS)) {
       });
     }
 
+    for (const [catchUp, made] of [
+      ['none', ''],
+      ['last', '2026-12-21'],
+    ]) {
+      for (const isEndedMeanwhile of [true, false]) {
+        it(`back for a moment keeps to catchUp: ${catchUp} for a pause that ends ${isEndedMeanwhile ? 'meanwhile' : 'later'}`, async () => {
+          const rig = await Rig.with(nightly(`catchUp: ${catchUp}`));
+          rig.do('switchSubmission', { on: false });
+          rig.pass('10h');
+          glitch(rig, -5 * HOUR, () => isEndedMeanwhile && rig.do('switchSubmission', { on: true }));
+          rig.do('switchSubmission', { on: true });
+          assert.equal(dates(recordOf(rig).ledger), made);
+        });
+      }
+    }
+
     it('ahead does not have the date that ran then run again', async () => {
       const rig = await Rig.with(nightly());
       glitch(rig, 3 * DAY);

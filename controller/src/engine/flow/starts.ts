@@ -41,7 +41,8 @@ export function* offerStart(state: State, table: LoadedTable, start: Start, now:
 export function* openWaitingStarts(state: State, table: LoadedTable, now: Instant): Facts {
   for (let [start] = table.record.waiting; start; [start] = table.record.waiting) {
     const isBlocked = table.plan.table.overlap !== 'allow' && cycleInTheWay(table) !== undefined;
-    if (start.isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
+    const isPaused = start.isPaused && state.site.submissionOff !== undefined;
+    if (isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
     const obstacle = obstacleOfDate(state, table, start.date);
     yield* obstacle === undefined
       ? openCycle(state, table, start, now)

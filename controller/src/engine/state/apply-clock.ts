@@ -67,8 +67,7 @@ export function endSetBack(record: TableRecord, hasClockReturned: boolean): void
   if (!before || !hasClockReturned) return;
   const isUnplanned = ({ plannedAt }: { plannedAt: Instant }): boolean => plannedAt > record.scheduledThrough;
   record.misses.push(...before.misses.filter(isUnplanned));
-  // Submission may have been switched on meanwhile.
-  record.waiting.push(...before.waiting.filter(isUnplanned).map((start) => ({ ...start, isPaused: undefined })));
+  record.waiting.push(...before.waiting.filter(isUnplanned));
   record.scheduledThrough = Math.max(record.scheduledThrough, before.scheduledThrough);
   record.ruledThrough = Math.max(record.ruledThrough, before.ruledThrough);
 }

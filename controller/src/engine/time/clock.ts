@@ -9,6 +9,7 @@ import { MESSAGE, post, raise } from '../messages.ts';
 import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
+import { dropPausedStarts } from './schedules.ts';
 
 export function describeSetBack({ site }: State, { from, to }: { from: Instant; to: Instant }): string {
   return `The controller's clock was set back from ${formatInstant(from, site.timezone)} to ${formatInstant(to, site.timezone)}.`;
@@ -52,13 +53,16 @@ export function latestTimeOf(state: State): Instant {
 }
 
 /** Once a table has gone on from the new time for a day, that time is taken for the true one. */
-export function* reviewSetBack({ record }: LoadedTable, now: Instant): Facts {
-  const { name: table, beforeSetBack, scheduledThrough, ruledThrough } = record;
+export function* reviewSetBack(state: State, table: LoadedTable, now: Instant): Facts {
+  const { name, beforeSetBack, scheduledThrough, ruledThrough } = table.record;
   if (!beforeSetBack) return;
   const hasClockReturned =
     now > beforeSetBack.scheduledThrough + ENGINE_LIMITS.startGraceMs && now > beforeSetBack.ruledThrough;
   const hasSettled = Math.max(scheduledThrough, ruledThrough) > beforeSetBack.to + DAY_MS;
-  if (hasClockReturned || hasSettled) yield { type: 'set-back-ended', table, hasClockReturned };
+  if (!hasClockReturned && !hasSettled) return;
+  yield { type: 'set-back-ended', table: name, hasClockReturned };
+  // Starts from a pause of submission have come back, and that may have ended meanwhile.
+  yield* dropPausedStarts(state, table, now);
 }
 
 /** When the cycle began, by the clock as it is now. A jump ahead may be real time, in which the host was suspended. */
