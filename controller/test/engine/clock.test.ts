@@ -58,6 +58,14 @@ for (const [way, setClock] of Object.entries(WAYS)) {
       }
     }
 
+    it('back for a moment brings back no waiting start whose date was started by hand meanwhile', async () => {
+      const rig = await Rig.with(nightly('', ', run: x'));
+      rig.do('start', { date: '2026-12-20' });
+      rig.pass('10h');
+      glitch(rig, -5 * HOUR, () => rig.do('start', { date: '2026-12-21' }));
+      assert.equal(dates(recordOf(rig).waiting), '2026-12-21');
+    });
+
     it('ahead does not have the date that ran then run again', async () => {
       const rig = await Rig.with(nightly());
       glitch(rig, 3 * DAY);

@@ -24,6 +24,7 @@ export interface Upcoming {
 
 /** A clock that jumps by years must not hold up the controller: the rest is caught up in later decisions. */
 const STARTS_PER_DECISION = 20_000;
+const DATE_USED = 'that date has been started already';
 const OUTAGE = 'no controller was running';
 
 /** While its calendar is missing, a table's starts are planned by the default one, so that they are missed aloud. */
@@ -59,13 +60,13 @@ export function nextStartOf(state: State, table: LoadedTable): PlannedStart | un
 }
 
 /** Whether it was started by hand or its time was changed since, a date with one start must not run twice. */
-function isDateUsed({ record, plan }: LoadedTable, almanac: Almanac, date: IsoDate): boolean {
+function isDateUsed({ record, plan }: LoadedTable, almanac: Almanac, date: IsoDate, except?: Start): boolean {
   const origins = [
     // To refresh a trial gives the date back to the schedule. To refresh the schedule's own cycle does not.
     ...record.ledger
       .filter((entry) => entry.date === date && (!entry.closed || entry.origin === 'schedule'))
       .map((entry) => entry.origin),
-    ...record.waiting.filter((start) => start.date === date).map((start) => start.origin.kind),
+    ...record.waiting.filter((start) => start.date === date && start !== except).map((start) => start.origin.kind),
   ];
   const hasRun = origins.some((origin) => origin !== 'rule' && origin !== 'recover');
   return hasRun && startsOn(plan.table.schedule, almanac, date, 2).length === 1;
@@ -124,8 +125,7 @@ function catchUpCount({ plan }: LoadedTable, lastAt: Instant, now: Instant): num
 
 function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, planned: PlannedStart, now: Instant): Facts {
   const { date, at } = planned;
-  if (isDateUsed(table, almanac, date))
-    return yield* miss(state, table, [planned], 'that date has been started already', now);
+  if (isDateUsed(table, almanac, date)) return yield* miss(state, table, [planned], DATE_USED, now);
   const start: Start = {
     id: scheduledId(table, planned),
     date,
@@ -137,6 +137,14 @@ function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, plann
   if (state.site.submissionOff === undefined || !isCatchUpStated) return yield* offerStart(state, table, start, now);
   yield { type: 'start-queued', table: table.record.name, start: { ...start, isPaused: true } };
   yield* dropPausedStarts(state, table, now);
+}
+
+/** For waiting starts that a clock took back and has returned: their dates may have been started meanwhile. */
+export function* dropRepeatedStarts(state: State, table: LoadedTable, now: Instant): Facts {
+  const almanac = almanacOrDefault(state, table);
+  for (const start of table.record.waiting.filter(({ origin }) => origin.kind === 'schedule')) {
+    if (isDateUsed(table, almanac, start.date, start)) yield* missWaiting(state, table, [start], DATE_USED, now);
+  }
 }
 
 /** Misses those of the starts from a pause of submission that `catchUp` would not make, if it were switched on now. */
