@@ -28,7 +28,7 @@ const commands = await Promise.all([
   // Split, so that a short verb loads none of the server.
   build({
     ...common,
-    entryPoints: { estafet: 'controller/src/cli/bin.ts', 'task-worker': 'controller/src/service/task-worker.ts' },
+    entryPoints: { estafet: 'controller/src/cli/bin.ts', 'task-worker': 'controller/src/tasks/task-worker.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',

@@ -1,7 +1,7 @@
 // A controller and its agents, from the built commands and with their defaults, on free loopback ports.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { connect, type HttpClient } from '../../controller/src/operations/http-client.ts';
+import { connect, type HttpClient } from '../../controller/src/contract/http-client.ts';
 import { type Env, type Program, type Trial, until } from './trial.ts';
 
 export const ESTAFET = fileURLToPath(new URL('../../dist/estafet.js', import.meta.url));

@@ -5,7 +5,7 @@ import { closeSync, copyFileSync, openSync, readFileSync, rmSync } from 'node:fs
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
-import { connect } from '../../controller/src/operations/http-client.ts';
+import { connect } from '../../controller/src/contract/http-client.ts';
 import { AGENT, BANK, copyBank, ENVIRONMENT, ESTAFET } from './bank.ts';
 
 const SYSTEMS = ['core', 'ledger', 'print'];

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf } from '@estafet/shared/errors';
-import type { Report } from '../../controller/src/operations/shapes/cycles.ts';
+import type { Report } from '../../controller/src/contract/shapes/cycles.ts';
 import { copyBank, ENVIRONMENT, ESTAFET, interruption, secondsOf } from './bank.ts';
 
 const EARLIER_NIGHTS = ['2027-03-01', '2027-03-02', '2027-03-03'];

@@ -5,9 +5,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { messageOf } from '@estafet/shared/errors';
-import { renderReport } from '../../controller/src/console/report/text.ts';
-import { styleOf } from '../../controller/src/console/text/style.ts';
-import type { Report } from '../../controller/src/operations/shapes/cycles.ts';
+import { renderReport } from '../../controller/src/verbs/report/text.ts';
+import { styleOf } from '../../controller/src/verbs/text/style.ts';
+import type { Report } from '../../controller/src/contract/shapes/cycles.ts';
 import { copyBank, ENVIRONMENT, ESTAFET, interruption, secondsOf } from './bank.ts';
 
 const style = styleOf(process.stdout);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { requestFor } from '../../controller/src/operations/request.ts';
+import { requestFor } from '../../controller/src/contract/request.ts';
 import { existsSync, readFileSync } from 'node:fs';
 import type { Browser } from 'playwright-core';
 import { AGENT, Site } from '../support/site.ts';

@@ -13,7 +13,7 @@ import { decodeJoinToken, encodeJoinToken } from '@estafet/protocol/join-token';
 import { VERSION } from '@estafet/shared/command-line';
 import Database from 'better-sqlite3';
 import { decodeLine, encodeLine } from '../../agent/src/spool/format.ts';
-import { decodeDocument } from '../../controller/src/service/formats.ts';
+import { decodeDocument } from '../../controller/src/documents/formats.ts';
 import { startRedis } from '../support/redis.ts';
 import { Site } from '../support/site.ts';
 import { DATE, KEEP_ALL, messagesIn, observe, printedFields, USER } from './observations.ts';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { connect } from 'node:tls';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { type RedisServer, startRedis } from '../support/redis.ts';
 import { Site } from '../support/site.ts';
 import { cutTo, DATE, KEEP_ALL, messagesIn, observe, printedFields, USER } from './observations.ts';

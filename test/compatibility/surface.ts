@@ -4,8 +4,8 @@ import { DIRECTION, ERROR, OBJECT, REQUEST } from '@estafet/protocol/keys';
 import { EXIT } from '@estafet/shared/errors';
 import protobuf from 'protobufjs';
 import { z } from 'zod';
-import { API_ROOT, ROUTES } from '../../controller/src/operations/routes.ts';
-import { SCHEMAS } from '../../controller/src/operations/schemas.ts';
+import { API_ROOT, ROUTES } from '../../controller/src/contract/routes.ts';
+import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
 import { jsonSchemaOf } from '../../controller/src/table/json-schema.ts';
 import { fullName, PROGRAMS, verbsOf } from '../../scripts/references/verbs.ts';
 

@@ -1,6 +1,6 @@
 // Every kind of state that a run-book has is set up, the processes are killed, and each is then put to use.
 import assert from 'node:assert/strict';
-import type { InputOf } from '../../controller/src/operations/client.ts';
+import type { InputOf } from '../../controller/src/contract/client.ts';
 import { eventually, FaultySite, STORES } from './support.ts';
 
 const DATE = '2030-01-01';

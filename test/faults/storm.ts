@@ -2,7 +2,7 @@
 // The seed fixes the victims and how far the night has got; what each process is doing just then is left to chance.
 import { setTimeout as pause } from 'node:timers/promises';
 import fc from 'fast-check';
-import type { Report } from '../../controller/src/operations/shapes/cycles.ts';
+import type { Report } from '../../controller/src/contract/shapes/cycles.ts';
 import { ESTAFET } from '../support/site.ts';
 import { eventually, type FaultySite, type StoreKind } from './support.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
-import type { OutputOf } from '../../controller/src/operations/client.ts';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import type { OutputOf } from '../../controller/src/contract/client.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { AGENT, Site } from '../support/site.ts';
 
 const DAILY = `//DAILY JOB

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { shellSession } from '../../controller/src/cli/operator.ts';
-import { complete } from '../../controller/src/console/completion.ts';
-import { consoleProgram } from '../../controller/src/console/interpret.ts';
+import { complete } from '../../controller/src/verbs/completion.ts';
+import { consoleProgram } from '../../controller/src/verbs/interpret.ts';
 import { atTerminal, sharedOperator } from './operator.ts';
 
 describe('the console', () => {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { shellWord } from '@estafet/shared/text/shell-word';
-import { runLine } from '../../controller/src/console/run-line.ts';
+import { runLine } from '../../controller/src/verbs/run-line.ts';
 import { ESTAFET, Program, Site } from '../support/site.ts';
 import { requireProgram } from '../support/system-packages.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import type { Report } from '../../controller/src/operations/shapes/cycles.ts';
+import type { Report } from '../../controller/src/contract/shapes/cycles.ts';
 import { ESTAFET, Site } from '../support/site.ts';
 import { atTerminal } from './operator.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync } from 'node:fs';
-import { awaitCycle, patienceOf } from '../../controller/src/console/verbs/outcome.ts';
+import { awaitCycle, patienceOf } from '../../controller/src/verbs/definitions/outcome.ts';
 import { AGENT, ESTAFET } from '../support/site.ts';
 import { sharedOperator } from './operator.ts';
 

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { WebSocket } from 'ws';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
-import { ROLES, ROUTES } from '../../controller/src/operations/routes.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
+import { ROLES, ROUTES } from '../../controller/src/contract/routes.ts';
 import { ESTAFET, Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
 

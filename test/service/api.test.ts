@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import Sqlite from 'better-sqlite3';
-import { SCHEMAS } from '../../controller/src/operations/schemas.ts';
+import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
 import { GIGABYTE_OF_OUTPUT } from '../support/large-output.ts';
 import { Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';

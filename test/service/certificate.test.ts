@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:tls';
 import { fingerprintOf, makeIdentity } from '../../controller/src/gateway/identity.ts';
-import { contactFile, readContact } from '../../controller/src/operations/contact.ts';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import { contactFile, readContact } from '../../controller/src/contract/contact.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { makeCertificate, startRedis } from '../support/redis.ts';
 import { Site } from '../support/site.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { makeCertificate, startRedis } from '../support/redis.ts';
 import { Site } from '../support/site.ts';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { inputSchemaOf } from '../../controller/src/api/inputs.ts';
-import { requestFor } from '../../controller/src/operations/request.ts';
-import { type OperationName, ROUTES } from '../../controller/src/operations/routes.ts';
-import { bench, FaultyStore } from '../../controller/test/service/bench.ts';
+import { inputSchemaOf } from '../../controller/src/http/inputs.ts';
+import { requestFor } from '../../controller/src/contract/request.ts';
+import { type OperationName, ROUTES } from '../../controller/src/contract/routes.ts';
+import { bench, FaultyStore } from '../../controller/test/leader/bench.ts';
 import { Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
 

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { decodeJoinToken, encodeJoinToken } from '@estafet/protocol/join-token';
-import { inputSchemaOf } from '../../controller/src/api/inputs.ts';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
-import { requestFor } from '../../controller/src/operations/request.ts';
-import { type OperationName, ROUTES } from '../../controller/src/operations/routes.ts';
-import type { LiveEvent } from '../../controller/src/operations/shapes/site.ts';
+import { inputSchemaOf } from '../../controller/src/http/inputs.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
+import { requestFor } from '../../controller/src/contract/request.ts';
+import { type OperationName, ROUTES } from '../../controller/src/contract/routes.ts';
+import type { LiveEvent } from '../../controller/src/contract/shapes/site.ts';
 import { AGENT, Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { contactFile, readContact } from '../../controller/src/operations/contact.ts';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import { contactFile, readContact } from '../../controller/src/contract/contact.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { startRedis } from '../support/redis.ts';
 import { Site } from '../support/site.ts';
 

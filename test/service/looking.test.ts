@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
 import { Site } from '../support/site.ts';
 
 describe('looking at a site', () => {

@@ -1,8 +1,8 @@
 // A host that runs a real controller, all but its sockets and files, and starts it again whenever it has died.
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
-import { assemble, type Core } from '../../controller/src/service/core.ts';
-import { ProgressInMemory } from '../../controller/src/service/progress.ts';
-import { DEFAULT_RETENTION } from '../../controller/src/service/retention.ts';
+import { assemble, type Core } from '../../controller/src/main/core.ts';
+import { ProgressInMemory } from '../../controller/src/leader/progress.ts';
+import { DEFAULT_RETENTION } from '../../controller/src/leader/retention.ts';
 import { LeaderWatch } from './leader-watch.ts';
 import { Process } from './timeline.ts';
 import type { World } from './world.ts';

@@ -2,8 +2,8 @@
 // Most values fit the site, so that the request gets far. The others are the extremes of their type, or lie beyond them.
 import { z } from 'zod';
 import type { State } from '../../controller/src/engine/state/state.ts';
-import { ROUTES } from '../../controller/src/operations/routes.ts';
-import { SCHEMAS } from '../../controller/src/operations/schemas.ts';
+import { ROUTES } from '../../controller/src/contract/routes.ts';
+import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
 import type { Dice } from './dice.ts';
 import { CALENDAR, writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';

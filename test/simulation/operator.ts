@@ -2,7 +2,7 @@
 // they give again with the same idempotency key.
 import { trusted } from '../../controller/src/access/caller.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
-import { ROUTES } from '../../controller/src/operations/routes.ts';
+import { ROUTES } from '../../controller/src/contract/routes.ts';
 import { NIGHTLY } from './next-day.ts';
 import { CONDITIONS, DATES, RESOURCES, UNITS, WORDS } from './tables.ts';
 import type { World } from './world.ts';

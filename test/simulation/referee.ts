@@ -2,8 +2,8 @@
 // entries alone, so it is what a controller that started at this moment would know.
 import { unanswered } from '../../controller/src/engine/directives.ts';
 import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lookup.ts';
-import { decodeDocument, decodeFacts } from '../../controller/src/service/formats.ts';
-import type { Leader } from '../../controller/src/service/leader.ts';
+import { decodeDocument, decodeFacts } from '../../controller/src/documents/formats.ts';
+import type { Leader } from '../../controller/src/leader/leader.ts';
 import type { AgentMachine } from './agent-machine.ts';
 import { JournalChecks } from './journal-checks.ts';
 import { PROMISES } from './promises.ts';

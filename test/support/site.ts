@@ -12,9 +12,9 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync,
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { contactFile, readContact } from '../../controller/src/operations/contact.ts';
-import { HttpClient } from '../../controller/src/operations/http-client.ts';
-import type { Report } from '../../controller/src/operations/shapes/cycles.ts';
+import { contactFile, readContact } from '../../controller/src/contract/contact.ts';
+import { HttpClient } from '../../controller/src/contract/http-client.ts';
+import type { Report } from '../../controller/src/contract/shapes/cycles.ts';
 
 const DIST = fileURLToPath(new URL('../../dist/', import.meta.url));
 export const ESTAFET = join(DIST, 'estafet.js');

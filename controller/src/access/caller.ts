@@ -1,8 +1,8 @@
 // Who asks, and what they may do.
 import { Refusal } from '@estafet/shared/errors';
 import { listNames, matchesPattern } from '@estafet/shared/names';
-import { type OperationName, type Role, ROLES, ROUTES } from '../operations/routes.ts';
-import type { CallerView } from '../operations/shapes/access.ts';
+import { type OperationName, type Role, ROLES, ROUTES } from '../contract/routes.ts';
+import type { CallerView } from '../contract/shapes/access.ts';
 import type { CredentialRecord, Loader } from './records.ts';
 
 export interface Caller extends Omit<CallerView, 'isFromLink'> {

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { hashSecret, newSecret, secretMatches } from '../gateway/identity.ts';
-import type { Documents, WritableDocuments } from '../service/documents.ts';
+import type { Documents, WritableDocuments } from '../documents/documents.ts';
 import type { Caller } from './caller.ts';
 import { type CredentialRecord, CREDENTIALS, type UserRecord, USERS } from './records.ts';
 

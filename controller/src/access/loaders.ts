@@ -2,8 +2,8 @@
 import { fold } from '@estafet/shared/names';
 import type { TableReach } from '../engine/commands/command.ts';
 import type { LoadedTable } from '../engine/state/lookup.ts';
-import type { Documents } from '../service/documents.ts';
-import { type VersionRecord, versionKey, VERSIONS } from '../service/shelves.ts';
+import type { Documents } from '../documents/documents.ts';
+import { type VersionRecord, versionKey, VERSIONS } from '../documents/collections.ts';
 import { type Caller, trusted } from './caller.ts';
 import { type Loader, type UserRecord, USERS } from './records.ts';
 

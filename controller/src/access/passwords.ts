@@ -1,7 +1,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { Refusal } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
-import { Turns } from '../service/pauses.ts';
+import { Turns } from '../lib/pauses.ts';
 import { TooOften } from './caller.ts';
 
 /** N, r and p. They take 32 MiB, and are stored with each hash so that they can be raised. */

@@ -1,7 +1,7 @@
 // Users and their credentials. These are stored, so a change to them needs a migration.
 import type { Instant } from '@estafet/shared/time/types';
-import type { Role } from '../operations/routes.ts';
-import { shelf } from '../service/documents.ts';
+import type { Role } from '../contract/routes.ts';
+import { shelf } from '../documents/documents.ts';
 
 export interface UserRecord {
   name: string;

@@ -7,7 +7,7 @@ import { businessDate } from '@estafet/shared/time/clock';
 import { addMonths, monthEnd, monthStart, parseDate } from '@estafet/shared/time/dates';
 import { describeSchedule } from '@estafet/shared/time/schedule';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
-import type { Client } from '../operations/client.ts';
+import type { Client } from '../contract/client.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import { localContext, readCalendar, readTableFile } from '../table/read.ts';
 import { gatherSource } from '../table/source.ts';

@@ -2,9 +2,9 @@ import { addVerb } from '@estafet/shared/command-line';
 import { wholeNumber } from '@estafet/shared/settings';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
-import { clock, grid } from '../console/text/layout.ts';
-import { connect } from '../operations/http-client.ts';
-import type { AuditEntry } from '../operations/shapes/access.ts';
+import { clock, grid } from '../verbs/text/layout.ts';
+import { connect } from '../contract/http-client.ts';
+import type { AuditEntry } from '../contract/shapes/access.ts';
 import { DATA_OPTION } from './operator.ts';
 import { show } from './showing.ts';
 

@@ -1,6 +1,6 @@
 import { addVerb } from '@estafet/shared/command-line';
 import type { Command } from 'commander';
-import type { TransferFlags } from '../service/transfer.ts';
+import type { TransferFlags } from '../main/backup-commands.ts';
 import { DATA_FOLDER_OPTION } from './controller.ts';
 import { whileBusy } from './progress-line.ts';
 import { show } from './showing.ts';
@@ -18,7 +18,7 @@ export function addBackupVerbs(program: Command): void {
     .option(...REDIS_OPTION)
     .option('--json', 'print the result as JSON')
     .action(async (file: string, flags: TransferFlags & { json?: boolean }) => {
-      const { backUp } = await import('../service/transfer.ts');
+      const { backUp } = await import('../main/backup-commands.ts');
       const made = await whileBusy('Backing up', () => backUp(file, flags));
       show(flags, made, [`${made.store} is backed up in ${file}. It holds the site's keys, so guard it.`]);
     });
@@ -35,7 +35,7 @@ export function addBackupVerbs(program: Command): void {
     .option('-y, --yes', 'accepted as by every changing command; this one asks nothing')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, flags: TransferFlags & { json?: boolean }) => {
-      const { restore } = await import('../service/transfer.ts');
+      const { restore } = await import('../main/backup-commands.ts');
       const done = await whileBusy('Restoring', () => restore(file, flags));
       show(flags, done, [
         `${done.store} holds the backup of ${done.takenAt}.`,

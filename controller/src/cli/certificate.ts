@@ -2,9 +2,9 @@ import { addVerb } from '@estafet/shared/command-line';
 import { EXIT } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import type { Command } from 'commander';
-import type { OutputOf } from '../operations/client.ts';
-import { connect } from '../operations/http-client.ts';
-import type { CertificateView } from '../operations/shapes/site.ts';
+import type { OutputOf } from '../contract/client.ts';
+import { connect } from '../contract/http-client.ts';
+import type { CertificateView } from '../contract/shapes/site.ts';
 import { DATA_OPTION } from './operator.ts';
 import { show } from './showing.ts';
 

@@ -5,8 +5,8 @@ import { Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
-import type { Client, OutputOf } from '../operations/client.ts';
-import { connect } from '../operations/http-client.ts';
+import type { Client, OutputOf } from '../contract/client.ts';
+import { connect } from '../contract/http-client.ts';
 import type { Checked } from './check-jobs.ts';
 import type { MemberFlags } from './member-options.ts';
 

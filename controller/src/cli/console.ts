@@ -1,6 +1,6 @@
 import { addVerb } from '@estafet/shared/command-line';
 import type { Command } from 'commander';
-import { connect, type HttpClient } from '../operations/http-client.ts';
+import { connect, type HttpClient } from '../contract/http-client.ts';
 import { DATA_OPTION, shellSession } from './operator.ts';
 
 export function addConsoleVerb(program: Command): void {

@@ -23,7 +23,7 @@ export function addControllerVerb(program: Command): void {
     .option('--timezone <zone>', "for tables that name none (default: this host's)")
     .option('--keep-days <n>', 'how long cycles and messages are kept (default: 90)')
     .action(async (flags: { data?: string }) => {
-      const { serve } = await import('../service/serve.ts');
+      const { serve } = await import('../main/serve.ts');
       await serve(flags);
     });
 }

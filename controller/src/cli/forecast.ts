@@ -1,8 +1,8 @@
 import { addVerb } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
 import type { ForecastRequest } from '../calendar/forecast-file.ts';
-import { meansLoadedTable } from '../console/verbs/planning.ts';
-import { connect } from '../operations/http-client.ts';
+import { meansLoadedTable } from '../verbs/definitions/planning.ts';
+import { connect } from '../contract/http-client.ts';
 import { DATA_OPTION } from './operator.ts';
 import { whileBusy } from './progress-line.ts';
 

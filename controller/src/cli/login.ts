@@ -4,10 +4,10 @@ import { addVerb } from '@estafet/shared/command-line';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
-import { type Contact, loginFile, originOf, readContact, writeContact } from '../operations/contact.ts';
-import { dial } from '../operations/dial.ts';
-import { HttpClient } from '../operations/http-client.ts';
-import { isLoopback } from '../service/addresses.ts';
+import { type Contact, loginFile, originOf, readContact, writeContact } from '../contract/contact.ts';
+import { dial } from '../contract/dial.ts';
+import { HttpClient } from '../contract/http-client.ts';
+import { isLoopback } from '../lib/addresses.ts';
 import { askFor } from './prompts.ts';
 import { show } from './showing.ts';
 

@@ -1,11 +1,11 @@
 // The operator's verbs at a shell.
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
-import type { Session } from '../console/session.ts';
-import { styleOf } from '../console/text/style.ts';
-import { addOperatorVerbs } from '../console/verbs/index.ts';
-import type { Client } from '../operations/client.ts';
-import { connect } from '../operations/http-client.ts';
+import type { Session } from '../verbs/session.ts';
+import { styleOf } from '../verbs/text/style.ts';
+import { addOperatorVerbs } from '../verbs/definitions/index.ts';
+import type { Client } from '../contract/client.ts';
+import { connect } from '../contract/http-client.ts';
 import { clearProgress, ifSlow, whileBusy } from './progress-line.ts';
 import { isLeftByRun } from './run/folder.ts';
 

@@ -1,7 +1,7 @@
 // One line on a terminal that says what a slow command is doing. It is gone before anything else is written.
-import type { Doing } from '../console/session.ts';
-import { clip, widthOf } from '../console/text/layout.ts';
-import { styleOf } from '../console/text/style.ts';
+import type { Doing } from '../verbs/session.ts';
+import { clip, widthOf } from '../verbs/text/layout.ts';
+import { styleOf } from '../verbs/text/style.ts';
 
 const TICK_MS = 1000;
 

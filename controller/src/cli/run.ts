@@ -2,7 +2,7 @@ import { addVerb } from '@estafet/shared/command-line';
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
-import { assignment } from '../console/verbs/define.ts';
+import { assignment } from '../verbs/definitions/define.ts';
 import type { RunOptions } from './run/run-table.ts';
 
 export function addRunVerb(program: Command): void {

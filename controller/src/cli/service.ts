@@ -2,7 +2,7 @@ import { devNull } from 'node:os';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
-import { connect } from '../operations/http-client.ts';
+import { connect } from '../contract/http-client.ts';
 
 type Flags = Partial<Record<'listen' | 'http' | 'advertise' | 'redis' | 'root', string>>;
 
@@ -19,7 +19,7 @@ async function provide(
   { listen, http, advertise, root, redis = process.env.ESTAFET_REDIS || undefined }: Flags,
   data: string,
 ): Promise<Provisions> {
-  const { readControllerSettings } = await import('../service/settings.ts');
+  const { readControllerSettings } = await import('../main/settings.ts');
   const settings = { listen, http, advertise, redis };
   // In an image only the flags are checked, as its config.yaml names files that this host need not have.
   await readControllerSettings({ ...settings, data: root === undefined ? data : devNull }, {});

@@ -1,5 +1,5 @@
 import { printable } from '@estafet/shared/text/printable';
-import { toJson } from '../console/text/safe.ts';
+import { toJson } from '../verbs/text/safe.ts';
 
 /** A verb's result, as JSON or as lines for people. */
 export function show({ json }: { json?: boolean }, result: unknown, lines: string[]): void {

@@ -1,8 +1,8 @@
 import { addVerb } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
-import { clock, grid } from '../console/text/layout.ts';
-import { connect } from '../operations/http-client.ts';
-import { type Role, ROLES } from '../operations/routes.ts';
+import { clock, grid } from '../verbs/text/layout.ts';
+import { connect } from '../contract/http-client.ts';
+import { type Role, ROLES } from '../contract/routes.ts';
 import { DATA_OPTION } from './operator.ts';
 import { askForNewPassword } from './prompts.ts';
 import { show, showChange } from './showing.ts';

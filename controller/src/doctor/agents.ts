@@ -4,8 +4,8 @@ import { formatFinding } from '@estafet/shared/findings';
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { listNames } from '@estafet/shared/names';
 import { shellWord } from '@estafet/shared/text/shell-word';
-import type { Client, OutputOf } from '../operations/client.ts';
-import type { AgentView, Status } from '../operations/shapes/site.ts';
+import type { Client, OutputOf } from '../contract/client.ts';
+import type { AgentView, Status } from '../contract/shapes/site.ts';
 
 export function checkAgents(
   { agents, rejections }: OutputOf<'agents'>,

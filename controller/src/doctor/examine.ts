@@ -5,9 +5,9 @@ import { type Check, checkSkew, failed, passed, warned } from '@estafet/shared/d
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { findDataFolder } from '@estafet/shared/settings';
-import { loginFile } from '../operations/contact.ts';
-import { connect, HttpClient } from '../operations/http-client.ts';
-import type { Status } from '../operations/shapes/site.ts';
+import { loginFile } from '../contract/contact.ts';
+import { connect, HttpClient } from '../contract/http-client.ts';
+import type { Status } from '../contract/shapes/site.ts';
 import { checkAgents, checkLibraries } from './agents.ts';
 
 export async function examine(data: string | undefined, env = process.env): Promise<Check[]> {

@@ -12,9 +12,9 @@ import type { Instant } from '@estafet/shared/time/types';
 import { USERS } from '../access/records.ts';
 import type { State } from '../engine/state/state.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
-import type { Keyring } from '../service/keyring.ts';
-import type { Service } from '../service/service.ts';
-import type { ControllerSettings } from '../service/settings.ts';
+import type { Keyring } from '../leader/keyring.ts';
+import type { Service } from '../leader/service.ts';
+import type { ControllerSettings } from '../main/settings.ts';
 import { checkHolidays, checkZones } from './calendars.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';
 

@@ -8,9 +8,9 @@ import { becomeOwnerOf, type Check, failed, isUsable, passed } from '@estafet/sh
 import { messageOf } from '@estafet/shared/errors';
 import { holderOf } from '@estafet/shared/folder-lock';
 import { explainListening } from '../gateway/listen.ts';
-import { Documents } from '../service/documents.ts';
-import { type ControllerSettings, readControllerSettings } from '../service/settings.ts';
-import { SITE_IDENTITY } from '../service/site-keys.ts';
+import { Documents } from '../documents/documents.ts';
+import { type ControllerSettings, readControllerSettings } from '../main/settings.ts';
+import { SITE_IDENTITY } from '../leader/site-keys.ts';
 import { openFile } from '../store/sqlite/driver.ts';
 import { SqliteStore } from '../store/sqlite/sqlite-store.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';

@@ -1,7 +1,7 @@
 // The two tables that an agent is given: what to listen for, and which ends are awaited.
 import type { AwaitedEnd, Listener } from '@estafet/protocol/events';
 import { fold, sameName } from '@estafet/shared/names';
-import { listenersOf, type Listening } from './outside/listeners.ts';
+import { listenersOf, type Listening } from './triggers/listeners.ts';
 import { ensure } from './state/lookup.ts';
 import type { Plan } from './state/plan.ts';
 import type { State } from './state/state.ts';

@@ -2,7 +2,7 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { AlertKind } from '../table/definition.ts';
-import { noticeAlert } from './outside/notices.ts';
+import { noticeAlert } from './triggers/notices.ts';
 import type { Alert } from './state/cycle-records.ts';
 import type { Facts } from './state/facts.ts';
 import type { Cycle, State, Work } from './state/state.ts';

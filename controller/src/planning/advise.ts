@@ -6,7 +6,7 @@ import { listNames, sameName } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { required } from '../engine/state/lookup.ts';
 import { isInside, Plan } from '../engine/state/plan.ts';
-import type { Advice } from '../operations/shapes/tables.ts';
+import type { Advice } from '../contract/shapes/tables.ts';
 import type { JobTrigger, TableDefinition, Workload } from '../table/definition.ts';
 import { type Access, type Conflict, conflictsIn, Precedence, stepsOf } from './precedence.ts';
 import type { Subject } from './scenario.ts';

@@ -5,7 +5,7 @@ import { didYouMean, fold, listNames, matchesPattern, sameName } from '@estafet/
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableRecord } from '../engine/state/site-records.ts';
-import type { Durations } from '../operations/shapes/tables.ts';
+import type { Durations } from '../contract/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 
 /** The table, and what is known of the site that it runs in. */

@@ -11,7 +11,7 @@ import { Plan } from '../engine/state/plan.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Cycle } from '../engine/state/state.ts';
-import type { Simulation } from '../operations/shapes/tables.ts';
+import type { Simulation } from '../contract/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { reportOf } from '../views/cycle.ts';
 import { type Scenario, scenarioOf, type Subject, type WhatIf } from './scenario.ts';

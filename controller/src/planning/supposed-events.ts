@@ -7,7 +7,7 @@ import { nextInstantAt } from '@estafet/shared/time/clock';
 import { parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Command } from '../engine/commands/command.ts';
-import { listenerKey, triggerKey } from '../engine/outside/keys.ts';
+import { listenerKey, triggerKey } from '../engine/triggers/keys.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
 

@@ -4,7 +4,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Consequence } from '../engine/preview/consequences.ts';
 import { cycleName } from '../engine/spelling.ts';
 import type { State } from '../engine/state/state.ts';
-import type { Change } from '../operations/shapes/cycles.ts';
+import type { Change } from '../contract/shapes/cycles.ts';
 import { reasonOf } from './reasons.ts';
 import { isHidden } from './sight.ts';
 

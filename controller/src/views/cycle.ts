@@ -5,7 +5,7 @@ import { workAt } from '../engine/state/lookup.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle, State, Table, Work } from '../engine/state/state.ts';
 import { type Outlook, outlookOf, outlookRestMs } from '../engine/time/outlook.ts';
-import type { CycleView, Report } from '../operations/shapes/cycles.ts';
+import type { CycleView, Report } from '../contract/shapes/cycles.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';
 

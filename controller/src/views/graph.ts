@@ -5,7 +5,7 @@ import { workAt } from '../engine/state/lookup.ts';
 import { isInside, type Plan } from '../engine/state/plan.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
-import type { Graph } from '../operations/shapes/cycles.ts';
+import type { Graph } from '../contract/shapes/cycles.ts';
 import { cycleView, viewpointOf } from './cycle.ts';
 import { workloadView } from './workload.ts';
 

@@ -4,9 +4,9 @@ import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { findTableOrPast } from '../engine/commands/address.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { State, Table } from '../engine/state/state.ts';
-import type { RequestOf } from '../operations/client.ts';
-import type { HistoryStatus } from '../operations/history-statuses.ts';
-import type { HistoryEntry } from '../operations/shapes/cycles.ts';
+import type { RequestOf } from '../contract/client.ts';
+import type { HistoryStatus } from '../contract/history-statuses.ts';
+import type { HistoryEntry } from '../contract/shapes/cycles.ts';
 import { pastCycleView } from './cycle.ts';
 
 interface Line {

@@ -10,7 +10,7 @@ import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
 import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
-import type { Remedy } from '../operations/shapes/cycles.ts';
+import type { Remedy } from '../contract/shapes/cycles.ts';
 import { act, lifting, logsOf, remedy } from './remedy.ts';
 
 function correctionOf(state: State, work: Work): Remedy[] {

@@ -4,7 +4,7 @@ import { noSuch } from '../engine/commands/address.ts';
 import { findWork, loadedTables } from '../engine/state/lookup.ts';
 import { type Edge, isInside, type Plan } from '../engine/state/plan.ts';
 import type { Cycle, State } from '../engine/state/state.ts';
-import type { Relatives } from '../operations/shapes/cycles.ts';
+import type { Relatives } from '../contract/shapes/cycles.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { actualOf, sourceOf } from './triggers.ts';
 

@@ -3,8 +3,8 @@ import { commandOn } from '../engine/spelling.ts';
 import { isLoaded, tableOf } from '../engine/state/lookup.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import type { OperationName } from '../operations/routes.ts';
-import type { Remedy } from '../operations/shapes/cycles.ts';
+import type { OperationName } from '../contract/routes.ts';
+import type { Remedy } from '../contract/shapes/cycles.ts';
 
 export function remedy(text: string, command: string, operation?: OperationName, input: object = {}): Remedy {
   return { text, command, action: operation ? { operation, input: { ...input } } : null };

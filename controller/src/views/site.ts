@@ -14,9 +14,9 @@ import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { medianMs } from '../engine/time/durations.ts';
 import { almanacOrDefault, nextStartOf } from '../engine/time/schedules.ts';
-import type { CycleView } from '../operations/shapes/cycles.ts';
-import type { AgentView, MessageView, ResourceView, Status, TableView } from '../operations/shapes/site.ts';
-import type { Durations } from '../operations/shapes/tables.ts';
+import type { CycleView } from '../contract/shapes/cycles.ts';
+import type { AgentView, MessageView, ResourceView, Status, TableView } from '../contract/shapes/site.ts';
+import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';
 import { timeIn } from './times.ts';
 

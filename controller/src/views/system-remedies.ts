@@ -4,7 +4,7 @@ import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
 import { commandLine } from '../engine/spelling.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
-import type { Remedy } from '../operations/shapes/cycles.ts';
+import type { Remedy } from '../contract/shapes/cycles.ts';
 import { remedy } from './remedy.ts';
 
 /** For a system that is not connected. */

@@ -1,14 +1,14 @@
 // Each trigger as it was expected and as it turned out.
 import { stepLabel } from '@estafet/protocol/steps';
 import { fold } from '@estafet/shared/names';
-import { triggerKey } from '../engine/outside/keys.ts';
-import { sourceEntry } from '../engine/outside/other-cycles.ts';
+import { triggerKey } from '../engine/triggers/keys.ts';
+import { sourceEntry } from '../engine/triggers/other-cycles.ts';
 import { describeActual } from '../engine/state/actuals.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { findWork } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import type { TriggerView } from '../operations/shapes/cycles.ts';
+import type { TriggerView } from '../contract/shapes/cycles.ts';
 import type { JobTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { isHidden } from './sight.ts';

@@ -12,7 +12,7 @@ import type { Edge } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { expectedMs } from '../engine/time/durations.ts';
-import type { Why } from '../operations/shapes/cycles.ts';
+import type { Why } from '../contract/shapes/cycles.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { obstacleOf } from './obstacles.ts';
 import { describeAbsence, pendingBypassOf, reasonOf } from './reasons.ts';

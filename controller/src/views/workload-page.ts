@@ -4,7 +4,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import { type Filter, matcher, systemsOf } from '../engine/commands/filter.ts';
 import type { WorkloadStatus } from '../engine/state/cycle-records.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
-import type { WorkloadOrder, WorkloadPage } from '../operations/shapes/cycles.ts';
+import type { WorkloadOrder, WorkloadPage } from '../contract/shapes/cycles.ts';
 import { cycleView, viewpointOf } from './cycle.ts';
 import { timeIn } from './times.ts';
 import { expectedStartOf, systemNameOf, type Viewpoint, workloadView } from './workload.ts';

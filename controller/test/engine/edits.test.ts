@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { listenerKey } from '../../src/engine/outside/keys.ts';
+import { listenerKey } from '../../src/engine/triggers/keys.ts';
 import { readCalendar } from '../../src/table/read.ts';
 import { agentViews, tableView } from '../../src/views/site.ts';
 import { definitionOf, Rig } from './rig.ts';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { withSummary } from '../../src/desk/cycles.ts';
+import { withSummary } from '../../src/handlers/cycles.ts';
 import { historyOf } from '../../src/views/history.ts';
 import { Rig } from './rig.ts';
 

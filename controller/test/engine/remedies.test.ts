@@ -1,14 +1,14 @@
 // Seeded nights of mishaps. After each one, every remedy on offer is carried out, as a line and as an operation.
 import assert from 'node:assert/strict';
 import { Dice } from '../../../test/simulation/dice.ts';
-import { runVerb } from '../../src/console/interpret.ts';
-import { readLine } from '../../src/console/line.ts';
-import { PLAIN } from '../../src/console/text/style.ts';
-import { changeOf } from '../../src/desk/orders.ts';
-import { parseRequest } from '../../src/desk/requests.ts';
+import { runVerb } from '../../src/verbs/interpret.ts';
+import { readLine } from '../../src/verbs/line.ts';
+import { PLAIN } from '../../src/verbs/text/style.ts';
+import { changeOf } from '../../src/handlers/orders.ts';
+import { parseRequest } from '../../src/handlers/requests.ts';
 import { nextDue } from '../../src/engine/engine.ts';
 import { copyOf } from '../../src/engine/state/snapshot.ts';
-import { ROUTES } from '../../src/operations/routes.ts';
+import { ROUTES } from '../../src/contract/routes.ts';
 import { whyOf } from '../../src/views/why.ts';
 import { definitionOf, Rig } from './rig.ts';
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { combine } from '@estafet/shared/conditions';
 import { findCycle, findEntry, requireWork, retiredCycleOf } from '../../src/engine/commands/address.ts';
 import { decide, nextDue, tryOut } from '../../src/engine/engine.ts';
-import { listenersOf } from '../../src/engine/outside/listeners.ts';
+import { listenersOf } from '../../src/engine/triggers/listeners.ts';
 import { apply } from '../../src/engine/state/apply.ts';
 import { Plan } from '../../src/engine/state/plan.ts';
 import { planParts, plansOf, recordParts, stateFrom } from '../../src/engine/state/snapshot.ts';

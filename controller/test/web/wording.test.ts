@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { parseRequest } from '../../src/desk/requests.ts';
+import { parseRequest } from '../../src/handlers/requests.ts';
 import { inBrowserWords } from '../../web/src/api/wording.ts';
 
 const FIELDS = [

@@ -1,6 +1,6 @@
 // Step events made durable by one controller, beside what its store can write when nothing is decided.
 import { createLogger } from '@estafet/shared/logging';
-import { encodeList } from '../../../controller/src/service/formats.ts';
+import { encodeList } from '../../../controller/src/documents/formats.ts';
 import { openStore } from '../../../controller/src/store/open.ts';
 import type { Figure, Reach } from '../figures.ts';
 import { Fleet, systemName } from '../fleet.ts';

@@ -1,13 +1,13 @@
 // `estafet console` at a terminal.
 import { errnoOf, EXIT, messageOf, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
-import { complete } from '../../console/completion.ts';
-import { interpret } from '../../console/interpret.ts';
-import { readLine } from '../../console/line.ts';
-import type { Session } from '../../console/session.ts';
-import { safe } from '../../console/text/safe.ts';
-import { messageLine, renderStatus } from '../../console/text/status.ts';
-import type { HttpClient } from '../../operations/http-client.ts';
+import { complete } from '../../verbs/completion.ts';
+import { interpret } from '../../verbs/interpret.ts';
+import { readLine } from '../../verbs/line.ts';
+import type { Session } from '../../verbs/session.ts';
+import { safe } from '../../verbs/text/safe.ts';
+import { messageLine, renderStatus } from '../../verbs/text/status.ts';
+import type { HttpClient } from '../../contract/http-client.ts';
 import { isYes } from '../operator.ts';
 import { lostPanel, panelOf } from './panel.ts';
 import { Prompt } from './prompt.ts';

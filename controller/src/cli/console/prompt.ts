@@ -1,8 +1,8 @@
 // The bottom of the screen: a panel and the line being typed, which stay in place while messages scroll by above.
 import { clearScreenDown, createInterface, cursorTo, type Interface, moveCursor } from 'node:readline';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
-import { widthOf } from '../../console/text/layout.ts';
-import type { Style } from '../../console/text/style.ts';
+import { widthOf } from '../../verbs/text/layout.ts';
+import type { Style } from '../../verbs/text/style.ts';
 import { readHistory, remember } from './history.ts';
 
 const PROMPT = 'estafet> ';

@@ -1,7 +1,7 @@
 import { EXIT } from '@estafet/shared/errors';
-import { interpret } from '../../console/interpret.ts';
-import { readLine } from '../../console/line.ts';
-import type { Session } from '../../console/session.ts';
+import { interpret } from '../../verbs/interpret.ts';
+import { readLine } from '../../verbs/line.ts';
+import type { Session } from '../../verbs/session.ts';
 
 /** Stops at the first line that fails, as those after it may count on it. */
 export async function runScript(lines: Iterable<string> | AsyncIterable<string>, session: Session): Promise<void> {

@@ -1,8 +1,8 @@
 // Follows a controller for the console: each message once and in order, through restarts and takeovers.
 import { setTimeout as delay } from 'node:timers/promises';
 import { Refusal } from '@estafet/shared/errors';
-import type { HttpClient } from '../../operations/http-client.ts';
-import type { MessageView, Status } from '../../operations/shapes/site.ts';
+import type { HttpClient } from '../../contract/http-client.ts';
+import type { MessageView, Status } from '../../contract/shapes/site.ts';
 
 export interface Watcher {
   onMessage(message: MessageView): void;

@@ -1,11 +1,11 @@
 // The end of a failed step's output. After `estafet run` there is no controller left to ask for it.
 import { Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
-import { codeOf, indent, paragraphs } from '../../console/text/layout.ts';
-import type { Style } from '../../console/text/style.ts';
-import { lastWordsOf } from '../../console/verbs/step-output.ts';
-import type { Client } from '../../operations/client.ts';
-import type { Report, WorkloadView } from '../../operations/shapes/cycles.ts';
+import { codeOf, indent, paragraphs } from '../../verbs/text/layout.ts';
+import type { Style } from '../../verbs/text/style.ts';
+import { lastWordsOf } from '../../verbs/definitions/step-output.ts';
+import type { Client } from '../../contract/client.ts';
+import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
 
 const SHOWN_FAILURES = 5;
 const SHOWN_LINES = 15;

@@ -1,7 +1,7 @@
 // The folder of `estafet run --data`, which outlasts its controller.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { contactFile } from '../../operations/contact.ts';
+import { contactFile } from '../../contract/contact.ts';
 
 /** Holds the agents' folders, and marks a data folder as one that `run` made. */
 export const CREW_FOLDER = 'run-agents';

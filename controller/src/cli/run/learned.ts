@@ -1,8 +1,8 @@
 // The durations that `estafet run --data` has learned. They are read as a standby would, which sets nothing going.
 import { systemClock } from '@estafet/shared/clock';
 import { findTable } from '../../engine/commands/address.ts';
-import type { Durations } from '../../operations/shapes/tables.ts';
-import { Replica } from '../../service/replica.ts';
+import type { Durations } from '../../contract/shapes/tables.ts';
+import { Replica } from '../../leader/replica.ts';
 import { SqliteStore } from '../../store/sqlite/sqlite-store.ts';
 import { durationsOf } from '../../views/site.ts';
 

@@ -1,16 +1,16 @@
 // What `estafet run` shows as it goes: a line for each thing that has happened and, on a terminal, what runs now below.
 import { clearScreenDown, moveCursor } from 'node:readline';
 import { formatDuration } from '@estafet/shared/time/durations';
-import { stepsWorthShowing } from '../../console/report/timeline.ts';
-import { tally } from '../../console/text/cycles.ts';
-import { clip, clock, codeOf, grid, pad, took, widthOf } from '../../console/text/layout.ts';
-import { safe } from '../../console/text/safe.ts';
-import { messageLine } from '../../console/text/status.ts';
-import { PLAIN, type Style, styleOf, toneOf } from '../../console/text/style.ts';
+import { stepsWorthShowing } from '../../verbs/report/timeline.ts';
+import { tally } from '../../verbs/text/cycles.ts';
+import { clip, clock, codeOf, grid, pad, took, widthOf } from '../../verbs/text/layout.ts';
+import { safe } from '../../verbs/text/safe.ts';
+import { messageLine } from '../../verbs/text/status.ts';
+import { PLAIN, type Style, styleOf, toneOf } from '../../verbs/text/style.ts';
 import { MESSAGE } from '../../engine/messages.ts';
-import type { Client } from '../../operations/client.ts';
-import type { Report, StepView, WorkloadView } from '../../operations/shapes/cycles.ts';
-import type { MessageView } from '../../operations/shapes/site.ts';
+import type { Client } from '../../contract/client.ts';
+import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
+import type { MessageView } from '../../contract/shapes/site.ts';
 
 const FRAME_MS = 120;
 /** Drawing shares a thread with the engine, and may take no more than one part in this many. */

@@ -5,9 +5,9 @@ import { join, resolve } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { createLogger } from '@estafet/shared/logging';
-import { isOver, nextWaitMs, type Patience } from '../../console/verbs/outcome.ts';
-import type { Client } from '../../operations/client.ts';
-import { type Controller, openController } from '../../service/controller.ts';
+import { isOver, nextWaitMs, type Patience } from '../../verbs/definitions/outcome.ts';
+import type { Client } from '../../contract/client.ts';
+import { type Controller, openController } from '../../main/controller.ts';
 import { Crew } from './crew.ts';
 import { CREW_FOLDER } from './folder.ts';
 

@@ -3,7 +3,7 @@ import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { hearsOthers } from '../../table/reach.ts';
 import { MESSAGE, post } from '../messages.ts';
-import { describeReach } from '../outside/reach.ts';
+import { describeReach } from '../triggers/reach.ts';
 import { commandLine } from '../spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded } from '../state/lookup.ts';

@@ -4,7 +4,7 @@ import { fold, listNames, sameName } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post, raise } from '../messages.ts';
-import { returnUnusedFiles } from '../outside/files.ts';
+import { returnUnusedFiles } from '../triggers/files.ts';
 import { lastingCommandOn, cycleName } from '../spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { CycleStatus } from '../state/cycle-records.ts';

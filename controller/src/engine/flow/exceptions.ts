@@ -2,8 +2,8 @@
 import { describeOutcome, meets, type Outcome } from '@estafet/shared/conditions';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
-import { lineOfCycle } from '../outside/command-lines.ts';
-import { deliver } from '../outside/deliveries.ts';
+import { lineOfCycle } from '../triggers/command-lines.ts';
+import { deliver } from '../triggers/deliveries.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, isLoaded, lastRun, tableOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';

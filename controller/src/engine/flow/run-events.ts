@@ -6,7 +6,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages.ts';
-import { noticeRun } from '../outside/notices.ts';
+import { noticeRun } from '../triggers/notices.ts';
 import { cycleName } from '../spelling.ts';
 import { absentStepOf } from '../state/actuals.ts';
 import type { Run } from '../state/cycle-records.ts';

@@ -1,10 +1,10 @@
 import type { Instant } from '@estafet/shared/time/types';
 import { describeTrigger } from '../../table/describe.ts';
-import { lineOfCycle } from '../outside/command-lines.ts';
-import { deliver } from '../outside/deliveries.ts';
-import { useFilesOf } from '../outside/files.ts';
-import { triggerKey } from '../outside/keys.ts';
-import { noticeRun } from '../outside/notices.ts';
+import { lineOfCycle } from '../triggers/command-lines.ts';
+import { deliver } from '../triggers/deliveries.ts';
+import { useFilesOf } from '../triggers/files.ts';
+import { triggerKey } from '../triggers/keys.ts';
+import { noticeRun } from '../triggers/notices.ts';
 import { describeActual, metAt } from '../state/actuals.ts';
 import type { Cause, Run } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';

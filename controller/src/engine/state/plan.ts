@@ -2,7 +2,7 @@
 // It never changes, and all cycles of that version share it.
 import { fold } from '@estafet/shared/names';
 import type { JobTrigger, TableDefinition, Trigger } from '../../table/definition.ts';
-import { listenerKey } from '../outside/keys.ts';
+import { listenerKey } from '../triggers/keys.ts';
 import { ensure } from './lookup.ts';
 
 /** A trigger in its place. Groups and slots are numbered through the whole table. */

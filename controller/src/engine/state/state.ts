@@ -3,9 +3,9 @@
 import type { Almanac } from '@estafet/shared/time/types';
 import type { Need, Workload } from '../../table/definition.ts';
 import type { Lane, Ticket } from '../flow/lanes.ts';
-import type { Allowance } from '../outside/allowances.ts';
-import type { Listeners } from '../outside/listeners.ts';
-import type { Notice } from '../outside/notices.ts';
+import type { Allowance } from '../triggers/allowances.ts';
+import type { Listeners } from '../triggers/listeners.ts';
+import type { Notice } from '../triggers/notices.ts';
 import type { Upcoming } from '../time/schedules.ts';
 import { Timers } from '../time/timers.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';

@@ -2,7 +2,7 @@
 import { fold } from '@estafet/shared/names';
 import type { JobTrigger } from '../../table/definition.ts';
 import { withdraw } from '../flow/lanes.ts';
-import { triggerKey } from '../outside/keys.ts';
+import { triggerKey } from '../triggers/keys.ts';
 import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
 import { ensure, required, tableOf, workAt } from './lookup.ts';

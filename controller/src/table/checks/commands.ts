@@ -2,8 +2,8 @@
 import type { Path } from '@estafet/shared/documents/outline';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, sameName } from '@estafet/shared/names';
-import { readLine } from '../../console/line.ts';
-import { VERBS } from '../../console/vocabulary.ts';
+import { readLine } from '../../verbs/line.ts';
+import { VERBS } from '../../verbs/vocabulary.ts';
 import type { Estate } from './estate.ts';
 import { type Draft, eachEvent } from './roster.ts';
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { ROLES } from '../../../src/operations/routes.ts';
+import { ROLES } from '../../../src/contract/routes.ts';
 import { action, type Action, type Field } from '../actions/action.ts';
 import type { CallerView, OutputOf, TokenView, UserView } from '../api/types.ts';
 import { Copyable } from '../ui/controls.tsx';

@@ -1,5 +1,5 @@
 import { createContext, useContext } from 'react';
-import { ROLES, ROUTES } from '../../../src/operations/routes.ts';
+import { ROLES, ROUTES } from '../../../src/contract/routes.ts';
 import { call, holdReadsUntil } from '../api/call.ts';
 import { queryClient, SESSION_KEY } from '../api/queries.ts';
 import type { CallerView, InputOf, OperationName } from '../api/types.ts';

@@ -1,4 +1,4 @@
-import { ROUTES } from '../../../src/operations/routes.ts';
+import { ROUTES } from '../../../src/contract/routes.ts';
 import type { OperationName, Remedy, WorkloadAddress } from '../api/types.ts';
 import { inBrowserWords } from '../api/wording.ts';
 import { capital } from '../ui/words.ts';

@@ -1,8 +1,8 @@
 // One call to the controller, typed by its list of operations.
 import type { Finding } from '@estafet/shared/findings';
-import type { ErrorBody } from '../../../src/operations/faults.ts';
-import { requestFor } from '../../../src/operations/request.ts';
-import { ROUTES } from '../../../src/operations/routes.ts';
+import type { ErrorBody } from '../../../src/contract/faults.ts';
+import { requestFor } from '../../../src/contract/request.ts';
+import { ROUTES } from '../../../src/contract/routes.ts';
 import type { Change, InputOf, OperationName, OutputOf } from './types.ts';
 import { inBrowserWords } from './wording.ts';
 

@@ -1,7 +1,7 @@
 // The stream of changes. It redials for as long as the page is open.
 import { useEffect, useState } from 'react';
 import { WEB_LIMITS } from '@estafet/shared/limits';
-import { API_ROOT } from '../../../src/operations/routes.ts';
+import { API_ROOT } from '../../../src/contract/routes.ts';
 import { setControllerTime } from './clock.ts';
 import { queryClient, SESSION_KEY } from './queries.ts';
 import { noteEvent, refreshAll } from './refresh.ts';

@@ -2,7 +2,7 @@ import './history.css';
 import { History as HistoryIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { HISTORY_STATUSES } from '../../../src/operations/history-statuses.ts';
+import { HISTORY_STATUSES } from '../../../src/contract/history-statuses.ts';
 import { usePages } from '../api/queries.ts';
 import type { CycleView, HistoryEntry } from '../api/types.ts';
 import { Counts, Marks } from '../cycle/progress.tsx';

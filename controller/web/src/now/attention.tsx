@@ -2,7 +2,7 @@ import { ChevronRight, MessageCircleQuestion } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { WEB_LIMITS } from '@estafet/shared/limits';
-import { attentionCount } from '../../../src/operations/attention-count.ts';
+import { attentionCount } from '../../../src/contract/attention-count.ts';
 import type { Action } from '../actions/action.ts';
 import { ActionButton } from '../actions/buttons.tsx';
 import { resume } from '../actions/on-cycles.ts';

@@ -18,7 +18,7 @@ import {
 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { attentionCount } from '../../../src/operations/attention-count.ts';
+import { attentionCount } from '../../../src/contract/attention-count.ts';
 import { useMay, useUser } from '../access/session.ts';
 import { useNow } from '../api/clock.ts';
 import type { Connection } from '../api/live.ts';

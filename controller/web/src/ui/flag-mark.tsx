@@ -1,7 +1,7 @@
 import './flag-mark.css';
 import { Flag } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Flagged, flagNotes } from '../../../src/operations/flag-notes.ts';
+import { type Flagged, flagNotes } from '../../../src/contract/flag-notes.ts';
 import { capital } from './words.ts';
 
 /** For a flag that the status does not show: one that is still to take effect, or that later cycles keep. */

@@ -2,7 +2,7 @@
 import { ChevronRight, type LucideIcon } from 'lucide-react';
 import { useContext, useId, type ReactNode } from 'react';
 import { Link, useLocation, useSearchParams } from 'wouter';
-import { attentionCount } from '../../../src/operations/attention-count.ts';
+import { attentionCount } from '../../../src/contract/attention-count.ts';
 import { SiteContext } from '../shell/site.ts';
 import { StatusIcon } from './status.tsx';
 import { classes } from './words.ts';

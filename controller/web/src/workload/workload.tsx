@@ -3,7 +3,7 @@ import './workload.css';
 import { Workflow } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { flagNotes } from '../../../src/operations/flag-notes.ts';
+import { flagNotes } from '../../../src/contract/flag-notes.ts';
 import { ActionMenu } from '../actions/buttons.tsx';
 import { haltAt } from '../actions/on-cycles.ts';
 import { workloadActions } from '../actions/on-workloads.ts';

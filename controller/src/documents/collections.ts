@@ -1,0 +1,76 @@
+// The controller's documents. These are stored, so a change to them needs a migration.
+import { fold } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
+import type { Loader } from '../access/records.ts';
+import type { Archive } from '../engine/input.ts';
+import type { CycleRecord } from '../engine/state/cycle-records.ts';
+import { tableOfCycle } from '../engine/state/lookup.ts';
+import type { Message } from '../engine/state/site-records.ts';
+import type { State } from '../engine/state/state.ts';
+import type { AuditEntry } from '../contract/shapes/access.ts';
+import type { TableDefinition } from '../table/definition.ts';
+import type { TableSource } from '../table/source.ts';
+import { type Documents, shelf, sortable } from './documents.ts';
+
+export interface VersionRecord {
+  version: number;
+  loadedAt: Instant;
+  loadedBy: string;
+  /** Whose rights its console lines have. Release 1.0.0 stored none. */
+  loader?: Loader;
+  reason: string | null;
+  /** The table has been renamed since, and its source has another name. */
+  isRenamed?: boolean;
+  workloads: number;
+}
+
+/** `tables` is for finding an entry that concerns more than one. */
+export type AuditRecord = Omit<AuditEntry, 'id' | 'at'> & { at: Instant; tables?: string[] };
+
+/** What a change with an idempotency key was answered. An answer that held a secret is not kept. */
+export interface AnswerRecord {
+  at: Instant;
+  digest: string;
+  output?: unknown;
+}
+
+/** These three by `versionKey`. */
+export const VERSIONS = shelf<VersionRecord>('tables', 'version/');
+export const SOURCES = shelf<TableSource>('tables', 'source/');
+export const DEFINITIONS = shelf<TableDefinition>('tables', 'definition/');
+/** By id: those that have left memory. */
+export const CYCLES = shelf<CycleRecord>('cycles');
+/** By serial. */
+export const MESSAGES = shelf<Message>('messages');
+/** In the order of time. */
+export const AUDIT = shelf<AuditRecord>('audit');
+/** By a hash of the caller and the key. */
+export const ANSWERS = shelf<AnswerRecord>('history', 'answer/');
+
+export function versionsOf(table: string): string {
+  return `${fold(table)}/`;
+}
+
+export function versionKey(table: string, version: number): string {
+  return versionsOf(table) + sortable(version);
+}
+
+export async function readDefinition(
+  documents: Documents,
+  state: State,
+  table: string,
+  version: number,
+): Promise<TableDefinition | undefined> {
+  const { plan, record } = state.tables.get(fold(table)) ?? {};
+  if (plan?.version === version) return plan.table;
+  const stored = await documents.get(DEFINITIONS, versionKey(table, version));
+  // It may be from before the table was renamed.
+  return stored && { ...stored, name: record?.name ?? stored.name };
+}
+
+export async function readArchive(documents: Documents, state: State, id: string): Promise<Archive | undefined> {
+  const stored = await documents.get(CYCLES, id);
+  const record = stored && { ...stored, table: tableOfCycle(state, id)?.record.name ?? stored.table };
+  const table = record && (await readDefinition(documents, state, record.table, record.version));
+  return record && table && { record, table };
+}

@@ -1,0 +1,136 @@
+// What is looked up and not kept in memory. Each kind of document has a shelf: a collection, and a prefix within it.
+import type { Collection, DocumentRange, Store } from '../store/store.ts';
+import { decodeDocument, encodeDocument } from './formats.ts';
+import type { Journal } from '../leader/journal.ts';
+
+export interface Shelf<Value> {
+  collection: Collection;
+  prefix: string;
+  /** Never set: it only carries the type. */
+  holds?: Value;
+}
+
+export interface Filed<Value> {
+  key: string;
+  value: Value;
+}
+
+type Range = Omit<DocumentRange, 'limit'>;
+
+interface Paging {
+  prefix?: string;
+  limit: number;
+  cursor?: string;
+}
+
+interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+const DOCUMENTS_PER_READ = 200;
+/** A page with a filter ends early, with a cursor, after looking at this many. */
+const DOCUMENTS_PER_PAGE = 20_000;
+
+export function shelf<Value>(collection: Collection, prefix = ''): Shelf<Value> {
+  return { collection, prefix };
+}
+
+/** So that keys sort as their numbers do. */
+export function sortable(number: number): string {
+  return String(number).padStart(16, '0');
+}
+
+/** A standby has these too. */
+export class Documents {
+  readonly #store: Store;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  async get<Value>(from: Shelf<Value>, key: string): Promise<Value | undefined> {
+    const text = await this.text(from, key);
+    return text === undefined
+      ? undefined
+      : decodeDocument(text, `The document ${from.collection}/${from.prefix}${key}`);
+  }
+
+  text({ collection, prefix }: Shelf<unknown>, key: string): Promise<string | undefined> {
+    return this.#store.get(collection, prefix + key);
+  }
+
+  /** Sees only what is durable. */
+  async *scan<Value>({ collection, prefix }: Shelf<Value>, range: Range = {}): AsyncGenerator<Filed<Value>> {
+    const whole = (key?: string): string | undefined => (key === undefined ? undefined : prefix + key);
+    const rest = {
+      ...range,
+      prefix: whole(range.prefix ?? ''),
+      after: whole(range.after),
+      before: whole(range.before),
+    };
+    for (;;) {
+      const found = await this.#store.list(collection, { ...rest, limit: DOCUMENTS_PER_READ });
+      for (const { key, value } of found) {
+        yield { key: key.slice(prefix.length), value: decodeDocument(value, `The document ${collection}/${key}`) };
+      }
+      if (found.length < DOCUMENTS_PER_READ) return;
+      rest[range.newestFirst ? 'before' : 'after'] = found.at(-1)?.key;
+    }
+  }
+
+  async all<Value>(from: Shelf<Value>, range?: Range): Promise<Filed<Value>[]> {
+    const all: Filed<Value>[] = [];
+    for await (const filed of this.scan(from, range)) all.push(filed);
+    return all;
+  }
+
+  /** Newest first. */
+  async page<Value>(from: Shelf<Value>, paging: Paging, admits?: (value: Value) => boolean): Promise<Page<Value>> {
+    const { items, next } = await this.pageWithKeys(from, paging, admits);
+    return { items: items.map(({ value }) => value), next };
+  }
+
+  async pageWithKeys<Value>(
+    from: Shelf<Value>,
+    { prefix, limit, cursor }: Paging,
+    admits: (value: Value) => boolean = () => true,
+  ): Promise<Page<Filed<Value>>> {
+    const items: Filed<Value>[] = [];
+    let [seen, last] = [0, ''];
+    for await (const { key, value } of this.scan(from, { prefix, before: cursor, newestFirst: true })) {
+      const isAdmitted = admits(value);
+      if ((isAdmitted && items.length === limit) || ++seen > DOCUMENTS_PER_PAGE) return { items, next: last };
+      if (isAdmitted) items.push({ key, value });
+      last = key;
+    }
+    return { items, next: null };
+  }
+}
+
+/** The leader's. A change goes into the next commit, and `get` sees it at once. */
+export class WritableDocuments extends Documents {
+  readonly #journal: Journal;
+
+  constructor(store: Store, journal: Journal) {
+    super(store);
+    this.#journal = journal;
+  }
+
+  override async text(from: Shelf<unknown>, key: string): Promise<string | undefined> {
+    const change = this.#journal.unwritten(from.collection, from.prefix + key);
+    return change ? (change.value ?? undefined) : super.text(from, key);
+  }
+
+  put<Value>(on: Shelf<Value>, key: string, value: Value): void {
+    this.putText(on, key, encodeDocument(value));
+  }
+
+  putText({ collection, prefix }: Shelf<unknown>, key: string, value: string): void {
+    this.#journal.write({ collection, key: prefix + key, value });
+  }
+
+  remove({ collection, prefix }: Shelf<unknown>, key: string): void {
+    this.#journal.write({ collection, key: prefix + key, value: null });
+  }
+}

@@ -1,0 +1,39 @@
+// What the handlers for users, sessions and tokens share.
+import { ACCESS_LIMITS } from '@estafet/shared/limits';
+import { fold } from '@estafet/shared/names';
+import { issueCredential } from '../access/credentials.ts';
+import { type CredentialRecord, CREDENTIALS, type UserRecord, USERS } from '../access/records.ts';
+import { noSuch } from '../engine/commands/address.ts';
+import type { OutputOf } from '../contract/client.ts';
+import type { Call } from './call.ts';
+
+/** Changes to accounts are made one at a time, each on what the last has made durable. */
+export function alone<Result>(call: Call, work: () => Promise<Result>): Promise<Result> {
+  return call.tools.turns.take('accounts', async () => {
+    await call.leader.journal.settled();
+    return work();
+  });
+}
+
+export async function allUsers({ documents }: Call): Promise<UserRecord[]> {
+  return (await documents.all(USERS)).map(({ value }) => value);
+}
+
+export async function findUser(call: Call, name: string): Promise<UserRecord> {
+  const user = await call.documents.get(USERS, fold(name));
+  if (user) return user;
+  const known = (await allUsers(call)).map((each) => each.name);
+  throw noSuch('user', name, known, ` To add one: estafet user add NAME --role ROLE`);
+}
+
+export function revoke({ documents }: Call, credentials: CredentialRecord[]): void {
+  for (const { id } of credentials) documents.remove(CREDENTIALS, id);
+}
+
+/** The secret follows a `#`, so that it reaches no log and no referrer. */
+export function issueLink(call: Call, user: string): OutputOf<'makeLink'> {
+  const { now, documents, service } = call;
+  const expiresAt = now + ACCESS_LIMITS.linkMs;
+  const { token } = issueCredential(documents, { kind: 'link', user, addedAt: now, expiresAt });
+  return { url: `${service.options.self.url}/sign-in#${token}`, expiresAt: call.instant(expiresAt) };
+}

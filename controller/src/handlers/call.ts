@@ -1,0 +1,145 @@
+// What a handler is given.
+import type { Clock } from '@estafet/shared/clock';
+import type { Check } from '@estafet/shared/doctor';
+import { formatInstant } from '@estafet/shared/time/clock';
+import type { Instant } from '@estafet/shared/time/types';
+import type { Attempts } from '../access/attempts.ts';
+import { type Caller, sees } from '../access/caller.ts';
+import { required } from '../engine/state/lookup.ts';
+import type { State } from '../engine/state/state.ts';
+import type { Gateway } from '../gateway/gateway.ts';
+import type { Client, OutputOf, RequestOf } from '../contract/client.ts';
+import { NotLeader } from '../contract/faults.ts';
+import type { OperationName } from '../contract/routes.ts';
+import type { WritableDocuments } from '../documents/documents.ts';
+import type { Keyring } from '../leader/keyring.ts';
+import type { Leader } from '../leader/leader.ts';
+import type { Turns } from '../lib/pauses.ts';
+import type { Service } from '../leader/service.ts';
+import type { TaskThread } from '../tasks/task-thread.ts';
+import { stateSeen } from '../views/sight.ts';
+import type { KeptPlans } from './kept-plans.ts';
+
+/**
+ * A handler that changes something must wait for nothing once it has: the desk then adds the audit entry to the same
+ * commit, and answers when that is durable.
+ */
+export type Handler<Name extends OperationName> = (
+  request: RequestOf<Name>,
+  call: Call,
+) => OutputOf<Name> | Promise<OutputOf<Name>>;
+
+export type Handlers<Names extends OperationName> = { [Name in Names]: Handler<Name> };
+
+/** What a controller has only on a real host. */
+export interface Premises {
+  keyring: Keyring;
+  examine: () => Promise<Check[]>;
+}
+
+export interface Surroundings {
+  service: Service;
+  /** Without it, costly work is done in place and has no time limit. */
+  thread?: TaskThread;
+  /** Tables lose their schedules as they are loaded. */
+  isUnscheduled?: boolean;
+  /** A simulation has none. */
+  premises?: Premises;
+  /** A start may give only variables that its table has. */
+  strictSet?: boolean;
+  newSecret: () => string;
+  shutDown: () => void;
+}
+
+export interface DeskTools extends Surroundings {
+  turns: Turns;
+  keptPlans: KeptPlans;
+  attempts: Attempts;
+  clientFor: (caller: Caller, key?: string) => Client;
+}
+
+const LOOPBACK_URL = /^https?:\/\/(127\.[\d.]+|localhost|\[::1\])(:|$)/;
+
+export class Call {
+  readonly tools: DeskTools;
+  readonly service: Service;
+  readonly clock: Clock;
+  readonly gateway: Gateway;
+  /** Given when the caller has gone. */
+  readonly signal: AbortSignal;
+  readonly key: string | undefined;
+  /** The id of the preview that a change must still match. */
+  readonly confirm: string | undefined;
+  caller: Caller;
+  /** For the audit trail, where the output has no summary. */
+  summary = '';
+  /** One call sees one term, even if another begins under it. */
+  readonly #leader: Leader | undefined;
+
+  constructor(
+    tools: DeskTools,
+    caller: Caller,
+    { signal, key, confirm }: { signal?: AbortSignal; key?: string; confirm?: string },
+  ) {
+    this.tools = tools;
+    this.service = tools.service;
+    this.clock = tools.service.options.clock;
+    this.gateway = tools.service.options.gateway;
+    this.caller = caller;
+    this.signal = signal ?? new AbortController().signal;
+    this.key = key;
+    this.confirm = confirm;
+    this.#leader = tools.service.leader;
+  }
+
+  get leads(): boolean {
+    return this.#leader !== undefined;
+  }
+
+  get leader(): Leader {
+    if (this.#leader) return this.#leader;
+    throw notLeading(this.service);
+  }
+
+  get premises(): Premises {
+    return required(this.tools.premises, 'host');
+  }
+
+  /** As far as the caller may see it. Answers are made from this. */
+  get state(): State {
+    const { caller, wholeState } = this;
+    return caller.tables === null ? wholeState : stateSeen(wholeState, (table) => sees(caller, table));
+  }
+
+  /** For deciding, never for showing. */
+  get wholeState(): State {
+    return this.#leader?.state ?? this.service.state;
+  }
+
+  get documents(): WritableDocuments {
+    return this.leader.documents;
+  }
+
+  get now(): Instant {
+    return this.clock.now();
+  }
+
+  /** In the controller's zone. */
+  instant(at: Instant): string {
+    return formatInstant(at, this.service.options.timezone);
+  }
+}
+
+export function notLeading({ peers, options: { self }, trouble }: Service): NotLeader {
+  if (trouble !== undefined) return new NotLeader(`This controller cannot lead for now. ${trouble}`);
+  const leader = peers.find(({ id, leader }) => leader && id !== self.id);
+  if (!leader) return new NotLeader('No controller leads at this moment. Try again in a few seconds.');
+  // Another host's loopback address would lead a client, with its credential, to whatever listens on its own.
+  const hostOf = (id: string): string | undefined => id.split('/')[0];
+  const isReachable = !LOOPBACK_URL.test(leader.url) || hostOf(leader.id) === hostOf(self.id);
+  const where = isReachable ? leader.url : `${leader.url} on ${hostOf(leader.id)}`;
+  return new NotLeader(
+    `This controller is a standby. The leader is at ${where}.`,
+    isReachable ? leader.url : undefined,
+  );
+}

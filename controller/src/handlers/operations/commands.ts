@@ -1,0 +1,111 @@
+// The operations that are one command of the engine each, and `batch`, which is many.
+import { Refusal } from '@estafet/shared/errors';
+import { CONSOLE_LIMITS } from '@estafet/shared/limits';
+import { didYouMean, fold, isPattern } from '@estafet/shared/names';
+import { authoriseRole, authoriseScope } from '../../access/caller.ts';
+import { findTableOrPast } from '../../engine/commands/address.ts';
+import type { Command } from '../../engine/commands/command.ts';
+import type { RequestOf } from '../../contract/client.ts';
+import { ROUTES } from '../../contract/routes.ts';
+import type { Change } from '../../contract/shapes/cycles.ts';
+import type { Call, Handlers } from '../call.ts';
+import { order } from '../orders.ts';
+import { withPlans } from '../previews.ts';
+import { confirmIn, parseRequest, tableIn } from '../requests.ts';
+import { askForPlans, type Asking, type Repeat } from '../restart-plans.ts';
+
+const VERBS = [
+  ...(['start', 'halt', 'resume', 'refresh', 'applyTable', 'deleteTable', 'useTable', 'deleteCalendar'] as const),
+  ...(['rerun', 'restart', 'force', 'cancel', 'complete', 'release', 'hold', 'bypass', 'delete', 'undo'] as const),
+  ...(['removeAgent', 'routeSystem', 'rcmd', 'rjob', 'wto', 'issue', 'reply', 'switchSubmission'] as const),
+  ...(['changeResource', 'setCondition', 'clearCondition'] as const),
+] satisfies Command['verb'][];
+
+type Verb = (typeof VERBS)[number];
+/** Fails to compile if an operation's input does not make its command. */
+type Asked = { [Name in Verb]: RequestOf<Name> & { verb: Name } }[Verb];
+
+function commandOf(verb: Verb, request: object, { caller, state, tools }: Call): Command {
+  const command: Command = { ...request, verb } as Asked;
+  if (command.verb === 'start') command.strictSet = tools.strictSet;
+  if (caller.tables === null) return command;
+  // The engine knows every table and question, and would suggest them.
+  const table = tableIn(request);
+  if (table !== undefined) findTableOrPast(state, table);
+  if (command.verb === 'reply' && !state.questions.has(command.number)) {
+    throw new Refusal('not-found', `There is no question ${command.number} in your tables.`);
+  }
+  return command;
+}
+
+async function carryOut(call: Call, commands: Command[], dryRun = false): Promise<Change> {
+  const reruns = commands.filter(
+    (command): command is Repeat => command.verb === 'rerun' || command.verb === 'restart',
+  );
+  if (reruns.length === 0) return order(call, commands, { dryRun });
+  // The engine's refusals come first: they say more than an agent could of a step that is not there.
+  const trial = await order(call, commands, { dryRun: true });
+  const asked: Asking[] = [];
+  for (const rerun of reruns) asked.push(...(await askForPlans(call, rerun)));
+  const plans = asked.flatMap(({ plan }) => plan ?? []);
+  const warnings = asked.flatMap(({ warning }) => warning ?? []);
+  const refusals = plans.flatMap(({ workload, refusals }) => refusals.map((cause) => `${workload}: ${cause}`));
+  if (refusals.length > 0) {
+    if (!dryRun) throw new Refusal('conflict', refusals.join('\n'));
+    const refused = plans.filter((plan) => plan.refusals.length > 0);
+    return { ...trial, summary: 'It would be refused.', effects: [], consequences: [], plans: refused, warnings };
+  }
+  const check = (): void => asked.forEach(({ confirm }) => confirm());
+  const change = dryRun
+    ? { ...trial, previewId: withPlans(trial.previewId ?? '', plans) }
+    : await order(call, commands, { plans, check });
+  const summary = [change.summary, ...asked.flatMap(({ movedBack }) => movedBack ?? [])].join(' ');
+  return { ...change, summary, plans, warnings: [...change.warnings, ...warnings] };
+}
+
+function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['commands'][number]): Command {
+  const verb = VERBS.find((each) => each === operation);
+  if (verb === undefined) {
+    const cause = Object.hasOwn(ROUTES, operation) ? 'cannot be part of a batch.' : 'is no operation.';
+    throw new Refusal('invalid', `"${operation}" ${cause}${didYouMean(operation, VERBS)}`);
+  }
+  authoriseRole(call.caller, verb);
+  const request = parseRequest(verb, input);
+  if ('dryRun' in request && request.dryRun) throw new Refusal('invalid', 'Only the whole batch can be a dry run.');
+  if (confirmIn(request) !== undefined) throw new Refusal('invalid', 'Only the whole batch can confirm a preview.');
+  authoriseScope(call.caller, verb, tableIn(request));
+  return commandOf(verb, request, call);
+}
+
+/** A batch is one decision, during which nothing else happens. One pattern is always allowed, as it is on its own. */
+function refuseCostlyPatterns({ state }: Call, commands: Command[]): void {
+  const sizes = commands.flatMap((command) => {
+    if (!('workload' in command) || !isPattern(command.workload)) return [];
+    const { plan, cycles = [] } = state.tables.get(fold(command.table)) ?? {};
+    return Math.max(plan?.table.workloads.length ?? 0, ...[...cycles].map(({ works }) => works.length));
+  });
+  const most = CONSOLE_LIMITS.batchComparisons;
+  if (sizes.length < 2 || sizes.reduce((sum, size) => sum + size) <= most) return;
+  const cause = `The patterns of this batch would be compared with more than ${most} workloads in all, which is the limit.`;
+  throw new Refusal('invalid', `${cause} Name the workloads, or divide the batch.`);
+}
+
+const singles = VERBS.map((verb) => [
+  verb,
+  (request: { dryRun?: boolean }, call: Call) => carryOut(call, [commandOf(verb, request, call)], request.dryRun),
+]);
+
+export const commandHandlers: Handlers<Verb | 'batch'> = {
+  ...(Object.fromEntries(singles) as Handlers<Verb>),
+  batch({ commands, dryRun }, call) {
+    const all = commands.map((entry, index) => {
+      try {
+        return commandInBatch(call, entry);
+      } catch (error) {
+        throw error instanceof Refusal ? new Refusal(error.kind, `Command ${index + 1}: ${error.message}`) : error;
+      }
+    });
+    refuseCostlyPatterns(call, all);
+    return carryOut(call, all, dryRun);
+  },
+};

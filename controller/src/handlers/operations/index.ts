@@ -1,0 +1,33 @@
+import { runLine } from '../../verbs/run-line.ts';
+import type { OperationName } from '../../contract/routes.ts';
+import type { Handlers } from '../call.ts';
+import { certificateHandlers } from './certificates.ts';
+import { commandHandlers } from './commands.ts';
+import { cycleHandlers } from './cycles.ts';
+import { loadingHandlers } from './loading.ts';
+import { localTokenHandlers } from './local-token.ts';
+import { outputHandlers } from './output.ts';
+import { planningHandlers } from './planning.ts';
+import { sessionHandlers } from './sessions.ts';
+import { siteHandlers } from './site.ts';
+import { tableHandlers } from './tables.ts';
+import { userHandlers } from './users.ts';
+import { verifyHandlers } from './verify.ts';
+
+export const HANDLERS: Handlers<OperationName> = {
+  ...certificateHandlers,
+  ...commandHandlers,
+  ...cycleHandlers,
+  ...loadingHandlers,
+  ...localTokenHandlers,
+  ...outputHandlers,
+  ...planningHandlers,
+  ...sessionHandlers,
+  ...siteHandlers,
+  ...tableHandlers,
+  ...userHandlers,
+  ...verifyHandlers,
+  // Each operation that the line leads to is authorised and audited on its own.
+  console: ({ line, yes, confirm }, { tools, caller, key, signal }) =>
+    runLine(line, tools.clientFor(caller, key), { yes, confirm, signal }),
+};

@@ -1,0 +1,217 @@
+// Tables and calendars on their way in. Each version of a table is filed in the commit that loads it.
+import { Refusal } from '@estafet/shared/errors';
+import { hasErrors } from '@estafet/shared/findings';
+import { fold, sameName } from '@estafet/shared/names';
+import { calendarDateAt } from '@estafet/shared/time/clock';
+import { authoriseTable } from '../../access/caller.ts';
+import { asLoader, orNone, reachOf } from '../../access/loaders.ts';
+import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
+import type { Command } from '../../engine/commands/command.ts';
+import { commandLine } from '../../engine/spelling.ts';
+import { isLoaded, required } from '../../engine/state/lookup.ts';
+import type { Prepared } from '../../engine/state/plan.ts';
+import type { OutputOf } from '../../contract/client.ts';
+import { BadFiles } from '../../contract/faults.ts';
+import { encodeList } from '../../documents/formats.ts';
+import { nextTurn } from '../../lib/pauses.ts';
+import { DEFINITIONS, readDefinition, SOURCES, versionKey, VERSIONS } from '../../documents/collections.ts';
+import type { TableDefinition } from '../../table/definition.ts';
+import { tablesHeardBy, tablesStartedBy } from '../../table/reach.ts';
+import { readCalendar } from '../../table/read.ts';
+import type { TableSource } from '../../table/source.ts';
+import { alone } from '../accounts.ts';
+import type { Call, Handlers } from '../call.ts';
+import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
+import { orderNow } from '../orders.ts';
+import { type Reading, withStudy } from '../studies.ts';
+import { handOver, versionsNeedingRights } from '../table-rights.ts';
+import { definitionIn, planOf } from '../taking-in.ts';
+import { versionMover } from '../version-mover.ts';
+
+interface Loading {
+  reason?: string;
+  dryRun?: boolean;
+  /** The table that the one source is meant to be a new version of. */
+  replaces?: string;
+  isRollback?: boolean;
+  /** The table that the one source takes over from, with its history. */
+  renames?: { name: string; version: number };
+}
+
+function load(
+  call: Call,
+  reading: Reading,
+  { reason, dryRun, replaces, renames, isRollback }: Loading,
+): Promise<OutputOf<'loadTables'>> {
+  return withStudy(call, 'loads', reading, async ({ tables, findings }) => {
+    if (hasErrors(findings)) throw new BadFiles(findings);
+    for (const { name } of tables) authoriseTable(call.caller, name);
+    if (replaces !== undefined) checkKeepsName(replaces, tables);
+    const versionOf = (name: string): number => (renames ?? call.state.tables.get(fold(name))?.record)?.version ?? 0;
+    const moveVersions = renames && (await versionMover(call, renames, reading.renameTo ?? ''));
+    const read: ((typeof tables)[number] & { definition: TableDefinition; prepared: Prepared })[] = [];
+    for (const studied of tables) {
+      const definition = await definitionIn(studied, call.clock);
+      for (const other of [...tablesStartedBy(definition), ...tablesHeardBy(definition)])
+        authoriseTable(call.caller, other);
+      const plan = await planOf(definition, versionOf(studied.name) + 1, call.clock);
+      read.push({ ...studied, definition, prepared: { plan, text: studied.packedDefinition } });
+    }
+    // No change to the loader's rights may come between reading them and the load.
+    return alone(call, async () => {
+      const [loader, needingRights] = [await asLoader(call.documents, call.caller), await versionsNeedingRights(call)];
+      const reach = orNone(await reachOf(call.documents, loader));
+      await nextTurn(call.clock);
+      const { state, documents, caller } = call;
+      if (reading.isCopy && isLoaded(state.tables.get(fold(reading.renameTo ?? '')))) {
+        throw new Refusal(
+          'conflict',
+          `There is a table ${reading.renameTo} already. Choose another name, or delete it.`,
+        );
+      }
+      const planned = read.map((each) => {
+        const standing = state.tables.get(fold(each.name));
+        const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
+        return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
+      });
+      const toLoad = read.map(({ definition, digest, file, prepared }) => ({
+        definition,
+        digest,
+        file,
+        prepared,
+        reach,
+        isRollback,
+      }));
+      const command: Command =
+        renames === undefined
+          ? { verb: 'loadTables', tables: toLoad }
+          : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
+      const change = orderNow(call, [command], { dryRun });
+      if (!dryRun) moveVersions?.();
+      for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
+        if (!changed) continue;
+        const key = versionKey(name, version);
+        const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null };
+        documents.put(VERSIONS, key, { ...loaded, workloads: definition.workloads.length });
+        documents.putText(SOURCES, key, encodeList([packedSource]));
+        documents.putText(DEFINITIONS, key, encodeList([packedDefinition]));
+      }
+      for (const { name, changed } of planned) {
+        const standing = changed ? undefined : needingRights.get(name);
+        if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
+      }
+      const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
+      return { ...change, tables: listed, findings };
+    });
+  });
+}
+
+function checkKeepsName(table: string, loaded: { name: string }[]): void {
+  const other = loaded.find(({ name }) => !sameName(name, table))?.name;
+  if (other === undefined) return;
+  const cause = `This text names the table ${other}, not ${table}, so loading it would leave both running.`;
+  const remedy = `To keep the history and the schedule of ${table}, first: ${commandLine('table', 'rename', table, other)}`;
+  throw new Refusal('conflict', `${cause} ${remedy}`);
+}
+
+function notKept(call: Call, table: string, version: number): Refusal {
+  const { name, version: newest } = findTableOrPast(call.state, table).record;
+  const cause =
+    version < 1 ? 'has no earlier version' : `${version > newest ? 'has no' : 'no longer keeps'} version ${version}`;
+  return new Refusal('not-found', `${name} ${cause}. To list its versions: estafet table history ${name}`);
+}
+
+export async function sourceOf(call: Call, table: string, version: number): Promise<TableSource> {
+  const source = await call.documents.get(SOURCES, versionKey(table, version));
+  if (!source) throw notKept(call, table, version);
+  return source;
+}
+
+export async function definitionOf(call: Call, table: string, version: number): Promise<TableDefinition> {
+  const definition = await readDefinition(call.documents, call.state, table, version);
+  if (!definition) throw notKept(call, table, version);
+  return definition;
+}
+
+interface Side {
+  source: TableSource;
+  /** Its definition, as the store keeps it. */
+  text: string;
+}
+
+async function storedSide(call: Call, table: string, version: number): Promise<Side> {
+  const source = { ...(await sourceOf(call, table, version)), file: `${table}, version ${version}` };
+  const text = await call.documents.text(DEFINITIONS, versionKey(table, version));
+  if (text === undefined) throw notKept(call, table, version);
+  return { source, text };
+}
+
+function givenSide(call: Call, source: TableSource): Promise<Side> {
+  return withStudy(call, 'checks', { sources: [source] }, ({ tables: [studied], findings }) => {
+    if (!studied) throw new BadFiles(findings);
+    return { source, text: encodeList([studied.packedDefinition]) };
+  });
+}
+
+type Names =
+  'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'renameTable' | 'diffTable' | 'loadCalendar';
+
+export const loadingHandlers: Handlers<Names> = {
+  checkTables: ({ sources }, call) =>
+    withStudy(call, 'checks', { sources }, ({ tables, findings }) => ({
+      findings,
+      names: tables.map(({ name }) => name),
+    })),
+  loadTables: ({ sources, ...loading }, call) => load(call, { sources }, loading),
+
+  async rollbackTable({ table, version: asked, dryRun, reason }, call) {
+    const { record } = findTableOrPast(call.state, table);
+    const version = asked ?? record.version - (record.deleted ? 0 : 1);
+    const sources = [await sourceOf(call, table, version)];
+    const { isRenamed } = (await call.documents.get(VERSIONS, versionKey(table, version))) ?? {};
+    return load(
+      call,
+      { sources, renameTo: isRenamed ? record.name : undefined },
+      { dryRun, isRollback: true, reason: reason ?? `Rolled back to version ${version}` },
+    );
+  },
+
+  async copyTable({ table, to, dryRun, reason }, call) {
+    const { name, version } = findTableOrPast(call.state, table).record;
+    const sources = [await sourceOf(call, name, version)];
+    return load(
+      call,
+      { sources, renameTo: to, isCopy: true },
+      { dryRun, reason: reason ?? `Copied from ${name}, version ${version}` },
+    );
+  },
+
+  async renameTable({ table, to, dryRun, reason }, call) {
+    const { name, version } = findTable(call.state, table).record;
+    const sources = [await sourceOf(call, name, version)];
+    return load(
+      call,
+      { sources, renameTo: to },
+      { dryRun, renames: { name, version }, reason: reason ?? `Renamed from ${name}` },
+    );
+  },
+
+  async diffTable({ table, from, to, source }, call) {
+    const { name, version } = findTableOrPast(call.state, table).record;
+    if (source && to !== undefined) throw new Refusal('invalid', 'Compare with a version or with a file, not both.');
+    const after = await (source ? givenSide(call, source) : storedSide(call, name, to ?? version));
+    const before = await storedSide(call, name, from ?? (source ? version : (to ?? version) - 1));
+    const input = { name, before: before.source, after: after.source };
+    const limitMs = readLimitMs(before.source.text.length + after.source.text.length);
+    return inTurn(call, 'checks', () =>
+      runTask(call, { name: 'compare', input, tables: [before.text, after.text] }, limitMs),
+    );
+  },
+
+  async loadCalendar({ source, dryRun }, call) {
+    const today = calendarDateAt(call.service.options.timezone, call.now);
+    const { name, calendar, findings } = await readCalendar(source, { today });
+    if (!calendar) throw new BadFiles(findings);
+    return { ...orderNow(call, [{ verb: 'loadCalendar', name, calendar }], { dryRun }), findings };
+  },
+};

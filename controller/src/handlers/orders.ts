@@ -1,0 +1,88 @@
+// From commands to the engine, and from its answer to what every change answers.
+import { Refusal } from '@estafet/shared/errors';
+import { sees } from '../access/caller.ts';
+import { retiredCycleOf } from '../engine/commands/address.ts';
+import type { Answer, Command } from '../engine/commands/command.ts';
+import type { Preview } from '../engine/engine.ts';
+import type { Archive } from '../engine/input.ts';
+import { PreviewOutdated } from '../contract/faults.ts';
+import type { Change } from '../contract/shapes/cycles.ts';
+import { consequenceViews } from '../views/consequences.ts';
+import { stateSeen } from '../views/sight.ts';
+import type { Call } from './call.ts';
+import { archiveOf } from './cycles.ts';
+import { previewIdOf, withPlans } from './previews.ts';
+
+export interface Ordering {
+  dryRun?: boolean;
+  /** What the agents have said of a rerun. It is part of what was previewed. */
+  plans?: Change['plans'];
+  /** The last word, in the same turn as the order. */
+  check?: () => void;
+}
+
+export function changeOf(answer: Answer): Change {
+  const { summary, table = null, cycle = null, workloads = [], effects = [], warnings = [], errand = null } = answer;
+  const unpreviewed = { previewId: null, consequences: [] };
+  return { done: true, summary, table, cycle, workloads, effects, warnings, errand, plans: [], ...unpreviewed };
+}
+
+/** For commands that address no cycle. */
+export function orderNow(
+  call: Call,
+  commands: Command[],
+  { dryRun, plans }: Ordering = {},
+  archives?: Archive[],
+): Change {
+  const { caller, confirm, leader } = call;
+  const order = { commands, by: caller.name, archives };
+  if (dryRun) {
+    const preview = leader.preview(order);
+    const outcome =
+      caller.tables === null ? preview.outcome : stateSeen(preview.outcome, (table) => sees(caller, table));
+    const { consequences, warnings } = consequenceViews(outcome, preview.consequences, preview.cycle, call.now);
+    return {
+      ...changeOf(preview),
+      done: false,
+      previewId: withPlans(previewIdOf(commands, preview), plans),
+      consequences,
+      warnings: [...(preview.warnings ?? []), ...warnings],
+    };
+  }
+  const refuseIfMoved = (preview: Preview): void => {
+    if (withPlans(previewIdOf(commands, preview), plans) !== confirm) throw new PreviewOutdated();
+  };
+  return changeOf(leader.order(order, confirm === undefined ? undefined : refuseIfMoved));
+}
+
+export async function order(call: Call, commands: Command[], ordering: Ordering = {}): Promise<Change> {
+  const archives = new Map<string, Archive>();
+  const retired = (): string[] => [...new Set(commands.flatMap((each) => retiredCycleOf(call.wholeState, each) ?? []))];
+  // Another may leave memory while one is being read, or one may be recalled, changed and archived again.
+  const stop = call.service.observe({
+    committed: ({ decisions }) => decisions.forEach(({ retired }) => retired.forEach(({ id }) => archives.delete(id))),
+  });
+  try {
+    for (let ids = retired(); ; ids = retired()) {
+      const missing = ids.find((id) => !archives.has(id));
+      if (missing !== undefined) {
+        archives.set(missing, await archiveOf(call, missing));
+        continue;
+      }
+      ordering.check?.();
+      try {
+        return orderNow(
+          call,
+          commands,
+          ordering,
+          ids.flatMap((id) => archives.get(id) ?? []),
+        );
+      } catch (error) {
+        // The tick that goes before an order may itself have sent the cycle to the archive. Nothing else has changed.
+        if (!(error instanceof Refusal) || retired().every((id) => ids.includes(id))) throw error;
+      }
+    }
+  } finally {
+    stop();
+  }
+}

@@ -1,0 +1,36 @@
+// A preview's id is a digest of what was asked and of all that it depends on. Nothing is stored for it, so it holds on
+// any controller and through a restart, for exactly as long as the same dry run would give the same id.
+import { createHash } from 'node:crypto';
+import type { Command } from '../engine/commands/command.ts';
+import type { Preview } from '../engine/engine.ts';
+import type { Change } from '../contract/shapes/cycles.ts';
+
+const ID_CHARACTERS = 20;
+/** They change nothing of what is done, or stand in the basis in a shorter form. */
+const LEFT_OUT = new Set(['reason', 'dryRun', 'confirm', 'several', 'tables', 'renamed', 'calendar']);
+
+export function previewIdOf(commands: Command[], { basis, consequences, warnings = [] }: Preview): string {
+  const asked = commands.map((command) =>
+    Object.entries(command).filter(([key, value]) => value !== undefined && !LEFT_OUT.has(key)),
+  );
+  const likely = consequences.map(({ kind, cycle, work }) => [
+    kind,
+    cycle.head.table,
+    cycle.head.date,
+    work?.record.name,
+  ]);
+  // A warning tells of state that the command does not touch, and that may still change the operator's mind.
+  return digest([asked, basis, likely, warnings]);
+}
+
+/** An agent may have to begin a rerun at another step than the one that it named before. */
+export function withPlans(id: string, plans: Change['plans'] = []): string {
+  return plans.length === 0
+    ? id
+    : digest([id, plans.map(({ workload, steps, from, to }) => [workload, steps, from, to])]);
+}
+
+/** In hexadecimal, as an id that began with a dash would pass for an option. */
+function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, ID_CHARACTERS);
+}

@@ -1,0 +1,72 @@
+// Reading tables against the site, for a load or a check.
+import type { Finding } from '@estafet/shared/findings';
+import { calendarDateAt } from '@estafet/shared/time/clock';
+import { runsSite } from '../access/caller.ts';
+import { loadedTables } from '../engine/state/lookup.ts';
+import type { State } from '../engine/state/state.ts';
+import { unpackedLength } from '../documents/packing.ts';
+import { type Findings, type Study, studyTables } from '../tasks/table-study.ts';
+import type { SiteFacts } from '../table/read.ts';
+import type { Call } from './call.ts';
+import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
+
+export type Reading = Pick<Study, 'sources' | 'renameTo' | 'isCopy' | 'withPlaces'>;
+
+/** Below both of these, an ordinary read is over sooner than a thread would have started. */
+const SMALL_CHARACTERS = 64 * 1024;
+const SMALL_SITE_WORKLOADS = 5000;
+
+const UNSEEN = 'This does not fit something on the site that you may not see.\nAsk an admin of the whole site.';
+
+/** Loads go one at a time, so that what was checked against the site still holds when `use` loads it. */
+export function withStudy<Result>(
+  call: Call,
+  queue: 'loads' | 'checks',
+  reading: Reading,
+  use: (found: Findings) => Result | Promise<Result>,
+): Promise<Result> {
+  return inTurn(call, queue, async () => {
+    const found = await study(call, reading, call.wholeState);
+    if (call.caller.tables === null || found.findings.length === 0) return use(found);
+    const seen = await study(call, reading, call.state);
+    return use({ ...found, findings: reworded(found.findings, seen.findings) });
+  });
+}
+
+/** The whole site decides what is wrong, but only the part that the caller sees may supply the words. */
+function reworded(findings: Finding[], seen: Finding[]): Finding[] {
+  const keyOf = ({ file, line, column, code }: Finding): string => JSON.stringify([file, line, column, code]);
+  const messages = new Map<string, string[]>();
+  for (const each of seen) messages.set(keyOf(each), [...(messages.get(keyOf(each)) ?? []), each.message]);
+  return findings.map((each) => ({ ...each, message: messages.get(keyOf(each))?.shift() ?? UNSEEN }));
+}
+
+async function study(call: Call, reading: Reading, state: State): Promise<Findings> {
+  const { timezone } = call.service.options;
+  const { isUnscheduled } = call.tools;
+  const site = factsOf(state);
+  const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };
+  const texts = reading.sources.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);
+  const characters = texts.reduce((sum, text) => sum + text.length, 0);
+  const workloads = site.tables.reduce((sum, table) => sum + table.workloads.length, 0);
+  // A small file can be made to cost much, so its size is trusted only from those who run the site.
+  if (runsSite(call.caller) && characters < SMALL_CHARACTERS && workloads < SMALL_SITE_WORKLOADS)
+    return studyTables(input);
+  const tables = await storedTexts(call, loadedTables(state));
+  const limitMs = readLimitMs(tables.reduce((sum, text) => sum + unpackedLength(text), characters));
+  return runTask(call, { name: 'study', input: { ...input, site: { ...site, tables: [] } }, tables }, limitMs);
+}
+
+function factsOf(state: State): SiteFacts {
+  const systems = [...state.systems.values()].flatMap(({ record }) => (record.secretHash ? [record.name] : []));
+  const declared = [...state.resources.values()].flatMap(({ record: { name, declared, settings } }) => {
+    const units = declared ?? settings.quantity;
+    return units === undefined ? [] : [[name, units] as const];
+  });
+  return {
+    systems,
+    tables: loadedTables(state).map(({ plan }) => plan.table),
+    calendars: Object.fromEntries([...state.calendars.values()].map(({ name, calendar }) => [name, calendar])),
+    resources: Object.fromEntries(declared),
+  };
+}

@@ -1,0 +1,92 @@
+// The OpenAPI document, from the same list and schemas that the routes come from.
+import { VERSION } from '@estafet/shared/command-line';
+import { API_LIMITS } from '@estafet/shared/limits';
+import { z } from 'zod';
+import { API_ROOT, type OperationName, ROUTES } from '../contract/routes.ts';
+import { SCHEMAS } from '../contract/schemas.ts';
+import { finding } from '../contract/shapes/basics.ts';
+import { change } from '../contract/shapes/cycles.ts';
+import { liveEvent } from '../contract/shapes/site.ts';
+import { STATUSES } from './errors.ts';
+import { inputSchemaOf, takesBody } from './inputs.ts';
+
+const errorBody = z.object({
+  error: z.object({
+    kind: z.enum(Object.keys(STATUSES)),
+    message: z.string(),
+    findings: z.array(finding).optional().describe('For files with mistakes in them'),
+    leader: z.string().optional().describe('From a standby: the URL to ask instead'),
+    preview: change.optional().describe('Where `confirm` no longer fits: the answer to a new dry run'),
+  }),
+});
+
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'A change that comes again with the same key is answered as before, and not made again',
+  schema: { type: 'string', minLength: 1, maxLength: API_LIMITS.idempotencyKeyCharacters },
+};
+
+function json(schema: object): object {
+  return { 'application/json': { schema } };
+}
+
+/** Left open, as later versions may add fields. */
+function outputSchema(output: z.ZodType): object {
+  const { $schema, ...schema } = z.toJSONSchema(output, { io: 'input' });
+  return schema;
+}
+
+function describeOperation(name: OperationName): object {
+  const { path, role, changes, summary } = ROUTES[name];
+  const { properties, required = [] } = inputSchemaOf(name);
+  const isInPath = (key: string): boolean => path.split('/').includes(`:${key}`);
+  const isInBody = (key: string): boolean => takesBody(name) && !isInPath(key);
+  const fields = Object.entries(properties);
+  const parameters = fields
+    .filter(([key]) => !isInBody(key))
+    .map(([key, schema]) => ({
+      name: key,
+      in: isInPath(key) ? 'path' : 'query',
+      required: required.includes(key),
+      schema,
+    }));
+  const body = {
+    type: 'object',
+    properties: Object.fromEntries(fields.filter(([key]) => isInBody(key))),
+    required: required.filter(isInBody),
+    additionalProperties: false,
+  };
+  return {
+    operationId: name,
+    summary,
+    tags: [path.includes('/workloads/') ? 'workloads' : path.split('/')[1]],
+    ...(name === 'signIn' ? { security: [] } : { description: `Needs the role ${role}.` }),
+    parameters: changes ? [...parameters, IDEMPOTENCY_KEY] : parameters,
+    ...(takesBody(name) ? { requestBody: { required: body.required.length > 0, content: json(body) } } : {}),
+    responses: {
+      200: { description: 'Done', content: json(outputSchema(SCHEMAS[name].output)) },
+      default: { description: 'Not done', content: json({ $ref: '#/components/schemas/Error' }) },
+    },
+  };
+}
+
+export function openApiDocument(): object {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const name of Object.keys(ROUTES) as OperationName[]) {
+    const { method, path } = ROUTES[name];
+    (paths[path.replace(/:(\w+)/g, '{$1}')] ??= {})[method.toLowerCase()] = describeOperation(name);
+  }
+  const description = `The WebSocket at ${API_ROOT}/events sends one LiveEvent in each frame.`;
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Estafet', version: VERSION, description },
+    servers: [{ url: API_ROOT }],
+    security: [{ token: [] }],
+    paths,
+    components: {
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+      schemas: { Error: outputSchema(errorBody), LiveEvent: outputSchema(liveEvent) },
+    },
+  };
+}

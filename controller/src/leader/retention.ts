@@ -1,0 +1,82 @@
+// What is old is forgotten, so that the store levels off. The engine keeps what it needs never to take purged work for undone.
+import type { Clock } from '@estafet/shared/clock';
+import { messageOf } from '@estafet/shared/errors';
+import { SERVICE_LIMITS } from '@estafet/shared/limits';
+import type { Logger } from '@estafet/shared/logging';
+import type { Instant } from '@estafet/shared/time/types';
+import { CREDENTIALS } from '../access/records.ts';
+import type { Table } from '../engine/state/state.ts';
+import type { Shelf } from '../documents/documents.ts';
+import type { Leader } from './leader.ts';
+import { pause } from '../lib/pauses.ts';
+import type { Observer } from './service.ts';
+import { ANSWERS, AUDIT, DEFINITIONS, MESSAGES, SOURCES, VERSIONS, versionsOf } from '../documents/collections.ts';
+
+export interface Retention {
+  /** Cycles, conditions and messages. */
+  keepDays: number;
+  keepAuditDays: number;
+  /** Of each table, beside those that a kept cycle has. */
+  keepVersions: number;
+}
+
+export const DEFAULT_RETENTION: Retention = { keepDays: 90, keepAuditDays: 400, keepVersions: 50 };
+
+const DAY_MS = 24 * 3600_000;
+const FIRST_AFTER_MS = 60_000;
+const EVERY_MS = 3600_000;
+const REMOVALS_PER_COMMIT = 500;
+
+export function retainer(retention: Retention, clock: Clock, log: Logger): Observer {
+  async function keepPurging(leader: Leader): Promise<void> {
+    const { signal } = leader;
+    let before = clock.now();
+    for (await pause(clock, FIRST_AFTER_MS, signal); !signal.aborted; await pause(clock, EVERY_MS, signal)) {
+      // A clock that is far ahead for a moment must not cost the history.
+      const now = Math.min(clock.now(), before + DAY_MS);
+      before = clock.now();
+      await purge(leader, retention, now).catch((error: unknown) => {
+        if (!signal.aborted) log.warn(`Old history could not be removed. ${messageOf(error)}`);
+      });
+    }
+  }
+  return { led: (leader) => void keepPurging(leader) };
+}
+
+export async function purge(leader: Leader, retention: Retention, now: Instant): Promise<void> {
+  const before = now - retention.keepDays * DAY_MS;
+  await leader.report({ type: 'purge', before });
+  const oldestSerial = leader.state.site.serial - SERVICE_LIMITS.messages;
+  await sweep(leader, MESSAGES, ({ at, serial }) => at < before || serial <= oldestSerial, 'in order');
+  await sweep(leader, AUDIT, ({ at }) => at < now - retention.keepAuditDays * DAY_MS, 'in order');
+  await sweep(leader, ANSWERS, ({ at }) => at < now - SERVICE_LIMITS.answersMs);
+  await sweep(leader, CREDENTIALS, ({ expiresAt }) => (expiresAt ?? Infinity) < now);
+  for (const table of leader.state.tables.values()) await purgeVersions(leader, table, retention.keepVersions);
+}
+
+/** On a shelf that is in order of age, it stops at the first that stays. */
+async function sweep<Value>(
+  { documents, journal }: Leader,
+  shelf: Shelf<Value>,
+  isOld: (value: Value) => boolean,
+  order?: 'in order',
+): Promise<void> {
+  let removed = 0;
+  for await (const { key, value } of documents.scan(shelf)) {
+    if (isOld(value)) {
+      documents.remove(shelf, key);
+      if (++removed % REMOVALS_PER_COMMIT === 0) await journal.durable();
+    } else if (order) break;
+  }
+  await journal.durable();
+}
+
+async function purgeVersions({ documents, journal }: Leader, { record }: Table, keep: number): Promise<void> {
+  const versions = await documents.all(VERSIONS, { prefix: versionsOf(record.name) });
+  const inUse = new Set(record.ledger.map(({ version }) => version));
+  for (const { key, value } of versions) {
+    if (value.version > record.version - keep || inUse.has(value.version)) continue;
+    for (const shelf of [VERSIONS, SOURCES, DEFINITIONS]) documents.remove(shelf, key);
+  }
+  await journal.durable();
+}

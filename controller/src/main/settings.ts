@@ -1,0 +1,94 @@
+// What `estafet controller` can be told, by flag, variable or config.yaml.
+import { resolve } from 'node:path';
+import { type Address, ADDRESS_RULE, DEFAULT_PORT, parseAddress } from '@estafet/protocol/address';
+import { Refusal } from '@estafet/shared/errors';
+import { ACCESS_LIMITS } from '@estafet/shared/limits';
+import { didYouMean } from '@estafet/shared/names';
+import * as read from '@estafet/shared/settings';
+import { readTextFile } from '@estafet/shared/text/decode';
+import { isTimezone } from '@estafet/shared/time/clock';
+import type { Identity } from '../gateway/identity.ts';
+import { originOf } from '../contract/contact.ts';
+import { parseRedisUrl } from '../store/redis/url.ts';
+import type { ControllerOptions } from './controller.ts';
+
+const HTTP_PORT = 7780;
+
+function address(defaultPort: number): read.Reader<Address> {
+  return read.parsedBy((typed) => {
+    const parsed = parseAddress(typed, defaultPort);
+    if (parsed) return parsed;
+    throw new Refusal('invalid', `"${typed}" is not ${ADDRESS_RULE}.`);
+  });
+}
+
+const pem = read.parsedBy((typed, base) => readTextFile(read.path(typed, base), ACCESS_LIMITS.pemBytes));
+
+const timezone = read.parsedBy((typed) => {
+  if (isTimezone(typed)) return typed;
+  const hint = didYouMean(typed, Intl.supportedValuesOf('timeZone')) || ' Give one such as Asia/Jakarta.';
+  throw new Refusal('invalid', `"${typed}" is not a time zone.${hint}`);
+});
+
+/** It may hold a password, and so is not quoted. */
+const smtp = read.parsedBy((typed) => {
+  if (/^smtps?:\/\/./.test(typed) && URL.canParse(typed)) return typed;
+  throw new Refusal(
+    'invalid',
+    'Give a URL such as smtp://mail.example.org:25 or smtps://USER:PASSWORD@mail.example.org.',
+  );
+});
+
+const redis = read.parsedBy((typed) => {
+  parseRedisUrl(typed);
+  return typed;
+});
+
+const READERS = {
+  listen: address(DEFAULT_PORT),
+  advertise: address(DEFAULT_PORT),
+  http: address(HTTP_PORT),
+  // Not `url`: ESTAFET_URL tells a command which controller to call.
+  publicUrl: read.parsedBy(originOf),
+  hosts: read.words,
+  redis,
+  cert: pem,
+  key: pem,
+  httpsCert: pem,
+  httpsKey: pem,
+  timezone,
+  localAgent: read.toggle,
+  strictSet: read.toggle,
+  smtp,
+  mailFrom: read.text,
+  keepDays: read.wholeNumber(1, 36_500),
+  keepAuditDays: read.wholeNumber(1, 36_500),
+  keepVersions: read.wholeNumber(1, 1_000_000),
+};
+
+export type ControllerSettings = Omit<ControllerOptions, 'log'>;
+
+export async function readControllerSettings(flags: { data?: string }, env = process.env): Promise<ControllerSettings> {
+  const dataFolder = resolve(flags.data ?? (env.ESTAFET_DATA || read.defaultDataFolder('controller', env)));
+  const { cert, key, httpsCert, httpsKey, ...given } = await read.readSettings(READERS, {
+    flags,
+    env,
+    folder: dataFolder,
+  });
+  if (given.advertise?.port === 0) throw new Refusal('invalid', 'The address to advertise needs a port other than 0.');
+  return {
+    dataFolder,
+    listen: { host: '127.0.0.1', port: DEFAULT_PORT },
+    http: { host: '127.0.0.1', port: HTTP_PORT },
+    localAgent: true,
+    identity: pair(cert, key, '"cert" and "key"'),
+    httpsIdentity: pair(httpsCert, httpsKey, '"httpsCert" and "httpsKey"'),
+    ...given,
+  };
+}
+
+function pair(certificate: string | undefined, key: string | undefined, names: string): Identity | undefined {
+  if (certificate !== undefined && key !== undefined) return { certificate, key };
+  if (certificate === key) return undefined;
+  throw new Refusal('invalid', `The settings ${names} go together. Give both, or neither.`);
+}

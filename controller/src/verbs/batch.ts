@@ -1,0 +1,78 @@
+// A batch is read by running each line against a client that takes down the change instead of making it.
+import { text as readStream } from 'node:stream/consumers';
+import { EXIT, Refusal } from '@estafet/shared/errors';
+import { CONSOLE_LIMITS } from '@estafet/shared/limits';
+import { readTextFile } from '@estafet/shared/text/decode';
+import type { Client, InputOf } from '../contract/client.ts';
+import { ROUTES } from '../contract/routes.ts';
+import { runVerb } from './interpret.ts';
+import { readLine } from './line.ts';
+import type { Session } from './session.ts';
+import { PLAIN } from './text/style.ts';
+
+type BatchCommand = InputOf<'batch'>['commands'][number];
+
+/** Ends a verb at the moment that it asks for its change. */
+class TakenDown extends Error {
+  readonly command: BatchCommand;
+
+  constructor(command: BatchCommand) {
+    super(command.operation);
+    this.command = command;
+  }
+}
+
+/** Refuses with every bad line. Empty lines, and those that begin with `#`, are passed over. */
+export async function readBatch(file: string, client: Client): Promise<BatchCommand[]> {
+  const text = file === '-' ? await readStream(process.stdin) : readTextFile(file, CONSOLE_LIMITS.batchBytes);
+  const lines = [...text.split('\n').entries()].filter(([, line]) => !/^\s*(#|$)/.test(line));
+  if (lines.length === 0) throw new Refusal('invalid', `${file} holds no command.`);
+  if (lines.length > CONSOLE_LIMITS.batchCommands) {
+    throw new Refusal(
+      'invalid',
+      `${file} holds ${lines.length} commands. A batch may have ${CONSOLE_LIMITS.batchCommands} at most.`,
+    );
+  }
+  const commands: BatchCommand[] = [];
+  const mistakes: string[] = [];
+  for (const [index, line] of lines) {
+    try {
+      commands.push(await commandOf(line, client));
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.kind === 'unreachable') throw error;
+      mistakes.push(`${file}:${index + 1}  ${error.message}`);
+    }
+  }
+  if (mistakes.length > 0) throw new Refusal('invalid', [...mistakes, 'Nothing has changed.'].join('\n'));
+  return commands;
+}
+
+async function commandOf(typed: string, controller: Client): Promise<BatchCommand> {
+  const line = readLine(typed);
+  if (['batch', 'wait', 'logs'].includes(line.verb))
+    throw new Refusal('invalid', `"${line.verb}" cannot be part of a batch.`);
+  const client: Client = {
+    call: (operation, input) =>
+      ROUTES[operation].changes
+        ? Promise.reject(new TakenDown({ operation, input }))
+        : controller.call(operation, input),
+  };
+  const ignore = (): void => {};
+  const session: Session = {
+    client,
+    style: PLAIN,
+    write: ignore,
+    note: ignore,
+    yes: true,
+    place: 'operator',
+    exitCode: EXIT.done,
+  };
+  try {
+    if (!(await runVerb(line, session))) return { operation: 'issue', input: { text: line.text } };
+  } catch (error) {
+    if (!(error instanceof TakenDown)) throw error;
+    if (error.command.input.dryRun !== true) return error.command;
+    throw new Refusal('invalid', 'One line cannot be a dry run. Give --dry-run to "batch" itself.');
+  }
+  throw new Refusal('invalid', `"${line.text}" changes nothing, so it cannot be part of a batch.`);
+}

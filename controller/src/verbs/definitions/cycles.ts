@@ -1,0 +1,161 @@
+// Starting, watching and stopping a table's cycles.
+import { parseDate } from '@estafet/shared/time/dates';
+import { parseDuration } from '@estafet/shared/time/durations';
+import { type Command, Option } from 'commander';
+import { HISTORY_STATUSES, type HistoryStatus } from '../../contract/history-statuses.ts';
+import type { CycleView } from '../../contract/shapes/cycles.ts';
+import type { Session } from '../session.ts';
+import { renderHistory, tally } from '../text/cycles.ts';
+import { writeReportJson } from '../text/safe.ts';
+import { renderQueues, renderStatus } from '../text/status.ts';
+import { PLAIN } from '../text/style.ts';
+import * as define from './define.ts';
+import {
+  addressed,
+  type Addressing,
+  addressOf,
+  change,
+  type Changing,
+  changing,
+  show,
+  type Showing,
+  showing,
+} from './define.ts';
+import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
+import { pages } from './pages.ts';
+
+type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean };
+type HistoryOptions = Showing & { limit: number; status?: HistoryStatus; date?: string; from?: string; to?: string };
+type ReportOptions = Showing & Addressing & { csv?: boolean; html?: boolean; triggers?: boolean };
+
+export function addWatchingVerbs(program: Command, session: Session): void {
+  const { client } = session;
+
+  showing(program, 'status', 'Show what needs a person, and how tables, cycles and agents stand', 'status').action(
+    async (options: Showing) => show(session, options, await client.call('status', {}), renderStatus),
+  );
+
+  showing(program, 'queues', 'Show what runs and what is queued, by system', 'queues').action(
+    async (options: Showing) => {
+      const { queues, agents } = await client.call('status', {});
+      const systems = agents.map(({ system, slots, running, waiting }) => ({ system, slots, running, waiting }));
+      show(session, options, { queues, systems }, renderQueues);
+    },
+  );
+
+  addressed(
+    showing(
+      program,
+      'report <table>',
+      'Show a cycle: steps, codes, times and triggers',
+      'report nightly',
+      'report nightly --date 2026-12-21 --html > night.html',
+    ),
+  )
+    .addOption(new Option('--csv', 'print CSV: a row for each workload, step and trigger').conflicts(['json', 'html']))
+    .addOption(new Option('--html', 'print one self-contained HTML page').conflicts('json'))
+    .option('--no-triggers', "in text, leave out each trigger's expected and actual result")
+    .action(async (table: string, options: ReportOptions) => {
+      const report = await client.call('report', addressOf(table, options));
+      if (options.json) writeReportJson(report, (text) => session.write(text));
+      else if (options.csv) session.write((await import('../report/csv.ts')).renderCsv(report));
+      else if (options.html) session.write((await import('../report/html.ts')).renderHtml(report));
+      else session.write((await import('../report/text.ts')).renderReport(report, session.style, options));
+    });
+
+  addressed(
+    showing(
+      program,
+      'wait <table>',
+      'Wait for a cycle. Exit 0 if it completes, 1 if not, 3 on a time-out',
+      'wait nightly --timeout 2h',
+    ),
+  )
+    .option('--timeout <duration>', 'give up after this long', parseDuration)
+    .action(async (table: string, options: Showing & Addressing & { timeout?: number }) => {
+      define.needsOperator(session, '"wait" may never end');
+      const patience = patienceOf(options.timeout, session.signal);
+      let doing = 'Waiting';
+      const tell = (cycle: CycleView): void => void (doing = `Waiting: ${tally(cycle, PLAIN)}`);
+      const ended = await define.busy(
+        session,
+        () => doing,
+        () => awaitCycle(client, addressOf(table, options), patience, tell),
+      );
+      const report = await client.call('report', { table, cycle: ended.cycle });
+      if (options.json) writeReportJson(report, (text) => session.write(text));
+      else session.write((await import('../report/text.ts')).renderReport(report, session.style));
+      if (report.status === 'active') session.note('Gave up waiting. The cycle goes on.\n');
+      session.exitCode = outcomeOf(report);
+    });
+
+  showing(
+    program,
+    'history [table]',
+    'List cycles and missed starts, newest first',
+    'history nightly --limit 60',
+    'history --status late --from 2026-12-01',
+  )
+    .addOption(new Option('--status <status>', 'only those that stand so').choices(HISTORY_STATUSES))
+    .option('--from <date>', 'the first business date', parseDate)
+    .option('--to <date>', 'the last business date', parseDate)
+    .addOption(new Option('--date <date>', 'one business date').argParser(parseDate).conflicts(['from', 'to']))
+    .option('--limit <count>', 'how many', define.wholeNumber(1), 20)
+    .action(async (table: string | undefined, options: HistoryOptions) => {
+      const { status, date, from = date, to = date } = options;
+      const page = await pages(options.limit, (paging) =>
+        client.call('history', { table, status, from, to, ...paging }),
+      );
+      show(session, options, page, ({ items }, style) =>
+        renderHistory(items, style, (status ?? from ?? to) !== undefined),
+      );
+    });
+}
+
+export function addCycleVerbs(program: Command, session: Session): void {
+  const { client } = session;
+
+  changing(
+    program,
+    'start <table>',
+    'Start a cycle',
+    'start nightly',
+    'start nightly --date 2026-12-18 --set REGION=north',
+  )
+    .option('--date <date>', "its business date (default: the table's today)", parseDate)
+    .option('--set <name=value>', 'a variable for every job of the cycle; may be repeated', define.assignment)
+    .option('--force', 'though an earlier cycle is not complete, or the history of the date is purged')
+    .action(async (table: string, options: StartOptions) => {
+      const { date, set: values, force } = options;
+      await change(session, options, (common) => client.call('start', { table, date, values, force, ...common }));
+    });
+
+  addressed(
+    changing(program, 'halt <table>', 'Start nothing more in a cycle. What runs goes on', 'halt nightly --at POST'),
+  )
+    .option('--at <workload>', 'halt on reaching this workload, before it starts')
+    .action(async (table: string, options: Changing & Addressing & { at?: string }) => {
+      await change(session, options, (common) =>
+        client.call('halt', { ...addressOf(table, options), at: options.at, ...common }),
+      );
+    });
+
+  addressed(
+    changing(program, 'resume <table>', 'Go on after a halt, counting all that ended meanwhile', 'resume nightly'),
+  ).action(async (table: string, options: Changing & Addressing) => {
+    await change(session, options, (common) => client.call('resume', { ...addressOf(table, options), ...common }));
+  });
+
+  addressed(
+    changing(
+      program,
+      'refresh <table>',
+      'Close a cycle, keeping its history, so that its date can start again',
+      'refresh nightly',
+    ),
+  ).action(async (table: string, options: Changing & Addressing) => {
+    await change(session, options, (common) => client.call('refresh', { ...addressOf(table, options), ...common }), {
+      caution: { question: () => 'Close it? A closed cycle cannot be opened again.' },
+    });
+  });
+}

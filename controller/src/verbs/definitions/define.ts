@@ -1,0 +1,166 @@
+// What all verbs have in common: their options, and how they show, ask and refuse.
+import { addVerb } from '@estafet/shared/command-line';
+import { EXIT, Refusal } from '@estafet/shared/errors';
+import { parseDate } from '@estafet/shared/time/dates';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { PreviewOutdated } from '../../contract/faults.ts';
+import type { Change } from '../../contract/shapes/cycles.ts';
+import type { Doing, Session } from '../session.ts';
+import { changeLines } from '../text/change.ts';
+import { paragraphs } from '../text/layout.ts';
+import { safe, toJson } from '../text/safe.ts';
+import type { Style } from '../text/style.ts';
+
+export interface Showing {
+  json?: boolean;
+}
+
+export interface Changing extends Showing {
+  yes?: boolean;
+  reason?: string;
+  dryRun?: boolean;
+  confirm?: string;
+}
+
+export interface Addressing {
+  date?: string;
+  cycle?: string;
+}
+
+/** An example leaves out the command's own name. */
+function verb(parent: Command, usage: string, description: string, examples: string[]): Command {
+  return addVerb(parent, usage, description, ...examples.map((example) => `estafet ${example}`));
+}
+
+export function group(parent: Command, name: string, description: string, ...examples: string[]): Command {
+  return verb(parent, name, description, examples);
+}
+
+export function showing(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  return verb(parent, usage, description, examples).option('--json', 'print JSON');
+}
+
+/** For a change that has no dry run. */
+export function acting(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  return showing(parent, usage, description, ...examples)
+    .option('-y, --yes', 'do not ask')
+    .option('--reason <text>', 'why, for the audit trail');
+}
+
+export function changing(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  return acting(parent, usage, description, ...examples)
+    .option('--dry-run', 'say what it would do, and do nothing')
+    .addOption(
+      new Option('--confirm <id>', 'do it only if it is still the change of that dry run').conflicts('dryRun'),
+    );
+}
+
+export function addressed(command: Command): Command {
+  return command
+    .option('--date <date>', "the cycle's date (default: the newest cycle)", parseDate)
+    .addOption(new Option('--cycle <id>', 'the cycle, as `history` names it').conflicts('date'));
+}
+
+export function addressOf(table: string, { date, cycle }: Addressing): Addressing & { table: string } {
+  return { table, date, cycle };
+}
+
+export function wholeNumber(least: number, most = 2 ** 31): (typed: string) => number {
+  return (typed) => {
+    if (/^\d+$/.test(typed) && Number(typed) >= least && Number(typed) <= most) return Number(typed);
+    throw new InvalidArgumentError(`Give a whole number from ${least}${most < 2 ** 31 ? ` to ${most}` : ''}.`);
+  };
+}
+
+/** Gathers `--set NAME=VALUE`. */
+export function assignment(typed: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = ''] = /^([A-Za-z_]\w*)=(.*)$/s.exec(typed) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Write NAME=VALUE, with a name of letters, digits and _.');
+  return { ...earlier, [name]: value };
+}
+
+export function show<Value>(
+  session: Session,
+  { json }: Showing,
+  value: Value,
+  render: (value: Value, style: Style) => string,
+): void {
+  session.write(json ? toJson(value) : render(safe(value), session.style));
+}
+
+export function needsOperator(session: Session, what: string): void {
+  if (session.place === 'operator') return;
+  throw new Refusal('invalid', `${what}, so it cannot run inside the controller. Use a shell or "estafet console".`);
+}
+
+export interface Attempt {
+  reason?: string;
+  dryRun?: boolean;
+  confirm?: string;
+}
+
+export interface Caution<Result> {
+  /** Given a dry run: what to ask, if anything. */
+  question: (preview: Result) => string | undefined;
+  /** With nobody to ask, refuse rather than go on. */
+  insists?: boolean;
+}
+
+/** Makes a change and shows it. With a caution, a dry run is shown first and the operator asked. */
+export async function change<Result extends Change>(
+  session: Session,
+  options: Changing,
+  attempt: (common: Attempt) => Promise<Result>,
+  {
+    caution,
+    lines = changeLines,
+  }: { caution?: Caution<Result>; lines?: (result: Result, style: Style) => string[] } = {},
+): Promise<Result> {
+  const { reason, dryRun } = options;
+  let previewId = options.confirm ?? session.confirm;
+  const isAnswered = previewId !== undefined || options.yes === true || session.yes;
+  if (caution && !dryRun && !isAnswered && (session.ask || caution.insists)) {
+    const preview = safe(await attempt({ reason, dryRun: true }));
+    const question = isRefused(preview) ? undefined : caution.question(preview);
+    if (question !== undefined) {
+      session.note(paragraphs(['This is what would happen:', ...lines(preview, session.style)]));
+      await confirm(session, question, preview.previewId);
+    }
+    previewId = preview.previewId ?? undefined;
+  }
+  const showResult = (result: Result): void =>
+    show(session, options, result, (shown, style) => paragraphs(resultLines(shown, lines(shown, style))));
+  try {
+    const result = await attempt({
+      reason,
+      ...(dryRun ? { dryRun } : previewId !== undefined && { confirm: previewId }),
+    });
+    showResult(result);
+    if (isRefused(result)) session.exitCode = EXIT.failed;
+    return result;
+  } catch (error) {
+    if (error instanceof PreviewOutdated && error.preview) showResult(error.preview as Result);
+    throw error;
+  }
+}
+
+function resultLines(result: Change, lines: string[]): string[] {
+  if (result.done) return lines;
+  const offer =
+    result.previewId && !isRefused(result) ? [`To make exactly this change: --confirm ${result.previewId}`] : [];
+  return ['Dry run: nothing has changed. This is what would happen:', ...lines, ...offer];
+}
+
+/** Only a dry run comes back with refusals. */
+function isRefused({ plans }: Change): boolean {
+  return plans.some(({ refusals }) => refusals.length > 0);
+}
+
+export async function confirm(session: Session, question: string, previewId?: string | null): Promise<void> {
+  if (!session.ask) throw new Refusal('conflict', `${question} Add --yes to confirm. Nothing has changed.`);
+  if (!(await session.ask(question, previewId))) throw new Refusal('failed', 'Nothing has changed.');
+}
+
+export function busy<Result>(session: Session, doing: Doing, work: () => Promise<Result>): Promise<Result> {
+  return session.whileBusy?.(doing, work) ?? work();
+}

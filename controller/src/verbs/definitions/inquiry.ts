@@ -1,0 +1,103 @@
+// Questions about one workload and those around it.
+import { setTimeout as delay } from 'node:timers/promises';
+import { plural } from '@estafet/shared/text/plural';
+import type { Command } from 'commander';
+import type { Client } from '../../contract/client.ts';
+import type { Report, Why, WorkloadView } from '../../contract/shapes/cycles.ts';
+import type { Session } from '../session.ts';
+import { tally } from '../text/cycles.ts';
+import { safe, toJson } from '../text/safe.ts';
+import { type Excerpts, renderCauses, renderRelatives, renderWhy } from '../text/why.ts';
+import { addressed, type Addressing, addressOf, show, type Showing, showing } from './define.ts';
+import { lastWordsOf } from './step-output.ts';
+
+/** Workloads asked about when the question is about a whole cycle. */
+const INQUIRIES = 100;
+const EXCERPTS = { causes: 3, lines: 5, waitMs: 2000 };
+
+export function addInquiryVerbs(program: Command, session: Session): void {
+  const { client } = session;
+
+  addressed(
+    showing(
+      program,
+      'why <table> [workload]',
+      'Follow a wait back to its root cause, and name the command that would move it',
+      'why nightly STATEMENTS',
+      'why nightly',
+    ),
+  ).action(async (table: string, workload: string | undefined, options: Showing & Addressing) => {
+    const address = addressOf(table, options);
+    if (workload !== undefined) {
+      const why = await client.call('why', { ...address, workload });
+      return session.write(
+        options.json ? toJson(why) : renderWhy(why, await excerptsOf(client, why.causes), session.style),
+      );
+    }
+    const report = await client.call('report', address);
+    const { date, cycle, status, counts } = report;
+    const roots = rootsOf(report);
+    const causes = await causesOf(client, report, roots.slice(0, INQUIRIES));
+    const omitted = Math.max(0, roots.length - INQUIRIES);
+    if (options.json)
+      return session.write(toJson({ table: report.table, date, cycle, status, counts, causes, omitted }));
+    session.write(`${safe(report.table)} for ${date} is ${status}: ${tally(report, session.style)}.\n`);
+    if (causes.length > 0) session.write(`\n${renderCauses(causes, await excerptsOf(client, causes), session.style)}`);
+    if (omitted > 0) session.write(`${plural(omitted, 'more workload')} not looked into: see the report.\n`);
+  });
+
+  const sides = {
+    predecessors: 'List what a workload waits for',
+    successors: 'List what waits for a workload',
+  } as const;
+  for (const side of ['predecessors', 'successors'] as const) {
+    addressed(showing(program, `${side} <table> <workload>`, sides[side], `${side} nightly POST --all`))
+      .option('--all', 'not only the nearest')
+      .action(async (table: string, workload: string, options: Showing & Addressing & { all?: boolean }) => {
+        const found = await client.call(side, { ...addressOf(table, options), workload, all: options.all });
+        show(session, options, found, (shown, style) => renderRelatives(shown, side, style));
+      });
+  }
+}
+
+/** What stands between a cycle and its end. Only the workloads that wait for no other one need be asked. */
+function rootsOf({ status, workloads }: Report): WorkloadView[] {
+  if (status === 'complete' || status === 'closed') return [];
+  return [
+    ...workloads.filter(isInTrouble),
+    ...workloads.filter(waitsAtTheFront),
+    ...workloads.filter(({ status, kind }) => status === 'running' && kind !== 'stc'),
+  ];
+}
+
+async function causesOf(client: Client, { table, cycle }: Report, roots: WorkloadView[]): Promise<Why['causes']> {
+  const answers = await Promise.all(roots.map(({ name }) => client.call('why', { table, cycle, workload: name })));
+  const distinct = new Map(
+    answers.flatMap(({ causes }) => causes).map((cause) => [`${cause.cycle} ${cause.text}`, cause]),
+  );
+  return [...distinct.values()].sort((a, b) => Number(b.needsPerson) - Number(a.needsPerson));
+}
+
+/** They are a courtesy: an agent that is away or slow must not keep the answer from the operator. */
+async function excerptsOf(client: Client, causes: Why['causes']): Promise<Excerpts> {
+  const excerpts: Excerpts = new Map();
+  const readings = causes.slice(0, EXCERPTS.causes).map(async (cause) => {
+    const address = { table: cause.table, cycle: cause.cycle };
+    const { workload } = await client.call('workload', { ...address, workload: cause.workload });
+    if (isInTrouble(workload)) excerpts.set(cause, await lastWordsOf(client, address, workload, EXCERPTS.lines));
+  });
+  await Promise.race([Promise.allSettled(readings), delay(EXCERPTS.waitMs, undefined, { ref: false })]);
+  return excerpts;
+}
+
+function isInTrouble({ status, handled }: WorkloadView): boolean {
+  return ['needs-fix', 'unknown', 'expired', 'held'].includes(status) || (status === 'failed' && !handled);
+}
+
+function waitsAtTheFront({ status, triggers }: WorkloadView): boolean {
+  const unmet = (triggers ?? []).filter((group) => group.every(({ state }) => state !== 'met')).flat();
+  const open = unmet.filter(({ state }) => state === 'open');
+  return (
+    status === 'waiting' && (open.length === 0 || open.some(({ kind, table }) => kind !== 'job' || table !== null))
+  );
+}

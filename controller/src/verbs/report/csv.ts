@@ -1,0 +1,47 @@
+// A report for a spreadsheet: a row for each workload, step and trigger, told apart by `record`.
+import { stringify } from 'csv-stringify/sync';
+import { flagNotes } from '../../contract/flag-notes.ts';
+import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { safe } from '../text/safe.ts';
+
+const COLUMNS = [
+  ...['table', 'date', 'cycle', 'record', 'workload', 'system', 'step', 'status', 'cc', 'abend', 'run'],
+  ...['startedAt', 'endedAt', 'seconds', 'triggeredBy', 'reason', 'group', 'expected', 'actual'],
+  ...['flags', 'deadline', 'late'],
+];
+
+export function renderCsv(report: Report): string {
+  const { table, date, cycle, workloads } = safe(report);
+  const rows = workloads.flatMap((workload) =>
+    rowsOf(workload).map((row) => ({ table, date, cycle, workload: workload.name, system: workload.system, ...row })),
+  );
+  return stringify(rows, { header: true, columns: COLUMNS, cast: { string: asText } });
+}
+
+/** A spreadsheet takes a cell that begins so for a formula, even after blanks. A quote in front keeps it text. */
+function asText(cell: string): string {
+  return /^\s*[=+\-@＝＋－＠]|^\t/.test(cell) ? `'${cell}` : cell;
+}
+
+function rowsOf(workload: WorkloadView): object[] {
+  const { steps, triggers, runs, triggeredBy, reason, deadline, late } = workload;
+  const notes = { flags: flagNotes(workload).join(', '), deadline, late: deadline && String(late) };
+  return [
+    { record: 'workload', ...resultOf(workload), run: runs, triggeredBy: triggeredBy?.text, reason, ...notes },
+    ...steps.map((step) => ({ record: 'step', step: step.name, ...resultOf(step), run: step.run })),
+    ...(triggers ?? []).flatMap((group, index) =>
+      group.map(({ state, expected, actual }) => ({
+        record: 'trigger',
+        status: state,
+        group: index + 1,
+        expected,
+        actual,
+      })),
+    ),
+  ];
+}
+
+function resultOf({ status, cc, abend, startedAt, endedAt }: StepView | WorkloadView): object {
+  const seconds = startedAt === null || endedAt === null ? null : (Date.parse(endedAt) - Date.parse(startedAt)) / 1000;
+  return { status, cc, abend, startedAt, endedAt, seconds };
+}

@@ -1,0 +1,67 @@
+// A report for a terminal. The verdict comes last, where the eye rests once it has scrolled by.
+import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { outlook, tally } from '../text/cycles.ts';
+import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
+import { safe } from '../text/safe.ts';
+import { paintStatus, type Style } from '../text/style.ts';
+import { flagRows, lateRows } from './notes.ts';
+import { timelineLines } from './timeline.ts';
+
+export function renderReport(given: Report, style: Style, { triggers = false }: { triggers?: boolean } = {}): string {
+  const report = safe(given);
+  const { workloads, alerts, criticalPath, startedAt } = report;
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length === 0 ? [] : [style.paint('strong', title), ...indent(lines)];
+  const reasons = (listed: WorkloadView[]): string[] =>
+    grid(listed.map(({ name, status, system, reason }) => [name, paintStatus(style, status), system, reason]));
+  const troubled = workloads.filter((workload) => hasBegun(workload) && !['ok', 'running'].includes(workload.status));
+  return paragraphs(
+    timelineLines(report, style),
+    triggers ? section('Triggers', triggerLines(workloads, style)) : [],
+    section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
+    section('Not ok', reasons(troubled)),
+    section('Flags', grid(flagRows(report))),
+    section('Late', grid(lateRows(report))),
+    section(
+      'Alerts',
+      grid(alerts.map(({ at, kind, text }) => [clock(at, startedAt), style.paint('warn', kind), text])),
+    ),
+    criticalPath.length > 1 ? [`Critical path: ${criticalPath.join(' > ')}`] : [],
+    verdictLines(report, style),
+  );
+}
+
+/** A further run that was refused has no start, but leaves the steps of the one before. */
+function hasBegun({ startedAt, steps }: WorkloadView): boolean {
+  return startedAt !== null || steps.some(({ status }) => status !== 'not-run');
+}
+
+function triggerLines(workloads: WorkloadView[], style: Style): string[] {
+  const rows = workloads.flatMap(({ name, triggers }) =>
+    (triggers ?? []).flatMap((group, groupIndex) =>
+      group.map(({ expected, state, actual }, index) => [
+        index > 0 ? '  or' : groupIndex > 0 ? '  and' : name,
+        ...[expected, paintStatus(style, state), actual],
+      ]),
+    ),
+  );
+  return grid(rows, ['WORKLOAD', 'EXPECTED', 'STATE', 'ACTUAL']);
+}
+
+function verdictLines(report: Report, style: Style): string[] {
+  const { table, date, status, reason, startedAt, cycle, version, timezone } = report;
+  const length = took(report);
+  const prospects = outlook(report, startedAt, style);
+  return [
+    `${style.paint('strong', table)} for ${date} is ${paintStatus(style, status)}${length && ` after ${length}`}: ${tally(report, style) || 'no workloads'}.`,
+    ...(reason === null ? [] : [`Reason: ${sentence(reason)}`]),
+    ...(prospects === '' ? [] : [status === 'complete' ? punctuality(report, style) : `Outlook: ${prospects}.`]),
+    ...(report.file ? [`Started by the file ${report.file}.`] : []),
+    style.paint('faint', `Cycle ${cycle}, version ${version}, started ${clock(startedAt)} (${timezone}).`),
+  ];
+}
+
+function punctuality({ deadline, late, startedAt }: Report, style: Style): string {
+  const verdict = late ? style.paint('bad', 'It was late') : 'It was in time';
+  return deadline === null ? `${verdict}.` : `${verdict}: its deadline was ${clock(deadline, startedAt)}.`;
+}

@@ -1,0 +1,131 @@
+// The status panel: first what needs a person, then how everything stands.
+import { DOCTOR_LIMITS } from '@estafet/shared/limits';
+import { plural } from '@estafet/shared/text/plural';
+import { shellWord } from '@estafet/shared/text/shell-word';
+import { formatDuration } from '@estafet/shared/time/durations';
+import { attentionCount } from '../../contract/attention-count.ts';
+import type { OutputOf } from '../../contract/client.ts';
+import type { AgentView, Attention, MessageView, Status, TableView } from '../../contract/shapes/site.ts';
+import { outlook, tally } from './cycles.ts';
+import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
+import { paintStatus, type Style, type Tone } from './style.ts';
+
+const SHOWN_ATTENTION = 20;
+const SEVERITY_TONES: Record<string, Tone> = { W: 'warn', E: 'bad', A: 'bad' };
+
+export function renderStatus(status: Status, style: Style): string {
+  const { now, tables, agents, cycles } = status;
+  const cycleRows = cycles.map((cycle) => [
+    ...[cycle.table, cycle.date, paintStatus(style, cycle.status), clock(cycle.startedAt, now)],
+    ...[tally(cycle, style), outlook(cycle, now, style)],
+  ]);
+  return paragraphs(
+    headline(status, style),
+    attentionLines(status, style),
+    tableLines(tables, style, status),
+    grid(cycleRows, ['CYCLE OF', 'DATE', 'STATUS', 'STARTED', 'WORKLOADS', 'OUTLOOK']),
+    agentLines(agents, style, now),
+    [queueLine(status)],
+  );
+}
+
+function headline({ version, role, store, now, timezone, controllers, ...open }: Status, style: Style): string[] {
+  const peers = controllers.map(
+    ({ address, leader, alive }) => `${address} ${leader ? 'leads' : alive ? 'stands by' : 'is down'}`,
+  );
+  return [
+    `Estafet ${version}, ${role}, on ${store}. It is ${clock(now)} in ${timezone}.`,
+    ...(controllers.length > 1 ? [`Controllers: ${peers.join(', ')}.`] : []),
+    ...(open.gateway ? [] : [style.paint('warn', 'Agents are being turned away. Let them in: estafet gateway on')]),
+  ];
+}
+
+function attentionLines({ attention, now, cycles }: Status, style: Style): string[] {
+  if (attention.length === 0) return [style.paint('good', 'Nothing needs a person.')];
+  const rows = attention
+    .slice(0, SHOWN_ATTENTION)
+    .map((item) => [clock(item.at, now), placeOf(item, cycles), style.paint('bad', item.kind), item.text]);
+  const rest = attentionCount(attention.slice(rows.length));
+  const next = attention.map((item) => nextCommand(item, cycles)).find((command) => command !== undefined);
+  return [
+    style.paint('strong', 'Needs a person'),
+    ...indent([...grid(rows), ...(rest > 0 ? [`and ${rest} more`] : []), ...(next ? [`Next: ${next}`] : [])]),
+  ];
+}
+
+/** The table, with the date if it has more than one cycle. */
+function placeOf({ table, cycle }: Attention, cycles: Status['cycles']): string | null {
+  const own = cycles.filter((each) => each.table === table);
+  const date = own.length > 1 ? own.find((each) => each.cycle === cycle)?.date : undefined;
+  return date === undefined ? table : `${table} ${date}`;
+}
+
+function nextCommand({ question, table, workload, cycle }: Attention, cycles: Status['cycles']): string | undefined {
+  if (question !== null) return `estafet reply ${question} TEXT`;
+  if (table === null || cycle === null) return undefined;
+  const isOnlyCycle = cycles.every((each) => each.table !== table || each.cycle === cycle);
+  const words = [table, workload ?? [], isOnlyCycle ? [] : ['--cycle', cycle]].flat();
+  return `estafet why ${words.map(shellWord).join(' ')}`;
+}
+
+export function tableLines(tables: TableView[], style: Style, site?: Pick<Status, 'now' | 'currentTable'>): string[] {
+  if (tables.length === 0) return ['No table is loaded. Load one: estafet table load FILE'];
+  const rows = tables.map((table) => [
+    table.name === site?.currentTable && tables.length > 1 ? `${table.name} (current)` : table.name,
+    ...[paintStatus(style, table.state), table.version, table.workloads, table.rules || ''],
+    clock(table.nextStart, site?.now),
+    table.waitingStarts > 0 ? `${plural(table.waitingStarts, 'start')} waiting` : '',
+    site ? '' : table.description,
+  ]);
+  return grid(rows, ['TABLE', 'STATE', 'VERSION', 'WORKLOADS', 'RULES', 'NEXT START', 'BEHIND', 'DESCRIPTION']);
+}
+
+function agentLines(agents: AgentView[], style: Style, now?: string): string[] {
+  const rows = agents.map(({ link, ...agent }) => [
+    agent.system,
+    agent.connected || agent.added ? paintStatus(style, agent.connected ? 'connected' : 'away') : 'no token',
+    clock(agent.since, now),
+    agent.connected ? `${agent.running}/${agent.slots}` : agent.running,
+    agent.waiting,
+    [agent.drained && paintStatus(style, 'drained'), agent.alternate && `to ${agent.alternate}`]
+      .filter(Boolean)
+      .join(', '),
+    link?.address,
+    link && link.roundTripMs !== null ? formatDuration(link.roundTripMs) : '',
+    link && `${bytes(link.bytesIn)}/${bytes(link.bytesOut)}`,
+    describeSkew(link?.clockSkewMs ?? 0),
+  ]);
+  return [
+    ...grid(rows, ['SYSTEM', 'AGENT', 'SINCE', 'RUNNING', 'WAITING', 'ROUTING', 'ADDRESS', 'PING', 'IN/OUT', 'CLOCK']),
+    ...grid(agents.flatMap(({ system, lastError }) => (lastError === null ? [] : [[`${system}:`, lastError]]))),
+  ];
+}
+
+function describeSkew(skewMs: number): string {
+  return Math.abs(skewMs) < DOCTOR_LIMITS.skewMs ? '' : `${formatDuration(Math.abs(skewMs))} off`;
+}
+
+export function renderAgents({ agents, rejections }: OutputOf<'agents'>, style: Style): string {
+  const rejected = rejections.map(({ at, system, address, cause }) => [clock(at), system, address, cause]);
+  return paragraphs(
+    agents.length > 0 ? agentLines(agents, style) : ['There is no agent. Add one: estafet agent add SYSTEM'],
+    rejected.length > 0 ? [style.paint('strong', 'Rejected logins'), ...indent(grid(rejected))] : [],
+  );
+}
+
+export function renderQueues(
+  load: Pick<Status, 'queues'> & { systems: Pick<AgentView, 'system' | 'slots' | 'running' | 'waiting'>[] },
+): string {
+  const rows = load.systems.map(({ system, slots, running, waiting }) => [system, slots, running, waiting]);
+  return paragraphs([queueLine(load)], grid(rows, ['SYSTEM', 'SLOTS', 'RUNNING', 'WAITING']));
+}
+
+function queueLine({ queues }: Pick<Status, 'queues'>): string {
+  const { running, ready, waitingStarts, deliveries, errands } = queues;
+  return `Queues: ${running} running, ${ready} ready, ${plural(waitingStarts, 'start')} waiting, ${deliveries} to deliver, ${errands} remote.`;
+}
+
+export function messageLine({ at, id, text }: MessageView, style: Style, day?: string): string {
+  const tone = SEVERITY_TONES[id.slice(-1)] ?? 'faint';
+  return `${clock(at, day)} ${style.paint(tone, id)} ${text.replaceAll('\n', '\n    ')}`;
+}
