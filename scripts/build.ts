@@ -1,7 +1,7 @@
 // Builds both commands and the web console into dist/. ESTAFET_SKIP_WEB=1 leaves the console out.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
-import { launcherSources } from '../agent/src/mainframe/cobol/sources.ts';
+import { launcherSources } from '../agent/src/mainframe/cobol/build.ts';
 import './generate.ts';
 import { bundledFiles, notices } from './notices.ts';
 

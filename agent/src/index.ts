@@ -7,10 +7,11 @@ import { DataFolderFiles } from './runner/launch/run-files.ts';
 import { Secrets } from './runner/secrets.ts';
 import { Workshop } from './runner/job-factory.ts';
 import { withDefaults } from './settings/settings.ts';
+import { mainframe } from './mainframe/index.ts';
 
-export type { Change } from './mainframe/jcl/edit/change.ts';
-export { changeFile, diffOf, expandFile, formatFile, type Rewrite, writeRewrite } from './mainframe/jcl/edit/files.ts';
-export { checkMembers, checkSiteFile, isJclFile, type MemberOptions } from './mainframe/jcl/verify/files.ts';
+export type { Change, MemberOptions, Rewrite } from './mainframe/index.ts';
+export const { changeFile, diffOf, expandFile, formatFile, writeRewrite } = await mainframe.jclEditing();
+export const { checkMembers, checkSiteFile, isJclFile } = await mainframe.jclFileChecks();
 
 export interface LocalHost {
   system: string;

@@ -111,3 +111,14 @@ export interface RestartPlan {
   setAside: string[];
   refusals: string[];
 }
+
+// What both sides must read alike in a step's name and result.
+
+/** `step` or `step.procstep`. */
+export function stepLabel({ step, procstep }: StepName): string {
+  return procstep === undefined ? step : `${step}.${procstep}`;
+}
+
+export function didRun(result: StepResult): boolean {
+  return result.cc !== null || result.abend !== null;
+}

@@ -23,10 +23,8 @@ describe('the code for JCL', () => {
     return readdirSync(folder)
       .flatMap((file) => JSON.parse(readFileSync(`${folder}/${file}`, 'utf8')).result)
       .flatMap(({ functions }) => functions)
-      .filter(
-        ({ functionName, ranges }) => /^agent\/src\/(jcl|datasets|utilities)\//.test(functionName) && ranges[0].count,
-      )
-      .map(({ functionName }) => functionName.replace('agent/src/', ''));
+      .filter(({ functionName, ranges }) => /^agent\/src\/mainframe\/\w+\//.test(functionName) && ranges[0].count)
+      .map(({ functionName }) => functionName.replace('agent/src/mainframe/', ''));
   }
 
   it('is loaded by an agent that runs some, and by no other', async () => {

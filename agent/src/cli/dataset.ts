@@ -1,8 +1,12 @@
 import { addVerb } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
-import type * as actions from '../mainframe/datasets/commands.ts';
+import { type DataSetFlags, mainframe } from '../mainframe/index.ts';
+import { EXIT, Refusal } from '@estafet/shared/errors';
+import { call } from '../socket/client.ts';
+import { findDoor } from '../socket/endpoints.ts';
+import { agentDataFolder, readAgentSettings } from '../settings/settings.ts';
 
-const load = (): Promise<typeof actions> => import('../mainframe/datasets/commands.ts');
+type Flags = Omit<DataSetFlags, 'datasets'> & { data?: string; workdir?: string; datasets?: string };
 
 export function addDatasetVerb(program: Command): void {
   const dataset = addVerb(
@@ -36,10 +40,14 @@ export function addDatasetVerb(program: Command): void {
 
   verb('list [pattern]', 'List data sets, and the jobs that hold them.', "list 'PAY.**'")
     .option('--json', 'print JSON')
-    .action(async (pattern: string | undefined, flags: actions.Flags) => (await load()).list(pattern, flags));
+    .action(async (pattern: string | undefined, flags: Flags) =>
+      (await mainframe.dataSetCommands()).list(pattern, await withFolder(flags)),
+    );
   verb('show <name>', 'Show what the catalogue knows of a data set.', "show 'PAY.DAILY(0)'")
     .option('--json', 'print JSON')
-    .action(async (name: string, flags: actions.Flags) => (await load()).show(name, flags));
+    .action(async (name: string, flags: Flags) =>
+      (await mainframe.dataSetCommands()).show(name, await withFolder(flags)),
+    );
   withFileOptions(
     verb(
       'import <file> <name>',
@@ -53,7 +61,9 @@ export function addDatasetVerb(program: Command): void {
     .option('--lrecl <bytes>', 'the record length, as in JCL')
     .option('--key <length,offset>', 'make a keyed data set, as KEYS does in IDCAMS')
     .option('--replace', 'replace the records that it has')
-    .action(async (file: string, name: string, flags: actions.Flags) => (await load()).importFile(file, name, flags));
+    .action(async (file: string, name: string, flags: Flags) =>
+      (await mainframe.dataSetCommands()).importFile(file, name, await withFolder(flags)),
+    );
   withFileOptions(
     verb(
       'export <name> [file]',
@@ -62,12 +72,36 @@ export function addDatasetVerb(program: Command): void {
       "export 'PAY.DAILY(0)' daily.bin --ebcdic",
     ),
     'text on standard output, and else as stored',
-  ).action(async (name: string, file: string | undefined, flags: actions.Flags) =>
-    (await load()).exportFile(name, file, flags),
+  ).action(async (name: string, file: string | undefined, flags: Flags) =>
+    (await mainframe.dataSetCommands()).exportFile(name, file, await withFolder(flags)),
   );
 
   // The agent's way to work on a large data set without being held up by it.
   dataset
     .command('chore <file>', { hidden: true })
-    .action(async (file: string) => (await import('../mainframe/datasets/bulk-copy.ts')).doStoredChore(file));
+    .action(async (file: string) => (await mainframe.bulkCopy()).doStoredChore(file));
+}
+
+/** An agent that was given its folders as flags has them in no file, so it is asked. */
+async function withFolder(flags: Flags): Promise<DataSetFlags> {
+  const folder = agentDataFolder(flags.data);
+  if (flags.data !== undefined && flags.workdir === undefined && flags.datasets === undefined) {
+    try {
+      return { ...flags, datasets: (await call(findDoor(folder), 'status', {})).datasets };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+  }
+  const { datasets } = await readAgentSettings({ flags, env: process.env, folder });
+  return { ...flags, datasets };
+}
+
+/** The verb by which the agent starts SORT and its kin. It is not for people, so the help leaves it out. */
+export function addUtilityVerb(program: Command): void {
+  program.command('utility <request>', { hidden: true }).action(async (requestPath: string) => {
+    const { runStoredRequest } = await mainframe.utilities();
+    const { cc } = await runStoredRequest(requestPath);
+    // The result file has the exact outcome. A status above 128 would be taken for a signal.
+    process.exitCode = cc === null ? EXIT.failed : Math.min(cc, 127);
+  });
 }

@@ -3,8 +3,8 @@ import { delimiter, join } from 'node:path';
 import { messageOf } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
-import { inheritedVariables } from '../job/environment.ts';
-import { quote, SHELL } from '../runner/launch/script.ts';
+import { inheritedVariables, SHELL } from '../job/environment.ts';
+import { quote } from '../runner/launch/script.ts';
 import { agentCommand } from '../host/agent-command.ts';
 
 /**

@@ -1,6 +1,6 @@
 import { createProgram } from '@estafet/shared/command-line';
 import { addCompletionVerb } from '@estafet/shared/completion';
-import { addDatasetVerb } from './dataset.ts';
+import { addDatasetVerb, addUtilityVerb } from './dataset.ts';
 import { addDoctorVerb } from './doctor.ts';
 import { addExecVerb } from './exec.ts';
 import { addLinkVerbs } from './link.ts';
@@ -8,7 +8,6 @@ import { addRunVerb } from './run.ts';
 import { addSayVerbs } from './say.ts';
 import { addServiceVerb } from './install.ts';
 import { addStatusVerbs } from './status.ts';
-import { addUtilityVerb } from './utility.ts';
 
 export const program = createProgram('estafet-agent', "Runs this host's share of the batch for an Estafet controller.");
 

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { makeFolder } from '@estafet/shared/folders';
@@ -110,4 +111,9 @@ export function syncFolder(folder: string): void {
   } finally {
     fs.closeSync(descriptor);
   }
+}
+
+/** Readable, safe in a path and in shell text, and distinct even where the file system ignores case. */
+export function fileNameOf(id: string): string {
+  return `${id.slice(-48).replace(/\W/g, '_')}-${hash('sha256', id).slice(0, 16)}`;
 }

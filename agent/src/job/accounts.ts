@@ -1,6 +1,5 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import type { Account } from '../runner/launch/launcher.ts';
 
 const LOOK_UP_MS = 5000;
 
@@ -26,4 +25,11 @@ export function switchTo({ name, uid, gid }: Account): [string, ...string[]] {
   if (process.platform === 'darwin') return ['/usr/bin/sudo', '-n', '-u', name, '--'];
   const setpriv = existsSync('/bin/setpriv') ? '/bin/setpriv' : '/usr/bin/setpriv';
   return [setpriv, `--reuid=${uid}`, `--regid=${gid}`, '--init-groups', '--'];
+}
+
+export interface Account {
+  name: string;
+  uid: number;
+  gid: number;
+  home: string;
 }

@@ -10,7 +10,7 @@ import { ownVariables } from './environment.ts';
 import type { JobContext } from './job.ts';
 import { isWithin } from './policy.ts';
 import { withRawBytes } from '../host/raw-text.ts';
-import { fileNameOf } from '../runner/launch/run-files.ts';
+import { fileNameOf } from '../host/disk.ts';
 
 export interface DeclaredFiles {
   inputs: string[];

@@ -22,3 +22,9 @@ export function ownVariables(order: JobOrder, system: string, step: string): Rec
     ESTAFET_RUN_ID: order.runId,
   };
 }
+
+export const SHELL = '/bin/sh';
+
+export function isShellVariable(name: string): boolean {
+  return /^[A-Za-z_]\w*$/.test(name);
+}

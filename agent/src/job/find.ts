@@ -59,3 +59,5 @@ function isFile(path: string): boolean {
 function isAbsence(error: unknown): boolean {
   return ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(errnoOf(error) ?? '');
 }
+
+export const SITE_FILE = 'jcl-site.yaml';

@@ -5,6 +5,7 @@
 // So every method can be called twice with the same effect, and what a job must remember it keeps in its folders.
 import type { Env, JobOrder, RecoverEntry, RestartPlan, StepName, StepResult } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
+import type { Finding } from '@estafet/shared/findings';
 
 export interface JobContext {
   order: JobOrder;
@@ -63,5 +64,22 @@ export class JobError extends Error {
   constructor(abend: string, message: string) {
     super(message);
     this.abend = abend;
+  }
+}
+
+export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
+  return { cc, abend, failed: abend !== null || (cc ?? 0) > highestOk };
+}
+
+/** Something on this host that stands in a job's way. A run ends with its abend, and `check` reports it by its code. */
+export class Obstacle extends JobError {
+  readonly code: string;
+  /** The mistakes in a member, where that is the cause. */
+  readonly findings: readonly Finding[];
+
+  constructor(abend: string, code: string, message: string, findings: readonly Finding[] = []) {
+    super(abend, message);
+    this.code = code;
+    this.findings = findings;
   }
 }

@@ -4,7 +4,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { didYouMean, fold } from '@estafet/shared/names';
-import { Obstacle } from './obstacle.ts';
+import { Obstacle } from './job.ts';
 import { filesOf, findInLibraries } from './find.ts';
 
 /** It is kept with the run's record, so a run finishes with the steps that it began with. */

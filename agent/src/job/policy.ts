@@ -3,7 +3,7 @@ import type { JobOrder } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import type { HostSettings } from '../settings/settings.ts';
-import { Obstacle } from './obstacle.ts';
+import { Obstacle } from './job.ts';
 
 /** These carry what triggered the job, and no program acts on them of its own accord. */
 export const TRIGGER_VARIABLES = ['ESTAFET_FILE', 'ESTAFET_ARG', 'ESTAFET_TEXT'];

@@ -2,7 +2,7 @@
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
-import { Obstacle } from './obstacle.ts';
+import { Obstacle } from './job.ts';
 
 const FIRST_LINE_BYTES = 256;
 

@@ -1,7 +1,13 @@
 // Where a further run of a job begins and ends. Pure: the names of inputs and outputs are only compared, so they may be
 // files or data sets, and the caller says which exist.
-import type { Restart, RestartPlan, StepName, StepResult } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import {
+  didRun,
+  type Restart,
+  type RestartPlan,
+  stepLabel,
+  type StepName,
+  type StepResult,
+} from '@estafet/protocol/jobs';
 import { describeOutcome } from '@estafet/shared/conditions';
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 

@@ -1,8 +1,7 @@
 // What can be told of a step's shell text without running it.
 import { spawnSync } from 'node:child_process';
 import type { VerifyFinding } from '@estafet/protocol/queries';
-import type { JobContext } from './job.ts';
-import { Obstacle } from './obstacle.ts';
+import { type JobContext, Obstacle } from './job.ts';
 import { locateProgram } from './programs.ts';
 import { dirOf } from './declared-files.ts';
 import { interpreterOf } from './steps-job.ts';

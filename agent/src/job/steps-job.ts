@@ -1,11 +1,16 @@
 import { basename } from 'node:path';
-import type { JobOrder, RestartPlan, StepName, StepResult, StepSpec } from '@estafet/protocol/jobs';
-import { didRun } from '@estafet/protocol/steps';
+import {
+  didRun,
+  type JobOrder,
+  type RestartPlan,
+  type StepName,
+  type StepResult,
+  type StepSpec,
+} from '@estafet/protocol/jobs';
 import { meets, type Outcome } from '@estafet/shared/conditions';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { sameName } from '@estafet/shared/names';
-import type { Exit, Job, JobContext, Launch, StepStart } from './job.ts';
-import { judge } from '../runner/outcomes.ts';
+import { type Exit, type Job, type JobContext, judge, type Launch, type StepStart } from './job.ts';
 import { planRestart } from './restart-plan.ts';
 import { declaredFiles, dirOf, isPresent, setAside, sparePrecious } from './declared-files.ts';
 import type { Member } from './member.ts';

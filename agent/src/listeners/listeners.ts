@@ -13,9 +13,8 @@ import { Logs } from './lines/logs.ts';
 import { compileMessageListener, JobSieves, type MessageListener } from './lines/line-filter.ts';
 import { StepOutputs } from './lines/step-outputs.ts';
 import type { Note } from './notes.ts';
-import { Problems } from './common/problems.ts';
 import { type Question, Questions } from './questions.ts';
-import type { ListenerOf, ListenerServices } from './common/services.ts';
+import { type ListenerOf, type ListenerServices, Problems } from './common/services.ts';
 
 export interface ListenersOptions {
   agent: Agent;

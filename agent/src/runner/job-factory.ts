@@ -3,20 +3,18 @@ import type { Env, JobOrder } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { isFolder } from '@estafet/shared/folders';
 import { type Member, readMember } from '../job/member.ts';
-import { openJob } from './open.ts';
-import { commandOf, stepsOf } from '../job/steps-job.ts';
+import { commandOf, StepsJob, stepsOf } from '../job/steps-job.ts';
 import type { HostSettings } from '../settings/settings.ts';
-import { findAccount, isOwnAccount, switchTo } from '../job/accounts.ts';
-import { inheritedVariables, ownVariables } from '../job/environment.ts';
+import { type Account, findAccount, isOwnAccount, switchTo } from '../job/accounts.ts';
+import { inheritedVariables, isShellVariable, ownVariables } from '../job/environment.ts';
 import type { FileAliases } from './file-aliases.ts';
-import type { Job, JobContext, Launch } from '../job/job.ts';
-import { isShellVariable } from './launch/script.ts';
-import type { Account, Invocation } from './launch/launcher.ts';
-import { Obstacle } from '../job/obstacle.ts';
+import { type Job, type JobContext, JobError, type Launch, Obstacle } from '../job/job.ts';
+import type { Invocation } from './launch/launcher.ts';
 import { checkMembersOnly } from '../job/policy.ts';
 import { locateProgram } from '../job/programs.ts';
 import type { RunFiles } from './launch/run-files.ts';
 import type { Secrets } from './secrets.ts';
+import { mainframe } from '../mainframe/index.ts';
 
 export interface WorkshopOptions {
   system: string;
@@ -157,4 +155,13 @@ export class Workshop {
     locateProgram(switchTo(account)[0], '/', '');
     return account;
   }
+}
+
+/** Without a member, the job is the steps in its order. */
+function openJob(member: Member | undefined, context: JobContext): Promise<Job> {
+  // An agent that runs no JCL loads none of it.
+  if (member?.kind === 'jcl') return mainframe.jclJobs().then(({ openJclJob }) => openJclJob(member.path, context));
+  const steps = stepsOf(context.order, member);
+  if (steps.length === 0) return Promise.reject(new JobError(ABEND.cannotStart, 'The job has no steps to run.'));
+  return Promise.resolve(new StepsJob(steps, context));
 }

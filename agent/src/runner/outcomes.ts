@@ -1,8 +1,8 @@
 // How exit statuses become results, and results a job's end.
 import { constants } from 'node:os';
 import type { JobEnded } from '@estafet/protocol/events';
-import { stepLabel } from '@estafet/protocol/steps';
-import { ABEND, combine, describeOutcome, meets, type Outcome } from '@estafet/shared/conditions';
+import { stepLabel } from '@estafet/protocol/jobs';
+import { ABEND, combine, describeOutcome, meets } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Exit, JobError } from '../job/job.ts';
@@ -10,10 +10,6 @@ import type { Remark, RunRecord } from './run-record.ts';
 
 const SIGNAL_ABENDS: Record<string, string> = { SIGSEGV: 'S0C4', SIGBUS: 'S0C4', SIGILL: 'S0C1', SIGFPE: 'S0C9' };
 const OTHER_SIGNAL = 'SEC6';
-
-export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
-  return { cc, abend, failed: abend !== null || (cc ?? 0) > highestOk };
-}
 
 /** A shell reports signal n as 128 + n. */
 export function exitOf(status: number, step: string): { exit: Exit; reason?: string } {

@@ -7,7 +7,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import { filesOf, findInLibraries } from '../job/find.ts';
 import { Masker } from './output/masker.ts';
-import { Obstacle } from '../job/obstacle.ts';
+import { Obstacle } from '../job/job.ts';
 
 const REREAD_MS = 1000;
 const MOST_FORMER_VALUES = 256;

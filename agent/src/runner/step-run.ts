@@ -1,10 +1,9 @@
-import type { JobOrder, StepName, StepResult } from '@estafet/protocol/jobs';
-import { stepLabel } from '@estafet/protocol/steps';
+import { type JobOrder, stepLabel, type StepName, type StepResult } from '@estafet/protocol/jobs';
 import { ABEND, type Outcome } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
-import type { Exit, Job, Launch, StepOutcome } from '../job/job.ts';
+import { type Exit, type Job, judge, type Launch, type StepOutcome } from '../job/job.ts';
 import type { Ending, StepId, StepProcess } from './launch/launcher.ts';
-import { exitOf, explainStop, faultOf, judge } from './outcomes.ts';
+import { exitOf, explainStop, faultOf } from './outcomes.ts';
 import type { StepOutput } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
 import type { Remark, RunRecord } from './run-record.ts';

@@ -6,14 +6,14 @@ import type { VerifyFinding, VerifyQuery } from '@estafet/protocol/queries';
 import type { Finding } from '@estafet/shared/findings';
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 import { findAccount, isOwnAccount } from '../job/accounts.ts';
-import type { JobContext } from '../job/job.ts';
-import { Obstacle } from '../job/obstacle.ts';
+import { type JobContext, Obstacle } from '../job/job.ts';
 import { isWithin } from '../job/policy.ts';
 import type { Workshop } from './job-factory.ts';
 import { type DeclaredFiles, declaredFiles, dirOf, isPresent } from '../job/declared-files.ts';
 import type { Member } from '../job/member.ts';
 import { checkShellText } from '../job/shell-text.ts';
 import { stepsOf } from '../job/steps-job.ts';
+import { mainframe } from '../mainframe/index.ts';
 
 /** With a `system`, it is checked as a job of that one: several may share this host's folders. */
 export type JobToVerify = VerifyQuery['jobs'][number] & { system?: string };
@@ -92,7 +92,7 @@ function checkJclAccount({ workload, user }: JobOrder): VerifyFinding[] {
 async function checkJcl(jobs: readonly Inspected[]): Promise<VerifyFinding[]> {
   const first = jobs.find(({ member }) => member?.kind === 'jcl');
   if (first === undefined) return [];
-  const { JclVerifier } = await import('../mainframe/jcl/verify/verifier.ts');
+  const { JclVerifier } = await mainframe.jclVerifier();
   const verifier = new JclVerifier(first.context.datasets);
   const found: VerifyFinding[] = [];
   for (const job of jobs) {

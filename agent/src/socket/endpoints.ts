@@ -5,8 +5,7 @@
 import { chownSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeFolder } from '@estafet/shared/folders';
-import { findAccount, isOwnAccount } from '../job/accounts.ts';
-import type { Account } from '../runner/launch/launcher.ts';
+import { type Account, findAccount, isOwnAccount } from '../job/accounts.ts';
 
 export interface Door {
   folder: string;

@@ -5,7 +5,7 @@ import { messageOf, Refusal } from '@estafet/shared/errors';
 import { withSocketPath } from '@estafet/shared/folder-lock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { LONGEST_JSON } from '../listeners/notes.ts';
-import type { Problems } from '../listeners/common/problems.ts';
+import type { Problems } from '../listeners/common/services.ts';
 import type { Door } from './endpoints.ts';
 import { parseRequest, readLine, type Requests, type Response, type Verb } from './requests.ts';
 

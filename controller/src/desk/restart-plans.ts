@@ -1,6 +1,5 @@
 // Before work is run again, its agents are asked whether that is safe.
-import type { Restart, RestartPlan } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, type Restart, type RestartPlan, stepLabel } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import { restartOrder } from '../engine/directives.ts';

@@ -1,5 +1,5 @@
 // Plays one cycle of a table on a virtual clock, and gives the report that the real one would.
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames, LOCAL_SYSTEM } from '@estafet/shared/names';
 import { businessDate, instantOn } from '@estafet/shared/time/clock';

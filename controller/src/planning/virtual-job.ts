@@ -1,7 +1,14 @@
 // The events that an agent would send for an order, if each step took as long as expected and ended as supposed.
 import type { RunEvent } from '@estafet/protocol/events';
-import type { JobOrder, Restart, StepName, StepResult, StepSpec } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import {
+  didRun,
+  type JobOrder,
+  type Restart,
+  stepLabel,
+  type StepName,
+  type StepResult,
+  type StepSpec,
+} from '@estafet/protocol/jobs';
 import { ABEND, combine, meets } from '@estafet/shared/conditions';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';

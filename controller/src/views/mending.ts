@@ -1,6 +1,5 @@
 // The ways on for a job that has failed, needs a fix or was lost.
-import type { StepName } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel, type StepName } from '@estafet/protocol/jobs';
 import { listNames, sameName } from '@estafet/shared/names';
 import { obstacleToApplying } from '../engine/commands/cycles.ts';
 import { isOutdated } from '../engine/commands/reruns.ts';

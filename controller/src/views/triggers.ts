@@ -1,5 +1,5 @@
 // Each trigger as it was expected and as it turned out.
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { fold } from '@estafet/shared/names';
 import { triggerKey } from '../engine/outside/keys.ts';
 import { sourceEntry } from '../engine/outside/other-cycles.ts';

@@ -1,5 +1,5 @@
 // Follows a wait back, through triggers, other tables and the holders of resources, to where it begins.
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';

@@ -1,6 +1,5 @@
 // One workload, as reports and graphs show it.
-import type { StepName } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel, type StepName } from '@estafet/protocol/jobs';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Cause, Run } from '../engine/state/cycle-records.ts';
 import { isLate } from '../engine/state/cycle-summary.ts';

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { withRawBytes } from '../../host/raw-text.ts';
-import { unlessAbsent } from '../common/absence.ts';
+import { unlessAbsent } from '../common/services.ts';
 
 /** A plain file as it was at one moment. */
 export interface Sighting {
@@ -22,4 +22,18 @@ export async function sight(path: string): Promise<Sighting | undefined> {
 
 export function changeTimeOf(version: string): number {
   return Number(version.slice(version.indexOf('@') + 1));
+}
+
+const AT_ONCE = 32;
+
+/** One call at a time would spend its time waiting for the thread pool, and all at once would keep everybody else from it. */
+export async function inBatches<Item, Result>(
+  items: readonly Item[],
+  act: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let start = 0; start < items.length; start += AT_ONCE) {
+    results.push(...(await Promise.all(items.slice(start, start + AT_ONCE).map(act))));
+  }
+  return results;
 }

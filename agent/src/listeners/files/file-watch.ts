@@ -11,10 +11,9 @@ import type { StepOutput } from '../../runner/output/observer.ts';
 import { isWithin } from '../../job/policy.ts';
 import type { ListenerOf, ListenerServices } from '../common/services.ts';
 import { LONGEST_REST_MS, type Prospect, REST_FACTOR, Vigil } from '../common/poller.ts';
-import { inBatches } from './batches.ts';
 import { Claims } from './claims.ts';
 import { walkGlob } from './glob.ts';
-import { changeTimeOf, sight, type Sighting } from './file-state.ts';
+import { changeTimeOf, inBatches, sight, type Sighting } from './file-state.ts';
 import { findWriters, type Suspect } from './writers.ts';
 
 /** What the controller has been told of a file. */

@@ -4,7 +4,7 @@ import { readdir } from 'node:fs/promises';
 import { isAbsolute, join, sep } from 'node:path';
 import { isPattern, matchesWildcards } from '@estafet/shared/names';
 import { textOfName, withRawBytes } from '../../host/raw-text.ts';
-import { unlessAbsent } from '../common/absence.ts';
+import { unlessAbsent } from '../common/services.ts';
 
 export interface Walker {
   /** Called before a folder is read, and for one that is not there yet. */

@@ -6,8 +6,7 @@ import { basename } from 'node:path';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { errnoOf } from '@estafet/shared/errors';
 import { withRawBytes } from '../../host/raw-text.ts';
-import { inBatches } from './batches.ts';
-import { sight } from './file-state.ts';
+import { inBatches, sight } from './file-state.ts';
 
 const DESCRIPTORS_PER_TURN = 500;
 

@@ -6,7 +6,7 @@
 //   a generation never seen before        it was rotated more than once between two looks
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { unlessAbsent } from '../common/absence.ts';
+import { unlessAbsent } from '../common/services.ts';
 import * as rotation from './rotation.ts';
 import { BEHIND_BYTES } from './scan.ts';
 

@@ -1,7 +1,6 @@
 import { type FileHandle, stat } from 'node:fs/promises';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import { unlessAbsent } from '../common/absence.ts';
-import type { ListenerServices } from '../common/services.ts';
+import { type ListenerServices, unlessAbsent } from '../common/services.ts';
 import { type Prospect, Vigil } from '../common/poller.ts';
 import { LogTrails, type StoredTrails, type Trail, trailsFromNow } from './log-positions.ts';
 import type { Outlet } from './line-reporter.ts';

@@ -1,8 +1,7 @@
 import { statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
-import { unlessAbsent } from '../common/absence.ts';
-import type { ListenerServices } from '../common/services.ts';
+import { type ListenerServices, unlessAbsent } from '../common/services.ts';
 import { type Prospect, Vigil } from '../common/poller.ts';
 import type { Outlet } from './line-reporter.ts';
 import { scanPiece, withPiece } from './scan.ts';

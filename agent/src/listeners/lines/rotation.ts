@@ -3,7 +3,7 @@ import { constants, type Stats } from 'node:fs';
 import { type FileHandle, open, readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { unlessAbsent } from '../common/absence.ts';
+import { unlessAbsent } from '../common/services.ts';
 import { BEHIND_BYTES, type Piece, withPiece } from './scan.ts';
 
 /** A place in a log, under whatever name that has now. */

@@ -1,7 +1,7 @@
 // The launcher must fit the host's own GnuCOBOL, so it is compiled there, when a step first needs it.
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { mkdtemp, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -9,9 +9,8 @@ import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
-import { Obstacle } from '../../job/obstacle.ts';
+import { Obstacle } from '../../job/job.ts';
 import { locateProgram } from '../../job/programs.ts';
-import { launcherSources } from './sources.ts';
 
 /** The program that calls a module, and the library that is loaded into an executable. */
 export type LauncherForm = 'launcher' | 'estafet-cobol.so';
@@ -58,4 +57,15 @@ async function compile(compiler: string, sources: Record<string, string>, target
   } finally {
     await rm(cwd, { recursive: true, force: true });
   }
+}
+
+/** The build puts the files here, since the agent is one file. */
+declare const BUNDLED_LAUNCHER: Record<string, string> | undefined;
+
+/** The launcher's C files, by name. */
+export function launcherSources(): Record<string, string> {
+  if (typeof BUNDLED_LAUNCHER !== 'undefined') return BUNDLED_LAUNCHER;
+  const folder = dirname(import.meta.filename);
+  const names = readdirSync(folder).filter((name) => /\.[ch]$/.test(name));
+  return Object.fromEntries(names.sort().map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
 }

@@ -1,10 +1,9 @@
+// What the `dataset` verbs do.
 import { createWriteStream } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import { plural } from '@estafet/shared/text/plural';
 import { printableLine } from '@estafet/shared/text/printable';
-import { call } from '../../socket/client.ts';
-import { findDoor } from '../../socket/endpoints.ts';
 import { Catalogue } from './catalogue.ts';
 import { type Description, describeDataSet, factsOf } from './describe.ts';
 import { type DataSet, type Key, KIND_NAMES } from './entry.ts';
@@ -15,12 +14,10 @@ import { findMember } from './members.ts';
 import { matchesGeneric, parseReference } from './names.ts';
 import { recoverCatalogue } from './transaction.ts';
 import { exportDataSet, fullNameOf, importDataSet, requireDataSet, type Transfer } from './transfer.ts';
-import { agentDataFolder, readAgentSettings } from '../../settings/settings.ts';
 
 export interface Flags {
-  data?: string;
-  workdir?: string;
-  datasets?: string;
+  /** The folder that holds the data sets. */
+  datasets: string;
   json?: boolean;
   format?: FileFormat;
   ebcdic?: boolean;
@@ -106,22 +103,9 @@ export async function exportFile(typed: string, file: string | undefined, flags:
 }
 
 async function openCatalogue(flags: Flags): Promise<Catalogue> {
-  const catalogue = new Catalogue(await datasetsFolderOf(flags));
+  const catalogue = new Catalogue(flags.datasets);
   await recoverCatalogue(catalogue);
   return catalogue;
-}
-
-/** An agent that was given its folders as flags has them in no file, so it is asked. */
-async function datasetsFolderOf(flags: Flags): Promise<string> {
-  const folder = agentDataFolder(flags.data);
-  if (flags.data !== undefined && flags.workdir === undefined && flags.datasets === undefined) {
-    try {
-      return (await call(findDoor(folder), 'status', {})).datasets;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-    }
-  }
-  return (await readAgentSettings({ flags, env: process.env, folder })).datasets;
 }
 
 async function transferOf(typed: string, flags: Flags): Promise<Transfer> {

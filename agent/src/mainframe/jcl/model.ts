@@ -1,6 +1,7 @@
 // A job once its variables, symbols, procedures, overrides and back references have all been worked out.
 // It is plain JSON, and is saved with each run for recovery and restart, so a change to it needs a migration.
 import type { RecoverEntry, StepName } from '@estafet/protocol/jobs';
+import type { Comparison } from '../utilities/control/operands.ts';
 
 /** Where something was written. Lines and columns count from 1, and columns in characters. */
 export interface Place {
@@ -8,8 +9,6 @@ export interface Place {
   line: number;
   column: number;
 }
-
-export type Comparison = 'EQ' | 'NE' | 'GT' | 'GE' | 'LT' | 'LE';
 
 /** True if `code operator cc` holds for any of the steps that ended with a cc. A true test bypasses. */
 export interface CondTest {

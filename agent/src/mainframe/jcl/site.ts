@@ -5,8 +5,7 @@ import { messageOf, Refusal } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { parse } from 'yaml';
 import * as z from 'zod';
-
-export const SITE_FILE = 'jcl-site.yaml';
+import { SITE_FILE } from '../../job/find.ts';
 
 const flag = (fallback: boolean): z.ZodDefault<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
   z.stringbool().default(fallback);

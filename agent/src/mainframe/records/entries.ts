@@ -1,6 +1,5 @@
 // In memory and in work files a record is an entry: its key, its length in two bytes, and the record itself.
 import { type Block, copyBytes } from './bytes.ts';
-import type { Encoder } from '../utilities/sort/keys.ts';
 import type { Row } from './rows.ts';
 
 export interface Entry extends Row {
@@ -77,4 +76,9 @@ export function mergeEntries(sources: readonly EntrySource[], keyBytes: number):
     top = heap[0];
     return top?.source;
   };
+}
+
+export interface Encoder {
+  bytes: number;
+  encode: (row: Row, target: Block, at: number) => void;
 }

@@ -2,8 +2,15 @@
 // are sorted into a run on disk. At the end the same block is divided among the runs, to merge them.
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { Block, BLOCK_BYTES } from './bytes.ts';
-import { type Entries, type Entry, LENGTH_BYTES, locateEntry, mergeEntries, writeEntry } from './entries.ts';
-import type { Encoder } from '../utilities/sort/keys.ts';
+import {
+  type Encoder,
+  type Entries,
+  type Entry,
+  LENGTH_BYTES,
+  locateEntry,
+  mergeEntries,
+  writeEntry,
+} from './entries.ts';
 import { INDEX_BYTES_PER_ENTRY, RadixSort } from './radix.ts';
 import type { Row } from './rows.ts';
 import { type Run, RunReader, WorkFile } from './work-file.ts';

@@ -3,7 +3,10 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { Refusal } from '@estafet/shared/errors';
 import { writeRecords } from '../records/records.ts';
 import { agentCommand } from '../../host/agent-command.ts';
-import { findUtility, type UtilityRequest, type UtilityResult } from './step/utility.ts';
+import type { Utility, UtilityRequest, UtilityResult } from './step/utility.ts';
+import { idcams } from './idcams/idcams.ts';
+import { iebgener } from './iebgener/iebgener.ts';
+import { sort } from './sort/sort.ts';
 
 const VERSION = 1;
 
@@ -45,4 +48,10 @@ function readStored<T>(path: string): T {
   const { version, ...content } = stored;
   if (version === VERSION) return content as T;
   throw new Refusal('invalid', `${path} has format ${String(version)}, and this release reads format ${VERSION}.`);
+}
+
+const UTILITIES: readonly Utility[] = [sort, iebgener, idcams];
+
+export function findUtility(program: string): Utility | undefined {
+  return UTILITIES.find(({ names }) => names.includes(program.toUpperCase()));
 }

@@ -1,16 +1,10 @@
 // How the runner starts, finds and stops the processes of steps. The simulation has a Launcher of its own.
 import type { Launch } from '../../job/job.ts';
+import type { Account } from '../../job/accounts.ts';
 
 export interface StepId {
   runId: string;
   number: number;
-}
-
-export interface Account {
-  name: string;
-  uid: number;
-  gid: number;
-  home: string;
 }
 
 /** What a step's process is given, with secrets resolved. It is never written to disk. */

@@ -3,13 +3,13 @@
 //   steps/RUN.N.out, steps/RUN.N.claim    each step's output, and how it began and ended
 //   texts/RUN.N                           a step's text, for a program that reads it from a file
 //   work/runs/RUN, work/orders/ORDER      for jobs that keep state of their own
-import { hash } from 'node:crypto';
 import { statfsSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import type { StepId } from './launcher.ts';
+import { fileNameOf } from '../../host/disk.ts';
 
 export interface RunFiles {
   /** Why nothing should start now, if the disk is full. */
@@ -24,11 +24,6 @@ export interface RunFiles {
 }
 
 const BLOCK_BYTES = 4096;
-
-/** Readable, safe in a path and in shell text, and distinct even where the file system ignores case. */
-export function fileNameOf(id: string): string {
-  return `${id.slice(-48).replace(/\W/g, '_')}-${hash('sha256', id).slice(0, 16)}`;
-}
 
 export function stemOf({ runId, number }: StepId): string {
   return `${fileNameOf(runId)}.${number}`;

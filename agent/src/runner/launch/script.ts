@@ -1,16 +1,11 @@
 // What a warm shell is sent. It is one compound command, so a shell that gets only part of it runs none of it.
 // Everything that comes from a user is quoted as one word, and the step's own text is read only by `eval`.
-import { switchTo } from '../../job/accounts.ts';
-import type { Account, Invocation } from './launcher.ts';
-
-export const SHELL = '/bin/sh';
+import { type Account, switchTo } from '../../job/accounts.ts';
+import type { Invocation } from './launcher.ts';
+import { isShellVariable, SHELL } from '../../job/environment.ts';
 
 /** As a shell reports a command that it could not run. */
 const CANNOT_RUN = 126;
-
-export function isShellVariable(name: string): boolean {
-  return /^[A-Za-z_]\w*$/.test(name);
-}
 
 /**
  * `stem` names the step's files in the shell's current folder, and needs no quotes. The first line that the shell prints

@@ -11,8 +11,9 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
 import { withRawBytes } from '../../host/raw-text.ts';
 import { lastPid, leftNothingIn, processes } from '../../host/processes.ts';
-import { quote, SHELL } from './script.ts';
+import { quote } from './script.ts';
 import type { Session } from './session.ts';
+import { SHELL } from '../../job/environment.ts';
 
 export interface SupervisorOptions {
   /** Where the steps' output and claim files go. */

@@ -2,8 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import type { RecordLayout } from '../../../src/mainframe/records/records.ts';
-import { prepareUtility, readUtilityResult } from '../../../src/mainframe/utilities/launch.ts';
-import { findUtility } from '../../../src/mainframe/utilities/step/utility.ts';
+import { findUtility, prepareUtility, readUtilityResult } from '../../../src/mainframe/utilities/launch.ts';
 import { deck, fixed, hex, stepFolders, TEXT, variable } from './step-folder.ts';
 
 describe('IEBGENER', () => {

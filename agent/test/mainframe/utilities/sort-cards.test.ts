@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { findUtility } from '../../../src/mainframe/utilities/step/utility.ts';
+import { findUtility } from '../../../src/mainframe/utilities/launch.ts';
 import { deck, fixed, stepFolders } from './step-folder.ts';
 
 function check(cards: string | null, { symbols = '', parm = '', dds = [] as string[], program = 'SORT' } = {}) {

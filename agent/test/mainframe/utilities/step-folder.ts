@@ -4,7 +4,8 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readRecords, type RecordLayout, writeRecords } from '../../../src/mainframe/records/records.ts';
-import { type Dd, findUtility, type UtilityRequest, type UtilityResult } from '../../../src/mainframe/utilities/step/utility.ts';
+import type { Dd, UtilityRequest, UtilityResult } from '../../../src/mainframe/utilities/step/utility.ts';
+import { findUtility } from '../../../src/mainframe/utilities/launch.ts';
 
 export const fixed = (recordLength: number): RecordLayout => ({ format: 'fixed', recordLength });
 export const variable = (recordLength: number): RecordLayout => ({ format: 'variable', recordLength });

@@ -1,5 +1,5 @@
 // rerun, restart and force: each asks for a run, which then passes the same gate as any other.
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';

@@ -1,5 +1,5 @@
 // What an operator should hear when a command lets a job end without some of its steps.
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { listNames } from '@estafet/shared/names';
 import { stepNumber, stepsNotReached } from '../flow/reruns.ts';
 import { doubtfulSteps } from '../state/doubts.ts';

@@ -1,4 +1,4 @@
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { ABEND, describeOutcome, type Outcome } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post, raise } from '../messages.ts';

@@ -1,6 +1,5 @@
 // Where a further run begins, and what it is told of the earlier ones.
-import type { Restart, StepName, StepResult } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, type Restart, stepLabel, type StepName, type StepResult } from '@estafet/protocol/jobs';
 import type { Workload } from '../../table/definition.ts';
 import type { NextRun, Run, WorkloadRecord } from '../state/cycle-records.ts';
 import { doubtfulSteps, isInDoubt } from '../state/doubts.ts';

@@ -1,7 +1,6 @@
 // What an agent says of the runs that it was given. An event that has been counted already changes nothing.
 import type { JobEnded, RunEvent } from '@estafet/protocol/events';
-import type { StepResult } from '@estafet/protocol/jobs';
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel, type StepResult } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';

@@ -1,5 +1,5 @@
 // What has actually happened to the job or step that a trigger names.
-import { didRun, stepLabel } from '@estafet/protocol/steps';
+import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { ABEND, describeOutcome, meets } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger } from '../../table/definition.ts';

@@ -1,6 +1,5 @@
 // The steps of a lost run of which nobody knows whether, or how, they ended.
-import type { StepName } from '@estafet/protocol/jobs';
-import { didRun } from '@estafet/protocol/steps';
+import { didRun, type StepName } from '@estafet/protocol/jobs';
 import type { Run } from './cycle-records.ts';
 
 /** Whether the run may have begun that step, though nobody knows how it ended. */

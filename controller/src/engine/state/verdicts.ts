@@ -1,6 +1,5 @@
 // What a workload's record means: which results stand, and what they do to a trigger that names it.
-import type { StepName, StepResult } from '@estafet/protocol/jobs';
-import { didRun } from '@estafet/protocol/steps';
+import { didRun, type StepName, type StepResult } from '@estafet/protocol/jobs';
 import { combine, meets, type Outcome } from '@estafet/shared/conditions';
 import { sameName } from '@estafet/shared/names';
 import type { JobTrigger, Workload } from '../../table/definition.ts';

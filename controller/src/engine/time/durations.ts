@@ -1,5 +1,5 @@
 // How long a workload takes: the median of its latest whole runs, so that one odd night moves nothing.
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import type { JobTrigger, Workload } from '../../table/definition.ts';

@@ -2,7 +2,7 @@
 import { createReadStream, createWriteStream, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { detectLayout } from '../../records/recfm.ts';

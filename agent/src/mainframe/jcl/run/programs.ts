@@ -2,7 +2,7 @@
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { isMemberName } from '../../datasets/names.ts';
-import { findUtility } from '../../utilities/step/utility.ts';
+import { findUtility } from '../../utilities/launch.ts';
 import type { Site } from '../site.ts';
 
 export type Program =

@@ -1,6 +1,5 @@
 // Where a further run of a member begins, and what it clears out of its way.
-import type { RestartPlan } from '@estafet/protocol/jobs';
-import { stepLabel } from '@estafet/protocol/steps';
+import { type RestartPlan, stepLabel } from '@estafet/protocol/jobs';
 import { matchesPattern } from '@estafet/shared/names';
 import { isStored, type Origin } from '../../datasets/entry.ts';
 import { formatReference } from '../../datasets/names.ts';

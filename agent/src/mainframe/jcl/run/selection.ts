@@ -1,7 +1,8 @@
 // Whether a step runs, by the rules of z/OS: COND on the JOB, the IFs around the step, abends, and its own COND.
 import type { StepResult } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
-import type { Comparison, CondTest, Expression, ResolvedJob, Step } from '../model.ts';
+import type { CondTest, Expression, ResolvedJob, Step } from '../model.ts';
+import { compare } from '../../utilities/control/operands.ts';
 
 export type Result = Pick<StepResult, 'number' | 'cc' | 'abend'>;
 
@@ -28,18 +29,6 @@ export function whyBypassed(job: ResolvedJob, step: Step, earlier: readonly Resu
   if (step.afterAbend === 'ONLY' && earlier.every(({ abend }) => abend === null))
     return 'it has COND=ONLY, and no step has abended';
   return step.cond.some((test) => isMet(test, earlier)) ? 'its COND is met' : undefined;
-}
-
-export function compare(left: number, operator: Comparison, right: number): boolean {
-  const holds = {
-    EQ: left === right,
-    NE: left !== right,
-    GT: left > right,
-    GE: left >= right,
-    LT: left < right,
-    LE: left <= right,
-  };
-  return holds[operator];
 }
 
 function isMet({ code, operator, steps }: CondTest, earlier: readonly Result[]): boolean {

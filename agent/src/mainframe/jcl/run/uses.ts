@@ -1,5 +1,5 @@
 // What a step does with data sets, as far as can be told before it runs.
-import { stepLabel } from '@estafet/protocol/steps';
+import { stepLabel } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 import type { Catalogue } from '../../datasets/catalogue.ts';

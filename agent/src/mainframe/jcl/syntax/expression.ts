@@ -1,8 +1,9 @@
 // The relational expression of an IF. NOT binds first, then comparisons, and then AND and OR alike, from the left.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Comparison, Expression, Place } from '../model.ts';
+import type { Expression, Place } from '../model.ts';
 import type { Field } from './field.ts';
 import { quoted, type Reporter } from './reporter.ts';
+import type { Comparison } from '../../utilities/control/operands.ts';
 
 /** The numbers of the steps that a name such as `STEP.PROCSTEP` stands for. */
 export type StepFinder = (name: string, place: Place) => number[];

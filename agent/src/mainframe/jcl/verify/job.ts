@@ -1,5 +1,5 @@
 // Checks one job that has sound syntax against this host, step by step.
-import { findUtility } from '../../utilities/step/utility.ts';
+import { findUtility } from '../../utilities/launch.ts';
 import type { Step } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import type { ProgramSearch } from '../run/programs.ts';

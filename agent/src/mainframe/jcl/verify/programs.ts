@@ -2,7 +2,7 @@
 import { isAbsolute } from 'node:path';
 import type { Dd, Step } from '../model.ts';
 import { candidatesFor, findProgram, type Program, type ProgramSearch } from '../run/programs.ts';
-import { SITE_FILE } from '../site.ts';
+import { SITE_FILE } from '../../../job/find.ts';
 import type { Inspection } from './inspection.ts';
 import type { Actor } from './catalogue-forecast.ts';
 

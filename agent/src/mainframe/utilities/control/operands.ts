@@ -103,3 +103,17 @@ export function integerOf(term: Term, what: string, least = 1, most: number = RE
     throw new ControlError(place, `Expected ${what} from ${least} to ${most}, and found ${text}.`);
   return value;
 }
+
+export type Comparison = 'EQ' | 'NE' | 'GT' | 'GE' | 'LT' | 'LE';
+
+export function compare(left: number, operator: Comparison, right: number): boolean {
+  const holds = {
+    EQ: left === right,
+    NE: left !== right,
+    GT: left > right,
+    GE: left >= right,
+    LT: left < right,
+    LE: left <= right,
+  };
+  return holds[operator];
+}

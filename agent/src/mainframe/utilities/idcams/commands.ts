@@ -1,7 +1,7 @@
 // What an IDCAMS step's statements come to.
 import type { Entry, Key } from '../../datasets/entry.ts';
 import type { Reference } from '../../datasets/names.ts';
-import type { Comparison } from '../../jcl/model.ts';
+import type { Comparison } from '../control/operands.ts';
 import type { Place } from '../control/problems.ts';
 
 export type Code = 'LASTCC' | 'MAXCC';

@@ -2,7 +2,7 @@
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { recordFile } from '../../records/recfm.ts';
-import { compare } from '../../jcl/run/selection.ts';
+import { compare } from '../control/operands.ts';
 import type { ControlCheck, ControlInput, Utility, UtilityRequest, UtilityResult } from '../step/utility.ts';
 import { readCards } from './cards.ts';
 import { define, listCatalogue, remove } from './catalogue-tasks.ts';

@@ -1,6 +1,6 @@
 // The order of commands: IF, THEN, ELSE, DO and END. Every bad command is reported, and then none is carried out.
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
-import type { Comparison } from '../../jcl/model.ts';
+import type { Comparison } from '../control/operands.ts';
 import { ControlError, type Place, Problems } from '../control/problems.ts';
 import type { ControlProblem } from '../step/utility.ts';
 import type { Code, Command } from './commands.ts';

@@ -8,9 +8,10 @@ import type { Term } from '../control/terms.ts';
 import { isNegative, nibbleAt, type Numeric, SIGNED_DIGITS } from '../../records/numbers.ts';
 import { Cursor, fitted } from './cursor.ts';
 import { digitsIn, type Field, isDecimal, isDigit, isText } from './formats.ts';
-import { decimalEncoder, type Encoder, quantityEncoder } from './keys.ts';
+import { decimalEncoder, quantityEncoder } from './keys.ts';
 import { compareBytes, lengthGuard, newRow, padder, type Row } from '../../records/rows.ts';
 import type { Scope } from './scope.ts';
+import type { Encoder } from '../../records/entries.ts';
 
 export type Test = (row: Row) => boolean;
 /** Below, at or above zero, as the left side is to the right. */

@@ -2,13 +2,14 @@ import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import { BLANK } from '../../records/records.ts';
 import { expected, integerOf, itemsOf } from '../control/operands.ts';
-import { ControlError, unsupported } from '../control/problems.ts';
+import { ControlError, type Place, unsupported } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 import type { Numeric } from '../../records/numbers.ts';
 import { clockText } from './clock.ts';
 import { type Field, isFormatName, type Span, withFormat } from './formats.ts';
-import { meaningOfHex } from './hex-text.ts';
 import type { Scope } from './scope.ts';
+import { LATIN1_OF } from '../../records/ebcdic.ts';
+import type { Options } from './options.ts';
 
 export interface Constant {
   bytes: Buffer;
@@ -149,4 +150,15 @@ export function fitted({ bytes, pad }: Constant, length: number): Buffer {
   const result = Buffer.alloc(length, pad);
   bytes.copy(result);
   return result;
+}
+
+// Members often spell characters in EBCDIC, as X'40' for a blank. Text here is ASCII, and would match none of them.
+
+export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: Place): Buffer {
+  const converted = Buffer.from(bytes.map((byte) => LATIN1_OF[byte] ?? 0));
+  const text = converted.toString('latin1');
+  if (code === 'EBCDIC') return /^[\t\r\n -~]+$/.test(text) ? converted : bytes;
+  if (code === 'ASCII' || !/^[ A-Z\d]+$/.test(text)) return bytes;
+  const advice = `Write C'${text}', or give OPTION HEXTEXT=EBCDIC to convert it, or HEXTEXT=ASCII to keep its bytes.`;
+  throw unsupported(place, `EBCDIC text such as X'${bytes.toString('hex').toUpperCase()}'`, advice);
 }

@@ -7,8 +7,14 @@ import { DESCRIPTOR_BYTES, isVariable, type RecordFile, RecordReader } from '../
 import { BadNumber } from '../../records/numbers.ts';
 import { type Step, StepFailure } from '../step/session.ts';
 import type { Deck } from './deck.ts';
-import { compareKeys, type EntrySource, LENGTH_BYTES, locateEntry, writeEntry } from '../../records/entries.ts';
-import type { Encoder } from './keys.ts';
+import {
+  compareKeys,
+  type Encoder,
+  type EntrySource,
+  LENGTH_BYTES,
+  locateEntry,
+  writeEntry,
+} from '../../records/entries.ts';
 import { newRow, RecordFault, type Row, type Shape, stampDescriptor } from '../../records/rows.ts';
 
 const MERGE_INPUT = /^SORTIN(\d\d?)$/;

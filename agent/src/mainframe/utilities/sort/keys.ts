@@ -1,7 +1,7 @@
 // Any field can be rewritten as bytes that compare, unsigned and from the left, as its values do.
 // Sorting, merging, summing and decimal comparisons then need know nothing of formats.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
-import { type Block, copyBytes } from '../../records/bytes.ts';
+import { copyBytes } from '../../records/bytes.ts';
 import { BLANK } from '../../records/records.ts';
 import { EBCDIC_OF } from '../../records/ebcdic.ts';
 import { ControlError } from '../control/problems.ts';
@@ -10,13 +10,9 @@ import { digitsOf, isMinusNibble, isNegative, nibbleAt, SIGNED_DIGITS } from '..
 import { Cursor } from './cursor.ts';
 import { digitsIn, type Field, isDecimal, type Quantity, quantityOf } from './formats.ts';
 import type { Options } from './options.ts';
-import { lengthGuard, padder, type Row } from '../../records/rows.ts';
+import { lengthGuard, padder } from '../../records/rows.ts';
 import type { Scope } from './scope.ts';
-
-export interface Encoder {
-  bytes: number;
-  encode: (row: Row, target: Block, at: number) => void;
-}
+import type { Encoder } from '../../records/entries.ts';
 
 export interface Key extends Encoder {
   fields: Field[];

@@ -1,11 +1,8 @@
-// What a utility is given and gives back, and which program names are utilities.
+// What a utility is given and gives back.
 // Each runs as its step's own process (see launch.ts), so that it is timed, cancelled and adopted as any program is.
 import type { Finding } from '@estafet/shared/findings';
 import type { ClusterFacts } from '../../datasets/locate.ts';
 import type { RecordLayout } from '../../records/records.ts';
-import { idcams } from '../idcams/idcams.ts';
-import { iebgener } from '../iebgener/iebgener.ts';
-import { sort } from '../sort/sort.ts';
 
 /** One file of a DD. What an output's layout leaves unsaid, it takes from the input. */
 export interface DdFile extends Partial<RecordLayout>, ClusterFacts {
@@ -77,10 +74,4 @@ export interface Utility {
   check(input: ControlInput): ControlCheck;
   /** Bad input is a message and a cc, never an exception. */
   run(request: UtilityRequest): UtilityResult | Promise<UtilityResult>;
-}
-
-const UTILITIES: readonly Utility[] = [sort, iebgener, idcams];
-
-export function findUtility(program: string): Utility | undefined {
-  return UTILITIES.find(({ names }) => names.includes(program.toUpperCase()));
 }

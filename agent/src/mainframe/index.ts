@@ -1,0 +1,16 @@
+// The only way in to this folder. Each part is loaded when it is first asked for, so an agent that runs no JCL loads
+// none of it, and a SORT step does not load the JCL reader.
+export type { Flags as DataSetFlags } from './datasets/commands.ts';
+export type { Change } from './jcl/edit/change.ts';
+export type { Rewrite } from './jcl/edit/files.ts';
+export type { MemberOptions } from './jcl/verify/files.ts';
+
+export const mainframe = {
+  jclJobs: () => import('./jcl/run/job.ts'),
+  jclVerifier: () => import('./jcl/verify/verifier.ts'),
+  jclFileChecks: () => import('./jcl/verify/files.ts'),
+  jclEditing: () => import('./jcl/edit/files.ts'),
+  utilities: () => import('./utilities/launch.ts'),
+  dataSetCommands: () => import('./datasets/commands.ts'),
+  bulkCopy: () => import('./datasets/bulk-copy.ts'),
+};
