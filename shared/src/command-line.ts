@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { errnoOf, EXIT, exitCodeOf, messageOf, Refusal } from './errors.ts';
+import { decoding } from './text/decode.ts';
 import { printable } from './text/printable.ts';
 
 export const VERSION: string = manifest.version;
@@ -12,10 +13,16 @@ export const VERSION: string = manifest.version;
  */
 export const UNDER_LAUNCHD = 'ESTAFET_UNDER_LAUNCHD';
 
+/** For every verb that reads a user's text files. */
+export const ENCODING_OPTION = [
+  '--encoding <name>',
+  'the encoding of files that are not UTF-8 or UTF-16 (default: windows-1252, with a warning)',
+] as const;
+
 export function createProgram(name: string, description: string): Command {
   const program = new Command(name).description(description).version(VERSION);
   program.configureOutput({ outputError: (text, write) => write(printable(text)) });
-  return program.exitOverride().showSuggestionAfterError();
+  return program.exitOverride().showSuggestionAfterError().hook('preAction', applyEncodingOption);
 }
 
 /** Adds a verb such as `report <table>`. Its help ends with the examples. */
@@ -23,6 +30,12 @@ export function addVerb(parent: Command, usage: string, description: string, ...
   const verb = parent.command(usage).description(description);
   if (examples.length === 0) return verb;
   return verb.addHelpText('after', `\nExample:\n${examples.map((example) => `  ${example}`).join('\n')}`);
+}
+
+/** A `preAction` hook. */
+export function applyEncodingOption(_program: Command, verb: Command): void {
+  decoding.encoding = verb.opts<{ encoding?: string }>().encoding;
+  decoding.warnedFiles.clear();
 }
 
 export async function runProgram(program: Command): Promise<void> {

@@ -1,12 +1,15 @@
 // A service's settings. Each is taken from its flag, else from its ESTAFET_* variable, else from config.yaml in the
 // data folder. So `keepDays` is `--keep-days`, then ESTAFET_KEEP_DAYS, then `keepDays:`.
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import type * as Yaml from 'yaml';
-import { errnoOf, messageOf, Refusal } from './errors.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { isMapping } from './documents/tree.ts';
+import { errnoOf, Refusal } from './errors.ts';
+import { DOCUMENT_LIMITS } from './limits.ts';
 import { seemsHeld } from './lock-name.ts';
 import { didYouMean } from './names.ts';
+import { readTextFile } from './text/decode.ts';
 
 /** Reads a value as it was typed, or throws a Refusal. A relative path counts from `base`. */
 export type Reader<T> = (typed: string | string[], base: string) => T;
@@ -87,17 +90,40 @@ export async function writeSettings(
   { changes, defaults }: { changes: Record<string, string | string[] | undefined>; defaults: Record<string, string> },
   withRights: (act: () => void) => void,
 ): Promise<void> {
-  const { parseDocument } = await loadYaml();
+  const { dump, FAILSAFE_SCHEMA } = await import('js-yaml');
+  const { parseSettingsYaml } = await import('./documents/yaml.ts');
   const file = join(folder, CONFIG_FILE);
+  const toYaml = (values: object): string => dump(values, { schema: FAILSAFE_SCHEMA, lineWidth: -1 });
+  const valuesIn = (source: string): Record<string, unknown> => {
+    const { root } = parseSettingsYaml(file, source);
+    return isMapping(root) ? root : {};
+  };
   withRights(() => {
-    const source = existsSync(file) ? readFileSync(file, 'utf8') : '# Restart the service after a change.\n';
-    const document = parseDocument(source, { schema: 'failsafe' });
-    if (document.errors[0]) throw new Refusal('invalid', `${file}: ${document.errors[0].message}`);
-    for (const [name, value] of Object.entries(defaults)) if (!document.has(name)) document.set(name, value);
-    for (const [name, value] of Object.entries(changes)) if (value !== undefined) document.set(name, value);
-    writeFileSync(`${file}.new`, document.contents === null ? source : String(document), { mode: 0o600, flush: true });
+    let source = configText(file) ?? '# Restart the service after a change.\n';
+    const values = valuesIn(source);
+    const missing = Object.entries(defaults).filter(([name]) => !(name in values));
+    for (const [name, value] of [...missing, ...Object.entries(changes)]) {
+      if (value === undefined) continue;
+      values[name] = value;
+      source = withEntry(source, name, toYaml({ [name]: value }));
+    }
+    try {
+      if (!isDeepStrictEqual(valuesIn(source), values)) source = toYaml(values);
+    } catch {
+      // A file that is not laid out as a setting to a line, such as JSON, is written afresh.
+      source = toYaml(values);
+    }
+    writeFileSync(`${file}.new`, source, { mode: 0o600, flush: true });
     renameSync(`${file}.new`, file);
   });
+}
+
+/** Puts `entry` in place of that setting's lines, or else at the end. A comment beside the old value stays. */
+function withEntry(source: string, name: string, entry: string): string {
+  const lines = source.replace(/[^\n]$/, '$&\n');
+  const old = new RegExp(String.raw`^${name}:(?:[^#'"\n]*?( +#.*)|.*)\n(?:(?: +\S|- ).*\n)*`, 'm');
+  if (!old.test(lines)) return lines + entry;
+  return lines.replace(old, (_, comment: string = '') => entry.replace('\n', () => `${comment}\n`));
 }
 
 /** The settings that were given. Every mistake in them is reported in one Refusal. */
@@ -145,32 +171,28 @@ function asTyped(value: unknown): string | string[] {
   throw new Refusal('invalid', 'Give a value or a list of values.');
 }
 
-/** Only when there is a file, to keep an idle agent small. Once bundled, the package has nothing but its default export. */
-async function loadYaml(): Promise<Omit<typeof Yaml, 'default'>> {
-  return (await import('yaml')).default;
+function configText(file: string): string | undefined {
+  try {
+    return readTextFile(file, DOCUMENT_LIMITS.fileBytes);
+  } catch (error) {
+    if (error instanceof Refusal && ['ENOENT', 'ENOTDIR'].includes(errnoOf(error.cause) ?? '')) return undefined;
+    throw error;
+  }
 }
 
 async function readConfig(folder: string): Promise<Map<string, Given>> {
   const file = join(folder, CONFIG_FILE);
-  const given = new Map<string, Given>();
-  let source: string;
-  try {
-    source = readFileSync(file, 'utf8');
-  } catch (error) {
-    if (errnoOf(error) === 'ENOENT' || errnoOf(error) === 'ENOTDIR') return given;
-    throw new Refusal('invalid', `Cannot read ${file}: ${messageOf(error)}`);
-  }
-  const { isMap, isNode, LineCounter, parseDocument } = await loadYaml();
-  const lineCounter = new LineCounter();
-  const place = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  const document = parseDocument(source, { schema: 'failsafe', prettyErrors: false, lineCounter });
-  const [fault] = document.errors;
-  if (fault) throw new Refusal('invalid', `${place(fault.pos[0])}  ${fault.message}`);
-  if (document.contents === null) return given;
-  if (!isMap(document.contents)) throw new Refusal('invalid', `${place(0)}  Write each setting as "name: value".`);
-  for (const { key, value } of document.contents.items) {
-    const typed: unknown = isNode(value) ? value.toJSON() : '';
-    given.set(String(key), { typed, origin: `${place(key.range[0])}  ${String(key)}`, base: folder });
-  }
-  return given;
+  const source = configText(file);
+  if (source === undefined) return new Map();
+  // Only when there is a file, to keep an idle agent small.
+  const { root, outline } = (await import('./documents/yaml.ts')).parseSettingsYaml(file, source);
+  if (!root) return new Map();
+  if (!isMapping(root)) throw new Refusal('invalid', `${file}:1  Write each setting as "name: value".`);
+  const lineOf = (name: string): number => source.slice(0, outline.offsetOf([name], 'key')).split('\n').length;
+  return new Map(
+    Object.entries(root).map(([name, typed]) => [
+      name,
+      { typed, origin: `${file}:${lineOf(name)}  ${name}`, base: folder },
+    ]),
+  );
 }

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { path, paths, readSettings, text, toggle, wholeNumber, words } from '../src/settings.ts';
+import { path, paths, readSettings, text, toggle, wholeNumber, words, writeSettings } from '../src/settings.ts';
 
 describe('settings', () => {
   const readers = { name: text, home: path, library: paths, users: words, strict: toggle, keepDays: wholeNumber(1, 9) };
@@ -10,7 +10,7 @@ describe('settings', () => {
   beforeEach(() => (folder = mkdtempSync(join(tmpdir(), 'settings-'))));
   afterEach(() => rmSync(folder, { recursive: true }));
 
-  function read(config: string | undefined, flags = {}, env = {}) {
+  function read(config: string | Buffer | undefined, flags = {}, env = {}) {
     if (config !== undefined) writeFileSync(join(folder, 'config.yaml'), config);
     return readSettings(readers, { flags, env, folder });
   }
@@ -50,6 +50,24 @@ describe('settings', () => {
       assert.match(message, /ESTAFET_STRICT: "x" is neither true nor false/);
       return true;
     });
+  });
+
+  it('reads a file that was saved as UTF-16', async () => {
+    assert.deepEqual(await read(Buffer.from('\ufeffname: Gebühr\r\n', 'utf16le')), { name: 'Gebühr' });
+  });
+
+  it('changes settings, and keeps the others and the comments', async () => {
+    const file = join(folder, 'config.yaml');
+    const write = async (before: string) => {
+      writeFileSync(file, before);
+      const changes = { name: '$& #1', library: ['/c'], users: undefined };
+      await writeSettings(folder, { changes, defaults: { home: '/h', strict: 'no' } }, (act) => act());
+      assert.deepEqual(await read(undefined), { name: '$& #1', library: ['/c'], home: '/h', strict: true });
+      return readFileSync(file, 'utf8');
+    };
+    const after = await write('# top\nlibrary:\n- /a\n- /b\n\n# who\nname: old # why\nstrict: yes');
+    assert.match(after, /^# top\nlibrary:\n +- \/c\n\n# who\nname: .* # why\nstrict: yes\nhome: \/h\n$/);
+    await write('{ "name": "old", "strict": true }');
   });
 
   it('refuses a file that is not a map of settings', async () => {

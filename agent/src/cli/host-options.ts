@@ -1,6 +1,7 @@
 // The options that say what an agent is, which `run` and `service` share.
 import { createInterface } from 'node:readline/promises';
 import { text } from 'node:stream/consumers';
+import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import type { Command } from 'commander';
 
 export interface HostFlags {
@@ -9,11 +10,13 @@ export interface HostFlags {
   library?: string[];
   datasets?: string;
   slots?: string;
+  encoding?: string;
 }
 
 export function addHostOptions(verb: Command, defaultWorkdir: string): Command {
   const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return verb
+    .option(...ENCODING_OPTION)
     .option('--join <token>', 'from "estafet agent add", needed only the first time; "-" reads it from standard input')
     .option('--workdir <dir>', `where jobs run (default: ${defaultWorkdir})`)
     .option('--library <dir>', 'a job library; repeat it for several (default: jobs/ in the workdir)', collect)

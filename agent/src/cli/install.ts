@@ -17,13 +17,14 @@ export function addServiceVerb(program: Command): void {
 /** The token goes to the file in which the agent would keep it anyway, and so is in no unit and no command line. */
 async function provide(given: HostFlags, folder: string): Promise<Provisions> {
   const flags = await withPipedToken(given);
+  const { slots, encoding } = flags;
   const { joinToken } = await readAgentSettings({ flags, env: { ESTAFET_JOIN: process.env.ESTAFET_JOIN }, folder });
   // A missing or damaged token is refused now, while nothing has been changed.
   readMembership(folder, joinToken);
   const workdir = flags.workdir && resolve(flags.workdir);
   const datasets = flags.datasets && resolve(flags.datasets);
   return {
-    settings: { workdir, library: flags.library?.map((library) => resolve(library)), datasets, slots: flags.slots },
+    settings: { workdir, library: flags.library?.map((library) => resolve(library)), datasets, slots, encoding },
     atHome: ['workdir'],
     folders: workdir ? [workdir] : [],
     fill: (dataFolder) => void loadMembership(dataFolder, joinToken),

@@ -5,6 +5,7 @@ import { addVerb } from '@estafet/shared/command-line';
 import { lockFolder } from '@estafet/shared/folder-lock';
 import { createLogger } from '@estafet/shared/logging';
 import { defaultDataFolder } from '@estafet/shared/settings';
+import { decoding } from '@estafet/shared/text/decode';
 import { type Command, Option } from 'commander';
 import { openControl } from '../socket/open.ts';
 import { withOwnCommand } from './own-command.ts';
@@ -72,6 +73,8 @@ async function serve(settings: AgentSettings, isEphemeral: boolean, stopRequest:
   const membership = loadMembership(dataFolder, settings.joinToken);
   const { system } = membership;
   const logger = createLogger(`agent ${system}`);
+  // `estafet run` shows its user what an ephemeral agent prints.
+  if (!isEphemeral) decoding.warn = ({ file, line, message }) => logger.warn({ file, line }, message);
   const env = withOwnCommand(process.env, dataFolder, logger);
   const { agent, launcher } = openAgent({ system, settings, logger, env, isEphemeral });
   let link: Link | undefined;

@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import * as setting from '@estafet/shared/settings';
+import { decoding } from '@estafet/shared/text/decode';
 import { parseDuration } from '@estafet/shared/time/durations';
 
 /** What a job can reach on this host, and what it may ask for. */
@@ -36,6 +37,7 @@ const READERS = {
   workdir: setting.path,
   library: setting.paths,
   datasets: setting.path,
+  encoding: setting.text,
   slots: setting.wholeNumber(1, AGENT_LIMITS.slots),
   grace: setting.parsedBy(parseDuration),
   openFiles: setting.wholeNumber(64, 2 ** 30),
@@ -57,8 +59,11 @@ export function agentDataFolder(
   return resolve(flag || env.ESTAFET_AGENT_DATA || env.ESTAFET_DATA || byDefault('agent', env));
 }
 
+/** From here on, the library's files are read in the encoding that the settings name. */
 export async function readAgentSettings(sources: setting.SettingSources): Promise<AgentSettings> {
-  return withDefaults(sources.folder, await setting.readSettings(READERS, sources));
+  const given = await setting.readSettings(READERS, sources);
+  decoding.encoding = given.encoding;
+  return withDefaults(sources.folder, given);
 }
 
 export function withDefaults(dataFolder: string, given: setting.Settings<typeof READERS>): AgentSettings {

@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import type { Command } from 'commander';
 import type { TransferFlags } from '../main/backup-commands.ts';
 import { DATA_FOLDER_OPTION } from './controller.ts';
@@ -14,6 +14,7 @@ export function addBackupVerbs(program: Command): void {
     "Copy the site's whole store into a file, also while it runs",
     'estafet backup site.backup',
   )
+    .option(...ENCODING_OPTION)
     .option(...DATA_FOLDER_OPTION)
     .option(...REDIS_OPTION)
     .option('--json', 'print the result as JSON')
@@ -29,6 +30,7 @@ export function addBackupVerbs(program: Command): void {
     'Bring back a backup, with every controller stopped',
     'estafet restore site.backup --replace',
   )
+    .option(...ENCODING_OPTION)
     .option(...DATA_FOLDER_OPTION)
     .option(...REDIS_OPTION)
     .option('--replace', 'put it in the place of the site that the store holds')

@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { EXIT } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import type { Command } from 'commander';
@@ -46,6 +46,7 @@ export function addCertificateVerb(program: Command): void {
   )
     .option('--cert <file>', 'a certificate in PEM, with its chain (default: a new one, self-signed)')
     .option('--key <file>', 'its private key')
+    .option(...ENCODING_OPTION)
     .option('--force', 'though some agents are away, and may then need a new token')
     .action(async (flags: Flags) => {
       const { readTextFile } = await import('@estafet/shared/text/decode');

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { EXIT } from '@estafet/shared/errors';
-import { formatFinding } from '@estafet/shared/findings';
+import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { matchesPattern } from '@estafet/shared/names';
+import { decoding } from '@estafet/shared/text/decode';
 import { plural } from '@estafet/shared/text/plural';
 import { printable } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
@@ -31,7 +32,7 @@ export function addCheckVerb(program: Command): void {
     'estafet check nightly.yaml jobs/*.jcl',
     'estafet check nightly.yaml --date 2027-03-31',
     'estafet check nightly --agents',
-  );
+  ).option(...ENCODING_OPTION);
   withMemberFlags(verb, "the business date, or today; with it, a table's jobs, programs and files are checked too")
     .option('--agents', "have each system's own agent check its jobs; name table files or loaded tables")
     .option(...DATA_OPTION)
@@ -46,7 +47,10 @@ export function addCheckVerb(program: Command): void {
         options.agents || areLoadedTables(files, options)
           ? checkOnAgents
           : (await import('./check-jobs.ts')).checkFiles;
-      report(await whileBusy('Checking', () => check(files, options)), files, options);
+      const ofEncodings: Finding[] = [];
+      decoding.warn = (finding) => void ofEncodings.push(finding);
+      const checked = await whileBusy('Checking', () => check(files, options));
+      report({ ...checked, findings: [...ofEncodings, ...checked.findings] }, files, options);
     });
 }
 

@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import type { Command } from 'commander';
 
 export const DATA_FOLDER_OPTION = [
@@ -14,6 +14,7 @@ export function addControllerVerb(program: Command): void {
     'estafet controller',
     'estafet controller --listen 0.0.0.0:7777 --advertise ops.example.org:7777',
   )
+    .option(...ENCODING_OPTION)
     .option(...DATA_FOLDER_OPTION)
     .option('--listen <host:port>', 'where agents connect (default: 127.0.0.1:7777)')
     .option('--advertise <host:port>', 'the address that join tokens carry, if it is not the one listened on')

@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
 import type { ForecastRequest } from '../calendar/forecast-file.ts';
 import { meansLoadedTable } from '../verbs/definitions/planning.ts';
@@ -14,6 +14,7 @@ export function addForecastVerb(program: Command): void {
     'estafet forecast nightly.yaml --year 2027',
     'estafet forecast nightly --from 2027-03-01 --to 2027-03-31 --json',
   )
+    .option(...ENCODING_OPTION)
     .option('--from <date>', 'the first date (default: today)')
     .option('--to <date>', 'the last date (default: the end of the month after --from)')
     .addOption(new Option('--year <year>', 'a whole year').conflicts(['from', 'to']))

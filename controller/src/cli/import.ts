@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { Refusal } from '@estafet/shared/errors';
 import { type Command, Option } from 'commander';
 import type { ImportOptions } from '../import/import.ts';
@@ -53,11 +53,11 @@ export function addImportVerb(program: Command): void {
 
 function addSource(parent: Command, kind: SourceKind, description: string, example: string): Command {
   return addVerb(parent, `${kind} <file...>`, description, `estafet import ${kind} ${example} --out tables`)
+    .option(...ENCODING_OPTION)
     .requiredOption('--out <dir>', 'the folder for the tables')
     .option('--force', 'replace tables that are already there')
     .option('--json', 'print the report as JSON, with every line number')
     .option('--timezone <zone>', "the zone of the source's times (default: the controller's)")
-    .option('--encoding <name>', 'the code page of files that are not in UTF-8, UTF-16 or Windows-1252')
     .action(async (named: string[], options: Options) => {
       await checkOptions(options);
       const { importFiles, reportText, writeTables } = await import('../import/import.ts');

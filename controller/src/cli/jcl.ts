@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
 import type { ChangeFlags, ExpandFlags, FormatFlags } from './jcl-actions.ts';
 import { withMemberFlags } from './member-options.ts';
@@ -12,7 +12,7 @@ export function addJclVerb(program: Command): void {
     'expand <member>',
     'Show a job as it would run: variables and symbols filled in, procedures written out',
     'estafet jcl expand jobs/POST.jcl --date 2027-03-31 --set HLQ=PROD',
-  );
+  ).option(...ENCODING_OPTION);
   withMemberFlags(expand, 'the business date (default: today)')
     .option('--json', 'print the jobs and findings as JSON')
     .action(async (file: string, flags: ExpandFlags) => (await actions()).expand(file, flags));
@@ -24,6 +24,7 @@ export function addJclVerb(program: Command): void {
     'estafet jcl format jobs/POST.jcl',
     'estafet jcl format jobs/*.jcl --one-per-line --order DSN,DISP --write',
   )
+    .option(...ENCODING_OPTION)
     .option('--one-per-line', 'give each parameter a line of its own')
     .option('--order <keywords>', 'put these DD keywords first, such as DSN,DISP,SPACE')
     .option('--write', 'replace the files')
@@ -38,6 +39,7 @@ export function addJclVerb(program: Command): void {
     "estafet jcl change jobs/*.jcl --keyword DSN --value 'TEST.*' --to 'PROD.*'",
     'estafet jcl change jobs/*.jcl --keyword UNIT --delete --write',
   )
+    .option(...ENCODING_OPTION)
     .requiredOption('--keyword <keyword>', 'the parameter, such as DSN or CLASS')
     .option('--value <mask>', 'only where its value matches; * and ? are wildcards')
     .option('--job <mask>', 'only in jobs with such a name')

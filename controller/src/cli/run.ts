@@ -1,4 +1,4 @@
-import { addVerb } from '@estafet/shared/command-line';
+import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
@@ -13,6 +13,7 @@ export function addRunVerb(program: Command): void {
     'estafet run nightly.yaml',
     'estafet run nightly.yaml --date 2026-12-31 --set REGION=north --timeout 10m --json',
   )
+    .option(...ENCODING_OPTION)
     .option('--date <date>', "the cycle's business date (default: the table's today)", parseDate)
     .option('--set <name=value>', 'a variable for every job; may be repeated', assignment)
     .option('--timeout <duration>', 'end every job after this long, and exit 3', parseDuration)

@@ -1,4 +1,5 @@
 import { devNull } from 'node:os';
+import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import type { Provisions } from '@estafet/shared/service/installer';
 import { defineServiceVerb } from '@estafet/shared/service/verb';
 import type { Command } from 'commander';
@@ -9,6 +10,7 @@ type Flags = Partial<Record<'listen' | 'http' | 'advertise' | 'redis' | 'root', 
 export function addServiceVerb(program: Command): void {
   const example = 'sudo estafet service install --listen 0.0.0.0:7777 --advertise ops.example.org:7777';
   defineServiceVerb(program, { role: 'controller', verb: 'controller', example, provide })
+    .option(...ENCODING_OPTION)
     .option('--listen <host:port>', 'where agents connect (default: 127.0.0.1:7777)')
     .option('--http <host:port>', 'where the console and the API are served (default: 127.0.0.1:7780)')
     .option('--advertise <host:port>', 'the address that agents are told to dial')

@@ -10,7 +10,7 @@ import { readSource, type SourceKind } from './source.ts';
 export { writeTables } from './output.ts';
 export { reportText } from './report-text.ts';
 
-export type ImportOptions = { out: string; encoding?: string } & ControlMOptions & CrontabOptions & RunBookOptions;
+export type ImportOptions = { out: string } & ControlMOptions & CrontabOptions & RunBookOptions;
 
 const IMPORTERS = {
   controlm: { convert: convertExports, maxBytes: IMPORT_LIMITS.xmlBytes },
@@ -23,7 +23,7 @@ export async function importFiles(kind: SourceKind, paths: string[], options: Im
   const { convert, maxBytes } = IMPORTERS[kind];
   const ledger = new Ledger();
   const tables = convert(
-    paths.map((path) => readSource(path, maxBytes, options.encoding)),
+    paths.map((path) => readSource(path, maxBytes)),
     options,
     ledger,
   );

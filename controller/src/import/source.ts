@@ -1,5 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-import { quoted } from '@estafet/shared/documents/faults';
 import { Refusal } from '@estafet/shared/errors';
 import { decodeText, readFileBytes } from '@estafet/shared/text/decode';
 import { refusalOf } from './report.ts';
@@ -17,8 +15,6 @@ const WANTED: Record<SourceKind, string> = {
   csv: 'a run-book sheet',
 };
 const HEAD_CHARACTERS = 8192;
-/** Four signs or accented letters in a row, unless they draw a line. */
-const NO_WESTERN_WORD = /([¡-ÿ])(?!\1)[¡-ÿ]{3}/;
 
 /** The first that fits the start of a file says what it is. */
 const LOOKS: { sign: RegExp; name: string; kind?: SourceKind; fix?: string }[] = [
@@ -36,32 +32,12 @@ const LOOKS: { sign: RegExp; name: string; kind?: SourceKind; fix?: string }[] =
   { sign: /^[^\n,;\t]*([,;\t])[^\n]*\n[^\n]*\1/, name: 'a sheet', kind: 'csv' },
 ];
 
-export function readSource(file: string, maxBytes: number, encoding?: string): Source {
+export function readSource(file: string, maxBytes: number): Source {
   const bytes = readFileBytes(file, maxBytes);
-  const decoded = decodeText(bytes, file);
-  const text = isUtf8(bytes) || bytes.includes(0) ? decoded : inCodePage(file, bytes, decoded, encoding);
+  const declared = /^\s*<\?xml[^>]{0,100}encoding=["'](?!utf)([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
+  const text = decodeText(bytes, file, declared);
   if (text.trim() === '') throw new Refusal('invalid', `${file} is empty. Check the name, or export it again.`);
   return { file, text };
-}
-
-/** Read in the wrong code page, a command would name other files. So where Windows-1252 gives nonsense, this asks. */
-function inCodePage(file: string, bytes: Buffer, western: string, given: string | undefined): string {
-  const declared = /^\s*<\?xml[^>]{0,100}encoding=["'](?!utf)([\w-]+)/i.exec(western)?.[1];
-  const label = given ?? declared;
-  if (label === undefined) {
-    const index = western.search(NO_WESTERN_WORD);
-    if (index < 0) return western;
-    const message =
-      'This is neither UTF-8 nor, by its look, Windows-1252.\nSave it as UTF-8, or name its code page, as in --encoding windows-1251.';
-    throw refusalOf({ file, line: western.slice(0, index).split('\n').length, message });
-  }
-  try {
-    const decoder = new TextDecoder(label);
-    return decoder.encoding === 'windows-1252' ? western : decodeText(Buffer.from(decoder.decode(bytes)), file);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    throw refusalOf({ file, line: 1, message: `The encoding ${quoted(label)} is not known.\nSave the file as UTF-8.` });
-  }
 }
 
 /** For a file that could not be read as what it was given for: refuses it by name, if it is something else. */

@@ -1,8 +1,8 @@
 // A batch is read by running each line against a client that takes down the change instead of making it.
-import { text as readStream } from 'node:stream/consumers';
+import { buffer as readStream } from 'node:stream/consumers';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
-import { readTextFile } from '@estafet/shared/text/decode';
+import { decodeText, readTextFile } from '@estafet/shared/text/decode';
 import type { Client, InputOf } from '../contract/client.ts';
 import { ROUTES } from '../contract/routes.ts';
 import { runVerb } from './interpret.ts';
@@ -24,7 +24,10 @@ class TakenDown extends Error {
 
 /** Refuses with every bad line. Empty lines, and those that begin with `#`, are passed over. */
 export async function readBatch(file: string, client: Client): Promise<BatchCommand[]> {
-  const text = file === '-' ? await readStream(process.stdin) : readTextFile(file, CONSOLE_LIMITS.batchBytes);
+  const text =
+    file === '-'
+      ? decodeText(await readStream(process.stdin), 'Standard input')
+      : readTextFile(file, CONSOLE_LIMITS.batchBytes);
   const lines = [...text.split('\n').entries()].filter(([, line]) => !/^\s*(#|$)/.test(line));
   if (lines.length === 0) throw new Refusal('invalid', `${file} holds no command.`);
   if (lines.length > CONSOLE_LIMITS.batchCommands) {

@@ -1,4 +1,5 @@
 // Carries out one line of the console language in a session.
+import { applyEncodingOption } from '@estafet/shared/command-line';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -23,6 +24,7 @@ export function consoleProgram(session: Session): Command {
     getOutHasColors: () => false,
     getErrHasColors: () => false,
   });
+  if (session.place === 'operator') program.hook('preAction', applyEncodingOption);
   addOperatorVerbs(program, session);
   return program.addHelpText('after', ZJOS_HELP);
 }

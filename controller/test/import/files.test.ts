@@ -56,11 +56,8 @@ describe('the files of an import', () => {
     });
   }
 
-  it('reads another code page if the file or the user names it, and does not guess', async () => {
+  it('reads another code page if the file names it', async () => {
     const inCyrillic = (text: string) => Buffer.from(text.replace('Отчет', '\xce\xf2\xf7\xe5\xf2'), 'latin1');
-    const sheet = inCyrillic('Job,Command\nA,cat Отчет');
-    await assert.rejects(imported('csv', sheet), /in:2:1 .*--encoding/s);
-    assert.equal((await imported('csv', sheet, { encoding: 'windows-1251' })).job('A').run, 'cat Отчет');
     const xml = `<?xml version="1.0" encoding="windows-1251"?>${exportOf(folder('F', '', job('Отчет')))}`;
     assert.equal((await imported('controlm', inCyrillic(xml))).job('Отчет').run, 'true');
   });

@@ -1,9 +1,11 @@
 // The parser gives all of a text's events at once, at about 100 bytes each: gigabytes, for a large table.
 // So a long top-level list is cut between its entries, and each piece is parsed as a small document of its own.
 import { type Event, EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
+import { Refusal } from '../errors.ts';
 import { DOCUMENT_LIMITS } from '../limits.ts';
 import { quoted, Unreadable } from './faults.ts';
 import { NODE } from './outline.ts';
+import { Places } from './places.ts';
 import { explainSyntax } from './syntax.ts';
 import { TreeBuilder } from './tree.ts';
 
@@ -26,6 +28,19 @@ export function parseYaml(text: string, pieceCharacters = PIECE_CHARACTERS): Tre
     from = to;
   }
   return tree;
+}
+
+/** For a file of settings, which may be empty and is refused at its first mistake. Tags are passed over. */
+export function parseSettingsYaml(file: string, text: string): TreeBuilder {
+  try {
+    const tree = parseYaml(text);
+    const fault = tree.faults.find(({ code }) => code !== 'tag');
+    if (fault) throw new Unreadable(fault.offset, fault.code, fault.message);
+    return tree;
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+    throw new Refusal('invalid', `${file}:${new Places(text).at(error.offset).line}  ${error.message}`);
+  }
 }
 
 function refuseIfTooLarge(piece: string, offset: number): void {

@@ -1,87 +1,56 @@
-// The one way from a user's file to text, however an editor or a spreadsheet saved it.
+// The one way from a user's file to text.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { errnoOf, messageOf, Refusal } from '../errors.ts';
+import { type Finding, formatFinding } from '../findings.ts';
+import { printable } from './printable.ts';
 
-const SAMPLE_BYTES = 8192;
-const DOS_END_OF_FILE = '\x1a';
+const CHUNK_BYTES = 8192;
+const NAME_IT = 'Save it as UTF-8, or name its encoding, as in --encoding windows-1251.';
 
-/** What other kinds of file begin with, read as Latin-1. */
-const SIGNATURES: [start: string, kind: string, fix: string][] = [
-  ['PK\x03\x04', 'a zip archive or an Office file such as .xlsx', 'Unpack it, or save it as CSV or plain text.'],
-  ['\xd0\xcf\x11\xe0', 'an Office file such as .xls', 'Save it as CSV or plain text.'],
-  ['%PDF-', 'a PDF document', 'Export its content as plain text.'],
-  ['{\\rtf', 'a rich text document', 'Save it as plain text.'],
-  ['\x1f\x8b', 'compressed with gzip', 'Unpack it first.'],
-  ['\x7fELF', 'a compiled program', 'Check the name.'],
-  ['\xff\xfe\0\0', 'in UTF-32', 'Save it as UTF-8.'],
-  ['\0\0\xfe\xff', 'in UTF-32', 'Save it as UTF-8.'],
-];
+/** Set for the whole command, because the files that a file names are read in the same way. */
+export const decoding = {
+  /** For files that are neither UTF-8 nor UTF-16. */
+  encoding: undefined as string | undefined,
+  warn: (finding: Finding): void => void process.stderr.write(`${printable(formatFinding(finding))}\n`),
+  warnedFiles: new Set<string>(),
+};
 
-/** Where Windows-1252 differs from Latin-1: bytes 0x80 to 0x9f. Some Node releases decode it as Latin-1. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+/** Undefined if the file is not in Unicode and nothing names its encoding. `declared` is what the file itself says. */
+export function encodingOf(bytes: Buffer, declared?: string): string | undefined {
+  // UTF-16 begins with a byte-order mark, or else has a zero byte beside its first separator.
+  const head = bytes.toString('latin1', 0, 1024);
+  const utf16 = /^(\xff\xfe)|^\xfe\xff|^(?:..)*?(?:([\t\n\r ,:;]\0)|\0[\t\n\r ,:;])/s.exec(head);
+  if (utf16) return (utf16[1] ?? utf16[2]) ? 'utf-16le' : 'utf-16be';
+  if (head.startsWith('\xef\xbb\xbf') || isUtf8(bytes)) return 'utf-8';
+  return decoding.encoding ?? (process.env.ESTAFET_ENCODING || declared);
+}
 
-// eslint-disable-next-line no-control-regex -- control characters are what it looks for
-const CONTROLS = /[\x01-\x08\x0e-\x19\x1c-\x1f]/g;
-
-/** Reads UTF-8, UTF-16 and Windows-1252. The text has no byte-order mark, and its lines end in LF. */
-export function decodeText(bytes: Uint8Array, fileName: string): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const head = buffer.toString('latin1', 0, 8);
-  const [, kind, fix] = SIGNATURES.find(([start]) => head.startsWith(start)) ?? [];
-  if (kind !== undefined) throw new Refusal('invalid', `${fileName} is ${kind}, and cannot be read as text. ${fix}`);
-
-  const order = utf16Order(buffer);
-  const text = order === undefined ? fromSingleBytes(buffer) : fromUtf16(buffer, order, fileName);
-  const sample = text.slice(0, SAMPLE_BYTES);
-  if (text.includes('\0') || (sample.match(CONTROLS)?.length ?? 0) > 2 + sample.length / 25) {
-    throw new Refusal('invalid', `${fileName} is a binary file, not text. Check the name, or save it as UTF-8 text.`);
+/** The text has no byte-order mark and no DOS end mark, and its lines end in LF. */
+export function decodeText(bytes: Buffer, file: string, declared?: string): string {
+  const encoding = encodingOf(bytes, declared);
+  let text: string;
+  try {
+    const decoder = new TextDecoder(encoding ?? 'windows-1252', { fatal: true });
+    // As a stream, because some Node releases otherwise decode Windows-1252 as Latin-1.
+    text = decoder.decode(bytes, { stream: encoding !== 'utf-8' }) + decoder.decode();
+  } catch (error) {
+    const cause = error instanceof RangeError ? 'that encoding is not known' : 'it holds bytes that are not such text';
+    throw new Refusal('invalid', `${file} cannot be read as ${encoding}: ${cause}. ${NAME_IT}`);
   }
-  return withoutEndMark(text.replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n'));
-}
-
-/** With no byte-order mark, UTF-16 shows in the zero byte that goes with each ASCII character. */
-function utf16Order(buffer: Buffer): 'le' | 'be' | undefined {
-  if (buffer[0] === 0xff && buffer[1] === 0xfe) return 'le';
-  if (buffer[0] === 0xfe && buffer[1] === 0xff) return 'be';
-  const length = Math.min(buffer.length, SAMPLE_BYTES);
-  let [even, odd] = [0, 0];
-  for (let index = 0; index + 1 < length; index += 2) {
-    if (buffer[index] === 0) even++;
-    if (buffer[index + 1] === 0) odd++;
+  if (text.includes('\0')) {
+    const fix = 'Save a workbook as CSV, unpack an archive, or save it as UTF-8 text.';
+    throw new Refusal('invalid', `${file} is a binary file, not text. ${fix}`);
   }
-  if (Math.max(even, odd) <= Math.max(length / 10, 4 * Math.min(even, odd))) return undefined;
-  return odd > even ? 'le' : 'be';
-}
-
-function fromUtf16(buffer: Buffer, order: 'le' | 'be', fileName: string): string {
-  const spare = buffer.length % 2;
-  if (spare === 1 && buffer.at(-1) !== DOS_END_OF_FILE.charCodeAt(0)) {
-    throw new Refusal(
-      'invalid',
-      `${fileName} looks like UTF-16, but ends in the middle of a character. Save it again.`,
-    );
+  // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z
+  text = text.replace(/^\ufeff+|(?<!\x1a)\x1a+\s*$/g, '').replace(/\r\r?\n|\r/g, '\n');
+  if (encoding === undefined && !decoding.warnedFiles.has(file)) {
+    decoding.warnedFiles.add(file);
+    const line = text.slice(0, text.search(/[\x80-\uffff]/)).split('\n').length;
+    const message = `This file is not UTF-8, so it was read as Windows-1252.\n${NAME_IT}`;
+    decoding.warn({ file, line, column: 1, severity: 'warning', code: 'assumed-encoding', message });
   }
-  const units = buffer.subarray(0, buffer.length - spare);
-  return (order === 'le' ? units : Buffer.from(units).swap16()).toString('utf16le');
-}
-
-function fromSingleBytes(buffer: Buffer): string {
-  if (isUtf8(buffer)) return buffer.toString('utf8');
-  // Line by line, since a file that passed through two editors can hold both encodings.
-  const latin1 = buffer.toString('latin1').replace(/^\xef\xbb\xbf/, '');
-  return latin1.replace(/[\x80-\xff][^\r\n]*/g, (rest) => {
-    const bytes = Buffer.from(rest, 'latin1');
-    if (isUtf8(bytes)) return bytes.toString('utf8');
-    return rest.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
-  });
-}
-
-function withoutEndMark(text: string): string {
-  let end = text.trimEnd().length;
-  if (text[end - 1] !== DOS_END_OF_FILE) return text;
-  while (text[end - 1] === DOS_END_OF_FILE) end--;
-  return text.slice(0, end);
+  return text;
 }
 
 export function readTextFile(path: string, maxBytes: number): string {
@@ -97,7 +66,7 @@ export function readFileBytes(path: string, maxBytes: number): Buffer {
     const size = stats.isFile() ? stats.size : 0;
     const chunks: Buffer[] = [];
     for (let total = 0; Math.max(size, total) <= maxBytes;) {
-      const chunk = Buffer.allocUnsafe(Math.max(size - total, SAMPLE_BYTES));
+      const chunk = Buffer.allocUnsafe(Math.max(size - total, CHUNK_BYTES));
       const length = readSync(descriptor, chunk);
       if (length === 0) return Buffer.concat(chunks, total);
       chunks.push(chunk.subarray(0, length));

@@ -6,7 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { decodeText, readTextFile } from '../../src/text/decode.ts';
+import type { Finding } from '../../src/findings.ts';
+import { decodeText, decoding, readTextFile } from '../../src/text/decode.ts';
 import { assertRefused } from '../time/support.ts';
 
 const TEXT = 'name: Gebühr\nrun: echo “5 €” ¬\n';
@@ -14,6 +15,15 @@ const decode = (...parts: (string | Buffer)[]) =>
   decodeText(Buffer.concat(parts.map((part) => Buffer.from(part))), 'a.yaml');
 
 describe('decoding text', () => {
+  const { warn } = decoding;
+  let warnings: Finding[];
+  beforeEach(() => {
+    warnings = [];
+    decoding.warnedFiles.clear();
+    decoding.warn = (finding) => void warnings.push(finding);
+  });
+  afterEach(() => Object.assign(decoding, { warn, encoding: undefined }));
+
   it('gives the same text however it was saved', () => {
     for (const encoding of ['utf8', 'utf16le', 'utf16be', 'windows-1252']) {
       for (const addBOM of [false, true]) {
@@ -39,27 +49,39 @@ describe('decoding text', () => {
     assert.deepEqual([decodeText(bytes, 'a'), decodeText(bytes, 'a')], [text, text]);
   });
 
-  it('spoils no UTF-8 line because another is Windows-1252', () => {
-    assert.equal(decode('\ufeffé 日本\n', Buffer.from('é\n', 'latin1')), 'é 日本\né\n');
+  it('warns once of a file that it takes for Windows-1252, at the first line that may be wrong', () => {
+    decode(TEXT);
+    assert.equal(warnings.length, 0);
+    for (let times = 0; times < 2; times++) decode(iconv.encode('a\r\nОтчет\r\n', 'windows-1251'));
+    assert.deepEqual(
+      warnings.map(({ line, message }) => [line, message.includes('--encoding')]),
+      [[2, true]],
+    );
+  });
+
+  it('uses a named encoding for the files that are not in Unicode', () => {
+    decoding.encoding = 'windows-1251';
+    for (const encoding of ['windows-1251', 'utf8', 'utf16le'])
+      assert.equal(decode(iconv.encode('Отчет\n', encoding)), 'Отчет\n');
+    assert.deepEqual(warnings, []);
+  });
+
+  it('refuses an unknown encoding, and bytes that are not in the encoding', () => {
+    const western = Buffer.from('é\n', 'latin1');
+    assertRefused(() => decode('\ufeff', western), /cannot be read as utf-8: it holds/);
+    assertRefused(() => decode(iconv.encode(TEXT, 'utf16le').subarray(0, -1)), /cannot be read as utf-16le/);
+    decoding.encoding = 'klingon';
+    assertRefused(() => decode(western), /as klingon: that encoding is not known/);
   });
 
   it('takes an empty file, and the controls that text may hold', () => {
     assert.deepEqual([decode(''), decode('\ufeff'), decode('a\x1ab\f\x1b[0m\t')], ['', '', 'a\x1ab\f\x1b[0m\t']);
   });
 
-  it('names a file of another kind', () => {
-    const kinds: [string | Buffer, RegExp][] = [
-      ['PK\x03\x04sheet', /^a.yaml is a zip archive or an Office file such as .xlsx.*CSV/],
-      [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /such as .xls/],
-      ['%PDF-1.7\n', /PDF/],
-      [gzipSync(TEXT), /gzip/],
-      [iconv.encode(TEXT, 'utf32le', { addBOM: true }), /UTF-32/],
-      [Buffer.from(Array.from({ length: 999 }, (_, index) => (index * 37) % 256)), /binary/],
-      [Buffer.alloc(64), /binary/],
-      [`${TEXT.repeat(1000)}\0`, /binary/],
-      [iconv.encode(TEXT, 'utf16le', { addBOM: true }).subarray(0, -1), /middle of a character/],
-    ];
-    for (const [bytes, message] of kinds) assertRefused(() => decode(bytes), message);
+  it('refuses a binary file', () => {
+    const files = ['PK\x03\x04\x14\0\0\0', gzipSync(TEXT), Buffer.alloc(64), `${TEXT.repeat(1000)}\0`];
+    for (const bytes of [...files, iconv.encode(TEXT, 'utf32le', { addBOM: true })])
+      assertRefused(() => decode(bytes), /^a.yaml is a binary file/);
   });
 });
 

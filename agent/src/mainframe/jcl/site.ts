@@ -1,9 +1,11 @@
 // What a site has to say about its JCL. It is a file in the job library, and so travels with the members it serves.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { parseSettingsYaml } from '@estafet/shared/documents/yaml';
+import { Refusal } from '@estafet/shared/errors';
+import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
-import { parse } from 'yaml';
+import { readTextFile } from '@estafet/shared/text/decode';
 import * as z from 'zod';
 import { SITE_FILE } from '../../job/find.ts';
 
@@ -41,7 +43,8 @@ export type Site = Omit<z.output<typeof siteSchema>, 'rules'> & { file?: string 
 export function readSite(libraries: readonly string[]): Site {
   const file = libraries.map((library) => join(library, SITE_FILE)).find((path) => existsSync(path));
   if (file === undefined) return siteSchema.parse({});
-  const parsed = siteSchema.safeParse(readYaml(file) || {});
+  const { root } = parseSettingsYaml(file, readTextFile(file, DOCUMENT_LIMITS.fileBytes));
+  const parsed = siteSchema.safeParse(root || {});
   if (!parsed.success) {
     throw new Refusal('invalid', parsed.error.issues.map((issue) => `${file}: ${explain(issue)}`).join('\n'));
   }
@@ -53,15 +56,6 @@ export function readSite(libraries: readonly string[]): Site {
     programs: inCapitals(programs),
     restart,
   };
-}
-
-/** Every value is read as text, so that a symbol's `0010` stays as it was typed. */
-function readYaml(file: string): unknown {
-  try {
-    return parse(readFileSync(file, 'utf8'), { schema: 'failsafe', logLevel: 'error' });
-  } catch (error) {
-    throw new Refusal('invalid', `${file}: ${messageOf(error)}`, { cause: error });
-  }
 }
 
 function explain(issue: z.core.$ZodIssue): string {

@@ -4,6 +4,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
+import { decoding } from '@estafet/shared/text/decode';
 
 /** An agent needs two seconds for a job that ignores TERM. One that takes this long is not coming back. */
 const STOP_MS = 15_000;
@@ -25,6 +26,7 @@ export class Crew {
   start(system: string, token: string): void {
     const program = join(dirname(realpathSync(process.argv[1] ?? '')), 'estafet-agent.cjs');
     const flags = ['--data', join(this.#folder, fold(system)), '--workdir', this.#workdir, '--ephemeral'];
+    if (decoding.encoding !== undefined) flags.push('--encoding', decoding.encoding);
     // Detached, so that Ctrl-C reaches this process alone. The channel ends the agent if this process is killed.
     const child = spawn(process.execPath, [program, 'run', ...flags], {
       env: { ESTAFET_LOG_LEVEL: 'error', ...process.env, ESTAFET_JOIN: token },
@@ -34,7 +36,7 @@ export class Crew {
     let lastWords = '';
     child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       lastWords = (lastWords + text).slice(-LAST_WORDS_CHARACTERS);
-      if (process.env.ESTAFET_LOG_LEVEL !== undefined) process.stderr.write(text);
+      if (process.env.ESTAFET_LOG_LEVEL !== undefined || text.includes('  warning: ')) process.stderr.write(text);
     });
     const ended = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(error.message));

@@ -1,3 +1,4 @@
+import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import { EXIT } from '@estafet/shared/errors';
 import { parseDate } from '@estafet/shared/time/dates';
 import { type Command, Option } from 'commander';
@@ -35,14 +36,14 @@ export function addCalendarVerbs(program: Command, session: Session): void {
     'calendar is FMWD bank',
   );
 
-  changing(calendars, 'load <file>', 'Load a calendar, for tables to name', 'calendar load bank.yaml').action(
-    async (file: string, options: Changing) => {
+  changing(calendars, 'load <file>', 'Load a calendar, for tables to name', 'calendar load bank.yaml')
+    .option(...ENCODING_OPTION)
+    .action(async (file: string, options: Changing) => {
       const source = await readSource(session, file);
       await change(session, options, (common) => withShortPaths(client.call('loadCalendar', { source, ...common })), {
         lines: (loaded, style) => [...findingLines(loaded), ...changeLines(loaded, style)],
       });
-    },
-  );
+    });
 
   showing(calendars, 'list', 'List the loaded calendars', 'calendar list').action(async (options: Showing) =>
     show(session, options, await client.call('calendars', {}), ({ calendars }) => {
@@ -77,7 +78,7 @@ export function addCalendarVerbs(program: Command, session: Session): void {
         'Show the months of a calendar, table, .ics or .csv file. It needs no controller',
         'calendar preview bank.yaml --year 2027',
         'calendar preview exchange.ics --match "public holiday"',
-      ),
+      ).option(...ENCODING_OPTION),
     ),
   ).action(async (file: string, options: Showing & DateRange & Sifting) => {
     const { showMonths, calendarInFile } = await views();
@@ -91,7 +92,7 @@ export function addCalendarVerbs(program: Command, session: Session): void {
         'holidays <calendar>',
         'List the holidays of a calendar, a table or a file',
         'calendar holidays bank --year 2027',
-      ),
+      ).option(...ENCODING_OPTION),
     ),
   ).action(async (named: string, options: Showing & DateRange & Sifting) => {
     const { showHolidays, findCalendar } = await views();
@@ -105,7 +106,7 @@ export function addCalendarVerbs(program: Command, session: Session): void {
       'Exit 0 if the date is that special day in a calendar, a table or a file; 1 if not',
       'calendar is FMWD bank && ./month-end',
       'calendar is WORKDAY bank.yaml --date 2027-03-26',
-    ),
+    ).option(...ENCODING_OPTION),
   )
     .option('--date <date>', 'the date to ask about (default: today)', parseDate)
     .action(async (special: string, named: string, options: Showing & Sifting & { date?: string }) => {

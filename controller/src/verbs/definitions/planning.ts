@@ -1,5 +1,6 @@
 // simulate and advise, on a table file or on a loaded table.
 import { statSync } from 'node:fs';
+import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
@@ -20,6 +21,7 @@ const gather = (typed: string, earlier: string[] = []): string[] => [...earlier,
 
 function planning(program: Command, usage: string, description: string, ...examples: string[]): Command {
   return showing(program, usage, description, ...examples)
+    .option(...ENCODING_OPTION)
     .option('--date <date>', 'the business date (default: today)', parseDate)
     .option('--calendar <file>', "a calendar file to use in place of a table file's calendar");
 }

@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
@@ -45,16 +46,15 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'load <file...>',
     'Load tables, all or none. Each that differs gets a new version',
     'table load nightly.yaml monthly.yaml',
-  ).action((files: string[], options: Changing) => load(files, options));
+  )
+    .option(...ENCODING_OPTION)
+    .action((files: string[], options: Changing) => load(files, options));
 
-  changing(
-    tables,
-    'reload <table>',
-    'Load a table again from the file that it came from',
-    'table reload nightly',
-  ).action(async (table: string, options: Changing) =>
-    load([(await client.call('table', { table })).source.file], options, table),
-  );
+  changing(tables, 'reload <table>', 'Load a table again from the file that it came from', 'table reload nightly')
+    .option(...ENCODING_OPTION)
+    .action(async (table: string, options: Changing) =>
+      load([(await client.call('table', { table })).source.file], options, table),
+    );
 
   define
     .addressed(
@@ -122,14 +122,17 @@ function addReadingVerbs(tables: Command, session: Session): void {
     'Compare two versions, or a version and a file. Default: the latest two',
     'table diff nightly 3 5',
     'table diff nightly nightly.yaml',
-  ).action(async (table: string, first: string | undefined, second: string | undefined, options: Showing) => {
-    const given = [first, second].filter((word) => word !== undefined);
-    const [from, to] = given.filter((word) => /^\d+$/.test(word)).map(Number);
-    const [file, another] = given.filter((word) => !/^\d+$/.test(word));
-    if (another !== undefined) throw new Refusal('invalid', 'Give two versions, or one file and at most one version.');
-    const source = file === undefined ? undefined : await readSource(session, file);
-    show(session, options, await client.call('diffTable', { table, from, to, source }), renderDiff);
-  });
+  )
+    .option(...ENCODING_OPTION)
+    .action(async (table: string, first: string | undefined, second: string | undefined, options: Showing) => {
+      const given = [first, second].filter((word) => word !== undefined);
+      const [from, to] = given.filter((word) => /^\d+$/.test(word)).map(Number);
+      const [file, another] = given.filter((word) => !/^\d+$/.test(word));
+      if (another !== undefined)
+        throw new Refusal('invalid', 'Give two versions, or one file and at most one version.');
+      const source = file === undefined ? undefined : await readSource(session, file);
+      show(session, options, await client.call('diffTable', { table, from, to, source }), renderDiff);
+    });
 
   showing(tables, 'history <table>', "List a table's versions, newest first", 'table history nightly')
     .option('--limit <count>', 'how many', define.wholeNumber(1), 20)

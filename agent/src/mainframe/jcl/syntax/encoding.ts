@@ -1,9 +1,8 @@
 // Members come off a mainframe in many shapes: EBCDIC or not, in lines or in 80-byte records with nothing between.
 // Each is read as text, and can be written back in the shape that it had.
-import { isUtf8 } from 'node:buffer';
 import { Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import { decodeText, readFileBytes } from '@estafet/shared/text/decode';
+import { decodeText, encodingOf, readFileBytes } from '@estafet/shared/text/decode';
 import { CARD_COLUMNS, splitLines } from './cards.ts';
 import { EBCDIC_OF, LATIN1_OF } from '../../records/ebcdic.ts';
 
@@ -32,7 +31,8 @@ export function decodeMember(bytes: Buffer, path: string): string {
 /** The bytes of a changed member, with the encoding, the line ends and the end mark that it had before. */
 export async function encodeLike(text: string, original: Buffer, path: string): Promise<Buffer> {
   const { default: iconv } = await import('iconv-lite');
-  const charset = charsetOf(original);
+  const charset = isEbcdic(original) ? 'ebcdic' : new TextDecoder(encodingOf(original) ?? 'windows-1252').encoding;
+  if (charset !== 'ebcdic' && !iconv.encodingExists(charset)) throw cannotHold(path);
   const before = charset === 'ebcdic' ? fromEbcdic(original) : iconv.decode(original, charset, { stripBOM: false });
   const lineEnd = new RegExp(`\r\n|[\r\n${charset === 'ebcdic' ? EBCDIC_NEWLINE : ''}]`).exec(before)?.[0] ?? '\n';
   const mark = before.startsWith('\ufeff') ? '\ufeff' : '';
@@ -47,17 +47,12 @@ export async function encodeLike(text: string, original: Buffer, path: string): 
       .map((line) => line.trimEnd())
       .join('\n');
   if (trimmed(decodeMember(bytes, path)) === trimmed(text)) return bytes;
-  throw new Refusal(
-    'invalid',
-    `${path} would have a line or a character that its encoding cannot hold. Convert it to UTF-8 first.`,
-  );
+  throw cannotHold(path);
 }
 
-function charsetOf(bytes: Buffer): 'ebcdic' | 'utf16le' | 'utf16be' | 'utf8' | 'win1252' {
-  if (isEbcdic(bytes)) return 'ebcdic';
-  if (bytes[0] === 0 || (bytes[0] === 0xfe && bytes[1] === 0xff)) return 'utf16be';
-  if (bytes[1] === 0 || (bytes[0] === 0xff && bytes[1] === 0xfe)) return 'utf16le';
-  return isUtf8(bytes) ? 'utf8' : 'win1252';
+function cannotHold(path: string): Refusal {
+  const cause = `${path} would have a line or a character that its encoding cannot hold.`;
+  return new Refusal('invalid', `${cause} Convert it to UTF-8 first.`);
 }
 
 /** JCL is full of blanks and slashes, and none of EBCDIC's printable characters shares a code with those of ASCII. */
