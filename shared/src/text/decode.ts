@@ -35,13 +35,12 @@ export function decodeText(bytes: Buffer, file: string, declared?: string): stri
     // As a stream, because some Node releases otherwise decode Windows-1252 as Latin-1.
     text = decoder.decode(bytes, { stream: encoding !== 'utf-8' }) + decoder.decode();
   } catch (error) {
+    // Not even UTF-16 text has three zero bytes in a row.
+    if (bytes.includes('\0\0\0')) throw binaryFile(file);
     const cause = error instanceof RangeError ? 'that encoding is not known' : 'it holds bytes that are not such text';
     throw new Refusal('invalid', `${file} cannot be read as ${encoding}: ${cause}. ${NAME_IT}`);
   }
-  if (text.includes('\0')) {
-    const fix = 'Save a workbook as CSV, unpack an archive, or save it as UTF-8 text.';
-    throw new Refusal('invalid', `${file} is a binary file, not text. ${fix}`);
-  }
+  if (text.includes('\0')) throw binaryFile(file);
   // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z
   text = text.replace(/^\ufeff+|(?<!\x1a)\x1a+\s*$/g, '').replace(/\r\r?\n|\r/g, '\n');
   if (encoding === undefined && !decoding.warnedFiles.has(file)) {
@@ -51,6 +50,13 @@ export function decodeText(bytes: Buffer, file: string, declared?: string): stri
     decoding.warn({ file, line, column: 1, severity: 'warning', code: 'assumed-encoding', message });
   }
   return text;
+}
+
+function binaryFile(file: string): Refusal {
+  return new Refusal(
+    'invalid',
+    `${file} is a binary file, not text. Save a workbook as CSV, and other files as UTF-8.`,
+  );
 }
 
 export function readTextFile(path: string, maxBytes: number): string {

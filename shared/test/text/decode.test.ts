@@ -79,7 +79,8 @@ describe('decoding text', () => {
   });
 
   it('refuses a binary file', () => {
-    const files = ['PK\x03\x04\x14\0\0\0', gzipSync(TEXT), Buffer.alloc(64), `${TEXT.repeat(1000)}\0`];
+    const zip = Buffer.from('PK\x03\x04\x14\0\0\0 \0\xd8\xd8..', 'latin1');
+    const files = [zip, gzipSync(TEXT), Buffer.alloc(64), `${TEXT.repeat(1000)}\0`];
     for (const bytes of [...files, iconv.encode(TEXT, 'utf32le', { addBOM: true })])
       assertRefused(() => decode(bytes), /^a.yaml is a binary file/);
   });
