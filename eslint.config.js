@@ -19,7 +19,7 @@ const nothingOfOurs = forbid('This package imports nothing of ours.', '@estafet/
 const noController = forbid('The agent knows the controller only through the protocol.', '@estafet/controller');
 const noAgent = forbid('Only controller/src/cli may import the agent.', '@estafet/agent');
 const noEffects = {
-  regex: String.raw`^node:|^(fs|net|pino|nanoid|ioredis|better-sqlite3)$|/logging$|^(\.\./)+(store|gateway|api|cli|console|service|import)/`,
+  regex: String.raw`^node:|^(fs|net|pino|nanoid|ioredis|better-sqlite3)$|/logging$|^(\.\./)+(store|gateway|import)/`,
   allowTypeImports: true,
   message: 'The engine is pure: no I/O, timer, clock or randomness.',
 };

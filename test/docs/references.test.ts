@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readControllerSettings } from '../../controller/src/main/settings.ts';
+import { readControllerSettings } from '../../controller/src/settings/settings.ts';
 import { PAGES } from '../../scripts/references/pages.ts';
 
 describe('the pages that are made from the source', () => {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
-import type { Provisions } from '@estafet/shared/service/installer';
-import { defineServiceVerb } from '@estafet/shared/service/verb';
+import type { ServiceSetup } from '@estafet/shared/install/installer';
+import { defineServiceVerb } from '@estafet/shared/install/verb';
 import type { Command } from 'commander';
 import { call } from '../socket/client.ts';
 import { findDoor } from '../socket/endpoints.ts';
@@ -15,7 +15,7 @@ export function addServiceVerb(program: Command): void {
 }
 
 /** The token goes to the file in which the agent would keep it anyway, and so is in no unit and no command line. */
-async function provide(given: HostFlags, folder: string): Promise<Provisions> {
+async function provide(given: HostFlags, folder: string): Promise<ServiceSetup> {
   const flags = await withPipedToken(given);
   const { slots, encoding } = flags;
   const { joinToken } = await readAgentSettings({ flags, env: { ESTAFET_JOIN: process.env.ESTAFET_JOIN }, folder });

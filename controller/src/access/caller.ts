@@ -3,7 +3,8 @@ import { Refusal } from '@estafet/shared/errors';
 import { listNames, matchesPattern } from '@estafet/shared/names';
 import { type OperationName, type Role, ROLES, ROUTES } from '../contract/routes.ts';
 import type { CallerView } from '../contract/shapes/access.ts';
-import type { CredentialRecord, Loader } from './records.ts';
+import type { Loader } from '../documents/collections.ts';
+import type { CredentialRecord } from './records.ts';
 
 export interface Caller extends Omit<CallerView, 'isFromLink'> {
   address?: string;

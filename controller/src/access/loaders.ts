@@ -3,9 +3,9 @@ import { fold } from '@estafet/shared/names';
 import type { TableReach } from '../engine/commands/command.ts';
 import type { LoadedTable } from '../engine/state/lookup.ts';
 import type { Documents } from '../documents/documents.ts';
-import { type VersionRecord, versionKey, VERSIONS } from '../documents/collections.ts';
+import { type Loader, type VersionRecord, versionKey, VERSIONS } from '../documents/collections.ts';
 import { type Caller, trusted } from './caller.ts';
-import { type Loader, type UserRecord, USERS } from './records.ts';
+import { type UserRecord, USERS } from './records.ts';
 
 /** A version that a line loads, as by `table rollback`, has the loader of that line. */
 export async function asLoader(documents: Documents, { name, via, loader }: Caller): Promise<Loader> {

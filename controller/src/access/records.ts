@@ -1,7 +1,7 @@
 // Users and their credentials. These are stored, so a change to them needs a migration.
 import type { Instant } from '@estafet/shared/time/types';
 import type { Role } from '../contract/routes.ts';
-import { shelf } from '../documents/documents.ts';
+import { documentSet } from '../documents/documents.ts';
 
 export interface UserRecord {
   name: string;
@@ -10,15 +10,6 @@ export interface UserRecord {
   passwordHash?: string;
   addedAt: Instant;
   addedBy: string;
-}
-
-/** Whoever loaded a version of a table. */
-export interface Loader {
-  name: string;
-  /** With the credential in the data folder. */
-  isLocal?: boolean;
-  /** A user of this name who was added later is somebody else. */
-  knownSince?: Instant;
 }
 
 export interface CredentialRecord {
@@ -35,6 +26,6 @@ export interface CredentialRecord {
 }
 
 /** By folded name. */
-export const USERS = shelf<UserRecord>('users');
+export const USERS = documentSet<UserRecord>('users');
 /** By id. */
-export const CREDENTIALS = shelf<CredentialRecord>('credentials');
+export const CREDENTIALS = documentSet<CredentialRecord>('credentials');

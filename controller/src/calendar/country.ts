@@ -1,16 +1,16 @@
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 import { fieldsOf, type Span, toDay } from '@estafet/shared/time/days';
-import { type Harvest, quote, refuse, TOP } from './harvest.ts';
+import { type HolidayList, quote, refuse, TOP } from './holiday-list.ts';
 import type { ListedYears } from './shortfall.ts';
 
 const HOUR_MS = 3_600_000;
 
 /** The public holidays of `ID`, `DE-BY` or `DE-BY-A`. A half day is a working day. */
-export async function readCountry(code: string, years: Span, harvest: Harvest): Promise<ListedYears> {
+export async function readCountry(code: string, years: Span, holidayList: HolidayList): Promise<ListedYears> {
   // Its data takes a fifth of a second to load.
   const { default: Holidays } = await import('date-holidays');
   const listed: ListedYears = new Map();
-  harvest.attempt(TOP, 'unknown-country', () => {
+  holidayList.attempt(TOP, 'unknown-country', () => {
     const [typedCountry = '', typedState, ...rest] = code.trim().split(/[-_]/);
     const index = new Holidays();
     const country = codeAmong(index.getCountries('en'), typedCountry, '');
@@ -28,7 +28,7 @@ export async function readCountry(code: string, years: Span, harvest: Harvest): 
         const days = Math.floor((fromHour + (end.getTime() - start.getTime()) / HOUR_MS + 1) / 24);
         const whole = { first: toDay(date) + (fromHour > 0 ? 1 : 0), last: toDay(date) + days - 1 };
         if (whole.first > whole.last) continue;
-        harvest.add(whole, name);
+        holidayList.add(whole, name);
         if (/^\d{4}-\d\d-\d\d/.test(rule)) listed.set(name, (listed.get(name) ?? new Set<number>()).add(year));
       }
     }

@@ -5,7 +5,7 @@ import { dayFrom, fieldsOf, type Span, toDay } from '@estafet/shared/time/days';
 import type { DateOrder } from '@estafet/shared/time/spellings';
 import type { HolidayShortfall, IsoDate } from '@estafet/shared/time/types';
 import { readCountry } from './country.ts';
-import { Harvest, type Holiday, quote, TOP } from './harvest.ts';
+import { HolidayList, type Holiday, quote, TOP } from './holiday-list.ts';
 import { readIcal } from './ical.ts';
 import { readSheet } from './sheet.ts';
 import { describeShortfall, findShortfall, isNear } from './shortfall.ts';
@@ -40,14 +40,14 @@ export async function readHolidays(
   const harvests = sources.files.map((file) => readFile(file, years));
   let shortfall: HolidayShortfall | undefined;
   if (sources.country !== undefined) {
-    const harvest = new Harvest('');
-    const listed = await readCountry(sources.country, years, harvest);
-    harvests.push(harvest);
+    const holidayList = new HolidayList('');
+    const listed = await readCountry(sources.country, years, holidayList);
+    harvests.push(holidayList);
     const all = [...harvests.flatMap(({ holidays }) => holidays), ...(sources.own ?? [])];
     shortfall = findShortfall(listed, all, year, year + HOLIDAY_LIMITS.yearsAhead);
     if (shortfall) {
       const { cause, remedy } = describeShortfall(shortfall);
-      harvest.report(isNear(shortfall, today) ? 'warning' : 'info', TOP, 'holidays-run-out', `${cause}\n${remedy}`);
+      holidayList.report(isNear(shortfall, today) ? 'warning' : 'info', TOP, 'holidays-run-out', `${cause}\n${remedy}`);
     }
   }
 
@@ -61,22 +61,27 @@ export async function readHolidays(
 }
 
 /** The content tells the kind of a file better than its name does. */
-function readFile({ name, text, match, dateOrder }: HolidayFile, years: Span): Harvest {
-  const harvest = new Harvest(name, match);
+function readFile({ name, text, match, dateOrder }: HolidayFile, years: Span): HolidayList {
+  const holidayList = new HolidayList(name, match);
   const otherKind = kindOf(name, text);
   if (/^BEGIN:VCALENDAR/im.test(text)) {
-    readIcal(text, years, harvest);
-    if (match === undefined) checkPlausible(harvest);
+    readIcal(text, years, holidayList);
+    if (match === undefined) checkPlausible(holidayList);
   } else if (otherKind === undefined) {
-    readSheet(text, dateOrder, harvest);
+    readSheet(text, dateOrder, holidayList);
   } else {
-    harvest.report('error', TOP, 'wrong-kind', `This is ${otherKind}.\nHolidays come as iCalendar (.ics) or as CSV.`);
+    holidayList.report(
+      'error',
+      TOP,
+      'wrong-kind',
+      `This is ${otherKind}.\nHolidays come as iCalendar (.ics) or as CSV.`,
+    );
   }
-  if (harvest.holidays.length === 0 && !harvest.hasErrors) {
+  if (holidayList.holidays.length === 0 && !holidayList.hasErrors) {
     const cause = match === undefined ? 'This file gives no holidays.' : `Nothing here matches ${quote(match)}.`;
-    harvest.report('warning', TOP, 'no-holidays', `${cause}\nCheck it, or leave the file out.`);
+    holidayList.report('warning', TOP, 'no-holidays', `${cause}\nCheck it, or leave the file out.`);
   }
-  return harvest;
+  return holidayList;
 }
 
 function kindOf(name: string, text: string): string | undefined {
@@ -87,13 +92,13 @@ function kindOf(name: string, text: string): string | undefined {
   return /\.(ics|ical)$/i.test(name) ? 'no iCalendar file: it has no BEGIN:VCALENDAR' : undefined;
 }
 
-function checkPlausible(harvest: Harvest): void {
+function checkPlausible(holidayList: HolidayList): void {
   const counts = new Map<string, number>();
-  for (const date of new Set(harvest.holidays.map((holiday) => holiday.date))) {
+  for (const date of new Set(holidayList.holidays.map((holiday) => holiday.date))) {
     counts.set(date.slice(0, 4), (counts.get(date.slice(0, 4)) ?? 0) + 1);
   }
   const [year, count = 0] = [...counts].sort((a, b) => b[1] - a[1])[0] ?? [];
-  if (count < SUSPICIOUS_DAYS_A_YEAR || harvest.hasErrors) return;
+  if (count < SUSPICIOUS_DAYS_A_YEAR || holidayList.hasErrors) return;
   const fix = 'If not every event is a day off, pick them with "match", such as "match: public holiday".';
-  harvest.report('warning', TOP, 'many-holidays', `This file makes ${count} days of ${year} holidays.\n${fix}`);
+  holidayList.report('warning', TOP, 'many-holidays', `This file makes ${count} days of ${year} holidays.\n${fix}`);
 }

@@ -2,7 +2,7 @@
 import { messageOf } from '@estafet/shared/errors';
 import { HOLIDAY_LIMITS } from '@estafet/shared/limits';
 import ICAL from 'ical.js';
-import { type Harvest, type Place, quote, refuse, TOP } from './harvest.ts';
+import { type HolidayList, type Position, quote, refuse, TOP } from './holiday-list.ts';
 
 /** In jCal's form, RFC 7265. */
 type Property = [name: string, parameters: Record<string, unknown>, type: string, ...values: unknown[]];
@@ -13,10 +13,10 @@ interface Value {
 }
 
 export class CalendarEvent {
-  readonly place: Place;
+  readonly place: Position;
   readonly #properties: Property[];
 
-  constructor(place: Place, properties: Property[]) {
+  constructor(place: Position, properties: Property[]) {
     this.place = place;
     this.#properties = properties;
   }
@@ -37,20 +37,20 @@ const TIMING = /^(DTSTART|DTEND|DURATION|RRULE|EXRULE|RDATE|EXDATE|RECURRENCE-ID
 const WORDING = /^(UID|SUMMARY|DESCRIPTION|CATEGORIES|STATUS)[;:]/i;
 
 interface ContentLine {
-  place: Place;
+  place: Position;
   content: string;
 }
 
-export function eventsOf(text: string, harvest: Harvest): CalendarEvent[] {
+export function eventsOf(text: string, holidayList: HolidayList): CalendarEvent[] {
   const events: CalendarEvent[] = [];
-  harvest.attempt(TOP, 'bad-file', () => {
+  holidayList.attempt(TOP, 'bad-file', () => {
     if (!/^[ \t]*END:VCALENDAR/im.test(text)) {
       refuse('The file stops before END:VCALENDAR, so holidays may be missing.\nSave or download it again.');
     }
     for (const { place, lines } of blocksOf(contentLines(text))) {
       const properties: Property[] = [];
       for (const line of lines)
-        harvest.attempt(line.place, 'bad-event', () => properties.push(propertyOf(line.content)));
+        holidayList.attempt(line.place, 'bad-event', () => properties.push(propertyOf(line.content)));
       events.push(new CalendarEvent(place, properties));
     }
   });
@@ -71,8 +71,8 @@ function contentLines(text: string): ContentLine[] {
 }
 
 /** The lines that matter of each VEVENT, without those of the alarms inside it. */
-function blocksOf(lines: ContentLine[]): { place: Place; lines: ContentLine[] }[] {
-  const blocks: { place: Place; lines: ContentLine[] }[] = [];
+function blocksOf(lines: ContentLine[]): { place: Position; lines: ContentLine[] }[] {
+  const blocks: { place: Position; lines: ContentLine[] }[] = [];
   let [depth, dates] = [0, 0];
   for (const { place, content: untrimmed } of lines) {
     const content = untrimmed.trim();

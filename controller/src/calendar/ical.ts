@@ -3,7 +3,7 @@ import { isTimezone, wallAt } from '@estafet/shared/time/clock';
 import { type Day, DAY_MS, type Span, toDay } from '@estafet/shared/time/days';
 import { dateFrom } from '@estafet/shared/time/spellings';
 import ICAL from 'ical.js';
-import { type Harvest, quote, refuse } from './harvest.ts';
+import { type HolidayList, quote, refuse } from './holiday-list.ts';
 import { type CalendarEvent, eventsOf } from './ical-events.ts';
 import { occurrences, recurrenceOf } from './recurrence.ts';
 
@@ -24,21 +24,21 @@ interface Series {
   replaced: Set<Day>;
 }
 
-export function readIcal(text: string, years: Span, harvest: Harvest): void {
+export function readIcal(text: string, years: Span, holidayList: HolidayList): void {
   const fileZone = /^X-WR-TIMEZONE[^:\n]*:(.*)$/im.exec(text)?.[1]?.trim();
   const zones = new Zones(fileZone);
   const seriesByUid = new Map<unknown, Series>();
   const members: { event: CalendarEvent; series: Series }[] = [];
-  for (const event of eventsOf(text, harvest)) {
+  for (const event of eventsOf(text, holidayList)) {
     const uid = event.texts('uid')[0] ?? event;
     const series = seriesByUid.get(uid) ?? { replaced: new Set<Day>() };
     seriesByUid.set(uid, series);
-    harvest.attempt(event.place, 'bad-event', () => {
+    holidayList.attempt(event.place, 'bad-event', () => {
       const [replaces] = event.all('recurrence-id');
       if (replaces?.parameters.range !== undefined) {
         refuse('This event changes all later occurrences (RANGE).\nEnd the series with UNTIL, and begin a new one.');
       }
-      if (replaces === undefined) series.wording = wordingOf(event, harvest);
+      if (replaces === undefined) series.wording = wordingOf(event, holidayList);
       else series.replaced.add(dayOf(stampOf(replaces.value), zones.of(event)));
       if (event.texts('status')[0]?.toUpperCase() !== 'CANCELLED') members.push({ event, series });
     });
@@ -48,18 +48,18 @@ export function readIcal(text: string, years: Span, harvest: Harvest): void {
     const standsIn = event.all('recurrence-id').length > 0;
     // An event that stands in for one occurrence need not repeat the texts of its series.
     const inherited = standsIn && event.texts('summary').length === 0 ? series.wording : undefined;
-    const { name, isWanted } = inherited ?? wordingOf(event, harvest);
+    const { name, isWanted } = inherited ?? wordingOf(event, holidayList);
     if (!isWanted) continue;
-    harvest.attempt(event.place, 'bad-event', () => {
-      for (const span of new EventReader(event, zones.of(event), harvest).spans(years)) {
-        if (standsIn || !series.replaced.has(span.first)) harvest.add(span, name);
+    holidayList.attempt(event.place, 'bad-event', () => {
+      for (const span of new EventReader(event, zones.of(event), holidayList).spans(years)) {
+        if (standsIn || !series.replaced.has(span.first)) holidayList.add(span, name);
       }
     });
   }
 }
 
-function wordingOf(event: CalendarEvent, harvest: Harvest): Wording {
-  const isWanted = harvest.wants(event.texts('summary', 'description', 'categories'));
+function wordingOf(event: CalendarEvent, holidayList: HolidayList): Wording {
+  const isWanted = holidayList.wants(event.texts('summary', 'description', 'categories'));
   return { name: event.texts('summary')[0] ?? '', isWanted };
 }
 
@@ -84,15 +84,15 @@ class Zones {
 class EventReader {
   readonly #event: CalendarEvent;
   readonly #zone: string | undefined;
-  readonly #harvest: Harvest;
+  readonly #holidayList: HolidayList;
   readonly #start: Stamp;
 
-  constructor(event: CalendarEvent, zone: string | undefined, harvest: Harvest) {
+  constructor(event: CalendarEvent, zone: string | undefined, holidayList: HolidayList) {
     const [start] = event.all('dtstart');
     if (start === undefined) refuse('This event has no DTSTART that can be read.\nGive it one, or remove it.');
     this.#event = event;
     this.#zone = zone;
-    this.#harvest = harvest;
+    this.#holidayList = holidayList;
     this.#start = stampOf(start.value);
   }
 
@@ -118,7 +118,7 @@ class EventReader {
     if (this.#start.isUtc && this.#zone === undefined && this.#start.ms % DAY_MS !== 0) {
       const message = 'This event is given in UTC, so it may be taken for the wrong day.';
       const fix = 'Add a line such as X-WR-TIMEZONE:Europe/Berlin to the file.';
-      this.#harvest.report('warning', event.place, 'utc-holiday', `${message}\n${fix}`);
+      this.#holidayList.report('warning', event.place, 'utc-holiday', `${message}\n${fix}`);
     }
   }
 
@@ -134,7 +134,7 @@ class EventReader {
         const untilMs = start.isUtc ? stamp.ms : wallOf(stamp, this.#zone);
         until = Math.floor((stamp.isUtc ? untilMs - timeMs : untilMs) / DAY_MS);
       }
-      const days = occurrences(recurrenceOf(parts, first, until), first, years, this.#harvest);
+      const days = occurrences(recurrenceOf(parts, first, until), first, years, this.#holidayList);
       return days.map((day) => ({ ...start, ms: day * DAY_MS + timeMs }));
     });
   }

@@ -11,7 +11,7 @@ import {
   type Span,
   weekdayIndex,
 } from '@estafet/shared/time/days';
-import { type Harvest, quote, refuse } from './harvest.ts';
+import { type HolidayList, quote, refuse } from './holiday-list.ts';
 
 export interface Recurrence {
   frequency: 'YEARLY' | 'MONTHLY' | 'WEEKLY' | 'DAILY';
@@ -98,17 +98,17 @@ function refuseWhatIsNotFollowed(parts: Record<string, unknown>): void {
 }
 
 /** The occurrences that fall in `years`. */
-export function occurrences(rule: Recurrence, start: Day, years: Span, harvest: Harvest): Day[] {
+export function occurrences(rule: Recurrence, start: Day, years: Span, holidayList: HolidayList): Day[] {
   const found: Day[] = [];
   const last = Math.min(rule.until, years.last);
   let left = rule.count;
   for (let index = 0; left > 0; index += rule.interval) {
     const interval = intervalAt(rule, start, index);
     if (!(interval.first <= last)) break;
-    harvest.countRecurrence(1);
+    holidayList.countRecurrence(1);
     // Earlier occurrences matter only if they are counted.
     if (interval.last < years.first && left === Infinity) continue;
-    for (const day of daysIn(rule, interval, harvest)) {
+    for (const day of daysIn(rule, interval, holidayList)) {
       if (day >= start && day <= last && left-- > 0 && day >= years.first) found.push(day);
     }
   }
@@ -123,14 +123,14 @@ function intervalAt({ frequency, weekBegins }: Recurrence, start: Day, index: nu
   return { first, last: first + 6 };
 }
 
-function daysIn(rule: Recurrence, interval: Span, harvest: Harvest): Day[] {
+function daysIn(rule: Recurrence, interval: Span, holidayList: HolidayList): Day[] {
   const days: Day[] = [];
   for (let day = interval.first; day <= interval.last;) {
     const month = monthAround(day);
     const fields = fieldsOf(day);
     const end = Math.min(month.last, interval.last);
     if (rule.months?.includes(fields.month) ?? true) {
-      harvest.countRecurrence(end - day + 1);
+      holidayList.countRecurrence(end - day + 1);
       const year = yearSpan(fields.year);
       for (; day <= end; day++) if (fits(rule, day, month, year)) days.push(day);
     }

@@ -1,8 +1,8 @@
 // Which columns of a sheet of holidays hold what.
 import { WEEKDAY_NAMES } from '@estafet/shared/time/days';
 import { readDate } from '@estafet/shared/time/spellings';
-import { headingKey, type Sheet } from '../import/spreadsheet.ts';
-import { refuse } from './harvest.ts';
+import { headingKey, type Sheet } from '../lib/spreadsheet.ts';
+import { refuse } from './holiday-list.ts';
 
 export interface Columns {
   /** More than one where a sheet has a column for each year, or one for the day on which a holiday is observed. */

@@ -2,7 +2,7 @@
 import { HOLIDAY_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames } from '@estafet/shared/names';
 import type { HolidayShortfall, IsoDate } from '@estafet/shared/time/types';
-import type { Holiday } from './harvest.ts';
+import type { Holiday } from './holiday-list.ts';
 
 /** The years for which each such holiday is listed, by its name. */
 export type ListedYears = Map<string, Set<number>>;

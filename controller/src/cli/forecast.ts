@@ -1,6 +1,6 @@
 import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
-import type { ForecastRequest } from '../calendar/forecast-file.ts';
+import type { ForecastRequest } from '../forecast/from-file.ts';
 import { meansLoadedTable } from '../verbs/definitions/planning.ts';
 import { connect } from '../contract/http-client.ts';
 import { DATA_OPTION } from './operator.ts';
@@ -23,7 +23,7 @@ export function addForecastVerb(program: Command): void {
     .option('--json', 'print the forecast as JSON')
     .option(...DATA_OPTION)
     .action(async (table: string, { data, ...request }: ForecastRequest & { data?: string }) => {
-      const { forecastFile, forecastLoaded } = await import('../calendar/forecast-file.ts');
+      const { forecastFile, forecastLoaded } = await import('../forecast/from-file.ts');
       if (meansLoadedTable(table, request.calendar, 'operator')) {
         process.stdout.write(await whileBusy('Forecasting', () => forecastLoaded(table, request, connect({ data }))));
         return;

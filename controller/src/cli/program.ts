@@ -16,7 +16,7 @@ import { addJclVerb } from './jcl.ts';
 import { addShellVerbs } from './operator.ts';
 import { addRunVerb } from './run.ts';
 import { addSchemaVerb } from './schema.ts';
-import { addServiceVerb } from './service.ts';
+import { addServiceVerb } from './install.ts';
 
 export const program = createProgram('estafet', 'Runs batch work across many hosts.');
 

@@ -2,7 +2,7 @@
 import { type Check, checkDataFolder, checkDisk, checkExpiry, failed, passed, warned } from '@estafet/shared/doctor';
 import { messageOf } from '@estafet/shared/errors';
 import { checkIdentity, expiryOf, type Identity } from '../gateway/identity.ts';
-import type { ControllerSettings } from '../main/settings.ts';
+import type { ControllerSettings } from '../settings/settings.ts';
 import type { SiteIdentity } from '../leader/site-keys.ts';
 
 const SECRETS = ['contact.json', 'config.yaml', 'estafet.db', 'estafet.db-wal', 'local-agent'];

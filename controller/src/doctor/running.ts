@@ -14,7 +14,7 @@ import type { State } from '../engine/state/state.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
 import type { Keyring } from '../leader/keyring.ts';
 import type { Service } from '../leader/service.ts';
-import type { ControllerSettings } from '../main/settings.ts';
+import type { ControllerSettings } from '../settings/settings.ts';
 import { checkHolidays, checkZones } from './calendars.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';
 

@@ -9,7 +9,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { holderOf } from '@estafet/shared/folder-lock';
 import { explainListening } from '../gateway/listen.ts';
 import { Documents } from '../documents/documents.ts';
-import { type ControllerSettings, readControllerSettings } from '../main/settings.ts';
+import { type ControllerSettings, readControllerSettings } from '../settings/settings.ts';
 import { SITE_IDENTITY } from '../leader/site-keys.ts';
 import { openFile } from '../store/sqlite/driver.ts';
 import { SqliteStore } from '../store/sqlite/sqlite-store.ts';

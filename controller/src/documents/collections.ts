@@ -1,7 +1,6 @@
 // The controller's documents. These are stored, so a change to them needs a migration.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Loader } from '../access/records.ts';
 import type { Archive } from '../engine/input.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
 import { tableOfCycle } from '../engine/state/lookup.ts';
@@ -10,7 +9,16 @@ import type { State } from '../engine/state/state.ts';
 import type { AuditEntry } from '../contract/shapes/access.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import type { TableSource } from '../table/source.ts';
-import { type Documents, shelf, sortable } from './documents.ts';
+import { type Documents, documentSet, sortable } from './documents.ts';
+
+/** Whoever loaded a version of a table. */
+export interface Loader {
+  name: string;
+  /** With the credential in the data folder. */
+  isLocal?: boolean;
+  /** A user of this name who was added later is somebody else. */
+  knownSince?: Instant;
+}
 
 export interface VersionRecord {
   version: number;
@@ -35,17 +43,17 @@ export interface AnswerRecord {
 }
 
 /** These three by `versionKey`. */
-export const VERSIONS = shelf<VersionRecord>('tables', 'version/');
-export const SOURCES = shelf<TableSource>('tables', 'source/');
-export const DEFINITIONS = shelf<TableDefinition>('tables', 'definition/');
+export const VERSIONS = documentSet<VersionRecord>('tables', 'version/');
+export const SOURCES = documentSet<TableSource>('tables', 'source/');
+export const DEFINITIONS = documentSet<TableDefinition>('tables', 'definition/');
 /** By id: those that have left memory. */
-export const CYCLES = shelf<CycleRecord>('cycles');
+export const CYCLES = documentSet<CycleRecord>('cycles');
 /** By serial. */
-export const MESSAGES = shelf<Message>('messages');
+export const MESSAGES = documentSet<Message>('messages');
 /** In the order of time. */
-export const AUDIT = shelf<AuditRecord>('audit');
+export const AUDIT = documentSet<AuditRecord>('audit');
 /** By a hash of the caller and the key. */
-export const ANSWERS = shelf<AnswerRecord>('history', 'answer/');
+export const ANSWERS = documentSet<AnswerRecord>('history', 'answer/');
 
 export function versionsOf(table: string): string {
   return `${fold(table)}/`;

@@ -1,16 +1,15 @@
-// What is looked up and not kept in memory. Each kind of document has a shelf: a collection, and a prefix within it.
-import type { Collection, DocumentRange, Store } from '../store/store.ts';
+// What is looked up and not kept in memory. Each kind of document has a documentSet: a collection, and a prefix within it.
+import type { Collection, DocumentChange, DocumentRange, Store } from '../store/store.ts';
 import { decodeDocument, encodeDocument } from './formats.ts';
-import type { Journal } from '../leader/journal.ts';
 
-export interface Shelf<Value> {
+export interface DocumentSet<Value> {
   collection: Collection;
   prefix: string;
   /** Never set: it only carries the type. */
   holds?: Value;
 }
 
-export interface Filed<Value> {
+export interface KeyedDocument<Value> {
   key: string;
   value: Value;
 }
@@ -32,7 +31,7 @@ const DOCUMENTS_PER_READ = 200;
 /** A page with a filter ends early, with a cursor, after looking at this many. */
 const DOCUMENTS_PER_PAGE = 20_000;
 
-export function shelf<Value>(collection: Collection, prefix = ''): Shelf<Value> {
+export function documentSet<Value>(collection: Collection, prefix = ''): DocumentSet<Value> {
   return { collection, prefix };
 }
 
@@ -49,19 +48,22 @@ export class Documents {
     this.#store = store;
   }
 
-  async get<Value>(from: Shelf<Value>, key: string): Promise<Value | undefined> {
+  async get<Value>(from: DocumentSet<Value>, key: string): Promise<Value | undefined> {
     const text = await this.text(from, key);
     return text === undefined
       ? undefined
       : decodeDocument(text, `The document ${from.collection}/${from.prefix}${key}`);
   }
 
-  text({ collection, prefix }: Shelf<unknown>, key: string): Promise<string | undefined> {
+  text({ collection, prefix }: DocumentSet<unknown>, key: string): Promise<string | undefined> {
     return this.#store.get(collection, prefix + key);
   }
 
   /** Sees only what is durable. */
-  async *scan<Value>({ collection, prefix }: Shelf<Value>, range: Range = {}): AsyncGenerator<Filed<Value>> {
+  async *scan<Value>(
+    { collection, prefix }: DocumentSet<Value>,
+    range: Range = {},
+  ): AsyncGenerator<KeyedDocument<Value>> {
     const whole = (key?: string): string | undefined => (key === undefined ? undefined : prefix + key);
     const rest = {
       ...range,
@@ -79,24 +81,28 @@ export class Documents {
     }
   }
 
-  async all<Value>(from: Shelf<Value>, range?: Range): Promise<Filed<Value>[]> {
-    const all: Filed<Value>[] = [];
+  async all<Value>(from: DocumentSet<Value>, range?: Range): Promise<KeyedDocument<Value>[]> {
+    const all: KeyedDocument<Value>[] = [];
     for await (const filed of this.scan(from, range)) all.push(filed);
     return all;
   }
 
   /** Newest first. */
-  async page<Value>(from: Shelf<Value>, paging: Paging, admits?: (value: Value) => boolean): Promise<Page<Value>> {
+  async page<Value>(
+    from: DocumentSet<Value>,
+    paging: Paging,
+    admits?: (value: Value) => boolean,
+  ): Promise<Page<Value>> {
     const { items, next } = await this.pageWithKeys(from, paging, admits);
     return { items: items.map(({ value }) => value), next };
   }
 
   async pageWithKeys<Value>(
-    from: Shelf<Value>,
+    from: DocumentSet<Value>,
     { prefix, limit, cursor }: Paging,
     admits: (value: Value) => boolean = () => true,
-  ): Promise<Page<Filed<Value>>> {
-    const items: Filed<Value>[] = [];
+  ): Promise<Page<KeyedDocument<Value>>> {
+    const items: KeyedDocument<Value>[] = [];
     let [seen, last] = [0, ''];
     for await (const { key, value } of this.scan(from, { prefix, before: cursor, newestFirst: true })) {
       const isAdmitted = admits(value);
@@ -108,29 +114,35 @@ export class Documents {
   }
 }
 
+/** What the next commits are to write. */
+interface PendingChanges {
+  write(change: DocumentChange): void;
+  unwritten(collection: Collection, key: string): DocumentChange | undefined;
+}
+
 /** The leader's. A change goes into the next commit, and `get` sees it at once. */
 export class WritableDocuments extends Documents {
-  readonly #journal: Journal;
+  readonly #journal: PendingChanges;
 
-  constructor(store: Store, journal: Journal) {
+  constructor(store: Store, journal: PendingChanges) {
     super(store);
     this.#journal = journal;
   }
 
-  override async text(from: Shelf<unknown>, key: string): Promise<string | undefined> {
+  override async text(from: DocumentSet<unknown>, key: string): Promise<string | undefined> {
     const change = this.#journal.unwritten(from.collection, from.prefix + key);
     return change ? (change.value ?? undefined) : super.text(from, key);
   }
 
-  put<Value>(on: Shelf<Value>, key: string, value: Value): void {
+  put<Value>(on: DocumentSet<Value>, key: string, value: Value): void {
     this.putText(on, key, encodeDocument(value));
   }
 
-  putText({ collection, prefix }: Shelf<unknown>, key: string, value: string): void {
+  putText({ collection, prefix }: DocumentSet<unknown>, key: string, value: string): void {
     this.#journal.write({ collection, key: prefix + key, value });
   }
 
-  remove({ collection, prefix }: Shelf<unknown>, key: string): void {
+  remove({ collection, prefix }: DocumentSet<unknown>, key: string): void {
     this.#journal.write({ collection, key: prefix + key, value: null });
   }
 }

@@ -3,14 +3,14 @@ import { Fault } from '@estafet/protocol/fault';
 import { oldestVersionFor } from '@estafet/protocol/version';
 import type { GatewayHost } from './host.ts';
 import { secretMatches } from './identity.ts';
-import type { Applicant } from './lobby.ts';
+import type { LoginAttempt } from './pending-logins.ts';
 import { quoted } from './rejections.ts';
 
-export const nameGivenBy = ({ system }: Applicant): string => quoted(system, 128);
+export const nameGivenBy = ({ system }: LoginAttempt): string => quoted(system, 128);
 
 /** The system's name as it was added, or why the login is rejected. */
-export function judge(applicant: Applicant, host: GatewayHost, ownVersion: number): string | Fault {
-  const { protocolVersion, system, secret, identity } = applicant;
+export function judge(attempt: LoginAttempt, host: GatewayHost, ownVersion: number): string | Fault {
+  const { protocolVersion, system, secret, identity } = attempt;
   const oldest = oldestVersionFor(ownVersion);
   if (protocolVersion < oldest || protocolVersion > ownVersion) {
     const spoken = oldest === ownVersion ? `version ${ownVersion}` : `versions ${oldest} and ${ownVersion}`;
@@ -20,7 +20,7 @@ export function judge(applicant: Applicant, host: GatewayHost, ownVersion: numbe
       `The agent speaks protocol version ${protocolVersion}, and the controller ${spoken}. ${remedy}`,
     );
   }
-  const name = nameGivenBy(applicant);
+  const name = nameGivenBy(attempt);
   const credential = host.credential(system);
   if (!credential) {
     const remedy = `Run "estafet agent add ${name}" on the controller, and start the agent with that token.`;

@@ -12,37 +12,37 @@ type Tables = ReturnType<GatewayHost['tables']>;
 const DIRECTIVES_PER_WRITE = 256;
 
 export class Dispatch {
-  private readonly channel: Channel;
-  private readonly readTables: () => Tables;
-  private readonly directives = new Map<string, Directive>();
-  private readonly acquired = new Set<TableName>();
-  private tablesMayDiffer = true;
+  readonly #channel: Channel;
+  readonly #readTables: () => Tables;
+  readonly #directives = new Map<string, Directive>();
+  readonly #acquired = new Set<TableName>();
+  #tablesMayDiffer = true;
   /** Of the tables as the agent has them. */
-  private readonly digests = new Map<TableName, string>();
+  readonly #digests = new Map<TableName, string>();
   /** Unanswered when last looked at. */
-  private standing = new Set<string>();
+  #standing = new Set<string>();
 
   constructor(channel: Channel, readTables: () => Tables) {
-    this.channel = channel;
-    this.readTables = readTables;
+    this.#channel = channel;
+    this.#readTables = readTables;
   }
 
   add(directive: Directive): void {
-    this.directives.set(keyOf(directive), directive);
+    this.#directives.set(keyOf(directive), directive);
   }
 
   /** Adds those that were unanswered last time too. The others may only just have been sent. */
   remind(unanswered: Directive[]): void {
-    for (const directive of unanswered) if (this.standing.has(keyOf(directive))) this.add(directive);
-    this.standing = new Set(unanswered.map(keyOf));
+    for (const directive of unanswered) if (this.#standing.has(keyOf(directive))) this.add(directive);
+    this.#standing = new Set(unanswered.map(keyOf));
   }
 
   acquire(table: TableName): void {
-    this.acquired.add(table);
+    this.#acquired.add(table);
   }
 
   refreshTables(): void {
-    this.tablesMayDiffer = true;
+    this.#tablesMayDiffer = true;
   }
 
   /**
@@ -50,49 +50,49 @@ export class Dispatch {
    * its table and come back. Later ones do so by themselves, and ignore a table that they have not asked for yet.
    */
   askForFilesAgain(): void {
-    const { listeners } = this.readTables();
+    const { listeners } = this.#readTables();
     const others = listeners.filter(({ kind }) => kind !== 'file');
     if (others.length < listeners.length)
-      this.channel.send({ type: 'listeners', request: 'replace', listeners: others });
+      this.#channel.send({ type: 'listeners', request: 'replace', listeners: others });
   }
 
   /** Tables go first, so that the agent is listening before a job that it should hear can start. Returns whether a directive went. */
   send(): boolean {
-    const { channel, directives } = this;
+    const [channel, directives] = [this.#channel, this.#directives];
     if (channel.congested) {
       if (directives.size <= WIRE_LIMITS.waitingDirectives) return false;
       throw new Fault('busy', `The agent has left more than ${WIRE_LIMITS.waitingDirectives} orders unread.`);
     }
-    if (this.tablesMayDiffer || this.acquired.size > 0) this.sendTables();
+    if (this.#tablesMayDiffer || this.#acquired.size > 0) this.#sendTables();
     const any = directives.size > 0;
     while (directives.size > 0 && !channel.congested) {
-      for (const message of messagesFor(this.takeBatch())) channel.send(message);
+      for (const message of messagesFor(this.#takeBatch())) channel.send(message);
       channel.flush();
     }
     return any;
   }
 
-  private takeBatch(): Directive[] {
+  #takeBatch(): Directive[] {
     const batch: Directive[] = [];
-    for (const [key, directive] of this.directives) {
-      this.directives.delete(key);
+    for (const [key, directive] of this.#directives) {
+      this.#directives.delete(key);
       if (batch.push(directive) === DIRECTIVES_PER_WRITE) break;
     }
     return batch;
   }
 
-  private sendTables(): void {
-    const tables = this.readTables();
+  #sendTables(): void {
+    const tables = this.#readTables();
     for (const table of TABLE_NAMES) {
-      const asked = this.acquired.delete(table);
-      const encoded = this.channel.encode(tableMessage(table, tables, asked ? 'save' : 'replace'));
+      const asked = this.#acquired.delete(table);
+      const encoded = this.#channel.encode(tableMessage(table, tables, asked ? 'save' : 'replace'));
       const digest = createHash('sha256').update(encoded.body).digest('base64');
-      if (asked || digest !== this.digests.get(table)) this.channel.send(encoded);
-      this.digests.set(table, digest);
+      if (asked || digest !== this.#digests.get(table)) this.#channel.send(encoded);
+      this.#digests.set(table, digest);
     }
     // A large table congests the channel only once it is written.
-    this.channel.flush();
-    this.tablesMayDiffer = false;
+    this.#channel.flush();
+    this.#tablesMayDiffer = false;
   }
 }
 

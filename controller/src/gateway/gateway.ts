@@ -12,7 +12,7 @@ import type { Logger } from '@estafet/shared/logging';
 import { fold } from '@estafet/shared/names';
 import { duplicateOf, inDoubt, judge, nameGivenBy } from './admission.ts';
 import type { Directive, GatewayHost } from './host.ts';
-import { type Applicant, Lobby } from './lobby.ts';
+import { type LoginAttempt, PendingLogins } from './pending-logins.ts';
 import { type Rejection, Rejections } from './rejections.ts';
 import { type LinkStatus, Session, type SessionContext } from './session.ts';
 
@@ -31,15 +31,15 @@ export interface GatewayOptions {
 const NOT_LEADER = 'This controller is not the leader.';
 
 export class Gateway {
-  private readonly options: Required<GatewayOptions>;
-  private readonly rejected: Rejections;
-  private readonly lobby: Lobby;
+  readonly #options: Required<GatewayOptions>;
+  readonly #rejected: Rejections;
+  readonly #pendingLogins: PendingLogins;
   /** By folded name. */
-  private readonly sessions = new Map<string, Session>();
+  readonly #sessions = new Map<string, Session>();
   /** Set while this controller leads. */
-  private context: SessionContext | undefined;
-  private lastAgentId = 0;
-  private closed = false;
+  #context: SessionContext | undefined;
+  #lastAgentId = 0;
+  #closed = false;
 
   constructor({
     clock,
@@ -48,39 +48,39 @@ export class Gateway {
     protocolVersion = PROTOCOL_VERSION,
     strangers = WIRE_LIMITS.strangers,
   }: GatewayOptions) {
-    this.options = { clock, log, heartbeatMs, protocolVersion, strangers };
-    this.rejected = new Rejections(clock, log);
-    this.lobby = new Lobby(clock, this.rejected, strangers, (applicant) => this.consider(applicant));
+    this.#options = { clock, log, heartbeatMs, protocolVersion, strangers };
+    this.#rejected = new Rejections(clock, log);
+    this.#pendingLogins = new PendingLogins(clock, this.#rejected, strangers, (attempt) => this.#consider(attempt));
   }
 
   accept(wire: Wire): void {
-    if (this.closed) wire.destroy();
-    else this.lobby.enter(wire);
+    if (this.#closed) wire.destroy();
+    else this.#pendingLogins.enter(wire);
   }
 
   /** Until this, the gateway stands by. */
   lead(host: GatewayHost): void {
-    this.dismissAll('The controller has begun a new term.');
-    const { clock, log, heartbeatMs } = this.options;
-    this.context = {
-      ...{ host, clock, log, heartbeatMs, rejections: this.rejected },
-      window: () => this.window(),
-      ended: (session) => this.forget(session),
+    this.#dismissAll('The controller has begun a new term.');
+    const { clock, log, heartbeatMs } = this.#options;
+    this.#context = {
+      ...{ host, clock, log, heartbeatMs, rejections: this.#rejected },
+      window: () => this.#window(),
+      ended: (session) => this.#forget(session),
     };
   }
 
   /** The host is not told of the disconnections: it can commit nothing any more. */
   standBy(): void {
-    this.dismissAll(NOT_LEADER);
+    this.#dismissAll(NOT_LEADER);
   }
 
   /** Does nothing if the agent is not connected: it gets `unanswered` when it is. */
   send(system: string, directive: Directive): void {
-    this.connected(system)?.send(directive);
+    this.#connected(system)?.send(directive);
   }
 
   pushTables(system: string): void {
-    this.connected(system)?.pushTables();
+    this.#connected(system)?.pushTables();
   }
 
   async query<Kind extends QueryKind>(
@@ -88,29 +88,29 @@ export class Gateway {
     kind: Kind,
     ask: Queries[Kind]['ask'],
   ): Promise<Queries[Kind]['answer']> {
-    const session = this.connected(system);
+    const session = this.#connected(system);
     if (!session) throw new Refusal('conflict', `The agent of ${system} is not connected.`);
     return session.queries.ask({ kind, ask } as Query);
   }
 
   /** Ends the connection of an agent whose credential has been revoked. */
   drop(system: string, cause: string): void {
-    this.sessions.get(fold(system))?.channel.close(cause, { type: 'reject', code: 'credentials', cause });
+    this.#sessions.get(fold(system))?.channel.close(cause, { type: 'reject', code: 'credentials', cause });
   }
 
   /** Tells an agent to stop. Returns whether it was connected. */
   shutdown(system: string): boolean {
-    const session = this.connected(system);
+    const session = this.#connected(system);
     session?.channel.close('It was told to shut down.', { type: 'shutdown' });
     return session !== undefined;
   }
 
   /** Tells the agent which keys to trust, and resolves to whether it has heard: its echo comes behind that. */
   announceKeys(system: string): Promise<boolean> {
-    const session = this.connected(system);
+    const session = this.#connected(system);
     if (!session) return Promise.resolve(false);
     return new Promise((resolve) => {
-      const callOff = afterWaiting(this.options.clock, WIRE_LIMITS.queryMs, () => resolve(false));
+      const callOff = afterWaiting(this.#options.clock, WIRE_LIMITS.queryMs, () => resolve(false));
       session.channel.guard(() => session.tellOfControllers());
       void session.channel.probe().then(resolve).finally(callOff);
     });
@@ -118,61 +118,61 @@ export class Gateway {
 
   /** Ends every connection. The agents dial again. */
   hangUp(cause: string): void {
-    for (const { channel } of this.sessions.values()) channel.close(cause, { type: 'logout', cause });
+    for (const { channel } of this.#sessions.values()) channel.close(cause, { type: 'logout', cause });
   }
 
   links(): LinkStatus[] {
-    return [...this.sessions.values()].filter((session) => session.ready).map((session) => session.status());
+    return [...this.#sessions.values()].filter((session) => session.ready).map((session) => session.status());
   }
 
   rejections(): Rejection[] {
-    return this.rejected.list();
+    return this.#rejected.list();
   }
 
   /** As with `standBy`, the host is not told. */
   close(): void {
-    this.closed = true;
-    this.dismissAll('The controller is stopping.');
-    this.lobby.empty();
+    this.#closed = true;
+    this.#dismissAll('The controller is stopping.');
+    this.#pendingLogins.empty();
   }
 
-  private connected(system: string): Session | undefined {
-    const session = this.sessions.get(fold(system));
+  #connected(system: string): Session | undefined {
+    const session = this.#sessions.get(fold(system));
     return session?.ready ? session : undefined;
   }
 
-  private window(): number {
-    const share = Math.floor(WIRE_LIMITS.eventsUnderWay / this.sessions.size);
+  #window(): number {
+    const share = Math.floor(WIRE_LIMITS.eventsUnderWay / this.#sessions.size);
     return Math.min(WIRE_LIMITS.greatestWindow, Math.max(WIRE_LIMITS.leastWindow, share));
   }
 
-  private dismissAll(cause: string): void {
-    this.context = undefined;
+  #dismissAll(cause: string): void {
+    this.#context = undefined;
     this.hangUp(cause);
   }
 
-  private forget({ system, announced }: Session): void {
-    this.sessions.delete(fold(system));
+  #forget({ system, announced }: Session): void {
+    this.#sessions.delete(fold(system));
     try {
-      if (announced) this.context?.host.disconnected(system);
+      if (announced) this.#context?.host.disconnected(system);
     } catch (error) {
-      this.options.log.error({ system, err: error }, `The disconnection of ${system} could not be recorded.`);
+      this.#options.log.error({ system, err: error }, `The disconnection of ${system} could not be recorded.`);
     }
   }
 
-  private consider(applicant: Applicant): void {
-    const { context } = this;
-    if (!context) return this.reject(applicant, new Fault('not-leader', NOT_LEADER));
-    const system = judge(applicant, context.host, this.options.protocolVersion);
-    if (system instanceof Fault) return this.reject(applicant, system);
-    const holder = this.sessions.get(fold(system));
-    if (holder) return this.challenge(holder, applicant);
+  #consider(attempt: LoginAttempt): void {
+    const context = this.#context;
+    if (!context) return this.#reject(attempt, new Fault('not-leader', NOT_LEADER));
+    const system = judge(attempt, context.host, this.#options.protocolVersion);
+    if (system instanceof Fault) return this.#reject(attempt, system);
+    const holder = this.#sessions.get(fold(system));
+    if (holder) return this.#challenge(holder, attempt);
 
-    const session = new Session(context, applicant, system);
-    this.lobby.leave(applicant.channel);
-    this.sessions.set(fold(system), session);
-    this.lastAgentId = (this.lastAgentId % 0xffff_ffff) + 1;
-    session.accept(this.lastAgentId);
+    const session = new Session(context, attempt, system);
+    this.#pendingLogins.leave(attempt.channel);
+    this.#sessions.set(fold(system), session);
+    this.#lastAgentId = (this.#lastAgentId % 0xffff_ffff) + 1;
+    session.accept(this.#lastAgentId);
   }
 
   /**
@@ -182,7 +182,7 @@ export class Gateway {
    * - it is silent, and has the newcomer's spool: it is replaced;
    * - otherwise the heartbeats decide, as letting another spool in would make the holder's runs unknown.
    */
-  private challenge(holder: Session, applicant: Applicant): void {
+  #challenge(holder: Session, attempt: LoginAttempt): void {
     const { system, channel: held } = holder;
     const bytesIn = held.traffic().bytesIn;
     let undecided = true;
@@ -190,26 +190,26 @@ export class Gateway {
       if (!undecided) return;
       undecided = false;
       callOff();
-      applicant.channel.guard(act);
+      attempt.channel.guard(act);
     };
-    const callOff = afterWaiting(this.options.clock, WIRE_LIMITS.probeMs, () =>
+    const callOff = afterWaiting(this.#options.clock, WIRE_LIMITS.probeMs, () =>
       decide(() => {
         const silent = held.traffic().bytesIn === bytesIn;
-        if (!silent || holder.identity !== applicant.identity)
-          return this.reject(applicant, inDoubt(system, held.wire.address));
+        if (!silent || holder.identity !== attempt.identity)
+          return this.#reject(attempt, inDoubt(system, held.wire.address));
         held.cut('It did not answer, and the same agent has logged in again.');
-        this.consider(applicant);
+        this.#consider(attempt);
       }),
     );
     void held.probe().then((alive) => {
-      decide(() => (alive ? this.reject(applicant, duplicateOf(system, held.wire.address)) : this.consider(applicant)));
+      decide(() => (alive ? this.#reject(attempt, duplicateOf(system, held.wire.address)) : this.#consider(attempt)));
     });
   }
 
-  private reject(applicant: Applicant, fault: Fault): void {
-    const { channel } = applicant;
+  #reject(attempt: LoginAttempt, fault: Fault): void {
+    const { channel } = attempt;
     // Agents try every address, so a standby turns them away as a matter of course.
-    if (fault.code !== 'not-leader') this.rejected.record(nameGivenBy(applicant), channel.wire.address, fault);
+    if (fault.code !== 'not-leader') this.#rejected.record(nameGivenBy(attempt), channel.wire.address, fault);
     channel.close(fault.message, { type: 'reject', code: fault.code, cause: fault.message });
   }
 }

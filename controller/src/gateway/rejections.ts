@@ -27,35 +27,35 @@ export function quoted(text: string, mostLength = 500): string {
 }
 
 export class Rejections {
-  private readonly clock: Clock;
-  private readonly log: Logger;
+  readonly #clock: Clock;
+  readonly #log: Logger;
   /** The most recent last. */
-  private readonly recent = new Map<string, Rejection>();
+  readonly #recent = new Map<string, Rejection>();
 
   constructor(clock: Clock, log: Logger) {
-    this.clock = clock;
-    this.log = log;
+    this.#clock = clock;
+    this.#log = log;
   }
 
   record(system: string | null, address: string, { code, message: cause }: Fault): void {
-    const now = this.clock.now();
+    const now = this.#clock.now();
     const key = JSON.stringify([system, parseAddress(address)?.host, code]);
-    const known = this.recent.get(key);
+    const known = this.#recent.get(key);
     const earlier = known && now - known.lastAt < NEWS_AGAIN_MS ? known : undefined;
     const [firstAt, count] = [earlier?.firstAt ?? now, (earlier?.count ?? 0) + 1];
-    this.recent.delete(key);
-    this.recent.set(key, { system, address, code, cause, firstAt, lastAt: now, count });
-    for (const oldest of this.recent.keys()) {
-      if (this.recent.size <= KEPT) break;
-      this.recent.delete(oldest);
+    this.#recent.delete(key);
+    this.#recent.set(key, { system, address, code, cause, firstAt, lastAt: now, count });
+    for (const oldest of this.#recent.keys()) {
+      if (this.#recent.size <= KEPT) break;
+      this.#recent.delete(oldest);
     }
     if (earlier) return;
-    if (system === null) this.log.info({ address, code }, `A connection ended without a login. ${cause}`);
-    else this.log.warn({ system, address, code }, `Rejected agent ${system}. ${cause}`);
+    if (system === null) this.#log.info({ address, code }, `A connection ended without a login. ${cause}`);
+    else this.#log.warn({ system, address, code }, `Rejected agent ${system}. ${cause}`);
   }
 
   /** The most recent first. */
   list(): Rejection[] {
-    return [...this.recent.values()].slice(-SHOWN).reverse();
+    return [...this.#recent.values()].slice(-SHOWN).reverse();
   }
 }

@@ -10,7 +10,7 @@ import type { Logger } from '@estafet/shared/logging';
 import { Dispatch } from './dispatch.ts';
 import type { Directive, GatewayHost } from './host.ts';
 import { Intake } from './intake.ts';
-import type { Applicant } from './lobby.ts';
+import type { LoginAttempt } from './pending-logins.ts';
 import { PendingQueries } from './queries.ts';
 import { quoted, type Rejections } from './rejections.ts';
 
@@ -51,42 +51,42 @@ export class Session implements ChannelOwner {
   readonly queries: PendingQueries;
   /** Whether the host has heard of this login, and so must hear of its end. */
   announced = false;
-  private readonly context: SessionContext;
-  private readonly applicant: Applicant;
-  private readonly dispatch: Dispatch;
-  private readonly since: number;
-  private readonly position: number | undefined;
+  readonly #context: SessionContext;
+  readonly #attempt: LoginAttempt;
+  readonly #dispatch: Dispatch;
+  readonly #since: number;
+  readonly #position: number | undefined;
   /** Exists once the login is durable. */
-  private intake: Intake | undefined;
-  private knownRuns: string[] = [];
-  private knownRunsBytes = 0;
-  private controllers: Controllers;
-  private sendingSoon = false;
-  private beats = 0;
-  private directivesOut = 0;
-  private lastError: string | null = null;
+  #intake: Intake | undefined;
+  #knownRuns: string[] = [];
+  #knownRunsBytes = 0;
+  #controllers: Controllers;
+  #sendingSoon = false;
+  #beats = 0;
+  #directivesOut = 0;
+  #lastError: string | null = null;
 
-  constructor(context: SessionContext, applicant: Applicant, system: string) {
-    this.context = context;
-    this.applicant = applicant;
+  constructor(context: SessionContext, attempt: LoginAttempt, system: string) {
+    this.#context = context;
+    this.#attempt = attempt;
     this.system = system;
-    this.identity = applicant.identity;
-    this.channel = applicant.channel;
+    this.identity = attempt.identity;
+    this.channel = attempt.channel;
     this.queries = new PendingQueries(this.channel, context.clock);
-    this.dispatch = new Dispatch(this.channel, () => context.host.tables(system));
-    this.since = context.clock.now();
-    this.position = context.host.position(system, this.identity);
-    this.controllers = controllersOf(context.host);
+    this.#dispatch = new Dispatch(this.channel, () => context.host.tables(system));
+    this.#since = context.clock.now();
+    this.#position = context.host.position(system, this.identity);
+    this.#controllers = controllersOf(context.host);
   }
 
   get ready(): boolean {
-    return this.intake !== undefined;
+    return this.#intake !== undefined;
   }
 
   accept(agentId: number): void {
-    const { channel, position, controllers } = this;
-    const { host, heartbeatMs } = this.context;
-    const { protocolVersion } = this.applicant;
+    const [channel, position, controllers] = [this.channel, this.#position, this.#controllers];
+    const { host, heartbeatMs } = this.#context;
+    const { protocolVersion } = this.#attempt;
     channel.owner = this;
     Object.assign(channel.stamp, { agentId, system: this.system, epoch: host.epoch });
     channel.admit(heartbeatMs);
@@ -94,33 +94,33 @@ export class Session implements ChannelOwner {
   }
 
   send(directive: Directive): void {
-    this.directivesOut++;
-    this.dispatch.add(directive);
-    this.proceedSoon();
+    this.#directivesOut++;
+    this.#dispatch.add(directive);
+    this.#proceedSoon();
   }
 
   pushTables(): void {
-    this.dispatch.refreshTables();
-    this.proceedSoon();
+    this.#dispatch.refreshTables();
+    this.#proceedSoon();
   }
 
   receive(message: Message, header: Header, bytes: number): void {
     switch (message.type) {
       case 'events':
-        if (!this.intake) throw new Fault('invalid-request', 'Events came before the login was complete.');
-        return this.intake.gather(message.events, header.sentAt, bytes);
+        if (!this.#intake) throw new Fault('invalid-request', 'Events came before the login was complete.');
+        return this.#intake.gather(message.events, header.sentAt, bytes);
       case 'runs':
-        return this.learnRuns(message.runIds, message.more, bytes);
+        return this.#learnRuns(message.runIds, message.more, bytes);
       case 'acquire':
-        return this.dispatch.acquire(message.table);
+        return this.#dispatch.acquire(message.table);
       case 'answer':
         return this.queries.answered(message.id, message.answer);
       case 'failure':
         return this.queries.failed(message.id, message.failure);
       case 'error':
-        return this.hearError(message.code, quoted(message.cause));
+        return this.#hearError(message.code, quoted(message.cause));
       case 'logout':
-        this.intake?.passOn();
+        this.#intake?.passOn();
         return this.channel.close(quoted(message.cause));
       case 'heartbeat':
       case 'receipt':
@@ -131,34 +131,34 @@ export class Session implements ChannelOwner {
   }
 
   proceed(): void {
-    if (!this.intake) return;
-    this.intake.passOn();
-    if (this.channel.open && this.dispatch.send()) this.intake.settle();
+    if (!this.#intake) return;
+    this.#intake.passOn();
+    if (this.channel.open && this.#dispatch.send()) this.#intake.settle();
   }
 
   beat(): void {
-    if (!this.intake || this.channel.congested) return;
-    const { host } = this.context;
+    if (!this.#intake || this.channel.congested) return;
+    const { host } = this.#context;
     this.tellOfControllers();
     // While the host is stuck, the answers may be among the events that it holds, and each reminder would add more.
-    if (++this.beats % BEATS_PER_REMINDER === 0 && !this.intake.isStuck()) {
-      this.dispatch.remind(host.unanswered(this.system));
+    if (++this.#beats % BEATS_PER_REMINDER === 0 && !this.#intake.isStuck()) {
+      this.#dispatch.remind(host.unanswered(this.system));
       this.proceed();
     }
   }
 
   tellOfControllers(): void {
-    const controllers = controllersOf(this.context.host);
-    if (JSON.stringify(controllers) === JSON.stringify(this.controllers)) return;
-    this.controllers = controllers;
+    const controllers = controllersOf(this.#context.host);
+    if (JSON.stringify(controllers) === JSON.stringify(this.#controllers)) return;
+    this.#controllers = controllers;
     this.channel.send({ type: 'controllers', controllers });
   }
 
   closed(cause: string, fault?: Fault): void {
-    const { log, rejections, ended } = this.context;
+    const { log, rejections, ended } = this.#context;
     const { system } = this;
     const { address } = this.channel.wire;
-    this.intake?.settle();
+    this.#intake?.settle();
     this.queries.abandon();
     if (this.ready) log[fault ? 'warn' : 'info']({ system, address }, `Agent ${system} disconnected. ${cause}`);
     else if (fault) rejections.record(system, address, fault);
@@ -166,76 +166,82 @@ export class Session implements ChannelOwner {
   }
 
   status(): LinkStatus {
-    const { system, since, directivesOut, lastError, channel } = this;
-    const { os, protocolVersion, slots, agentVersion } = this.applicant;
+    const [system, since, directivesOut, lastError, channel] = [
+      this.system,
+      this.#since,
+      this.#directivesOut,
+      this.#lastError,
+      this.channel,
+    ];
+    const { os, protocolVersion, slots, agentVersion } = this.#attempt;
     return {
       ...{ system, agentId: channel.stamp.agentId, address: channel.wire.address, since },
       ...{ agentVersion: quoted(agentVersion, 64), os, protocolVersion, slots },
       ...channel.traffic(),
-      eventsIn: this.intake?.count ?? 0,
-      eventsUnderWay: this.intake?.underWay.events ?? 0,
+      eventsIn: this.#intake?.count ?? 0,
+      eventsUnderWay: this.#intake?.underWay.events ?? 0,
       directivesOut,
       lastError,
     };
   }
 
-  private proceedSoon(): void {
-    if (this.sendingSoon) return;
-    this.sendingSoon = true;
-    this.context.clock.soon(() => {
-      this.sendingSoon = false;
+  #proceedSoon(): void {
+    if (this.#sendingSoon) return;
+    this.#sendingSoon = true;
+    this.#context.clock.soon(() => {
+      this.#sendingSoon = false;
       this.channel.guard(() => this.proceed());
     });
   }
 
-  private learnRuns(runIds: string[], more: boolean, bytes: number): void {
+  #learnRuns(runIds: string[], more: boolean, bytes: number): void {
     if (this.announced) throw new Fault('invalid-request', 'Known runs came after the last of them.');
-    this.knownRunsBytes += bytes;
+    this.#knownRunsBytes += bytes;
     if (
-      this.knownRuns.length + runIds.length > WIRE_LIMITS.knownRuns ||
-      this.knownRunsBytes > WIRE_LIMITS.knownRunsBytes
+      this.#knownRuns.length + runIds.length > WIRE_LIMITS.knownRuns ||
+      this.#knownRunsBytes > WIRE_LIMITS.knownRunsBytes
     ) {
       throw new Fault(
         'invalid-information',
         `The agent knows more than ${WIRE_LIMITS.knownRuns} runs. Shorten its retention.`,
       );
     }
-    for (const runId of runIds) this.knownRuns.push(runId);
+    for (const runId of runIds) this.#knownRuns.push(runId);
     if (more) return;
 
-    const { system, identity, knownRuns, channel } = this;
-    const { slots, acknowledgedSeq, abilities } = this.applicant;
-    [this.announced, this.knownRuns] = [true, []];
-    this.context.host.connected({ system, identity, slots, acknowledgedSeq, knownRuns, abilities }).then(
-      () => channel.guard(() => this.becomeReady()),
+    const [system, identity, knownRuns, channel] = [this.system, this.identity, this.#knownRuns, this.channel];
+    const { slots, acknowledgedSeq, abilities } = this.#attempt;
+    [this.announced, this.#knownRuns] = [true, []];
+    this.#context.host.connected({ system, identity, slots, acknowledgedSeq, knownRuns, abilities }).then(
+      () => channel.guard(() => this.#becomeReady()),
       (error: unknown) => channel.fail(error),
     );
   }
 
-  private becomeReady(): void {
+  #becomeReady(): void {
     const { system, channel } = this;
-    const { host, clock, log, window } = this.context;
+    const { host, clock, log, window } = this.#context;
     // What the host had received at the accept is durable now, since the login was committed behind it.
-    const position = Math.max(this.position ?? 0, this.applicant.acknowledgedSeq);
-    this.intake = new Intake({ channel, clock, position, window, receive: (events) => host.receive(system, events) });
+    const position = Math.max(this.#position ?? 0, this.#attempt.acknowledgedSeq);
+    this.#intake = new Intake({ channel, clock, position, window, receive: (events) => host.receive(system, events) });
     channel.send({ type: 'ready' });
-    if (this.position !== undefined && this.position < position) this.dispatch.askForFilesAgain();
+    if (this.#position !== undefined && this.#position < position) this.#dispatch.askForFilesAgain();
     for (const directive of host.unanswered(system)) this.send(directive);
     log.info({ system, address: channel.wire.address }, `Agent ${system} connected.`);
     this.proceed();
   }
 
   /** Only a failure to carry out a directive leaves the connection open. */
-  private hearError(code: ErrorName, cause: string): void {
+  #hearError(code: ErrorName, cause: string): void {
     const { system, channel } = this;
     if (code !== 'executor-error') {
       const fault = new Fault(code, `The agent says: ${cause}`);
       return channel.close(fault.message, undefined, fault);
     }
-    if (cause !== '' && cause !== this.lastError)
-      this.context.log.warn({ system }, `Agent ${system} reports an error. ${cause}`);
-    this.lastError = cause === '' ? null : cause;
-    this.context.host.hindered?.(system, this.lastError ?? undefined);
+    if (cause !== '' && cause !== this.#lastError)
+      this.#context.log.warn({ system }, `Agent ${system} reports an error. ${cause}`);
+    this.#lastError = cause === '' ? null : cause;
+    this.#context.host.hindered?.(system, this.#lastError ?? undefined);
   }
 }
 

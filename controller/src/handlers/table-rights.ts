@@ -1,11 +1,11 @@
 // Keeps track of whose rights each table has.
 import { listNames, sameName } from '@estafet/shared/names';
 import { loaderOf, loaderOfTable, reachAs } from '../access/loaders.ts';
-import type { Loader, UserRecord } from '../access/records.ts';
+import type { UserRecord } from '../access/records.ts';
 import type { TableReach } from '../engine/commands/command.ts';
 import { type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
-import { type VersionRecord, versionKey, VERSIONS } from '../documents/collections.ts';
+import { type Loader, type VersionRecord, versionKey, VERSIONS } from '../documents/collections.ts';
 import { needsRights } from '../table/reach.ts';
 import type { Call } from './call.ts';
 import { orderNow } from './orders.ts';

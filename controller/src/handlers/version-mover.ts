@@ -12,7 +12,7 @@ export async function versionMover(
   if (findTable(state, from).record.version !== version)
     throw conflict(`${from} has just been loaded anew. Try again.`);
   await leader.journal.settled();
-  const shelves = [VERSIONS, SOURCES, DEFINITIONS];
+  const documentSets = [VERSIONS, SOURCES, DEFINITIONS];
   const left = await documents.all(VERSIONS, { prefix: versionsOf(to) });
   const versions = await Promise.all(
     (await documents.all(VERSIONS, { prefix: versionsOf(from) })).map(async (filed) => ({
@@ -22,7 +22,8 @@ export async function versionMover(
     })),
   );
   return () => {
-    for (const { key } of [...left, ...versions]) for (const shelf of shelves) documents.remove(shelf, key);
+    for (const { key } of [...left, ...versions])
+      for (const documentSet of documentSets) documents.remove(documentSet, key);
     for (const { value, source, definition } of versions) {
       if (source === undefined || definition === undefined) continue;
       const key = versionKey(to, value.version);

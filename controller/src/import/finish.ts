@@ -7,7 +7,7 @@ import { printable } from '@estafet/shared/text/printable';
 import { localContext, readTables } from '../table/read.ts';
 import { breakLoops } from './loops.ts';
 import type { ImportReport, Ledger } from './report.ts';
-import { type Stretch, tableText } from './table-text.ts';
+import { type LineRange, tableText } from './table-text.ts';
 import type { WrittenTable, WrittenWorkload } from './written.ts';
 
 export interface Imported {
@@ -45,7 +45,7 @@ export async function finishImport(tables: WrittenTable[], ledger: Ledger, folde
 }
 
 /** One value past a limit must not cost the whole import: it is left out, and its job held. False if that is no cure. */
-function giveUp(table: WrittenTable, { workload, key, rule }: Stretch, error: Finding, ledger: Ledger): boolean {
+function giveUp(table: WrittenTable, { workload, key, rule }: LineRange, error: Finding, ledger: Ledger): boolean {
   const [cause = ''] = error.message.split('\n');
   if (rule !== undefined) {
     ledger.dropped(rule.origin, 'notification', cause);

@@ -3,7 +3,7 @@ import { Document, isCollection, visit } from 'yaml';
 import { type Groups, isJobTrigger, type WrittenRule, type WrittenTable, type WrittenWorkload } from './written.ts';
 
 /** The lines of one key of a workload, or of one rule, so that a finding can be traced back. */
-export interface Stretch {
+export interface LineRange {
   firstLine: number;
   workload?: WrittenWorkload;
   rule?: WrittenRule;
@@ -18,9 +18,9 @@ const ONE_LINE_CHARACTERS = 90;
 export function tableText(
   table: WrittenTable,
   holds: Map<WrittenWorkload, string[]>,
-): { text: string; stretches: Stretch[] } {
+): { text: string; stretches: LineRange[] } {
   const lines = blockOf(Object.fromEntries(HEAD_KEYS.map((key) => [key, table[key as keyof WrittenTable]])));
-  const stretches: Stretch[] = [];
+  const stretches: LineRange[] = [];
   const addEntry = (block: string[]): void => {
     for (const [index, line] of block.entries()) lines.push(line && (index === 0 ? '  - ' : '    ') + line);
     lines.push('');

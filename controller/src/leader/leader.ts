@@ -37,7 +37,7 @@ export interface LeaderOptions {
   committed: (batch: Batch) => void;
 }
 
-export interface Ending {
+export interface TermEnd {
   cause: string;
   /** What the engine threw, if that is why. The state in memory is then not to be trusted. */
   error?: unknown;
@@ -51,7 +51,7 @@ export class Leader {
   readonly #options: LeaderOptions;
   readonly #snapshots: Snapshots;
   readonly #ending = new AbortController();
-  readonly #ended = promised<Ending>();
+  readonly #ended = promised<TermEnd>();
   readonly #fetching = new Set<string>();
   #alarm: { at: Instant; callOff: () => void } | undefined;
   #listenersPushed: unknown;
@@ -78,7 +78,7 @@ export class Leader {
     return this.#ending.signal;
   }
 
-  get ended(): Promise<Ending> {
+  get ended(): Promise<TermEnd> {
     return this.#ended.promise;
   }
 

@@ -6,7 +6,7 @@ import type { Logger } from '@estafet/shared/logging';
 import type { Instant } from '@estafet/shared/time/types';
 import { CREDENTIALS } from '../access/records.ts';
 import type { Table } from '../engine/state/state.ts';
-import type { Shelf } from '../documents/documents.ts';
+import type { DocumentSet } from '../documents/documents.ts';
 import type { Leader } from './leader.ts';
 import { pause } from '../lib/pauses.ts';
 import type { Observer } from './service.ts';
@@ -54,17 +54,17 @@ export async function purge(leader: Leader, retention: Retention, now: Instant):
   for (const table of leader.state.tables.values()) await purgeVersions(leader, table, retention.keepVersions);
 }
 
-/** On a shelf that is in order of age, it stops at the first that stays. */
+/** On a documentSet that is in order of age, it stops at the first that stays. */
 async function sweep<Value>(
   { documents, journal }: Leader,
-  shelf: Shelf<Value>,
+  documentSet: DocumentSet<Value>,
   isOld: (value: Value) => boolean,
   order?: 'in order',
 ): Promise<void> {
   let removed = 0;
-  for await (const { key, value } of documents.scan(shelf)) {
+  for await (const { key, value } of documents.scan(documentSet)) {
     if (isOld(value)) {
-      documents.remove(shelf, key);
+      documents.remove(documentSet, key);
       if (++removed % REMOVALS_PER_COMMIT === 0) await journal.durable();
     } else if (order) break;
   }
@@ -76,7 +76,7 @@ async function purgeVersions({ documents, journal }: Leader, { record }: Table, 
   const inUse = new Set(record.ledger.map(({ version }) => version));
   for (const { key, value } of versions) {
     if (value.version > record.version - keep || inUse.has(value.version)) continue;
-    for (const shelf of [VERSIONS, SOURCES, DEFINITIONS]) documents.remove(shelf, key);
+    for (const documentSet of [VERSIONS, SOURCES, DEFINITIONS]) documents.remove(documentSet, key);
   }
   await journal.durable();
 }

@@ -2,7 +2,7 @@
 import { createHmac } from 'node:crypto';
 import { expiryOf, type Identity, makeIdentity, newSecret, renewIdentity } from '../gateway/identity.ts';
 import type { Store } from '../store/store.ts';
-import { shelf } from '../documents/documents.ts';
+import { documentSet } from '../documents/documents.ts';
 import { decodeDocument, encodeDocument } from '../documents/formats.ts';
 
 export interface SiteIdentity extends Identity {
@@ -22,9 +22,9 @@ export interface LocalSecrets {
 }
 
 /** Each holds one document, under the empty key. */
-export const SITE_IDENTITY = shelf<SiteIdentity>('site', 'identity');
-export const NEXT_IDENTITY = shelf<NextIdentity>('site', 'next-identity');
-export const SITE_SECRET = shelf<string>('site', 'secret');
+export const SITE_IDENTITY = documentSet<SiteIdentity>('site', 'identity');
+export const NEXT_IDENTITY = documentSet<NextIdentity>('site', 'next-identity');
+export const SITE_SECRET = documentSet<string>('site', 'secret');
 
 const RENEW_AHEAD_MS = 365 * 24 * 3600_000;
 

@@ -10,7 +10,7 @@ import { HttpClient } from '../contract/http-client.ts';
 import { type BackupSummary, restoreBackup, verifyBackup, writeBackup } from '../store/backup.ts';
 import { openStore } from '../store/open.ts';
 import type { Store } from '../store/store.ts';
-import { type ControllerSettings, readControllerSettings } from './settings.ts';
+import { type ControllerSettings, readControllerSettings } from '../settings/settings.ts';
 
 export interface TransferFlags {
   data?: string;

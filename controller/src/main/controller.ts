@@ -18,42 +18,20 @@ import { listenForAgents, roomForStrangers } from '../gateway/listen.ts';
 import type { Client } from '../contract/client.ts';
 import { contactFile, writeContact } from '../contract/contact.ts';
 import type { LiveEvent } from '../contract/shapes/site.ts';
+import type { ControllerSettings } from '../settings/settings.ts';
 import { openStore } from '../store/open.ts';
 import { localContext } from '../table/read.ts';
 import { fromElsewhere, fromHere, isLoopback } from '../lib/addresses.ts';
 import { assemble, type Core } from './core.ts';
-import { networkTransport } from '../leader/deliveries/transport.ts';
+import { networkTransport } from '../deliveries/transport.ts';
 import { Keyring } from '../leader/keyring.ts';
 import { LocalAgent } from './local-agent.ts';
 import { promised } from '../lib/pauses.ts';
 import { ProgressFile } from '../leader/progress.ts';
-import { DEFAULT_RETENTION, type Retention } from '../leader/retention.ts';
+import { DEFAULT_RETENTION } from '../leader/retention.ts';
 import { taskThread } from '../tasks/task-thread.ts';
 
-export interface ControllerOptions extends Partial<Retention> {
-  dataFolder: string;
-  log: Logger;
-  /** For agents. By default a free port on loopback. */
-  listen?: Address;
-  advertise?: Address;
-  /** Without it there is no HTTP, and the controller is reached through `client` alone. */
-  http?: Address;
-  publicUrl?: string;
-  hosts?: string[];
-  redis?: string;
-  /** In place of the one that the site makes for itself. */
-  identity?: Identity;
-  httpsIdentity?: Identity;
-  timezone?: string;
-  localAgent?: boolean;
-  strictSet?: boolean;
-  /** Tables are loaded without their schedules, so that no cycle starts unasked. */
-  isUnscheduled?: boolean;
-  smtp?: string;
-  mailFrom?: string;
-  /** Where the built commands are. By default, beside the one that runs. */
-  programFolder?: string;
-}
+export type ControllerOptions = ControllerSettings & { log: Logger };
 
 export interface Controller extends Core {
   /** For agents. */

@@ -1,7 +1,7 @@
 // The whole controller but for its sockets, files and child: what a simulation can run over fakes.
 import type { Surroundings } from '../handlers/call.ts';
 import { Desk } from '../handlers/desk.ts';
-import { Courier, type Transport } from '../leader/deliveries/courier.ts';
+import { DeliverySender, type Transport } from '../deliveries/sender.ts';
 import { Feed } from '../leader/feed.ts';
 import { retainer, type Retention } from '../leader/retention.ts';
 import { Service, type ServiceOptions } from '../leader/service.ts';
@@ -25,6 +25,6 @@ export function assemble(options: CoreOptions): Core {
   const feed = new Feed(clock);
   service.observe(feed);
   service.observe(retainer(retention, clock, log));
-  service.observe(new Courier({ transport, clock, clientFor: (caller, key) => desk.clientFor(caller, key) }));
+  service.observe(new DeliverySender({ transport, clock, clientFor: (caller, key) => desk.clientFor(caller, key) }));
   return { service, desk, feed };
 }

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { messageOf } from '@estafet/shared/errors';
 import { createLogger } from '@estafet/shared/logging';
 import { type Controller, openController } from './controller.ts';
-import { readControllerSettings } from './settings.ts';
+import { readControllerSettings } from '../settings/settings.ts';
 
 const FIRST_USER = 'admin';
 

@@ -33,7 +33,7 @@ export interface WhatIf {
 }
 
 /** Without a step, it is about the job as a whole. */
-export interface Twist<Value> {
+export interface Assumption<Value> {
   step?: string;
   value: Value;
 }
@@ -45,8 +45,8 @@ export interface Failure extends Pick<Outcome, 'cc' | 'abend'> {
 
 /** By folded name. */
 export interface Scenario {
-  failures: Map<string, Twist<Failure>[]>;
-  delays: Map<string, Twist<number>[]>;
+  failures: Map<string, Assumption<Failure>[]>;
+  delays: Map<string, Assumption<number>[]>;
   /** How long each is away. */
   absences: Map<string, number>;
 }
@@ -66,8 +66,8 @@ function twists<Value>(
   given: string[],
   form: string,
   parse: (typed: string) => Value,
-): Map<string, Twist<Value>[]> {
-  const byJob = new Map<string, Twist<Value>[]>();
+): Map<string, Assumption<Value>[]> {
+  const byJob = new Map<string, Assumption<Value>[]>();
   for (const typed of given) {
     const [, job, step, value] = /^([^.=]+)(?:\.([^=]+))?=(.+)$/.exec(typed.trim()) ?? [];
     if (job === undefined || value === undefined)

@@ -12,7 +12,7 @@ import {
 import { ABEND, combine, meets } from '@estafet/shared/conditions';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Scenario, Twist } from './scenario.ts';
+import type { Scenario, Assumption } from './scenario.ts';
 
 export interface Timing {
   /** The whole job's. */
@@ -23,7 +23,7 @@ export interface Timing {
 
 type VirtualStep = StepName & Pick<StepSpec, 'ok' | 'if' | 'timeoutMs' | 'restartable' | 'once'> & { ms: number };
 
-function names({ step }: Twist<unknown>, name: StepName): boolean {
+function names({ step }: Assumption<unknown>, name: StepName): boolean {
   return step !== undefined && (sameName(step, stepLabel(name)) || sameName(step, name.step));
 }
 

@@ -15,7 +15,7 @@ import type { Delivery } from '../engine/state/site-records.ts';
 import { emptyState } from '../engine/state/state.ts';
 import { fillIn } from '../table/placeholders.ts';
 
-interface Happening {
+interface QueuedEvent {
   at: Instant;
   serial: number;
   act: () => void;
@@ -32,7 +32,7 @@ export class VirtualSite {
   /** Console lines that were taken to succeed without being carried out. */
   readonly passedOver = new Set<string>();
   readonly #play: (order: JobOrder, now: Instant) => (AgentEvent & { at: Instant })[];
-  readonly #queue = new TinyQueue<Happening>([], (a, b) => a.at - b.at || a.serial - b.serial);
+  readonly #queue = new TinyQueue<QueuedEvent>([], (a, b) => a.at - b.at || a.serial - b.serial);
   readonly #seqs = new Map<string, number>();
   #serial = 0;
 

@@ -17,13 +17,13 @@ import type {
   StoreRecord,
   Term,
 } from './store.ts';
-import { nextEpoch, outOfStep, TAKEN_OVER, Tenure } from './tenure.ts';
+import { nextEpoch, outOfStep, TAKEN_OVER, TermState } from './term-state.ts';
 
 export class MemoryStore implements Store {
   readonly description = 'The store in memory';
   readonly #clock: Pick<Clock, 'now'>;
   readonly #peers = new Map<string, Peer>();
-  #leader: { id: string; tenure: Tenure } | undefined;
+  #leader: { id: string; termState: TermState } | undefined;
   #epoch = 0;
   #snapshot: Snapshot | undefined;
   #journal: JournalEntry[] = [];
@@ -35,7 +35,7 @@ export class MemoryStore implements Store {
 
   /** Ends the term, as a lease that runs out would, so that another controller can lead. */
   depose(): void {
-    this.#leader?.tenure.lose(TAKEN_OVER);
+    this.#leader?.termState.lose(TAKEN_OVER);
   }
 
   async readSnapshot(): Promise<Snapshot | undefined> {
@@ -70,29 +70,29 @@ export class MemoryStore implements Store {
   async tryLead(self: Peer): Promise<Term | undefined> {
     this.#peers.set(self.id, self);
     if (this.#leader) return undefined;
-    const tenure = new Tenure(() => (this.#leader = undefined));
-    this.#leader = { id: self.id, tenure };
+    const termState = new TermState(() => (this.#leader = undefined));
+    this.#leader = { id: self.id, termState };
     this.#epoch = nextEpoch(this.#epoch, this.#clock.now());
     let last: JournalEntry | undefined;
     return {
       epoch: this.#epoch,
-      lost: tenure.lost,
+      lost: termState.lost,
       commit: async (entry, changes) => {
-        tenure.assertHeld();
+        termState.assertHeld();
         if (entry.position === last?.position && entry.facts === last.facts) return;
-        if (entry.position !== this.#position + 1) throw tenure.lose(outOfStep(entry.position, this.#position));
+        if (entry.position !== this.#position + 1) throw termState.lose(outOfStep(entry.position, this.#position));
         last = { position: entry.position, facts: entry.facts };
         this.#journal.push(last);
         for (const change of changes) this.#change(change);
       },
       saveSnapshot: ({ position, parts }) =>
-        tenure.queueSnapshot(position, this.#position, async () => {
-          tenure.assertHeld();
+        termState.queueSnapshot(position, this.#position, async () => {
+          termState.assertHeld();
           if (position < (this.#snapshot?.position ?? 0)) return;
           this.#snapshot = { position, parts: [...parts] };
           this.#journal = this.#journal.filter((entry) => entry.position >= position);
         }),
-      resign: async () => tenure.resign(),
+      resign: async () => termState.resign(),
     };
   }
 

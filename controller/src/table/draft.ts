@@ -7,7 +7,7 @@ import { withoutAbsent } from '@estafet/shared/documents/values';
 import { isName, listNames, NAME_RULE } from '@estafet/shared/names';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
-import { triggerPath } from './checks/roster.ts';
+import { triggerPath } from './checks/workload-index.ts';
 import type { TableDefinition, Workload } from './definition.ts';
 import { CALENDAR_KEYS, calendarFile } from './schema/calendars.ts';
 import { table as tableSchema } from './schema/tables.ts';

@@ -8,12 +8,12 @@ import { calendarDateAt, isTimezone } from '@estafet/shared/time/clock';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { checkCommands } from './checks/commands.ts';
-import { Estate, type SiteFacts } from './checks/estate.ts';
+import { SiteTables, type SiteFacts } from './checks/site-tables.ts';
 import { checkLoops } from './checks/loops.ts';
 import { checkPatterns } from './checks/patterns.ts';
 import { checkDependants, checkReferences } from './checks/references.ts';
 import { checkResources } from './checks/resources.ts';
-import { type Draft, Roster } from './checks/roster.ts';
+import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
 import { checkTimes } from './checks/times.ts';
@@ -87,28 +87,28 @@ export async function readDrafts(
   const drafts: Draft[] = [];
   for (const { source, document } of files) {
     const table = await draftTable(source, document, context);
-    if (table !== undefined) drafts.push(new Roster(table, document) as Draft);
+    if (table !== undefined) drafts.push(new WorkloadIndex(table, document) as Draft);
   }
-  const estate = new Estate(drafts, context.site);
+  const siteTables = new SiteTables(drafts, context.site);
   for (const draft of drafts) {
-    checkUniqueName(draft, estate);
+    checkUniqueName(draft, siteTables);
     checkWorkloads(draft);
     checkRules(draft);
     checkPatterns(draft);
-    checkReferences(draft, estate);
+    checkReferences(draft, siteTables);
     checkBypasses(draft);
-    checkTimes(draft, estate.calendarOf(draft.table), context.today);
-    checkSite(draft, estate);
-    checkCommands(draft, estate);
+    checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
+    checkSite(draft, siteTables);
+    checkCommands(draft, siteTables);
   }
-  checkLoops(estate);
-  checkResources(estate);
-  checkDependants(estate);
+  checkLoops(siteTables);
+  checkResources(siteTables);
+  checkDependants(siteTables);
   return drafts;
 }
 
-function checkUniqueName(draft: Draft, estate: Estate): void {
-  const first = estate.rosterOf(draft.table.name);
+function checkUniqueName(draft: Draft, siteTables: SiteTables): void {
+  const first = siteTables.rosterOf(draft.table.name);
   if (first === draft) return;
   const cause = `${first?.document?.file} also holds a table named "${first?.table.name}".`;
   draft.document.error(

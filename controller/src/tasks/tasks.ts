@@ -44,7 +44,7 @@ const PERFORMERS: Performers = {
     return { changes, patch: diffSources(before, after) };
   },
   async forecast({ calendar, from, to, usedUp, workload }, [table]) {
-    const { forecast, narrowed } = await import('../calendar/forecast.ts');
+    const { forecast, narrowed } = await import('../forecast/forecast.ts');
     return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to, usedUp), calendar };
   },
   async simulate({ setting, whatIf, now }, [table]) {

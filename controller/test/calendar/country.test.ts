@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Holiday } from '../../src/calendar/harvest.ts';
+import type { Holiday } from '../../src/calendar/holiday-list.ts';
 import { readHolidays } from '../../src/calendar/holidays.ts';
 import { TODAY } from './support.ts';
 

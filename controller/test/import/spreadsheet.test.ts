@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { headingKey, readSpreadsheet } from '../../src/import/spreadsheet.ts';
+import { headingKey, readSpreadsheet } from '../../src/lib/spreadsheet.ts';
 
 const isFamiliar = (cell: string) => ['job', 'command'].includes(headingKey(cell));
 const read = (text: string, mostRows = 100) =>

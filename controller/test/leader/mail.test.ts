@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { SMTPServer } from 'smtp-server';
-import { Undeliverable } from '../../src/leader/deliveries/courier.ts';
-import { networkTransport } from '../../src/leader/deliveries/transport.ts';
+import { Undeliverable } from '../../src/deliveries/sender.ts';
+import { networkTransport } from '../../src/deliveries/transport.ts';
 
 describe('a mail server without TLS', () => {
   let server, passwords;

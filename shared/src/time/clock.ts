@@ -6,7 +6,7 @@ import type { Almanac, Instant, IsoDate, TimeOfDay } from './types.ts';
 import { sourceInUse } from './zone-sources.ts';
 
 /** The time from one clock change up to the next. */
-export interface Stretch {
+export interface OffsetPeriod {
   from: Instant;
   to: Instant;
   offsetMs: number;
@@ -58,11 +58,11 @@ export function wallAt(timezone: string, instant: Instant): number {
 }
 
 /** The stretches in which the clocks can show these wall times, in order. The outer two are left open. */
-export function stretchesOver(timezone: string, fromWall: number, toWall: number): [Stretch, ...Stretch[]] {
+export function stretchesOver(timezone: string, fromWall: number, toWall: number): [OffsetPeriod, ...OffsetPeriod[]] {
   const firstDay = Math.floor(fromWall / DAY_MS) - 1;
   const offsetMs = offsetsOn(timezone, firstDay).beforeMs;
-  let current: Stretch = { from: -Infinity, to: Infinity, offsetMs, priorOffsetMs: offsetMs };
-  const stretches: [Stretch, ...Stretch[]] = [current];
+  let current: OffsetPeriod = { from: -Infinity, to: Infinity, offsetMs, priorOffsetMs: offsetMs };
+  const stretches: [OffsetPeriod, ...OffsetPeriod[]] = [current];
   for (let day = firstDay; day <= toWall / DAY_MS + 1; day++) {
     const { beforeMs, changeAt, afterMs } = offsetsOn(timezone, day);
     if (changeAt === Infinity) continue;

@@ -16,7 +16,7 @@ import { localContext, readTables } from '../../table/read.ts';
 import { gatherSource, type TableSource } from '../../table/source.ts';
 import { describeFailures } from './failures.ts';
 import { Progress } from './progress.ts';
-import { Stage } from './stage.ts';
+import { TemporarySite } from './temporary-site.ts';
 import { systemsOf } from './systems.ts';
 
 export interface RunOptions {
@@ -37,7 +37,7 @@ interface Plan {
   systems: string[];
 }
 
-interface Ending {
+interface RunResult {
   exitCode: number;
   print(): void;
 }
@@ -51,16 +51,16 @@ export async function runTable(file: string, options: RunOptions): Promise<numbe
   const plan = await readPlan(file, options);
   const stop = new AbortController();
   for (const signal of SIGNALS) process.on(signal, () => stop.abort(signal));
-  const stage = await Stage.open(options.data, dirname(resolve(file)), (loss) => stop.abort(loss));
-  let ending: Ending | undefined;
+  const temporarySite = await TemporarySite.open(options.data, dirname(resolve(file)), (loss) => stop.abort(loss));
+  let ending: RunResult | undefined;
   try {
-    await prepare(stage, plan, stop.signal);
-    if (!stop.signal.aborted) ending = await perform(stage, plan, options, stop.signal);
+    await prepare(temporarySite, plan, stop.signal);
+    if (!stop.signal.aborted) ending = await perform(temporarySite, plan, options, stop.signal);
     if (typeof stop.signal.reason === 'string') process.stderr.write('Interrupted: ending every job.\n');
     else if (!stop.signal.aborted && ending?.exitCode === EXIT.timedOut)
       process.stderr.write('Timed out: ending every job.\n');
   } finally {
-    await stage.close();
+    await temporarySite.close();
   }
   // Only now, as a pipe that has been closed ends this process on the spot.
   ending?.print();
@@ -82,12 +82,16 @@ async function readPlan(file: string, options: RunOptions): Promise<Plan> {
   return { table, sources, calendar, systems: systemsOf(tables.map((loaded) => loaded.table)) };
 }
 
-async function prepare(stage: Stage, { sources, calendar, systems }: Plan, signal: AbortSignal): Promise<void> {
-  const { client } = stage;
-  await stage.startAgents(systems);
+async function prepare(
+  temporarySite: TemporarySite,
+  { sources, calendar, systems }: Plan,
+  signal: AbortSignal,
+): Promise<void> {
+  const { client } = temporarySite;
+  await temporarySite.startAgents(systems);
   if (calendar) await client.call('loadCalendar', { source: calendar });
   await client.call('loadTables', { sources });
-  await stage.until(
+  await temporarySite.until(
     async () => {
       const { agents } = await client.call('agents', {});
       return systems.every((system) => agents.some((agent) => agent.connected && sameName(agent.system, system)));
@@ -105,14 +109,19 @@ async function prepare(stage: Stage, { sources, calendar, systems }: Plan, signa
   await client.call('switchSubmission', { on: true, reason: 'A new run' });
 }
 
-async function perform(stage: Stage, plan: Plan, options: RunOptions, signal: AbortSignal): Promise<Ending> {
-  const { client, controller } = stage;
+async function perform(
+  temporarySite: TemporarySite,
+  plan: Plan,
+  options: RunOptions,
+  signal: AbortSignal,
+): Promise<RunResult> {
+  const { client, controller } = temporarySite;
   const patience = patienceOf(options.timeout, signal);
-  const started = await start(stage, plan.table.name, options);
+  const started = await start(temporarySite, plan.table.name, options);
   const progress = options.json && !process.stderr.isTTY ? undefined : new Progress(client, started);
   controller.subscribe((event) => event.type === 'message' && progress?.hear(event.message));
   try {
-    const { cycle, isTimedOut } = await settle(stage, started, patience);
+    const { cycle, isTimedOut } = await settle(temporarySite, started, patience);
     const report = await client.call('report', { table: started.table, cycle });
     progress?.finish(report);
     const output = options.json ? process.stderr : process.stdout;
@@ -128,7 +137,7 @@ async function perform(stage: Stage, plan: Plan, options: RunOptions, signal: Ab
 }
 
 async function start(
-  { client }: Stage,
+  { client }: TemporarySite,
   table: string,
   options: RunOptions,
 ): Promise<Pick<CycleView, 'table' | 'cycle' | 'date'>> {
@@ -150,25 +159,26 @@ async function start(
 
 /** Waits until the cycle has ended, the jobs that a halt found running have too, and rules have had their say. */
 async function settle(
-  stage: Stage,
+  temporarySite: TemporarySite,
   { table, date }: Pick<CycleView, 'table' | 'date'>,
   patience: Patience,
 ): Promise<{ cycle: string; isTimedOut: boolean }> {
-  const { client } = stage;
+  const { client } = temporarySite;
   for (;;) {
     const { cycle, status } = await awaitCycle(client, { table, date }, patience);
     const haveJobsEnded = async (): Promise<boolean> => {
       const { workloads } = await client.call('report', { table, cycle, triggers: false });
       return workloads.every(({ status, kind }) => status !== 'running' || kind === 'stc');
     };
-    const isTimedOut = status === 'active' || (status !== 'complete' && !(await stage.until(haveJobsEnded, patience)));
+    const isTimedOut =
+      status === 'active' || (status !== 'complete' && !(await temporarySite.until(haveJobsEnded, patience)));
     if (isTimedOut) return { cycle, isTimedOut };
     const until = Math.min(patience.until, performance.now() + AFTERMATH_MS);
     const haveRulesActed = async (): Promise<boolean> => {
       const { deliveries, errands } = (await client.call('status', {})).queues;
       return deliveries + errands === 0;
     };
-    await stage.until(haveRulesActed, { ...patience, until });
+    await temporarySite.until(haveRulesActed, { ...patience, until });
     if ((await client.call('wait', { table, date })).status !== 'active') return { cycle, isTimedOut };
   }
 }

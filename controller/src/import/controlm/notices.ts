@@ -10,7 +10,7 @@ import { timeIn } from './times.ts';
 import { textOf, type Variables } from './variables.ts';
 import type { Element } from './xml.ts';
 
-interface Cue {
+interface NoticeCondition {
   on: WrittenRule['on'];
   /** How it differs from Control-M's. */
   note?: string;
@@ -30,7 +30,7 @@ export function fillNotices(node: Node, variables: Variables): void {
   }
 }
 
-export function cueOf({ workload: { name: job }, role }: Node, event: Event): Cue {
+export function cueOf({ workload: { name: job }, role }: Node, event: Event): NoticeCondition {
   if (event.kind === 'output')
     return {
       on: { pattern: event.pattern, job },
@@ -46,7 +46,7 @@ export function cueOf({ workload: { name: job }, role }: Node, event: Event): Cu
 export function addRule(
   { table, folder, workload }: Node,
   origin: Element,
-  on: Cue['on'],
+  on: NoticeCondition['on'],
   action: WrittenAction,
 ): void {
   const rules = (table.rules ??= []);
@@ -64,7 +64,7 @@ export function addRule(
 }
 
 /** The first limit of a kind sets the job's deadline or duration, by which the alert is raised. */
-function shoutCue(node: Node, shout: Element): Cue | undefined {
+function shoutCue(node: Node, shout: Element): NoticeCondition | undefined {
   const { workload } = node;
   const [when, time] = [shout.word('WHEN'), timeIn(shout.get('TIME'))];
   if (when === 'OK' || when === 'NOTOK') return cueOf(node, { kind: when === 'OK' ? 'ok' : 'failed' });
@@ -83,7 +83,7 @@ function shoutCue(node: Node, shout: Element): Cue | undefined {
   };
 }
 
-function addNotice(node: Node, element: Element, cue: Cue | undefined, variables: Variables): void {
+function addNotice(node: Node, element: Element, cue: NoticeCondition | undefined, variables: Variables): void {
   if (cue === undefined) return element.settleWhole('dropped', 'No event here stands for the one that it waits for.');
   const notes = cue.note === undefined ? [] : [cue.note];
   const filled = (...names: string[]): string => {

@@ -5,7 +5,7 @@ import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import { type Ledger, type Origin, refusalOf } from '../report.ts';
 import { refuseOtherKind, type Source } from '../source.ts';
-import { headingKey, readSpreadsheet, type Row } from '../spreadsheet.ts';
+import { headingKey, readSpreadsheet, type Row } from '../../lib/spreadsheet.ts';
 
 /** Where a sheet has several headings of one field, the one that is first here wins. */
 const HEADINGS = {

@@ -20,7 +20,7 @@ export interface RunBookOptions {
   dateOrder?: DateOrder;
 }
 
-interface Gathering {
+interface JobsSoFar {
   table: WrittenTable;
   names: Namer;
   /** The latest job of each name, to which a further step would belong. */
@@ -30,7 +30,7 @@ interface Gathering {
 export function convertRunBooks(sources: Source[], options: RunBookOptions, ledger: Ledger): WrittenTable[] {
   const mappings = parseMappings(options.column ?? []);
   const tableNames = new Namer('table', ledger);
-  const gatherings = new Map<string, Gathering>();
+  const gatherings = new Map<string, JobsSoFar>();
   const jobs = sources.flatMap((source) =>
     jobsOf(readRunBook(source, mappings, ledger), ledger, (label, row) => {
       const key =
@@ -65,7 +65,7 @@ export function convertRunBooks(sources: Source[], options: RunBookOptions, ledg
 function jobsOf(
   book: RunBook,
   ledger: Ledger,
-  gatheringOf: (label: string | undefined, row: SheetRow) => Gathering,
+  gatheringOf: (label: string | undefined, row: SheetRow) => JobsSoFar,
 ): SheetJob[] {
   const jobs: SheetJob[] = [];
   let tableLabel: string | undefined;

@@ -12,7 +12,7 @@ import type {
   StoreRecord,
   Term,
 } from '../store.ts';
-import { nextEpoch } from '../tenure.ts';
+import { nextEpoch } from '../term-state.ts';
 import { dumpSite } from './dump.ts';
 import { documentName, FORMAT, pairsOf, type Site, siteScript } from './layout.ts';
 import { SiteLoader } from './load.ts';

@@ -4,7 +4,7 @@ import { messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import { slicesOf } from '../slices.ts';
 import type { DocumentChange, JournalEntry, Snapshot, Term } from '../store.ts';
-import { outOfStep, TAKEN_OVER, Tenure } from '../tenure.ts';
+import { outOfStep, TAKEN_OVER, TermState } from '../term-state.ts';
 import type { Argument, Script } from './connection.ts';
 import { documentName, encodeSlice, FORMAT, type Site, siteScript } from './layout.ts';
 import type { Replication } from './replication.ts';
@@ -108,7 +108,7 @@ export class RedisTerm implements Term {
   readonly #site: Site;
   readonly #replication: Replication;
   readonly #log: Logger;
-  readonly #tenure: Tenure;
+  readonly #termState: TermState;
   #acknowledged: number;
   #snapshots = 0;
   #renewal: NodeJS.Timeout | undefined;
@@ -120,8 +120,8 @@ export class RedisTerm implements Term {
     this.#site = site;
     this.#replication = replication;
     this.#log = log;
-    this.#tenure = new Tenure(() => clearTimeout(this.#renewal));
-    this.lost = this.#tenure.lost;
+    this.#termState = new TermState(() => clearTimeout(this.#renewal));
+    this.lost = this.#termState.lost;
     this.#scheduleRenewal();
   }
 
@@ -136,7 +136,7 @@ export class RedisTerm implements Term {
   }
 
   saveSnapshot({ position, parts }: Snapshot): Promise<void> {
-    return this.#tenure.queueSnapshot(position, this.#acknowledged, async () => {
+    return this.#termState.queueSnapshot(position, this.#acknowledged, async () => {
       const id = `${this.epoch}.${++this.#snapshots}`;
       let count = 0;
       try {
@@ -150,18 +150,18 @@ export class RedisTerm implements Term {
   }
 
   async resign(): Promise<void> {
-    if (!this.#tenure.isHeld) return;
-    this.#tenure.resign();
+    if (!this.#termState.isHeld) return;
+    this.#termState.resign();
     // Failing that, the lease runs out by itself.
     await this.#site.run(RESIGN, [this.epoch]).catch(() => undefined);
   }
 
   async #write(script: Script, args: Argument[]): Promise<void> {
-    this.#tenure.assertHeld();
+    this.#termState.assertHeld();
     const acknowledged = this.#acknowledged;
     const [verdict, position] = await this.#site.run<[string, number]>(script, [this.epoch, acknowledged, ...args]);
     if (verdict === 'done') return;
-    this.#tenure.assertHeld();
+    this.#termState.assertHeld();
     if (verdict === 'taken') throw this.#lose('warn', TAKEN_OVER);
     if (verdict === 'astray') throw this.#lose('error', outOfStep(Number(args[0]), position));
     throw this.#lose(
@@ -172,12 +172,12 @@ export class RedisTerm implements Term {
   }
 
   #lose(level: 'warn' | 'error', cause: string): Error {
-    if (this.#tenure.isHeld) this.#log[level]({ epoch: this.epoch }, cause);
-    return this.#tenure.lose(cause);
+    if (this.#termState.isHeld) this.#log[level]({ epoch: this.epoch }, cause);
+    return this.#termState.lose(cause);
   }
 
   #scheduleRenewal(): void {
-    if (this.#tenure.isHeld) this.#renewal = setTimeout(() => void this.#renew(), RENEW_EVERY_MS).unref();
+    if (this.#termState.isHeld) this.#renewal = setTimeout(() => void this.#renew(), RENEW_EVERY_MS).unref();
   }
 
   async #renew(): Promise<void> {

@@ -14,7 +14,7 @@ import type {
   StoreRecord,
   Term,
 } from '../store.ts';
-import { nextEpoch, Tenure } from '../tenure.ts';
+import { nextEpoch, TermState } from '../term-state.ts';
 import { describeFile, explain, explained } from './faults.ts';
 import { openDatabase, reserveLog, tryLock } from './files.ts';
 import { Rows } from './rows.ts';
@@ -29,7 +29,7 @@ export class SqliteStore implements Store {
   readonly #rows: Rows;
   #restoresSeen: number | undefined;
   #self: Peer | undefined;
-  #tenure: Tenure | undefined;
+  #termState: TermState | undefined;
 
   constructor(dataFolder: string) {
     this.#file = resolve(dataFolder, 'estafet.db');
@@ -80,21 +80,21 @@ export class SqliteStore implements Store {
     const unlock = explained(this.#file, () => tryLock(this.#file));
     if (!unlock) return undefined;
     const rows = this.#rows;
-    this.#tenure = new Tenure(unlock);
+    this.#termState = new TermState(unlock);
     try {
       rows.write(() => {
         reserveLog(this.#file);
         rows.updateHead({ epoch: nextEpoch(rows.head().epoch, Date.now()) });
       });
-      return new SqliteTerm(this.#file, rows, this.#tenure);
+      return new SqliteTerm(this.#file, rows, this.#termState);
     } catch (error) {
-      this.#tenure.resign();
+      this.#termState.resign();
       throw explain(this.#file, error);
     }
   }
 
   async peers(): Promise<(Peer & { leader: boolean; alive: boolean })[]> {
-    return this.#self ? [{ ...this.#self, leader: this.#tenure?.isHeld ?? false, alive: true }] : [];
+    return this.#self ? [{ ...this.#self, leader: this.#termState?.isHeld ?? false, alive: true }] : [];
   }
 
   dump(): AsyncIterable<StoreRecord> {
@@ -107,7 +107,7 @@ export class SqliteStore implements Store {
 
   async close(): Promise<void> {
     this.#database.close();
-    this.#tenure?.resign();
+    this.#termState?.resign();
   }
 
   #read<T>(work: (rows: Rows) => T): T {

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { slicesOf } from '../slices.ts';
 import type { DocumentChange, JournalEntry, Snapshot, Term } from '../store.ts';
-import { outOfStep, type Tenure } from '../tenure.ts';
+import { outOfStep, type TermState } from '../term-state.ts';
 import { explained } from './faults.ts';
 import { reserveLog } from './files.ts';
 import type { Rows } from './rows.ts';
@@ -20,23 +20,23 @@ export class SqliteTerm implements Term {
   readonly lost: Promise<void>;
   readonly #file: string;
   readonly #rows: Rows;
-  readonly #tenure: Tenure;
+  readonly #termState: TermState;
   #position: number;
   #lastFacts: string | undefined;
 
-  constructor(file: string, rows: Rows, tenure: Tenure) {
+  constructor(file: string, rows: Rows, termState: TermState) {
     this.#file = file;
     this.#rows = rows;
-    this.#tenure = tenure;
-    this.lost = tenure.lost;
+    this.#termState = termState;
+    this.lost = termState.lost;
     this.epoch = rows.head().epoch;
     this.#position = rows.lastPosition();
   }
 
   async commit(entry: JournalEntry, changes: readonly DocumentChange[]): Promise<void> {
-    this.#tenure.assertHeld();
+    this.#termState.assertHeld();
     if (entry.position === this.#position && entry.facts === this.#lastFacts) return;
-    if (entry.position !== this.#position + 1) throw this.#tenure.lose(outOfStep(entry.position, this.#position));
+    if (entry.position !== this.#position + 1) throw this.#termState.lose(outOfStep(entry.position, this.#position));
     this.#write(() => {
       this.#rows.append(entry);
       for (const change of changes) this.#rows.change(change);
@@ -47,7 +47,7 @@ export class SqliteTerm implements Term {
   }
 
   saveSnapshot(snapshot: Snapshot): Promise<void> {
-    return this.#tenure.queueSnapshot(snapshot.position, this.#position, async () => {
+    return this.#termState.queueSnapshot(snapshot.position, this.#position, async () => {
       try {
         await this.#replaceSnapshot(snapshot);
       } finally {
@@ -59,7 +59,7 @@ export class SqliteTerm implements Term {
   }
 
   async resign(): Promise<void> {
-    this.#tenure.resign();
+    this.#termState.resign();
   }
 
   /** Moves all that is committed into the main file, where the loss of the log cannot undo it. */
@@ -85,7 +85,7 @@ export class SqliteTerm implements Term {
   /** Lets whatever is waiting go first. */
   async #writeInTurn<T>(work: () => T): Promise<T> {
     await nextTurn();
-    this.#tenure.assertHeld();
+    this.#termState.assertHeld();
     return this.#write(work);
   }
 

@@ -4,16 +4,16 @@ import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, sameName } from '@estafet/shared/names';
 import { readLine } from '../../verbs/line.ts';
 import { VERBS } from '../../verbs/vocabulary.ts';
-import type { Estate } from './estate.ts';
-import { type Draft, eachEvent } from './roster.ts';
+import type { SiteTables } from './site-tables.ts';
+import { type Draft, eachEvent } from './workload-index.ts';
 
-export function checkCommands({ table, document }: Draft, estate: Estate): void {
+export function checkCommands({ table, document }: Draft, siteTables: SiteTables): void {
   let heard: string[] | undefined;
   const check = (line: string | undefined, path: Path): void => {
     if (line === undefined || line.length > CONSOLE_LIMITS.lineCharacters || !document.isSound(path)) return;
     const { verb, text } = readLine(line);
     if (verb === '' || verb.includes('&') || VERBS.includes(verb)) return;
-    if ((heard ??= wordsListenedFor(estate)).some((word) => sameName(word, verb))) return;
+    if ((heard ??= wordsListenedFor(siteTables)).some((word) => sameName(word, verb))) return;
     const hint = didYouMean(verb, [...VERBS, ...heard]);
     const fix = '"command" takes a line of the console language. Shell text goes in "run".';
     // The dot of a path would pass for the console's prefix.
@@ -33,7 +33,7 @@ export function checkCommands({ table, document }: Draft, estate: Estate): void 
   }
 }
 
-function wordsListenedFor({ drafts, kept }: Estate): string[] {
+function wordsListenedFor({ drafts, kept }: SiteTables): string[] {
   const words = new Set<string>();
   for (const table of [...drafts.map((draft) => draft.table), ...kept]) {
     eachEvent(table, (event) => {

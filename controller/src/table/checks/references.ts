@@ -3,16 +3,16 @@ import type { Path } from '@estafet/shared/documents/outline';
 import { suggestStep } from '@estafet/shared/documents/steps';
 import { sameName } from '@estafet/shared/names';
 import type { JobTrigger, RuleEvent, Workload } from '../definition.ts';
-import type { Estate } from './estate.ts';
-import { type Draft, eachEvent, type Roster } from './roster.ts';
+import type { SiteTables } from './site-tables.ts';
+import { type Draft, eachEvent, type WorkloadIndex } from './workload-index.ts';
 
-export function checkReferences(draft: Draft, estate: Estate): void {
+export function checkReferences(draft: Draft, siteTables: SiteTables): void {
   const { table, document } = draft;
   eachEvent(table, (event, path, waiter) => {
     if (document.isFull) return;
-    if (event.kind !== 'job') return checkFilter(draft, estate, event, path, waiter);
+    if (event.kind !== 'job') return checkFilter(draft, siteTables, event, path, waiter);
     settleCycle(event, table.name);
-    const source = event.table === undefined || event.table === table.name ? draft : estate.rosterOf(event.table);
+    const source = event.table === undefined || event.table === table.name ? draft : siteTables.rosterOf(event.table);
     if (source === undefined) return;
     if (event.table !== undefined) event.table = source.table.name;
 
@@ -58,10 +58,10 @@ export function explainAbsentStep({ name, body }: Workload, key: 'step' | 'procs
 }
 
 /** A `job` that narrows another kind of event. */
-function checkFilter(draft: Draft, estate: Estate, event: RuleEvent, path: Path, waiter: string): void {
+function checkFilter(draft: Draft, siteTables: SiteTables, event: RuleEvent, path: Path, waiter: string): void {
   if (event.kind === 'external' || !('job' in event) || event.job === undefined) return;
   const named = event.kind === 'message' ? event.table : undefined;
-  const source = named === undefined || sameName(named, draft.table.name) ? draft : estate.rosterOf(named);
+  const source = named === undefined || sameName(named, draft.table.name) ? draft : siteTables.rosterOf(named);
   if (source === undefined) return;
   const workload = source.find(event.job);
   if (workload !== undefined) {
@@ -78,11 +78,11 @@ function checkFilter(draft: Draft, estate: Estate, event: RuleEvent, path: Path,
 }
 
 /** A new version of a table may take away what a loaded one waits for. */
-export function checkDependants(estate: Estate): void {
-  for (const table of estate.kept) {
+export function checkDependants(siteTables: SiteTables): void {
+  for (const table of siteTables.kept) {
     eachEvent(table, (event, _path, waiter) => {
       if (event.kind !== 'job' || event.table === undefined) return;
-      const source = estate.rosterOf(event.table);
+      const source = siteTables.rosterOf(event.table);
       if (source?.document === undefined || has(source, event)) return;
       const name = event.step === undefined ? event.job : `${event.job}.${event.step}`;
       const cause = `${waiter} of the loaded table ${table.name} waits for ${name}, which this version does not have.`;
@@ -91,7 +91,7 @@ export function checkDependants(estate: Estate): void {
   }
 }
 
-function has(source: Roster, { job, step }: JobTrigger): boolean {
+function has(source: WorkloadIndex, { job, step }: JobTrigger): boolean {
   const workload = source.find(job);
   if (workload === undefined) return false;
   return step === undefined || source.findStep(workload, step) !== undefined || !source.knowsSteps(workload);

@@ -1,7 +1,7 @@
 // Resources are shared by all tables, so totals and needs are held against each other across them.
 import { didYouMean, fold } from '@estafet/shared/names';
-import type { Estate } from './estate.ts';
-import type { Draft } from './roster.ts';
+import type { SiteTables } from './site-tables.ts';
+import type { Draft } from './workload-index.ts';
 
 interface Declared {
   name: string;
@@ -11,19 +11,19 @@ interface Declared {
   isByTable: boolean;
 }
 
-export function checkResources(estate: Estate): void {
+export function checkResources(siteTables: SiteTables): void {
   const declared = new Map<string, Declared>();
   // The site's totals come from earlier versions and from operators, so any table's word counts before them.
-  for (const [name, total] of Object.entries(estate.site?.resources ?? {})) {
+  for (const [name, total] of Object.entries(siteTables.site?.resources ?? {})) {
     declared.set(fold(name), { name, total, by: 'the controller', isByTable: false });
   }
-  for (const table of estate.kept) {
+  for (const table of siteTables.kept) {
     for (const [name, total] of Object.entries(table.resources)) {
       declared.set(fold(name), { name, total, by: `the loaded table ${table.name}`, isByTable: true });
     }
   }
-  for (const draft of estate.drafts) declare(draft, declared);
-  for (const draft of estate.drafts) checkNeeds(draft, declared);
+  for (const draft of siteTables.drafts) declare(draft, declared);
+  for (const draft of siteTables.drafts) checkNeeds(draft, declared);
 }
 
 function declare({ table, document }: Draft, declared: Map<string, Declared>): void {

@@ -3,7 +3,7 @@ import type { Path } from '@estafet/shared/documents/outline';
 import { checkShellText } from '@estafet/shared/documents/steps';
 import { fold } from '@estafet/shared/names';
 import type { Action, Rule } from '../definition.ts';
-import type { Draft } from './roster.ts';
+import type { Draft } from './workload-index.ts';
 
 export function checkRules({ table, document }: Draft): void {
   const numbers = new Map<string, number>();

@@ -1,12 +1,12 @@
 // Systems, tables and calendars that are named and are not there. They may come later, so these are warnings.
 import type { Path } from '@estafet/shared/documents/outline';
 import { didYouMean, fold, LOCAL_SYSTEM } from '@estafet/shared/names';
-import type { Estate } from './estate.ts';
-import { type Draft, eachEvent } from './roster.ts';
+import type { SiteTables } from './site-tables.ts';
+import { type Draft, eachEvent } from './workload-index.ts';
 
 type Watch = (name: string | undefined, path: Path) => void;
 
-export function checkSite(draft: Draft, { site, tableNames }: Estate): void {
+export function checkSite(draft: Draft, { site, tableNames }: SiteTables): void {
   if (site === undefined) return;
   const { table } = draft;
   const system = watch(draft, 'system', [LOCAL_SYSTEM, ...site.systems], 'estafet agent add');

@@ -10,7 +10,7 @@ import { nextStart } from '@estafet/shared/time/schedule';
 import { checkSelection } from '@estafet/shared/time/selection';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
 import { findZoneDifference } from '@estafet/shared/time/zone-difference';
-import type { Draft } from './roster.ts';
+import type { Draft } from './workload-index.ts';
 
 /** `calendar` is absent if the table names one that is not at hand. */
 export function checkTimes(draft: Draft, calendar: Calendar | undefined, today: IsoDate): void {

@@ -7,7 +7,7 @@ import { fold, sameName } from '@estafet/shared/names';
 import { branchesOpenedBy } from '../bypass.ts';
 import type { Workload } from '../definition.ts';
 import { explainAbsentStep } from './references.ts';
-import type { Draft } from './roster.ts';
+import type { Draft } from './workload-index.ts';
 
 export function checkWorkloads(draft: Draft): void {
   const { table, document } = draft;

@@ -8,7 +8,7 @@ import { writeSettings } from '../settings.ts';
 import type { CommandLine, Manager, Service } from './definition.ts';
 
 /** What a service is to find when it starts. */
-export interface Provisions {
+export interface ServiceSetup {
   /** For config.yaml, which only the service's account can read. */
   settings: Record<string, string | string[] | undefined>;
   /** Settings that name the account's home, unless they have been given another value. */
@@ -59,7 +59,7 @@ export class Installer {
     return fs.existsSync(this.#inRoot(this.#target.manager.unitPath(this.#service)));
   }
 
-  async install(provisions: Provisions, startMs = START_MS): Promise<void> {
+  async install(provisions: ServiceSetup, startMs = START_MS): Promise<void> {
     const service = this.#service;
     const { manager, root, isRunning } = this.#target;
     const dataFolder = this.#inRoot(service.dataFolder);
@@ -94,7 +94,7 @@ export class Installer {
   }
 
   /** A manager reports success as soon as there is a process, and the next command of a script would find nobody. */
-  async #awaitAnswer(provisions: Provisions, startMs: number): Promise<void> {
+  async #awaitAnswer(provisions: ServiceSetup, startMs: number): Promise<void> {
     const giveUpAt = performance.now() + startMs;
     do {
       try {

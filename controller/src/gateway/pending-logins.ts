@@ -11,7 +11,7 @@ import { FairPool } from './fair-pool.ts';
 import type { Rejections } from './rejections.ts';
 
 /** A login that has yet to be accepted or rejected. */
-export interface Applicant extends Login {
+export interface LoginAttempt extends Login {
   channel: Channel;
   /** As the agent spelled it. */
   system: string;
@@ -20,26 +20,26 @@ export interface Applicant extends Login {
 
 const HUNG_UP = "If it is an agent, it may be pinned to another controller's key: its own log says so.";
 
-export class Lobby {
-  private readonly clock: Clock;
-  private readonly rejections: Rejections;
-  private readonly consider: (applicant: Applicant) => void;
+export class PendingLogins {
+  readonly #clock: Clock;
+  readonly #rejections: Rejections;
+  readonly #consider: (attempt: LoginAttempt) => void;
   /** Each with the way to call off its time limit. */
-  private readonly waiting = new Map<Channel, () => void>();
-  private readonly pool: FairPool<Channel>;
+  readonly #waiting = new Map<Channel, () => void>();
+  readonly #pool: FairPool<Channel>;
 
-  constructor(clock: Clock, rejections: Rejections, most: number, consider: (applicant: Applicant) => void) {
-    this.pool = new FairPool(most);
-    this.clock = clock;
-    this.rejections = rejections;
-    this.consider = consider;
+  constructor(clock: Clock, rejections: Rejections, most: number, consider: (attempt: LoginAttempt) => void) {
+    this.#pool = new FairPool(most);
+    this.#clock = clock;
+    this.#rejections = rejections;
+    this.#consider = consider;
   }
 
   enter(wire: Wire): void {
     let applied = false;
     const channel: Channel = new Channel({
       wire,
-      clock: this.clock,
+      clock: this.#clock,
       side: 'controller',
       owner: {
         receive: (message, { system, os }) => {
@@ -51,38 +51,38 @@ export class Lobby {
           if (applied || message.type !== 'login')
             throw new Fault('invalid-request', 'Log in, and wait for the answer.');
           applied = true;
-          this.consider({ ...message.login, channel, system, os });
+          this.#consider({ ...message.login, channel, system, os });
         },
         closed: (cause, fault) => {
           if (!this.leave(channel) || (applied && !fault)) return;
-          this.rejections.record(null, wire.address, fault ?? new Fault('other', `${cause} ${HUNG_UP}`));
+          this.#rejections.record(null, wire.address, fault ?? new Fault('other', `${cause} ${HUNG_UP}`));
         },
       },
     });
     const late = (): void => channel.fail(new Fault('busy', `No login came within ${WIRE_LIMITS.loginMs / 1000} s.`));
-    this.waiting.set(channel, afterWaiting(this.clock, WIRE_LIMITS.loginMs, late));
-    const displaced = this.pool.add(channel, parseAddress(wire.address)?.host ?? '');
-    if (displaced) this.displace(displaced);
+    this.#waiting.set(channel, afterWaiting(this.#clock, WIRE_LIMITS.loginMs, late));
+    const displaced = this.#pool.add(channel, parseAddress(wire.address)?.host ?? '');
+    if (displaced) this.#displace(displaced);
   }
 
   /** Returns whether it was here. */
   leave(channel: Channel): boolean {
-    this.waiting.get(channel)?.();
-    this.pool.delete(channel);
-    return this.waiting.delete(channel);
+    this.#waiting.get(channel)?.();
+    this.#pool.delete(channel);
+    return this.#waiting.delete(channel);
   }
 
   empty(): void {
-    for (const channel of this.waiting.keys()) this.putOut(channel);
+    for (const channel of this.#waiting.keys()) this.#putOut(channel);
   }
 
-  private displace(channel: Channel): void {
-    this.putOut(channel);
-    const cause = `More than ${this.pool.most} connections were waiting to log in.`;
-    this.rejections.record(null, channel.wire.address, new Fault('busy', cause));
+  #displace(channel: Channel): void {
+    this.#putOut(channel);
+    const cause = `More than ${this.#pool.most} connections were waiting to log in.`;
+    this.#rejections.record(null, channel.wire.address, new Fault('busy', cause));
   }
 
-  private putOut(channel: Channel): void {
+  #putOut(channel: Channel): void {
     this.leave(channel);
     channel.cut('It had not logged in.');
   }

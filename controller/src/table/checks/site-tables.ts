@@ -1,7 +1,7 @@
 import type { Calendar } from '@estafet/shared/time/types';
 import { fold } from '@estafet/shared/names';
 import type { TableDefinition } from '../definition.ts';
-import { type Draft, Roster } from './roster.ts';
+import { type Draft, WorkloadIndex } from './workload-index.ts';
 
 /** What a controller holds when tables are loaded into it. */
 export interface SiteFacts {
@@ -12,12 +12,12 @@ export interface SiteFacts {
 }
 
 /** All the tables as they would stand after a load: those being read, and the loaded ones that they do not replace. */
-export class Estate {
+export class SiteTables {
   readonly drafts: Draft[];
   readonly kept: TableDefinition[];
   /** Absent when files are checked on their own. Nothing can then be said to be missing from the site. */
   readonly site: SiteFacts | undefined;
-  readonly #rosters = new Map<string, Roster>();
+  readonly #rosters = new Map<string, WorkloadIndex>();
   readonly #kept: Map<string, TableDefinition>;
 
   constructor(drafts: Draft[], site?: SiteFacts) {
@@ -33,10 +33,10 @@ export class Estate {
   }
 
   /** A loaded table is indexed only if something names it. */
-  rosterOf(name: string): Roster | undefined {
+  rosterOf(name: string): WorkloadIndex | undefined {
     const key = fold(name);
     const table = this.#kept.get(key);
-    if (table !== undefined && !this.#rosters.has(key)) this.#rosters.set(key, new Roster(table));
+    if (table !== undefined && !this.#rosters.has(key)) this.#rosters.set(key, new WorkloadIndex(table));
     return this.#rosters.get(key);
   }
 

@@ -12,17 +12,17 @@ export interface Holiday {
   name: string;
 }
 
-export interface Place {
+export interface Position {
   line: number;
   column: number;
 }
 
-export const TOP: Place = { line: 1, column: 1 };
+export const TOP: Position = { line: 1, column: 1 };
 
 const NAME_CHARACTERS = 100;
 
 /** What reading one source of holidays gives, kept within the limits. */
-export class Harvest {
+export class HolidayList {
   readonly holidays: Holiday[] = [];
   readonly findings: Finding[] = [];
   readonly #file: string;
@@ -76,7 +76,7 @@ export class Harvest {
   }
 
   /** Reads one entry. If that is refused, the refusal becomes an error at its place. */
-  attempt(place: Place, code: string, read: () => void): void {
+  attempt(place: Position, code: string, read: () => void): void {
     try {
       if (!this.isFull) read();
     } catch (error) {
@@ -85,7 +85,7 @@ export class Harvest {
     }
   }
 
-  report(severity: Severity, { line, column }: Place, code: string, message: string): void {
+  report(severity: Severity, { line, column }: Position, code: string, message: string): void {
     const isFirstError = severity === 'error' && !this.hasErrors;
     if (this.findings.length >= HOLIDAY_LIMITS.findings && !isFirstError) return;
     this.findings.push({ file: this.#file, line, column, severity, code, message });

@@ -9,8 +9,8 @@ import { readTextFile } from '@estafet/shared/text/decode';
 import { isTimezone } from '@estafet/shared/time/clock';
 import type { Identity } from '../gateway/identity.ts';
 import { originOf } from '../contract/contact.ts';
+import type { Retention } from '../leader/retention.ts';
 import { parseRedisUrl } from '../store/redis/url.ts';
-import type { ControllerOptions } from './controller.ts';
 
 const HTTP_PORT = 7780;
 
@@ -66,7 +66,29 @@ const READERS = {
   keepVersions: read.wholeNumber(1, 1_000_000),
 };
 
-export type ControllerSettings = Omit<ControllerOptions, 'log'>;
+export interface ControllerSettings extends Partial<Retention> {
+  dataFolder: string;
+  /** For agents. By default a free port on loopback. */
+  listen?: Address;
+  advertise?: Address;
+  /** Without it there is no HTTP, and the controller is reached through `client` alone. */
+  http?: Address;
+  publicUrl?: string;
+  hosts?: string[];
+  redis?: string;
+  /** In place of the one that the site makes for itself. */
+  identity?: Identity;
+  httpsIdentity?: Identity;
+  timezone?: string;
+  localAgent?: boolean;
+  strictSet?: boolean;
+  /** Tables are loaded without their schedules, so that no cycle starts unasked. */
+  isUnscheduled?: boolean;
+  smtp?: string;
+  mailFrom?: string;
+  /** Where the built commands are. By default, beside the one that runs. */
+  programFolder?: string;
+}
 
 export async function readControllerSettings(flags: { data?: string }, env = process.env): Promise<ControllerSettings> {
   const dataFolder = resolve(flags.data ?? (env.ESTAFET_DATA || read.defaultDataFolder('controller', env)));

@@ -11,7 +11,7 @@ export function outOfStep(position: number, lastPosition: number): string {
 }
 
 /** The part of a term that is the same in every store: whether it still holds, and one snapshot at a time. */
-export class Tenure {
+export class TermState {
   readonly lost: Promise<void>;
   readonly #release: () => void;
   #announceLoss: () => void = () => undefined;

@@ -2,12 +2,12 @@ import { Argument, type Command, Option } from 'commander';
 import { addVerb } from '../command-line.ts';
 import { Refusal } from '../errors.ts';
 import { serviceDataFolder } from '../settings.ts';
-import type { Provisions } from './installer.ts';
+import type { ServiceSetup } from './installer.ts';
 import type { ServiceFlags, ServiceKind } from './manage.ts';
 
 export interface ServiceVerb<Flags> extends Pick<ServiceKind, 'role' | 'verb'> {
   example: string;
-  provide: (flags: Flags, dataFolder: string) => Promise<Provisions>;
+  provide: (flags: Flags, dataFolder: string) => Promise<ServiceSetup>;
 }
 
 /** The caller adds the options that are its service's settings. */

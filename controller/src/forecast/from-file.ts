@@ -11,7 +11,7 @@ import type { Client } from '../contract/client.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import { localContext, readCalendar, readTableFile } from '../table/read.ts';
 import { gatherSource } from '../table/source.ts';
-import { type Outline, renderForecast } from './forecast-text.ts';
+import { type Outline, renderForecast } from './text.ts';
 import { forecast, type Forecast, narrowed } from './forecast.ts';
 
 export interface ForecastRequest {

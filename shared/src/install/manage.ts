@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { Refusal } from '../errors.ts';
 import type { Role } from '../settings.ts';
 import type { Choices, Manager, Service } from './definition.ts';
-import { Installer, type Provisions, runCommand } from './installer.ts';
+import { Installer, type ServiceSetup, runCommand } from './installer.ts';
 import { launchd } from './launchd.ts';
 import { systemd } from './systemd.ts';
 
@@ -22,7 +22,7 @@ export interface ServiceKind {
   name: string;
   verb: string;
   /** Refuses what the service would refuse at its start, before anything is changed. */
-  provide(dataFolder: string): Promise<Provisions>;
+  provide(dataFolder: string): Promise<ServiceSetup>;
 }
 
 /** Returns what to print. */

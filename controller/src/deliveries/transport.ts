@@ -2,9 +2,9 @@
 import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { formatDuration } from '@estafet/shared/time/durations';
-import type { Mail } from '../../table/definition.ts';
-import { type Transport, Undeliverable } from './courier.ts';
-import type { Post } from './letters.ts';
+import type { Mail } from '../table/definition.ts';
+import { type Transport, Undeliverable } from './sender.ts';
+import type { Post } from './contents.ts';
 
 export interface MailSettings {
   /** `smtp://` or `smtps://`, with a user and password if the server wants them. */

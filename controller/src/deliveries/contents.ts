@@ -1,7 +1,7 @@
 // What a webhook or a mail says. An event's text goes into bodies alone, and never into a header or a URL.
-import type { Delivery } from '../../engine/state/site-records.ts';
-import type { Mail } from '../../table/definition.ts';
-import { fill, fillJson } from './filling.ts';
+import type { Delivery, Occurrence } from '../engine/state/site-records.ts';
+import type { Mail } from '../table/definition.ts';
+import { fillIn } from '../table/placeholders.ts';
 
 export interface Post {
   url: string;
@@ -37,4 +37,18 @@ export function mailOf({ mail, occurrence, by }: Delivery & { kind: 'mail' }): R
   const { kind, table, workload, system } = occurrence?.alert ?? {};
   const about = kind === undefined ? by : [table, workload ?? system, kind].filter(Boolean).join(' ');
   return { to: mail.to, subject: mail.subject ?? `Estafet: ${about}`, body: fill(mail.body, occurrence) };
+}
+
+/** `&arg` and `&text` are put in as data. */
+function fill(template: string, occurrence?: Occurrence, escape = (value: string) => value): string {
+  const { arg = '', text = '' } = occurrence ?? {};
+  return fillIn(template, { arg: escape(arg), text: escape(text) });
+}
+
+/** Only the strings among its values are filled in: never a key. */
+function fillJson(template: unknown, occurrence?: Occurrence): unknown {
+  if (typeof template === 'string') return fill(template, occurrence);
+  if (Array.isArray(template)) return template.map((item) => fillJson(item, occurrence));
+  if (typeof template !== 'object' || template === null) return template;
+  return Object.fromEntries(Object.entries(template).map(([key, value]) => [key, fillJson(value, occurrence)]));
 }

@@ -10,7 +10,7 @@ import { decoding } from '@estafet/shared/text/decode';
 const STOP_MS = 15_000;
 const LAST_WORDS_CHARACTERS = 2000;
 
-export class Crew {
+export class LocalAgents {
   readonly #folder: string;
   readonly #workdir: string;
   readonly #onLoss: (cause: Refusal) => void;

@@ -1,7 +1,7 @@
 import { devNull } from 'node:os';
 import { ENCODING_OPTION } from '@estafet/shared/command-line';
-import type { Provisions } from '@estafet/shared/service/installer';
-import { defineServiceVerb } from '@estafet/shared/service/verb';
+import type { ServiceSetup } from '@estafet/shared/install/installer';
+import { defineServiceVerb } from '@estafet/shared/install/verb';
 import type { Command } from 'commander';
 import { connect } from '../contract/http-client.ts';
 
@@ -20,8 +20,8 @@ export function addServiceVerb(program: Command): void {
 async function provide(
   { listen, http, advertise, root, redis = process.env.ESTAFET_REDIS || undefined }: Flags,
   data: string,
-): Promise<Provisions> {
-  const { readControllerSettings } = await import('../main/settings.ts');
+): Promise<ServiceSetup> {
+  const { readControllerSettings } = await import('../settings/settings.ts');
   const settings = { listen, http, advertise, redis };
   // In an image only the flags are checked, as its config.yaml names files that this host need not have.
   await readControllerSettings({ ...settings, data: root === undefined ? data : devNull }, {});

@@ -5,9 +5,9 @@ import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { timeOnDate } from '@estafet/shared/time/time-on-date';
 import type { Calendar } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
-import { holidayLines } from './calendar-text.ts';
+import { holidayLines } from '../calendar/calendar-text.ts';
 import type { Forecast, ForecastDay, ForecastNote } from './forecast.ts';
-import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from './month-grid.ts';
+import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from '../calendar/month-grid.ts';
 
 const MOST_LINES_A_MONTH = 30;
 const MOST_TIMES_SPELLED_OUT = 4;

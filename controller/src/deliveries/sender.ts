@@ -3,17 +3,17 @@
 import type { Clock } from '@estafet/shared/clock';
 import { messageOf } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
-import type { Caller } from '../../access/caller.ts';
-import { runLine } from '../../verbs/run-line.ts';
-import { queueKeyOf } from '../../engine/state/delivery-queues.ts';
-import type { Delivery } from '../../engine/state/site-records.ts';
-import type { Client } from '../../contract/client.ts';
-import type { Mail } from '../../table/definition.ts';
-import type { Batch } from '../journal.ts';
-import type { Leader } from '../leader.ts';
-import { pause, Turns } from '../../lib/pauses.ts';
-import type { Observer } from '../service.ts';
-import { mailOf, type Post, postOf } from './letters.ts';
+import type { Caller } from '../access/caller.ts';
+import { runLine } from '../verbs/run-line.ts';
+import { queueKeyOf } from '../engine/state/delivery-queues.ts';
+import type { Delivery } from '../engine/state/site-records.ts';
+import type { Client } from '../contract/client.ts';
+import type { Mail } from '../table/definition.ts';
+import type { Batch } from '../leader/journal.ts';
+import type { Leader } from '../leader/leader.ts';
+import { pause, Turns } from '../lib/pauses.ts';
+import type { Observer } from '../leader/service.ts';
+import { mailOf, type Post, postOf } from './contents.ts';
 import { clientOfLine } from './line-client.ts';
 
 /** A failure that another try would not mend. */
@@ -24,7 +24,7 @@ export interface Transport {
   mail(mail: Required<Mail>): Promise<void>;
 }
 
-export interface CourierOptions {
+export interface SenderOptions {
   transport: Transport;
   clock: Clock;
   /** Its changes carry idempotency keys made from `key`, so that a line which is taken up again does nothing twice. */
@@ -35,14 +35,14 @@ const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 const ERROR_CHARACTERS = 1000;
 
-export class Courier implements Observer {
-  readonly #options: CourierOptions;
+export class DeliverySender implements Observer {
+  readonly #options: SenderOptions;
   /** One at a time from each queue, so that one which is slow holds up no other. */
   readonly #turns = new Turns();
   /** Those in the state that have been taken up. */
   readonly #taken = new WeakSet<Delivery>();
 
-  constructor(options: CourierOptions) {
+  constructor(options: SenderOptions) {
     this.#options = options;
   }
 

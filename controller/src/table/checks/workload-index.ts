@@ -8,7 +8,7 @@ import type { RuleEvent, TableDefinition, Workload } from '../definition.ts';
 const HINT_COMPARISONS = 1_000_000;
 
 /** A table's workloads and steps by name. */
-export class Roster {
+export class WorkloadIndex {
   readonly table: TableDefinition;
   /** Absent for a table that is already loaded. */
   readonly document: Document | undefined;
@@ -62,7 +62,7 @@ export class Roster {
 }
 
 /** A table that is being read. */
-export type Draft = Roster & { document: Document };
+export type Draft = WorkloadIndex & { document: Document };
 
 /** Fits a group of one too: a part of a path that is not in the text is passed over. */
 export function triggerPath(workload: number, group: number, member: number): Path {

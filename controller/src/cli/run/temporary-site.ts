@@ -8,30 +8,34 @@ import { createLogger } from '@estafet/shared/logging';
 import { isOver, nextWaitMs, type Patience } from '../../verbs/definitions/outcome.ts';
 import type { Client } from '../../contract/client.ts';
 import { type Controller, openController } from '../../main/controller.ts';
-import { Crew } from './crew.ts';
+import { LocalAgents } from './local-agents.ts';
 import { CREW_FOLDER } from './folder.ts';
 
-export class Stage {
+export class TemporarySite {
   readonly client: Client;
   readonly controller: Controller;
-  readonly #crew: Crew;
+  readonly #localAgents: LocalAgents;
   readonly #scratch: string | undefined;
 
-  private constructor(controller: Controller, crew: Crew, scratch: string | undefined) {
+  private constructor(controller: Controller, localAgents: LocalAgents, scratch: string | undefined) {
     this.client = controller.client;
     this.controller = controller;
-    this.#crew = crew;
+    this.#localAgents = localAgents;
     this.#scratch = scratch;
   }
 
-  static async open(data: string | undefined, workdir: string, onLoss: (cause: Refusal) => void): Promise<Stage> {
+  static async open(
+    data: string | undefined,
+    workdir: string,
+    onLoss: (cause: Refusal) => void,
+  ): Promise<TemporarySite> {
     const dataFolder = data === undefined ? mkdtempSync(join(tmpdir(), 'estafet-')) : resolve(data);
     const scratch = data === undefined ? dataFolder : undefined;
     try {
       claim(dataFolder);
       const log = createLogger('controller', process.env.ESTAFET_LOG_LEVEL ?? 'error');
       const controller = await openController({ dataFolder, log, isUnscheduled: true });
-      return new Stage(controller, new Crew(join(dataFolder, CREW_FOLDER), workdir, onLoss), scratch);
+      return new TemporarySite(controller, new LocalAgents(join(dataFolder, CREW_FOLDER), workdir, onLoss), scratch);
     } catch (error) {
       discard(scratch);
       throw error;
@@ -40,7 +44,7 @@ export class Stage {
 
   async startAgents(systems: string[]): Promise<void> {
     const added = await Promise.all(systems.map((system) => this.client.call('addAgent', { system, replace: true })));
-    for (const { system, token } of added) this.#crew.start(system, token);
+    for (const { system, token } of added) this.#localAgents.start(system, token);
   }
 
   /** Asks again whenever anything has changed. False if patience ran out first. */
@@ -68,7 +72,7 @@ export class Stage {
       // Or the end of one job, as its agent stops, could start another elsewhere.
       await this.client.call('switchSubmission', { on: false, reason: 'The run is over' });
     } finally {
-      await this.#crew.stop();
+      await this.#localAgents.stop();
       await this.controller.close();
       discard(this.#scratch);
     }

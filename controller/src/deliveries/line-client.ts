@@ -1,15 +1,15 @@
 // The client through which a table's console line acts: with its loader's rights, and on its own cycle.
 import { Refusal } from '@estafet/shared/errors';
 import { sameName } from '@estafet/shared/names';
-import type { Caller } from '../../access/caller.ts';
-import { callerOfLine, loaderOf, reachOf } from '../../access/loaders.ts';
-import { tableOf } from '../../engine/state/lookup.ts';
-import type { CommandLine, LineDefaults } from '../../engine/state/site-records.ts';
-import type { Client } from '../../contract/client.ts';
-import type { OperationName } from '../../contract/routes.ts';
-import { SCHEMAS } from '../../contract/schemas.ts';
-import type { Leader } from '../leader.ts';
-import { versionKey, VERSIONS } from '../../documents/collections.ts';
+import type { Caller } from '../access/caller.ts';
+import { callerOfLine, loaderOf, reachOf } from '../access/loaders.ts';
+import { tableOf } from '../engine/state/lookup.ts';
+import type { CommandLine, LineDefaults } from '../engine/state/site-records.ts';
+import type { Client } from '../contract/client.ts';
+import type { OperationName } from '../contract/routes.ts';
+import { SCHEMAS } from '../contract/schemas.ts';
+import type { Leader } from '../leader/leader.ts';
+import { versionKey, VERSIONS } from '../documents/collections.ts';
 
 export async function clientOfLine(
   { state, documents }: Leader,
