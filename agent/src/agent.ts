@@ -16,7 +16,7 @@ import type { RunFiles } from './runner/launch/run-files.ts';
 import { Runner } from './runner/runner.ts';
 import { ScopedClock } from './runner/scoped-clock.ts';
 import { Secrets } from './runner/secrets.ts';
-import { Workshop } from './runner/job-factory.ts';
+import { JobFactory } from './runner/job-factory.ts';
 import type { AgentSettings } from './settings/settings.ts';
 import type { Disk } from './host/disk.ts';
 import { Spool } from './spool/spool.ts';
@@ -35,7 +35,7 @@ export interface AgentOptions {
   newIdentity: () => string;
 }
 
-type Answerers = { [Kind in QueryKind]: (ask: Queries[Kind]['ask']) => Promise<Queries[Kind]['answer']> };
+type QueryHandlers = { [Kind in QueryKind]: (ask: Queries[Kind]['ask']) => Promise<Queries[Kind]['answer']> };
 
 export class Agent implements LinkHost {
   readonly slots: number;
@@ -50,16 +50,16 @@ export class Agent implements LinkHost {
   readonly #clock: ScopedClock;
   readonly #launcher: Launcher;
   readonly #files: RunFiles;
-  readonly #workshop: Workshop;
+  readonly #jobFactory: JobFactory;
   readonly #runner: Runner;
   readonly #observers: OutputObserver[] = [];
 
-  readonly #answerers: Answerers = {
+  readonly #queryHandlers: QueryHandlers = {
     output: ({ runId, step, offset, length }) => readOutput(this.#outputOf(runId, step), offset, length),
     search: ({ runId, step, text, offset }) => searchOutput(this.#outputOf(runId, step), text, offset, this.#clock),
     restart: (order) => this.#planRestart(order),
     verify: async (query) => {
-      const findings = await verifyJobs(query, this.#workshop);
+      const findings = await verifyJobs(query, this.#jobFactory);
       return findings.map((finding) => ({ ...finding, message: this.#mask(finding.message) }));
     },
   };
@@ -76,8 +76,16 @@ export class Agent implements LinkHost {
     this.#clock = clock;
     this.#launcher = launcher;
     this.#files = files;
-    this.#workshop = new Workshop({ system, settings, env, secrets: this.secrets, aliases: this.aliases, files });
-    const services = { clock, logger, spool, launcher, files, workshop: this.#workshop, observers: this.#observers };
+    this.#jobFactory = new JobFactory({ system, settings, env, secrets: this.secrets, aliases: this.aliases, files });
+    const services = {
+      clock,
+      logger,
+      spool,
+      launcher,
+      files,
+      jobFactory: this.#jobFactory,
+      observers: this.#observers,
+    };
     this.#runner = new Runner({ ...services, mask: (text) => this.#mask(text) }, settings);
   }
 
@@ -140,7 +148,7 @@ export class Agent implements LinkHost {
   }
 
   async query<Kind extends QueryKind>(kind: Kind, ask: Queries[Kind]['ask']): Promise<Queries[Kind]['answer']> {
-    return this.#answerers[kind](ask);
+    return this.#queryHandlers[kind](ask);
   }
 
   #mask(text: string): string {
@@ -156,9 +164,9 @@ export class Agent implements LinkHost {
     let plan: RestartPlan = { steps: [], from: 1, to: 0, notes: [], setAside: [], refusals: [] };
     const refusals = this.#runner.overlapsOf(order);
     try {
-      const member = await this.#workshop.admit(order);
-      refusals.push(...this.#workshop.obstacles(order, member).map(({ message }) => message));
-      plan = await (await this.#workshop.open(order, member, new AbortController().signal)).plan();
+      const member = await this.#jobFactory.admit(order);
+      refusals.push(...this.#jobFactory.preconditionErrors(order, member).map(({ message }) => message));
+      plan = await (await this.#jobFactory.open(order, member, new AbortController().signal)).plan();
     } catch (error) {
       refusals.push(faultOf(error).reason);
     }

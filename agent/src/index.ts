@@ -5,7 +5,7 @@ import { defaultDataFolder } from '@estafet/shared/settings';
 import { type JobToVerify, verifyJobs } from './runner/verify.ts';
 import { DataFolderFiles } from './runner/launch/run-files.ts';
 import { Secrets } from './runner/secrets.ts';
-import { Workshop } from './runner/job-factory.ts';
+import { JobFactory } from './runner/job-factory.ts';
 import { withDefaults } from './settings/settings.ts';
 import { mainframe } from './mainframe/index.ts';
 
@@ -28,10 +28,10 @@ export function verifyHere(query: { jobs: JobToVerify[] }, host: LocalHost): Pro
   // Which accounts the real agent allows cannot be known here, so only their existence is checked.
   const users = query.jobs.flatMap(({ order }) => order.user ?? []);
   const settings = withDefaults(defaultDataFolder('agent'), { workdir, library, datasets, secrets, users });
-  const workshop = new Workshop({
+  const jobFactory = new JobFactory({
     ...{ system, settings, env: process.env },
     secrets: new Secrets(settings.secretsFolder, systemClock),
     files: new DataFolderFiles(settings.dataFolder),
   });
-  return verifyJobs(query, workshop);
+  return verifyJobs(query, jobFactory);
 }

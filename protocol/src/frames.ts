@@ -13,10 +13,10 @@ export function frameOf(...parts: Uint8Array[]): Buffer {
 export class FrameReader {
   /** May be changed between two frames of one chunk. */
   limitBytes: number;
-  private readonly length = Buffer.alloc(LENGTH_BYTES);
+  readonly #length = Buffer.alloc(LENGTH_BYTES);
   /** What is being filled: the length, or the content that it announced. */
-  private target = this.length;
-  private filled = 0;
+  #target = this.#length;
+  #filled = 0;
 
   constructor(limitBytes: number) {
     this.limitBytes = limitBytes;
@@ -26,21 +26,21 @@ export class FrameReader {
   *read(chunk: Uint8Array): Generator<Uint8Array> {
     let at = 0;
     while (at < chunk.length) {
-      const part = chunk.subarray(at, at + this.target.length - this.filled);
-      this.target.set(part, this.filled);
+      const part = chunk.subarray(at, at + this.#target.length - this.#filled);
+      this.#target.set(part, this.#filled);
       at += part.length;
-      this.filled += part.length;
-      if (this.filled < this.target.length) return;
+      this.#filled += part.length;
+      if (this.#filled < this.#target.length) return;
 
-      const full = this.target;
-      this.filled = 0;
-      this.target = full === this.length ? Buffer.allocUnsafe(this.contentBytes()) : this.length;
-      if (full !== this.length) yield full;
+      const full = this.#target;
+      this.#filled = 0;
+      this.#target = full === this.#length ? Buffer.allocUnsafe(this.#contentBytes()) : this.#length;
+      if (full !== this.#length) yield full;
     }
   }
 
-  private contentBytes(): number {
-    const frameBytes = this.length.readUInt32BE();
+  #contentBytes(): number {
+    const frameBytes = this.#length.readUInt32BE();
     if (frameBytes <= LENGTH_BYTES || frameBytes > this.limitBytes) {
       const range = `${LENGTH_BYTES + 1} to ${this.limitBytes}`;
       throw new Fault('malformed-frame', `A frame claims ${frameBytes} bytes, where ${range} are allowed.`);

@@ -2,7 +2,7 @@
 import { Agent } from '../../agent/src/agent.ts';
 import { Link } from '../../agent/src/link/link.ts';
 import type { Membership } from '../../agent/src/link/membership.ts';
-import { compileMessageListener, JobSieves } from '../../agent/src/listeners/lines/line-filter.ts';
+import { compileMessageListener, JobLineFilters } from '../../agent/src/listeners/lines/line-filter.ts';
 import { Questions } from '../../agent/src/listeners/questions.ts';
 import { withDefaults } from '../../agent/src/settings/settings.ts';
 import { MemoryDisk, SimulatedHost } from '../../agent/test/support/simulated-host.ts';
@@ -164,7 +164,7 @@ export class AgentMachine {
 
   #keysOf(text: string) {
     const listeners = this.agent!.tables.get('listeners').filter(({ kind }) => kind === 'message');
-    return new JobSieves(listeners.map(compileMessageListener)).of(undefined)?.keysOf(text) ?? [];
+    return new JobLineFilters(listeners.map(compileMessageListener)).of(undefined)?.keysOf(text) ?? [];
   }
 
   /** A write that meets a full disk, or its process's death, is half made. */

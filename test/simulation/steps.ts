@@ -4,7 +4,7 @@
 //   say TEXT      as `work`, and gives TEXT to the agent, as `estafet-agent wto` does
 //   ask TEXT      waits for a reply
 //   serve         runs until it is stopped
-import type { Ending, Launcher, StepId, StepProcess, Timing } from '../../agent/src/runner/launch/launcher.ts';
+import type { Launcher, ProcessEnd, StepId, StepProcess, Timing } from '../../agent/src/runner/launch/launcher.ts';
 import type { AgentMachine } from './agent-machine.ts';
 import { type Process, START } from './timeline.ts';
 import type { World } from './world.ts';
@@ -17,7 +17,7 @@ export class Step {
   readonly timing: Timing;
   readonly question: string | undefined;
   /** Once set, its processes are gone. */
-  ending: Ending | undefined;
+  ending: ProcessEnd | undefined;
   endedAtMs = 0;
   /** No agent can find it any more. */
   isOrphan = false;
@@ -48,7 +48,7 @@ export class Step {
     this.#world.timeline.after(this.#world.dice.pick([1, 30, 3000]), () => this.end({ kind: 'stopped', abend }));
   }
 
-  end(ending: Ending) {
+  end(ending: ProcessEnd) {
     if (this.ending) return;
     const { timeline } = this.#world;
     [this.ending, this.endedAtMs] = [ending, timeline.elapsedMs];

@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { type DataSetFlags, mainframe } from '../mainframe/index.ts';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { call } from '../socket/client.ts';
-import { findDoor } from '../socket/endpoints.ts';
+import { findEndpoint } from '../socket/endpoints.ts';
 import { agentDataFolder, readAgentSettings } from '../settings/settings.ts';
 
 type Flags = Omit<DataSetFlags, 'datasets'> & { data?: string; workdir?: string; datasets?: string };
@@ -79,7 +79,7 @@ export function addDatasetVerb(program: Command): void {
   // The agent's way to work on a large data set without being held up by it.
   dataset
     .command('chore <file>', { hidden: true })
-    .action(async (file: string) => (await mainframe.bulkCopy()).doStoredChore(file));
+    .action(async (file: string) => (await mainframe.bulkCopy()).runStoredBulkCopy(file));
 }
 
 /** An agent that was given its folders as flags has them in no file, so it is asked. */
@@ -87,7 +87,7 @@ async function withFolder(flags: Flags): Promise<DataSetFlags> {
   const folder = agentDataFolder(flags.data);
   if (flags.data !== undefined && flags.workdir === undefined && flags.datasets === undefined) {
     try {
-      return { ...flags, datasets: (await call(findDoor(folder), 'status', {})).datasets };
+      return { ...flags, datasets: (await call(findEndpoint(folder), 'status', {})).datasets };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
     }

@@ -9,14 +9,14 @@ import type { Command } from 'commander';
 import type { Exit } from '../job/job.ts';
 import { restoreOpenFiles } from '../runner/launch/open-files.ts';
 import { exitOf } from '../runner/outcomes.ts';
-import { addLocalVerb, doorFor, type LocalFlags, post, say } from './local-agent.ts';
+import { addLocalVerb, endpointFor, type LocalFlags, post, say } from './local-agent.ts';
 
 interface ExecFlags extends LocalFlags {
   job: string;
   step?: string;
 }
 
-type Ending = Exit & { status: number };
+type CommandExit = Exit & { status: number };
 
 const PASSED_ON = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT'] as const;
 /** As a shell reports these. */
@@ -45,13 +45,13 @@ async function exec([program = '', ...args]: string[], flags: ExecFlags): Promis
   process.exitCode = status;
   // The job is somebody else's: whatever is wrong with the agent must neither keep it from running nor change its status.
   try {
-    await post(doorFor(flags), { kind: 'external', at: Date.now(), job, step, cc, abend });
+    await post(endpointFor(flags), { kind: 'external', at: Date.now(), job, step, cc, abend });
   } catch (error) {
     say(`The end of ${job} was not reported. ${messageOf(error)}`);
   }
 }
 
-async function runToEnd(program: string, args: string[]): Promise<Ending> {
+async function runToEnd(program: string, args: string[]): Promise<CommandExit> {
   let child: ChildProcess | undefined;
   for (const signal of PASSED_ON) process.on(signal, () => child?.kill(signal));
   try {

@@ -4,7 +4,7 @@ import type { ServiceSetup } from '@estafet/shared/install/installer';
 import { defineServiceVerb } from '@estafet/shared/install/verb';
 import type { Command } from 'commander';
 import { call } from '../socket/client.ts';
-import { findDoor } from '../socket/endpoints.ts';
+import { findEndpoint } from '../socket/endpoints.ts';
 import { loadMembership, readMembership } from '../settings/membership-file.ts';
 import { readAgentSettings } from '../settings/settings.ts';
 import { addHostOptions, type HostFlags, withPipedToken } from './host-options.ts';
@@ -34,7 +34,7 @@ async function provide(given: HostFlags, folder: string): Promise<ServiceSetup> 
 
 /** A rejected agent answers for a moment before it exits. One whose controller is merely away is running as it should. */
 export async function checkLink(folder: string): Promise<void> {
-  const { link } = await call(findDoor(folder), 'status', {});
+  const { link } = await call(findEndpoint(folder), 'status', {});
   if (link.state === 'connected' || link.failures.length > 0) return;
   throw new Refusal('unreachable', 'The agent has not yet heard from its controller.');
 }

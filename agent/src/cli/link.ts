@@ -3,7 +3,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import { call } from '../socket/client.ts';
-import { addLocalVerb, doorFor, type LocalFlags, say } from './local-agent.ts';
+import { addLocalVerb, endpointFor, type LocalFlags, say } from './local-agent.ts';
 
 const CONNECT_MS = 10_000;
 const CONNECT_POLL_MS = 50;
@@ -18,10 +18,10 @@ export function addLinkVerbs(program: Command): void {
 }
 
 async function connect(flags: LocalFlags): Promise<void> {
-  const door = doorFor(flags);
-  await call(door, 'connect', {});
+  const endpoint = endpointFor(flags);
+  await call(endpoint, 'connect', {});
   for (const until = performance.now() + CONNECT_MS; ; await sleep(CONNECT_POLL_MS)) {
-    const { link } = await call(door, 'status', {});
+    const { link } = await call(endpoint, 'status', {});
     if (link.address !== null) return say(`Connected to the controller at ${printableLine(link.address)}.`);
     if (performance.now() < until) continue;
     const causes = link.failures.map(({ address, cause }) => printableLine(`${address}: ${cause}`));
@@ -30,17 +30,17 @@ async function connect(flags: LocalFlags): Promise<void> {
 }
 
 async function disconnect(flags: LocalFlags): Promise<void> {
-  await call(doorFor(flags), 'disconnect', {});
+  await call(endpointFor(flags), 'disconnect', {});
   say('Disconnected. Jobs run on, and their events wait for "estafet-agent connect".');
 }
 
 async function drop(flags: LocalFlags): Promise<void> {
-  await call(doorFor(flags), 'drop', {});
+  await call(endpointFor(flags), 'drop', {});
   say('The connection is cut. The agent dials again.');
 }
 
 async function stop(flags: LocalFlags): Promise<void> {
-  const { runs } = await call(doorFor(flags), 'stop', {}, { awaitsExit: true });
+  const { runs } = await call(endpointFor(flags), 'stop', {}, { awaitsExit: true });
   const jobs = runs === 1 ? 'One job goes' : `${runs} jobs go`;
   say(`The agent has stopped.${runs === 0 ? '' : ` ${jobs} on to the end of the step, and further when it is back.`}`);
 }

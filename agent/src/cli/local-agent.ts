@@ -5,7 +5,7 @@ import { addVerb } from '@estafet/shared/command-line';
 import { Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import { call, explainClosed } from '../socket/client.ts';
-import { type Door, findDoor } from '../socket/endpoints.ts';
+import { type Endpoint, findEndpoint } from '../socket/endpoints.ts';
 import { type Note, writeNote } from '../listeners/notes.ts';
 import { agentDataFolder } from '../settings/settings.ts';
 
@@ -20,26 +20,26 @@ export function addLocalVerb(program: Command, usage: string, description: strin
 }
 
 /** Operators set ESTAFET_DATA to the controller's folder, which is the likeliest way to name the wrong one. */
-export function doorFor({ data }: LocalFlags): Door {
+export function endpointFor({ data }: LocalFlags): Endpoint {
   const folder = agentDataFolder(data);
-  if (!existsSync(join(folder, 'controller-folder'))) return findDoor(folder);
+  if (!existsSync(join(folder, 'controller-folder'))) return findEndpoint(folder);
   const fix = "Name the agent's with --data or ESTAFET_AGENT_DATA.";
   throw new Refusal('invalid', `${folder} is the controller's data folder. ${fix}`);
 }
 
 /** Leaves a note for the agent. Returns whether anything listened for it, or undefined if it has to wait. */
-export async function post(door: Door, note: Note): Promise<boolean | undefined> {
+export async function post(endpoint: Endpoint, note: Note): Promise<boolean | undefined> {
   let name;
   try {
-    name = writeNote(door.inbox, note);
+    name = writeNote(endpoint.inbox, note);
   } catch (error) {
-    throw explainClosed(door, error);
+    throw explainClosed(endpoint, error);
   }
   try {
-    return (await call(door, 'collect', { note: name })).isHeard;
+    return (await call(endpoint, 'collect', { note: name })).isHeard;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    say(`The agent in ${door.folder} does not answer. This is kept, and sent when it is back.`);
+    say(`The agent in ${endpoint.folder} does not answer. This is kept, and sent when it is back.`);
     return undefined;
   }
 }

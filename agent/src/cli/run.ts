@@ -7,7 +7,7 @@ import { createLogger } from '@estafet/shared/logging';
 import { defaultDataFolder } from '@estafet/shared/settings';
 import { decoding } from '@estafet/shared/text/decode';
 import { type Command, Option } from 'commander';
-import { openControl } from '../socket/open.ts';
+import { openSocket } from '../socket/open.ts';
 import { withOwnCommand } from './own-command.ts';
 import { dial } from '../link/dial.ts';
 import { Link } from '../link/link.ts';
@@ -90,7 +90,7 @@ async function serve(settings: AgentSettings, isEphemeral: boolean, stopRequest:
         // Jobs need the agent to take them through their steps, wanted or not.
         onRejected: (refusal) => agent.activeOrders.length === 0 && reject(refusal),
       });
-      closeControl = openControl({ agent, link, settings, logger, stop: () => resolve('estafet-agent stop') });
+      closeControl = openSocket({ agent, link, settings, logger, stop: () => resolve('estafet-agent stop') });
       logger.info({ dataFolder, workdir, libraries, slots, runs: agent.activeOrders.length }, 'The agent has started');
       agent.start();
       link.start();

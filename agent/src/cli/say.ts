@@ -7,10 +7,10 @@ import { Refusal } from '@estafet/shared/errors';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
-import { AgentAway, call } from '../socket/client.ts';
-import type { Door } from '../socket/endpoints.ts';
+import { AgentUnreachable, call } from '../socket/client.ts';
+import type { Endpoint } from '../socket/endpoints.ts';
 import { isText } from '../listeners/notes.ts';
-import { addLocalVerb, doorFor, type LocalFlags, post, say } from './local-agent.ts';
+import { addLocalVerb, endpointFor, type LocalFlags, post, say } from './local-agent.ts';
 
 const REDIAL_MS = 200;
 
@@ -40,12 +40,12 @@ export function addSayVerbs(program: Command): void {
 async function wto(words: string[], flags: LocalFlags): Promise<void> {
   const { ESTAFET_WORKLOAD: job, ESTAFET_RUN_ID: runId } = process.env;
   const note = { kind: 'wto', at: Date.now(), text: textOf(words), job, runId } as const;
-  await post(doorFor(flags), note);
+  await post(endpointFor(flags), note);
 }
 
 async function command(words: string[], flags: LocalFlags): Promise<void> {
   const note = { kind: 'command', at: Date.now(), text: textOf(words) } as const;
-  if ((await post(doorFor(flags), note)) !== false) return;
+  if ((await post(endpointFor(flags), note)) !== false) return;
   throw new Refusal(
     'not-found',
     'No trigger or rule listens for this command here. "estafet-agent list ems" shows what does.',
@@ -58,7 +58,7 @@ async function ask(words: string[], flags: LocalFlags & { timeout?: string }): P
   const callOff =
     flags.timeout === undefined ? undefined : systemClock.after(parseDuration(flags.timeout), () => limit.abort());
   try {
-    process.stdout.write(`${await answerTo(text, doorFor(flags), limit.signal)}\n`);
+    process.stdout.write(`${await answerTo(text, endpointFor(flags), limit.signal)}\n`);
   } catch (error) {
     throw limit.signal.aborted ? new Refusal('timeout', `Nobody answered within ${flags.timeout}.`) : error;
   } finally {
@@ -67,13 +67,13 @@ async function ask(words: string[], flags: LocalFlags & { timeout?: string }): P
 }
 
 /** It outwaits a restart of the agent. Where no agent has ever run there is no inbox, and nothing to wait for. */
-async function answerTo(text: string, door: Door, signal: AbortSignal): Promise<string> {
+async function answerTo(text: string, endpoint: Endpoint, signal: AbortSignal): Promise<string> {
   const question = { id: randomUUID(), text, job: process.env.ESTAFET_WORKLOAD, runId: process.env.ESTAFET_RUN_ID };
   for (let isFirst = true; ; isFirst = false) {
     try {
-      return (await call(door, 'ask', question, { signal })).answer;
+      return (await call(endpoint, 'ask', question, { signal })).answer;
     } catch (error) {
-      if (!(error instanceof AgentAway) || !existsSync(door.inbox)) throw error;
+      if (!(error instanceof AgentUnreachable) || !existsSync(endpoint.inbox)) throw error;
       if (isFirst) say('The agent is not running. The question waits for it.');
     }
     await sleep(REDIAL_MS, undefined, { signal });

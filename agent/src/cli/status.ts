@@ -2,7 +2,7 @@ import { TABLE_NAMES, type TableName } from '@estafet/protocol/messages';
 import { Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import { call } from '../socket/client.ts';
-import { addLocalVerb, doorFor, type LocalFlags, show } from './local-agent.ts';
+import { addLocalVerb, endpointFor, type LocalFlags, show } from './local-agent.ts';
 import { statusLines, tableLines } from './status-text.ts';
 
 const TABLES = 'ems is what it listens for; scd is the ends that triggers wait for.';
@@ -10,7 +10,7 @@ const TABLES = 'ems is what it listens for; scd is the ends that triggers wait f
 export function addStatusVerbs(program: Command): void {
   addLocalVerb(program, 'status', 'Show the link, the running jobs and anything amiss.', 'estafet-agent status')
     .option('--json', 'as JSON')
-    .action(async (flags: LocalFlags) => show(await call(doorFor(flags), 'status', {}), flags, statusLines));
+    .action(async (flags: LocalFlags) => show(await call(endpointFor(flags), 'status', {}), flags, statusLines));
 
   const descriptions = {
     list: `Show one of the agent's tables. ${TABLES}`,
@@ -21,7 +21,7 @@ export function addStatusVerbs(program: Command): void {
       .option('--json', 'as JSON')
       .action(async (typed: string, flags: LocalFlags) => {
         const table = tableNamed(typed);
-        show(await call(doorFor(flags), verb, { table }), flags, tableLines);
+        show(await call(endpointFor(flags), verb, { table }), flags, tableLines);
       });
   }
 }

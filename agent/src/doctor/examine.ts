@@ -13,7 +13,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { holderOf } from '@estafet/shared/folder-lock';
 import { isFolder } from '@estafet/shared/folders';
 import { call } from '../socket/client.ts';
-import { findDoor } from '../socket/endpoints.ts';
+import { findEndpoint } from '../socket/endpoints.ts';
 import type { AgentStatus } from '../socket/requests.ts';
 import type { Membership } from '../link/membership.ts';
 import { readMembership } from '../settings/membership-file.ts';
@@ -49,7 +49,7 @@ export async function examine(flags: { data?: string; join?: string }): Promise<
     if (pid === undefined) checks.push(warned('agent', 'It is not running.', start));
     else
       status = await attempt('agent', `See whether process ${pid} is paused.`, () =>
-        call(findDoor(folder), 'status', {}),
+        call(findEndpoint(folder), 'status', {}),
       );
     if (status) checks.push(...checkRunning(status));
     checks.push(folderCheck, checkDisk(folder, 'Free some space, or lower "keepOutputMb" in the settings.'));

@@ -17,22 +17,22 @@ export interface DeclaredFiles {
   outputs: string[];
 }
 
-type Whereabouts = Pick<JobContext, 'order' | 'system' | 'workdir'>;
+type PathContext = Pick<JobContext, 'order' | 'system' | 'workdir'>;
 
-export function dirOf({ order, workdir }: Whereabouts): string {
+export function dirOf({ order, workdir }: PathContext): string {
   return resolve(workdir, order.dir ?? '');
 }
 
 /** Full paths. `$NAME` and `${NAME}` stand for the step's variables, other than secrets; no shell is involved. */
-export function declaredFiles(step: StepSpec, whereabouts: Whereabouts): DeclaredFiles {
-  const { order, system } = whereabouts;
+export function declaredFiles(step: StepSpec, pathContext: PathContext): DeclaredFiles {
+  const { order, system } = pathContext;
   const locate = (typed: string): string => {
     const variables = { ...order.env, ...step.env, ...ownVariables(order, system, step.name) };
     const path = typed.replace(/\$(?:(\w+)|\{(\w+)\})/g, (whole, bare?: string, braced?: string) => {
       const value = variables[bare ?? braced ?? ''];
       return typeof value === 'string' ? value : whole;
     });
-    return resolve(dirOf(whereabouts), path);
+    return resolve(dirOf(pathContext), path);
   };
   return { inputs: step.inputs?.map(locate) ?? [], outputs: step.outputs?.map(locate) ?? [] };
 }

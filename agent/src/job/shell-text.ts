@@ -1,12 +1,12 @@
 // What can be told of a step's shell text without running it.
 import { spawnSync } from 'node:child_process';
 import type { VerifyFinding } from '@estafet/protocol/queries';
-import { type JobContext, Obstacle } from './job.ts';
+import { type JobContext, PreconditionError } from './job.ts';
 import { locateProgram } from './programs.ts';
 import { dirOf } from './declared-files.ts';
 import { interpreterOf } from './steps-job.ts';
 
-type Remark = Omit<VerifyFinding, 'workload'>;
+type TextFinding = Omit<VerifyFinding, 'workload'>;
 
 const PARSE_MS = 5000;
 /** Text with none of these is one command and its words, which cannot be wrong in form. */
@@ -18,7 +18,7 @@ export function checkShellText(
   step: { name: string; run: string },
   context: JobContext,
   isMade: (program: string) => boolean,
-): Remark[] {
+): TextFinding[] {
   const { workload } = context.order;
   const shell = interpreterOf(step.run)?.join(' ') ?? context.order.shell;
   const subject = `Step ${step.name} of ${workload}`;
@@ -34,7 +34,7 @@ export function checkShellText(
   return [...checkSyntax(step.run, subject), ...checkProgram(step.run, subject, dirOf(context), isMade)];
 }
 
-function checkSyntax(text: string, subject: string): Remark[] {
+function checkSyntax(text: string, subject: string): TextFinding[] {
   if (!HAS_SYNTAX.test(text)) return [];
   const { status, stderr } = spawnSync('/bin/sh', ['-n'], {
     input: text,
@@ -56,13 +56,13 @@ function checkSyntax(text: string, subject: string): Remark[] {
   ];
 }
 
-function checkProgram(text: string, subject: string, dir: string, isMade: (program: string) => boolean): Remark[] {
+function checkProgram(text: string, subject: string, dir: string, isMade: (program: string) => boolean): TextFinding[] {
   const program = PROGRAM.exec(text)?.[1];
   try {
     if (program !== undefined && !isMade(program)) locateProgram(program, dir, '');
     return [];
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
+    if (!(error instanceof PreconditionError)) throw error;
     return [{ severity: 'warning', code: error.code, message: `${subject} would not start. ${error.message}` }];
   }
 }

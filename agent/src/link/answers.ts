@@ -9,39 +9,39 @@ import type { LinkHost } from './host.ts';
 const AT_ONCE = 8;
 
 export class Answers {
-  private readonly channel: Channel;
-  private readonly host: Pick<LinkHost, 'query'>;
-  private readonly waiting: { id: number; query: Query }[] = [];
-  private working = 0;
+  readonly #channel: Channel;
+  readonly #host: Pick<LinkHost, 'query'>;
+  readonly #waiting: { id: number; query: Query }[] = [];
+  #working = 0;
 
   constructor(channel: Channel, host: Pick<LinkHost, 'query'>) {
-    this.channel = channel;
-    this.host = host;
+    this.#channel = channel;
+    this.#host = host;
   }
 
   /** A controller has only so many queries open, so the oldest beyond that is one that it has given up. */
   add(id: number, query: Query): void {
-    if (this.waiting.push({ id, query }) > WIRE_LIMITS.queries) this.waiting.shift();
+    if (this.#waiting.push({ id, query }) > WIRE_LIMITS.queries) this.#waiting.shift();
   }
 
   proceed(): void {
-    while (this.working < AT_ONCE && this.channel.bulkBacklogBytes < WIRE_LIMITS.backlogBytes) {
-      const next = this.waiting.shift();
+    while (this.#working < AT_ONCE && this.#channel.bulkBacklogBytes < WIRE_LIMITS.backlogBytes) {
+      const next = this.#waiting.shift();
       if (!next) return;
-      void this.answer(next.id, next.query);
+      void this.#answer(next.id, next.query);
     }
   }
 
-  private async answer(id: number, { kind, ask }: Query): Promise<void> {
-    this.working++;
+  async #answer(id: number, { kind, ask }: Query): Promise<void> {
+    this.#working++;
     try {
-      const answer = await this.host.query(kind, ask);
-      this.channel.send({ type: 'answer', id, answer: { kind, answer } as Answer });
+      const answer = await this.#host.query(kind, ask);
+      this.#channel.send({ type: 'answer', id, answer: { kind, answer } as Answer });
     } catch (error) {
-      this.channel.send({ type: 'failure', id, failure: failureOf(error) });
+      this.#channel.send({ type: 'failure', id, failure: failureOf(error) });
     }
-    this.working--;
-    this.channel.guard(() => this.proceed());
+    this.#working--;
+    this.#channel.guard(() => this.proceed());
   }
 }
 

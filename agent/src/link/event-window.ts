@@ -14,73 +14,77 @@ const MESSAGE_WEIGHT = 128 * 1024;
 export class EventWindow {
   /** Sent on this connection. */
   count = 0;
-  private readonly channel: Channel;
-  private readonly outbox: Outbox;
-  private readonly clock: Clock;
-  private sentSeq: number;
-  private ack: number;
-  private window = 0;
+  readonly #channel: Channel;
+  readonly #outbox: Outbox;
+  readonly #clock: Clock;
+  #sentSeq: number;
+  #ack: number;
+  #window = 0;
   /** The messages under way, the oldest first. */
-  private readonly underWay: { lastSeq: number; bytes: number }[] = [];
-  private underWayBytes = 0;
-  private callOffHold: (() => void) | undefined;
+  readonly #underWay: { lastSeq: number; bytes: number }[] = [];
+  #underWayBytes = 0;
+  #callOffHold: (() => void) | undefined;
 
   constructor(channel: Channel, outbox: Outbox, clock: Clock, position: number) {
-    this.channel = channel;
-    this.outbox = outbox;
-    this.clock = clock;
-    this.sentSeq = this.ack = Math.max(position, outbox.acknowledgedSeq);
+    this.#channel = channel;
+    this.#outbox = outbox;
+    this.#clock = clock;
+    this.#sentSeq = this.#ack = Math.max(position, outbox.acknowledgedSeq);
     if (position > outbox.lastSeq) throw neverSent(position);
   }
 
   hear(ack: number, window: number): void {
-    if (ack > this.sentSeq) throw neverSent(ack);
-    this.ack = Math.max(this.ack, ack);
-    this.window = Math.min(window, WIRE_LIMITS.greatestWindow);
-    while (this.underWay[0] && this.underWay[0].lastSeq <= ack) this.underWayBytes -= this.underWay.shift()?.bytes ?? 0;
+    if (ack > this.#sentSeq) throw neverSent(ack);
+    this.#ack = Math.max(this.#ack, ack);
+    this.#window = Math.min(window, WIRE_LIMITS.greatestWindow);
+    while (this.#underWay[0] && this.#underWay[0].lastSeq <= ack)
+      this.#underWayBytes -= this.#underWay.shift()?.bytes ?? 0;
   }
 
   /** Lets the outbox drop what the controller has. */
   release(): void {
-    if (this.ack > this.outbox.acknowledgedSeq) this.outbox.acknowledge(this.ack);
+    if (this.#ack > this.#outbox.acknowledgedSeq) this.#outbox.acknowledge(this.#ack);
   }
 
   send(mayHold = true): void {
-    while (this.sentSeq < this.outbox.lastSeq && this.hasRoom()) {
-      const events = this.outbox.read(this.sentSeq, Math.min(EVENTS_PER_READ, this.ack + this.window - this.sentSeq));
+    while (this.#sentSeq < this.#outbox.lastSeq && this.#hasRoom()) {
+      const events = this.#outbox.read(
+        this.#sentSeq,
+        Math.min(EVENTS_PER_READ, this.#ack + this.#window - this.#sentSeq),
+      );
       if (events.length === 0) return;
-      if (mayHold && this.areOnlyStarts(events)) return this.hold();
-      this.callOffHold?.();
-      this.callOffHold = undefined;
-      for (const group of groupsOf(events)) if (this.underWayBytes < WIRE_LIMITS.windowBytes) this.sendGroup(group);
+      if (mayHold && this.#areOnlyStarts(events)) return this.#hold();
+      this.#callOffHold?.();
+      this.#callOffHold = undefined;
+      for (const group of groupsOf(events)) if (this.#underWayBytes < WIRE_LIMITS.windowBytes) this.#sendGroup(group);
     }
   }
 
-  private areOnlyStarts(events: NumberedEvent[]): boolean {
-    return events.at(-1)?.seq === this.outbox.lastSeq && events.every(({ event }) => event.type === 'job-started');
+  #areOnlyStarts(events: NumberedEvent[]): boolean {
+    return events.at(-1)?.seq === this.#outbox.lastSeq && events.every(({ event }) => event.type === 'job-started');
   }
 
   /**
    * A start waits a moment for another event to go with. Sent alone, the start of a short job would have the
    * controller in the middle of a commit just as the job's end arrives.
    */
-  private hold(): void {
-    this.callOffHold ??= this.clock.after(WIRE_LIMITS.startDelayMs, () => {
-      this.callOffHold = undefined;
-      this.channel.guard(() => this.send(false));
+  #hold(): void {
+    this.#callOffHold ??= this.#clock.after(WIRE_LIMITS.startDelayMs, () => {
+      this.#callOffHold = undefined;
+      this.#channel.guard(() => this.send(false));
     });
   }
 
-  private hasRoom(): boolean {
-    return this.sentSeq < this.ack + this.window && this.underWayBytes < WIRE_LIMITS.windowBytes;
+  #hasRoom(): boolean {
+    return this.#sentSeq < this.#ack + this.#window && this.#underWayBytes < WIRE_LIMITS.windowBytes;
   }
 
-  private sendGroup(events: NumberedEvent[]): void {
-    const bytes = this.channel.send({ type: 'events', events });
-    this.sentSeq = events.at(-1)?.seq ?? this.sentSeq;
+  #sendGroup(events: NumberedEvent[]): void {
+    const bytes = this.#channel.send({ type: 'events', events });
+    this.#sentSeq = events.at(-1)?.seq ?? this.#sentSeq;
     this.count += events.length;
-    this.underWay.push({ lastSeq: this.sentSeq, bytes });
-    this.underWayBytes += bytes;
+    this.#underWay.push({ lastSeq: this.#sentSeq, bytes });
+    this.#underWayBytes += bytes;
   }
 }
 

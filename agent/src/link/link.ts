@@ -9,7 +9,7 @@ import type { Clock } from '@estafet/shared/clock';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import manifest from '../../package.json' with { type: 'json' };
-import { Conversation, type Ending } from './connection.ts';
+import { ControllerSession, type Disconnect } from './controller-session.ts';
 import type { Dial } from './dial.ts';
 import type { LinkHost } from './host.ts';
 import { addressesOf, type Membership, MembershipKeeper, pinsOf } from './membership.ts';
@@ -45,173 +45,174 @@ export interface AgentLinkStatus {
 const FINAL: readonly (ErrorName | undefined)[] = ['credentials', 'unknown-system', 'duplicate'];
 
 export class Link {
-  private readonly options: LinkOptions;
-  private readonly keeper: MembershipKeeper;
-  private readonly redial: Redial;
+  readonly #options: LinkOptions;
+  readonly #keeper: MembershipKeeper;
+  readonly #redial: Redial;
   /** Until the first connection. An old copy numbers its new events as others that the controller has had. */
-  private lastSeqAtStart: number | undefined;
-  private wanted = false;
-  private conversation: Conversation | undefined;
-  private connection: { address: string; since: number; sinceMonotonic: number } | undefined;
+  #lastSeqAtStart: number | undefined;
+  #wanted = false;
+  #session: ControllerSession | undefined;
+  #connection: { address: string; since: number; sinceMonotonic: number } | undefined;
   /** Calls off the pause or the dial that is under way. */
-  private callOff = (): void => undefined;
-  private readonly failures = new Map<string, Ending>();
-  private acquiring: { table: TableName; resolve: () => void; reject: (refusal: Refusal) => void }[] = [];
+  #callOff = (): void => undefined;
+  readonly #failures = new Map<string, Disconnect>();
+  #acquiring: { table: TableName; resolve: () => void; reject: (refusal: Refusal) => void }[] = [];
 
   constructor(options: LinkOptions) {
-    this.options = options;
-    this.keeper = new MembershipKeeper(options.membership, options.save);
-    this.redial = new Redial(options.random);
-    this.lastSeqAtStart = options.host.outbox.lastSeq;
+    this.#options = options;
+    this.#keeper = new MembershipKeeper(options.membership, options.save);
+    this.#redial = new Redial(options.random);
+    this.#lastSeqAtStart = options.host.outbox.lastSeq;
   }
 
   start(): void {
     // At once and not on a timer: this is the path from a step's end to the next job's start.
-    this.options.host.outbox.onAppend(() => {
-      const { conversation } = this;
-      conversation?.channel.guard(() => conversation.events?.send());
+    this.#options.host.outbox.onAppend(() => {
+      const session = this.#session;
+      session?.channel.guard(() => session.events?.send());
     });
     this.connect();
   }
 
   /** Logs out, and resolves when the connection has gone. */
   stop(): Promise<void> {
-    return this.hangUp('The agent is stopping.');
+    return this.#hangUp('The agent is stopping.');
   }
 
   /** Dials now, unless there is a connection. */
   connect(): void {
-    this.wanted = true;
-    if (this.conversation) return;
-    this.callOff();
-    this.redial.reset();
-    this.dial();
+    this.#wanted = true;
+    if (this.#session) return;
+    this.#callOff();
+    this.#redial.reset();
+    this.#dial();
   }
 
   /** Logs out, and stays away until `connect`. */
   disconnect(): Promise<void> {
-    return this.hangUp('The agent was told to disconnect.');
+    return this.#hangUp('The agent was told to disconnect.');
   }
 
   /** Cuts the connection without a word, as for one that hangs. The link then dials again. */
   drop(): void {
-    this.conversation?.channel.cut('The agent was told to drop the connection.');
+    this.#session?.channel.cut('The agent was told to drop the connection.');
   }
 
   /** Asks for a table afresh, and resolves when the host has been given it. */
   acquire(table: TableName): Promise<void> {
     return new Promise((resolve, reject) => {
-      const channel = this.connection && this.conversation?.channel;
+      const channel = this.#connection && this.#session?.channel;
       if (!channel) throw new Refusal('unreachable', 'The agent is not connected to a controller.');
-      this.acquiring.push({ table, resolve, reject });
+      this.#acquiring.push({ table, resolve, reject });
       channel.guard(() => channel.send({ type: 'acquire', table }));
     });
   }
 
   status(): AgentLinkStatus {
-    const { connection, conversation } = this;
-    const { lastSeq, acknowledgedSeq } = this.options.host.outbox;
+    const connection = this.#connection;
+    const session = this.#session;
+    const { lastSeq, acknowledgedSeq } = this.#options.host.outbox;
     return {
-      state: connection ? 'connected' : this.wanted ? 'connecting' : 'disconnected',
-      system: this.keeper.current.system,
-      addresses: addressesOf(this.keeper.current),
+      state: connection ? 'connected' : this.#wanted ? 'connecting' : 'disconnected',
+      system: this.#keeper.current.system,
+      addresses: addressesOf(this.#keeper.current),
       connection:
-        connection && conversation
+        connection && session
           ? {
               ...{ address: connection.address, since: connection.since },
-              ...{ agentId: conversation.channel.stamp.agentId, epoch: conversation.channel.stamp.epoch },
-              ...conversation.channel.traffic(),
-              eventsOut: conversation.events?.count ?? 0,
+              ...{ agentId: session.channel.stamp.agentId, epoch: session.channel.stamp.epoch },
+              ...session.channel.traffic(),
+              eventsOut: session.events?.count ?? 0,
             }
           : null,
       unacknowledgedEvents: lastSeq - acknowledgedSeq,
-      failures: [...this.failures].map(([address, { cause }]) => ({ address, cause })),
+      failures: [...this.#failures].map(([address, { cause }]) => ({ address, cause })),
     };
   }
 
-  private async hangUp(cause: string): Promise<void> {
-    const { conversation } = this;
-    this.wanted = false;
-    this.callOff();
-    conversation?.logOut(cause);
-    await conversation?.channel.gone;
+  async #hangUp(cause: string): Promise<void> {
+    const session = this.#session;
+    this.#wanted = false;
+    this.#callOff();
+    session?.logOut(cause);
+    await session?.channel.gone;
   }
 
-  private dial(): void {
-    const { clock, dial } = this.options;
-    const address = this.redial.pick(addressesOf(this.keeper.current));
+  #dial(): void {
+    const { clock, dial } = this.#options;
+    const address = this.#redial.pick(addressesOf(this.#keeper.current));
     const attempt = new AbortController();
     const failed = (cause: string, code?: ErrorName): void => {
       if (attempt.signal.aborted) return;
-      this.callOff();
-      this.ended(address, { kind: 'closed', cause, code });
+      this.#callOff();
+      this.#ended(address, { kind: 'closed', cause, code });
     };
-    const callOffTimer = afterWaiting(clock, this.redial.patienceMs, () => failed('It did not answer in time.'));
-    this.callOff = () => {
+    const callOffTimer = afterWaiting(clock, this.#redial.patienceMs, () => failed('It did not answer in time.'));
+    this.#callOff = () => {
       callOffTimer();
       attempt.abort();
     };
-    dial(address, pinsOf(this.keeper.current), attempt.signal).then(
+    dial(address, pinsOf(this.#keeper.current), attempt.signal).then(
       (wire) => {
         if (attempt.signal.aborted) return wire.destroy();
         callOffTimer();
-        this.converse(address, wire);
+        this.#converse(address, wire);
       },
       (error: unknown) => failed(messageOf(error), error instanceof Fault ? error.code : undefined),
     );
   }
 
-  private converse(address: string, wire: Wire): void {
-    const { host, clock, log } = this.options;
+  #converse(address: string, wire: Wire): void {
+    const { host, clock, log } = this.#options;
     const context = {
-      ...{ host, clock, log, keeper: this.keeper, agentVersion: manifest.version },
-      lastOffered: () => this.lastSeqAtStart ?? host.outbox.lastSeq,
-      ready: () => this.connected(address),
-      tableArrived: (table: TableName) => this.tableArrived(table),
-      ended: (ending: Ending) => this.ended(address, ending),
+      ...{ host, clock, log, keeper: this.#keeper, agentVersion: manifest.version },
+      lastOffered: () => this.#lastSeqAtStart ?? host.outbox.lastSeq,
+      ready: () => this.#connected(address),
+      tableArrived: (table: TableName) => this.#tableArrived(table),
+      ended: (ending: Disconnect) => this.#ended(address, ending),
     };
-    const conversation = (this.conversation = new Conversation(context, wire));
-    conversation.channel.guard(() => conversation.logIn());
+    const session = (this.#session = new ControllerSession(context, wire));
+    session.channel.guard(() => session.logIn());
   }
 
-  private connected(address: string): void {
-    const { clock, log } = this.options;
-    this.connection = { address, since: clock.now(), sinceMonotonic: clock.monotonic() };
-    this.lastSeqAtStart = undefined;
-    this.failures.clear();
-    log.info({ address }, `Connected to the controller at ${address} as ${this.keeper.current.system}.`);
+  #connected(address: string): void {
+    const { clock, log } = this.#options;
+    this.#connection = { address, since: clock.now(), sinceMonotonic: clock.monotonic() };
+    this.#lastSeqAtStart = undefined;
+    this.#failures.clear();
+    log.info({ address }, `Connected to the controller at ${address} as ${this.#keeper.current.system}.`);
   }
 
-  private tableArrived(table: TableName): void {
-    for (const wish of this.acquiring) if (wish.table === table) wish.resolve();
-    this.acquiring = this.acquiring.filter((wish) => wish.table !== table);
+  #tableArrived(table: TableName): void {
+    for (const wish of this.#acquiring) if (wish.table === table) wish.resolve();
+    this.#acquiring = this.#acquiring.filter((wish) => wish.table !== table);
   }
 
-  private ended(address: string, ending: Ending): void {
-    const { clock, log, onShutdown } = this.options;
-    const { connection } = this;
-    this.conversation = this.connection = undefined;
-    for (const wish of this.acquiring.splice(0))
+  #ended(address: string, ending: Disconnect): void {
+    const { clock, log, onShutdown } = this.#options;
+    const connection = this.#connection;
+    this.#session = this.#connection = undefined;
+    for (const wish of this.#acquiring.splice(0))
       wish.reject(new Refusal('unreachable', `The link was lost. ${ending.cause}`));
 
-    if (ending.kind === 'shutdown') this.wanted = false;
-    if (!this.wanted) {
+    if (ending.kind === 'shutdown') this.#wanted = false;
+    if (!this.#wanted) {
       if (connection) log.info({ address }, `Disconnected from the controller at ${address}. ${ending.cause}`);
       return ending.kind === 'shutdown' ? onShutdown?.() : undefined;
     }
-    if (ending.code === 'not-leader') this.redial.metStandby();
+    if (ending.code === 'not-leader') this.#redial.metStandby();
     const heldMs = connection ? clock.monotonic() - connection.sinceMonotonic : 0;
-    const pauseMs = this.redial.pauseAfter(heldMs, addressesOf(this.keeper.current).length);
-    this.callOff = clock.after(pauseMs, () => this.dial());
-    this.report(address, ending, connection !== undefined);
+    const pauseMs = this.#redial.pauseAfter(heldMs, addressesOf(this.#keeper.current).length);
+    this.#callOff = clock.after(pauseMs, () => this.#dial());
+    this.#report(address, ending, connection !== undefined);
   }
 
   /** Says why once, and not at every redial. */
-  private report(address: string, ending: Ending, wasConnected: boolean): void {
-    const { log, onRejected } = this.options;
+  #report(address: string, ending: Disconnect, wasConnected: boolean): void {
+    const { log, onRejected } = this.#options;
     const { kind, code, cause } = ending;
-    const before = this.failures.get(address);
-    this.failures.set(address, ending);
+    const before = this.#failures.get(address);
+    this.#failures.set(address, ending);
     if (before?.kind === kind && before.code === code && (kind === 'rejected' || before.cause === cause)) return;
 
     if (kind === 'rejected') {

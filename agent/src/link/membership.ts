@@ -57,27 +57,27 @@ export function withControllers(membership: Membership, announced: Controllers, 
 /** Holds the membership, and sees each change to disk, one save at a time. */
 export class MembershipKeeper {
   current: Membership;
-  private saved: Membership;
-  private readonly save: (membership: Membership) => void | Promise<void>;
-  private queue = Promise.resolve();
+  #saved: Membership;
+  readonly #save: (membership: Membership) => void | Promise<void>;
+  #queue = Promise.resolve();
 
   constructor(membership: Membership, save: (membership: Membership) => void | Promise<void>) {
-    this.current = this.saved = membership;
-    this.save = save;
+    this.current = this.#saved = membership;
+    this.#save = save;
   }
 
   hasSaved(site: string, epoch: number): boolean {
-    return epochAt(this.saved, site) === epoch;
+    return epochAt(this.#saved, site) === epoch;
   }
 
   /** Resolves when `current` is on disk. After a failure, the next call tries again. */
   persist(): Promise<void> {
-    const saving = this.queue.then(async () => {
+    const saving = this.#queue.then(async () => {
       const { current } = this;
-      if (JSON.stringify(current) !== JSON.stringify(this.saved)) await this.save(current);
-      this.saved = current;
+      if (JSON.stringify(current) !== JSON.stringify(this.#saved)) await this.#save(current);
+      this.#saved = current;
     });
-    this.queue = saving.catch(() => undefined);
+    this.#queue = saving.catch(() => undefined);
     return saving;
   }
 }

@@ -10,7 +10,7 @@ import { ScopedClock } from '../runner/scoped-clock.ts';
 import { FileWatches } from './files/file-watches.ts';
 import { Inbox } from './inbox.ts';
 import { Logs } from './lines/logs.ts';
-import { compileMessageListener, JobSieves, type MessageListener } from './lines/line-filter.ts';
+import { compileMessageListener, JobLineFilters, type MessageListener } from './lines/line-filter.ts';
 import { StepOutputs } from './lines/step-outputs.ts';
 import type { Note } from './notes.ts';
 import { type Question, Questions } from './questions.ts';
@@ -38,7 +38,7 @@ export class Listeners {
   readonly #logs: Logs;
   readonly #files: FileWatches;
   #table: Listener[] = [];
-  #sieves = new JobSieves([]);
+  #lineFilters = new JobLineFilters([]);
 
   constructor({ agent, workdir, inboxes, clock, logger }: ListenersOptions) {
     this.#clock = new ScopedClock(clock);
@@ -52,7 +52,7 @@ export class Listeners {
     this.#logs = new Logs(services);
     this.#files = new FileWatches(services);
     this.#take(agent.tables.get('listeners'));
-    this.#outputs = new StepOutputs(this.#sieves, services);
+    this.#outputs = new StepOutputs(this.#lineFilters, services);
     this.questions = new Questions(services);
     this.inbox = new Inbox(inboxes, (note) => this.#hear(note), services);
 
@@ -64,7 +64,7 @@ export class Listeners {
     agent.tables.onChange((name) => {
       if (name !== 'listeners') return;
       this.#take(agent.tables.get(name));
-      this.#outputs.listenWith(this.#sieves);
+      this.#outputs.listenWith(this.#lineFilters);
     });
   }
 
@@ -76,7 +76,7 @@ export class Listeners {
 
   ask(question: Question, gone: AbortSignal): Promise<string> {
     const text = this.#services.masker().maskText(question.text);
-    return this.questions.ask({ ...question, text }, this.#sieves.of(question.job)?.keysOf(text) ?? [], gone);
+    return this.questions.ask({ ...question, text }, this.#lineFilters.of(question.job)?.keysOf(text) ?? [], gone);
   }
 
   /** Call it just before the agent is closed. */
@@ -96,7 +96,7 @@ export class Listeners {
         return [];
       }
     });
-    this.#sieves = new JobSieves(messages.filter(({ log }) => log === undefined));
+    this.#lineFilters = new JobLineFilters(messages.filter(({ log }) => log === undefined));
     this.#logs.listenWith(messages.filter(({ log }) => log !== undefined));
     this.#files.listenWith(this.#all('file'));
   }
@@ -119,7 +119,7 @@ export class Listeners {
     const text = this.#services.masker().maskText(note.text);
     if (note.kind === 'wto') {
       const { job, runId } = note;
-      const keys = this.#sieves.of(job)?.keysOf(text) ?? [];
+      const keys = this.#lineFilters.of(job)?.keysOf(text) ?? [];
       spool.append({ type: 'message', at, keys, text, source: 'wto', job, runId });
       return true;
     }

@@ -8,7 +8,7 @@ import type { HostSettings } from '../settings/settings.ts';
 import { type Account, findAccount, isOwnAccount, switchTo } from '../job/accounts.ts';
 import { inheritedVariables, isShellVariable, ownVariables } from '../job/environment.ts';
 import type { FileAliases } from './file-aliases.ts';
-import { type Job, type JobContext, JobError, type Launch, Obstacle } from '../job/job.ts';
+import { type Job, type JobContext, JobError, type Launch, PreconditionError } from '../job/job.ts';
 import type { Invocation } from './launch/launcher.ts';
 import { checkMembersOnly } from '../job/policy.ts';
 import { locateProgram } from '../job/programs.ts';
@@ -16,7 +16,7 @@ import type { RunFiles } from './launch/run-files.ts';
 import type { Secrets } from './secrets.ts';
 import { mainframe } from '../mainframe/index.ts';
 
-export interface WorkshopOptions {
+export interface JobFactoryOptions {
   system: string;
   settings: HostSettings & { dataFolder: string };
   /** The agent's own. */
@@ -27,11 +27,11 @@ export interface WorkshopOptions {
 }
 
 /** Turns orders into jobs and launches into invocations, by what this host has and allows. Plain steps need no disk. */
-export class Workshop {
-  readonly #options: WorkshopOptions;
+export class JobFactory {
+  readonly #options: JobFactoryOptions;
   readonly #inherited: Map<string, string>;
 
-  constructor(options: WorkshopOptions) {
+  constructor(options: JobFactoryOptions) {
     this.#options = options;
     this.#inherited = inheritedVariables(options.env);
   }
@@ -44,13 +44,13 @@ export class Workshop {
   }
 
   /** Everything that would keep one of the job's steps from being launched. It is better known before the first. */
-  obstacles(order: JobOrder, member: Member | undefined): Obstacle[] {
-    const found = new Map<string, Obstacle>();
+  preconditionErrors(order: JobOrder, member: Member | undefined): PreconditionError[] {
+    const found = new Map<string, PreconditionError>();
     const attempt = (check: () => unknown): void => {
       try {
         check();
       } catch (error) {
-        if (!(error instanceof Obstacle)) throw error;
+        if (!(error instanceof PreconditionError)) throw error;
         found.set(error.message, error);
       }
     };
@@ -110,12 +110,12 @@ export class Workshop {
         word.includes('\0'),
       )
     ) {
-      throw new Obstacle(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
+      throw new PreconditionError(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
     }
     if ('script' in command) return command;
     if (/^#!.*\r\n/.test(command.text ?? '')) {
       const cause = 'The text of a step has Windows line endings (CRLF), which a shell takes for part of each command.';
-      throw new Obstacle(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
+      throw new PreconditionError(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
     }
     const [program = '', ...rest] = command.argv;
     return {
@@ -128,7 +128,7 @@ export class Workshop {
     // A name that no shell accepts travels in an argument list, where a secret would show.
     const isGood = typeof value === 'string' ? /^[^=\0]+$/.test(name) && !value.includes('\0') : isShellVariable(name);
     if (!isGood)
-      throw new Obstacle(ABEND.cannotStart, 'bad-variable', `No program can be given the variable "${name}".`);
+      throw new PreconditionError(ABEND.cannotStart, 'bad-variable', `No program can be given the variable "${name}".`);
     return typeof value === 'string' ? value : this.#options.secrets.resolve(value.secret);
   }
 
@@ -137,7 +137,11 @@ export class Workshop {
     if (order.dir === undefined) return workdir;
     const dir = resolve(workdir, order.dir);
     if (isFolder(dir)) return dir;
-    throw new Obstacle(ABEND.cannotStart, 'dir-missing', `There is no folder ${dir}. Make it, or correct "dir".`);
+    throw new PreconditionError(
+      ABEND.cannotStart,
+      'dir-missing',
+      `There is no folder ${dir}. Make it, or correct "dir".`,
+    );
   }
 
   #accountOf({ user }: JobOrder): Account | undefined {
@@ -146,11 +150,15 @@ export class Workshop {
     if (account && isOwnAccount(account)) return undefined;
     if (!this.#options.settings.users.includes(user)) {
       const cause = `This agent may not run jobs as "${user}". Add it to "users" in the agent's settings.`;
-      throw new Obstacle(ABEND.notAllowed, 'user-not-allowed', cause);
+      throw new PreconditionError(ABEND.notAllowed, 'user-not-allowed', cause);
     }
-    if (!account) throw new Obstacle(ABEND.cannotStart, 'user-missing', `This host has no account "${user}".`);
+    if (!account) throw new PreconditionError(ABEND.cannotStart, 'user-missing', `This host has no account "${user}".`);
     if (process.getuid?.() !== 0) {
-      throw new Obstacle(ABEND.notAllowed, 'user-needs-root', `To run jobs as "${user}", the agent must run as root.`);
+      throw new PreconditionError(
+        ABEND.notAllowed,
+        'user-needs-root',
+        `To run jobs as "${user}", the agent must run as root.`,
+      );
     }
     locateProgram(switchTo(account)[0], '/', '');
     return account;

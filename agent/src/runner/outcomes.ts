@@ -6,7 +6,7 @@ import { ABEND, combine, describeOutcome, meets } from '@estafet/shared/conditio
 import { messageOf } from '@estafet/shared/errors';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Exit, JobError } from '../job/job.ts';
-import type { Remark, RunRecord } from './run-record.ts';
+import type { RunRecord, StepEffect } from './run-record.ts';
 
 const SIGNAL_ABENDS: Record<string, string> = { SIGSEGV: 'S0C4', SIGBUS: 'S0C4', SIGILL: 'S0C1', SIGFPE: 'S0C9' };
 const OTHER_SIGNAL = 'SEC6';
@@ -21,7 +21,7 @@ export function exitOf(status: number, step: string): { exit: Exit; reason?: str
   };
 }
 
-export function faultOf(error: unknown): Required<Remark> {
+export function faultOf(error: unknown): Required<StepEffect> {
   // Not by its class: code that is loaded on demand may have a copy of its own.
   const { abend = ABEND.cannotStart } = error instanceof Error ? (error as Partial<JobError>) : {};
   return { abend, reason: messageOf(error) };
@@ -33,7 +33,7 @@ export function explainStop(abend: string, subject: string, timeoutMs: number | 
 }
 
 /** Why the next step must not start, whatever its `if` says. */
-export function barrierOf({ acceptance: { order }, progress, steps, next }: RunRecord): Remark | undefined {
+export function barrierOf({ acceptance: { order }, progress, steps, next }: RunRecord): StepEffect | undefined {
   const last = steps.at(-1);
   // A step that was barred or that broke the job bars the rest.
   if (last && (last.abend !== undefined || last.isBarred)) return {};
@@ -48,7 +48,7 @@ export function barrierOf({ acceptance: { order }, progress, steps, next }: RunR
 }
 
 /** `fault` is what went wrong outside any step. */
-export function verdictOf(record: RunRecord, fault: Remark = {}): Omit<JobEnded, 'type' | 'runId' | 'at'> {
+export function verdictOf(record: RunRecord, fault: StepEffect = {}): Omit<JobEnded, 'type' | 'runId' | 'at'> {
   const remarks = [...record.steps, fault];
   const abends = [...record.results, ...remarks].flatMap(({ abend }) => abend ?? []);
   const { cc, abend, failed } = combine([...record.keptResults, ...record.results]);

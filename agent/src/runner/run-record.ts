@@ -24,12 +24,12 @@ export interface Progress {
 }
 
 /** What a step means for the job as a whole, beyond its result. */
-export interface Remark {
+export interface StepEffect {
   reason?: string;
   abend?: string;
 }
 
-export interface ReportedStep extends Remark {
+export interface ReportedStep extends StepEffect {
   event: StepEnded;
   /** It did not run because the job was over, not because of its own `if`. */
   isBarred?: boolean;

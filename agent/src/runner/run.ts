@@ -19,10 +19,10 @@ import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
 import type { OutputObserver } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
 import type { RunFiles } from './launch/run-files.ts';
-import type { Remark, RunRecord } from './run-record.ts';
+import type { RunRecord, StepEffect } from './run-record.ts';
 import { StepRun } from './step-run.ts';
 import { Stopper } from './stopper.ts';
-import type { Workshop } from './job-factory.ts';
+import type { JobFactory } from './job-factory.ts';
 
 export interface RunServices {
   clock: Clock;
@@ -30,7 +30,7 @@ export interface RunServices {
   spool: Spool;
   launcher: Launcher;
   files: RunFiles;
-  workshop: Workshop;
+  jobFactory: JobFactory;
   observers: readonly OutputObserver[];
   mask(text: string): string;
 }
@@ -81,7 +81,7 @@ export class Run {
 
   async #drive(isResumed: boolean): Promise<void> {
     this.#watchLimits();
-    let fault: Remark | undefined;
+    let fault: StepEffect | undefined;
     try {
       await this.#setUp();
     } catch (error) {
@@ -111,14 +111,14 @@ export class Run {
   }
 
   async #open(): Promise<Job> {
-    this.#job = await this.#services.workshop.open(this.#order, this.record.progress.member, this.#stopper.signal);
+    this.#job = await this.#services.jobFactory.open(this.#order, this.record.progress.member, this.#stopper.signal);
     return this.#job;
   }
 
   /** For plain steps nothing here waits, so acceptance and start share one commit. */
   async #setUp(): Promise<void> {
     const { record } = this;
-    const { workshop, spool, clock } = this.#services;
+    const { jobFactory, spool, clock } = this.#services;
     const { runId } = this.#order;
     let { plan, member } = record.progress;
     if (plan === undefined) {
@@ -127,9 +127,10 @@ export class Run {
       }
       const [overlap] = this.#owner.overlaps();
       if (overlap !== undefined) throw new JobError(ABEND.cannotStart, overlap);
-      member = await workshop.admit(this.#order);
-      const obstacles = workshop.obstacles(this.#order, member);
-      if (obstacles[0]) throw new JobError(obstacles[0].abend, obstacles.map(({ message }) => message).join('\n'));
+      member = await jobFactory.admit(this.#order);
+      const preconditionErrors = jobFactory.preconditionErrors(this.#order, member);
+      if (preconditionErrors[0])
+        throw new JobError(preconditionErrors[0].abend, preconditionErrors.map(({ message }) => message).join('\n'));
       if (member) record.update({ member });
     }
     await this.#settle();
@@ -155,7 +156,7 @@ export class Run {
   }
 
   /** Reports the next step, or returns why nobody knows its end. */
-  async #takeStep(name: StepName, mayHaveBegun: boolean, fault: Remark | undefined): Promise<string | undefined> {
+  async #takeStep(name: StepName, mayHaveBegun: boolean, fault: StepEffect | undefined): Promise<string | undefined> {
     const { record } = this;
     const { clock } = this.#services;
     const number = record.next;
@@ -175,7 +176,7 @@ export class Run {
     return undefined;
   }
 
-  async #finish(fault?: Remark): Promise<void> {
+  async #finish(fault?: StepEffect): Promise<void> {
     const faultAtEnd = await this.#letGo();
     const verdict = verdictOf(this.record, fault ?? faultAtEnd);
     this.#owner.onEnd({ type: 'job-ended', runId: this.#order.runId, at: this.#services.clock.now(), ...verdict });
@@ -186,7 +187,7 @@ export class Run {
     this.#owner.onEnd({ type: 'job-lost', runId: this.#order.runId, at: this.#services.clock.now(), reason });
   }
 
-  async #letGo(): Promise<Remark | undefined> {
+  async #letGo(): Promise<StepEffect | undefined> {
     this.#callOffLimit?.();
     await this.#settle();
     try {

@@ -2,15 +2,15 @@ import { type JobOrder, stepLabel, type StepName, type StepResult } from '@estaf
 import { ABEND, type Outcome } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { type Exit, type Job, judge, type Launch, type StepOutcome } from '../job/job.ts';
-import type { Ending, StepId, StepProcess } from './launch/launcher.ts';
+import type { ProcessEnd, StepId, StepProcess } from './launch/launcher.ts';
 import { exitOf, explainStop, faultOf } from './outcomes.ts';
 import type { StepOutput } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
-import type { Remark, RunRecord } from './run-record.ts';
+import type { RunRecord, StepEffect } from './run-record.ts';
 import type { RunServices } from './run.ts';
 import type { Stopper } from './stopper.ts';
 
-export type StepReport = (Remark & { result: StepResult }) | { lost: string };
+export type StepReport = (StepEffect & { result: StepResult }) | { lost: string };
 
 interface StepSetting {
   record: RunRecord;
@@ -78,11 +78,11 @@ export class StepRun {
   }
 
   async #execute(launch: Launch, askedAt: number): Promise<StepReport> {
-    const { workshop, launcher, spool, clock } = this.#services;
+    const { jobFactory, launcher, spool, clock } = this.#services;
     const { stopper } = this.#setting;
     let invocation;
     try {
-      invocation = workshop.invocationOf(this.#order, this.#label, launch);
+      invocation = jobFactory.invocationOf(this.#order, this.#label, launch);
     } catch (error) {
       const { abend, reason } = faultOf(error);
       return this.#judge({ cc: null, abend }, reason, askedAt);
@@ -100,7 +100,7 @@ export class StepRun {
     }
   }
 
-  async #follow(process: StepProcess): Promise<Ending> {
+  async #follow(process: StepProcess): Promise<ProcessEnd> {
     const { clock } = this.#services;
     const { startedAt, timeoutMs } = process.timing;
     this.#setting.stopper.guard(process);
@@ -109,7 +109,7 @@ export class StepRun {
     return process.ended.finally(clock.after(leftMs, () => process.stop(ABEND.timeLimit)));
   }
 
-  async #conclude({ timing }: StepProcess, ending: Ending): Promise<StepReport> {
+  async #conclude({ timing }: StepProcess, ending: ProcessEnd): Promise<StepReport> {
     if (ending.kind === 'stopped') return this.#stopped(ending.abend, timing.startedAt, timing.timeoutMs);
     if (ending.kind === 'exited') {
       const { exit, reason } = exitOf(ending.status, this.#label);
@@ -129,7 +129,7 @@ export class StepRun {
 
   async #judge(exit: Exit, reason: string | undefined, startedAt: number, endedAt?: number): Promise<StepReport> {
     let outcome: StepOutcome;
-    let remark: Remark = { reason };
+    let remark: StepEffect = { reason };
     try {
       outcome =
         (await this.#setting.job?.endStep(this.#id.number, exit, this.#output.path)) ?? judge(exit, this.#order.ok);

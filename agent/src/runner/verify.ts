@@ -6,9 +6,9 @@ import type { VerifyFinding, VerifyQuery } from '@estafet/protocol/queries';
 import type { Finding } from '@estafet/shared/findings';
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 import { findAccount, isOwnAccount } from '../job/accounts.ts';
-import { type JobContext, Obstacle } from '../job/job.ts';
+import { type JobContext, PreconditionError } from '../job/job.ts';
 import { isWithin } from '../job/policy.ts';
-import type { Workshop } from './job-factory.ts';
+import type { JobFactory } from './job-factory.ts';
 import { type DeclaredFiles, declaredFiles, dirOf, isPresent } from '../job/declared-files.ts';
 import type { Member } from '../job/member.ts';
 import { checkShellText } from '../job/shell-text.ts';
@@ -37,21 +37,21 @@ const ERRORS = [
   'user-not-allowed',
 ];
 
-export async function verifyJobs({ jobs }: { jobs: JobToVerify[] }, workshop: Workshop): Promise<VerifyFinding[]> {
+export async function verifyJobs({ jobs }: { jobs: JobToVerify[] }, jobFactory: JobFactory): Promise<VerifyFinding[]> {
   const findings: VerifyFinding[] = [];
   const inspected = new Map<string, Inspected>();
   const made = new Set<string>();
   for (const { order, after, awaitedSteps = [], system } of jobs) {
-    const context = { ...workshop.contextOf(order, new AbortController().signal), ...(system && { system }) };
+    const context = { ...jobFactory.contextOf(order, new AbortController().signal), ...(system && { system }) };
     const job: Inspected = { context, after, awaitedSteps, steps: [] };
     inspected.set(fold(order.workload), job);
     try {
-      job.member = await workshop.admit(order);
+      job.member = await jobFactory.admit(order);
       job.steps = stepsOf(order, job.member).map((step) => ({ name: step.name, ...declaredFiles(step, job.context) }));
-      findings.push(...workshop.obstacles(order, job.member).flatMap((obstacle) => findingsOf(obstacle, order)));
+      findings.push(...jobFactory.preconditionErrors(order, job.member).flatMap((unmet) => findingsOf(unmet, order)));
       findings.push(...checkSteps(job, made));
     } catch (error) {
-      if (!(error instanceof Obstacle)) throw error;
+      if (!(error instanceof PreconditionError)) throw error;
       findings.push(...findingsOf(error, order));
     }
     // A table may hold thousands of jobs, and heartbeats must go on.
@@ -125,7 +125,7 @@ function placed(findings: readonly Finding[], workload: string): VerifyFinding[]
   return findings.map(({ file, line, column, ...rest }) => ({ workload, place: { file, line, column }, ...rest }));
 }
 
-function findingsOf({ code, message, findings }: Obstacle, { workload }: JobOrder): VerifyFinding[] {
+function findingsOf({ code, message, findings }: PreconditionError, { workload }: JobOrder): VerifyFinding[] {
   if (findings.length > 0) return placed(findings, workload);
   return [{ workload, severity: ERRORS.includes(code) ? 'error' : 'warning', code, message }];
 }

@@ -8,7 +8,7 @@ import type { AgentSettings } from '../settings/settings.ts';
 import type { AgentStatus, Table } from './requests.ts';
 import type { Handlers } from './server.ts';
 
-export interface Controlled {
+export interface HandlerContext {
   agent: Agent;
   link: Link;
   listeners: Listeners;
@@ -17,7 +17,7 @@ export interface Controlled {
 }
 
 /** What each request does to a running agent. */
-export function handlersOf(controlled: Controlled): Handlers {
+export function handlersOf(controlled: HandlerContext): Handlers {
   const { agent, link, listeners, stop } = controlled;
   return {
     status: () => statusOf(controlled),
@@ -57,7 +57,7 @@ function tableOf({ tables }: Agent, table: TableName): Table {
   return table === 'ems' ? { table, entries: tables.get('listeners') } : { table, entries: tables.get('awaitedEnds') };
 }
 
-function statusOf({ agent, link, listeners, settings }: Controlled): AgentStatus {
+function statusOf({ agent, link, listeners, settings }: HandlerContext): AgentStatus {
   const { system, state, connection, failures, unacknowledgedEvents } = link.status();
   const { dataFolder, workdir, datasets, slots } = settings;
   const stall = agent.hindrance === undefined ? [] : [`Nothing starts, because ${agent.hindrance}.`];

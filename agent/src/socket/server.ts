@@ -6,7 +6,7 @@ import { withSocketPath } from '@estafet/shared/folder-lock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { LONGEST_JSON } from '../listeners/notes.ts';
 import type { Problems } from '../listeners/common/services.ts';
-import type { Door } from './endpoints.ts';
+import type { Endpoint } from './endpoints.ts';
 import { parseRequest, readLine, type Requests, type Response, type Verb } from './requests.ts';
 
 /** `gone` is aborted when the caller hangs up. */
@@ -20,10 +20,10 @@ export type Handlers = {
 const GUEST_VERBS: readonly Verb[] = ['collect', 'ask'];
 const OWNER_ONLY = 0o177;
 
-/** The caller holds the lock on the folder. Returns what closes the door; connections end only with the process. */
-export function openDoor(door: Door, handlers: Handlers, problems: Problems): () => void {
-  const path = join(door.folder, door.socketName);
-  const server = createServer((socket) => void serve(socket, door, handlers));
+/** The caller holds the lock on the folder. Returns what closes the endpoint; connections end only with the process. */
+export function listenOn(endpoint: Endpoint, handlers: Handlers, problems: Problems): () => void {
+  const path = join(endpoint.folder, endpoint.socketName);
+  const server = createServer((socket) => void serve(socket, endpoint, handlers));
   server.maxConnections = LISTENER_LIMITS.controlConnections;
   // Jobs can do without the socket, so nothing that goes wrong with it stops the agent.
   server.on('error', (error) => problems.mention(`Cannot serve ${path}`, messageOf(error)));
@@ -31,16 +31,16 @@ export function openDoor(door: Door, handlers: Handlers, problems: Problems): ()
   // A mode set afterwards would leave a moment in which anybody could connect.
   const umask = process.umask(OWNER_ONLY);
   try {
-    withSocketPath(door.folder, door.socketName, (short) => server.listen(short));
+    withSocketPath(endpoint.folder, endpoint.socketName, (short) => server.listen(short));
   } finally {
     process.umask(umask);
   }
-  if (door.guest && server.listening) chownSync(path, door.guest.uid, door.guest.gid);
+  if (endpoint.guest && server.listening) chownSync(path, endpoint.guest.uid, endpoint.guest.gid);
   // Closing removes the socket by the path that it was bound to.
-  return () => void withSocketPath(door.folder, door.socketName, () => server.close());
+  return () => void withSocketPath(endpoint.folder, endpoint.socketName, () => server.close());
 }
 
-async function serve(socket: Socket, door: Door, handlers: Handlers): Promise<void> {
+async function serve(socket: Socket, endpoint: Endpoint, handlers: Handlers): Promise<void> {
   const caller = new AbortController();
   socket.on('error', () => undefined).on('close', () => caller.abort());
   socket.setTimeout(LISTENER_LIMITS.controlMs, () => socket.destroy());
@@ -50,7 +50,7 @@ async function serve(socket: Socket, door: Door, handlers: Handlers): Promise<vo
   let response: Response<unknown>;
   try {
     const { verb, given } = parseRequest(line);
-    if (door.guest && !GUEST_VERBS.includes(verb)) {
+    if (endpoint.guest && !GUEST_VERBS.includes(verb)) {
       throw new Refusal(
         'forbidden',
         "Only the agent's own account may do this. Yours may use wto, command, ask and exec.",

@@ -3,7 +3,7 @@ import { Refusal } from '@estafet/shared/errors';
 import type { Disk } from '../host/disk.ts';
 import { decodeLine, encodeLine, FIRST_LINE, FORMAT_VERSION, scanSegment, versionOf } from './format.ts';
 
-export interface Place {
+export interface LogOffset {
   segment: number;
   offset: number;
   length: number;
@@ -41,7 +41,7 @@ export class Log {
   }
 
   /** Visits every committed entry, and returns how many bytes of a torn tail it cut off. A refusal changes nothing. */
-  replay(visit: (json: string, place: Place) => void): number {
+  replay(visit: (json: string, place: LogOffset) => void): number {
     const segments = this.#disk.list().flatMap((name) => SEGMENT_NAME.exec(name)?.slice(1).map(Number) ?? []);
     let tornBytes = 0;
     for (const segment of segments.sort((a, b) => a - b)) {
@@ -68,7 +68,7 @@ export class Log {
   }
 
   /** Makes the entries durable, all or none. After a failure it must be given the same entries again. */
-  commit(entries: readonly string[]): Place[] {
+  commit(entries: readonly string[]): LogOffset[] {
     const [segment, commit] = [this.#newest, this.#commit + 1];
     const lines = entries.map((json, index) => encodeLine({ commit, isLast: index === entries.length - 1, json }));
     const bytes = Buffer.from(lines.join(''));
@@ -98,7 +98,7 @@ export class Log {
     this.#sizes.delete(oldest);
   }
 
-  entryAt(place: Place): string {
+  entryAt(place: LogOffset): string {
     const line = decodeLine(this.#disk.read(nameOf(place.segment), place));
     if (line === undefined) throw this.#damage(place.segment, `after byte ${place.offset}`);
     return line.json;

@@ -11,7 +11,7 @@ import type { Logger } from '@estafet/shared/logging';
 import type { Outbox } from '../link/host.ts';
 import { Backlog } from './backlog.ts';
 import type { Disk } from '../host/disk.ts';
-import { Log, type Place } from './log.ts';
+import { Log, type LogOffset } from './log.ts';
 
 export interface SpoolOptions {
   disk: Disk;
@@ -31,14 +31,14 @@ interface Head {
 type Entry = { head: Head } | NumberedEvent | { key: string; value?: unknown };
 
 /** An entry on its way to the disk. */
-interface Unwritten {
+interface PendingEntry {
   json: string;
   key?: string;
   numbered?: NumberedEvent;
 }
 
 interface Batch {
-  entries: Unwritten[];
+  entries: PendingEntry[];
   waiters: (() => void)[];
 }
 
@@ -50,7 +50,7 @@ export class Spool implements Outbox {
   readonly #options: Required<SpoolOptions>;
   readonly #log: Log;
   readonly #backlog = new Backlog((segment) => this.#eventsOf(segment));
-  readonly #values = new Map<string, Place | Unwritten>();
+  readonly #values = new Map<string, LogOffset | PendingEntry>();
   readonly #listeners: (() => void)[] = [];
   /** One batch, or two while the first is being tried again. */
   readonly #batches: Batch[] = [];
@@ -162,7 +162,7 @@ export class Spool implements Outbox {
     this.#log.close();
   }
 
-  #replay(entry: Entry, place: Place): void {
+  #replay(entry: Entry, place: LogOffset): void {
     if ('head' in entry) {
       this.#head = { ...entry.head, lastSeq: Math.max(entry.head.lastSeq, this.lastSeq) };
       this.#backlog.dropThrough(this.acknowledgedSeq);
@@ -184,7 +184,7 @@ export class Spool implements Outbox {
     return json.length;
   }
 
-  #set(key: string, held: Place | Unwritten | undefined): void {
+  #set(key: string, held: LogOffset | PendingEntry | undefined): void {
     const before = this.#values.get(key);
     if (before && 'length' in before) this.#liveBytes -= before.length;
     if (held && 'length' in held) this.#liveBytes += held.length;
@@ -201,7 +201,7 @@ export class Spool implements Outbox {
     this.#add({ json: this.#headJson() });
   }
 
-  #add(entry: Unwritten): void {
+  #add(entry: PendingEntry): void {
     if (this.#batches.length === 0) this.#options.clock.soon(() => this.#flush());
     // A batch that failed may be partly on disk, and must be written again byte for byte.
     const batch = (this.#batches[this.#isStalled ? 1 : 0] ??= { entries: [], waiters: [] });

@@ -1,6 +1,13 @@
 // A clock, a disk and processes that exist only in memory, for running the real spool and runner through crashes.
 import type { Clock } from '@estafet/shared/clock';
-import type { Ending, Invocation, Launcher, StepId, StepProcess, Timing } from '../../src/runner/launch/launcher.ts';
+import type {
+  Invocation,
+  Launcher,
+  ProcessEnd,
+  StepId,
+  StepProcess,
+  Timing,
+} from '../../src/runner/launch/launcher.ts';
 import type { RunFiles } from '../../src/runner/launch/run-files.ts';
 import type { Disk } from '../../src/host/disk.ts';
 
@@ -141,7 +148,7 @@ export class SimulatedHost {
   /** It has no claim to fall back on: a second launch of a step begins it a second time. */
   launcher(): Launcher {
     let isClosed = false;
-    const never = new Promise<Ending>(() => undefined);
+    const never = new Promise<ProcessEnd>(() => undefined);
     const seen = (step: StepProcess) => ({ ...step, ended: step.ended.then((ending) => (isClosed ? never : ending)) });
     return {
       boot: String(this.boot),
@@ -157,8 +164,8 @@ export class SimulatedHost {
 
   #begin({ runId, number }: StepId, { command }: Invocation, timing: Timing) {
     const [ms, status] = ('script' in command ? command.script : '').split(' ').map(Number);
-    let end: (ending: Ending) => void;
-    const ended = new Promise<Ending>((resolve) => (end = resolve));
+    let end: (ending: ProcessEnd) => void;
+    const ended = new Promise<ProcessEnd>((resolve) => (end = resolve));
     this.#clock.after(ms, () => end({ kind: 'exited', status, at: this.#clock.now() }));
     const step = { timing, ended, stop: (abend: string) => end({ kind: 'stopped', abend }) };
     this.begun.push(`${runId}.${number}`);

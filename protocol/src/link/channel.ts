@@ -2,11 +2,11 @@
 import type { Clock } from '../clock.ts';
 import { type Encoded, encodeMessage } from '../codec/encode.ts';
 import { Fault } from '../fault.ts';
-import { type Arrival, Inbound } from './inbound.ts';
+import { Inbound, type IncomingFrame } from './inbound.ts';
 import { WIRE_LIMITS } from '../limits.ts';
 import type { Header, Message, Stamp } from '../messages.ts';
 import { Outbound } from './outbound.ts';
-import { Pulse } from './heartbeats.ts';
+import { Heartbeats } from './heartbeats.ts';
 import type { Wire } from './wire.ts';
 
 /** Whatever one of these throws ends this connection, and nothing else. */
@@ -45,33 +45,33 @@ export class Channel {
   readonly stamp: Stamp = { agentId: 0, system: '', os: process.platform, epoch: 0, ack: 0, window: 0 };
   /** Resolves when the wire has closed, which may be a little after the owner was told. */
   readonly gone: Promise<void>;
-  private readonly clock: Clock;
-  private readonly side: ChannelOptions['side'];
-  private readonly pulse: Pulse;
-  private readonly inbound: Inbound;
-  private readonly outbound: Outbound;
-  private state: 'new' | 'admitted' | 'closed' = 'new';
-  private silentBeats = 0;
-  private owedReceipts = 0;
-  private callOffTimer = (): void => undefined;
+  readonly #clock: Clock;
+  readonly #side: ChannelOptions['side'];
+  readonly #heartbeats: Heartbeats;
+  readonly #inbound: Inbound;
+  readonly #outbound: Outbound;
+  #state: 'new' | 'admitted' | 'closed' = 'new';
+  #silentBeats = 0;
+  #owedReceipts = 0;
+  #callOffTimer = (): void => undefined;
 
   constructor({ wire, clock, side, owner }: ChannelOptions) {
     this.wire = wire;
-    this.clock = clock;
-    this.side = side;
+    this.#clock = clock;
+    this.#side = side;
     this.owner = owner;
-    this.pulse = new Pulse(clock);
-    this.inbound = new Inbound(side === 'agent' ? 'toAgent' : 'toController');
-    this.outbound = new Outbound(wire, clock, side === 'agent' ? 'toController' : 'toAgent');
+    this.#heartbeats = new Heartbeats(clock);
+    this.#inbound = new Inbound(side === 'agent' ? 'toAgent' : 'toController');
+    this.#outbound = new Outbound(wire, clock, side === 'agent' ? 'toController' : 'toAgent');
     // The agent knows from its pin whom it is talking to.
-    if (side === 'agent') this.inbound.trust();
+    if (side === 'agent') this.#inbound.trust();
     this.gone = new Promise((resolve) => {
       wire.attach({
-        data: (bytes) => this.guard(() => this.read(bytes)),
+        data: (bytes) => this.guard(() => this.#read(bytes)),
         drained: () => this.guard(() => this.owner.proceed?.()),
         closed: (cause) => {
-          this.finish(cause);
-          this.callOffTimer();
+          this.#finish(cause);
+          this.#callOffTimer();
           resolve();
         },
       });
@@ -79,7 +79,7 @@ export class Channel {
   }
 
   get open(): boolean {
-    return this.state !== 'closed';
+    return this.#state !== 'closed';
   }
 
   /** While this holds, the owner keeps what it has to say. */
@@ -88,20 +88,20 @@ export class Channel {
   }
 
   get bulkBacklogBytes(): number {
-    return this.outbound.bulkBytes;
+    return this.#outbound.bulkBytes;
   }
 
   /** After the login: large messages are allowed, every frame must bear the stamp's identity, and heartbeats start. */
   admit(heartbeatMs: number): void {
-    this.state = 'admitted';
-    this.inbound.trust();
-    if (this.side === 'controller') this.pulse.ping();
-    this.beatAfter(heartbeatMs);
+    this.#state = 'admitted';
+    this.#inbound.trust();
+    if (this.#side === 'controller') this.#heartbeats.ping();
+    this.#beatAfter(heartbeatMs);
   }
 
   /** Resolves with true when the peer shows that it is alive, and with false if the connection ends first. */
   probe(): Promise<boolean> {
-    const verdict = this.pulse.probe();
+    const verdict = this.#heartbeats.probe();
     this.flush();
     return verdict;
   }
@@ -113,18 +113,18 @@ export class Channel {
   /** Queues a message for the next flush, and returns its size. */
   send(message: Message | Encoded): number {
     const encoded = 'type' in message ? this.encode(message) : message;
-    if (this.open) this.outbound.add(encoded);
+    if (this.open) this.#outbound.add(encoded);
     return encoded.body.length;
   }
 
   flush(): void {
     if (!this.open) return;
     if (!this.congested) {
-      const heartbeat = this.pulse.take();
+      const heartbeat = this.#heartbeats.take();
       if (heartbeat) this.send({ type: 'heartbeat', heartbeat });
-      for (; this.owedReceipts > 0; this.owedReceipts--) this.send({ type: 'receipt' });
+      for (; this.#owedReceipts > 0; this.#owedReceipts--) this.send({ type: 'receipt' });
     }
-    this.outbound.flush(this.stamp);
+    this.#outbound.flush(this.stamp);
   }
 
   /** Acts for this connection if it is open, and then flushes. If the act throws, the connection ends with that error. */
@@ -139,7 +139,7 @@ export class Channel {
   }
 
   fail(error: unknown): void {
-    const fault = Fault.from(error, this.side === 'agent' ? 'executor-error' : 'scheduler-error');
+    const fault = Fault.from(error, this.#side === 'agent' ? 'executor-error' : 'scheduler-error');
     this.close(fault.message, { type: 'error', code: fault.code, cause: fault.message }, fault);
   }
 
@@ -147,50 +147,50 @@ export class Channel {
   close(cause: string, lastWords?: Message, fault?: Fault): void {
     if (!this.open) return;
     if (lastWords) this.send(lastWords);
-    this.outbound.flush(this.stamp);
+    this.#outbound.flush(this.stamp);
     this.wire.end();
-    this.callOffTimer();
-    this.callOffTimer = this.clock.after(WIRE_LIMITS.lingerMs, () => this.wire.destroy());
-    this.finish(cause, fault);
+    this.#callOffTimer();
+    this.#callOffTimer = this.#clock.after(WIRE_LIMITS.lingerMs, () => this.wire.destroy());
+    this.#finish(cause, fault);
   }
 
   /** Ends the connection without a word. */
   cut(cause: string): void {
-    this.callOffTimer();
+    this.#callOffTimer();
     this.wire.destroy();
-    this.finish(cause);
+    this.#finish(cause);
   }
 
   traffic(): Traffic {
     return {
-      framesIn: this.inbound.frames,
-      framesOut: this.outbound.frames,
-      bytesIn: this.inbound.bytes,
-      bytesOut: this.outbound.bytes,
-      backlogBytes: this.wire.backlogBytes + this.outbound.bulkBytes,
-      roundTripMs: this.pulse.roundTripMs,
-      skewMs: this.pulse.skewMs,
+      framesIn: this.#inbound.frames,
+      framesOut: this.#outbound.frames,
+      bytesIn: this.#inbound.bytes,
+      bytesOut: this.#outbound.bytes,
+      backlogBytes: this.wire.backlogBytes + this.#outbound.bulkBytes,
+      roundTripMs: this.#heartbeats.roundTripMs,
+      skewMs: this.#heartbeats.skewMs,
     };
   }
 
-  private finish(cause: string, fault?: Fault): void {
+  #finish(cause: string, fault?: Fault): void {
     if (!this.open) return;
-    this.state = 'closed';
-    this.pulse.stop();
+    this.#state = 'closed';
+    this.#heartbeats.stop();
     this.owner.closed(cause, fault);
   }
 
-  private read(chunk: Uint8Array): void {
-    this.silentBeats = 0;
-    for (const arrival of this.inbound.read(chunk)) {
-      if (this.state === 'admitted') this.attend(arrival);
+  #read(chunk: Uint8Array): void {
+    this.#silentBeats = 0;
+    for (const arrival of this.#inbound.read(chunk)) {
+      if (this.#state === 'admitted') this.#attend(arrival);
       if (arrival.message) this.owner.receive(arrival.message, arrival.header, arrival.bytes);
       if (!this.open) return;
     }
     this.owner.proceed?.();
   }
 
-  private attend({ header, bulk, message }: Arrival): void {
+  #attend({ header, bulk, message }: IncomingFrame): void {
     const { agentId, system, epoch } = this.stamp;
     if (header.agentId !== agentId || header.system !== system) {
       throw new Fault('invalid-agent-id', `A frame does not bear the name and id under which ${system} logged in.`);
@@ -198,25 +198,25 @@ export class Channel {
     if (header.epoch !== epoch) {
       throw new Fault('stale-epoch', `A frame of epoch ${header.epoch} came on a connection of epoch ${epoch}.`);
     }
-    if (bulk && ++this.owedReceipts > WIRE_LIMITS.bulkFrames && this.congested) {
+    if (bulk && ++this.#owedReceipts > WIRE_LIMITS.bulkFrames && this.congested) {
       throw new Fault('invalid-request', 'Queries or answers keep coming without waiting for their receipts.');
     }
-    if (message?.type === 'heartbeat') this.pulse.hear(message.heartbeat, header.sentAt);
-    if (message?.type === 'receipt') this.outbound.takeReceipt();
+    if (message?.type === 'heartbeat') this.#heartbeats.hear(message.heartbeat, header.sentAt);
+    if (message?.type === 'receipt') this.#outbound.takeReceipt();
   }
 
   /** Silence is counted in beats, not read off a clock: a stall of this process costs its peers one beat, not their links. */
-  private beatAfter(heartbeatMs: number): void {
-    const framesOut = this.outbound.frames;
-    this.callOffTimer = this.clock.after(heartbeatMs, () => {
-      if (++this.silentBeats > WIRE_LIMITS.silentHeartbeats) {
+  #beatAfter(heartbeatMs: number): void {
+    const framesOut = this.#outbound.frames;
+    this.#callOffTimer = this.#clock.after(heartbeatMs, () => {
+      if (++this.#silentBeats > WIRE_LIMITS.silentHeartbeats) {
         const seconds = (WIRE_LIMITS.silentHeartbeats * heartbeatMs) / 1000;
         return this.cut(`Nothing came from the other end for more than ${seconds} s.`);
       }
       // The controller asks and the agent echoes. An agent speaks unasked only when no ping has got through.
-      if (this.side === 'controller') this.pulse.ping();
-      else if (this.outbound.frames === framesOut) this.pulse.beat();
-      this.beatAfter(heartbeatMs);
+      if (this.#side === 'controller') this.#heartbeats.ping();
+      else if (this.#outbound.frames === framesOut) this.#heartbeats.beat();
+      this.#beatAfter(heartbeatMs);
       this.guard(() => this.owner.beat?.());
     });
   }

@@ -13,52 +13,52 @@ export class Outbound {
   bytes = 0;
   /** Waiting in the bulk lane. */
   bulkBytes = 0;
-  private readonly wire: Wire;
-  private readonly clock: Clock;
-  private readonly direction: Direction;
-  private urgent: Encoded[] = [];
-  private readonly bulk: Encoded[] = [];
-  private awaitedReceipts = 0;
+  readonly #wire: Wire;
+  readonly #clock: Clock;
+  readonly #direction: Direction;
+  #urgent: Encoded[] = [];
+  readonly #bulk: Encoded[] = [];
+  #awaitedReceipts = 0;
 
   constructor(wire: Wire, clock: Clock, direction: Direction) {
-    this.wire = wire;
-    this.clock = clock;
-    this.direction = direction;
+    this.#wire = wire;
+    this.#clock = clock;
+    this.#direction = direction;
   }
 
   add(message: Encoded): void {
-    const [bytes, limitBytes] = [message.body.length, WIRE_LIMITS.messageBytes[this.direction]];
+    const [bytes, limitBytes] = [message.body.length, WIRE_LIMITS.messageBytes[this.#direction]];
     if (bytes > limitBytes) {
       throw new Fault('invalid-information', `A message of ${bytes} bytes is over the limit of ${limitBytes}.`);
     }
-    if (!isBulk(message.request)) return void this.urgent.push(...piecesOf(message, WIRE_LIMITS.frameBytes));
+    if (!isBulk(message.request)) return void this.#urgent.push(...piecesOf(message, WIRE_LIMITS.frameBytes));
     for (const piece of piecesOf(message, WIRE_LIMITS.bulkFrameBytes)) {
-      this.bulk.push(piece);
+      this.#bulk.push(piece);
       this.bulkBytes += piece.body.length;
     }
   }
 
   takeReceipt(): void {
-    if (this.awaitedReceipts === 0)
+    if (this.#awaitedReceipts === 0)
       throw new Fault('invalid-request', 'A receipt came for a frame that was never sent.');
-    this.awaitedReceipts--;
+    this.#awaitedReceipts--;
   }
 
   /** Sends all that may go, in one write. */
   flush(stamp: Stamp): void {
-    const due = this.urgent;
-    for (const piece of this.bulk.splice(0, WIRE_LIMITS.bulkFrames - this.awaitedReceipts)) {
+    const due = this.#urgent;
+    for (const piece of this.#bulk.splice(0, WIRE_LIMITS.bulkFrames - this.#awaitedReceipts)) {
       due.push(piece);
-      this.awaitedReceipts++;
+      this.#awaitedReceipts++;
       this.bulkBytes -= piece.body.length;
     }
     if (due.length === 0) return;
-    this.urgent = [];
-    const sentAt = this.clock.now();
+    this.#urgent = [];
+    const sentAt = this.#clock.now();
     const bytes = Buffer.concat(
-      due.map((piece) => encodeFrame(this.direction, { ...stamp, serial: ++this.frames, sentAt }, piece)),
+      due.map((piece) => encodeFrame(this.#direction, { ...stamp, serial: ++this.frames, sentAt }, piece)),
     );
     this.bytes += bytes.length;
-    this.wire.write(bytes);
+    this.#wire.write(bytes);
   }
 }

@@ -5,18 +5,18 @@ import type { Wire, WireReceiver } from './wire.ts';
 export class SocketWire implements Wire {
   readonly address: string;
   readonly fingerprint: string | undefined;
-  private readonly socket: Socket;
-  private readonly closed: Promise<string>;
+  readonly #socket: Socket;
+  readonly #closed: Promise<string>;
 
   constructor(socket: Socket, fingerprint?: string) {
-    this.socket = socket;
+    this.#socket = socket;
     this.fingerprint = fingerprint;
     // A listener on both families sees an IPv4 peer as ::ffff:a.b.c.d.
     const host = socket.remoteAddress?.replace(/^::ffff:(?=.*\.)/, '') ?? 'unknown';
     this.address = formatAddress({ host, port: socket.remotePort ?? 0 });
     // Frames are gathered before they are written. Nagle's algorithm would add up to 40 ms to a hop.
     socket.setNoDelay(true);
-    this.closed = new Promise((resolve) => {
+    this.#closed = new Promise((resolve) => {
       let cause = 'The other end closed the connection.';
       socket.on('error', (error) => (cause = describeSocketError(error)));
       socket.once('close', () => resolve(cause));
@@ -24,25 +24,25 @@ export class SocketWire implements Wire {
   }
 
   get backlogBytes(): number {
-    return this.socket.writableLength;
+    return this.#socket.writableLength;
   }
 
   attach(receiver: WireReceiver): void {
-    this.socket.on('data', (bytes: Buffer) => receiver.data(bytes));
-    this.socket.on('drain', () => receiver.drained());
-    void this.closed.then((cause) => receiver.closed(cause));
+    this.#socket.on('data', (bytes: Buffer) => receiver.data(bytes));
+    this.#socket.on('drain', () => receiver.drained());
+    void this.#closed.then((cause) => receiver.closed(cause));
   }
 
   write(bytes: Uint8Array): void {
-    if (this.socket.writable) this.socket.write(bytes);
+    if (this.#socket.writable) this.#socket.write(bytes);
   }
 
   end(): void {
-    this.socket.end();
+    this.#socket.end();
   }
 
   destroy(): void {
-    this.socket.destroy();
+    this.#socket.destroy();
   }
 }
 

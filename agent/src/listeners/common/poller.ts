@@ -8,18 +8,18 @@ import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { withRawBytes } from '../../host/raw-text.ts';
 import type { ListenerServices } from './services.ts';
 
-export interface Prospect {
+export interface PollResult {
   /** Look again after this time at the latest. */
   withinMs?: number;
   /** Something is amiss, though the look went on. */
   problem?: string;
 }
 
-export interface VigilOptions {
+export interface PollerOptions {
   /** For messages. */
   subject: string;
   /** It calls `watch` on each path before it reads it. */
-  look(): Promise<Prospect>;
+  look(): Promise<PollResult>;
   /** The pause between polls, given how long a look takes. */
   pollMs(lookMs: number): number;
 }
@@ -29,9 +29,9 @@ export const LONGEST_REST_MS = 1000;
 /** After a notice it rests this many times as long as the last look took, so that a busy folder cannot keep it busy. */
 export const REST_FACTOR = 4;
 
-export class Vigil {
+export class Poller {
   readonly #services: Pick<ListenerServices, 'clock' | 'problems'>;
-  readonly #options: VigilOptions;
+  readonly #options: PollerOptions;
   readonly #watchers = new Map<string, FSWatcher>();
   #state: 'waiting' | 'looking' | 'stopped' = 'waiting';
   #restMs = LEAST_REST_MS;
@@ -40,7 +40,7 @@ export class Vigil {
   #dueAt = Infinity;
   #callOff?: () => void;
 
-  constructor(services: Pick<ListenerServices, 'clock' | 'problems'>, options: VigilOptions) {
+  constructor(services: Pick<ListenerServices, 'clock' | 'problems'>, options: PollerOptions) {
     this.#services = services;
     this.#options = options;
   }
@@ -92,15 +92,15 @@ export class Vigil {
     const { clock, problems } = this.#services;
     const began = clock.monotonic();
     [this.#state, this.#dueAt] = ['looking', Infinity];
-    const prospect = await this.#options.look().catch((error: unknown): Prospect => ({ problem: messageOf(error) }));
+    const polled = await this.#options.look().catch((error: unknown): PollResult => ({ problem: messageOf(error) }));
     if (this.isStopped) return;
     // One long look may have had a backlog to read, or a busy machine.
     const tookMs = clock.monotonic() - began;
     const lookMs = Math.min(tookMs, this.#lastLookMs);
     this.#lastLookMs = tookMs;
     this.#restMs = Math.min(LONGEST_REST_MS, Math.max(LEAST_REST_MS, REST_FACTOR * lookMs));
-    problems.set(this.#options.subject, prospect.problem);
-    this.wake(Math.min(prospect.withinMs ?? Infinity, this.#options.pollMs(lookMs)));
+    problems.set(this.#options.subject, polled.problem);
+    this.wake(Math.min(polled.withinMs ?? Infinity, this.#options.pollMs(lookMs)));
     this.#state = 'waiting';
     this.#schedule();
   }
@@ -116,7 +116,7 @@ const LONGEST_POLL_MS = 30_000;
 /** Polls take about one part in this many of the time. */
 const POLL_FACTOR = 400;
 
-/** For one of `count` vigils that last as long as the agent: the more they cost, the more seldom they poll. */
+/** For one of `count` pollers that last as long as the agent: the more they cost, the more seldom they poll. */
 export function idlePollMs(lookMs: number, count: number): number {
   return Math.min(LONGEST_POLL_MS, Math.max(POLL_MS, POLL_FACTOR * lookMs * count));
 }

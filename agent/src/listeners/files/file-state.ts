@@ -3,7 +3,7 @@ import { withRawBytes } from '../../host/raw-text.ts';
 import { unlessAbsent } from '../common/services.ts';
 
 /** A plain file as it was at one moment. */
-export interface Sighting {
+export interface FileState {
   /** Its size and time of last change. A copy that keeps both is the same version, and so is a restored backup. */
   version: string;
   /** Differs after any change at all, even one that put the time back. */
@@ -13,7 +13,7 @@ export interface Sighting {
   changedAt: number;
 }
 
-export async function sight(path: string): Promise<Sighting | undefined> {
+export async function sight(path: string): Promise<FileState | undefined> {
   const stats = await stat(withRawBytes(path), { bigint: true }).catch(unlessAbsent);
   if (!stats?.isFile()) return undefined;
   const [version, identity] = [`${stats.size}@${stats.mtimeNs}`, `${stats.dev}:${stats.ino}`];

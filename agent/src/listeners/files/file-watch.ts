@@ -10,14 +10,14 @@ import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { StepOutput } from '../../runner/output/observer.ts';
 import { isWithin } from '../../job/policy.ts';
 import type { ListenerOf, ListenerServices } from '../common/services.ts';
-import { LONGEST_REST_MS, type Prospect, REST_FACTOR, Vigil } from '../common/poller.ts';
+import { LONGEST_REST_MS, Poller, type PollResult, REST_FACTOR } from '../common/poller.ts';
 import { Claims } from './claims.ts';
 import { walkGlob } from './glob.ts';
-import { changeTimeOf, inBatches, sight, type Sighting } from './file-state.ts';
-import { findWriters, type Suspect } from './writers.ts';
+import { changeTimeOf, type FileState, inBatches, sight } from './file-state.ts';
+import { type FileRef, findWriters } from './writers.ts';
 
 /** What the controller has been told of a file. */
-interface Told {
+interface ReportedFile {
   /** The version at which the file came to rest, if it has. */
   rested?: string;
   /** The version that was reported, if that is not `rested`. */
@@ -27,7 +27,7 @@ interface Told {
 }
 
 /** A file that has not come to rest, and since when it has been unchanged, on the monotonic clock. */
-type Restless = Sighting & Suspect & { since: number };
+type UnsettledFile = FileState & FileRef & { since: number };
 
 /** The kernel gives no notice that a file was closed. */
 const OPEN_POLL_MS = 250;
@@ -45,11 +45,11 @@ export function prefixOf(listenerKey: string): string {
 export class FileWatch {
   readonly listener: ListenerOf<'file'>;
   readonly #services: ListenerServices;
-  readonly #vigil: Vigil;
+  readonly #poller: Poller;
   readonly #prefix: string;
   readonly #claims: Claims | undefined;
-  readonly #told = new Map<string, Told>();
-  #restless = new Map<string, Restless>();
+  readonly #told = new Map<string, ReportedFile>();
+  #unsettled = new Map<string, UnsettledFile>();
 
   /** `storedKeys` are those in the spool under its prefix. */
   constructor(
@@ -64,20 +64,21 @@ export class FileWatch {
     const claimsKey = `${this.#prefix}claims`;
     this.#claims = listener.job === undefined ? undefined : new Claims(claimsKey, services);
     for (const key of storedKeys) {
-      if (key !== claimsKey) this.#told.set(key.slice(this.#prefix.length), services.spool.get<Told>(key) ?? {});
+      if (key !== claimsKey)
+        this.#told.set(key.slice(this.#prefix.length), services.spool.get<ReportedFile>(key) ?? {});
     }
-    this.#vigil = new Vigil(services, { subject: `Cannot watch ${listener.glob}`, look: () => this.#look(), pollMs });
-    this.#vigil.wake(0);
+    this.#poller = new Poller(services, { subject: `Cannot watch ${listener.glob}`, look: () => this.#look(), pollMs });
+    this.#poller.wake(0);
   }
 
   stepBegan(step: StepOutput): void {
     this.#claims?.open(step);
-    this.#vigil.wake(0);
+    this.#poller.wake(0);
   }
 
   stepEnded(step: StepOutput): void {
     this.#claims?.end(step);
-    this.#vigil.wake(0);
+    this.#poller.wake(0);
   }
 
   /** Repeats what the controller has been told. It does nothing about a version that it knows. */
@@ -90,29 +91,29 @@ export class FileWatch {
   }
 
   stop(): void {
-    this.#vigil.stop();
+    this.#poller.stop();
   }
 
-  async #look(): Promise<Prospect> {
+  async #look(): Promise<PollResult> {
     const { clock, spool } = this.#services;
     if (spool.isStalled) return { withinMs: STALLED_POLL_MS };
     const endedClaims = this.#claims?.ended ?? [];
     const began = clock.monotonic();
     const { present, unseen, problem } = await this.#survey();
     const surveyMs = clock.monotonic() - began;
-    if (this.#vigil.isStopped) return {};
+    if (this.#poller.isStopped) return {};
     const toldBefore = this.#told.size;
     for (const path of this.#told.keys()) {
       if (!present.has(path) && !unseen.some((folder) => isWithin(folder, path))) this.#tell(path, null);
     }
-    if (problem === TOO_MANY && this.#told.size < toldBefore) this.#vigil.wake();
+    if (problem === TOO_MANY && this.#told.size < toldBefore) this.#poller.wake();
     this.#noteChanges(present);
     await this.#noteRest();
-    if (this.#vigil.isStopped) return {};
-    if (unseen.length === 0) this.#claims?.retire(endedClaims, [...this.#restless.keys()]);
+    if (this.#poller.isStopped) return {};
+    if (unseen.length === 0) this.#claims?.retire(endedClaims, [...this.#unsettled.keys()]);
 
     let withinMs = Infinity;
-    for (const { path, since, writer } of this.#restless.values()) {
+    for (const { path, since, writer } of this.#unsettled.values()) {
       if (this.#claims?.hold(path)) continue;
       const leftMs = since + this.listener.settleMs - clock.monotonic();
       withinMs = Math.min(withinMs, writer === undefined ? Math.max(leftMs, 1) : OPEN_POLL_MS);
@@ -121,61 +122,61 @@ export class FileWatch {
   }
 
   /** `unseen` are the paths that could not be read. What is under them is neither there nor gone. */
-  async #survey(): Promise<{ present: Map<string, Sighting>; unseen: string[]; problem?: string }> {
-    const [present, unseen] = [new Map<string, Sighting>(), [] as string[]];
+  async #survey(): Promise<{ present: Map<string, FileState>; unseen: string[]; problem?: string }> {
+    const [present, unseen] = [new Map<string, FileState>(), [] as string[]];
     let problem: string | undefined;
     let newcomers = 0;
     const fail = (path: string, error: unknown): void => {
       unseen.push(path);
       problem ??= messageOf(error);
     };
-    const walker = { enter: (folder: string) => this.#vigil.watch(folder), fail };
+    const walker = { enter: (folder: string) => this.#poller.watch(folder), fail };
     const paths = await walkGlob(this.listener.glob, this.#services.workdir, walker);
     await inBatches(paths, async (path) => {
       const isKnown = this.#told.has(path);
       if (!isKnown && this.#claims?.cover(path) === false) return;
       const isTooMany = (): boolean => !isKnown && this.#told.size + newcomers >= LISTENER_LIMITS.files;
-      const sighting = isTooMany() ? undefined : await sight(path).catch((error: unknown) => void fail(path, error));
+      const fileState = isTooMany() ? undefined : await sight(path).catch((error: unknown) => void fail(path, error));
       if (isTooMany()) problem = TOO_MANY;
-      else if (sighting) present.set(path, sighting);
-      if (sighting && !isKnown) newcomers++;
+      else if (fileState) present.set(path, fileState);
+      if (fileState && !isKnown) newcomers++;
     });
     return { present, unseen, problem };
   }
 
-  #noteChanges(present: Map<string, Sighting>): void {
+  #noteChanges(present: Map<string, FileState>): void {
     const now = this.#services.clock.monotonic();
-    const before = this.#restless;
-    this.#restless = new Map();
+    const before = this.#unsettled;
+    this.#unsettled = new Map();
     const changed = [...present].filter(([path, { version }]) => this.#told.get(path)?.rested !== version);
     // Files that are found together are reported in the order of their writing.
-    for (const [path, sighting] of changed.sort(([, a], [, b]) => a.changedAt - b.changedAt)) {
+    for (const [path, fileState] of changed.sort(([, a], [, b]) => a.changedAt - b.changedAt)) {
       const told = this.#told.get(path);
       const counts = this.#claims?.cover(path) ?? true;
       if (this.listener.on === 'access' && counts) {
-        if (told === undefined || told.rested !== undefined) this.#tell(path, sighting.version);
+        if (told === undefined || told.rested !== undefined) this.#tell(path, fileState.version);
       } else if (told) this.#tell(path, null);
       if (!counts) continue;
       const earlier = before.get(path);
-      this.#restless.set(path, earlier?.stamp === sighting.stamp ? earlier : { ...sighting, path, since: now });
+      this.#unsettled.set(path, earlier?.stamp === fileState.stamp ? earlier : { ...fileState, path, since: now });
     }
   }
 
   async #noteRest(): Promise<void> {
     const settledBy = this.#services.clock.monotonic() - this.listener.settleMs;
-    const settled = [...this.#restless.values()].filter(({ since }) => since <= settledBy);
+    const settled = [...this.#unsettled.values()].filter(({ since }) => since <= settledBy);
     const free = settled.filter(({ path }) => !this.#claims?.hold(path));
     await findWriters(free);
     const closed = free.filter(({ writer }) => writer === undefined);
     // A writer may have written its last and closed the file while writers were being sought.
     const unchanged = await inBatches(closed, async ({ path, stamp }) => (await sight(path))?.stamp === stamp);
-    if (this.#vigil.isStopped) return;
+    if (this.#poller.isStopped) return;
     for (const [index, { path, version }] of closed.entries()) {
       if (!unchanged[index] || this.#claims?.hold(path)) continue;
       if (this.listener.on === 'release') this.#tell(path, version);
       const { reported, alias } = this.#told.get(path) ?? {};
       this.#remember(path, { rested: version, reported: reported === version ? undefined : reported, alias });
-      this.#restless.delete(path);
+      this.#unsettled.delete(path);
     }
   }
 
@@ -197,7 +198,7 @@ export class FileWatch {
     spool.append({ type: 'file', at: clock.now(), key: this.listener.key, path, version });
   }
 
-  #remember(path: string, told: Told): void {
+  #remember(path: string, told: ReportedFile): void {
     this.#told.set(path, told);
     this.#services.spool.put(this.#prefix + path, told);
   }

@@ -10,20 +10,20 @@ import { inBatches, sight } from './file-state.ts';
 
 const DESCRIPTORS_PER_TURN = 500;
 
-export interface Suspect {
+export interface FileRef {
   path: string;
   identity: string;
   /** The descriptor that held it last time, which spares a search while it still does. */
   writer?: string;
 }
 
-/** Sets `writer` on each suspect that is open for writing, and clears it on the others. */
-export async function findWriters(suspects: readonly Suspect[]): Promise<void> {
-  const sought = new Map<string, Suspect[]>();
-  for (const suspect of suspects) {
-    if (suspect.writer !== undefined && (await identityWrittenBy(suspect.writer)) === suspect.identity) continue;
-    suspect.writer = undefined;
-    sought.set(suspect.identity, [...(sought.get(suspect.identity) ?? []), suspect]);
+/** Sets `writer` on each candidate that is open for writing, and clears it on the others. */
+export async function findWriters(candidates: readonly FileRef[]): Promise<void> {
+  const sought = new Map<string, FileRef[]>();
+  for (const candidate of candidates) {
+    if (candidate.writer !== undefined && (await identityWrittenBy(candidate.writer)) === candidate.identity) continue;
+    candidate.writer = undefined;
+    sought.set(candidate.identity, [...(sought.get(candidate.identity) ?? []), candidate]);
   }
   if (sought.size === 0) return;
   const realPaths = await inBatches([...sought.values()].flat(), ({ path }) =>
@@ -35,7 +35,8 @@ export async function findWriters(suspects: readonly Suspect[]): Promise<void> {
     if (++count % DESCRIPTORS_PER_TURN === 0) await yieldToOthers();
     // The name is tried first: it costs little, and a stat of somebody's file on a dead mount would never return.
     if (!names.has(basename(ifVisible(() => readlinkSync(descriptor)) ?? ''))) continue;
-    for (const suspect of sought.get((await identityWrittenBy(descriptor)) ?? '') ?? []) suspect.writer = descriptor;
+    for (const candidate of sought.get((await identityWrittenBy(descriptor)) ?? '') ?? [])
+      candidate.writer = descriptor;
   }
 }
 

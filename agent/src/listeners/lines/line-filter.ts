@@ -13,8 +13,8 @@ export function compileMessageListener(listener: ListenerOf<'message'>): Message
   return { ...listener, matches: messageMatcher(listener) };
 }
 
-/** Holds lines against some message listeners. */
-export class Sieve {
+/** Matches lines against some message listeners. */
+export class LineFilter {
   readonly #listeners: readonly MessageListener[];
   /** Finds a newline before a line that may match. Any line may match a pattern. */
   readonly #candidate: RegExp | undefined;
@@ -53,24 +53,24 @@ function candidatePattern(texts: string[]): RegExp {
 }
 
 /** The listeners for the lines of jobs: their output, and what they give to `wto` and `ask`. */
-export class JobSieves {
-  readonly #general: Sieve | undefined;
-  readonly #byJob = new Map<string, Sieve>();
+export class JobLineFilters {
+  readonly #general: LineFilter | undefined;
+  readonly #byJob = new Map<string, LineFilter>();
 
   constructor(listeners: readonly MessageListener[]) {
     const general = listeners.filter(({ job }) => job === undefined);
-    this.#general = general.length > 0 ? new Sieve(general) : undefined;
+    this.#general = general.length > 0 ? new LineFilter(general) : undefined;
     const byJob = new Map<string, MessageListener[]>();
     for (const listener of listeners) {
       if (listener.job === undefined) continue;
       const job = fold(listener.job);
       byJob.set(job, [...(byJob.get(job) ?? general), listener]);
     }
-    for (const [job, own] of byJob) this.#byJob.set(job, new Sieve(own));
+    for (const [job, own] of byJob) this.#byJob.set(job, new LineFilter(own));
   }
 
   /** None, if nothing listens to this job. */
-  of(job: string | undefined): Sieve | undefined {
+  of(job: string | undefined): LineFilter | undefined {
     return (job === undefined || this.#byJob.size === 0 ? undefined : this.#byJob.get(fold(job))) ?? this.#general;
   }
 }

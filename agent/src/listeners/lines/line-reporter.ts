@@ -1,6 +1,6 @@
 import type { MessageSeen } from '@estafet/protocol/events';
 import type { Spool } from '../../spool/spool.ts';
-import type { HeardLine } from './scan.ts';
+import type { MatchedLine } from './scan.ts';
 
 const MOST_AT_ONCE = 256;
 const FULL_PAUSE_MS = 25;
@@ -10,7 +10,7 @@ const LONGEST_FULL_PAUSE_MS = 1000;
  * Puts lines into the spool no faster than the controller takes them. Events leave in order, so a flood of lines would
  * otherwise stand before the next step's end. Their file is the queue.
  */
-export class Outlet {
+export class LineReporter {
   readonly #spool: Spool;
   readonly #mostUnderWay: number;
   #underWay: { lastSeq: number; count: number }[] = [];
@@ -34,7 +34,7 @@ export class Outlet {
     return (this.#pauseMs = Math.min(LONGEST_FULL_PAUSE_MS, this.#pauseMs * 1.1));
   }
 
-  send(lines: readonly HeardLine[], origin: Pick<MessageSeen, 'at' | 'source' | 'job' | 'runId'>): void {
+  send(lines: readonly MatchedLine[], origin: Pick<MessageSeen, 'at' | 'source' | 'job' | 'runId'>): void {
     let lastSeq = 0;
     for (const line of lines) lastSeq = this.#spool.append({ type: 'message', ...origin, ...line });
     if (lines.length > 0) this.#underWay.push({ lastSeq, count: lines.length });

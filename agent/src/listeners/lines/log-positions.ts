@@ -10,7 +10,7 @@ import { unlessAbsent } from '../common/services.ts';
 import * as rotation from './rotation.ts';
 import { BEHIND_BYTES } from './scan.ts';
 
-export interface Trail {
+export interface LogPosition {
   cursor: rotation.LogCursor;
   /** Absent until the file has been found: after a restart, and after its mark has failed. */
   file?: FileHandle;
@@ -19,7 +19,7 @@ export interface Trail {
 }
 
 /** What the spool keeps. */
-export interface StoredTrails {
+export interface StoredPositions {
   cursors: rotation.LogCursor[];
   /** The generations that have been seen. Absent until the first look. */
   known?: Known;
@@ -34,7 +34,7 @@ interface Known {
 const identityOf = (inode: number, head: number): string => `${inode}/${head}`;
 
 /** A new listener hears what is written from now on. This blocks, since a job that writes it may start at once. */
-export function trailsFromNow(path: string): StoredTrails {
+export function positionsFromNow(path: string): StoredPositions {
   let descriptor;
   try {
     descriptor = openSync(path, rotation.READ_FLAGS);
@@ -50,29 +50,29 @@ export function trailsFromNow(path: string): StoredTrails {
   }
 }
 
-export class LogTrails {
+export class LogPositions {
   /** Oldest first. */
-  all: Trail[];
+  all: LogPosition[];
   readonly #path: string;
   #known: Known | undefined;
 
-  constructor(path: string, { cursors, known }: StoredTrails) {
+  constructor(path: string, { cursors, known }: StoredPositions) {
     this.#path = path;
     this.all = cursors.map((cursor) => ({ cursor }));
     this.#known = known;
   }
 
-  get stored(): StoredTrails {
+  get stored(): StoredPositions {
     return { cursors: this.all.map(({ cursor }) => cursor), known: this.#known };
   }
 
-  /** Whether the trails account for the file that is now under the log's name, if there is one. */
+  /** Whether the positions account for the file that is now under the log's name, if there is one. */
   cover(inode: number | undefined): boolean {
     const isFollowed = inode === undefined || this.all.some(({ cursor }) => cursor.inode === inode);
     return isFollowed && this.#known !== undefined && this.all.every(({ file }) => file !== undefined);
   }
 
-  /** Finds each trail's file, and adds those that have none. Returns whether a trail has been lost. */
+  /** Finds each position's file, and adds those that have none. Returns whether one has been lost. */
   async survey(): Promise<boolean> {
     const opened: FileHandle[] = [];
     const open = async (path: string): Promise<rotation.OpenLog | undefined> => {
@@ -83,7 +83,7 @@ export class LogTrails {
     try {
       const live = await open(this.#path);
       const generations = await rotation.generationsOf(this.#path);
-      const found: Required<Pick<Trail, 'cursor' | 'file'>>[] = [];
+      const found: Required<Pick<LogPosition, 'cursor' | 'file'>>[] = [];
       const isFree = ({ stats }: { stats: { ino: number } }): boolean =>
         found.every(({ cursor }) => cursor.inode !== stats.ino);
       for (const { cursor, file } of this.all) {
@@ -107,7 +107,7 @@ export class LogTrails {
       follow(live);
 
       opened.push(...this.all.flatMap(({ file }) => file ?? []));
-      const isLive = ({ cursor }: Trail): number => Number(cursor.inode === live?.stats.ino);
+      const isLive = ({ cursor }: LogPosition): number => Number(cursor.inode === live?.stats.ino);
       this.all = found.sort((a, b) => isLive(a) - isLive(b));
       this.#known = {
         identities: generations.map(({ stats, head }) => identityOf(stats.ino, head)),
@@ -115,15 +115,16 @@ export class LogTrails {
       };
       return isAnyLost;
     } finally {
-      for (const file of opened) if (!this.all.some((trail) => trail.file === file)) await file.close();
+      for (const file of opened) if (!this.all.some((position) => position.file === file)) await file.close();
     }
   }
 
-  async drop(trail: Trail): Promise<void> {
+  async drop(position: LogPosition): Promise<void> {
     // It may have got its first line since it was last seen among the generations.
-    if (trail.file) this.#known?.identities.push(identityOf(trail.cursor.inode, await rotation.headOf(trail.file)));
-    this.all = this.all.filter((other) => other !== trail);
-    await trail.file?.close();
+    if (position.file)
+      this.#known?.identities.push(identityOf(position.cursor.inode, await rotation.headOf(position.file)));
+    this.all = this.all.filter((other) => other !== position);
+    await position.file?.close();
   }
 
   #isUnknown({ stats, head }: rotation.Generation): boolean {

@@ -1,12 +1,12 @@
 import { type FileHandle, stat } from 'node:fs/promises';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { type ListenerServices, unlessAbsent } from '../common/services.ts';
-import { type Prospect, Vigil } from '../common/poller.ts';
-import { LogTrails, type StoredTrails, type Trail, trailsFromNow } from './log-positions.ts';
-import type { Outlet } from './line-reporter.ts';
+import { Poller, type PollResult } from '../common/poller.ts';
+import { type LogPosition, LogPositions, positionsFromNow, type StoredPositions } from './log-positions.ts';
+import type { LineReporter } from './line-reporter.ts';
 import { holdsMark, markAt } from './rotation.ts';
 import { scanPiece, withPiece } from './scan.ts';
-import type { Sieve } from './line-filter.ts';
+import type { LineFilter } from './line-filter.ts';
 
 export const LOG_PREFIX = 'log:';
 
@@ -17,8 +17,8 @@ const ROTATED_POLL_MS = 250;
 
 export interface LogTailOptions {
   path: string;
-  sieve: Sieve;
-  outlet: Outlet;
+  lineFilter: LineFilter;
+  reporter: LineReporter;
   pollMs: (lookMs: number) => number;
 }
 
@@ -26,8 +26,8 @@ export interface LogTailOptions {
 export class LogTail {
   readonly #options: LogTailOptions;
   readonly #services: ListenerServices;
-  readonly #vigil: Vigil;
-  #trails: LogTrails | undefined;
+  readonly #poller: Poller;
+  #positions: LogPositions | undefined;
   #unsavedSince: number | undefined;
   /** What was written while the agent was down is dated by its file. */
   #isCatchingUp = true;
@@ -36,77 +36,78 @@ export class LogTail {
   constructor(options: LogTailOptions, services: ListenerServices) {
     this.#options = options;
     this.#services = services;
-    const look = (): Promise<Prospect> => (this.#looking = this.#look());
-    this.#vigil = new Vigil(services, { subject: `Cannot follow ${options.path}`, look, pollMs: options.pollMs });
+    const look = (): Promise<PollResult> => (this.#looking = this.#look());
+    this.#poller = new Poller(services, { subject: `Cannot follow ${options.path}`, look, pollMs: options.pollMs });
     try {
       this.#begin();
     } catch {
       // The first look tries again, and says why it cannot.
     }
-    this.#vigil.wake(0);
+    this.#poller.wake(0);
   }
 
   /** The place is saved, or a crash would have the new listeners hear old lines. */
-  listenWith(sieve: Sieve): void {
-    this.#options.sieve = sieve;
+  listenWith(lineFilter: LineFilter): void {
+    this.#options.lineFilter = lineFilter;
     if (this.#unsavedSince !== undefined) this.#save();
   }
 
   stop(): void {
     if (this.#unsavedSince !== undefined) this.#save();
-    this.#vigil.stop();
+    this.#poller.stop();
     const closeAll = (): Promise<unknown> =>
-      Promise.allSettled(this.#trails?.all.map(async ({ file }) => file?.close()) ?? []);
+      Promise.allSettled(this.#positions?.all.map(async ({ file }) => file?.close()) ?? []);
     this.#looking.then(closeAll, closeAll);
   }
 
-  #begin(): LogTrails {
+  #begin(): LogPositions {
     const { path } = this.#options;
-    const stored = this.#services.spool.get<StoredTrails>(LOG_PREFIX + path);
-    this.#trails = new LogTrails(path, stored ?? trailsFromNow(path));
+    const stored = this.#services.spool.get<StoredPositions>(LOG_PREFIX + path);
+    this.#positions = new LogPositions(path, stored ?? positionsFromNow(path));
     if (!stored) this.#save();
-    return this.#trails;
+    return this.#positions;
   }
 
-  async #look(): Promise<Prospect> {
+  async #look(): Promise<PollResult> {
     const { clock } = this.#services;
-    const { path, outlet } = this.#options;
-    const trails = this.#trails ?? this.#begin();
-    this.#vigil.watch(path);
+    const { path, reporter } = this.#options;
+    const positions = this.#positions ?? this.#begin();
+    this.#poller.watch(path);
     let inode = (await stat(path).catch(unlessAbsent))?.ino;
-    if (!trails.cover(inode)) {
-      await this.#survey(trails);
+    if (!positions.cover(inode)) {
+      await this.#survey(positions);
       inode = (await stat(path).catch(unlessAbsent))?.ino;
     }
-    for (const trail of trails.all) {
-      trail.heardAt ??= clock.monotonic();
-      const isOver = trail.cursor.inode !== inode && clock.monotonic() - trail.heardAt > LISTENER_LIMITS.rotatedQuietMs;
-      if (!(await this.#drain(trail, isOver))) return { withinMs: trail.file ? outlet.pauseMs() : 0 };
-      if (isOver) await trails.drop(trail).finally(() => this.#save());
+    for (const position of positions.all) {
+      position.heardAt ??= clock.monotonic();
+      const isOver =
+        position.cursor.inode !== inode && clock.monotonic() - position.heardAt > LISTENER_LIMITS.rotatedQuietMs;
+      if (!(await this.#drain(position, isOver))) return { withinMs: position.file ? reporter.pauseMs() : 0 };
+      if (isOver) await positions.drop(position).finally(() => this.#save());
     }
     this.#isCatchingUp = false;
     if (clock.monotonic() - (this.#unsavedSince ?? Infinity) > CHECKPOINT_MS) this.#save();
-    return trails.all.some(({ cursor }) => cursor.inode !== inode) ? { withinMs: ROTATED_POLL_MS } : {};
+    return positions.all.some(({ cursor }) => cursor.inode !== inode) ? { withinMs: ROTATED_POLL_MS } : {};
   }
 
-  async #survey(trails: LogTrails): Promise<void> {
-    const isAnyLost = await trails.survey();
+  async #survey(positions: LogPositions): Promise<void> {
+    const isAnyLost = await positions.survey();
     this.#save();
     const cause =
       'It was truncated or replaced, and no copy is beside it. Any lines written just before were not heard.';
     if (isAnyLost) this.#services.problems.mention(this.#options.path, cause);
   }
 
-  /** Returns whether it came to the end. A trail whose mark fails is left without its file. */
-  async #drain(trail: Trail, isFinal: boolean): Promise<boolean> {
-    const { file } = trail;
+  /** Returns whether it came to the end. A position whose mark fails is left without its file. */
+  async #drain(position: LogPosition, isFinal: boolean): Promise<boolean> {
+    const { file } = position;
     if (!file) return false;
     const { mtimeMs } = await file.stat();
-    while (this.#options.outlet.room > 0 && !this.#vigil.isStopped) {
-      const outcome = await this.#readPiece(trail, file, mtimeMs, isFinal);
+    while (this.#options.reporter.room > 0 && !this.#poller.isStopped) {
+      const outcome = await this.#readPiece(position, file, mtimeMs, isFinal);
       if (outcome === 'end') return true;
       if (outcome === 'more') continue;
-      trail.file = undefined;
+      position.file = undefined;
       await file.close();
       break;
     }
@@ -114,29 +115,40 @@ export class LogTail {
   }
 
   /** The mark is read with the lines behind it, so no truncation can come between the two. */
-  #readPiece(trail: Trail, file: FileHandle, changedAt: number, isFinal: boolean): Promise<'more' | 'end' | 'changed'> {
+  #readPiece(
+    position: LogPosition,
+    file: FileHandle,
+    changedAt: number,
+    isFinal: boolean,
+  ): Promise<'more' | 'end' | 'changed'> {
     const { clock } = this.#services;
-    const { cursor } = trail;
+    const { cursor } = position;
     return withPiece(file, cursor.offset, Infinity, (piece) => {
-      const { sieve, outlet } = this.#options;
-      if (this.#vigil.isStopped || !holdsMark(piece, cursor)) return 'changed';
+      const { lineFilter, reporter } = this.#options;
+      if (this.#poller.isStopped || !holdsMark(piece, cursor)) return 'changed';
       if (piece.bytes.length === piece.behind) return 'end';
-      const scan = scanPiece(piece, { sieve, clock, masker: this.#services.masker(), mostLines: outlet.room, isFinal });
+      const scan = scanPiece(piece, {
+        lineFilter,
+        clock,
+        masker: this.#services.masker(),
+        mostLines: reporter.room,
+        isFinal,
+      });
       if (scan.offset !== cursor.offset) {
-        trail.cursor = { ...cursor, offset: scan.offset, mark: markAt(piece, scan.offset), changedAt };
-        trail.heardAt = clock.monotonic();
+        position.cursor = { ...cursor, offset: scan.offset, mark: markAt(piece, scan.offset), changedAt };
+        position.heardAt = clock.monotonic();
         this.#unsavedSince ??= clock.monotonic();
       }
       const at = Math.min(clock.now(), this.#isCatchingUp ? Math.ceil(changedAt) : Infinity);
-      outlet.send(scan.lines, { at, source: 'log' });
+      reporter.send(scan.lines, { at, source: 'log' });
       if (scan.lines.length > 0) this.#save();
       return scan.hasMore ? 'more' : 'end';
     });
   }
 
   #save(): void {
-    if (this.#vigil.isStopped || !this.#trails) return;
+    if (this.#poller.isStopped || !this.#positions) return;
     this.#unsavedSince = undefined;
-    this.#services.spool.put(LOG_PREFIX + this.#options.path, this.#trails.stored);
+    this.#services.spool.put(LOG_PREFIX + this.#options.path, this.#positions.stored);
   }
 }

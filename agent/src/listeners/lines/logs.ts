@@ -3,18 +3,18 @@ import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { ListenerServices } from '../common/services.ts';
 import { idlePollMs } from '../common/poller.ts';
 import { LOG_PREFIX, LogTail } from './log-tail.ts';
-import { Outlet } from './line-reporter.ts';
-import { type MessageListener, Sieve } from './line-filter.ts';
+import { LineReporter } from './line-reporter.ts';
+import { LineFilter, type MessageListener } from './line-filter.ts';
 
 /** Follows each log that a listener names, once for all its listeners. */
 export class Logs {
   readonly #services: ListenerServices;
-  readonly #outlet: Outlet;
+  readonly #reporter: LineReporter;
   readonly #tails = new Map<string, LogTail>();
 
   constructor(services: ListenerServices) {
     this.#services = services;
-    this.#outlet = new Outlet(services.spool, LISTENER_LIMITS.logLinesUnderWay);
+    this.#reporter = new LineReporter(services.spool, LISTENER_LIMITS.logLinesUnderWay);
   }
 
   listenWith(listeners: readonly MessageListener[]): void {
@@ -33,9 +33,9 @@ export class Logs {
 
     const pollMs = (lookMs: number): number => idlePollMs(lookMs, this.#tails.size);
     for (const [path, own] of byPath) {
-      const [tail, sieve] = [this.#tails.get(path), new Sieve(own)];
-      if (tail) tail.listenWith(sieve);
-      else this.#tails.set(path, new LogTail({ path, sieve, outlet: this.#outlet, pollMs }, this.#services));
+      const [tail, lineFilter] = [this.#tails.get(path), new LineFilter(own)];
+      if (tail) tail.listenWith(lineFilter);
+      else this.#tails.set(path, new LogTail({ path, lineFilter, reporter: this.#reporter, pollMs }, this.#services));
     }
   }
 

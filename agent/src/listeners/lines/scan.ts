@@ -4,7 +4,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Clock } from '@estafet/shared/clock';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { Masker } from '../../runner/output/masker.ts';
-import type { Sieve } from './line-filter.ts';
+import type { LineFilter } from './line-filter.ts';
 
 /** How much of what precedes an offset is read with it. */
 export const BEHIND_BYTES = 1024;
@@ -23,13 +23,13 @@ export interface Piece {
   reachesEnd: boolean;
 }
 
-export interface HeardLine {
+export interface MatchedLine {
   text: string;
   keys: string[];
 }
 
 export interface ScanOptions {
-  sieve: Sieve;
+  lineFilter: LineFilter;
   masker: Masker;
   clock: Clock;
   mostLines: number;
@@ -38,7 +38,7 @@ export interface ScanOptions {
 }
 
 export interface Scan {
-  lines: HeardLine[];
+  lines: MatchedLine[];
   /** Where to go on. */
   offset: number;
   hasMore: boolean;
@@ -68,9 +68,9 @@ export async function withPiece<T>(
 }
 
 /** It stops early after `mostLines`, or when it has had its share of the time. Secrets are masked before anything is matched. */
-export function scanPiece(piece: Piece, { sieve, masker, clock, mostLines, isFinal }: ScanOptions): Scan {
+export function scanPiece(piece: Piece, { lineFilter, masker, clock, mostLines, isFinal }: ScanOptions): Scan {
   const { offset, behind, reachesEnd } = piece;
-  const lines: HeardLine[] = [];
+  const lines: MatchedLine[] = [];
   if (piece.bytes.length <= behind) return { lines, offset, hasMore: false };
   const { bytes, base } = withByteBefore(piece, masker);
   const latin1 = bytes.toString('latin1');
@@ -80,14 +80,14 @@ export function scanPiece(piece: Piece, { sieve, masker, clock, mostLines, isFin
   const limit = takesLast ? bytes.length : lastStart;
   const until = clock.monotonic() + SLICE_MS;
   for (let from = 0, tried = 1; ; tried++) {
-    const start = sieve.nextCandidate(latin1, from);
+    const start = lineFilter.nextCandidate(latin1, from);
     if (start === undefined || start >= limit) return { lines, offset: base + limit, hasMore: !reachesEnd };
     const isOutOfTime = tried % LINES_PER_CLOCK_READING === 0 && clock.monotonic() > until;
     if (lines.length >= mostLines || isOutOfTime) return { lines, offset: base + start, hasMore: true };
     const newline = latin1.indexOf('\n', start);
     from = newline < 0 ? bytes.length : newline;
     const text = textOf(bytes, start, from, masker);
-    const keys = sieve.keysOf(text);
+    const keys = lineFilter.keysOf(text);
     if (keys.length > 0) lines.push({ text, keys });
   }
 }

@@ -2,9 +2,9 @@ import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import type { StepId } from '../../runner/launch/launcher.ts';
 import type { OutputObserver, StepOutput } from '../../runner/output/observer.ts';
 import type { ListenerServices } from '../common/services.ts';
-import { Outlet } from './line-reporter.ts';
+import { LineReporter } from './line-reporter.ts';
 import { type OutputCursor, OutputTail } from './output-tail.ts';
-import type { JobSieves } from './line-filter.ts';
+import type { JobLineFilters } from './line-filter.ts';
 
 const PREFIX = 'output:';
 const SWEEP_MS = 1000;
@@ -14,18 +14,18 @@ const keyOf = ({ runId, number }: StepId): string => `${PREFIX}${number}:${runId
 /** Hears the output of all steps. */
 export class StepOutputs implements OutputObserver {
   readonly #services: ListenerServices;
-  readonly #outlet: Outlet;
+  readonly #reporter: LineReporter;
   readonly #tails = new Map<string, OutputTail>();
   /** For a step that has just ended: how many more sweeps look for its late output. */
   readonly #looksLeft = new Map<string, number>();
-  #sieves: JobSieves;
+  #lineFilters: JobLineFilters;
   #isSweepDue = false;
 
   /** Goes on with the output that the last agent had not heard to its end. */
-  constructor(sieves: JobSieves, services: ListenerServices) {
+  constructor(lineFilters: JobLineFilters, services: ListenerServices) {
     this.#services = services;
-    this.#sieves = sieves;
-    this.#outlet = new Outlet(services.spool, LISTENER_LIMITS.outputLinesUnderWay);
+    this.#lineFilters = lineFilters;
+    this.#reporter = new LineReporter(services.spool, LISTENER_LIMITS.outputLinesUnderWay);
     for (const key of services.spool.keys(PREFIX)) {
       const cursor = services.spool.get<OutputCursor>(key);
       if (cursor) this.#follow(key, cursor);
@@ -33,9 +33,9 @@ export class StepOutputs implements OutputObserver {
     this.#sweepSoon();
   }
 
-  listenWith(sieves: JobSieves): void {
-    this.#sieves = sieves;
-    for (const tail of this.#tails.values()) if (!tail.isDone) tail.listenWith(sieves.of(tail.cursor.job));
+  listenWith(lineFilters: JobLineFilters): void {
+    this.#lineFilters = lineFilters;
+    for (const tail of this.#tails.values()) if (!tail.isDone) tail.listenWith(lineFilters.of(tail.cursor.job));
   }
 
   opened(output: StepOutput): void {
@@ -56,7 +56,7 @@ export class StepOutputs implements OutputObserver {
   }
 
   #follow(key: string, cursor: OutputCursor): void {
-    this.#tails.set(key, new OutputTail(key, cursor, this.#sieves.of(cursor.job), this.#outlet, this.#services));
+    this.#tails.set(key, new OutputTail(key, cursor, this.#lineFilters.of(cursor.job), this.#reporter, this.#services));
   }
 
   #sweepSoon(): void {

@@ -1,4 +1,4 @@
-// Work on whole data sets that is needed before or after a step. A chore reads files and writes one, whole or not at all,
+// Work on whole data sets that is needed before or after a step. A bulk copy reads files and writes one, whole or not at all,
 // so it can be left unfinished without harm.
 import { execFile } from 'node:child_process';
 import { statSync } from 'node:fs';
@@ -11,7 +11,7 @@ import { asChanges, mergeKeyed, sortByKey, trimmedTo } from './keyed.ts';
 import { longestData, readRecords, type RecordFile, RecordWriter } from '../records/records.ts';
 import { readStored, writeStored } from './stored.ts';
 
-export type Chore = { sources: RecordFile[]; target: RecordFile } & (
+export type BulkCopy = { sources: RecordFile[]; target: RecordFile } & (
   | { kind: 'copy'; isAppend?: boolean }
   | { kind: 'order'; key: Key }
   /** The sources hold new records to `load`, or the changes of an `update`. */
@@ -22,14 +22,14 @@ export type Chore = { sources: RecordFile[]; target: RecordFile } & (
 const INLINE_BYTES = 2 ** 20;
 
 /** `workFolder` takes the work files, and must be the caller's alone. */
-export async function performChore(chore: Chore, workFolder: string, signal?: AbortSignal): Promise<void> {
-  const files = [...chore.sources, ...('existing' in chore ? chore.existing : [])];
+export async function runBulkCopy(bulkCopy: BulkCopy, workFolder: string, signal?: AbortSignal): Promise<void> {
+  const files = [...bulkCopy.sources, ...('existing' in bulkCopy ? bulkCopy.existing : [])];
   const sizes = files.map(({ path }) => statSync(path, { throwIfNoEntry: false }));
   const bytes = sizes.reduce((sum, stats) => sum + (stats?.isFile() === false ? Infinity : (stats?.size ?? 0)), 0);
-  if (bytes <= INLINE_BYTES) return doChore(chore, workFolder);
+  if (bytes <= INLINE_BYTES) return copyInProcess(bulkCopy, workFolder);
 
   const path = join(workFolder, 'chore.json');
-  writeStored(path, chore);
+  writeStored(path, bulkCopy);
   const [node = '', ...args] = agentCommand();
   try {
     await promisify(execFile)(node, [...args, 'dataset', 'chore', path], { signal });
@@ -40,26 +40,26 @@ export async function performChore(chore: Chore, workFolder: string, signal?: Ab
   }
 }
 
-/** The child's side of `performChore`. */
-export function doStoredChore(path: string): void {
-  const chore = readStored<Chore>(path);
-  if (chore === undefined) throw new Refusal('not-found', `${path} is not there.`);
-  doChore(chore, dirname(path));
+/** The child's side of `runBulkCopy`. */
+export function runStoredBulkCopy(path: string): void {
+  const bulkCopy = readStored<BulkCopy>(path);
+  if (bulkCopy === undefined) throw new Refusal('not-found', `${path} is not there.`);
+  copyInProcess(bulkCopy, dirname(path));
 }
 
-export function doChore(chore: Chore, workFolder: string): void {
-  const { target } = chore;
-  const records = readRecords(chore.sources);
-  if ('existing' in chore) {
+export function copyInProcess(bulkCopy: BulkCopy, workFolder: string): void {
+  const { target } = bulkCopy;
+  const records = readRecords(bulkCopy.sources);
+  if ('existing' in bulkCopy) {
     const onDuplicate = (key: string): never => {
       throw new Refusal('conflict', `${target.label} cannot have two records with the key ${key}.`);
     };
-    const changes = chore.kind === 'load' ? asChanges(records, 'insert') : records;
-    return mergeKeyed({ ...chore, changes, workFolder, onDuplicate });
+    const changes = bulkCopy.kind === 'load' ? asChanges(records, 'insert') : records;
+    return mergeKeyed({ ...bulkCopy, changes, workFolder, onDuplicate });
   }
-  const writer = new RecordWriter(target, { isAppend: chore.kind === 'copy' && chore.isAppend });
+  const writer = new RecordWriter(target, { isAppend: bulkCopy.kind === 'copy' && bulkCopy.isAppend });
   try {
-    if (chore.kind === 'order') sortByKey(records, chore.key, workFolder, (record) => writer.write(record));
+    if (bulkCopy.kind === 'order') sortByKey(records, bulkCopy.key, workFolder, (record) => writer.write(record));
     else for (const record of records) writer.write(trimmedTo(record, longestData(target)));
     writer.commit();
   } finally {

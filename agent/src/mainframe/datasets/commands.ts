@@ -5,7 +5,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { plural } from '@estafet/shared/text/plural';
 import { printableLine } from '@estafet/shared/text/printable';
 import { Catalogue } from './catalogue.ts';
-import { type Description, describeDataSet, factsOf } from './describe.ts';
+import { describeDataSet, type Description, factsOf } from './describe.ts';
 import { type DataSet, type Key, KIND_NAMES } from './entry.ts';
 import type { Coding, FileFormat } from '../records/foreign.ts';
 import { isGranted, listHolds } from './holds.ts';
@@ -110,7 +110,7 @@ async function openCatalogue(flags: Flags): Promise<Catalogue> {
 
 async function transferOf(typed: string, flags: Flags): Promise<Transfer> {
   const [reference, coding] = [parseReference(typed), codingOf(flags)];
-  const onWait = (obstacle: string): void => tell(`Waiting for ${obstacle}.`);
+  const onWait = (blocker: string): void => tell(`Waiting for ${blocker}.`);
   return { catalogue: await openCatalogue(flags), reference, format: flags.format, coding, onWait };
 }
 

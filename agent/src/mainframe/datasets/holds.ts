@@ -57,47 +57,47 @@ export class Hold {
   readonly stepPidPath: string;
   /** Has a link to a hold's id for each keyed data set that is being updated. */
   readonly writersFolder: string;
-  private readonly catalogue: Catalogue;
-  private readonly path: string;
+  readonly #catalogue: Catalogue;
+  readonly #path: string;
 
   constructor(catalogue: Catalogue, id: string) {
-    this.catalogue = catalogue;
+    this.#catalogue = catalogue;
     this.id = id;
-    this.path = catalogue.ownPath('holds', `${id}.json`);
+    this.#path = catalogue.ownPath('holds', `${id}.json`);
     this.workFolder = catalogue.ownPath('work', id);
     this.stepPidPath = join(this.workFolder, 'step.pid');
     this.writersFolder = catalogue.ownPath('writers');
   }
 
-  /** `onWait` hears of each obstacle, as `PAY.MASTER, which POST of nightly on ledger holds`, and may throw. */
-  async acquire(holder: Holder, wants: Wants, onWait: (obstacle: string) => void, signal?: AbortSignal): Promise<void> {
+  /** `onWait` hears of each blocker, as `PAY.MASTER, which POST of nightly on ledger holds`, and may throw. */
+  async acquire(holder: Holder, wants: Wants, onWait: (blocker: string) => void, signal?: AbortSignal): Promise<void> {
     let reported: string | undefined;
     for (let delayMs = POLL_MS.first; ; delayMs = Math.min(2 * delayMs, POLL_MS.longest)) {
-      const obstacle = await changeCatalogue(this.catalogue, () => this.ask(holder, wants));
-      if (obstacle === undefined) return;
-      if (obstacle !== reported) onWait((reported = obstacle));
+      const blocker = await changeCatalogue(this.#catalogue, () => this.#ask(holder, wants));
+      if (blocker === undefined) return;
+      if (blocker !== reported) onWait((reported = blocker));
       await sleep(delayMs, undefined, { signal });
     }
   }
 
   /** Takes one more data set, at once or not at all: to wait while holding others could deadlock. */
   async add(name: string, access: Access): Promise<void> {
-    const family = this.catalogue.familyOf(name);
-    await changeCatalogue(this.catalogue, () => {
-      const own = this.read();
+    const family = this.#catalogue.familyOf(name);
+    await changeCatalogue(this.#catalogue, () => {
+      const own = this.#read();
       if (own === undefined) throw new Refusal('conflict', 'This job no longer holds its data sets.');
       if (own.wants[family] === 'exclusive' || own.wants[family] === access) return;
       const wants = { [family]: access };
-      const obstacle = firstObstacle(wants, this.rivals(wants).filter(isGranted));
-      if (obstacle !== undefined) throw new Refusal('conflict', `The step cannot have ${obstacle}.`);
-      this.write({ ...own, wants: { ...own.wants, ...wants } });
+      const blocker = firstBlocker(wants, this.#rivals(wants).filter(isGranted));
+      if (blocker !== undefined) throw new Refusal('conflict', `The step cannot have ${blocker}.`);
+      this.#write({ ...own, wants: { ...own.wants, ...wants } });
     });
   }
 
   /** Lets go of what is not `needed`, if that is given, and makes the hold this process's. False if it was taken away. */
   async keep(needed?: Wants): Promise<boolean> {
-    return changeCatalogue(this.catalogue, () => {
-      const own = this.read();
+    return changeCatalogue(this.#catalogue, () => {
+      const own = this.#read();
       if (own === undefined) return false;
       const wants: Wants = {};
       for (const [family, held] of Object.entries(own.wants)) {
@@ -105,7 +105,7 @@ export class Hold {
         if (wanted !== undefined) wants[family] = held === 'shared' ? held : wanted;
       }
       const renewed = { ...own, wants, process: ownIdentity(), orphanedAt: undefined };
-      if (JSON.stringify(renewed) !== JSON.stringify(own)) this.write(renewed);
+      if (JSON.stringify(renewed) !== JSON.stringify(own)) this.#write(renewed);
       return true;
     });
   }
@@ -130,57 +130,57 @@ export class Hold {
 
   async release(): Promise<void> {
     await rm(this.workFolder, { recursive: true, force: true });
-    if (existsSync(this.path)) await changeCatalogue(this.catalogue, () => this.erase());
+    if (existsSync(this.#path)) await changeCatalogue(this.#catalogue, () => this.#erase());
   }
 
-  private ask(holder: Holder, wants: Wants): string | undefined {
-    const own = this.read();
-    const rivals = this.rivals(wants);
+  #ask(holder: Holder, wants: Wants): string | undefined {
+    const own = this.#read();
+    const rivals = this.#rivals(wants);
     const ticket = own?.ticket ?? 1 + Math.max(0, ...rivals.map((rival) => rival.ticket ?? 0));
     const ahead = rivals.filter((rival) => (rival.ticket ?? 0) < ticket);
-    const obstacle = own !== undefined && isGranted(own) ? undefined : firstObstacle(wants, ahead);
-    const record = { ...holder, id: this.id, process: ownIdentity(), wants, ...(obstacle !== undefined && { ticket }) };
-    if (JSON.stringify(record) !== JSON.stringify(own)) this.write(record);
-    if (obstacle === undefined) makeFolder(this.workFolder);
-    return obstacle;
+    const blocker = own !== undefined && isGranted(own) ? undefined : firstBlocker(wants, ahead);
+    const record = { ...holder, id: this.id, process: ownIdentity(), wants, ...(blocker !== undefined && { ticket }) };
+    if (JSON.stringify(record) !== JSON.stringify(own)) this.#write(record);
+    if (blocker === undefined) makeFolder(this.workFolder);
+    return blocker;
   }
 
   /** The other holds that have a data set in common with these, once those that were abandoned are cleared away. */
-  private rivals(wants: Wants): HoldRecord[] {
-    return listHolds(this.catalogue).filter((other) => {
+  #rivals(wants: Wants): HoldRecord[] {
+    return listHolds(this.#catalogue).filter((other) => {
       if (other.id === this.id) return false;
       const isRival = Object.keys(other.wants).some((family) => family in wants);
-      const hold = new Hold(this.catalogue, other.id);
-      if (!hold.isAbandoned(other, isRival)) return isRival;
-      hold.erase();
+      const hold = new Hold(this.#catalogue, other.id);
+      if (!hold.#isAbandoned(other, isRival)) return isRival;
+      hold.#erase();
       return false;
     });
   }
 
-  private isAbandoned(record: HoldRecord, isWanted: boolean): boolean {
-    if (isAlive(record.process) || this.isStepAlive(record)) return false;
+  #isAbandoned(record: HoldRecord, isWanted: boolean): boolean {
+    if (isAlive(record.process) || this.#isStepAlive(record)) return false;
     if (!isGranted(record) || record.runFolder === undefined || isGone(record.runFolder)) return true;
     if (!isWanted) return false;
-    if (record.orphanedAt === undefined) this.write({ ...record, orphanedAt: Date.now() });
+    if (record.orphanedAt === undefined) this.#write({ ...record, orphanedAt: Date.now() });
     return Date.now() - (record.orphanedAt ?? Infinity) > DATA_SET_LIMITS.orphanGraceMs;
   }
 
-  private isStepAlive({ process }: HoldRecord): boolean {
+  #isStepAlive({ process }: HoldRecord): boolean {
     return existsSync(this.stepPidPath) && isChildAlive(parseInt(readFileSync(this.stepPidPath, 'utf8'), 10), process);
   }
 
-  private erase(): void {
+  #erase(): void {
     this.endWriting();
     rmSync(this.workFolder, { recursive: true, force: true });
-    rmSync(this.path, { force: true });
+    rmSync(this.#path, { force: true });
   }
 
-  private read(): HoldRecord | undefined {
-    return readStored<HoldRecord>(this.path);
+  #read(): HoldRecord | undefined {
+    return readStored<HoldRecord>(this.#path);
   }
 
-  private write(record: HoldRecord): void {
-    writeStored(this.path, record);
+  #write(record: HoldRecord): void {
+    writeStored(this.#path, record);
   }
 }
 
@@ -188,7 +188,7 @@ export function isGranted(record: HoldRecord): boolean {
   return record.ticket === undefined;
 }
 
-function firstObstacle(wants: Wants, others: readonly HoldRecord[]): string | undefined {
+function firstBlocker(wants: Wants, others: readonly HoldRecord[]): string | undefined {
   for (const other of others.toSorted((a, b) => (a.ticket ?? 0) - (b.ticket ?? 0))) {
     const family = Object.keys(wants).find(
       (name) => name in other.wants && (wants[name] === 'exclusive' || other.wants[name] === 'exclusive'),

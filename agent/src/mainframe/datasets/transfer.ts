@@ -7,7 +7,7 @@ import { Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { didYouMean } from '@estafet/shared/names';
 import type { Catalogue } from './catalogue.ts';
-import { doChore } from './bulk-copy.ts';
+import { copyInProcess } from './bulk-copy.ts';
 import { type DataSet, describeKind, type Key, type KeyedEntry, type SequentialEntry } from './entry.ts';
 import { type Coding, type FileFormat, framed, readWithRdw, translator } from '../records/foreign.ts';
 import { relativeGeneration } from './generations.ts';
@@ -35,7 +35,7 @@ export interface Transfer {
   /** Of the file. */
   format?: FileFormat;
   coding?: Coding;
-  onWait: (obstacle: string) => void;
+  onWait: (blocker: string) => void;
 }
 
 export interface Import extends Transfer {
@@ -44,7 +44,7 @@ export interface Import extends Transfer {
   isReplacing: boolean;
 }
 
-export interface Moved {
+export interface TransferResult {
   name: string;
   records: number;
 }
@@ -73,7 +73,7 @@ export function requireDataSet(catalogue: Catalogue, name: string): DataSet {
   );
 }
 
-export function importDataSet(file: string, request: Import): Promise<Moved> {
+export function importDataSet(file: string, request: Import): Promise<TransferResult> {
   const { catalogue, reference } = request;
   if (statSync(file, { throwIfNoEntry: false })?.isDirectory() !== false)
     throw new Refusal('invalid', `There is no file ${file}.`);
@@ -85,12 +85,12 @@ export function importDataSet(file: string, request: Import): Promise<Moved> {
     const staged = recordFile(join(workFolder, 'records'), entry.layout, label);
     const records = await stage(file, staged, request);
     if (entry.kind === 'keyed')
-      doChore({ kind: 'load', key: entry.key, existing: [], sources: [staged], target: staged }, workFolder);
+      copyInProcess({ kind: 'load', key: entry.key, existing: [], sources: [staged], target: staged }, workFolder);
     const { member } = reference;
     const library = old?.path ?? join(workFolder, 'library');
     if (member !== undefined) {
       makeFolder(library);
-      doChore(
+      copyInProcess(
         { kind: 'copy', sources: [staged], target: { ...staged, path: memberPath(library, member) } },
         workFolder,
       );
@@ -161,7 +161,7 @@ async function stage(file: string, target: RecordFile, { coding, format: given }
 }
 
 /** `open` is called once it is known that there is something to write. */
-export function exportDataSet(open: () => Writable, request: Transfer): Promise<Moved> {
+export function exportDataSet(open: () => Writable, request: Transfer): Promise<TransferResult> {
   const { catalogue, reference, coding } = request;
   requireDataSet(catalogue, reference.name);
   return holding(request, 'shared', async (workFolder) => {
@@ -173,7 +173,7 @@ export function exportDataSet(open: () => Writable, request: Transfer): Promise<
     const stored = recordFile(path, layout, label);
     const source = alternateKey === undefined ? stored : { ...stored, path: join(workFolder, 'ordered') };
     if (alternateKey !== undefined)
-      doChore({ kind: 'order', key: alternateKey, sources: [stored], target: source }, workFolder);
+      copyInProcess({ kind: 'order', key: alternateKey, sources: [stored], target: source }, workFolder);
     const isFixed = fixedLength(source) !== undefined;
     const format = request.format ?? (coding === undefined ? source.format : isFixed ? 'fixed' : 'rdw');
     if (format === 'fixed' && !isFixed) throw new Refusal('invalid', `The records of ${label} have no fixed length.`);
@@ -201,8 +201,8 @@ export function exportDataSet(open: () => Writable, request: Transfer): Promise<
 async function holding(
   { catalogue, reference, onWait }: Transfer,
   access: Access,
-  work: (workFolder: string) => Promise<Moved>,
-): Promise<Moved> {
+  work: (workFolder: string) => Promise<TransferResult>,
+): Promise<TransferResult> {
   const hold = new Hold(catalogue, holdIdOf(ownIdentity()));
   try {
     const holder = { title: `the command "dataset ${access === 'shared' ? 'export' : 'import'}"` };

@@ -11,29 +11,29 @@ const FEW = 24;
 export class RadixSort {
   /** Fill this with the entries' offsets before sorting. */
   readonly offsets: Int32Array;
-  private readonly words: Int32Array;
-  private readonly spareOffsets: Int32Array;
-  private readonly spareWords: Int32Array;
-  private readonly starts = new Int32Array(256);
-  private readonly view: DataView;
-  private readonly keyBytes: number;
+  readonly #words: Int32Array;
+  readonly #spareOffsets: Int32Array;
+  readonly #spareWords: Int32Array;
+  readonly #starts = new Int32Array(256);
+  readonly #view: DataView;
+  readonly #keyBytes: number;
 
   /** The index is laid out in the same memory as the entries, from `indexAt`, a multiple of four. */
   constructor(view: DataView, indexAt: number, count: number, keyBytes: number) {
     const array = (number: number): Int32Array =>
       new Int32Array(view.buffer, view.byteOffset + indexAt + 4 * count * number, count);
-    [this.offsets, this.words, this.spareOffsets, this.spareWords] = [array(0), array(1), array(2), array(3)];
-    this.view = view;
-    this.keyBytes = keyBytes;
+    [this.offsets, this.#words, this.#spareOffsets, this.#spareWords] = [array(0), array(1), array(2), array(3)];
+    this.#view = view;
+    this.#keyBytes = keyBytes;
   }
 
   /** The keys from `from` up to `to` are known to agree in their first `depth` bytes. */
   sort(from = 0, to = this.offsets.length, depth = 0): void {
-    if (to - from <= FEW) return this.insertionSort(from, to, depth);
-    const { words } = this;
-    const varying = this.loadWords(from, to, depth);
-    for (let shift = 0; shift < 32; shift += 8) if (((varying >>> shift) & 255) !== 0) this.pass(from, to, shift);
-    if (depth + 4 === this.keyBytes) return;
+    if (to - from <= FEW) return this.#insertionSort(from, to, depth);
+    const words = this.#words;
+    const varying = this.#loadWords(from, to, depth);
+    for (let shift = 0; shift < 32; shift += 8) if (((varying >>> shift) & 255) !== 0) this.#pass(from, to, shift);
+    if (depth + 4 === this.#keyBytes) return;
     for (let first = from, next = from + 1; first < to; first = next++) {
       while (next < to && words[next] === words[first]) next++;
       if (next - first > 1) this.sort(first, next, depth + 4);
@@ -41,8 +41,10 @@ export class RadixSort {
   }
 
   /** Gives the bits in which the words differ. */
-  private loadWords(from: number, to: number, depth: number): number {
-    const { offsets, words, view } = this;
+  #loadWords(from: number, to: number, depth: number): number {
+    const offsets = this.offsets;
+    const words = this.#words;
+    const view = this.#view;
     let [any, all] = [0, -1];
     for (let index = from; index < to; index++) {
       const word = view.getInt32((offsets[index] ?? 0) + depth);
@@ -53,8 +55,12 @@ export class RadixSort {
     return any ^ all;
   }
 
-  private pass(from: number, to: number, shift: number): void {
-    const { offsets, words, spareOffsets, spareWords, starts } = this;
+  #pass(from: number, to: number, shift: number): void {
+    const offsets = this.offsets;
+    const words = this.#words;
+    const spareOffsets = this.#spareOffsets;
+    const spareWords = this.#spareWords;
+    const starts = this.#starts;
     starts.fill(0);
     for (let index = from; index < to; index++) {
       const bucket = ((words[index] ?? 0) >>> shift) & 255;
@@ -77,8 +83,10 @@ export class RadixSort {
     offsets.set(spareOffsets.subarray(from, to), from);
   }
 
-  private insertionSort(from: number, to: number, depth: number): void {
-    const { offsets, view, keyBytes } = this;
+  #insertionSort(from: number, to: number, depth: number): void {
+    const offsets = this.offsets;
+    const view = this.#view;
+    const keyBytes = this.#keyBytes;
     for (let next = from + 1; next < to; next++) {
       const offset = offsets[next] ?? 0;
       let at = next;

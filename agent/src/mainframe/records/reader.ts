@@ -1,15 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { Block, BLOCK_BYTES, copyBytes, fillBytes } from './bytes.ts';
-import {
-  BLANK,
-  DESCRIPTOR_BYTES,
-  fixedLength,
-  layoutFault,
-  longestData,
-  NEWLINE,
-  type RecordFile,
-} from './layout.ts';
+import { BLANK, DESCRIPTOR_BYTES, fixedLength, layoutFault, longestData, NEWLINE, type RecordFile } from './layout.ts';
 
 const RETURN = 0x0d;
 
@@ -24,164 +16,166 @@ export class RecordReader {
   /** Records read from all the files so far. */
   count = 0;
 
-  private readonly files: readonly RecordFile[];
-  private readonly input = new Block(BLOCK_BYTES);
-  private padded = new Block(0);
-  private opened = 0;
-  private file: RecordFile | undefined;
-  private descriptor = -1;
-  private longest = 0;
-  private countBefore = 0;
-  private at = 0;
-  private end = 0;
+  readonly #files: readonly RecordFile[];
+  readonly #input = new Block(BLOCK_BYTES);
+  #padded = new Block(0);
+  #opened = 0;
+  #file: RecordFile | undefined;
+  #descriptor = -1;
+  #longest = 0;
+  #countBefore = 0;
+  #at = 0;
+  #end = 0;
 
   constructor(files: readonly RecordFile[]) {
-    this.files = files;
-    this.block = this.input;
+    this.#files = files;
+    this.block = this.#input;
   }
 
   next(): boolean {
     for (;;) {
-      const file = this.file ?? this.openNext();
+      const file = this.#file ?? this.#openNext();
       if (file === undefined) return false;
       const { format } = file;
-      if (format === 'fixed' ? this.nextFixed() : format === 'text' ? this.nextLine(file) : this.nextVariable()) {
+      if (format === 'fixed' ? this.#nextFixed() : format === 'text' ? this.#nextLine(file) : this.#nextVariable()) {
         this.count++;
         return true;
       }
-      this.closeFile();
+      this.#closeFile();
     }
   }
 
   /** The record last read, as `Record 7 of PAY.RATES`. */
   get place(): string {
-    return this.placeOf(this.count);
+    return this.#placeOf(this.count);
   }
 
   /** Needed only if reading stops before the end. */
   close(): void {
-    this.closeFile();
-    this.opened = this.files.length;
+    this.#closeFile();
+    this.#opened = this.#files.length;
   }
 
-  private nextFixed(): boolean {
-    if (this.has(this.longest)) return this.take(0, this.longest, 0);
-    if (this.at === this.end) return false;
-    throw this.fault(
-      `has only ${this.end - this.at} of its ${this.longest} bytes. The file is cut short, or its RECFM or LRECL is wrong.`,
+  #nextFixed(): boolean {
+    if (this.#has(this.#longest)) return this.#take(0, this.#longest, 0);
+    if (this.#at === this.#end) return false;
+    throw this.#fault(
+      `has only ${this.#end - this.#at} of its ${this.#longest} bytes. The file is cut short, or its RECFM or LRECL is wrong.`,
     );
   }
 
-  private nextVariable(): boolean {
-    if (!this.has(DESCRIPTOR_BYTES)) {
-      if (this.at === this.end) return false;
-      throw this.fault('ends inside its descriptor. The file is cut short, or its records are not variable.');
+  #nextVariable(): boolean {
+    if (!this.#has(DESCRIPTOR_BYTES)) {
+      if (this.#at === this.#end) return false;
+      throw this.#fault('ends inside its descriptor. The file is cut short, or its records are not variable.');
     }
-    const length = this.input.view.getUint16(this.at);
-    if (this.input.view.getUint16(this.at + 2) !== 0) {
-      throw this.fault('does not begin with a descriptor. The file is damaged, or its records are not variable.');
+    const length = this.#input.view.getUint16(this.#at);
+    if (this.#input.view.getUint16(this.#at + 2) !== 0) {
+      throw this.#fault('does not begin with a descriptor. The file is damaged, or its records are not variable.');
     }
-    if (length > this.longest) {
-      throw this.fault(`has ${length} bytes of data, and its LRECL leaves room for ${this.longest}.`);
+    if (length > this.#longest) {
+      throw this.#fault(`has ${length} bytes of data, and its LRECL leaves room for ${this.#longest}.`);
     }
-    if (this.has(DESCRIPTOR_BYTES + length)) return this.take(DESCRIPTOR_BYTES, length, 0);
-    throw this.fault(
-      `has only ${this.end - this.at - DESCRIPTOR_BYTES} of its ${length} bytes. The file is cut short.`,
+    if (this.#has(DESCRIPTOR_BYTES + length)) return this.#take(DESCRIPTOR_BYTES, length, 0);
+    throw this.#fault(
+      `has only ${this.#end - this.#at - DESCRIPTOR_BYTES} of its ${length} bytes. The file is cut short.`,
     );
   }
 
-  private nextLine(file: RecordFile): boolean {
-    const { bytes } = this.input;
-    let stop = bytes.indexOf(NEWLINE, this.at);
-    while (stop < 0 || stop >= this.end) {
-      const held = this.end - this.at;
-      if (held > this.longest + 1) throw this.longLine();
-      if (this.has(held + 1)) stop = bytes.indexOf(NEWLINE, this.at + held);
+  #nextLine(file: RecordFile): boolean {
+    const { bytes } = this.#input;
+    let stop = bytes.indexOf(NEWLINE, this.#at);
+    while (stop < 0 || stop >= this.#end) {
+      const held = this.#end - this.#at;
+      if (held > this.#longest + 1) throw this.#longLine();
+      if (this.#has(held + 1)) stop = bytes.indexOf(NEWLINE, this.#at + held);
       else if (held === 0) return false;
-      else bytes[(stop = this.end++)] = NEWLINE;
+      else bytes[(stop = this.#end++)] = NEWLINE;
     }
-    const returns = stop > this.at && bytes[stop - 1] === RETURN ? 1 : 0;
-    if (stop - this.at - returns > this.longest) throw this.longLine();
-    this.take(0, stop - this.at - returns, returns + 1);
-    if (this.length < (fixedLength(file) ?? 0)) this.pad();
+    const returns = stop > this.#at && bytes[stop - 1] === RETURN ? 1 : 0;
+    if (stop - this.#at - returns > this.#longest) throw this.#longLine();
+    this.#take(0, stop - this.#at - returns, returns + 1);
+    if (this.length < (fixedLength(file) ?? 0)) this.#pad();
     return true;
   }
 
-  private take(before: number, length: number, after: number): true {
-    this.block = this.input;
-    this.start = this.at + before;
+  #take(before: number, length: number, after: number): true {
+    this.block = this.#input;
+    this.start = this.#at + before;
     this.length = length;
-    this.at += before + length + after;
+    this.#at += before + length + after;
     return true;
   }
 
-  private pad(): void {
-    if (this.padded.bytes.length < this.longest) this.padded = new Block(this.longest);
-    copyBytes(this.input, this.start, this.padded, 0, this.length);
-    fillBytes(this.padded, this.length, this.longest, BLANK);
-    this.block = this.padded;
+  #pad(): void {
+    if (this.#padded.bytes.length < this.#longest) this.#padded = new Block(this.#longest);
+    copyBytes(this.#input, this.start, this.#padded, 0, this.length);
+    fillBytes(this.#padded, this.length, this.#longest, BLANK);
+    this.block = this.#padded;
     this.start = 0;
-    this.length = this.longest;
+    this.length = this.#longest;
   }
 
   /** Whether this many bytes lie at `at`, once all that can be has been read. */
-  private has(length: number): boolean {
-    if (this.end - this.at >= length) return true;
-    const { bytes } = this.input;
-    bytes.copyWithin(0, this.at, this.end);
-    this.end -= this.at;
-    this.at = 0;
-    while (this.end < length) {
-      const read = this.attempt(() => readSync(this.descriptor, bytes, this.end, bytes.length - this.end, null));
+  #has(length: number): boolean {
+    if (this.#end - this.#at >= length) return true;
+    const { bytes } = this.#input;
+    bytes.copyWithin(0, this.#at, this.#end);
+    this.#end -= this.#at;
+    this.#at = 0;
+    while (this.#end < length) {
+      const read = this.#attempt(() => readSync(this.#descriptor, bytes, this.#end, bytes.length - this.#end, null));
       if (read === 0) return false;
-      this.end += read;
+      this.#end += read;
     }
     return true;
   }
 
-  private openNext(): RecordFile | undefined {
-    const file = this.files[this.opened];
+  #openNext(): RecordFile | undefined {
+    const file = this.#files[this.#opened];
     if (file === undefined) return undefined;
-    this.opened++;
+    this.#opened++;
     const fault = layoutFault(file);
-    if (fault !== undefined) throw new Refusal('invalid', `${this.label} ${fault}`);
-    this.descriptor = this.attempt(() => openSync(file.path, 'r'));
-    this.longest = longestData(file);
-    this.countBefore = this.count;
-    this.at = this.end = 0;
-    return (this.file = file);
+    if (fault !== undefined) throw new Refusal('invalid', `${this.#label} ${fault}`);
+    this.#descriptor = this.#attempt(() => openSync(file.path, 'r'));
+    this.#longest = longestData(file);
+    this.#countBefore = this.count;
+    this.#at = this.#end = 0;
+    return (this.#file = file);
   }
 
-  private closeFile(): void {
-    if (this.file !== undefined) closeSync(this.descriptor);
-    this.file = undefined;
+  #closeFile(): void {
+    if (this.#file !== undefined) closeSync(this.#descriptor);
+    this.#file = undefined;
   }
 
-  private get label(): string {
-    const file = this.files[this.opened - 1];
+  get #label(): string {
+    const file = this.#files[this.#opened - 1];
     return file?.label ?? file?.path ?? 'the input';
   }
 
-  private placeOf(count: number): string {
-    return `Record ${count - this.countBefore} of ${this.label}`;
+  #placeOf(count: number): string {
+    return `Record ${count - this.#countBefore} of ${this.#label}`;
   }
 
-  private attempt<T>(call: () => T): T {
+  #attempt<T>(call: () => T): T {
     try {
       return call();
     } catch (error) {
-      this.closeFile();
-      throw new Refusal('failed', `${this.label} cannot be read: ${messageOf(error)}`, { cause: error });
+      this.#closeFile();
+      throw new Refusal('failed', `${this.#label} cannot be read: ${messageOf(error)}`, { cause: error });
     }
   }
 
-  private longLine(): Refusal {
-    return this.fault(`is a line of more than ${this.longest} bytes. Its LRECL is too small, or the file is not text.`);
+  #longLine(): Refusal {
+    return this.#fault(
+      `is a line of more than ${this.#longest} bytes. Its LRECL is too small, or the file is not text.`,
+    );
   }
 
-  private fault(cause: string): Refusal {
-    const refusal = new Refusal('invalid', `${this.placeOf(this.count + 1)} ${cause}`);
-    this.closeFile();
+  #fault(cause: string): Refusal {
+    const refusal = new Refusal('invalid', `${this.#placeOf(this.count + 1)} ${cause}`);
+    this.#closeFile();
     return refusal;
   }
 }

@@ -22,22 +22,22 @@ const ALIGNMENT_BYTES = 4;
 export class Sorter {
   /** Runs that went to disk. */
   spills = 0;
-  private readonly key: Encoder;
-  private readonly workFolder: string;
-  private readonly longestEntry: number;
-  private readonly memory: Block;
-  private used = 0;
-  private count = 0;
-  private file: WorkFile | undefined;
+  readonly #key: Encoder;
+  readonly #workFolder: string;
+  readonly #longestEntry: number;
+  readonly #memory: Block;
+  #used = 0;
+  #count = 0;
+  #file: WorkFile | undefined;
 
   constructor(key: Encoder, recordBytes: number, memoryBytes: number, workFolder: string) {
-    this.key = key;
-    this.workFolder = workFolder;
-    this.longestEntry = key.bytes + LENGTH_BYTES + recordBytes;
-    const size = Math.max(memoryBytes, 4 * (this.longestEntry + INDEX_BYTES_PER_ENTRY));
+    this.#key = key;
+    this.#workFolder = workFolder;
+    this.#longestEntry = key.bytes + LENGTH_BYTES + recordBytes;
+    const size = Math.max(memoryBytes, 4 * (this.#longestEntry + INDEX_BYTES_PER_ENTRY));
     try {
       // The system lends pages only as they are touched, so a small sort costs little of this.
-      this.memory = new Block(size);
+      this.#memory = new Block(size);
     } catch (error) {
       throw new Refusal('failed', `There is no room for ${size} bytes of memory: ${messageOf(error)}. Lower MAINSIZE.`);
     }
@@ -45,36 +45,42 @@ export class Sorter {
 
   add(row: Row): void {
     const needed =
-      this.key.bytes + LENGTH_BYTES + row.length + ALIGNMENT_BYTES + INDEX_BYTES_PER_ENTRY * (this.count + 1);
-    if (this.used + needed > this.memory.bytes.length) this.spill();
-    this.used = writeEntry(this.key, row, this.memory, this.used);
-    this.count++;
+      this.#key.bytes + LENGTH_BYTES + row.length + ALIGNMENT_BYTES + INDEX_BYTES_PER_ENTRY * (this.#count + 1);
+    if (this.#used + needed > this.#memory.bytes.length) this.#spill();
+    this.#used = writeEntry(this.#key, row, this.#memory, this.#used);
+    this.#count++;
   }
 
   /** All that was added, in order. */
   sorted(): Entries {
-    if (this.file === undefined) return this.sortMemory();
-    let file = this.spill();
-    const most = Math.max(2, Math.floor(this.memory.bytes.length / Math.max(this.longestEntry, LEAST_READ_BYTES)));
-    while (file.runs.length > most) file = this.mergeDown(file, most);
-    return this.merge(file, file.runs);
+    if (this.#file === undefined) return this.#sortMemory();
+    let file = this.#spill();
+    const most = Math.max(2, Math.floor(this.#memory.bytes.length / Math.max(this.#longestEntry, LEAST_READ_BYTES)));
+    while (file.runs.length > most) file = this.#mergeDown(file, most);
+    return this.#merge(file, file.runs);
   }
 
   close(): void {
-    this.file?.close();
+    this.#file?.close();
   }
 
-  private sortMemory(): Entries {
-    const { memory, count } = this;
-    const keyBytes = this.key.bytes;
-    const index = new RadixSort(memory.view, Math.ceil(this.used / ALIGNMENT_BYTES) * ALIGNMENT_BYTES, count, keyBytes);
+  #sortMemory(): Entries {
+    const memory = this.#memory;
+    const count = this.#count;
+    const keyBytes = this.#key.bytes;
+    const index = new RadixSort(
+      memory.view,
+      Math.ceil(this.#used / ALIGNMENT_BYTES) * ALIGNMENT_BYTES,
+      count,
+      keyBytes,
+    );
     const { offsets } = index;
     const entry: Entry = { block: memory, start: 0, length: 0, keyAt: 0 };
     for (let number = 0, at = 0; number < count; number++, at = entry.start + entry.length) {
       locateEntry(entry, (offsets[number] = at), keyBytes);
     }
     index.sort();
-    this.used = this.count = 0;
+    this.#used = this.#count = 0;
     let next = 0;
     return () => {
       if (next === count) return undefined;
@@ -83,19 +89,19 @@ export class Sorter {
     };
   }
 
-  private spill(): WorkFile {
-    const file = (this.file ??= new WorkFile(this.workFolder));
-    file.addRun(this.sortMemory());
+  #spill(): WorkFile {
+    const file = (this.#file ??= new WorkFile(this.#workFolder));
+    file.addRun(this.#sortMemory());
     this.spills++;
     return file;
   }
 
   /** Merges each `most` neighbouring runs into one, in a new file. */
-  private mergeDown(old: WorkFile, most: number): WorkFile {
-    const file = (this.file = new WorkFile(this.workFolder));
+  #mergeDown(old: WorkFile, most: number): WorkFile {
+    const file = (this.#file = new WorkFile(this.#workFolder));
     try {
       for (let first = 0; first < old.runs.length; first += most) {
-        file.addRun(this.merge(old, old.runs.slice(first, first + most)));
+        file.addRun(this.#merge(old, old.runs.slice(first, first + most)));
       }
     } finally {
       old.close();
@@ -103,13 +109,13 @@ export class Sorter {
     return file;
   }
 
-  private merge(file: WorkFile, runs: readonly Run[]): Entries {
-    const { bytes } = this.memory;
+  #merge(file: WorkFile, runs: readonly Run[]): Entries {
+    const { bytes } = this.#memory;
     const share = Math.min(Math.floor(bytes.length / runs.length), BLOCK_BYTES);
     const readers = runs.map(
       (run, number) =>
-        new RunReader(file, run, this.key.bytes, new Block(bytes.subarray(number * share, (number + 1) * share))),
+        new RunReader(file, run, this.#key.bytes, new Block(bytes.subarray(number * share, (number + 1) * share))),
     );
-    return mergeEntries(readers, this.key.bytes);
+    return mergeEntries(readers, this.#key.bytes);
   }
 }

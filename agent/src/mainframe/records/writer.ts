@@ -1,15 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { Block, BLOCK_BYTES, copyBytes, fillBytes, writeFully } from './bytes.ts';
-import {
-  BLANK,
-  DESCRIPTOR_BYTES,
-  fixedLength,
-  layoutFault,
-  longestData,
-  NEWLINE,
-  type RecordFile,
-} from './layout.ts';
+import { BLANK, DESCRIPTOR_BYTES, fixedLength, layoutFault, longestData, NEWLINE, type RecordFile } from './layout.ts';
 import { type StagedFile, stageFile } from './staging.ts';
 
 /**
@@ -19,22 +11,22 @@ import { type StagedFile, stageFile } from './staging.ts';
 export class RecordWriter {
   count = 0;
 
-  private readonly file: RecordFile;
-  private readonly label: string;
-  private readonly longest: number;
-  private readonly output = new Block(BLOCK_BYTES);
-  private readonly staged: StagedFile;
-  private used = 0;
-  private isClosed = false;
+  readonly #file: RecordFile;
+  readonly #label: string;
+  readonly #longest: number;
+  readonly #output = new Block(BLOCK_BYTES);
+  readonly #staged: StagedFile;
+  #used = 0;
+  #isClosed = false;
 
   constructor(file: RecordFile, { isAppend = false } = {}) {
-    this.file = file;
-    this.label = file.label ?? file.path;
+    this.#file = file;
+    this.#label = file.label ?? file.path;
     const fault = layoutFault(file);
-    if (fault !== undefined) throw new Refusal('invalid', `${this.label} ${fault}`);
-    this.longest = longestData(file);
-    if (isAppend) this.attempt(() => this.joinUp());
-    this.staged = this.attempt(() => stageFile(file.path, isAppend));
+    if (fault !== undefined) throw new Refusal('invalid', `${this.#label} ${fault}`);
+    this.#longest = longestData(file);
+    if (isAppend) this.#attempt(() => this.#joinUp());
+    this.#staged = this.#attempt(() => stageFile(file.path, isAppend));
   }
 
   write(record: Buffer): void {
@@ -43,74 +35,77 @@ export class RecordWriter {
 
   /** As `write`, with nothing allocated. */
   writeFrom(source: Block, start: number, length: number): void {
-    if (this.used + this.longest + DESCRIPTOR_BYTES > BLOCK_BYTES) this.flush();
-    if (this.file.format === 'text') this.putLine(source, start, length);
-    else if (this.file.format === 'fixed') {
-      this.put(source, start, length, 0);
-      fillBytes(this.output, this.used + length, this.used + this.longest, BLANK);
-      this.used += this.longest;
+    if (this.#used + this.#longest + DESCRIPTOR_BYTES > BLOCK_BYTES) this.flush();
+    if (this.#file.format === 'text') this.#putLine(source, start, length);
+    else if (this.#file.format === 'fixed') {
+      this.#put(source, start, length, 0);
+      fillBytes(this.#output, this.#used + length, this.#used + this.#longest, BLANK);
+      this.#used += this.#longest;
     } else {
-      this.put(source, start, length, DESCRIPTOR_BYTES);
-      this.output.view.setUint32(this.used, length << 16);
-      this.used += DESCRIPTOR_BYTES + length;
+      this.#put(source, start, length, DESCRIPTOR_BYTES);
+      this.#output.view.setUint32(this.#used, length << 16);
+      this.#used += DESCRIPTOR_BYTES + length;
     }
     this.count++;
   }
 
   /** Hands on what is held back. With several outputs, a full disk then shows before any of them is committed. */
   flush(): void {
-    this.attempt(() => writeFully(this.staged.descriptor, this.output.bytes, this.used));
-    this.used = 0;
+    this.#attempt(() => writeFully(this.#staged.descriptor, this.#output.bytes, this.#used));
+    this.#used = 0;
   }
 
   commit(): void {
     this.flush();
-    this.attempt(() => this.staged.commit());
+    this.#attempt(() => this.#staged.commit());
   }
 
   close(): void {
-    if (!this.isClosed) this.staged.close();
-    this.isClosed = true;
+    if (!this.#isClosed) this.#staged.close();
+    this.#isClosed = true;
   }
 
-  private putLine(source: Block, start: number, length: number): void {
+  #putLine(source: Block, start: number, length: number): void {
     let kept = length;
-    if (fixedLength(this.file) !== undefined) while (kept > 0 && source.bytes[start + kept - 1] === BLANK) kept--;
-    this.put(source, start, kept, 0);
-    this.output.bytes[this.used + kept] = NEWLINE;
-    const position = this.output.bytes.indexOf(NEWLINE, this.used) - this.used;
+    if (fixedLength(this.#file) !== undefined) while (kept > 0 && source.bytes[start + kept - 1] === BLANK) kept--;
+    this.#put(source, start, kept, 0);
+    this.#output.bytes[this.#used + kept] = NEWLINE;
+    const position = this.#output.bytes.indexOf(NEWLINE, this.#used) - this.#used;
     if (position < kept) {
-      throw this.fault(`has a newline at byte ${position + 1}, which text cannot hold. Use fixed or variable records.`);
+      throw this.#fault(
+        `has a newline at byte ${position + 1}, which text cannot hold. Use fixed or variable records.`,
+      );
     }
-    this.used += kept + 1;
+    this.#used += kept + 1;
   }
 
-  private put(source: Block, start: number, length: number, offset: number): void {
-    if (length > this.longest) throw this.fault(`has ${length} bytes, and its LRECL leaves room for ${this.longest}.`);
-    copyBytes(source, start, this.output, this.used + offset, length);
+  #put(source: Block, start: number, length: number, offset: number): void {
+    if (length > this.#longest)
+      throw this.#fault(`has ${length} bytes, and its LRECL leaves room for ${this.#longest}.`);
+    copyBytes(source, start, this.#output, this.#used + offset, length);
   }
 
   /** What is appended must begin where a record can. */
-  private joinUp(): void {
-    const { path, format } = this.file;
+  #joinUp(): void {
+    const { path, format } = this.#file;
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isFile() !== true || stats.size === 0) return;
-    if (format === 'fixed' && stats.size % this.longest !== 0) {
-      throw new Error(`its ${stats.size} bytes are not a whole number of records of ${this.longest}`);
+    if (format === 'fixed' && stats.size % this.#longest !== 0) {
+      throw new Error(`its ${stats.size} bytes are not a whole number of records of ${this.#longest}`);
     }
-    if (format === 'text' && byteAt(path, stats.size - 1) !== NEWLINE) this.output.bytes[this.used++] = NEWLINE;
+    if (format === 'text' && byteAt(path, stats.size - 1) !== NEWLINE) this.#output.bytes[this.#used++] = NEWLINE;
   }
 
-  private attempt<T>(call: () => T): T {
+  #attempt<T>(call: () => T): T {
     try {
       return call();
     } catch (error) {
-      throw new Refusal('failed', `${this.label} cannot be written: ${messageOf(error)}`, { cause: error });
+      throw new Refusal('failed', `${this.#label} cannot be written: ${messageOf(error)}`, { cause: error });
     }
   }
 
-  private fault(cause: string): Refusal {
-    return new Refusal('invalid', `Record ${this.count + 1} for ${this.label} ${cause}`);
+  #fault(cause: string): Refusal {
+    return new Refusal('invalid', `Record ${this.count + 1} for ${this.#label} ${cause}`);
   }
 }
 

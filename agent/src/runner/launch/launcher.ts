@@ -21,7 +21,7 @@ export interface Timing {
   timeoutMs?: number;
 }
 
-export type Ending =
+export type ProcessEnd =
   | { kind: 'exited'; status: number; at: number }
   /** Its processes are gone. */
   | { kind: 'stopped'; abend: string }
@@ -32,7 +32,7 @@ export type Ending =
 export interface StepProcess {
   /** Of the launch that really began the step, which may be an earlier agent's. */
   readonly timing: Timing;
-  readonly ended: Promise<Ending>;
+  readonly ended: Promise<ProcessEnd>;
   /** TERM to its processes, the grace period, KILL. A step that has already exited keeps its own status. */
   stop(abend: string): void;
 }

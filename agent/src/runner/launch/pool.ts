@@ -1,7 +1,7 @@
 import { messageOf } from '@estafet/shared/errors';
 import { Supervisor, type SupervisorOptions } from './supervisor.ts';
 
-export interface Taker {
+export interface PoolWaiter {
   isWaiting(): boolean;
   take(supervisor: Supervisor): void;
   refuse(reason: string): void;
@@ -16,7 +16,7 @@ const TOP_UP_PAUSE_MS = 20;
 /** Supervisors with a warm shell: made as they are needed, and few when there is nothing to do. */
 export class Pool {
   readonly #options: SupervisorOptions;
-  #takers: Taker[] = [];
+  #waiters: PoolWaiter[] = [];
   /** The one that has had longest to start its shell comes first. */
   #idle: Supervisor[] = [];
   #isGrowing = false;
@@ -28,8 +28,8 @@ export class Pool {
     this.#options = options;
   }
 
-  request(taker: Taker): void {
-    this.#takers.push(taker);
+  request(waiter: PoolWaiter): void {
+    this.#waiters.push(waiter);
     this.#serve();
     this.#topUp.refresh();
   }
@@ -42,7 +42,7 @@ export class Pool {
 
   close(): void {
     this.#isClosed = true;
-    this.#takers.length = 0;
+    this.#waiters.length = 0;
     this.#retireBeyond(0);
   }
 
@@ -61,16 +61,16 @@ export class Pool {
 
   #serve(): void {
     this.#idle = this.#idle.filter(({ isRetired }) => !isRetired);
-    this.#takers = this.#takers.filter((taker) => taker.isWaiting());
-    for (let supervisor; this.#takers.length > 0 && (supervisor = this.#idle.shift());) {
-      this.#takers.shift()?.take(supervisor);
+    this.#waiters = this.#waiters.filter((waiter) => waiter.isWaiting());
+    for (let supervisor; this.#waiters.length > 0 && (supervisor = this.#idle.shift());) {
+      this.#waiters.shift()?.take(supervisor);
     }
-    if (this.#takers.length === 0 || this.#isGrowing) return;
+    if (this.#waiters.length === 0 || this.#isGrowing) return;
     // One in each turn of the event loop, so that a burst delays no event and can use those that come free meanwhile.
     this.#isGrowing = true;
     setImmediate(() => {
       this.#isGrowing = false;
-      if (this.#takers.length > 0) this.#grow();
+      if (this.#waiters.length > 0) this.#grow();
     });
   }
 
@@ -84,7 +84,7 @@ export class Pool {
     try {
       supervisor = new Supervisor(this.#options);
     } catch (error) {
-      for (const taker of this.#takers.splice(0)) taker.refuse(messageOf(error));
+      for (const waiter of this.#waiters.splice(0)) waiter.refuse(messageOf(error));
       return false;
     }
     this.#add(supervisor);

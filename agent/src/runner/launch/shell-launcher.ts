@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
-import type { Ending, Invocation, Launcher, StepId, StepProcess, Timing } from './launcher.ts';
+import type { Invocation, Launcher, ProcessEnd, StepId, StepProcess, Timing } from './launcher.ts';
 import { stemOf } from './run-files.ts';
 import { claimLine, readClaim, writeStop } from './claim.ts';
 import { ordinaryOpenFiles } from './open-files.ts';
@@ -12,7 +12,7 @@ import { processes } from '../../host/processes.ts';
 import { stepScript } from './script.ts';
 import { endSession, type Session } from './session.ts';
 import { withTextInFile } from './text-file.ts';
-import { type Surroundings, WatchedStep } from './watched-step.ts';
+import { type WatchContext, WatchedStep } from './watched-step.ts';
 
 export interface ShellLauncherOptions {
   /** Where the steps' output and claim files go. */
@@ -32,7 +32,7 @@ const CLAIM_FORMAT = 1;
 export class ShellLauncher implements Launcher {
   readonly boot: string;
   readonly #folder: string;
-  readonly #surroundings: Surroundings;
+  readonly #context: WatchContext;
   readonly #textsFolder: string;
   /** With the stem of their files' names. */
   readonly #steps = new Map<WatchedStep, string>();
@@ -49,7 +49,7 @@ export class ShellLauncher implements Launcher {
   }: ShellLauncherOptions) {
     this.#folder = folder;
     this.boot = `${processes.bootId()} ${identifyFolder(folder)}`;
-    this.#surroundings = { pool: new Pool({ folder, openFiles }), logger, graceMs };
+    this.#context = { pool: new Pool({ folder, openFiles }), logger, graceMs };
     this.#textsFolder = textsFolder;
     if (isEphemeral) this.#usedSessions = new Map();
   }
@@ -60,7 +60,7 @@ export class ShellLauncher implements Launcher {
     try {
       ready = withTextInFile(invocation, this.#textsFolder, stem);
     } catch (error) {
-      const ending: Ending = { kind: 'unstarted', reason: `its text cannot be written: ${messageOf(error)}` };
+      const ending: ProcessEnd = { kind: 'unstarted', reason: `its text cannot be written: ${messageOf(error)}` };
       return { timing, ended: Promise.resolve(ending), stop: () => undefined };
     }
     const step = this.#watch(stem, timing);
@@ -81,7 +81,7 @@ export class ShellLauncher implements Launcher {
   }
 
   close(): void {
-    this.#surroundings.pool.close();
+    this.#context.pool.close();
     for (const [step, stem] of this.#steps) {
       step.abandon();
       this.#forget(step, stem);
@@ -105,7 +105,7 @@ export class ShellLauncher implements Launcher {
   }
 
   #watch(stem: string, timing: Timing): WatchedStep {
-    const step = new WatchedStep(this.#claimPath(stem), timing, this.#surroundings);
+    const step = new WatchedStep(this.#claimPath(stem), timing, this.#context);
     this.#steps.set(step, stem);
     void step.ended.then(() => this.#forget(step, stem));
     return step;

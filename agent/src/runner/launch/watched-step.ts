@@ -1,7 +1,7 @@
 // One step's process, from launch or adoption to its ending. Its claim file is the only evidence: a supervisor's word,
 // a change to the file and a timer are all just reasons to look at it.
 //
-//   The claim has      Supervisor or shell     Ending
+//   The claim has      Supervisor or shell     Result
 //   a status           -                       exited, once its output is copied
 //   a stop             -                       stopped, once the session is empty
 //   nothing            our supervisor is done  unstarted
@@ -10,14 +10,14 @@
 import { type FSWatcher, statSync, watch } from 'node:fs';
 import { messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
-import type { Ending, StepProcess, Timing } from './launcher.ts';
+import type { ProcessEnd, StepProcess, Timing } from './launcher.ts';
 import { type Claim, type Holder, readClaim, type Stop, writeStop } from './claim.ts';
 import type { Pool } from './pool.ts';
 import { processes } from '../../host/processes.ts';
 import { endSession, outputCopied, type Session, signalGroup } from './session.ts';
 import type { Supervisor } from './supervisor.ts';
 
-export interface Surroundings {
+export interface WatchContext {
   pool: Pool;
   logger: Logger;
   graceMs: number;
@@ -28,10 +28,10 @@ const POLL_MS = 1000;
 
 export class WatchedStep implements StepProcess {
   timing: Timing;
-  readonly ended: Promise<Ending>;
+  readonly ended: Promise<ProcessEnd>;
   readonly #claimPath: string;
-  readonly #surroundings: Surroundings;
-  #resolve?: (ending: Ending) => void;
+  readonly #context: WatchContext;
+  #resolve?: (ending: ProcessEnd) => void;
   #supervisor?: Supervisor;
   #session?: Session;
   #stop?: Stop;
@@ -40,10 +40,10 @@ export class WatchedStep implements StepProcess {
   #watcher?: FSWatcher;
   #poll?: NodeJS.Timeout;
 
-  constructor(claimPath: string, timing: Timing, surroundings: Surroundings) {
+  constructor(claimPath: string, timing: Timing, context: WatchContext) {
     this.#claimPath = claimPath;
     this.timing = timing;
-    this.#surroundings = surroundings;
+    this.#context = context;
     this.ended = new Promise((resolve) => (this.#resolve = resolve));
   }
 
@@ -53,7 +53,7 @@ export class WatchedStep implements StepProcess {
 
   /** Hands the step to a warm shell, once there is one. */
   launch(claimName: string, scriptFor: (session: Session) => string): void {
-    this.#surroundings.pool.request({
+    this.#context.pool.request({
       isWaiting: () => this.#resolve !== undefined && this.#stop === undefined,
       take: (supervisor) => {
         [this.#supervisor, this.#session] = [supervisor, supervisor.session];
@@ -69,7 +69,7 @@ export class WatchedStep implements StepProcess {
     try {
       writeStop(this.#claimPath, this.#stop);
     } catch (error) {
-      this.#surroundings.logger.warn(`The step is stopped all the same: ${messageOf(error)}`);
+      this.#context.logger.warn(`The step is stopped all the same: ${messageOf(error)}`);
     }
     this.look();
   }
@@ -96,7 +96,7 @@ export class WatchedStep implements StepProcess {
     const supervisor = this.#supervisor;
     if (holder) [this.#session, this.timing] = [holder.session, holder.timing];
     if (supervisor && holder?.session.pid === supervisor.session.pid && status !== undefined && !this.#stop) {
-      const ending: Ending = { kind: 'exited', status, at: Date.now() };
+      const ending: ProcessEnd = { kind: 'exited', status, at: Date.now() };
       return this.#endAfter(ending, (signal) => this.#release(supervisor, holder, signal));
     }
     this.#supervisor = undefined;
@@ -116,7 +116,7 @@ export class WatchedStep implements StepProcess {
     const isCopied = supervisor.hasCopiedOutput() || (await supervisor.closePipe());
     if (!isCopied) await outputCopied(holder, signal);
     this.#supervisor = undefined;
-    this.#surroundings.pool.release(supervisor);
+    this.#context.pool.release(supervisor);
   }
 
   /** It may have been a while ago, and the file says when. */
@@ -126,7 +126,7 @@ export class WatchedStep implements StepProcess {
   }
 
   #stopped(holder: Holder, { abend, moment }: Stop): void {
-    const { graceMs } = this.#surroundings;
+    const { graceMs } = this.#context;
     this.#endAfter({ kind: 'stopped', abend }, (signal) => endSession(holder, moment, graceMs, signal));
   }
 
@@ -142,7 +142,7 @@ export class WatchedStep implements StepProcess {
     else if (!isAlive) this.#end({ kind: 'lost', reason: 'its supervisor was killed before it could record the end' });
   }
 
-  #endAfter(ending: Ending, wait: (signal: AbortSignal) => Promise<void>): void {
+  #endAfter(ending: ProcessEnd, wait: (signal: AbortSignal) => Promise<void>): void {
     this.#ending = new AbortController();
     wait(this.#ending.signal).then(
       () => this.#end(ending),
@@ -151,12 +151,12 @@ export class WatchedStep implements StepProcess {
   }
 
   #lookAgain(error: unknown): void {
-    this.#surroundings.logger.error(`Cannot tell how a step is doing, and will look again: ${messageOf(error)}`);
+    this.#context.logger.error(`Cannot tell how a step is doing, and will look again: ${messageOf(error)}`);
     this.#ending = undefined;
     if (this.#resolve) this.#poll ??= setInterval(() => this.look(), POLL_MS);
   }
 
-  #end(ending: Ending): void {
+  #end(ending: ProcessEnd): void {
     this.#resolve?.(ending);
     this.#ending = undefined;
     this.abandon();

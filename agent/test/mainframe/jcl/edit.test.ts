@@ -4,7 +4,7 @@ import { type Change, changeMember } from '../../../src/mainframe/jcl/edit/chang
 import { changeFile, expandFile, formatFile, writeRewrite } from '../../../src/mainframe/jcl/edit/files.ts';
 import { formatMember } from '../../../src/mainframe/jcl/edit/format.ts';
 import { EBCDIC_OF } from '../../../src/mainframe/records/ebcdic.ts';
-import { Estate } from './test-library.ts';
+import { TestLibrary } from './test-library.ts';
 import { jobOf } from './reading.ts';
 
 const lines = (...each: string[]) => `${each.join('\n')}\n`;
@@ -120,9 +120,9 @@ describe('changing JCL', () => {
 });
 
 describe('JCL files', () => {
-  let estate: Estate;
-  beforeEach(() => (estate = new Estate()));
-  afterEach(() => estate.remove());
+  let library: TestLibrary;
+  beforeEach(() => (library = new TestLibrary()));
+  afterEach(() => library.remove());
 
   const ebcdic = (text: string) => Buffer.from(Buffer.from(text, 'latin1').map((byte) => EBCDIC_OF[byte]));
   const encodings: Record<string, (cards: string[]) => Buffer> = {
@@ -131,16 +131,16 @@ describe('JCL files', () => {
   };
   for (const [name, encode] of Object.entries(encodings)) {
     it(`are written back as ${name}, with their mode, through a link`, async () => {
-      const file = estate.write('A.jcl', encode(['//J JOB CLASS=T', '//S EXEC PGM=X']), 0o640);
-      symlinkSync(file, estate.path('B.jcl'));
-      writeRewrite(await changeFile(estate.path('B.jcl'), { keyword: 'CLASS', to: 'P' }, OPTIONS));
+      const file = library.write('A.jcl', encode(['//J JOB CLASS=T', '//S EXEC PGM=X']), 0o640);
+      symlinkSync(file, library.path('B.jcl'));
+      writeRewrite(await changeFile(library.path('B.jcl'), { keyword: 'CLASS', to: 'P' }, OPTIONS));
       assert.deepEqual(readFileSync(file), encode(['//J JOB CLASS=P', '//S EXEC PGM=X']));
-      assert.deepEqual([statSync(file).mode & 0o777, lstatSync(estate.path('B.jcl')).isSymbolicLink()], [0o640, true]);
+      assert.deepEqual([statSync(file).mode & 0o777, lstatSync(library.path('B.jcl')).isSymbolicLink()], [0o640, true]);
     });
   }
 
   it('are not formatted where a variable makes their meaning hang on their layout', async () => {
-    const file = estate.write(
+    const file = library.write(
       'A.jcl',
       lines('//J JOB', '//* %%SET %%N=A B', '//S EXEC PGM=X', '//D DD DSN=%%N,DISP=SHR'),
     );
@@ -148,13 +148,13 @@ describe('JCL files', () => {
   });
 
   it('are not changed into something with an error', async () => {
-    const file = estate.write('A.jcl', lines('//J JOB', '//S EXEC PGM=X', '//A DD DSN=A,DISP=SHR'));
+    const file = library.write('A.jcl', lines('//J JOB', '//S EXEC PGM=X', '//A DD DSN=A,DISP=SHR'));
     await assert.rejects(changeFile(file, { keyword: 'DISP', to: 'SHRR' }, OPTIONS), /would leave .* with errors/);
   });
 
   it('expand to JCL that means the same without procedures or variables', () => {
-    estate.write('COPY.proc', lines('//COPY PROC HLQ=TEST', '//P EXEC PGM=X', '//IN DD DSN=&HLQ..IN,DISP=SHR'));
-    const file = estate.write(
+    library.write('COPY.proc', lines('//COPY PROC HLQ=TEST', '//P EXEC PGM=X', '//IN DD DSN=&HLQ..IN,DISP=SHR'));
+    const file = library.write(
       'A.jcl',
       lines('//J JOB PASSWORD=HUSH', '//S EXEC COPY,HLQ=D%%ODATE', '//P.IN DD DISP=OLD'),
     );

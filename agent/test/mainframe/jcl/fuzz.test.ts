@@ -7,8 +7,8 @@ import { readCards } from '../../../src/mainframe/jcl/syntax/cards.ts';
 import { decodeMember } from '../../../src/mainframe/jcl/syntax/encoding.ts';
 import { Reporter } from '../../../src/mainframe/jcl/syntax/reporter.ts';
 import { readStatements } from '../../../src/mainframe/jcl/syntax/statements.ts';
-import { Estate } from './test-library.ts';
-import { resolve, surroundings } from './reading.ts';
+import { TestLibrary } from './test-library.ts';
+import { environment, resolve } from './reading.ts';
 
 const SEARCH = { seed: Number(process.env.JCL_FUZZ_SEED ?? 1964), numRuns: Number(process.env.JCL_FUZZ_RUNS ?? 400) };
 
@@ -130,14 +130,14 @@ describe('JCL that is damaged at random', function () {
   });
 
   it('is checked against a host without an exception', () => {
-    const estate = new Estate();
+    const library = new TestLibrary();
     try {
       fc.assert(
-        fc.property(damaged, (text) => estate.findings([text]).length === 1),
+        fc.property(damaged, (text) => library.findings([text]).length === 1),
         SEARCH,
       );
     } finally {
-      estate.remove();
+      library.remove();
     }
   });
 
@@ -151,7 +151,7 @@ describe('JCL that is damaged at random', function () {
       const style = { isOnePerLine, order: ['DISP', 'DSN'] };
       const once = formatMember('job.jcl', text, style);
       // A scheduler variable may hold a blank, which makes meaning hang on layout. That too is refused.
-      if (!text.includes('%%')) checkSameMeaning('job.jcl', text, once, surroundings(options));
+      if (!text.includes('%%')) checkSameMeaning('job.jcl', text, once, environment(options));
       assert.equal(formatMember('job.jcl', once, style), once);
     });
     fc.assert(property, SEARCH);

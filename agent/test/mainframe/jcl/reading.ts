@@ -1,23 +1,23 @@
-// Reads members in fixed surroundings, and shows what came of them in a few words.
+// Reads members in fixed environment, and shows what came of them in a few words.
 import assert from 'node:assert/strict';
 import { formatFinding } from '@estafet/shared/findings';
 import { formatReference } from '../../../src/mainframe/datasets/names.ts';
 import type { Allocation, Step } from '../../../src/mainframe/jcl/model.ts';
 import { resolveJob } from '../../../src/mainframe/jcl/resolve/resolve.ts';
-import type { Occasion, Surroundings } from '../../../src/mainframe/jcl/environment.ts';
+import type { JclEnvironment, RunInfo } from '../../../src/mainframe/jcl/environment.ts';
 
-export interface Options extends Partial<Occasion> {
+export interface Options extends Partial<RunInfo> {
   members?: Record<string, string>;
   symbols?: Record<string, string>;
-  notAtHand?: Surroundings['notAtHand'];
+  notAtHand?: JclEnvironment['notAtHand'];
 }
 
-export function surroundings({
+export function environment({
   members = {},
   symbols = {},
   notAtHand = 'error',
-  ...occasion
-}: Options = {}): Surroundings {
+  ...runInfo
+}: Options = {}): JclEnvironment {
   return {
     findMember(name, jcllib) {
       const file = [...jcllib.map((library) => `${library}(${name})`), name].find((key) => Object.hasOwn(members, key));
@@ -27,7 +27,7 @@ export function surroundings({
     user: 'batch',
     now: new Date(2027, 0, 15, 12, 34, 56),
     notAtHand,
-    occasion: {
+    runInfo: {
       table: 'nightly',
       workload: 'post',
       system: 'core',
@@ -37,13 +37,13 @@ export function surroundings({
       cycleTime: '21:00',
       workingDays: { weekend: ['sat', 'sun'], holidays: ['2026-04-03', '2026-04-06'], workdays: [] },
       env: {},
-      ...occasion,
+      ...runInfo,
     },
   };
 }
 
 export function resolve(text: string, options?: Options) {
-  return resolveJob('job.jcl', text, surroundings(options));
+  return resolveJob('job.jcl', text, environment(options));
 }
 
 /** The job of a member that must have no errors. */

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { checkMembers, type MemberOptions } from '../../../src/mainframe/jcl/verify/files.ts';
 
-export class Estate {
+export class TestLibrary {
   readonly dir = mkdtempSync(join(tmpdir(), 'estafet-jcl-'));
 
   constructor() {

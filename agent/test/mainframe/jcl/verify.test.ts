@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { chmodSync, readdirSync } from 'node:fs';
-import { Estate } from './test-library.ts';
+import { TestLibrary } from './test-library.ts';
 
 /** A job whose first line after JOB is line 2. */
 const job = (...lines: string[]) => ['//J JOB', ...lines].join('\n');
@@ -10,10 +10,10 @@ const idcams = (...cards: string[]) =>
   ['//AMS EXEC PGM=IDCAMS', '//SYSPRINT DD SYSOUT=*', '//SYSIN DD *', ...cards.map((card) => `  ${card}`)].join('\n');
 
 describe('checking JCL', () => {
-  let estate: Estate;
-  const check = (...lines: string[]) => estate.check([job(...lines)])[0];
-  beforeEach(() => (estate = new Estate()));
-  afterEach(() => estate.remove());
+  let library: TestLibrary;
+  const check = (...lines: string[]) => library.check([job(...lines)])[0];
+  beforeEach(() => (library = new TestLibrary()));
+  afterEach(() => library.remove());
 
   describe('syntax and variables', () => {
     it('warns of valid JCL that a run refuses', () => {
@@ -21,13 +21,13 @@ describe('checking JCL', () => {
     });
 
     it('says of a sound job only where its program is, and writes nothing', () => {
-      estate.write('datasets/PAY.RATES');
-      const [findings] = estate.findings([job(step('S', 'DSN=PAY.WORK,SPACE=(TRK,1)', 'DSN=PAY.RATES,DISP=SHR'))]);
+      library.write('datasets/PAY.RATES');
+      const [findings] = library.findings([job(step('S', 'DSN=PAY.WORK,SPACE=(TRK,1)', 'DSN=PAY.RATES,DISP=SHR'))]);
       assert.deepEqual(
         findings.map(({ severity, message }) => `${severity} ${message}`),
         ['info IEFBR14 is built in.'],
       );
-      assert.deepEqual(readdirSync(estate.path('datasets')), ['PAY.RATES']);
+      assert.deepEqual(readdirSync(library.path('datasets')), ['PAY.RATES']);
     });
 
     it('reports every bad statement, and says that the host was then not checked', () => {
@@ -45,9 +45,9 @@ describe('checking JCL', () => {
         step('S1', 'DSN=PAY.D%%BEFORE,DISP=(MOD,DELETE)'),
         step('S2', 'DSN=PAY.D%%ODATE,DISP=(,CATLG)'),
       );
-      estate.write('datasets/PAY.D310301');
+      library.write('datasets/PAY.D310301');
       assert.deepEqual(
-        estate
+        library
           .findings([text])[0]
           .filter(({ code }) => code !== 'program-found')
           .map(({ severity, message }) => `${severity} ${message.split('\n')[0]}`),
@@ -65,10 +65,10 @@ describe('checking JCL', () => {
     });
 
     it('goes on to the next member after one that fails', () => {
-      estate.write('datasets/PAY.CARDS/OTHER');
+      library.write('datasets/PAY.CARDS/OTHER');
       const members = [job(step('S', 'DSN=PAY.CARDS(GONE),DISP=SHR')), step('S'), '', job(step('S', 'DDNAME=LATER'))];
       assert.deepEqual(
-        estate.check(members).map((found) => found.filter((each) => !each.includes('info'))),
+        library.check(members).map((found) => found.filter((each) => !each.includes('info'))),
         [
           ['3 warning missing-member'],
           ['1 error missing-job'],
@@ -107,7 +107,7 @@ describe('checking JCL', () => {
     ];
     for (const [title, first, second, expected] of cases) {
       it(`follows one that is ${title}`, () => {
-        estate.write('datasets/A.OLD');
+        library.write('datasets/A.OLD');
         assert.deepEqual(check(step('S1', first), step('S2', second)), expected);
       });
     }
@@ -129,10 +129,10 @@ describe('checking JCL', () => {
     });
 
     it('carries them from member to member, unless they were only passed', () => {
-      const taker = job(step('S', 'DSN=PAY.FEED,DISP=SHR'));
-      assert.deepEqual(estate.check([taker]), [['3 warning missing-dataset']]);
-      assert.deepEqual(estate.check([job(step('S', 'DSN=PAY.FEED,DISP=(,CATLG)')), taker]), [[], []]);
-      assert.deepEqual(estate.check([job(step('S', 'DSN=PAY.FEED,DISP=(,PASS)')), taker]), [
+      const waiter = job(step('S', 'DSN=PAY.FEED,DISP=SHR'));
+      assert.deepEqual(library.check([waiter]), [['3 warning missing-dataset']]);
+      assert.deepEqual(library.check([job(step('S', 'DSN=PAY.FEED,DISP=(,CATLG)')), waiter]), [[], []]);
+      assert.deepEqual(library.check([job(step('S', 'DSN=PAY.FEED,DISP=(,PASS)')), waiter]), [
         [],
         ['3 warning missing-dataset'],
       ]);
@@ -144,10 +144,10 @@ describe('checking JCL', () => {
         step('S1', 'DSN=A.G(+1),DISP=(,CATLG)'),
         step('S2', 'DSN=A.G(+1),DISP=SHR', 'DSN=A.G(0),DISP=SHR'),
       );
-      const taker = job(
+      const waiter = job(
         step('S', 'DSN=A.G(0),DISP=SHR', 'DSN=A.G(-1),DISP=SHR', 'DSN=A.G(+1),DISP=SHR', 'DSN=A.G,DISP=SHR'),
       );
-      assert.deepEqual(estate.check([maker, taker]), [
+      assert.deepEqual(library.check([maker, waiter]), [
         ['10 warning missing-generation'],
         ['4 warning missing-generation', '5 warning missing-dataset'],
       ]);
@@ -158,7 +158,7 @@ describe('checking JCL', () => {
     });
 
     it('counts what IDCAMS deletes and defines', () => {
-      for (const name of ['A.ONE', 'B.ONE', 'B.TWO']) estate.write(`datasets/${name}`);
+      for (const name of ['A.ONE', 'B.ONE', 'B.TWO']) library.write(`datasets/${name}`);
       const cards = idcams(
         'DELETE A.ONE',
         'DELETE B.*',
@@ -182,7 +182,7 @@ describe('checking JCL', () => {
     });
 
     it('goes on past a damaged catalogue entry', () => {
-      estate.write('datasets/.estafet/catalogue/A.B.json', '{');
+      library.write('datasets/.estafet/catalogue/A.B.json', '{');
       assert.deepEqual(check(step('S', 'DSN=A.B,DISP=SHR', 'DSN=A.C,DISP=SHR')), [
         '3 warning not-checked',
         '4 warning missing-dataset',
@@ -192,9 +192,9 @@ describe('checking JCL', () => {
 
   describe('access', () => {
     it('names the right that each disposition lacks', () => {
-      estate.write('datasets/PAY.SECRET', '', 0o000);
-      estate.write('datasets/PAY.RATES', '', 0o444);
-      chmodSync(estate.path('datasets'), 0o555);
+      library.write('datasets/PAY.SECRET', '', 0o000);
+      library.write('datasets/PAY.RATES', '', 0o444);
+      chmodSync(library.path('datasets'), 0o555);
       const uses = [
         'PAY.SECRET,DISP=SHR',
         'PAY.RATES,DISP=SHR',
@@ -202,8 +202,8 @@ describe('checking JCL', () => {
         'PAY.RATES,DISP=(SHR,DELETE)',
         'PAY.NEW,DISP=(,CATLG)',
       ];
-      const [findings] = estate.findings([job(step('S', ...uses.map((use) => `DSN=${use}`)))], { user: 'nobody' });
-      chmodSync(estate.path('datasets'), 0o755);
+      const [findings] = library.findings([job(step('S', ...uses.map((use) => `DSN=${use}`)))], { user: 'nobody' });
+      chmodSync(library.path('datasets'), 0o755);
       assert.deepEqual(
         findings
           .filter(({ severity }) => severity !== 'info')
@@ -213,15 +213,15 @@ describe('checking JCL', () => {
     });
 
     it('is said not to be checked for an account that does not exist', () => {
-      assert.deepEqual(estate.check([job(step('S'))], { user: 'no-such-account' }), [['1 warning not-checked']]);
+      assert.deepEqual(library.check([job(step('S'))], { user: 'no-such-account' }), [['1 warning not-checked']]);
     });
   });
 
   describe('programs and utilities', () => {
     it('looks in STEPLIB, the site map and the library, and wants them executable', () => {
-      estate.write('datasets/PAY.LOAD/ONE', '#!/bin/sh\n', 0o755);
-      estate.write('jobs/TWO', '#!/bin/sh\n');
-      estate.write('jobs/jcl-site.yaml', 'programs: { THREE: IEFBR14 }');
+      library.write('datasets/PAY.LOAD/ONE', '#!/bin/sh\n', 0o755);
+      library.write('jobs/TWO', '#!/bin/sh\n');
+      library.write('jobs/jcl-site.yaml', 'programs: { THREE: IEFBR14 }');
       const steps = [
         '//A EXEC PGM=ONE',
         '//STEPLIB DD DSN=PAY.LOAD,DISP=SHR',
@@ -257,13 +257,13 @@ describe('checking JCL', () => {
     it("reads a sort's statements under the options in its variables", () => {
       const dds = ['SYSOUT', 'SORTIN', 'SORTOUT'].map((name) => `//${name} DD DUMMY`);
       const text = job('//S EXEC PGM=SORT', ...dds, '//SYSIN DD *', ' OPTION COPY', " OMIT COND=(1,1,CH,EQ,X'40')");
-      assert.deepEqual(estate.check([text]), [['8 warning utility-unsupported']]);
-      assert.deepEqual(estate.check([text], { env: { SORT_OPTIONS: 'HEXTEXT=EBCDIC' } }), [[]]);
+      assert.deepEqual(library.check([text]), [['8 warning utility-unsupported']]);
+      assert.deepEqual(library.check([text], { env: { SORT_OPTIONS: 'HEXTEXT=EBCDIC' } }), [[]]);
     });
 
     it('reads statements from a library, and says so when they are not at hand', () => {
-      const file = estate.write('datasets/PAY.CARDS/BAD', '* a comment\n  SORT FEILDS=COPY\n');
-      const [findings] = estate.findings([job(...sort, '//SYSIN DD DSN=PAY.CARDS(BAD),DISP=SHR')]);
+      const file = library.write('datasets/PAY.CARDS/BAD', '* a comment\n  SORT FEILDS=COPY\n');
+      const [findings] = library.findings([job(...sort, '//SYSIN DD DSN=PAY.CARDS(BAD),DISP=SHR')]);
       assert.deepEqual(
         findings.filter(({ severity }) => severity === 'error').map((found) => [found.file, found.line]),
         [[file, 2]],
@@ -280,7 +280,7 @@ describe('checking JCL', () => {
       `//J JOB CLASS=${jobClass}\n${step('S', `DSNAME=${name},DISP=(,CATLG)`)}`;
 
     it('fire where every condition holds and the exception does not', () => {
-      estate.write(
+      library.write(
         'jobs/jcl-site.yaml',
         `rules:
   - name: live-names
@@ -290,20 +290,20 @@ describe('checking JCL', () => {
     message: Production keeps only LIVE and BASE data sets.`,
       );
       const members = [cataloguing('P', 'TEMP.OUT'), cataloguing('P', 'LIVE.OUT'), cataloguing('T', 'TEMP.TWO')];
-      assert.deepEqual(estate.check(members), [['3 error site-live-names'], [], []]);
+      assert.deepEqual(library.check(members), [['3 error site-live-names'], [], []]);
     });
 
     it('can ask for a keyword to be coded', () => {
-      estate.write(
+      library.write(
         'jobs/jcl-site.yaml',
         'rules: [{ name: class, unless: { job.class: "?*" }, message: Give a CLASS. }]',
       );
-      assert.deepEqual(estate.check([cataloguing('P', 'A.B'), job(step('S'))]), [[], ['1 warning site-class']]);
+      assert.deepEqual(library.check([cataloguing('P', 'A.B'), job(step('S'))]), [[], ['1 warning site-class']]);
     });
 
     it('have their own mistakes reported once, in their file', () => {
-      const file = estate.write('jobs/jcl-site.yaml', 'rules:\n  - { name: a, when: { job.clas: P }, message: No. }');
-      const errors = estate
+      const file = library.write('jobs/jcl-site.yaml', 'rules:\n  - { name: a, when: { job.clas: P }, message: No. }');
+      const errors = library
         .findings([job(step('S')), job(step('S'))])
         .flat()
         .filter(({ severity }) => severity === 'error');

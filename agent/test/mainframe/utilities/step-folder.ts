@@ -15,7 +15,7 @@ export const hex = (digits: string) => Buffer.from(digits.replaceAll(' ', ''), '
 
 export class StepFolder {
   readonly path = mkdtempSync(join(tmpdir(), 'estafet-utility-'));
-  private dds = new Map<string, Dd>();
+  #dds = new Map<string, Dd>();
   result: UtilityResult = { cc: null, abend: null, written: [] };
 
   file(name: string) {
@@ -23,13 +23,13 @@ export class StepFolder {
   }
 
   dd(dd: Dd) {
-    this.dds.set(dd.name, dd);
+    this.#dds.set(dd.name, dd);
     return this;
   }
 
   /** Adds a file to the DD, so a second call makes a concatenation. */
   input(name: string, layout: RecordLayout, records: string[]) {
-    const earlier = this.dds.get(name)?.files ?? [];
+    const earlier = this.#dds.get(name)?.files ?? [];
     const file = { ...layout, path: this.file(name + (earlier.length || '')) };
     writeRecords(
       file,
@@ -55,7 +55,7 @@ export class StepFolder {
     return {
       program,
       parm,
-      dds: [...this.dds.values(), messages],
+      dds: [...this.#dds.values(), messages],
       datasets: this.path,
       workFolder: this.path,
       date: '2028-03-01',
@@ -84,7 +84,7 @@ export class StepFolder {
 
   records(name: string, cc = 0) {
     assert.equal(this.result.cc, cc, this.messages);
-    const file = { ...this.layout(name)!, path: this.dds.get(name)!.files[0]!.path };
+    const file = { ...this.layout(name)!, path: this.#dds.get(name)!.files[0]!.path };
     return [...readRecords([file])].map((record) => record.toString('latin1'));
   }
 

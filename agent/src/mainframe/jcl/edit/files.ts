@@ -15,9 +15,9 @@ import { messageOf, Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { createTwoFilesPatch } from 'diff';
 import type { ResolvedJob } from '../model.ts';
-import { surroundingsOf } from '../resolve/members.ts';
+import { environmentOf } from '../resolve/members.ts';
 import { readJobs } from '../resolve/resolve.ts';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { splitLines } from '../syntax/cards.ts';
 import { encodeLike, readMemberFile } from '../syntax/encoding.ts';
 import { Reporter } from '../syntax/reporter.ts';
@@ -42,7 +42,7 @@ export interface Rewrite {
 
 export function expandFile(file: string, options: MemberOptions): Expanded {
   const reporter = new Reporter();
-  const all = readJobs(file, readMemberFile(file).text, surroundingsFor(file, options), reporter);
+  const all = readJobs(file, readMemberFile(file).text, environmentFor(file, options), reporter);
   const readings = reporter.errors === 0 ? all : [];
   return {
     jobs: readings.map(({ job }) => job),
@@ -54,7 +54,7 @@ export function expandFile(file: string, options: MemberOptions): Expanded {
 export function formatFile(file: string, style: Style, options: MemberOptions): Promise<Rewrite> {
   return rewrite(file, (before) => {
     const after = formatMember(file, before, style);
-    checkSameMeaning(file, before, after, surroundingsFor(file, options));
+    checkSameMeaning(file, before, after, environmentFor(file, options));
     return after;
   });
 }
@@ -63,9 +63,9 @@ export function changeFile(file: string, change: Change, options: MemberOptions)
   return rewrite(file, (before) => {
     const after = changeMember(file, before, change);
     if (after === before) return after;
-    const surroundings = surroundingsFor(file, options);
-    const old = new Set(errorsIn(file, before, surroundings).map(({ message }) => message));
-    const fresh = errorsIn(file, after, surroundings).filter(({ message }) => !old.has(message));
+    const environment = environmentFor(file, options);
+    const old = new Set(errorsIn(file, before, environment).map(({ message }) => message));
+    const fresh = errorsIn(file, after, environment).filter(({ message }) => !old.has(message));
     if (fresh.length === 0) return after;
     throw new Refusal(
       'invalid',
@@ -107,12 +107,12 @@ async function rewrite(file: string, edit: (text: string) => string): Promise<Re
   return { file, before, after, bytes: await encodeLike(after, bytes, file) };
 }
 
-function errorsIn(file: string, text: string, surroundings: Surroundings): Finding[] {
+function errorsIn(file: string, text: string, environment: JclEnvironment): Finding[] {
   const reporter = new Reporter();
-  readJobs(file, text, surroundings, reporter);
+  readJobs(file, text, environment, reporter);
   return reporter.findings(file).filter(({ severity }) => severity === 'error');
 }
 
-function surroundingsFor(file: string, options: MemberOptions): Surroundings {
-  return surroundingsOf(asJob(file, options), 'warning');
+function environmentFor(file: string, options: MemberOptions): JclEnvironment {
+  return environmentOf(asJob(file, options), 'warning');
 }

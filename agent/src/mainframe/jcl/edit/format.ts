@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Refusal } from '@estafet/shared/errors';
 import { readJobs } from '../resolve/resolve.ts';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { canonical, words } from '../syntax/keywords.ts';
 import { Reporter } from '../syntax/reporter.ts';
 import type { Statement } from '../syntax/statements.ts';
-import { layOut, type Item } from './layout.ts';
+import { type Item, layOut } from './layout.ts';
 import { Source } from './source.ts';
 
 export interface Style {
@@ -34,13 +34,13 @@ export function formatMember(file: string, text: string, style: Style): string {
 }
 
 /** A symbol or a directive can make meaning hang on layout. So the result is read again before anyone is given it. */
-export function checkSameMeaning(file: string, before: string, after: string, surroundings: Surroundings): void {
-  if (isDeepStrictEqual(meaningOf(file, before, surroundings), meaningOf(file, after, surroundings))) return;
+export function checkSameMeaning(file: string, before: string, after: string, environment: JclEnvironment): void {
+  if (isDeepStrictEqual(meaningOf(file, before, environment), meaningOf(file, after, environment))) return;
   throw new Refusal('invalid', `${file} is left as it is: its symbols or variables depend on how it is laid out.`);
 }
 
-function meaningOf(file: string, text: string, surroundings: Surroundings): unknown {
-  const jobs = readJobs(file, text, surroundings, new Reporter()).map(({ job }) => job);
+function meaningOf(file: string, text: string, environment: JclEnvironment): unknown {
+  const jobs = readJobs(file, text, environment, new Reporter()).map(({ job }) => job);
   return JSON.parse(
     JSON.stringify(jobs, (key, value: unknown) => (key === 'place' || key === 'places' ? undefined : value)),
   );

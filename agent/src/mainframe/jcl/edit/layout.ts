@@ -27,64 +27,64 @@ const CONTINUATION = '//'.padEnd(CONTINUATION_COLUMN - 1);
 /** Undefined if there is no way to fit it. A remark that has no room becomes a comment line. */
 export function layOut({ name, operation, items, separator, isOnePerLine }: Outline): string[] | undefined {
   const head = `${`//${name} `.padEnd(OPERATION_COLUMN - 1)}${operation} `.padEnd(CONTINUATION_COLUMN - 1);
-  const sheet = new Sheet(head, `//${name} ${operation} `);
+  const writer = new LineWriter(head, `//${name} ${operation} `);
   const displaced: string[] = [];
   for (const [index, { text, remarks, comments }] of items.entries()) {
-    if (!sheet.write(index < items.length - 1 ? text + separator : text)) return undefined;
+    if (!writer.write(index < items.length - 1 ? text + separator : text)) return undefined;
     const remark = remarks.join(' ');
-    if (remark !== '' && !sheet.remark(remark)) displaced.push(...remarks.map((each) => `//* ${each}`));
-    if (isOnePerLine || comments.length > 0) sheet.endLine();
-    sheet.lines.push(...comments);
+    if (remark !== '' && !writer.remark(remark)) displaced.push(...remarks.map((each) => `//* ${each}`));
+    if (isOnePerLine || comments.length > 0) writer.endLine();
+    writer.lines.push(...comments);
   }
-  sheet.endLine();
+  writer.endLine();
   // Nothing may come before a JOB statement, nor between a DD and its data.
-  return operation.toUpperCase() === 'JOB' ? [...sheet.lines, ...displaced] : [...displaced, ...sheet.lines];
+  return operation.toUpperCase() === 'JOB' ? [...writer.lines, ...displaced] : [...displaced, ...writer.lines];
 }
 
-class Sheet {
+class LineWriter {
   readonly lines: string[] = [];
-  private line: string | undefined;
+  #line: string | undefined;
   /** Set until the first operand is written, which has to begin on the first line. */
-  private shortHead: string | undefined;
+  #shortHead: string | undefined;
 
   constructor(head: string, shortHead: string) {
-    this.line = head;
-    this.shortHead = shortHead;
+    this.#line = head;
+    this.#shortHead = shortHead;
   }
 
   write(text: string): boolean {
-    if (this.append(text) || (this.shortHead === undefined && this.begin([CONTINUATION], text))) return true;
-    return partsOf(text).every((part) => this.append(part) || this.begin(this.starts(), part));
+    if (this.#append(text) || (this.#shortHead === undefined && this.#begin([CONTINUATION], text))) return true;
+    return partsOf(text).every((part) => this.#append(part) || this.#begin(this.#starts(), part));
   }
 
   remark(text: string): boolean {
-    const line = this.line?.trimEnd() ?? '';
+    const line = this.#line?.trimEnd() ?? '';
     const fitting = [padToColumn(`${line} `, REMARK_COLUMN - 1) + text, `${line} ${text}`].find(fits);
     if (fitting === undefined) return false;
-    this.line = fitting;
+    this.#line = fitting;
     this.endLine();
     return true;
   }
 
   endLine(): void {
-    if (this.line !== undefined) this.lines.push(this.line.trimEnd());
-    this.line = undefined;
+    if (this.#line !== undefined) this.lines.push(this.#line.trimEnd());
+    this.#line = undefined;
   }
 
-  private append(text: string): boolean {
-    if (this.line === undefined || !fits(this.line + text)) return false;
-    [this.line, this.shortHead] = [this.line + text, undefined];
+  #append(text: string): boolean {
+    if (this.#line === undefined || !fits(this.#line + text)) return false;
+    [this.#line, this.#shortHead] = [this.#line + text, undefined];
     return true;
   }
 
   /** The ways that the next line could begin, from the tidiest to the one that leaves most room. */
-  private starts(): string[] {
-    if (this.shortHead !== undefined) return [this.line ?? '', this.shortHead];
+  #starts(): string[] {
+    if (this.#shortHead !== undefined) return [this.#line ?? '', this.#shortHead];
     const count = CONTINUATION_COLUMN - FIRST_CONTINUATION_COLUMN + 1;
     return Array.from({ length: count }, (_, shift) => CONTINUATION.slice(0, CONTINUATION.length - shift));
   }
 
-  private begin(starts: readonly string[], text: string): boolean {
+  #begin(starts: readonly string[], text: string): boolean {
     const whole = starts.map((start) => start + text).find(fits);
     const cards =
       whole === undefined && starts.length > 1
@@ -92,8 +92,8 @@ class Sheet {
         : undefined;
     const lines = whole === undefined ? cards : [whole];
     if (!lines) return false;
-    if (this.shortHead === undefined) this.endLine();
-    [this.line, this.shortHead] = [lines.pop(), undefined];
+    if (this.#shortHead === undefined) this.endLine();
+    [this.#line, this.#shortHead] = [lines.pop(), undefined];
     this.lines.push(...lines.map((line) => line.trimEnd()));
     return true;
   }

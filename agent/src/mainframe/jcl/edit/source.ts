@@ -9,31 +9,31 @@ import type { Item } from './layout.ts';
 
 export class Source {
   readonly statements: Statement[];
-  private readonly file: string;
-  private readonly cards: Card[];
+  readonly #file: string;
+  readonly #cards: Card[];
   /** What each line has become. */
-  private readonly lines: string[][];
-  private readonly ending: string;
+  readonly #lines: string[][];
+  readonly #ending: string;
 
   /** Refuses a member whose statements cannot be told apart. */
   constructor(file: string, text: string) {
     const reporter = new Reporter();
-    this.file = file;
-    this.cards = readCards(file, text);
-    this.statements = readStatements(this.cards, reporter).filter(({ pieces }) => pieces.length > 0);
-    this.lines = splitLines(text).map((line) => [line]);
-    this.ending = text.endsWith('\n') ? '\n' : '';
+    this.#file = file;
+    this.#cards = readCards(file, text);
+    this.statements = readStatements(this.#cards, reporter).filter(({ pieces }) => pieces.length > 0);
+    this.#lines = splitLines(text).map((line) => [line]);
+    this.#ending = text.endsWith('\n') ? '\n' : '';
     const errors = reporter.findings(file).filter(({ severity }) => severity === 'error');
     if (errors.length > 0) throw new Refusal('invalid', errors.map(formatFinding).join('\n'));
   }
 
   text(): string {
-    return this.lines.flat().join('\n') + this.ending;
+    return this.#lines.flat().join('\n') + this.#ending;
   }
 
   /** With the comment lines between them. */
   cardsOf({ pieces }: Statement): Card[] {
-    return this.cards.slice((pieces[0]?.card.line ?? 1) - 1, pieces.at(-1)?.card.line);
+    return this.#cards.slice((pieces[0]?.card.line ?? 1) - 1, pieces.at(-1)?.card.line);
   }
 
   /** The name and the operation, in the case that they were written in. */
@@ -56,7 +56,7 @@ export class Source {
     for (const [index, { parameters: own, remark, card }] of pieces.entries()) {
       written += own.text.length;
       const item = items.findLast(({ start }) => start < written) ?? items[0];
-      const between = this.cards.slice(card.line, (pieces[index + 1]?.card.line ?? 1) - 1);
+      const between = this.#cards.slice(card.line, (pieces[index + 1]?.card.line ?? 1) - 1);
       if (remark !== '') item?.remarks.push(remark);
       item?.comments.push(...between.map(({ text }) => text));
     }
@@ -67,13 +67,13 @@ export class Source {
   replace(statement: Statement, lines: string[] | undefined, parameters: string): boolean {
     if (!lines) return false;
     const reporter = new Reporter();
-    const [read, extra] = readStatements(readCards(this.file, lines.join('\n')), reporter);
+    const [read, extra] = readStatements(readCards(this.#file, lines.join('\n')), reporter);
     const isSame =
       statement.operation === 'IF'
         ? wordsOf(read?.parameters.text) === wordsOf(parameters)
         : read?.parameters.text === parameters;
     if (reporter.errors > 0 || extra || !isSame) return false;
-    for (const [index, { line }] of this.cardsOf(statement).entries()) this.lines[line - 1] = index === 0 ? lines : [];
+    for (const [index, { line }] of this.cardsOf(statement).entries()) this.#lines[line - 1] = index === 0 ? lines : [];
     return true;
   }
 }

@@ -1,5 +1,5 @@
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Branch, Expression, Place } from '../model.ts';
+import type { Branch, Expression, SourcePosition } from '../model.ts';
 import { readExpression } from '../syntax/expression.ts';
 import type { Field } from '../syntax/field.ts';
 import type { Reporter } from '../syntax/reporter.ts';
@@ -22,47 +22,47 @@ export function readTest(
   const left = symbolsIn(field.text).filter(({ offset }) => !/[\w)]/.test(field.text[offset - 1] ?? ''));
   for (const { name, offset } of left) reader.undefinedSymbol(field.slice(offset), name, symbols);
   if (left.length > 0 || field.text.includes(UNKNOWN_VALUE)) return UNREADABLE;
-  const numbersOf = (name: string, place: Place): number[] =>
+  const numbersOf = (name: string, place: SourcePosition): number[] =>
     findSteps({ name, place, scope, before }, reader.reporter).map(({ number }) => number);
   return readExpression(field, numbersOf, reader.reporter) ?? UNREADABLE;
 }
 
 /** The IF constructs that are open in a job or in one call of a procedure, which must close those that it opens. */
 export class OpenBranches {
-  private readonly outer: readonly Branch[];
-  private readonly own: Branch[] = [];
-  private readonly reporter: Reporter;
+  readonly #outer: readonly Branch[];
+  readonly #own: Branch[] = [];
+  readonly #reporter: Reporter;
 
   constructor(outer: readonly Branch[], reporter: Reporter) {
-    this.outer = outer;
-    this.reporter = reporter;
+    this.#outer = outer;
+    this.#reporter = reporter;
   }
 
   /** Outermost first. */
   all(): Branch[] {
-    return [...this.outer, ...this.own];
+    return [...this.#outer, ...this.#own];
   }
 
   /** False if this is one more than may nest. */
   open(branch: Branch): boolean {
-    return this.outer.length + this.own.push(branch) <= JCL_LIMITS.nesting;
+    return this.#outer.length + this.#own.push(branch) <= JCL_LIMITS.nesting;
   }
 
-  turn(place: Place): void {
-    const branch = this.own.pop();
-    if (branch) this.own.push({ ...branch, clause: 'else' });
+  turn(place: SourcePosition): void {
+    const branch = this.#own.pop();
+    if (branch) this.#own.push({ ...branch, clause: 'else' });
     if (branch?.clause === 'then') return;
     const message = branch
       ? `The IF on line ${branch.place.line} already has an ELSE.`
       : 'This ELSE has no IF before it.';
-    this.reporter.error(place, 'unmatched-if', message);
+    this.#reporter.error(place, 'unmatched-if', message);
   }
 
-  close(place: Place): void {
-    if (!this.own.pop()) this.reporter.error(place, 'unmatched-if', 'This ENDIF has no IF before it.');
+  close(place: SourcePosition): void {
+    if (!this.#own.pop()) this.#reporter.error(place, 'unmatched-if', 'This ENDIF has no IF before it.');
   }
 
   finish(): void {
-    for (const { place } of this.own) this.reporter.error(place, 'unmatched-if', 'This IF has no ENDIF.');
+    for (const { place } of this.#own) this.#reporter.error(place, 'unmatched-if', 'This IF has no ENDIF.');
   }
 }

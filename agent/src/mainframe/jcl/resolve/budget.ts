@@ -1,42 +1,42 @@
 // How far a job may expand. A few lines can ask for endless or exponential work, and are refused quickly.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Place } from '../model.ts';
+import type { SourcePosition } from '../model.ts';
 import { CARD_COLUMNS } from '../syntax/cards.ts';
 
 /** Ends the reading of a job: past a limit, nothing more that could be said of it would be of use. */
 export class LimitReached extends Error {
-  readonly place: Place;
+  readonly place: SourcePosition;
 
-  constructor(place: Place, message: string) {
+  constructor(place: SourcePosition, message: string) {
     super(message);
     this.place = place;
   }
 }
 
 export class Budget {
-  private readonly open = { procedure: [] as string[], 'INCLUDE member': [] as string[] };
-  private lines = 0;
-  private execs = 0;
+  readonly #open = { procedure: [] as string[], 'INCLUDE member': [] as string[] };
+  #lines = 0;
+  #execs = 0;
 
   get isNested(): boolean {
-    return Object.values(this.open).some((names) => names.length > 0);
+    return Object.values(this.#open).some((names) => names.length > 0);
   }
 
-  spend(text: string, place: Place): void {
-    this.lines += Math.max(1, Math.ceil(text.length / CARD_COLUMNS));
-    if (this.lines <= JCL_LIMITS.expandedLines) return;
+  spend(text: string, place: SourcePosition): void {
+    this.#lines += Math.max(1, Math.ceil(text.length / CARD_COLUMNS));
+    if (this.#lines <= JCL_LIMITS.expandedLines) return;
     throw new LimitReached(place, `The job expands to more than the limit of ${JCL_LIMITS.expandedLines} lines.`);
   }
 
   /** A call of a procedure that is not at hand adds no step, so calls are counted too. */
-  countExec(stepsSoFar: number, place: Place): void {
-    this.execs += 1;
-    if (stepsSoFar < JCL_LIMITS.steps && this.execs <= JCL_LIMITS.steps * (JCL_LIMITS.nesting + 1)) return;
+  countExec(stepsSoFar: number, place: SourcePosition): void {
+    this.#execs += 1;
+    if (stepsSoFar < JCL_LIMITS.steps && this.#execs <= JCL_LIMITS.steps * (JCL_LIMITS.nesting + 1)) return;
     throw new LimitReached(place, `The job has more than the limit of ${JCL_LIMITS.steps} steps. Split it in two.`);
   }
 
-  within(kind: keyof Budget['open'], name: string, place: Place, read: () => void): void {
-    const open = this.open[kind];
+  within(kind: 'procedure' | 'INCLUDE member', name: string, place: SourcePosition, read: () => void): void {
+    const open = this.#open[kind];
     if (open.includes(name)) {
       throw new LimitReached(place, `The ${kind} ${name} leads back to itself: ${[...open, name].join(' > ')}.`);
     }

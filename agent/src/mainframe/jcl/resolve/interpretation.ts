@@ -1,6 +1,6 @@
 // From a job as it was coded to its model.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Dd, Place, ResolvedJob, Step } from '../model.ts';
+import type { Dd, ResolvedJob, SourcePosition, Step } from '../model.ts';
 import { widthOf } from '../syntax/cards.ts';
 import { isList, isString, itemsOf, unquote, wordOf } from '../syntax/operands.ts';
 import { quoted } from '../syntax/reporter.ts';
@@ -12,70 +12,70 @@ import { findSteps, stepsOf } from './references.ts';
 import { compact, readChoice, readTime } from '../syntax/values.ts';
 
 export class Interpretation {
-  private readonly job: CodedJob;
-  private readonly allocations: AllocationReader;
-  private readonly reader: ParameterReader;
+  readonly #job: CodedJob;
+  readonly #allocations: AllocationReader;
+  readonly #reader: ParameterReader;
 
   constructor(job: CodedJob, allocations: AllocationReader, reader: ParameterReader) {
-    this.job = job;
-    this.allocations = allocations;
-    this.reader = reader;
+    this.#job = job;
+    this.#allocations = allocations;
+    this.#reader = reader;
   }
 
   model(): ResolvedJob {
-    const { name, parameters, place } = this.job;
-    const { reporter, notAtHand } = this.reader;
+    const { name, parameters, place } = this.#job;
+    const { reporter, notAtHand } = this.#reader;
     const bias = known(parameters, 'GDGBIAS');
     if (bias && readChoice(bias, 'GDGBIAS', ['JOB', 'STEP'], reporter) === 'STEP') {
       const message = 'GDGBIAS=STEP is not supported: a relative generation means the same throughout a job.';
       reporter.add(notAtHand, bias.place, 'not-supported', message);
     }
-    const joblib = this.allocations.read().find((dd) => dd.name === 'JOBLIB');
+    const joblib = this.#allocations.read().find((dd) => dd.name === 'JOBLIB');
     return compact({
       name,
       cond: readCond(known(parameters, 'COND'), undefined, reporter).cond,
-      restartAt: this.restartAt(known(parameters, 'RESTART')),
+      restartAt: this.#restartAt(known(parameters, 'RESTART')),
       typrun: readChoice(known(parameters, 'TYPRUN'), 'TYPRUN', ['SCAN', 'HOLD', 'JCLHOLD', 'COPY'], reporter),
-      ccFrom: this.ccFrom(known(parameters, 'JOBRC')),
+      ccFrom: this.#ccFrom(known(parameters, 'JOBRC')),
       cpuSeconds: readTime(known(parameters, 'TIME'), reporter),
       user: known(parameters, 'USER')?.value.text.toUpperCase(),
       joblib,
-      steps: this.job.steps.map((step) => this.step(step)),
+      steps: this.#job.steps.map((step) => this.#step(step)),
       recover: [],
       place,
     });
   }
 
-  private restartAt(restart: Parameter | undefined): number | undefined {
+  #restartAt(restart: Parameter | undefined): number | undefined {
     const [step, checkpoint] = restart ? itemsOf(restart.value) : [];
     if (checkpoint) {
       const message = 'A job can restart at the beginning of a step here, but not at a checkpoint.';
-      this.reader.reporter.add(this.reader.notAtHand, checkpoint.place, 'not-supported', message);
+      this.#reader.reporter.add(this.#reader.notAtHand, checkpoint.place, 'not-supported', message);
     }
-    return step && (wordOf(step) === '*' ? 1 : this.named(wordOf(step), step.place)[0]?.number);
+    return step && (wordOf(step) === '*' ? 1 : this.#named(wordOf(step), step.place)[0]?.number);
   }
 
-  private ccFrom(jobrc: Parameter | undefined): ResolvedJob['ccFrom'] {
+  #ccFrom(jobrc: Parameter | undefined): ResolvedJob['ccFrom'] {
     const [kind, name] = jobrc ? itemsOf(jobrc.value) : [];
-    const choice = readChoice(kind, 'JOBRC', ['MAXRC', 'LASTRC', 'STEP'], this.reader.reporter);
+    const choice = readChoice(kind, 'JOBRC', ['MAXRC', 'LASTRC', 'STEP'], this.#reader.reporter);
     if (choice !== 'STEP' || !kind) return choice === 'LASTRC' ? 'last' : undefined;
-    const step = this.named(wordOf(name), (name ?? kind).place).at(-1);
+    const step = this.#named(wordOf(name), (name ?? kind).place).at(-1);
     return step && { step: step.number };
   }
 
-  private named(name: string, place: Place): CodedStep[] {
-    return findSteps({ name, place, scope: this.job.scope, before: Infinity }, this.reader.reporter);
+  #named(name: string, place: SourcePosition): CodedStep[] {
+    return findSteps({ name, place, scope: this.#job.scope, before: Infinity }, this.#reader.reporter);
   }
 
-  private step(coded: CodedStep): Step {
+  #step(coded: CodedStep): Step {
     const { number, parameters, branches, place } = coded;
-    const { reporter } = this.reader;
+    const { reporter } = this.#reader;
     const cond = known(parameters, 'COND');
     const where = { scope: cond?.scope ?? coded.scope, before: number };
-    const numbersOf = (name: string, at: Place): number[] =>
+    const numbersOf = (name: string, at: SourcePosition): number[] =>
       findSteps({ ...where, name, place: at }, reporter).map((step) => step.number);
-    const program = this.program(coded);
-    const dds = this.allocations.read(coded);
+    const program = this.#program(coded);
+    const dds = this.#allocations.read(coded);
     const abnormal = given(parameters, 'ABDISPCC');
     if (abnormal)
       reporter.warn(
@@ -87,8 +87,8 @@ export class Interpretation {
       ...namesOf(coded),
       number,
       ...program,
-      parm: this.parm(known(parameters, 'PARM')),
-      parmDd: this.parmDd(coded, dds),
+      parm: this.#parm(known(parameters, 'PARM')),
+      parmDd: this.#parmDd(coded, dds),
       ...readCond(cond, numbersOf, reporter),
       branches,
       cpuSeconds: readTime(known(parameters, 'TIME'), reporter),
@@ -98,21 +98,21 @@ export class Interpretation {
   }
 
   /** The name is empty where it was reported, or cannot be told. */
-  private program(step: CodedStep): Pick<Step, 'program' | 'programFrom'> {
+  #program(step: CodedStep): Pick<Step, 'program' | 'programFrom'> {
     const pgm = step.parameters.get('PGM');
     if (!pgm && !step.isFaulty) {
-      this.reader.reporter.error(
+      this.#reader.reporter.error(
         step.place,
         'missing-keyword',
         'EXEC needs PGM= and a program, or the name of a procedure.',
       );
     }
-    if (!pgm?.value.text.startsWith('*.')) return { program: (pgm && this.reader.name(pgm, 'a program')) ?? '' };
-    const allocation = this.allocations.referredTo(pgm.value, step);
-    if (!allocation || this.allocations.unknown.has(allocation)) return { program: '' };
+    if (!pgm?.value.text.startsWith('*.')) return { program: (pgm && this.#reader.name(pgm, 'a program')) ?? '' };
+    const allocation = this.#allocations.referredTo(pgm.value, step);
+    if (!allocation || this.#allocations.unknown.has(allocation)) return { program: '' };
     const { target } = allocation;
     if ('member' in target && target.member !== undefined) return { program: target.member, programFrom: target };
-    this.reader.reporter.error(
+    this.#reader.reporter.error(
       pgm.value.place,
       'bad-reference',
       `${pgm.value.text} does not name a member of a library.`,
@@ -121,26 +121,26 @@ export class Interpretation {
   }
 
   /** The outer parentheses or apostrophes go. Those around the parts of a list are passed on, as on z/OS. */
-  private parm(parameter: Parameter | undefined): string | undefined {
+  #parm(parameter: Parameter | undefined): string | undefined {
     if (!parameter) return undefined;
     const { value } = parameter;
     const inner = isList(value) ? value.text.slice(1, -1) : value.text;
     const parm = (isString(inner) ? unquote(inner) : inner).replaceAll('&&', '&');
     if (widthOf(parm) > JCL_LIMITS.parmCharacters) {
       const message = `PARM has ${widthOf(parm)} characters, and the limit is ${JCL_LIMITS.parmCharacters}. Use PARMDD for more.`;
-      this.reader.reporter.error(value.place, 'too-long', message);
+      this.#reader.reporter.error(value.place, 'too-long', message);
     }
     return parm;
   }
 
-  private parmDd({ parameters, isIncomplete }: CodedStep, dds: readonly Dd[]): string | undefined {
+  #parmDd({ parameters, isIncomplete }: CodedStep, dds: readonly Dd[]): string | undefined {
     const parameter = known(parameters, 'PARMDD');
     if (!parameter) return undefined;
     const name = parameter.value.text.toUpperCase();
     if (given(parameters, 'PARM')) {
-      this.reader.reporter.error(parameter.place, 'conflicting-keywords', 'PARM and PARMDD cannot be on one EXEC.');
+      this.#reader.reporter.error(parameter.place, 'conflicting-keywords', 'PARM and PARMDD cannot be on one EXEC.');
     } else if (!isIncomplete && !dds.some((dd) => dd.name === name)) {
-      this.reader.reporter.error(parameter.value.place, 'unknown-dd', `This step has no DD called ${quoted(name)}.`);
+      this.#reader.reporter.error(parameter.value.place, 'unknown-dd', `This step has no DD called ${quoted(name)}.`);
     }
     return name;
   }

@@ -1,4 +1,4 @@
-// Surroundings as they are on this host: its libraries, its site file, its data sets and its clock.
+// JclEnvironment as they are on this host: its libraries, its site file, its data sets and its clock.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { Catalogue } from '../../datasets/catalogue.ts';
 import { listFolder } from '../../datasets/stored.ts';
 import { readSite } from '../site.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
-import type { Member, Surroundings } from '../environment.ts';
+import type { JclEnvironment, Member } from '../environment.ts';
 
 /** The folders that a job is read and run with. */
 export interface Folders {
@@ -19,10 +19,10 @@ export interface Folders {
 /** In order of preference, so that a procedure may share its name with the job that calls it. */
 const EXTENSIONS = ['.PROC', '.PRC', '.INC', '.INCL', '', '.JCL', '.TXT'];
 
-export function surroundingsOf(
+export function environmentOf(
   { order, system, libraries, datasets }: Folders & { order: JobOrder; system: string },
-  notAtHand: Surroundings['notAtHand'],
-): Surroundings {
+  notAtHand: JclEnvironment['notAtHand'],
+): JclEnvironment {
   const site = readSite(libraries);
   const catalogue = new Catalogue(datasets);
   const { table, workload, orderId, run, date, cycleTime, workingDays = DEFAULT_CALENDAR } = order;
@@ -34,7 +34,7 @@ export function surroundingsOf(
       findMember(name, [...jcllib.map((each) => catalogue.pathOf(each)), ...site.procedures, ...libraries]),
     symbols: site.symbols,
     user: order.user ?? ownAccount(),
-    occasion: { table, workload, system, orderId, run, date, cycleTime, workingDays, env: Object.fromEntries(plain) },
+    runInfo: { table, workload, system, orderId, run, date, cycleTime, workingDays, env: Object.fromEntries(plain) },
     now: new Date(),
     notAtHand,
   };

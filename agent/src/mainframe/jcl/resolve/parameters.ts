@@ -7,17 +7,17 @@ import {
   checkBalance,
   firstBlankOutsideApostrophes,
   itemsOf,
+  type Operand,
   spell,
   splitOperands,
   withoutStrings,
   wordOf,
-  type Operand,
 } from '../syntax/operands.ts';
 import { quoted, type Reporter } from '../syntax/reporter.ts';
-import { tooLong, type Statement } from '../syntax/statements.ts';
+import { type Statement, tooLong } from '../syntax/statements.ts';
 import { UNKNOWN_VALUE } from '../variables/tailoring.ts';
 import type { Parameter, Parameters } from './coded.ts';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { symbolsIn, type SymbolTable } from '../syntax/symbols.ts';
 
 /** A symbol with no value stops a job only in one of these. The other keywords mean nothing here. */
@@ -28,9 +28,9 @@ const DD_POSITIONALS = words('* DATA DUMMY DYNAM');
 
 export class ParameterReader {
   readonly reporter: Reporter;
-  readonly notAtHand: Surroundings['notAtHand'];
+  readonly notAtHand: JclEnvironment['notAtHand'];
 
-  constructor(reporter: Reporter, notAtHand: Surroundings['notAtHand']) {
+  constructor(reporter: Reporter, notAtHand: JclEnvironment['notAtHand']) {
     this.reporter = reporter;
     this.notAtHand = notAtHand;
   }
@@ -98,7 +98,7 @@ export class ParameterReader {
     for (const operand of operands.filter((each) => spell(each) !== '')) {
       const keyword = operand.keyword === undefined ? undefined : canonical(operand.keyword);
       if (keyword !== undefined && !allowed.has(keyword)) {
-        this.unknownKeyword(operation, operand, keyword, allowed);
+        this.#unknownKeyword(operation, operand, keyword, allowed);
         continue;
       }
       const parameter = this.inspect(operand, symbols);
@@ -133,7 +133,7 @@ export class ParameterReader {
     const [first] = operands;
     const positional = DD_POSITIONALS.has(wordOf(first)) ? first : undefined;
     const parameters = this.keywords('DD', operands.slice(positional ? 1 : 0), symbols);
-    this.spreadDcb(parameters);
+    this.#spreadDcb(parameters);
     if (!positional) return parameters;
     return new Map([
       [wordOf(positional).replace('DYNAM', 'DUMMY'), { ...positional, isUnknown: false }],
@@ -155,13 +155,13 @@ export class ParameterReader {
     this.reporter.error(operand.place, 'misplaced-parameter', message);
   }
 
-  private unknownKeyword(owner: string, { place }: Operand, keyword: string, allowed: ReadonlySet<string>): void {
+  #unknownKeyword(owner: string, { place }: Operand, keyword: string, allowed: ReadonlySet<string>): void {
     const message = `${owner} has no keyword ${quoted(keyword)}.${didYouMean(keyword, allowed)}`;
     this.reporter.error(place, 'unknown-keyword', message);
   }
 
   /** Overrides merge DCB one subparameter at a time. Only the name of a model stays under `DCB`, or nothing. */
-  private spreadDcb(parameters: Parameters): void {
+  #spreadDcb(parameters: Parameters): void {
     const dcb = parameters.get('DCB');
     if (!dcb || dcb.isUnknown) return;
     parameters.set('DCB', { ...dcb, value: dcb.value.slice(0, 0) });
@@ -170,7 +170,7 @@ export class ParameterReader {
       if (spell(item) === '') continue;
       if (keyword === undefined && index === 0) parameters.set('DCB', { ...dcb, value: item.value });
       else if (keyword === undefined) this.stray('DCB', item, DCB_KEYWORDS);
-      else if (!DCB_KEYWORDS.has(keyword)) this.unknownKeyword('DCB', item, keyword, DCB_KEYWORDS);
+      else if (!DCB_KEYWORDS.has(keyword)) this.#unknownKeyword('DCB', item, keyword, DCB_KEYWORDS);
       else if (!parameters.has(keyword)) parameters.set(keyword, { ...item, isUnknown: false });
     }
   }

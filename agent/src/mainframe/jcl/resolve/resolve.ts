@@ -1,6 +1,6 @@
 // From a member's text to its jobs: scheduler variables, then statements, then expansion, then the model.
 import type { Finding } from '@estafet/shared/findings';
-import type { Allocation, Place, ResolvedJob } from '../model.ts';
+import type { Allocation, ResolvedJob, SourcePosition } from '../model.ts';
 import { readCards } from '../syntax/cards.ts';
 import { GROUP_OPERATIONS } from '../syntax/keywords.ts';
 import type { Operand } from '../syntax/operands.ts';
@@ -15,7 +15,7 @@ import { Interpretation } from './interpretation.ts';
 import { checkLabel } from './labels.ts';
 import { asProcedure } from './library.ts';
 import { known, ParameterReader } from './parameters.ts';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { SymbolTable } from '../syntax/symbols.ts';
 import { systemSymbols } from './system-symbols.ts';
 
@@ -34,32 +34,32 @@ export interface JobReading {
 export function resolveJob(
   file: string,
   text: string,
-  surroundings: Surroundings,
+  environment: JclEnvironment,
 ): { job?: ResolvedJob; findings: Finding[] } {
   const reporter = new Reporter();
-  const [reading] = readJobs(file, text, surroundings, reporter);
+  const [reading] = readJobs(file, text, environment, reporter);
   const findings = reporter.findings(file);
   return reading && reporter.errors === 0 ? { job: reading.job, findings } : { findings };
 }
 
 /** Every job in a member, as far as it can be read. A job that has errors is not to be trusted. */
-export function readJobs(file: string, text: string, surroundings: Surroundings, reporter: Reporter): JobReading[] {
+export function readJobs(file: string, text: string, environment: JclEnvironment, reporter: Reporter): JobReading[] {
   const start = { file, line: 1, column: 1 };
-  const { cards, recover, isNop } = tailor(readCards(file, text), surroundings, reporter);
+  const { cards, recover, isNop } = tailor(readCards(file, text), environment, reporter);
   const all = readStatements(cards, reporter);
   const statements = all.filter(({ operation }) => !GROUP_OPERATIONS.has(operation));
   const group = all.find(({ operation }) => operation === 'JOBGROUP');
   if (group) reporter.inform(group.place, 'job-group', 'A job group is ignored here. A table says what follows what.');
-  if (statements.length === 0 && (!group || surroundings.notAtHand === 'error')) {
+  if (statements.length === 0 && (!group || environment.notAtHand === 'error')) {
     reporter.error(start, 'missing-job', 'This member holds no job.');
   }
   const readings = splitJobs(statements, reporter).flatMap((job, index) => {
     const [first] = job;
     if (first && index > 0) {
       const message = 'This is a further job in one member. A workload runs one job, so give each its own member.';
-      reporter.add(surroundings.notAtHand, first.place, 'several-jobs', message);
+      reporter.add(environment.notAtHand, first.place, 'several-jobs', message);
     }
-    return readJob(job, surroundings, reporter) ?? [];
+    return readJob(job, environment, reporter) ?? [];
   });
   for (const { job } of readings.slice(0, 1)) {
     job.recover = recoverEntries(recover, job.steps, reporter);
@@ -82,25 +82,25 @@ function splitJobs(statements: readonly Statement[], reporter: Reporter): Statem
   return jobs;
 }
 
-function readJob(statements: Statement[], surroundings: Surroundings, reporter: Reporter): JobReading | undefined {
+function readJob(statements: Statement[], environment: JclEnvironment, reporter: Reporter): JobReading | undefined {
   const [first] = statements;
   if (!first) return undefined;
-  const reader = new ParameterReader(reporter, surroundings.notAtHand);
+  const reader = new ParameterReader(reporter, environment.notAtHand);
   const card = first.operation === 'JOB' ? first : undefined;
   const isProcedure =
-    first.operation === 'PROC' && surroundings.notAtHand === 'warning' && isAllOneProcedure(statements);
+    first.operation === 'PROC' && environment.notAtHand === 'warning' && isAllOneProcedure(statements);
   if (!card && !isProcedure) {
     reporter.error(first.place, 'missing-job', 'A job must begin with a JOB statement, such as //PAYROLL JOB.');
   }
-  const coded = readJobStatement(card, first.place, new SymbolTable(systemSymbols(surroundings, first.name)), reader);
-  const user = known(coded.parameters, 'USER')?.value.text ?? surroundings.user;
-  const symbols = new SymbolTable(systemSymbols({ ...surroundings, user }, first.name));
+  const coded = readJobStatement(card, first.place, new SymbolTable(systemSymbols(environment, first.name)), reader);
+  const user = known(coded.parameters, 'USER')?.value.text ?? environment.user;
+  const symbols = new SymbolTable(systemSymbols({ ...environment, user }, first.name));
   const { header, body } = isProcedure ? asProcedure(statements) : { body: statements.slice(card ? 1 : 0) };
-  if (!new Expansion(coded, surroundings, reporter).run(body, symbols, header)) return undefined;
+  if (!new Expansion(coded, environment, reporter).run(body, symbols, header)) return undefined;
   if (coded.scope.entries.length === 0 && !coded.scope.isIncomplete && reporter.errors === 0) {
     reporter.error(first.place, 'no-steps', 'This has no EXEC statement, so there is nothing to run.');
   }
-  const allocations = new AllocationReader(coded, reporter, surroundings.notAtHand);
+  const allocations = new AllocationReader(coded, reporter, environment.notAtHand);
   const job = new Interpretation(coded, allocations, reader).model();
   return { job, coded, sources: allocations.sources, unknown: allocations.unknown, isProcedure };
 }
@@ -111,7 +111,7 @@ function isAllOneProcedure(statements: readonly Statement[]): boolean {
 
 function readJobStatement(
   card: Statement | undefined,
-  place: Place,
+  place: SourcePosition,
   symbols: SymbolTable,
   reader: ParameterReader,
 ): CodedJob {

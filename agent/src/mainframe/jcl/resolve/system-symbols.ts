@@ -1,14 +1,14 @@
 import { dayOfYear, weekdayOf } from '@estafet/shared/time/dates';
 import { clockReading, type Moment } from '../variables/moments.ts';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 
 /** The symbols that a job has without defining them: the system's, then the site's, then the order's `env`. */
-export function systemSymbols({ occasion, now, user, symbols }: Surroundings, jobName: string): Map<string, string> {
+export function systemSymbols({ runInfo, now, user, symbols }: JclEnvironment, jobName: string): Map<string, string> {
   const local = Object.entries(timeSymbols(clockReading(now, 'local')));
-  const given = [...Object.entries(symbols), ...Object.entries(occasion.env)];
+  const given = [...Object.entries(symbols), ...Object.entries(runInfo.env)];
   return new Map([
     ['SYSUID', asQualifier(user)],
-    ['SYSNAME', asQualifier(occasion.system)],
+    ['SYSNAME', asQualifier(runInfo.system)],
     ['JOBNAME', jobName],
     ['SYSJOBNM', jobName],
     ...Object.entries(timeSymbols(clockReading(now, 'utc'))),

@@ -12,9 +12,9 @@ import { layoutOfRecfm } from '../../records/recfm.ts';
 import { locate } from '../../datasets/locate.ts';
 import { formatReference } from '../../datasets/names.ts';
 import { JobError } from '../../../job/job.ts';
-import type { Allocation, NamedDataSet, Place } from '../model.ts';
+import type { Allocation, NamedDataSet, SourcePosition } from '../model.ts';
 import { bindPath } from './path-files.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import type { Binding, BoundDd } from './state.ts';
 import { ddsOf, isKept, isOptional, type Use } from './uses.ts';
 
@@ -22,29 +22,29 @@ const CARD_BYTES = 80;
 const KEPT = { isAppend: false, normal: 'KEEP', abnormal: 'KEEP' } as const;
 const DUMMY: Binding = { ...KEPT, role: 'dummy', label: 'DUMMY', path: '/dev/null', layout: {} };
 
-function jclError({ file, line, column }: Place, cause: string): JobError {
+function jclError({ file, line, column }: SourcePosition, cause: string): JobError {
   return new JobError(ABEND.jclError, `${file}:${line}:${column}  ${cause}`);
 }
 
-export function findDataSet({ own, catalogue }: StepScene, name: string): DataSet | undefined {
+export function findDataSet({ own, catalogue }: StepScope, name: string): DataSet | undefined {
   const mine = own[name];
   if (mine !== undefined) return { ...mine.entry, name, path: mine.path };
   return name.startsWith('&') ? undefined : catalogue.find(name);
 }
 
 export class Allocator {
-  private readonly scene: StepScene;
-  private count = 0;
+  readonly #scope: StepScope;
+  #count = 0;
 
-  constructor(scene: StepScene) {
-    this.scene = scene;
+  constructor(scope: StepScope) {
+    this.#scope = scope;
   }
 
   /** Throws a JCL error for a DD that cannot be met. Files named by PATH come last, as they cannot be taken back. */
   allocate(): BoundDd[] {
-    const dds = ddsOf(this.scene.job, this.scene.step).map(({ name, allocations }) => {
+    const dds = ddsOf(this.#scope.job, this.#scope.step).map(({ name, allocations }) => {
       const parts = allocations.map((allocation) => {
-        const bind = (): Binding[] => this.bindOrExplain(name, allocation);
+        const bind = (): Binding[] => this.#bindOrExplain(name, allocation);
         return allocation.target.kind === 'path' ? bind : bind();
       });
       return { name, parts };
@@ -55,18 +55,18 @@ export class Allocator {
     });
   }
 
-  private bindOrExplain(dd: string, allocation: Allocation): Binding[] {
+  #bindOrExplain(dd: string, allocation: Allocation): Binding[] {
     try {
-      return this.bind(dd, allocation);
+      return this.#bind(dd, allocation);
     } catch (error) {
       if (!(error instanceof Refusal) && errnoOf(error) === undefined) throw error;
       throw jclError(allocation.place, `DD ${dd}: ${messageOf(error)}`);
     }
   }
 
-  private bind(dd: string, allocation: Allocation): Binding[] {
+  #bind(dd: string, allocation: Allocation): Binding[] {
     const { target, attributes } = allocation;
-    const scratch = join(this.scene.folder, `dd-${++this.count}`);
+    const scratch = join(this.#scope.folder, `dd-${++this.#count}`);
     switch (target.kind) {
       case 'dummy':
         return [DUMMY];
@@ -79,19 +79,19 @@ export class Allocator {
         return [{ ...KEPT, role: 'instream', label: dd, path: scratch, layout: { format: 'text', recordLength } }];
       }
       case 'path':
-        return [bindPath(target, attributes, this.scene.context)];
+        return [bindPath(target, attributes, this.#scope.context)];
       case 'temporary':
-        return [this.bindDataSet(dd, `&&${target.name}`, target, allocation)];
+        return [this.#bindDataSet(dd, `&&${target.name}`, target, allocation)];
       case 'dataset':
-        return this.namesOf(dd, target, allocation).map((name) => this.bindDataSet(dd, name, target, allocation));
+        return this.#namesOf(dd, target, allocation).map((name) => this.#bindDataSet(dd, name, target, allocation));
     }
   }
 
   /** A group with no generation number stands for all its generations, newest first. */
-  private namesOf(dd: string, target: NamedDataSet, allocation: Allocation): string[] {
-    const { pins, say } = this.scene;
+  #namesOf(dd: string, target: NamedDataSet, allocation: Allocation): string[] {
+    const { pins, say } = this.#scope;
     const { status, normal } = allocation.disposition;
-    const found = findDataSet(this.scene, target.name);
+    const found = findDataSet(this.#scope, target.name);
     if (found === undefined && isOptional(dd, allocation)) {
       say(`${target.name} of ${dd} is not in the catalogue, and is passed over.`);
       return [];
@@ -114,37 +114,37 @@ export class Allocator {
     return names;
   }
 
-  private bindDataSet(dd: string, name: string, target: Use['target'], allocation: Allocation): Binding {
-    const { scene } = this;
+  #bindDataSet(dd: string, name: string, target: Use['target'], allocation: Allocation): Binding {
+    const scope = this.#scope;
     const { disposition, attributes } = allocation;
     const { status } = disposition;
     const isTemporary = target.kind === 'temporary';
-    let dataSet = isTemporary && status === 'NEW' ? undefined : findDataSet(scene, name);
-    if (dataSet === undefined && (status === 'OLD' || status === 'SHR')) throw this.absence(name);
-    if (dataSet !== undefined && status === 'NEW' && !isKept(scene, scene.step, dd)) {
+    let dataSet = isTemporary && status === 'NEW' ? undefined : findDataSet(scope, name);
+    if (dataSet === undefined && (status === 'OLD' || status === 'SHR')) throw this.#absence(name);
+    if (dataSet !== undefined && status === 'NEW' && !isKept(scope, scope.step, dd)) {
       throw new Refusal('conflict', `${name} is NEW, and is already in the catalogue. Delete it first.`);
     }
     const isCreated = dataSet === undefined;
-    dataSet ??= this.create(name, this.entryOf(name, target, allocation));
+    dataSet ??= this.#create(name, this.#entryOf(name, target, allocation));
     const normal = disposition.normal ?? (isCreated ? 'DELETE' : 'KEEP');
     const ifPassed = isCreated && !isTemporary ? 'DELETE' : 'PASS';
     const abnormal = (isTemporary ? undefined : disposition.abnormal) ?? (normal === 'PASS' ? ifPassed : normal);
-    const own = scene.own[name];
+    const own = scope.own[name];
     if (own !== undefined && disposition.abnormal !== undefined) own.isKeptOnAbend = abnormal !== 'DELETE';
 
-    const located = locate(scene.catalogue, dataSet, target.member, layoutOfRecfm(attributes.recfm, attributes.lrecl));
+    const located = locate(scope.catalogue, dataSet, target.member, layoutOfRecfm(attributes.recfm, attributes.lrecl));
     const isEntrySequenced = located.cluster?.isReusable === false && located.key === undefined;
     const isAppend = (status === 'MOD' && dataSet.kind === 'sequential') || isEntrySequenced;
     return { ...located, ...(own && { dataSet: undefined }), role: 'dataset', name, isAppend, normal, abnormal };
   }
 
-  private entryOf(name: string, { member }: Use['target'], { attributes }: Allocation): StoredEntry {
+  #entryOf(name: string, { member }: Use['target'], { attributes }: Allocation): StoredEntry {
     const { recfm, lrecl, dsorg, dsntype, recorg, keyLength, keyOffset = 0, directoryBlocks = 0, like } = attributes;
     // A model that is not here is most often the empty one that old generation groups needed.
-    const found = like === undefined ? undefined : findDataSet(this.scene, like);
+    const found = like === undefined ? undefined : findDataSet(this.#scope, like);
     const model = found !== undefined && isStored(found) ? found : undefined;
     const layout = { ...model?.layout, ...layoutOfRecfm(recfm, lrecl) };
-    const origin = { orderId: this.scene.context.order.orderId, step: this.scene.step.number };
+    const origin = { orderId: this.#scope.context.order.orderId, step: this.#scope.step.number };
     const cluster = { isReusable: false };
     if (recorg === 'KS' || model?.kind === 'keyed') {
       const key =
@@ -162,18 +162,18 @@ export class Allocator {
     return { kind: 'sequential', layout, origin, ...(recorg === 'ES' && { cluster }) };
   }
 
-  private create(name: string, entry: StoredEntry): DataSet {
-    const path = join(this.scene.hold.workFolder, 'new', `${this.scene.step.number}-${++this.count}`);
+  #create(name: string, entry: StoredEntry): DataSet {
+    const path = join(this.#scope.hold.workFolder, 'new', `${this.#scope.step.number}-${++this.#count}`);
     rmSync(path, { recursive: true, force: true });
     makeFolder(entry.kind === 'library' ? path : dirname(path));
     if (entry.kind !== 'library') writeFileSync(path, '');
-    this.scene.own[name] = { path, entry };
+    this.#scope.own[name] = { path, entry };
     return { ...entry, name, path };
   }
 
-  private absence(name: string): Refusal {
+  #absence(name: string): Refusal {
     if (name.startsWith('&')) return new Refusal('not-found', `No earlier step has passed ${name}.`);
-    const { catalogue } = this.scene;
+    const { catalogue } = this.#scope;
     return new Refusal(
       'not-found',
       `${name} is not in the catalogue at ${catalogue.folder}.${didYouMean(name, catalogue.names())}`,

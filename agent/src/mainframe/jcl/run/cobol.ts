@@ -2,13 +2,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { makeFolder } from '@estafet/shared/folders';
-import { performChore } from '../../datasets/bulk-copy.ts';
+import { runBulkCopy } from '../../datasets/bulk-copy.ts';
 import type { Key } from '../../datasets/entry.ts';
 import { recordFile } from '../../records/recfm.ts';
 import { DESCRIPTOR_BYTES, isVariable, type RecordFormat, type RecordLayout } from '../../records/records.ts';
 import type { Exit } from '../../../job/job.ts';
 import type { Program } from './programs.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import type { View } from './state.ts';
 import { ensureLauncher } from '../../cobol/build.ts';
 
@@ -28,7 +28,7 @@ const NO_KEY: Key = { offset: 0, length: 0 };
 export async function cobolCommand(
   program: CobolProgram,
   { parm, views, libraries }: { parm: string; views: readonly View[]; libraries: readonly string[] },
-  { catalogue, hold, folder, context }: StepScene,
+  { catalogue, hold, folder, context }: StepScope,
 ): Promise<{ argv: string[]; env: Record<string, string> }> {
   const before = (name: string, ...folders: string[]): string =>
     [...folders, context.order.env[name]].filter((part) => typeof part === 'string').join(delimiter);
@@ -87,6 +87,6 @@ export async function mergeKeyedChanges(views: readonly View[], folder: string):
     const sources = existsSync(changes) ? [recordFile(changes, { format: 'variable' }, `the changes to ${label}`)] : [];
     if (key === undefined || (sources.length === 0 && !isEmptied)) continue;
     const target = recordFile(path, layout, label);
-    await performChore({ kind: 'update', sources, existing: isEmptied ? [] : [target], key, target }, folder);
+    await runBulkCopy({ kind: 'update', sources, existing: isEmptied ? [] : [target], key, target }, folder);
   }
 }

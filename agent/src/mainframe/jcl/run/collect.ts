@@ -12,29 +12,29 @@ import type { Exit } from '../../../job/job.ts';
 import { readUtilityResult } from '../../utilities/launch.ts';
 import { mergeKeyedChanges, readCobolReport } from './cobol.ts';
 import { OUT_OF_TIME_FILE, REQUEST_FILE } from './launch.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import type { StepState, View } from './state.ts';
 import { carryOver, isChanged } from './views.ts';
 
-export type Ending = Exit & { reason?: string };
+export type ExplainedExit = Exit & { reason?: string };
 
 /** What z/OS gives for a condition that a program did not handle, and for output that cannot be written. */
 const [UNHANDLED, IO_ERROR] = ['U4038', 'S001'];
 
-export async function collect(scene: StepScene, state: StepState, exit: Exit): Promise<Ending> {
-  const ending = endingOf(scene, state, exit);
+export async function collect(scope: StepScope, state: StepState, exit: Exit): Promise<ExplainedExit> {
+  const ending = endingOf(scope, state, exit);
   try {
-    await showSysout(scene, state.views);
-    await takeOutputs(scene, state, ending);
+    await showSysout(scope, state.views);
+    await takeOutputs(scope, state, ending);
     return ending;
   } catch (error) {
     if (!(error instanceof Refusal) && errnoOf(error) === undefined) throw error;
-    scene.say(messageOf(error));
+    scope.say(messageOf(error));
     return { cc: null, abend: ending.abend ?? IO_ERROR, reason: messageOf(error) };
   }
 }
 
-function endingOf({ folder, step }: StepScene, { kind, views }: StepState, exit: Exit): Ending {
+function endingOf({ folder, step }: StepScope, { kind, views }: StepState, exit: Exit): ExplainedExit {
   const label = `Step ${stepLabel(step)}`;
   if (existsSync(join(folder, OUT_OF_TIME_FILE))) {
     return { cc: null, abend: ABEND.timeLimit, reason: `${label} used all the processor time that TIME allows.` };
@@ -45,38 +45,38 @@ function endingOf({ folder, step }: StepScene, { kind, views }: StepState, exit:
   return { cc: null, abend: UNHANDLED, reason: `${label}: ${step.program} ended in an error, which its output shows.` };
 }
 
-async function showSysout({ outputPath }: StepScene, views: readonly View[]): Promise<void> {
+async function showSysout({ outputPath }: StepScope, views: readonly View[]): Promise<void> {
   for (const { path } of views.filter((view) => view.role === 'sysout' && existsSync(view.path))) {
     await pipeline(createReadStream(path), createWriteStream(outputPath, { flags: 'a' }));
     rmSync(path);
   }
 }
 
-async function takeOutputs(scene: StepScene, { kind, views }: StepState, ending: Ending): Promise<void> {
+async function takeOutputs(scope: StepScope, { kind, views }: StepState, ending: ExplainedExit): Promise<void> {
   if (kind === 'command') {
     for (const view of views) {
       // A keyed data set is replaced whole, and so not by a program that did not finish.
-      if (ending.abend === null || view.standsFor?.action !== 'load') await carryOver(view, 'command', scene);
+      if (ending.abend === null || view.standsFor?.action !== 'load') await carryOver(view, 'command', scope);
       if (view.standsFor === undefined && isChanged(view))
-        await noteLayout(scene, view, detectLayout(view.path, view.layout));
+        await noteLayout(scope, view, detectLayout(view.path, view.layout));
     }
   } else if (kind === 'utility') {
-    for (const { dd, layout } of readUtilityResult(join(scene.folder, REQUEST_FILE))?.written ?? []) {
+    for (const { dd, layout } of readUtilityResult(join(scope.folder, REQUEST_FILE))?.written ?? []) {
       const view = views.find((candidate) => candidate.dd === dd);
-      if (view?.standsFor !== undefined) await carryOver(view, 'utility', scene);
-      else if (view !== undefined) await noteLayout(scene, view, layout);
+      if (view?.standsFor !== undefined) await carryOver(view, 'utility', scope);
+      else if (view !== undefined) await noteLayout(scope, view, layout);
     }
   } else {
-    await mergeKeyedChanges(views, scene.folder);
-    const { layouts } = readCobolReport(views, scene.folder);
+    await mergeKeyedChanges(views, scope.folder);
+    const { layouts } = readCobolReport(views, scope.folder);
     for (const view of views) {
       const layout = view.dd === 'SYSOUT' ? detectLayout(view.path, view.layout) : layouts.get(view.path);
-      if (layout !== undefined) await noteLayout(scene, view, layout);
+      if (layout !== undefined) await noteLayout(scope, view, layout);
     }
   }
 }
 
-async function noteLayout({ own, catalogue }: StepScene, { name }: View, layout: Partial<RecordLayout>): Promise<void> {
+async function noteLayout({ own, catalogue }: StepScope, { name }: View, layout: Partial<RecordLayout>): Promise<void> {
   if (name === undefined) return;
   const entry = own[name]?.entry;
   if (entry === undefined) await changeCatalogue(catalogue, (transaction) => transaction.noteLayout(name, layout));

@@ -4,10 +4,10 @@ import { open, rm } from 'node:fs/promises';
 import { isStored } from '../../datasets/entry.ts';
 import { changeCatalogue } from '../../datasets/transaction.ts';
 import type { DispositionAction } from '../model.ts';
-import type { JobScene, StepScene } from './context.ts';
+import type { JobScope, StepScope } from './scope.ts';
 import type { BoundDd, OwnDataSet } from './state.ts';
 
-export async function dispose(scene: StepScene, dds: readonly BoundDd[], isAbend: boolean): Promise<void> {
+export async function dispose(scope: StepScope, dds: readonly BoundDd[], isAbend: boolean): Promise<void> {
   const actions = new Map<string, DispositionAction>();
   for (const { role, name, path, normal, abnormal } of dds.flatMap(({ bindings }) => bindings)) {
     const action = isAbend ? abnormal : normal;
@@ -18,20 +18,20 @@ export async function dispose(scene: StepScene, dds: readonly BoundDd[], isAbend
     if (earlier === undefined || (earlier !== 'DELETE' && action !== 'KEEP')) actions.set(name, action);
   }
   for (const [name, action] of actions) {
-    const own = scene.own[name];
-    if (own === undefined) await disposeCatalogued(scene, name, action);
+    const own = scope.own[name];
+    if (own === undefined) await disposeCatalogued(scope, name, action);
     else if (action === 'DELETE') {
       await rm(own.path, { recursive: true, force: true });
-      delete scene.own[name];
+      delete scope.own[name];
     } else if (action !== 'PASS' && !name.startsWith('&')) {
-      for (const line of await keep(scene, name, own)) scene.say(line);
-      delete scene.own[name];
+      for (const line of await keep(scope, name, own)) scope.say(line);
+      delete scope.own[name];
     }
   }
 }
 
 /** Moves a data set from the job's work files into the catalogue, and tells what came of that. */
-export async function keep({ catalogue }: JobScene, name: string, { path, entry }: OwnDataSet): Promise<string[]> {
+export async function keep({ catalogue }: JobScope, name: string, { path, entry }: OwnDataSet): Promise<string[]> {
   if (!existsSync(path)) return [];
   const file = await open(path);
   await file.sync().finally(() => file.close());
@@ -43,7 +43,7 @@ export async function keep({ catalogue }: JobScene, name: string, { path, entry 
 }
 
 async function disposeCatalogued(
-  { catalogue, say }: StepScene,
+  { catalogue, say }: StepScope,
   name: string,
   action: DispositionAction,
 ): Promise<void> {

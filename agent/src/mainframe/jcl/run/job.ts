@@ -15,13 +15,13 @@ import { dirOf } from '../../../job/declared-files.ts';
 import { findAccount, isOwnAccount } from '../../../job/accounts.ts';
 import { type Exit, type Job, type JobContext, JobError, type StepOutcome, type StepStart } from '../../../job/job.ts';
 import type { ResolvedJob, Step } from '../model.ts';
-import { surroundingsOf } from '../resolve/members.ts';
+import { environmentOf } from '../resolve/members.ts';
 import { resolveJob } from '../resolve/resolve.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
 import { keep } from './dispose.ts';
 import { Pins } from './pins.ts';
 import { type Range, RestartPlanner } from './restart.ts';
-import type { JobScene } from './context.ts';
+import type { JobScope } from './scope.ts';
 import { whyBypassed } from './selection.ts';
 import { readSite, type Site } from '../site.ts';
 import type { RunState } from './state.ts';
@@ -58,7 +58,7 @@ function read(path: string, context: JobContext): Reading {
   }
   try {
     const site = readSite(context.libraries);
-    const { job, findings } = resolveJob(path, readMemberFile(path).text, surroundingsOf(context, 'error'));
+    const { job, findings } = resolveJob(path, readMemberFile(path).text, environmentOf(context, 'error'));
     const errors = job === undefined ? findings.filter(({ severity }) => severity === 'error') : unsupportedIn(job);
     if (job !== undefined && errors.length === 0) return { job, site };
     throw new JobError(ABEND.jclError, errors.map(formatFinding).join('\n'));
@@ -70,19 +70,19 @@ function read(path: string, context: JobContext): Reading {
 class JclJob implements Job {
   readonly steps: StepName[];
   readonly recover?: RecoverEntry[];
-  private readonly scene: JobScene;
-  private reading: Reading;
-  private state: RunState;
-  private wants?: Wants[];
+  readonly #scope: JobScope;
+  #reading: Reading;
+  #state: RunState;
+  #wants?: Wants[];
 
   constructor(reading: Reading, context: JobContext) {
     const { job, site } = reading;
     const catalogue = new Catalogue(context.datasets);
-    this.scene = { context, job, site, catalogue, hold: new Hold(catalogue, holdIdOf(context.runFolder)) };
-    this.reading = reading;
+    this.#scope = { context, job, site, catalogue, hold: new Hold(catalogue, holdIdOf(context.runFolder)) };
+    this.#reading = reading;
     this.steps = job.steps.map(({ step, procstep }) => (procstep === undefined ? { step } : { step, procstep }));
     if (job.recover.length > 0) this.recover = job.recover;
-    this.state = readStored<RunState>(join(context.runFolder, STATE_FILE)) ?? {
+    this.#state = readStored<RunState>(join(context.runFolder, STATE_FILE)) ?? {
       isPrepared: false,
       own: {},
       hasAbended: false,
@@ -91,34 +91,34 @@ class JclJob implements Job {
 
   /** Finishes what a crash cut short, and shows other jobs that the hold has an owner again. */
   async takeOver(): Promise<void> {
-    await recoverCatalogue(this.scene.catalogue);
-    if (this.state.isPrepared) await this.scene.hold.keep();
+    await recoverCatalogue(this.#scope.catalogue);
+    if (this.#state.isPrepared) await this.#scope.hold.keep();
   }
 
   plan(): Promise<RestartPlan> {
-    return Promise.resolve(new RestartPlanner(this.scene).plan());
+    return Promise.resolve(new RestartPlanner(this.#scope).plan());
   }
 
   /** The wait for data sets is left to the first step, in whose output it can be seen. */
   begin({ from, to, notes }: RestartPlan): Promise<void> {
-    this.reading = { ...this.reading, range: { from, to }, notes };
-    writeStored(join(this.scene.context.runFolder, READING_FILE), this.reading);
+    this.#reading = { ...this.#reading, range: { from, to }, notes };
+    writeStored(join(this.#scope.context.runFolder, READING_FILE), this.#reading);
     return Promise.resolve();
   }
 
   async startStep(number: number, earlier: readonly StepResult[], outputPath: string): Promise<StepStart> {
     const say = sayer(outputPath);
-    const saved = this.state.step?.number === number ? this.state.step : undefined;
-    const bypass = saved === undefined ? this.whyBypassed(this.stepAt(number), earlier) : undefined;
+    const saved = this.#state.step?.number === number ? this.#state.step : undefined;
+    const bypass = saved === undefined ? this.#whyBypassed(this.#stepAt(number), earlier) : undefined;
     if (bypass !== undefined) {
       say(`The step is bypassed, as ${bypass}.`);
       return { skip: true };
     }
-    if (!this.state.isPrepared) await this.prepare(say);
-    await this.holdFor(number);
+    if (!this.#state.isPrepared) await this.#prepare(say);
+    await this.#holdFor(number);
     try {
-      const start = await this.stepRun(number, outputPath).start(saved);
-      if ('outcome' in start) await this.holdFor(number + 1);
+      const start = await this.#stepRun(number, outputPath).start(saved);
+      if ('outcome' in start) await this.#holdFor(number + 1);
       return start;
     } catch (error) {
       say(messageOf(error));
@@ -127,20 +127,20 @@ class JclJob implements Job {
   }
 
   async endStep(number: number, exit: Exit, outputPath: string): Promise<StepOutcome> {
-    const { step } = this.state;
+    const { step } = this.#state;
     if (step?.number !== number)
-      throw new Error(`The record of step ${number} is gone from ${this.scene.context.runFolder}.`);
-    await this.holdFor(number);
-    const outcome = await this.stepRun(number, outputPath).end(step, exit);
-    await this.holdFor(number + 1);
+      throw new Error(`The record of step ${number} is gone from ${this.#scope.context.runFolder}.`);
+    await this.#holdFor(number);
+    const outcome = await this.#stepRun(number, outputPath).end(step, exit);
+    await this.#holdFor(number + 1);
     return outcome;
   }
 
   /** What the step's DDs name, with generations as they were bound. It is known once the step is allocated. */
   filesOf(number: number): string[] {
-    const { step } = this.state;
+    const { step } = this.#state;
     if (step?.number !== number) return [];
-    const { catalogue, context, job } = this.scene;
+    const { catalogue, context, job } = this.#scope;
     const names = step.dds.flatMap(({ bindings }) => bindings).flatMap(({ name }) => name ?? []);
     const targets = job.steps[number - 1]?.dds.flatMap(({ allocations }) => allocations.map(({ target }) => target));
     return [
@@ -150,37 +150,37 @@ class JclJob implements Job {
   }
 
   async end(): Promise<void> {
-    const { hold, context } = this.scene;
+    const { hold, context } = this.#scope;
     try {
-      if (!this.state.isPrepared || !(await hold.keep())) return;
-      const { step } = this.state;
+      if (!this.#state.isPrepared || !(await hold.keep())) return;
+      const { step } = this.#state;
       if (step !== undefined && step.isDisposed !== true) {
-        await this.stepRun(step.number, join(context.runFolder, 'lost.out')).abandon(step);
+        await this.#stepRun(step.number, join(context.runFolder, 'lost.out')).abandon(step);
       }
-      for (const [name, own] of Object.entries(this.state.own)) {
-        if (this.state.hasAbended && own.isKeptOnAbend && !name.startsWith('&')) await keep(this.scene, name, own);
+      for (const [name, own] of Object.entries(this.#state.own)) {
+        if (this.#state.hasAbended && own.isKeptOnAbend && !name.startsWith('&')) await keep(this.#scope, name, own);
       }
     } finally {
       await hold.release();
     }
   }
 
-  private whyBypassed(step: Step, earlier: readonly StepResult[]): string | undefined {
-    const { job, context } = this.scene;
+  #whyBypassed(step: Step, earlier: readonly StepResult[]): string | undefined {
+    const { job, context } = this.#scope;
     const isFromStep = context.order.restart?.fromStep !== undefined;
     if (!isFromStep && step.number < (job.restartAt ?? 0)) return 'RESTART on the JOB statement names a later one';
-    return whyBypassed(job, step, earlier, this.reading.range?.from);
+    return whyBypassed(job, step, earlier, this.#reading.range?.from);
   }
 
   /** Waits for all the job's data sets, and then clears away what it is about to make. */
-  private async prepare(say: (line: string) => void): Promise<void> {
-    const { context, catalogue, hold } = this.scene;
+  async #prepare(say: (line: string) => void): Promise<void> {
+    const { context, catalogue, hold } = this.#scope;
     const { order, system, runFolder, signal } = context;
-    const { range = { from: 1, to: Infinity }, notes = [] } = this.reading;
+    const { range = { from: 1, to: Infinity }, notes = [] } = this.#reading;
     for (const note of notes) say(note);
     const holder = { title: `${order.workload} of ${order.table} on ${system}`, runFolder };
-    await hold.acquire(holder, this.wantsFrom(range.from), (obstacle) => say(`Waiting for ${obstacle}.`), signal);
-    const planner = new RestartPlanner(this.scene);
+    await hold.acquire(holder, this.#wantsFrom(range.from), (blocker) => say(`Waiting for ${blocker}.`), signal);
+    const planner = new RestartPlanner(this.#scope);
     planner.pins.save();
     for (const name of planner.obsolete(range)) {
       await changeCatalogue(catalogue, (transaction) => {
@@ -189,17 +189,17 @@ class JclJob implements Job {
       });
       say(`${name} is set aside in ${catalogue.ownPath('set-aside')}.`);
     }
-    this.save({ ...this.state, isPrepared: true });
+    this.#save({ ...this.#state, isPrepared: true });
   }
 
   /** Lets go of what no step from this one on needs, so that a job which waits for a step need not wait for the rest. */
-  private async holdFor(number: number): Promise<void> {
-    const { step, own } = this.state;
-    const { catalogue, hold, context } = this.scene;
+  async #holdFor(number: number): Promise<void> {
+    const { step, own } = this.#state;
+    const { catalogue, hold, context } = this.#scope;
     const isUnderWay = step?.number === number && step.isDisposed !== true;
     const made = Object.keys(own).filter((name) => !name.startsWith('&'));
     const needed = joinWants([
-      this.wantsFrom(number),
+      this.#wantsFrom(number),
       ...made.map((name): Wants => ({ [catalogue.familyOf(name)]: 'exclusive' })),
     ]);
     if (await hold.keep(isUnderWay ? undefined : needed)) return;
@@ -207,32 +207,32 @@ class JclJob implements Job {
     throw new JobError(ABEND.cannotStart, `${cause} Restart it from this step.`);
   }
 
-  private wantsFrom(number: number): Wants {
-    this.wants ??= this.scene.job.steps.map((step) => wantsOf(this.scene, step));
-    return joinWants(this.wants.slice(number - 1, this.reading.range?.to));
+  #wantsFrom(number: number): Wants {
+    this.#wants ??= this.#scope.job.steps.map((step) => wantsOf(this.#scope, step));
+    return joinWants(this.#wants.slice(number - 1, this.#reading.range?.to));
   }
 
-  private stepRun(number: number, outputPath: string): JclStep {
-    const { catalogue, context, hold } = this.scene;
-    const own = structuredClone(this.state.own);
+  #stepRun(number: number, outputPath: string): JclStep {
+    const { catalogue, context, hold } = this.#scope;
+    const own = structuredClone(this.#state.own);
     const folder = join(hold.workFolder, `step-${number}`);
     const pins = new Pins(catalogue, context.orderFolder);
-    const scene = { ...this.scene, step: this.stepAt(number), folder, own, pins, outputPath, say: sayer(outputPath) };
-    return new JclStep(scene, (step) => {
-      const hasAbended = this.state.hasAbended || Boolean(step.outcome?.abend);
-      this.save({ isPrepared: true, own: structuredClone(own), hasAbended, step });
+    const scope = { ...this.#scope, step: this.#stepAt(number), folder, own, pins, outputPath, say: sayer(outputPath) };
+    return new JclStep(scope, (step) => {
+      const hasAbended = this.#state.hasAbended || Boolean(step.outcome?.abend);
+      this.#save({ isPrepared: true, own: structuredClone(own), hasAbended, step });
     });
   }
 
-  private stepAt(number: number): Step {
-    const step = this.scene.job.steps[number - 1];
+  #stepAt(number: number): Step {
+    const step = this.#scope.job.steps[number - 1];
     if (step === undefined) throw new JobError(ABEND.jclError, 'The member changed while the job was starting.');
     return step;
   }
 
-  private save(state: RunState): void {
-    writeStored(join(this.scene.context.runFolder, STATE_FILE), state);
-    this.state = state;
+  #save(state: RunState): void {
+    writeStored(join(this.#scope.context.runFolder, STATE_FILE), state);
+    this.#state = state;
   }
 }
 

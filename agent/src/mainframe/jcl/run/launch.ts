@@ -4,7 +4,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { Refusal } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
 import { RECORD_LIMITS } from '@estafet/shared/limits';
-import { type Launch, Obstacle } from '../../../job/job.ts';
+import { type Launch, PreconditionError } from '../../../job/job.ts';
 import { isShellVariable, SHELL } from '../../../job/environment.ts';
 import { locateProgram } from '../../../job/programs.ts';
 import { readCards } from '../../utilities/idcams/cards.ts';
@@ -13,7 +13,7 @@ import type { Dd as UtilityDd } from '../../utilities/step/utility.ts';
 import { cobolCommand } from './cobol.ts';
 import { findDataSet } from './allocate.ts';
 import { findProgram, type Program } from './programs.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import { SITE_FILE } from '../../../job/find.ts';
 import type { BoundDd, StepState, View } from './state.ts';
 import { fileOf, Views, visibleDds } from './views.ts';
@@ -29,56 +29,56 @@ const WRAPPER = 'echo $$ >"$1"; shift; exec "$@"';
 const TIMED_WRAPPER =
   'echo $$ >"$1"; ulimit -S -t "$2"; mark=$3; shift 3; "$@"; s=$?; [ $s != 152 ] || : >"$mark"; exit $s';
 
-/** There is no launch for IEFBR14. It throws an Obstacle if there is no such program. */
-export async function prepareLaunch(scene: StepScene, bound: readonly BoundDd[]): Promise<Prepared> {
+/** There is no launch for IEFBR14. It throws an PreconditionError if there is no such program. */
+export async function prepareLaunch(scope: StepScope, bound: readonly BoundDd[]): Promise<Prepared> {
   const dds = visibleDds(bound);
   const stepLibraries = dds
     .filter(({ name }) => name === 'STEPLIB' || name === 'JOBLIB')
     .flatMap(({ bindings }) => bindings.map(({ path }) => path).filter(isFolder));
-  const program = programOf(scene, stepLibraries);
+  const program = programOf(scope, stepLibraries);
   const { kind } = program;
   if (program.kind === 'nothing') return { kind, views: [] };
-  const parm = parmOf(scene, dds);
-  if (program.kind === 'utility') return { kind, ...(await utilityLaunch(program.name, parm ?? '', dds, scene)) };
+  const parm = parmOf(scope, dds);
+  if (program.kind === 'utility') return { kind, ...(await utilityLaunch(program.name, parm ?? '', dds, scope)) };
 
-  const maker = new Views(scene, kind === 'command' ? 'command' : 'cobol');
+  const maker = new Views(scope, kind === 'command' ? 'command' : 'cobol');
   const views: View[] = [];
   for (const dd of dds) views.push(await maker.ofDd(dd));
   const sysin = views.find(({ dd }) => dd === 'SYSIN');
-  const libraries = [...stepLibraries, ...scene.context.libraries];
+  const libraries = [...stepLibraries, ...scope.context.libraries];
   const { argv, env } =
     program.kind === 'command'
-      ? { argv: [...commandOf(program.argv, scene), ...(parm === undefined ? [] : [parm])], env: {} }
-      : await cobolCommand(program, { parm: parm ?? '', views, libraries }, scene);
+      ? { argv: [...commandOf(program.argv, scope), ...(parm === undefined ? [] : [parm])], env: {} }
+      : await cobolCommand(program, { parm: parm ?? '', views, libraries }, scope);
   const variables = { ...Object.fromEntries(views.map(({ dd, path }) => [`DD_${dd}`, path])), ...env };
   return {
     kind,
     views,
-    launch: { ...wrapped(argv, variables, scene), stdinPath: sysin && (await maker.asLines(sysin)) },
+    launch: { ...wrapped(argv, variables, scope), stdinPath: sysin && (await maker.asLines(sysin)) },
   };
 }
 
-function programOf(scene: StepScene, stepLibraries: string[]): Program {
-  const { step, site, context, pins } = scene;
+function programOf(scope: StepScope, stepLibraries: string[]): Program {
+  const { step, site, context, pins } = scope;
   const from = step.programFrom;
   const holder =
-    from && findDataSet(scene, from.kind === 'temporary' ? `&&${from.name}` : (pins.fullName(from) ?? from.name));
+    from && findDataSet(scope, from.kind === 'temporary' ? `&&${from.name}` : (pins.fullName(from) ?? from.name));
   const name = from?.member ?? step.program;
   const folders = from === undefined ? stepLibraries : [holder?.path ?? []].flat();
   const program = findProgram(name, { stepLibraries: folders, libraries: context.libraries, site });
   if (program !== undefined) return program;
   const where = [...folders, ...context.libraries].join(' or ');
   const advice = `Add an executable ${name} or a COBOL module ${name}.so, or map it under "programs" in ${SITE_FILE}.`;
-  throw new Obstacle(ABEND.notFound, 'program-missing', `There is no program ${name} in ${where}. ${advice}`);
+  throw new PreconditionError(ABEND.notFound, 'program-missing', `There is no program ${name} in ${where}. ${advice}`);
 }
 
-function commandOf([command, ...args]: [string, ...string[]], { context: { order, workdir } }: StepScene): string[] {
+function commandOf([command, ...args]: [string, ...string[]], { context: { order, workdir } }: StepScope): string[] {
   const searchPath = typeof order.env.PATH === 'string' ? order.env.PATH : (process.env.PATH ?? '');
   return [locateProgram(command, resolve(workdir, order.dir ?? ''), searchPath), ...args];
 }
 
 /** PARMDD's records are joined without their trailing blanks and sequence numbers. */
-function parmOf({ step }: StepScene, dds: readonly BoundDd[]): string | undefined {
+function parmOf({ step }: StepScope, dds: readonly BoundDd[]): string | undefined {
   const dd = dds.find(({ name }) => name === step.parmDd);
   if (dd === undefined) return step.parm;
   const { lines } = readCards(dd.bindings.map(fileOf));
@@ -91,10 +91,10 @@ async function utilityLaunch(
   program: string,
   parm: string,
   bound: readonly BoundDd[],
-  scene: StepScene,
+  scope: StepScope,
 ): Promise<Prepared> {
-  const { catalogue, hold, folder, context } = scene;
-  const maker = new Views(scene, 'utility');
+  const { catalogue, hold, folder, context } = scope;
+  const maker = new Views(scope, 'utility');
   const [views, dds]: [View[], UtilityDd[]] = [[], []];
   for (const { name, bindings } of bound) {
     const own: View[] = [];
@@ -118,10 +118,10 @@ async function utilityLaunch(
     workFolder: folder,
     date: context.order.date,
   };
-  return { views, launch: wrapped(prepareUtility(request, join(folder, REQUEST_FILE)), {}, scene) };
+  return { views, launch: wrapped(prepareUtility(request, join(folder, REQUEST_FILE)), {}, scope) };
 }
 
-function wrapped(argv: string[], variables: Record<string, string>, { hold, job, step, folder }: StepScene): Launch {
+function wrapped(argv: string[], variables: Record<string, string>, { hold, job, step, folder }: StepScope): Launch {
   // A shell would drop a name such as DD_IN#1.
   const [plain, odd]: [Record<string, string>, string[]] = [{}, []];
   for (const [name, value] of Object.entries(variables)) {

@@ -6,7 +6,7 @@ import { formatReference } from '../../datasets/names.ts';
 import { type PlannedStep, planRestart } from '../../../job/restart-plan.ts';
 import type { Step } from '../model.ts';
 import { Pins } from './pins.ts';
-import type { JobScene } from './context.ts';
+import type { JobScope } from './scope.ts';
 import { effectsOf, isKept, isOptional, type Use, usesOf } from './uses.ts';
 
 export type Range = Pick<RestartPlan, 'from' | 'to'>;
@@ -17,27 +17,27 @@ const NOT_RESTARTABLE = ['CTRNORST', 'UCC11NR'];
 /** It changes nothing until `pins` is saved. */
 export class RestartPlanner {
   readonly pins: Pins;
-  private readonly scene: JobScene;
+  readonly #scope: JobScope;
 
-  constructor(scene: JobScene) {
-    this.scene = scene;
-    this.pins = new Pins(scene.catalogue, scene.context.orderFolder);
-    const isWholeJob = scene.context.order.restart?.fromStep === undefined;
+  constructor(scope: JobScope) {
+    this.#scope = scope;
+    this.pins = new Pins(scope.catalogue, scope.context.orderFolder);
+    const isWholeJob = scope.context.order.restart?.fromStep === undefined;
     // A rerun of the whole job sees each group afresh, unless it has generations there to make again.
-    this.pins.forget((group) => this.isExcluded(group) || (isWholeJob && !this.canReplaceOwn(group)));
+    this.pins.forget((group) => this.#isExcluded(group) || (isWholeJob && !this.#canReplaceOwn(group)));
   }
 
   plan(): RestartPlan {
-    const { job, site, context } = this.scene;
+    const { job, site, context } = this.#scope;
     const { restart } = context.order;
     const asked = planRestart({ steps: job.steps, restart, exists: () => true });
-    const steps = this.plannedSteps();
+    const steps = this.#plannedSteps();
     let plan = asked;
     // What cleaning up takes away cannot serve as input, and the earlier the start, the more that is.
     for (let from = Infinity; restart !== undefined && plan.from < from;) {
       from = plan.from;
       const doomed = this.obsolete({ from, to: plan.to });
-      plan = planRestart({ steps, restart, exists: (name) => this.exists(name) && !doomed.includes(name) });
+      plan = planRestart({ steps, restart, exists: (name) => this.#exists(name) && !doomed.includes(name) });
     }
     if (!site.restart.adjust && plan.from !== asked.from) {
       const start = stepLabel(plan.steps[plan.from - 1] ?? { step: '' });
@@ -49,21 +49,21 @@ export class RestartPlanner {
     return {
       ...plan,
       setAside,
-      notes: [...plan.notes.filter((note) => !note.includes(' is changed in place')), ...this.inPlace(plan, setAside)],
-      refusals: [...plan.refusals, ...(restart === undefined ? [] : this.takenGenerations(plan))],
+      notes: [...plan.notes.filter((note) => !note.includes(' is changed in place')), ...this.#inPlace(plan, setAside)],
+      refusals: [...plan.refusals, ...(restart === undefined ? [] : this.#takenGenerations(plan))],
     };
   }
 
   /** The data sets that these steps will make, and that are there already. */
   obsolete(range: Range): string[] {
-    const { context, site, catalogue } = this.scene;
+    const { context, site, catalogue } = this.#scope;
     if (context.order.restart === undefined && !site.restart.cleanFirstRun) return [];
     const [found, spared] = [new Set<string>(), new Set<string>()];
-    for (const { step, use, name } of this.usesIn(range)) {
+    for (const { step, use, name } of this.#usesIn(range)) {
       const { target, disposition } = use;
-      if (target.kind === 'temporary' || this.isExcluded(target.name) || spared.has(name)) continue;
-      const isOwn = (other: string): boolean => this.isOwn(other) && this.originOf(other)?.step === step.number;
-      if (isKept(this.scene, step, use.dd)) spared.add(name);
+      if (target.kind === 'temporary' || this.#isExcluded(target.name) || spared.has(name)) continue;
+      const isOwn = (other: string): boolean => this.#isOwn(other) && this.#originOf(other)?.step === step.number;
+      if (isKept(this.#scope, step, use.dd)) spared.add(name);
       else if (disposition.status === 'NEW' && target.generation !== undefined) {
         const group = catalogue.find(target.name);
         for (const own of group?.kind === 'group' ? [...group.generations, name].filter(isOwn) : []) found.add(own);
@@ -71,16 +71,16 @@ export class RestartPlanner {
       // It is read before it is made again.
       else if (!found.has(name)) spared.add(name);
     }
-    return [...found].filter((name) => this.isPlainData(name));
+    return [...found].filter((name) => this.#isPlainData(name));
   }
 
-  private plannedSteps(): PlannedStep[] {
+  #plannedSteps(): PlannedStep[] {
     const made = new Set<string>();
-    return this.scene.job.steps.map((step) => {
-      const inputs = step.programFrom === undefined ? [] : [this.nameOf(step.programFrom)];
-      const outputs = effectsOf(this.scene, step).flatMap(({ action, name }) => (action === 'define' ? name : []));
-      for (const use of usesOf(this.scene.job, step).filter((each) => !isOptional(each.dd, each))) {
-        const name = this.nameOf(use.target);
+    return this.#scope.job.steps.map((step) => {
+      const inputs = step.programFrom === undefined ? [] : [this.#nameOf(step.programFrom)];
+      const outputs = effectsOf(this.#scope, step).flatMap(({ action, name }) => (action === 'define' ? name : []));
+      for (const use of usesOf(this.#scope.job, step).filter((each) => !isOptional(each.dd, each))) {
+        const name = this.#nameOf(use.target);
         const { status, normal } = use.disposition;
         const isAdding = status === 'MOD' && normal !== 'DELETE';
         const isInput = status === 'OLD' || status === 'SHR' || (isAdding && made.has(name));
@@ -95,11 +95,11 @@ export class RestartPlanner {
   }
 
   /** Warns of what a step that runs again has already added to or updated. */
-  private inPlace(range: Range, setAside: readonly string[]): string[] {
-    const { context, catalogue } = this.scene;
+  #inPlace(range: Range, setAside: readonly string[]): string[] {
+    const { context, catalogue } = this.#scope;
     const ran = (context.order.restart?.earlierResults ?? []).filter(({ cc, abend }) => cc !== null || abend !== null);
-    const notes = this.usesIn(range).flatMap(({ step, use: { disposition, target }, name }) => {
-      if (target.kind === 'temporary' || setAside.includes(name) || !this.exists(name)) return [];
+    const notes = this.#usesIn(range).flatMap(({ step, use: { disposition, target }, name }) => {
+      if (target.kind === 'temporary' || setAside.includes(name) || !this.#exists(name)) return [];
       const isAdding = disposition.status === 'MOD' && disposition.normal !== 'DELETE';
       const isUpdating = disposition.status === 'OLD' && catalogue.findKeyed(name) !== undefined;
       const isDoubtful = context.order.restart?.doubtfulSteps?.some((name) => stepLabel(name) === stepLabel(step));
@@ -109,57 +109,57 @@ export class RestartPlanner {
     return [...new Set(notes)];
   }
 
-  private takenGenerations(range: Range): string[] {
-    const taken = this.usesIn(range).flatMap(({ use: { target }, name }) => {
+  #takenGenerations(range: Range): string[] {
+    const taken = this.#usesIn(range).flatMap(({ use: { target }, name }) => {
       const isNew = target.kind === 'dataset' && (target.generation ?? 0) > 0;
-      if (!isNew || !this.exists(name) || this.isOwn(name)) return [];
+      if (!isNew || !this.#exists(name) || this.#isOwn(name)) return [];
       return `${formatReference(target)} stood for ${name}, which another job has made since. Rerun the whole job.`;
     });
     return [...new Set(taken)];
   }
 
-  private canReplaceOwn(group: string): boolean {
-    const added = this.usesIn({ from: 1, to: Infinity }).flatMap(({ use: { target }, name }) =>
-      target.kind === 'dataset' && target.name === group && (target.generation ?? 0) > 0 && this.exists(name)
+  #canReplaceOwn(group: string): boolean {
+    const added = this.#usesIn({ from: 1, to: Infinity }).flatMap(({ use: { target }, name }) =>
+      target.kind === 'dataset' && target.name === group && (target.generation ?? 0) > 0 && this.#exists(name)
         ? name
         : [],
     );
-    return added.length > 0 && added.every((name) => this.isOwn(name));
+    return added.length > 0 && added.every((name) => this.#isOwn(name));
   }
 
-  private usesIn({ from, to }: Range): { step: Step; use: Use; name: string }[] {
-    const { job, context } = this.scene;
+  #usesIn({ from, to }: Range): { step: Step; use: Use; name: string }[] {
+    const { job, context } = this.#scope;
     const first = context.order.restart?.fromStep === undefined ? (job.restartAt ?? from) : from;
     return job.steps
       .slice(first - 1, to)
-      .flatMap((step) => usesOf(job, step).map((use) => ({ step, use, name: this.nameOf(use.target) })));
+      .flatMap((step) => usesOf(job, step).map((use) => ({ step, use, name: this.#nameOf(use.target) })));
   }
 
   /** A generation that cannot be named in full keeps its relative name, under which nothing exists. */
-  private nameOf(target: Use['target']): string {
+  #nameOf(target: Use['target']): string {
     return target.kind === 'temporary' ? `&&${target.name}` : (this.pins.fullName(target) ?? formatReference(target));
   }
 
-  private exists(name: string): boolean {
-    return !/[&(]/.test(name) && this.scene.catalogue.find(name) !== undefined;
+  #exists(name: string): boolean {
+    return !/[&(]/.test(name) && this.#scope.catalogue.find(name) !== undefined;
   }
 
   /** A group is never set aside: a DD cannot have made it. */
-  private isPlainData(name: string): boolean {
-    const dataSet = this.exists(name) ? this.scene.catalogue.find(name) : undefined;
+  #isPlainData(name: string): boolean {
+    const dataSet = this.#exists(name) ? this.#scope.catalogue.find(name) : undefined;
     return dataSet !== undefined && isStored(dataSet);
   }
 
-  private originOf(name: string): Origin | undefined {
-    const dataSet = this.exists(name) ? this.scene.catalogue.find(name) : undefined;
+  #originOf(name: string): Origin | undefined {
+    const dataSet = this.#exists(name) ? this.#scope.catalogue.find(name) : undefined;
     return dataSet !== undefined && isStored(dataSet) ? dataSet.origin : undefined;
   }
 
-  private isOwn(name: string): boolean {
-    return this.originOf(name)?.orderId === this.scene.context.order.orderId;
+  #isOwn(name: string): boolean {
+    return this.#originOf(name)?.orderId === this.#scope.context.order.orderId;
   }
 
-  private isExcluded(name: string): boolean {
-    return this.scene.site.restart.exclude.some((mask) => matchesPattern(mask, name));
+  #isExcluded(name: string): boolean {
+    return this.#scope.site.restart.exclude.some((mask) => matchesPattern(mask, name));
   }
 }

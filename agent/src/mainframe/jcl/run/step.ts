@@ -7,72 +7,72 @@ import { rm } from 'node:fs/promises';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
-import { type Exit, judge, Obstacle, type StepOutcome, type StepStart } from '../../../job/job.ts';
+import { type Exit, judge, PreconditionError, type StepOutcome, type StepStart } from '../../../job/job.ts';
 import { Allocator } from './allocate.ts';
-import { collect, type Ending } from './collect.ts';
+import { collect, type ExplainedExit } from './collect.ts';
 import { dispose } from './dispose.ts';
 import { prepareLaunch } from './launch.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import type { Binding, StepState } from './state.ts';
 
 export class JclStep {
-  private readonly scene: StepScene;
-  private readonly save: (state: StepState) => void;
+  readonly #scope: StepScope;
+  readonly #save: (state: StepState) => void;
 
-  constructor(scene: StepScene, save: (state: StepState) => void) {
-    this.scene = scene;
-    this.save = save;
+  constructor(scope: StepScope, save: (state: StepState) => void) {
+    this.#scope = scope;
+    this.#save = save;
   }
 
   /** `saved` is what an earlier call for this step left. */
   async start(saved: StepState | undefined): Promise<StepStart> {
-    const state = saved ?? (await this.prepare());
+    const state = saved ?? (await this.#prepare());
     if (state.launch !== undefined) return { launch: state.launch };
     return { outcome: await this.end(state, { cc: 0, abend: null }) };
   }
 
   async end(state: StepState, exit: Exit): Promise<StepOutcome> {
-    const { scene } = this;
-    const outcome = state.outcome ?? this.judged(await collect(scene, state, exit));
-    if (state.outcome === undefined) this.save({ ...state, outcome });
+    const scope = this.#scope;
+    const outcome = state.outcome ?? this.#judged(await collect(scope, state, exit));
+    if (state.outcome === undefined) this.#save({ ...state, outcome });
     if (state.isDisposed !== true) {
-      await dispose(scene, state.dds, outcome.abend !== null);
-      this.save({ ...state, outcome, isDisposed: true });
+      await dispose(scope, state.dds, outcome.abend !== null);
+      this.#save({ ...state, outcome, isDisposed: true });
     }
-    scene.hold.endWriting();
-    await Promise.all([scene.folder, scene.hold.stepPidPath].map((path) => rm(path, { recursive: true, force: true })));
+    scope.hold.endWriting();
+    await Promise.all([scope.folder, scope.hold.stepPidPath].map((path) => rm(path, { recursive: true, force: true })));
     return outcome;
   }
 
   /** Nobody knows how the step ended, as when the host went down. It counts as an abend that deletes nothing old. */
   async abandon(state: StepState): Promise<void> {
     const spared = (binding: Binding): Binding =>
-      (binding.name ?? '') in this.scene.own ? binding : { ...binding, abnormal: 'KEEP' };
+      (binding.name ?? '') in this.#scope.own ? binding : { ...binding, abnormal: 'KEEP' };
     const dds = state.dds.map((dd) => ({ ...dd, bindings: dd.bindings.map(spared) }));
     await this.end({ ...state, dds }, { cc: null, abend: ABEND.cancelled });
   }
 
-  private async prepare(): Promise<StepState> {
-    const { scene } = this;
-    await rm(scene.folder, { recursive: true, force: true });
-    makeFolder(scene.folder);
-    const dds = new Allocator(scene).allocate();
-    scene.pins.save();
-    let state: StepState = { number: scene.step.number, dds, views: [] };
+  async #prepare(): Promise<StepState> {
+    const scope = this.#scope;
+    await rm(scope.folder, { recursive: true, force: true });
+    makeFolder(scope.folder);
+    const dds = new Allocator(scope).allocate();
+    scope.pins.save();
+    let state: StepState = { number: scope.step.number, dds, views: [] };
     try {
-      state = { ...state, ...(await prepareLaunch(scene, dds)) };
-      if (state.launch === undefined) state.outcome = this.judged({ cc: 0, abend: null });
+      state = { ...state, ...(await prepareLaunch(scope, dds)) };
+      if (state.launch === undefined) state.outcome = this.#judged({ cc: 0, abend: null });
     } catch (error) {
-      if (!(error instanceof Obstacle || error instanceof Refusal)) throw error;
-      const abend = error instanceof Obstacle ? error.abend : ABEND.cannotStart;
-      state.outcome = this.judged({ cc: null, abend, reason: messageOf(error) });
-      scene.say(messageOf(error));
+      if (!(error instanceof PreconditionError || error instanceof Refusal)) throw error;
+      const abend = error instanceof PreconditionError ? error.abend : ABEND.cannotStart;
+      state.outcome = this.#judged({ cc: null, abend, reason: messageOf(error) });
+      scope.say(messageOf(error));
     }
-    this.save(state);
+    this.#save(state);
     return state;
   }
 
-  private judged({ reason, ...exit }: Ending): StepOutcome {
-    return { ...judge(exit, this.scene.context.order.ok), reason };
+  #judged({ reason, ...exit }: ExplainedExit): StepOutcome {
+    return { ...judge(exit, this.#scope.context.order.ok), reason };
   }
 }

@@ -10,7 +10,7 @@ import { matchesGeneric } from '../../datasets/names.ts';
 import { readCards } from '../../utilities/idcams/cards.ts';
 import { type Effect, idcamsEffects } from '../../utilities/idcams/effects.ts';
 import type { Allocation, Dd, NamedDataSet, ResolvedJob, Step, TemporaryDataSet } from '../model.ts';
-import type { JobScene } from './context.ts';
+import type { JobScope } from './scope.ts';
 
 export interface Use {
   dd: string;
@@ -43,12 +43,12 @@ export function usesOf(job: ResolvedJob, step: Step): Use[] {
 }
 
 /** The site keeps this DD's NEW data set for a restart, as a program's checkpoints must be. */
-export function isKept({ job, site }: JobScene, step: Step, ddName: string): boolean {
+export function isKept({ job, site }: JobScope, step: Step, ddName: string): boolean {
   return site.restart.keep.some((mask) => matchesPattern(mask, `${job.name}.${stepLabel(step)}.${ddName}`));
 }
 
 /** What an IDCAMS step's statements name. Those that an earlier step has yet to write are asked for when they run. */
-export function effectsOf({ site, catalogue }: JobScene, step: Step): Effect[] {
+export function effectsOf({ site, catalogue }: JobScope, step: Step): Effect[] {
   if ((Object.hasOwn(site.programs, step.program) ? site.programs[step.program] : step.program) !== 'IDCAMS') return [];
   const allocations = step.dds.find(({ name }) => name === 'SYSIN')?.allocations ?? [];
   return idcamsEffects(allocations.flatMap((allocation) => linesOf(allocation, catalogue)));
@@ -68,14 +68,14 @@ function linesOf({ target }: Allocation, catalogue: Catalogue): string[] {
   }
 }
 
-export function wantsOf(scene: JobScene, step: Step): Wants {
-  const { catalogue, job } = scene;
+export function wantsOf(scope: JobScope, step: Step): Wants {
+  const { catalogue, job } = scope;
   const named = usesOf(job, step).flatMap(({ target, disposition: { status, normal, abnormal } }): Wants[] => {
     if (target.kind === 'temporary') return [];
     const isRemoving = [normal, abnormal].some((action) => action === 'DELETE' || action === 'UNCATLG');
     return [{ [catalogue.familyOf(target.name)]: status === 'SHR' && !isRemoving ? 'shared' : 'exclusive' }];
   });
-  const stated = effectsOf(scene, step).flatMap(({ action, name, isGeneric }): Wants[] => {
+  const stated = effectsOf(scope, step).flatMap(({ action, name, isGeneric }): Wants[] => {
     const names = isGeneric
       ? catalogue.list((other) => matchesGeneric(name, other)).map((found) => found.name)
       : [name];

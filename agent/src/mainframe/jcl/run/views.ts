@@ -14,7 +14,7 @@ import { delimiter, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Refusal } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
-import { performChore } from '../../datasets/bulk-copy.ts';
+import { runBulkCopy } from '../../datasets/bulk-copy.ts';
 import { detectLayout, recordFile } from '../../records/recfm.ts';
 import {
   DESCRIPTOR_BYTES,
@@ -24,11 +24,11 @@ import {
   type RecordFile,
   type RecordLayout,
 } from '../../records/records.ts';
-import type { StepScene } from './context.ts';
+import type { StepScope } from './scope.ts';
 import type { Binding, BoundDd, View } from './state.ts';
 
 /** A `cobol` program opens files through the launcher, which knows keyed data sets and adds where it must. */
-export type Viewer = 'command' | 'cobol' | 'utility';
+export type ProgramKind = 'command' | 'cobol' | 'utility';
 
 /** A program sees the first DD of a name, and nothing of a concatenation from its first DUMMY on. */
 export function visibleDds(dds: readonly BoundDd[]): BoundDd[] {
@@ -46,13 +46,13 @@ export function fileOf({ path, layout, label }: Pick<Binding, 'path' | 'layout' 
 }
 
 export class Views {
-  private readonly scene: StepScene;
-  private readonly viewer: Viewer;
-  private count = 0;
+  readonly #scope: StepScope;
+  readonly #programKind: ProgramKind;
+  #count = 0;
 
-  constructor(scene: StepScene, viewer: Viewer) {
-    this.scene = scene;
-    this.viewer = viewer;
+  constructor(scope: StepScope, programKind: ProgramKind) {
+    this.#scope = scope;
+    this.#programKind = programKind;
   }
 
   /** A concatenation is joined into one file, and libraries into a list as PATH has it. */
@@ -72,26 +72,26 @@ export class Views {
     const paths = bindings.map(({ path }) => path);
     if (paths.some(isFolder)) return { ...joined, path: paths.join(delimiter), layout: {} };
     const isUnknown = ({ path, layout }: Binding): boolean => layout.format === undefined && sizeOf(path) > 0;
-    if (bindings.some(isUnknown)) return { ...joined, path: await this.joinBytes(paths), layout: {} };
+    if (bindings.some(isUnknown)) return { ...joined, path: await this.#joinBytes(paths), layout: {} };
     const sources: RecordFile[] = [];
     for (const binding of bindings)
-      sources.push(fileOf(binding.alternateKey ? await this.copyOfKeyed(binding) : binding));
+      sources.push(fileOf(binding.alternateKey ? await this.#copyOfKeyed(binding) : binding));
     const layout = jointLayout(sources);
     // Lines are copied as they are, without the padding that a record length implies.
     const unpadded = sources.map((file) => (file.format === 'text' ? { ...file, recordLength: undefined } : file));
-    const target = { ...layout, path: this.scratch(), label: `DD ${name}` };
-    await performChore({ kind: 'copy', sources: unpadded, target }, this.scene.folder, this.scene.context.signal);
+    const target = { ...layout, path: this.#scratch(), label: `DD ${name}` };
+    await runBulkCopy({ kind: 'copy', sources: unpadded, target }, this.#scope.folder, this.#scope.context.signal);
     return { ...joined, path: target.path, layout };
   }
 
   async ofBinding(dd: string, binding: Binding): Promise<View> {
     const bytes = sizeOf(binding.path);
     let view: Omit<View, 'dd' | 'stamp'> = binding;
-    if (binding.key !== undefined && this.viewer !== 'cobol') {
-      view = { ...(await this.copyOfKeyed(binding)), standsFor: { action: 'load', binding, bytes } };
-    } else if (this.viewer === 'command' && binding.isAppend && bytes > 0 && binding.normal !== 'DELETE') {
+    if (binding.key !== undefined && this.#programKind !== 'cobol') {
+      view = { ...(await this.#copyOfKeyed(binding)), standsFor: { action: 'load', binding, bytes } };
+    } else if (this.#programKind === 'command' && binding.isAppend && bytes > 0 && binding.normal !== 'DELETE') {
       // With a file of its own for what it adds, even a script that writes with > keeps what was there.
-      view = { ...binding, path: this.scratch(), standsFor: { action: 'add', binding, bytes } };
+      view = { ...binding, path: this.#scratch(), standsFor: { action: 'add', binding, bytes } };
       writeFileSync(view.path, '');
     }
     return { ...view, dd, stamp: stampOf(view.path) };
@@ -102,9 +102,9 @@ export class Views {
     if (view.role === 'sysout' || !existsSync(view.path) || isFolder(view.path)) return undefined;
     const source = fileOf(view);
     if (source.format === 'text') return view.path;
-    const target: RecordFile = { ...source, format: 'text', isVarying: isVariable(source), path: this.scratch() };
+    const target: RecordFile = { ...source, format: 'text', isVarying: isVariable(source), path: this.#scratch() };
     try {
-      await performChore({ kind: 'copy', sources: [source], target }, this.scene.folder, this.scene.context.signal);
+      await runBulkCopy({ kind: 'copy', sources: [source], target }, this.#scope.folder, this.#scope.context.signal);
       return target.path;
     } catch (error) {
       // Records that lines cannot hold are given as they are.
@@ -113,19 +113,19 @@ export class Views {
     }
   }
 
-  private async joinBytes(paths: readonly string[]): Promise<string> {
-    const target = this.scratch();
+  async #joinBytes(paths: readonly string[]): Promise<string> {
+    const target = this.#scratch();
     for (const path of paths) await pipeline(createReadStream(path), createWriteStream(target, { flags: 'a' }));
     return target;
   }
 
-  private async copyOfKeyed(binding: Binding): Promise<Binding> {
-    const copy = { ...binding, path: this.scratch() };
-    const { folder, context } = this.scene;
+  async #copyOfKeyed(binding: Binding): Promise<Binding> {
+    const copy = { ...binding, path: this.#scratch() };
+    const { folder, context } = this.#scope;
     const key = binding.alternateKey;
     if (key === undefined) await copyFile(binding.path, copy.path, constants.COPYFILE_FICLONE);
     else
-      await performChore(
+      await runBulkCopy(
         { kind: 'order', key, sources: [fileOf(binding)], target: fileOf(copy) },
         folder,
         context.signal,
@@ -135,8 +135,8 @@ export class Views {
     return copy;
   }
 
-  private scratch(): string {
-    return join(this.scene.folder, `view-${++this.count}`);
+  #scratch(): string {
+    return join(this.#scope.folder, `view-${++this.#count}`);
   }
 }
 
@@ -145,26 +145,26 @@ export function isChanged({ path, stamp, role }: View): boolean {
 }
 
 /** Carries over what was written to a stand-in. It can be repeated. */
-export async function carryOver(view: View, viewer: Viewer, { folder, hold }: StepScene): Promise<void> {
+export async function carryOver(view: View, programKind: ProgramKind, { folder, hold }: StepScope): Promise<void> {
   if (view.standsFor === undefined || !isChanged(view)) return;
   const { action, binding, bytes } = view.standsFor;
-  const layout = viewer === 'command' ? detectLayout(view.path, view.layout) : view.layout;
+  const layout = programKind === 'command' ? detectLayout(view.path, view.layout) : view.layout;
   const [sources, target] = [[fileOf({ ...view, layout })], fileOf(binding)];
   if (action === 'add' || binding.key === undefined) {
     truncateSync(binding.path, bytes);
-    return performChore({ kind: 'copy', isAppend: true, sources, target }, folder);
+    return runBulkCopy({ kind: 'copy', isAppend: true, sources, target }, folder);
   }
   if (binding.alternateKey !== undefined) {
     throw new Refusal('invalid', `${binding.label} is an alternate path, which can only be read.`);
   }
-  if (viewer === 'utility' && bytes > 0 && binding.cluster?.isReusable !== true) {
+  if (programKind === 'utility' && bytes > 0 && binding.cluster?.isReusable !== true) {
     throw new Refusal(
       'conflict',
       `${binding.label} has records and was not defined with REUSE, so it is left as it was.`,
     );
   }
   if (binding.dataSet !== undefined) hold.claimWriting(binding.dataSet);
-  await performChore({ kind: 'load', key: binding.key, existing: [], sources, target }, folder);
+  await runBulkCopy({ kind: 'load', key: binding.key, existing: [], sources, target }, folder);
 }
 
 function jointLayout(sources: readonly RecordFile[]): RecordLayout {

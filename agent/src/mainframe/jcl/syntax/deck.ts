@@ -2,19 +2,19 @@ import { isBlank, isComment, type Card } from './cards.ts';
 
 /** The cards of a member, and how far they have been read. */
 export class Deck {
-  private readonly cards: readonly Card[];
-  private next = 0;
+  readonly #cards: readonly Card[];
+  #next = 0;
 
   constructor(cards: readonly Card[]) {
-    this.cards = cards;
+    this.#cards = cards;
   }
 
   peek(): Card | undefined {
-    return this.cards[this.next];
+    return this.#cards[this.#next];
   }
 
   take(): Card | undefined {
-    return this.cards[this.next++];
+    return this.#cards[this.#next++];
   }
 
   /** Takes cards up to, and not including, the first that ends the run. */
@@ -22,14 +22,14 @@ export class Deck {
     const taken: Card[] = [];
     for (let card = this.peek(); card && !isEnd(card); card = this.peek()) {
       taken.push(card);
-      this.next += 1;
+      this.#next += 1;
     }
     return taken;
   }
 
   find(isWanted: (card: Card) => boolean): Card | undefined {
-    for (let index = this.next; index < this.cards.length; index += 1) {
-      const card = this.cards[index];
+    for (let index = this.#next; index < this.#cards.length; index += 1) {
+      const card = this.#cards[index];
       if (card && isWanted(card)) return card;
     }
     return undefined;

@@ -14,72 +14,72 @@ const NAME = /&&|&([A-Z@#$][A-Z\d@#$]*)/gi;
 const SUBSTRING = /^\((-?\d{1,3}):(\d{1,3})\)\.?/;
 
 export class SymbolTable {
-  private readonly bindings = new Map<string, Binding>();
-  private readonly system: ReadonlyMap<string, string>;
-  private readonly exported: Set<string>;
-  private readonly caller?: SymbolTable;
+  readonly #bindings = new Map<string, Binding>();
+  readonly #system: ReadonlyMap<string, string>;
+  readonly #exported: Set<string>;
+  readonly #caller?: SymbolTable;
 
   constructor(system: ReadonlyMap<string, string>, caller?: SymbolTable) {
-    this.system = system;
-    this.caller = caller;
-    this.exported = caller?.exported ?? new Set();
+    this.#system = system;
+    this.#caller = caller;
+    this.#exported = caller ? caller.#exported : new Set();
   }
 
   forProcedure(): SymbolTable {
-    return new SymbolTable(this.system, this);
+    return new SymbolTable(this.#system, this);
   }
 
   /** On EXEC and PROC, where the first value given is the one that counts. */
   declare(name: string, value: string): void {
-    if (!this.bindings.has(name)) this.bind(name, value);
+    if (!this.#bindings.has(name)) this.#bind(name, value);
   }
 
   /** SET changes a procedure's own symbol for that call alone, and any other for the rest of the job. */
   set(name: string, value: string): void {
-    if (this.bindings.has(name) || !this.caller) this.bind(name, value);
-    else this.caller.set(name, value);
+    if (this.#bindings.has(name) || !this.#caller) this.#bind(name, value);
+    else this.#caller.set(name, value);
   }
 
   /** It takes effect for values that are given from here on. `*` stands for every name. */
   export(name: string): void {
-    this.exported.add(name);
+    this.#exported.add(name);
   }
 
   isUnused(name: string): boolean {
-    const binding = this.bindings.get(name);
+    const binding = this.#bindings.get(name);
     return binding !== undefined && !binding.isUsed && !binding.isExported;
   }
 
   isDefined(name: string): boolean {
-    return this.bindingOf(name) !== undefined || this.system.has(name);
+    return this.#bindingOf(name) !== undefined || this.#system.has(name);
   }
 
   names(): string[] {
-    return [...this.bindings.keys(), ...(this.caller?.names() ?? this.system.keys())];
+    return [...this.#bindings.keys(), ...(this.#caller?.names() ?? this.#system.keys())];
   }
 
   /** Undefined if the result would be past the limit. */
   substitute(field: Field): Field | undefined {
-    return this.replace(field, (name) => {
+    return this.#replace(field, (name) => {
       // A value may name a symbol that was given its own only later. One more pass settles that, and cannot loop.
-      const value = this.valueOf(name);
+      const value = this.#valueOf(name);
       if (!value?.includes('&')) return value;
-      return this.replace(Field.at(value, field.place), (inner) => (inner === name ? undefined : this.valueOf(inner)))
+      return this.#replace(Field.at(value, field.place), (inner) => (inner === name ? undefined : this.#valueOf(inner)))
         ?.text;
     });
   }
 
   /** In-stream data sees only the symbols that were exported, and the system's if it asks for them. */
   substituteInData(line: Field, seesSystem: boolean): Field | undefined {
-    return this.replace(line, (name, written) => {
+    return this.#replace(line, (name, written) => {
       if (written !== name) return undefined;
-      const binding = this.bindingOf(name);
+      const binding = this.#bindingOf(name);
       if (binding?.isExported) return binding.value;
-      return seesSystem || name === 'SYSUID' || this.isExported(name) ? this.system.get(name) : undefined;
+      return seesSystem || name === 'SYSUID' || this.#isExported(name) ? this.#system.get(name) : undefined;
     });
   }
 
-  private replace(field: Field, lookUp: (name: string, written: string) => string | undefined): Field | undefined {
+  #replace(field: Field, lookUp: (name: string, written: string) => string | undefined): Field | undefined {
     const parts: Field[] = [];
     let [copied, length] = [0, field.text.length];
     for (const { 1: written, index } of field.text.matchAll(NAME)) {
@@ -98,26 +98,26 @@ export class SymbolTable {
     return parts.length === 0 ? field : Field.join([...parts, field.slice(copied)], field.place);
   }
 
-  private bind(name: string, value: string): void {
-    this.bindings.set(name, {
+  #bind(name: string, value: string): void {
+    this.#bindings.set(name, {
       value,
-      isExported: this.isExported(name),
-      isUsed: this.bindings.get(name)?.isUsed ?? false,
+      isExported: this.#isExported(name),
+      isUsed: this.#bindings.get(name)?.isUsed ?? false,
     });
   }
 
-  private isExported(name: string): boolean {
-    return this.exported.has(name) || this.exported.has('*');
+  #isExported(name: string): boolean {
+    return this.#exported.has(name) || this.#exported.has('*');
   }
 
-  private valueOf(name: string): string | undefined {
-    const binding = this.bindingOf(name);
+  #valueOf(name: string): string | undefined {
+    const binding = this.#bindingOf(name);
     if (binding) binding.isUsed = true;
-    return binding?.value ?? this.system.get(name);
+    return binding?.value ?? this.#system.get(name);
   }
 
-  private bindingOf(name: string): Binding | undefined {
-    return this.bindings.get(name) ?? this.caller?.bindingOf(name);
+  #bindingOf(name: string): Binding | undefined {
+    return this.#bindings.get(name) ?? (this.#caller && this.#caller.#bindingOf(name));
   }
 }
 

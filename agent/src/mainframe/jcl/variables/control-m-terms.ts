@@ -9,11 +9,11 @@ const NAME = /^[\w@#$]*/;
 
 export class Terms {
   readonly variables: Map<string, string>;
-  private readonly days: WorkingDays;
+  readonly #days: WorkingDays;
 
   constructor(variables: Map<string, string>, days: WorkingDays) {
     this.variables = variables;
-    this.days = days;
+    this.#days = days;
   }
 
   /**
@@ -27,9 +27,9 @@ export class Terms {
       let name = NAME.exec(segment)?.[0] ?? '';
       let rest = segment.slice(name.length);
       const ending = rest === '' && follows === 'variable' ? (NAME.exec(tail)?.[0] ?? '') : '';
-      if (name !== '' && this.valueOf(name + ending) !== undefined)
+      if (name !== '' && this.#valueOf(name + ending) !== undefined)
         [name, tail] = [name + ending, tail.slice(ending.length)];
-      const value = this.valueOf(name);
+      const value = this.#valueOf(name);
       if (value !== undefined && (rest.startsWith('..') || (rest === '.' && follows === 'variable')))
         rest = rest.slice(1);
       if (name === '') tail = (segment.startsWith('.') ? segment.slice(1) : `%%${segment}`) + tail;
@@ -52,7 +52,7 @@ export class Terms {
       /^%%(PLUS|MINUS)$/.test(word) ? word : this.substitute(word, missing),
     );
     if (words.some((word) => word.includes(UNKNOWN_VALUE))) return UNKNOWN_VALUE + expression;
-    return callFunction(first.slice(2), words, this.days) ?? sum(words);
+    return callFunction(first.slice(2), words, this.#days) ?? sum(words);
   }
 
   holds(condition: string, missing: (name: string) => string): boolean {
@@ -63,7 +63,7 @@ export class Terms {
     return compareValues(this.substitute(left, missing).trim(), operator, this.substitute(right, missing).trim());
   }
 
-  private valueOf(name: string): string | undefined {
+  #valueOf(name: string): string | undefined {
     const blanks = /^\$?BLANK(\d\d?)?$/.exec(name);
     return this.variables.get(name) ?? (blanks ? ' '.repeat(Number(blanks[1] ?? 1)) : undefined);
   }

@@ -5,7 +5,7 @@ import { addWorkdays, isWorkday } from '@estafet/shared/time/calendar';
 import { addDays, addMonths } from '@estafet/shared/time/dates';
 import { dateFrom } from '@estafet/shared/time/spellings';
 import type { IsoDate, WorkingDays } from '@estafet/shared/time/types';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { clockReading, cycleMoment, showMoment, weekdayNumber, weekOf } from './moments.ts';
 import { invalid } from './tailoring.ts';
@@ -16,15 +16,15 @@ const DATE_FORMATS = {
   ...{ '$%DATE': 'CCYYMMDD', '$%YEAR': 'CCYY', '$%CENT': 'CC', '$%JULDAY': 'CCYYDDD', '%CENT': 'CC' },
 };
 
-export function systemVariables({ occasion, now, user }: Surroundings): Map<string, string> {
-  const [cycle, clock] = [cycleMoment(occasion), clockReading(now, 'local')];
+export function systemVariables({ runInfo, now, user }: JclEnvironment): Map<string, string> {
+  const [cycle, clock] = [cycleMoment(runInfo), clockReading(now, 'local')];
   const dated = Object.entries({ O: cycle, R: cycle, '': clock }).flatMap(([letter, moment]) => [
     ...Object.entries(DATE_FORMATS).map(
       ([name, format]) => [name.replace('%', letter), showMoment(moment, format)] as const,
     ),
     [`${letter}WDAY`, weekday(moment.date)] as const,
   ]);
-  const { table, workload, system, orderId, run, env } = occasion;
+  const { table, workload, system, orderId, run, env } = runInfo;
   const names = {
     JOBNAME: workload,
     $MEMNAME: workload,

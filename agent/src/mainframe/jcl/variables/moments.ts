@@ -2,7 +2,7 @@
 import { addDays, dayOfYear } from '@estafet/shared/time/dates';
 import { toDay, twoDigits, weekdayIndex } from '@estafet/shared/time/days';
 import type { IsoDate } from '@estafet/shared/time/types';
-import type { Occasion } from '../environment.ts';
+import type { RunInfo } from '../environment.ts';
 
 export interface Moment {
   date: IsoDate;
@@ -16,7 +16,7 @@ export function clockReading(now: Date, zone: 'local' | 'utc'): Moment {
   return { date: text.slice(0, 10), time: text.slice(11, 19) };
 }
 
-export function cycleMoment({ date, cycleTime }: Occasion): Moment {
+export function cycleMoment({ date, cycleTime }: RunInfo): Moment {
   return { date, time: `${cycleTime}:00` };
 }
 

@@ -4,9 +4,9 @@ import { addWorkdays, isWorkday } from '@estafet/shared/time/calendar';
 import { addDays, addMonths, monthEnd, monthStart } from '@estafet/shared/time/dates';
 import { DAY_SECONDS, modulo, twoDigits } from '@estafet/shared/time/days';
 import type { IsoDate, WorkingDays } from '@estafet/shared/time/types';
-import type { Surroundings } from '../environment.ts';
+import type { JclEnvironment } from '../environment.ts';
 import { quoted } from '../syntax/reporter.ts';
-import { clockReading, cycleMoment, showMoment, weekdayNumber, weekOf, type Moment } from './moments.ts';
+import { clockReading, cycleMoment, type Moment, showMoment, weekdayNumber, weekOf } from './moments.ts';
 import { invalid } from './tailoring.ts';
 
 type Show = (moment: Moment) => string;
@@ -53,16 +53,16 @@ const SECONDS = new Map([
 ]);
 
 export class OpcVariables {
-  private readonly values = new Map<string, Value>();
-  private readonly days: WorkingDays;
+  readonly #values = new Map<string, Value>();
+  readonly #days: WorkingDays;
 
-  constructor({ occasion, now, user }: Surroundings) {
-    const days = (this.days = occasion.workingDays);
-    const [cycle, clock] = [cycleMoment(occasion), clockReading(now, 'local')];
+  constructor({ runInfo, now, user }: JclEnvironment) {
+    const days = (this.#days = runInfo.workingDays);
+    const [cycle, clock] = [cycleMoment(runInfo), clockReading(now, 'local')];
     const freeDay: Show = ({ date }) => (isWorkday(days, date) ? 'W' : 'F');
     for (const [name, show] of Object.entries({ ...BUSINESS, FREEDAY: freeDay }))
-      this.values.set(`O${name}`, { moment: cycle, show });
-    for (const [name, show] of Object.entries(CLOCK)) this.values.set(`C${name}`, { moment: clock, show });
+      this.#values.set(`O${name}`, { moment: cycle, show });
+    for (const [name, show] of Object.entries(CLOCK)) this.#values.set(`C${name}`, { moment: clock, show });
 
     const [first, last] = [monthStart(cycle.date), monthEnd(cycle.date)];
     const year = cycle.date.slice(0, 4);
@@ -73,28 +73,28 @@ export class OpcVariables {
       ...{ OCFRSTWY: from(`${year}-01-01`, 1), OCLASTWY: from(`${year}-12-31`, -1) },
     };
     for (const [name, date] of Object.entries(dates)) {
-      this.values.set(name, { moment: { ...cycle, date }, show: as('YYMMDD'), dynamic: 'date' });
+      this.#values.set(name, { moment: { ...cycle, date }, show: as('YYMMDD'), dynamic: 'date' });
     }
     for (const [name, moment] of Object.entries({ CTIME: clock, OCTIME: cycle, OPIATIME: cycle })) {
-      this.values.set(name, { moment, show: as('hhmm'), dynamic: 'time' });
+      this.#values.set(name, { moment, show: as('hhmm'), dynamic: 'time' });
     }
-    const { table, workload, system, env } = occasion;
+    const { table, workload, system, env } = runInfo;
     const names = { OADID: table, OADOWNER: user, OJOBNAME: workload, OXJOBNAM: workload, OWSID: system };
-    for (const [name, value] of Object.entries(names)) this.values.set(name, value.toUpperCase());
-    for (const [name, value] of Object.entries(env)) this.values.set(name.toUpperCase(), value);
+    for (const [name, value] of Object.entries(names)) this.#values.set(name, value.toUpperCase());
+    for (const [name, value] of Object.entries(env)) this.#values.set(name.toUpperCase(), value);
   }
 
   get(name: string): string | undefined {
-    const value = this.values.get(name);
+    const value = this.#values.get(name);
     return typeof value === 'object' ? value.show(value.moment) : value;
   }
 
   set(name: string, text: string): void {
-    this.values.set(name, text);
+    this.#values.set(name, text);
   }
 
   setFormat(name: string, format: string): void {
-    const value = this.values.get(name);
+    const value = this.#values.get(name);
     if (typeof value !== 'object' || !value.dynamic) {
       throw invalid(
         `SETFORM cannot change ${quoted(name)}. It is for OCDATE, OCTIME, CDATE, CTIME, OCLASTW and their like.`,
@@ -105,20 +105,20 @@ export class OpcVariables {
       format.replace(isTime ? /HH|MM|SS/g : /CC|YY|MM|DDD|DD/g, (token) =>
         showMoment(moment, isTime ? token.toLowerCase() : token),
       );
-    this.values.set(name, { ...value, show });
+    this.#values.set(name, { ...value, show });
   }
 
   /** False if the source is no date or time. Each term is a signed count and a unit. */
   setMoved(name: string, source: string, terms: readonly [count: number, unit: string][]): boolean {
-    const value = this.values.get(source);
+    const value = this.#values.get(source);
     if (typeof value !== 'object') return false;
-    const moment = terms.reduce((moved, [count, unit]) => this.move(moved, count, unit), value.moment);
-    this.values.set(name, { ...value, moment });
+    const moment = terms.reduce((moved, [count, unit]) => this.#move(moved, count, unit), value.moment);
+    this.#values.set(name, { ...value, moment });
     return true;
   }
 
-  private move({ date, time }: Moment, count: number, unit: string): Moment {
-    if (unit === 'WD') return { date: addWorkdays(this.days, date, count), time };
+  #move({ date, time }: Moment, count: number, unit: string): Moment {
+    if (unit === 'WD') return { date: addWorkdays(this.#days, date, count), time };
     if (unit === 'CD' || unit === 'WK') return { date: addDays(date, unit === 'WK' ? 7 * count : count), time };
     if (unit === 'MO' || unit === 'YR') return { date: addMonths(date, unit === 'YR' ? 12 * count : count), time };
     const length = SECONDS.get(unit);

@@ -1,9 +1,9 @@
 // What both schedulers' dialects share. They rewrite a member card by card, before any of it is read as JCL.
 import { Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Place } from '../model.ts';
-import type { Surroundings } from '../environment.ts';
-import { placeOn, readCards, rewriteData, type Card } from '../syntax/cards.ts';
+import type { SourcePosition } from '../model.ts';
+import type { JclEnvironment } from '../environment.ts';
+import { type Card, placeOn, readCards, rewriteData } from '../syntax/cards.ts';
 import { badName, isJclName } from '../syntax/names.ts';
 import type { Reporter } from '../syntax/reporter.ts';
 
@@ -11,7 +11,7 @@ import type { Reporter } from '../syntax/reporter.ts';
 export const UNKNOWN_VALUE = '\0';
 
 export interface Tailoring {
-  surroundings: Surroundings;
+  environment: JclEnvironment;
   reporter: Reporter;
 }
 
@@ -48,24 +48,24 @@ export function invalid(message: string): Refusal {
 
 /** Reads the members that a directive brings in, and keeps count of how much they add. */
 export class Fetcher {
-  private readonly tailoring: Tailoring;
-  private lines = 0;
+  readonly #tailoring: Tailoring;
+  #lines = 0;
 
   constructor(tailoring: Tailoring) {
-    this.tailoring = tailoring;
+    this.#tailoring = tailoring;
   }
 
-  cardsOf(name: string, libraries: readonly string[], place: Place): Card[] {
-    const { surroundings, reporter } = this.tailoring;
+  cardsOf(name: string, libraries: readonly string[], place: SourcePosition): Card[] {
+    const { environment, reporter } = this.#tailoring;
     if (!isJclName(name)) throw invalid(badName(name, 'a member'));
-    if (this.lines > JCL_LIMITS.expandedLines) {
+    if (this.#lines > JCL_LIMITS.expandedLines) {
       throw invalid(`The job expands to more than the limit of ${JCL_LIMITS.expandedLines} lines.`);
     }
-    const member = surroundings.findMember(name, libraries);
+    const member = environment.findMember(name, libraries);
     const message = `The member ${name} is not in ${[...libraries, 'the job library'].join(' or ')}.`;
-    if (!member) reporter.add(surroundings.notAtHand, place, 'missing-include', message);
+    if (!member) reporter.add(environment.notAtHand, place, 'missing-include', message);
     const cards = member ? readCards(member.file, member.text) : [];
-    this.lines += cards.length;
+    this.#lines += cards.length;
     return cards;
   }
 }

@@ -13,14 +13,14 @@ const LOOK_UP_MS = 5000;
 export class Rights {
   /** As a message names it. */
   readonly holder: string;
-  private readonly uid: number;
+  readonly #uid: number;
   /** Absent for this process's own account, about which the system can be asked. */
-  private readonly groups?: number[];
+  readonly #groups?: number[];
 
   private constructor(holder: string, uid: number, groups?: number[]) {
     this.holder = holder;
-    this.uid = uid;
-    this.groups = groups;
+    this.#uid = uid;
+    this.#groups = groups;
   }
 
   /** Undefined if the host has no such account. */
@@ -35,27 +35,27 @@ export class Rights {
   }
 
   allow(right: Right, path: string): boolean {
-    if (right === 'create') return this.have(W_OK | X_OK, nearestFolder(path));
-    if (right === 'delete') return this.have(W_OK | X_OK, dirname(path)) && !this.isStuck(path);
-    return this.have({ read: R_OK, update: W_OK, run: X_OK }[right], path);
+    if (right === 'create') return this.#have(W_OK | X_OK, nearestFolder(path));
+    if (right === 'delete') return this.#have(W_OK | X_OK, dirname(path)) && !this.#isStuck(path);
+    return this.#have({ read: R_OK, update: W_OK, run: X_OK }[right], path);
   }
 
-  private have(wanted: number, path: string): boolean {
-    if (this.uid === 0 && this.groups) return true;
+  #have(wanted: number, path: string): boolean {
+    if (this.#uid === 0 && this.#groups) return true;
     try {
-      if (this.groups === undefined) return accessSync(path, wanted) === undefined;
+      if (this.#groups === undefined) return accessSync(path, wanted) === undefined;
       const { uid, gid, mode } = statSync(path);
-      const granted = mode >> (uid === this.uid ? 6 : this.groups.includes(gid) ? 3 : 0);
-      return (granted & wanted) === wanted && (dirname(path) === path || this.have(X_OK, dirname(path)));
+      const granted = mode >> (uid === this.#uid ? 6 : this.#groups.includes(gid) ? 3 : 0);
+      return (granted & wanted) === wanted && (dirname(path) === path || this.#have(X_OK, dirname(path)));
     } catch {
       return false;
     }
   }
 
   /** In a sticky folder, only the owner of the file or of the folder may delete. */
-  private isStuck(path: string): boolean {
+  #isStuck(path: string): boolean {
     const folder = statSync(dirname(path));
-    return (folder.mode & STICKY) !== 0 && ![0, folder.uid, statSync(path).uid].includes(this.uid);
+    return (folder.mode & STICKY) !== 0 && ![0, folder.uid, statSync(path).uid].includes(this.#uid);
   }
 }
 

@@ -9,7 +9,7 @@ import { matchesGeneric } from '../../datasets/names.ts';
 import type { Branch } from '../model.ts';
 import type { Chain, Precedence } from './precedence.ts';
 
-export interface Actor {
+export interface StepRef {
   workload: string;
   step: string;
   branches: readonly Branch[];
@@ -17,7 +17,7 @@ export interface Actor {
   isDoubtful: boolean;
 }
 
-export interface Thing {
+export interface ExpectedDataSet {
   /** Absent where the JCL that makes it does not tell. */
   kind?: Entry['kind'];
   /** Of a group, as in its catalogue entry. */
@@ -29,43 +29,43 @@ export interface Thing {
 
 export interface State {
   /** Absent if it is not there. */
-  thing?: Thing;
+  thing?: ExpectedDataSet;
   /** Absent if it is as on disk. */
-  by?: Actor;
+  by?: StepRef;
 }
 
 interface Change extends State {
-  by: Actor;
+  by: StepRef;
   serial: number;
 }
 
-export class Outlook {
+export class CatalogueForecast {
   readonly catalogue: Catalogue;
-  private readonly precedence: Precedence;
+  readonly #precedence: Precedence;
   /** By path, so that a shell step's outputs and a DD meet. Temporaries have keys that are no paths. */
-  private readonly history = new Map<string, Change[]>();
-  private readonly chains = new Map<string, Chain[]>();
-  private serial = 0;
+  readonly #history = new Map<string, Change[]>();
+  readonly #chains = new Map<string, Chain[]>();
+  #serial = 0;
 
   constructor(catalogue: Catalogue, precedence: Precedence) {
     this.catalogue = catalogue;
-    this.precedence = precedence;
+    this.#precedence = precedence;
   }
 
-  record(key: string, thing: Thing | undefined, by: Actor): void {
-    const changes = this.history.get(key) ?? [];
-    changes.push({ thing, by, serial: this.serial++ });
-    this.history.set(key, changes);
+  record(key: string, thing: ExpectedDataSet | undefined, by: StepRef): void {
+    const changes = this.#history.get(key) ?? [];
+    changes.push({ thing, by, serial: this.#serial++ });
+    this.#history.set(key, changes);
   }
 
-  dataSet(name: string, viewer: Actor): State {
+  dataSet(name: string, viewer: StepRef): State {
     const state: State = this.latest(this.catalogue.pathOf(name), viewer) ?? { thing: this.catalogue.find(name) };
     const base = state.thing?.base && this.latest(this.catalogue.pathOf(state.thing.base), viewer);
     const own = this.latest(this.catalogue.pathOf(name), viewer);
     return base && base.serial > (own?.serial ?? -1) ? { by: base.by } : state;
   }
 
-  member(name: string, member: string, viewer: Actor): State {
+  member(name: string, member: string, viewer: StepRef): State {
     const folder = this.catalogue.pathOf(name);
     const [library, own] = [this.latest(folder, viewer), this.latest(join(folder, member), viewer)];
     if (own && own.serial > (library?.serial ?? -1)) return own;
@@ -73,13 +73,13 @@ export class Outlook {
     return findMember(folder, member) === undefined ? {} : { thing: {} };
   }
 
-  file(path: string, viewer: Actor): State {
+  file(path: string, viewer: StepRef): State {
     return this.latest(path, viewer) ?? (existsSync(path) ? { thing: {} } : {});
   }
 
-  latest(key: string, viewer: Actor): Change | undefined {
-    return this.history.get(key)?.findLast(({ by }) => {
-      if (by.workload !== viewer.workload) return this.precedence.follows(viewer.workload, by.workload);
+  latest(key: string, viewer: StepRef): Change | undefined {
+    return this.#history.get(key)?.findLast(({ by }) => {
+      if (by.workload !== viewer.workload) return this.#precedence.follows(viewer.workload, by.workload);
       return !by.branches.some((branch) => viewer.branches.some((other) => areRivals(branch, other)));
     });
   }
@@ -87,7 +87,7 @@ export class Outlook {
   /** The data sets on disk or to come whose names fit a generic one. */
   matching(pattern: string): string[] {
     const prefix = join(this.catalogue.folder, '/');
-    const coming = [...this.history.keys()]
+    const coming = [...this.#history.keys()]
       .filter((key) => key.startsWith(prefix))
       .map((key) => key.slice(prefix.length));
     const stored = this.catalogue.list((name) => matchesGeneric(pattern, name)).map(({ name }) => name);
@@ -99,8 +99,8 @@ export class Outlook {
   /** Every workload that changes it, whenever that may be. To be asked once all jobs are known. */
   changers(key: string): Chain[] {
     const chains =
-      this.chains.get(key) ?? this.precedence.chainsOf(new Set(this.history.get(key)?.map(({ by }) => by.workload)));
-    this.chains.set(key, chains);
+      this.#chains.get(key) ?? this.#precedence.chainsOf(new Set(this.#history.get(key)?.map(({ by }) => by.workload)));
+    this.#chains.set(key, chains);
     return chains;
   }
 }

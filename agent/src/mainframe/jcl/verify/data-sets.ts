@@ -5,10 +5,10 @@ import { describeKind } from '../../datasets/entry.ts';
 import { baseOfGeneration, relativeGeneration } from '../../datasets/generations.ts';
 import { findMember } from '../../datasets/members.ts';
 import { formatReference } from '../../datasets/names.ts';
-import type { Allocation, Dd, NamedDataSet, Place, TemporaryDataSet } from '../model.ts';
+import type { Allocation, Dd, NamedDataSet, SourcePosition, TemporaryDataSet } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import type { Inspection, Subject } from './inspection.ts';
-import type { Actor, State, Thing } from './catalogue-forecast.ts';
+import type { ExpectedDataSet, State, StepRef } from './catalogue-forecast.ts';
 import { checkPath } from './paths.ts';
 
 /** JCL does not say whether a program reads a DD or writes it. These are written by convention. */
@@ -26,36 +26,36 @@ interface Use {
   subject: Subject;
   state: State;
   isOutput: boolean;
-  actor: Actor;
+  actor: StepRef;
 }
 
 /** Carried out when the step ends. */
 type Disposal = () => void;
 
 export class DataSetWalk {
-  private readonly inspection: Inspection;
-  private readonly reading: JobReading;
+  readonly #inspection: Inspection;
+  readonly #reading: JobReading;
   /** Each group as the job first found it: a relative number means one generation throughout. */
-  private readonly groups = new Map<string, State>();
+  readonly #groups = new Map<string, State>();
   /** New data sets that have only been passed. They go when the job ends. */
-  private readonly passed = new Map<string, Actor>();
+  readonly #passed = new Map<string, StepRef>();
   /** The data sets of the step in hand, and whether each is new. */
-  private readonly inStep = new Map<string, boolean>();
+  readonly #inStep = new Map<string, boolean>();
 
   constructor(inspection: Inspection, reading: JobReading) {
-    this.inspection = inspection;
-    this.reading = reading;
+    this.#inspection = inspection;
+    this.#reading = reading;
   }
 
   /** Checks the DDs, and gives what is to be done when their step ends. */
-  allocate(dds: readonly Dd[], actor: Actor): Disposal {
+  allocate(dds: readonly Dd[], actor: StepRef): Disposal {
     const disposals: Disposal[] = [];
-    this.inStep.clear();
+    this.#inStep.clear();
     for (const { name, allocations } of dds) {
       for (const allocation of allocations) {
-        this.inspection.attempt(allocation.place, () => {
-          const disposal = this.check(allocation, name, actor);
-          if (disposal) disposals.push(() => this.inspection.attempt(allocation.place, disposal));
+        this.#inspection.attempt(allocation.place, () => {
+          const disposal = this.#check(allocation, name, actor);
+          if (disposal) disposals.push(() => this.#inspection.attempt(allocation.place, disposal));
         });
       }
     }
@@ -63,20 +63,25 @@ export class DataSetWalk {
   }
 
   endJob(): void {
-    for (const [key, maker] of this.passed) this.inspection.change(key, undefined, maker);
+    for (const [key, maker] of this.#passed) this.#inspection.change(key, undefined, maker);
   }
 
   /** The full name of a data set, unless it is a generation that cannot be there, which is reported. */
-  nameOf(target: Omit<NamedDataSet, 'kind'>, place: Place, actor: Actor, isOptional = false): string | undefined {
+  nameOf(
+    target: Omit<NamedDataSet, 'kind'>,
+    place: SourcePosition,
+    actor: StepRef,
+    isOptional = false,
+  ): string | undefined {
     const { name, generation } = target;
     if (generation === undefined) return name;
-    const { outlook, reporter } = this.inspection;
-    const state = this.groups.get(name) ?? outlook.dataSet(name, actor);
-    const subject = { key: outlook.catalogue.pathOf(name), label: name, place };
+    const { forecast, reporter } = this.#inspection;
+    const state = this.#groups.get(name) ?? forecast.dataSet(name, actor);
+    const subject = { key: forecast.catalogue.pathOf(name), label: name, place };
     const label = formatReference(target);
     if (!state.thing) {
       const message = `There is no generation group ${name}, and no earlier step defines it.`;
-      return void this.inspection.expectPresent(subject, state, actor, ['missing-dataset', message]);
+      return void this.#inspection.expectPresent(subject, state, actor, ['missing-dataset', message]);
     }
     const { kind = 'sequential', generations = [] } = state.thing;
     if (kind !== 'group') {
@@ -86,7 +91,7 @@ export class DataSetWalk {
         `${label} names a generation, but ${name} is ${describeKind({ kind })}.`,
       );
     }
-    this.groups.set(name, state);
+    this.#groups.set(name, state);
     const group = {
       kind,
       name,
@@ -100,39 +105,39 @@ export class DataSetWalk {
     const message = `There is no ${label} by then: the group holds ${plural(generations.length, 'generation')}.`;
     const found = full === undefined ? {} : { ...state, by: undefined };
     if (generation <= 0 && !isOptional)
-      this.inspection.expectPresent(subject, found, actor, ['missing-generation', message]);
+      this.#inspection.expectPresent(subject, found, actor, ['missing-generation', message]);
     return full;
   }
 
   /** A generation joins or leaves its group, and a group that is deleted takes its generations along. */
-  change(name: string, thing: Thing | undefined, actor: Actor): void {
-    const { outlook } = this.inspection;
-    const pathOf = (each: string): string => outlook.catalogue.pathOf(each);
-    const gone = thing ? [] : (outlook.dataSet(name, actor).thing?.generations ?? []);
-    for (const generation of gone) this.inspection.change(pathOf(generation), undefined, actor);
-    this.inspection.change(pathOf(name), thing, actor);
+  change(name: string, thing: ExpectedDataSet | undefined, actor: StepRef): void {
+    const { forecast } = this.#inspection;
+    const pathOf = (each: string): string => forecast.catalogue.pathOf(each);
+    const gone = thing ? [] : (forecast.dataSet(name, actor).thing?.generations ?? []);
+    for (const generation of gone) this.#inspection.change(pathOf(generation), undefined, actor);
+    this.#inspection.change(pathOf(name), thing, actor);
     const base = baseOfGeneration(name);
-    const group = base === undefined ? undefined : outlook.dataSet(base, actor).thing;
+    const group = base === undefined ? undefined : forecast.dataSet(base, actor).thing;
     if (base === undefined || !group?.generations || group.generations.includes(name) === (thing !== undefined)) return;
     const generations = thing ? [...group.generations, name] : group.generations.filter((other) => other !== name);
-    outlook.record(pathOf(base), { ...group, generations: generations.slice(-(group.limit ?? Infinity)) }, actor);
+    forecast.record(pathOf(base), { ...group, generations: generations.slice(-(group.limit ?? Infinity)) }, actor);
   }
 
-  private check(allocation: Allocation, ddName: string, actor: Actor): Disposal | undefined {
+  #check(allocation: Allocation, ddName: string, actor: StepRef): Disposal | undefined {
     const { target, place } = allocation;
     const isOutput = OUTPUT_DD.test(ddName);
-    if (target.kind === 'path') return checkPath(target, allocation, isOutput, actor, this.inspection);
-    if (target.kind === 'temporary') return this.checkTemporary(target, allocation, actor);
+    if (target.kind === 'path') return checkPath(target, allocation, isOutput, actor, this.#inspection);
+    if (target.kind === 'temporary') return this.#checkTemporary(target, allocation, actor);
     const isSweep = allocation.disposition.status === 'MOD' && allocation.disposition.normal === 'DELETE';
     const name = target.kind === 'dataset' ? this.nameOf(target, place, actor, isSweep) : undefined;
     if (target.kind !== 'dataset' || name === undefined) return undefined;
-    const { outlook, reporter } = this.inspection;
+    const { forecast, reporter } = this.#inspection;
     const subject = {
-      key: outlook.catalogue.pathOf(name),
+      key: forecast.catalogue.pathOf(name),
       label: formatReference({ ...target, member: undefined }),
       place,
     };
-    const state = outlook.dataSet(name, actor);
+    const state = forecast.dataSet(name, actor);
     if (!state.thing && PROGRAM_LIBRARY_DD.test(ddName)) {
       return void reporter.inform(
         place,
@@ -140,15 +145,15 @@ export class DataSetWalk {
         `${name} is not there, so programs are looked for without it.`,
       );
     }
-    return this.checkNamed({ name, target, allocation, subject, state, isOutput, actor });
+    return this.#checkNamed({ name, target, allocation, subject, state, isOutput, actor });
   }
 
-  private checkNamed(use: Use): Disposal | undefined {
-    const { inspection } = this;
+  #checkNamed(use: Use): Disposal | undefined {
+    const inspection = this.#inspection;
     const { name, target, allocation, subject, state, isOutput, actor } = use;
     const { status, normal } = allocation.disposition;
     const isNew = status === 'NEW' || (status === 'MOD' && !state.thing);
-    if (this.isSecondInStep(subject, allocation, isNew)) return undefined;
+    if (this.#isSecondInStep(subject, allocation, isNew)) return undefined;
     if (isNew && status === 'MOD' && normal === 'DELETE') {
       const message = `${subject.label} is not there, so nothing is deleted.`;
       return void inspection.reporter.inform(subject.place, 'nothing-to-delete', message);
@@ -161,14 +166,14 @@ export class DataSetWalk {
       inspection.expectPresent(subject, state, actor, ['missing-dataset', absence]);
     }
     if (isNew) inspection.expectRight('create', subject);
-    else if (state.thing) this.checkExisting(use, state.thing);
+    else if (state.thing) this.#checkExisting(use, state.thing);
 
     const action = normal ?? (isNew ? 'DELETE' : 'KEEP');
     return () => {
-      if (action === 'PASS' && isNew) this.passed.set(subject.key, actor);
-      else if (action !== 'PASS') this.passed.delete(subject.key);
+      if (action === 'PASS' && isNew) this.#passed.set(subject.key, actor);
+      else if (action !== 'PASS') this.#passed.delete(subject.key);
       if (action === 'DELETE' || (action === 'UNCATLG' && !isNew && state.thing?.kind !== 'keyed'))
-        return this.dispose(name, isNew ? undefined : state.thing, actor);
+        return this.#dispose(name, isNew ? undefined : state.thing, actor);
       if (isNew) this.change(name, { kind: target.member === undefined ? kindOf(allocation) : 'library' }, actor);
       else if (isOutput && state.thing?.kind === 'sequential') this.change(name, state.thing, actor);
       const mayBeWritten = isOutput || status !== 'SHR';
@@ -177,12 +182,12 @@ export class DataSetWalk {
   }
 
   /** DELETE on the name of a group takes its generations, and leaves the group. */
-  private dispose(name: string, thing: Thing | undefined, actor: Actor): void {
+  #dispose(name: string, thing: ExpectedDataSet | undefined, actor: StepRef): void {
     for (const each of thing ? (thing.generations ?? [name]) : []) this.change(each, undefined, actor);
   }
 
-  private checkExisting(use: Use, { kind, generations }: Thing): void {
-    const { inspection } = this;
+  #checkExisting(use: Use, { kind, generations }: ExpectedDataSet): void {
+    const inspection = this.#inspection;
     const { name, target, allocation, subject, state, isOutput } = use;
     const { status, normal } = allocation.disposition;
     const { member } = target;
@@ -192,7 +197,7 @@ export class DataSetWalk {
     } else if (member !== undefined && kind !== undefined && kind !== 'library') {
       const message = `${name}(${member}) names a member, but ${name} is ${describeKind({ kind })}.`;
       inspection.reporter.warn(subject.place, 'wrong-dataset-kind', message);
-    } else if (member !== undefined && !isOutput) this.checkMember(use, member);
+    } else if (member !== undefined && !isOutput) this.#checkMember(use, member);
 
     if (state.by || kind === 'group' || kind === 'index' || kind === 'path') return;
     const key = (member && findMember(subject.key, member)) ?? subject.key;
@@ -200,50 +205,50 @@ export class DataSetWalk {
     if (normal === 'DELETE') inspection.expectRight('delete', subject);
   }
 
-  private checkMember({ name, subject: { key, place }, state: library, actor }: Use, member: string): void {
-    const { inspection } = this;
+  #checkMember({ name, subject: { key, place }, state: library, actor }: Use, member: string): void {
+    const inspection = this.#inspection;
     const subject = { key: join(key, member), label: `${name}(${member})`, place };
-    const state = inspection.outlook.member(name, member, actor);
+    const state = inspection.forecast.member(name, member, actor);
     // The step that made the library may have written any member.
     if (library.by && !state.thing) inspection.notChecked(place, subject.label, 'an earlier step makes its library.');
     else inspection.expectPresent(subject, state, actor, ['missing-member', `${name} has no member ${member}.`]);
   }
 
-  private checkTemporary({ name }: TemporaryDataSet, allocation: Allocation, actor: Actor): Disposal | undefined {
+  #checkTemporary({ name }: TemporaryDataSet, allocation: Allocation, actor: StepRef): Disposal | undefined {
     const { disposition, place } = allocation;
-    const { outlook } = this.inspection;
+    const { forecast } = this.#inspection;
     const subject = { key: `&&${name} ${actor.workload}`, label: `&&${name}`, place };
-    const state: State = outlook.latest(subject.key, actor) ?? {};
+    const state: State = forecast.latest(subject.key, actor) ?? {};
     const isNew = disposition.status === 'NEW' || (disposition.status === 'MOD' && !state.thing);
-    if (this.inStep.has(subject.key)) return undefined;
-    this.inStep.set(subject.key, isNew);
-    const mayComeFromElsewhere = this.reading.isProcedure || this.reading.coded.scope.isIncomplete;
+    if (this.#inStep.has(subject.key)) return undefined;
+    this.#inStep.set(subject.key, isNew);
+    const mayComeFromElsewhere = this.#reading.isProcedure || this.#reading.coded.scope.isIncomplete;
     if (!isNew && !mayComeFromElsewhere) {
       const absence = `No earlier step passes ${subject.label}. Give it DISP=(NEW,PASS) where it is made.`;
-      this.inspection.expectPresent(subject, state, actor, ['missing-dataset', absence]);
+      this.#inspection.expectPresent(subject, state, actor, ['missing-dataset', absence]);
     }
     const isDeleted = (disposition.normal ?? (isNew ? 'DELETE' : 'KEEP')) === 'DELETE';
-    return isNew === isDeleted ? undefined : () => outlook.record(subject.key, isNew ? {} : undefined, actor);
+    return isNew === isDeleted ? undefined : () => forecast.record(subject.key, isNew ? {} : undefined, actor);
   }
 
   /** A data set cannot be both new and old in one step, unless the second DD says where the first has put it. */
-  private isSecondInStep({ key, label, place }: Subject, allocation: Allocation, isNew: boolean): boolean {
-    const wasNew = this.inStep.get(key);
-    this.inStep.set(key, wasNew ?? isNew);
+  #isSecondInStep({ key, label, place }: Subject, allocation: Allocation, isNew: boolean): boolean {
+    const wasNew = this.#inStep.get(key);
+    this.#inStep.set(key, wasNew ?? isNew);
     if (wasNew === undefined || (!wasNew && !isNew)) return false;
-    const parameters = this.reading.sources.get(allocation)?.parameters;
+    const parameters = this.#reading.sources.get(allocation)?.parameters;
     if (wasNew === isNew) {
       const { status } = allocation.disposition;
-      if (status === 'NEW') this.inspection.reporter.warn(place, 'dataset-exists', `This step makes ${label} twice.`);
+      if (status === 'NEW') this.#inspection.reporter.warn(place, 'dataset-exists', `This step makes ${label} twice.`);
     } else if (!parameters?.has('VOL') && !parameters?.get('DSN')?.value.text.startsWith('*.')) {
       const message = `This step has ${label} both as a new data set and as one that is already there.`;
-      this.inspection.reporter.error(place, 'conflicting-dispositions', message);
+      this.#inspection.reporter.error(place, 'conflicting-dispositions', message);
     }
     return true;
   }
 }
 
-function kindOf({ attributes }: Allocation): Thing['kind'] {
+function kindOf({ attributes }: Allocation): ExpectedDataSet['kind'] {
   const { directoryBlocks = 0, dsorg, dsntype, recorg, like } = attributes;
   if (directoryBlocks > 0 || dsorg?.startsWith('PO') || dsntype === 'LIBRARY' || dsntype === 'PDS') return 'library';
   return recorg === 'KS' ? 'keyed' : like === undefined ? 'sequential' : undefined;

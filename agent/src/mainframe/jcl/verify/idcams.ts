@@ -4,11 +4,11 @@ import { formatReference, isDataSetName } from '../../datasets/names.ts';
 import { idcamsEffects } from '../../utilities/idcams/effects.ts';
 import type { DataSetWalk } from './data-sets.ts';
 import type { Inspection } from './inspection.ts';
-import type { Actor } from './catalogue-forecast.ts';
+import type { StepRef } from './catalogue-forecast.ts';
 import type { Cards } from './utilities.ts';
 
-export function followIdcams({ lines, places }: Cards, step: Actor, walk: DataSetWalk, inspection: Inspection): void {
-  const { outlook } = inspection;
+export function followIdcams({ lines, places }: Cards, step: StepRef, walk: DataSetWalk, inspection: Inspection): void {
+  const { forecast } = inspection;
   // Statements that go on to set the cc expect that a command may fail, as in a DEFINE of what may be there.
   const isForgiving = lines.some((line) => /\bSET\s+MAXCC\b/i.test(line));
   for (const effect of idcamsEffects(lines)) {
@@ -16,12 +16,14 @@ export function followIdcams({ lines, places }: Cards, step: Actor, walk: DataSe
     const place = places[effect.line - 1];
     if (!place) continue;
     const actor = { ...step, isDoubtful: step.isDoubtful || isConditional };
-    const names = effect.isGeneric ? outlook.matching(effect.name) : [walk.nameOf(effect, place, actor) ?? ''];
+    const names = effect.isGeneric ? forecast.matching(effect.name) : [walk.nameOf(effect, place, actor) ?? ''];
     for (const name of names.filter(isDataSetName)) {
-      const folder = outlook.catalogue.pathOf(name);
+      const folder = forecast.catalogue.pathOf(name);
       const subject = { key: join(folder, member ?? ''), label: formatReference({ name, member }), place };
       const state =
-        member === undefined || action === 'write' ? outlook.dataSet(name, actor) : outlook.member(name, member, actor);
+        member === undefined || action === 'write'
+          ? forecast.dataSet(name, actor)
+          : forecast.member(name, member, actor);
       const isOnDisk =
         state.thing?.kind !== undefined && !state.by && member === undefined && isStored(state.thing.kind);
       if (action === 'define') {

@@ -2,26 +2,26 @@
 import type { Env } from '@estafet/protocol/jobs';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import type { Severity } from '@estafet/shared/findings';
-import type { Place } from '../model.ts';
+import type { SourcePosition } from '../model.ts';
 import type { Reporter } from '../syntax/reporter.ts';
 import type { Right, Rights } from './access.ts';
-import type { Actor, Outlook, State } from './catalogue-forecast.ts';
+import type { CatalogueForecast, State, StepRef } from './catalogue-forecast.ts';
 
 export interface Subject {
   /** Its path, or for a temporary data set a name that is no path. */
   key: string;
   label: string;
-  place: Place;
+  place: SourcePosition;
 }
 
 /** A job counts on something that it did not itself see to. Only when all jobs are known can that be judged. */
-export interface Reliance extends Subject {
+export interface Assumption extends Subject {
   /** What is wrong, unless another job turns out to be the cause. */
   fault?: { severity: Severity; code: string; message: string };
 }
 
 export interface InspectionParts {
-  outlook: Outlook;
+  forecast: CatalogueForecast;
   reporter: Reporter;
   /** Absent if access cannot be checked. */
   rights: Rights | undefined;
@@ -31,60 +31,65 @@ export interface InspectionParts {
 }
 
 export class Inspection {
-  readonly outlook: Outlook;
+  readonly forecast: CatalogueForecast;
   readonly reporter: Reporter;
   readonly dir: string;
   readonly env: Env;
-  readonly reliances: Reliance[] = [];
+  readonly assumptions: Assumption[] = [];
   /** The paths that the job makes or writes, and leaves. */
   readonly outputs = new Set<string>();
-  private readonly rights: Rights | undefined;
+  readonly #rights: Rights | undefined;
 
-  constructor({ outlook, reporter, rights, dir, env }: InspectionParts) {
-    this.outlook = outlook;
+  constructor({ forecast, reporter, rights, dir, env }: InspectionParts) {
+    this.forecast = forecast;
     this.reporter = reporter;
-    this.rights = rights;
+    this.#rights = rights;
     this.dir = dir;
     this.env = env;
   }
 
-  change(key: string, thing: State['thing'], actor: Actor): void {
-    this.outlook.record(key, thing, actor);
+  change(key: string, thing: State['thing'], actor: StepRef): void {
+    this.forecast.record(key, thing, actor);
     if (thing) this.outputs.add(key);
     else if (!actor.isDoubtful) this.outputs.delete(key);
   }
 
   /** `absence` says that it is not there, where no step is to blame. */
-  expectPresent(subject: Subject, { thing, by }: State, actor: Actor, absence: [code: string, message: string]): void {
+  expectPresent(
+    subject: Subject,
+    { thing, by }: State,
+    actor: StepRef,
+    absence: [code: string, message: string],
+  ): void {
     const [code, message] = absence;
     if (thing) {
       const isGamble = by?.isDoubtful === true && !actor.isDoubtful;
       const doubt = isGamble ? `${subject.label} is made by ${describe(by, actor)}.` : undefined;
-      this.rely(subject, by, actor, doubt === undefined ? undefined : ['conditional-dataset', doubt]);
+      this.#rely(subject, by, actor, doubt === undefined ? undefined : ['conditional-dataset', doubt]);
     } else {
       const deleted = by && `${subject.label} is gone by then: it is deleted by ${describe(by, actor)}.`;
-      this.rely(subject, by, actor, [code, deleted ?? message]);
+      this.#rely(subject, by, actor, [code, deleted ?? message]);
     }
   }
 
-  expectAbsent(subject: Subject, { thing, by }: State, actor: Actor): void {
+  expectAbsent(subject: Subject, { thing, by }: State, actor: StepRef): void {
     const cause = by ? `is already made by ${describe(by, actor)}` : 'is already there';
     const message = `${subject.label} is to be new, but ${cause}.\nDelete it in an earlier step, or use another name.`;
-    this.rely(subject, by, actor, thing && ['dataset-exists', message]);
+    this.#rely(subject, by, actor, thing && ['dataset-exists', message]);
   }
 
   /** What an earlier step makes is not there to be looked at. */
   expectRight(right: Right, { key, label, place }: Subject): void {
-    if (this.rights === undefined || this.rights.allow(right, key)) return;
-    this.reporter.warn(place, 'access-denied', `${this.rights.holder} may not ${right} ${label}.`);
+    if (this.#rights === undefined || this.#rights.allow(right, key)) return;
+    this.reporter.warn(place, 'access-denied', `${this.#rights.holder} may not ${right} ${label}.`);
   }
 
-  notChecked(place: Place, what: string, cause: string): void {
+  notChecked(place: SourcePosition, what: string, cause: string): void {
     this.reporter.inform(place, 'not-checked', `${what} was not checked: ${cause}`);
   }
 
   /** A folder that cannot be searched, or a damaged catalogue entry, costs only the check that met it. */
-  attempt(place: Place, check: () => void): void {
+  attempt(place: SourcePosition, check: () => void): void {
     try {
       check();
     } catch (error) {
@@ -93,15 +98,15 @@ export class Inspection {
     }
   }
 
-  private rely(subject: Subject, by: Actor | undefined, actor: Actor, wrong?: [code: string, message: string]): void {
+  #rely(subject: Subject, by: StepRef | undefined, actor: StepRef, wrong?: [code: string, message: string]): void {
     const severity = by?.isDoubtful ? 'info' : 'warning';
     const fault = wrong && ({ severity, code: wrong[0], message: wrong[1] } as const);
-    if (by?.workload !== actor.workload) this.reliances.push({ ...subject, fault });
+    if (by?.workload !== actor.workload) this.assumptions.push({ ...subject, fault });
     else if (fault) this.reporter.add(severity, subject.place, fault.code, fault.message);
   }
 }
 
-function describe({ workload, step, isDoubtful }: Actor, viewer: Actor): string {
+function describe({ workload, step, isDoubtful }: StepRef, viewer: StepRef): string {
   const owner = workload === viewer.workload ? '' : ` of ${workload}`;
   return `step ${step}${owner}${isDoubtful ? ', which does not always run' : ''}`;
 }

@@ -8,7 +8,7 @@ import { unsupportedIn } from '../run/unsupported.ts';
 import { DataSetWalk } from './data-sets.ts';
 import { followIdcams } from './idcams.ts';
 import type { Inspection } from './inspection.ts';
-import type { Actor } from './catalogue-forecast.ts';
+import type { StepRef } from './catalogue-forecast.ts';
 import { checkProgram } from './programs.ts';
 import { checkUtility } from './utilities.ts';
 
@@ -26,7 +26,7 @@ export function inspectJob(
   for (const step of job.steps) {
     const { number, branches, place } = step;
     const isDoubtful = number < (job.restartAt ?? 1) || whyBypassed(job, step, results) !== undefined;
-    const actor: Actor = { workload, step: nameOfStep(step), branches, isDoubtful };
+    const actor: StepRef = { workload, step: nameOfStep(step), branches, isDoubtful };
     results.push({ number, cc: isDoubtful ? null : 0, abend: null });
 
     for (const allocation of step.dds.flatMap(({ allocations }) => allocations)) {

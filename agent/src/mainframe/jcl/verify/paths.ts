@@ -2,19 +2,19 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Allocation, PathTarget } from '../model.ts';
 import type { Inspection } from './inspection.ts';
-import type { Actor } from './catalogue-forecast.ts';
+import type { StepRef } from './catalogue-forecast.ts';
 
 /** Checks a DD that has PATH, and gives what is to be done when its step ends. */
 export function checkPath(
   { path, options, normal }: PathTarget,
   { place }: Allocation,
   isOutput: boolean,
-  actor: Actor,
+  actor: StepRef,
   inspection: Inspection,
 ): () => void {
   const key = resolve(inspection.dir, path);
   const subject = { key, label: path, place };
-  const state = inspection.outlook.file(key, actor);
+  const state = inspection.forecast.file(key, actor);
   const mayCreate = options.includes('OCREAT') || (options.length === 0 && isOutput);
   const isWritten = mayCreate || options.includes('OWRONLY') || options.includes('ORDWR');
   if (!mayCreate) {
@@ -28,7 +28,7 @@ export function checkPath(
     inspection.expectRight(isWritten ? 'update' : 'read', subject);
     if (normal === 'DELETE') inspection.expectRight('delete', subject);
   } else if (mayCreate && existsSync(dirname(key))) inspection.expectRight('create', subject);
-  else if (mayCreate && !inspection.outlook.file(dirname(key), actor).thing) {
+  else if (mayCreate && !inspection.forecast.file(dirname(key), actor).thing) {
     inspection.reporter.warn(place, 'missing-file', `${path} cannot be made, as there is no folder ${dirname(key)}.`);
   }
   return () => {

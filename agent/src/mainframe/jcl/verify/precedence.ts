@@ -9,23 +9,23 @@ export type Chain = string[];
 
 /** Which workloads are sure to come before which, however indirectly. Names are spelt as they are defined. */
 export class Precedence {
-  private readonly nodes = new Map<string, Node>();
+  readonly #nodes = new Map<string, Node>();
 
   add(workload: string, after: readonly string[]): void {
-    const parents = after.flatMap((name) => this.nodes.get(name) ?? []);
+    const parents = after.flatMap((name) => this.#nodes.get(name) ?? []);
     const earlier = new Uint32Array(parents.reduce((words, { number }) => Math.max(words, (number >> 5) + 1), 0));
     const include = (word: number, bits: number): void => void (earlier[word] = (earlier[word] ?? 0) | bits);
     for (const parent of parents) {
       parent.earlier.forEach((bits, word) => include(word, bits));
       include(parent.number >> 5, 1 << (parent.number & 31));
     }
-    this.nodes.set(workload, { number: this.nodes.size, earlier });
+    this.#nodes.set(workload, { number: this.#nodes.size, earlier });
   }
 
   follows(workload: string, other: string): boolean {
-    const number = this.nodes.get(other)?.number;
+    const number = this.#nodes.get(other)?.number;
     if (number === undefined) return false;
-    return ((this.nodes.get(workload)?.earlier[number >> 5] ?? 0) & (1 << (number & 31))) !== 0;
+    return ((this.#nodes.get(workload)?.earlier[number >> 5] ?? 0) & (1 << (number & 31))) !== 0;
   }
 
   /** `workloads` are in the order in which they were added. */

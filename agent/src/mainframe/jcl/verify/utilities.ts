@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { findMember } from '../../datasets/members.ts';
 import { UNSUPPORTED } from '../../utilities/control/problems.ts';
 import type { Utility } from '../../utilities/step/utility.ts';
-import type { Allocation, Place, Step } from '../model.ts';
+import type { Allocation, SourcePosition, Step } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import { splitLines } from '../syntax/cards.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
@@ -13,11 +13,11 @@ import { withoutStrings } from '../syntax/operands.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { UNKNOWN_VALUE } from '../variables/tailoring.ts';
 import type { Inspection } from './inspection.ts';
-import type { Actor } from './catalogue-forecast.ts';
+import type { StepRef } from './catalogue-forecast.ts';
 
 export interface Cards {
   lines: string[];
-  places: Place[];
+  places: SourcePosition[];
 }
 
 /** Gives the statements of each control DD that is at hand. */
@@ -25,7 +25,7 @@ export function checkUtility(
   utility: Utility,
   step: Step,
   reading: JobReading,
-  actor: Actor,
+  actor: StepRef,
   inspection: Inspection,
 ): Map<string, Cards> {
   const decks = new Map<string, Cards>();
@@ -79,7 +79,7 @@ function unfilledIn(line: string): [code: string, message: string] | undefined {
     : ['undefined-symbol', `The symbol ${quoted(symbol)} is not filled in.\n${fix}`];
 }
 
-function cardsOf({ target }: Allocation, actor: Actor, inspection: Inspection): Cards | undefined {
+function cardsOf({ target }: Allocation, actor: StepRef, inspection: Inspection): Cards | undefined {
   if (target.kind === 'instream') return target;
   if (target.kind === 'dummy') return { lines: [], places: [] };
   const file = fileOf(target, actor, inspection);
@@ -89,16 +89,16 @@ function cardsOf({ target }: Allocation, actor: Actor, inspection: Inspection): 
 }
 
 /** The file that holds the statements, if it is there and no earlier step changes it. */
-function fileOf(target: Allocation['target'], actor: Actor, { outlook, dir }: Inspection): string | undefined {
+function fileOf(target: Allocation['target'], actor: StepRef, { forecast, dir }: Inspection): string | undefined {
   if (target.kind === 'path') {
-    const { thing, by } = outlook.file(resolve(dir, target.path), actor);
+    const { thing, by } = forecast.file(resolve(dir, target.path), actor);
     return thing && !by && isPlainFile(resolve(dir, target.path)) ? resolve(dir, target.path) : undefined;
   }
   if (target.kind !== 'dataset' || target.generation !== undefined) return undefined;
   const { name, member } = target;
-  const path = outlook.catalogue.pathOf(name);
-  if (member !== undefined) return outlook.member(name, member, actor).by ? undefined : findMember(path, member);
-  return outlook.dataSet(name, actor).by || !isPlainFile(path) ? undefined : path;
+  const path = forecast.catalogue.pathOf(name);
+  if (member !== undefined) return forecast.member(name, member, actor).by ? undefined : findMember(path, member);
+  return forecast.dataSet(name, actor).by || !isPlainFile(path) ? undefined : path;
 }
 
 /** Reading a pipe would wait for ever, and take what was meant for the job. */

@@ -1,5 +1,5 @@
 import { RECORD_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type Place, unknown, unsupported } from './problems.ts';
+import { ControlError, type ControlPosition, unknown, unsupported } from './problems.ts';
 import { describe, type Term } from './terms.ts';
 
 export interface Vocabulary {
@@ -14,34 +14,34 @@ export interface Vocabulary {
 
 /** The named operands of a statement or a bracket, in any order. */
 export class Operands {
-  readonly place: Place;
+  readonly place: ControlPosition;
   readonly owner: string;
-  private readonly terms = new Map<string, Term[]>();
+  readonly #terms = new Map<string, Term[]>();
 
-  constructor(owner: string, place: Place, terms: readonly Term[], vocabulary: Vocabulary) {
+  constructor(owner: string, place: ControlPosition, terms: readonly Term[], vocabulary: Vocabulary) {
     this.owner = owner;
     this.place = place;
     for (const term of terms) {
       admit(owner, term, vocabulary);
-      const earlier = this.terms.get(term.text) ?? [];
+      const earlier = this.#terms.get(term.text) ?? [];
       if (earlier.length > 0 && vocabulary.repeatable?.includes(term.text) !== true) {
         throw new ControlError(term.place, `${term.text} is given twice.`);
       }
       earlier.push(term.kind === 'keyword' ? term.value : term);
-      this.terms.set(term.text, earlier);
+      this.#terms.set(term.text, earlier);
     }
   }
 
   has(name: string): boolean {
-    return this.terms.has(name);
+    return this.#terms.has(name);
   }
 
   get(name: string): Term | undefined {
-    return this.terms.get(name)?.[0];
+    return this.#terms.get(name)?.[0];
   }
 
   all(name: string): Term[] {
-    return this.terms.get(name) ?? [];
+    return this.#terms.get(name) ?? [];
   }
 
   require(name: string): Term {

@@ -1,10 +1,10 @@
 // A statement's operands as a tree. What the terms mean is left to each statement.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
 import type { PlacedText } from './cards.ts';
-import { ControlError, type Place } from './problems.ts';
+import { ControlError, type ControlPosition } from './problems.ts';
 
 /** `text` is the word, the inside of the quotes, or the keyword's name. An omitted value is an empty word. */
-export type Term = { place: Place; text: string } & (
+export type Term = { place: ControlPosition; text: string } & (
   | { kind: 'word' }
   | { kind: 'string'; prefix: string }
   | { kind: 'column' }
@@ -37,77 +37,77 @@ export function describe(term: Term): string {
 }
 
 class TermParser {
-  private readonly source: PlacedText;
-  private at = 0;
+  readonly #source: PlacedText;
+  #at = 0;
 
   constructor(source: PlacedText) {
-    this.source = source;
+    this.#source = source;
   }
 
   parse(): Term[] {
-    const terms = this.items(0);
-    if (this.at < this.source.text.length) throw new ControlError(this.place, 'This bracket closes nothing.');
+    const terms = this.#items(0);
+    if (this.#at < this.#source.text.length) throw new ControlError(this.#place, 'This bracket closes nothing.');
     return terms;
   }
 
-  private items(depth: number): Term[] {
+  #items(depth: number): Term[] {
     const items: Term[] = [];
     for (;;) {
-      const term = this.term(depth);
+      const term = this.#term(depth);
       items.push(term);
-      const next = this.source.text[this.at];
+      const next = this.#source.text[this.#at];
       if (next === undefined || next === ')') return items;
-      if (next === ',' || next === ';') this.at++;
+      if (next === ',' || next === ';') this.#at++;
       else if (term.kind !== 'column' && next !== '/' && !(term.kind === 'word' && term.text.endsWith('/'))) {
-        throw new ControlError(this.place, `A comma is missing before "${next}".`);
+        throw new ControlError(this.#place, `A comma is missing before "${next}".`);
       }
     }
   }
 
-  private term(depth: number): Term {
-    const { place } = this;
+  #term(depth: number): Term {
+    const place = this.#place;
     if (depth > UTILITY_LIMITS.bracketDepth)
       throw new ControlError(place, `Brackets may be nested ${UTILITY_LIMITS.bracketDepth} deep at most.`);
-    const whole = this.match(CLOCK) ?? this.match(NEW_LINE);
+    const whole = this.#match(CLOCK) ?? this.#match(NEW_LINE);
     if (whole !== undefined) return { kind: 'word', place, text: whole };
-    const text = this.match(WORD) ?? '';
-    const next = this.source.text[this.at];
-    if (next === "'") return { kind: 'string', place, prefix: text, text: this.quoted() };
-    if (text === '') return next === '(' ? this.list(depth) : { kind: 'word', place, text };
-    if (next === ':' || next === '=') this.at++;
+    const text = this.#match(WORD) ?? '';
+    const next = this.#source.text[this.#at];
+    if (next === "'") return { kind: 'string', place, prefix: text, text: this.#quoted() };
+    if (text === '') return next === '(' ? this.#list(depth) : { kind: 'word', place, text };
+    if (next === ':' || next === '=') this.#at++;
     if (next === ':') return { kind: 'column', place, text };
     if (next !== '=' && next !== '(') return { kind: 'word', place, text };
-    const pattern = /^ED..$/.test(text) ? this.match(PATTERN) : undefined;
+    const pattern = /^ED..$/.test(text) ? this.#match(PATTERN) : undefined;
     const value: Term =
-      pattern === undefined ? this.term(depth + 1) : { kind: 'word', place, text: pattern.slice(1, -1) };
+      pattern === undefined ? this.#term(depth + 1) : { kind: 'word', place, text: pattern.slice(1, -1) };
     return { kind: 'keyword', place, text, value };
   }
 
-  private list(depth: number): Term {
-    const { place } = this;
-    this.at++;
-    const items = this.items(depth + 1);
-    if (this.source.text[this.at++] === ')') return { kind: 'list', place, text: '', items };
+  #list(depth: number): Term {
+    const place = this.#place;
+    this.#at++;
+    const items = this.#items(depth + 1);
+    if (this.#source.text[this.#at++] === ')') return { kind: 'list', place, text: '', items };
     throw new ControlError(
       place,
       'This bracket is not closed. Operands end at a blank or at column 71, unless a comma continues them.',
     );
   }
 
-  private quoted(): string {
-    const quoted = this.match(QUOTED);
-    if (quoted === undefined) throw new ControlError(this.place, 'This quote is not closed by column 71.');
+  #quoted(): string {
+    const quoted = this.#match(QUOTED);
+    if (quoted === undefined) throw new ControlError(this.#place, 'This quote is not closed by column 71.');
     return quoted.slice(1, -1).replaceAll("''", "'");
   }
 
-  private match(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.at;
-    const text = pattern.exec(this.source.text)?.[0];
-    this.at += text?.length ?? 0;
+  #match(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.#at;
+    const text = pattern.exec(this.#source.text)?.[0];
+    this.#at += text?.length ?? 0;
     return text;
   }
 
-  private get place(): Place {
-    return this.source.placeAt(this.at);
+  get #place(): ControlPosition {
+    return this.#source.placeAt(this.#at);
   }
 }

@@ -1,7 +1,7 @@
 // A command's parameters: words, each with or without a list in parentheses, under any of their abbreviations.
 import { Refusal } from '@estafet/shared/errors';
 import { checkedMember, checkedName, type Reference } from '../../datasets/names.ts';
-import { ControlError, type Place, unknown, unsupported } from '../control/problems.ts';
+import { ControlError, type ControlPosition, unknown, unsupported } from '../control/problems.ts';
 import type { Token } from './tokens.ts';
 
 /** A list that follows no word has no text. */
@@ -29,12 +29,12 @@ function formsOf(word: string): string[] {
 }
 
 export class Keywords {
-  readonly place: Place;
-  private readonly command: string;
-  private readonly given = new Map<string, Parameter>();
+  readonly place: ControlPosition;
+  readonly #command: string;
+  readonly #given = new Map<string, Parameter>();
 
-  constructor(command: string, place: Place, parameters: readonly Parameter[], vocabulary: Vocabulary) {
-    this.command = command;
+  constructor(command: string, place: ControlPosition, parameters: readonly Parameter[], vocabulary: Vocabulary) {
+    this.#command = command;
     this.place = place;
     const [used, ignored] = [spellings(vocabulary.used), spellings(vocabulary.ignored)];
     const others = spellings(vocabulary.unsupported);
@@ -51,24 +51,24 @@ export class Keywords {
           ...ignored.keys(),
         ]);
       }
-      if (this.given.has(name)) throw new ControlError(parameter.place, `${name} is given twice.`);
-      this.given.set(name, parameter);
+      if (this.#given.has(name)) throw new ControlError(parameter.place, `${name} is given twice.`);
+      this.#given.set(name, parameter);
     }
   }
 
   has(name: string): boolean {
-    return this.given.has(name);
+    return this.#given.has(name);
   }
 
   /** Whichever of these was given. They exclude one another. */
   oneOf<Name extends string>(...names: Name[]): Name | undefined {
     const [first, second] = names.filter((name) => this.has(name));
     if (second === undefined) return first;
-    throw new ControlError(this.given.get(second)?.place ?? this.place, `${first} and ${second} exclude each other.`);
+    throw new ControlError(this.#given.get(second)?.place ?? this.place, `${first} and ${second} exclude each other.`);
   }
 
   list(name: string): Parameter[] | undefined {
-    const parameter = this.given.get(name);
+    const parameter = this.#given.get(name);
     if (parameter === undefined || (parameter.list?.length ?? 0) > 0) return parameter?.list;
     throw new ControlError(parameter.place, `${name} needs a value, as ${name}(…).`);
   }
@@ -81,7 +81,7 @@ export class Keywords {
 
   required(name: string): Parameter {
     const value = this.value(name);
-    if (value === undefined) throw new ControlError(this.place, `${this.command} needs ${name}(…).`);
+    if (value === undefined) throw new ControlError(this.place, `${this.#command} needs ${name}(…).`);
     return value;
   }
 
@@ -120,7 +120,7 @@ export function referenceOf(parameter: Parameter): Reference {
   return placed(parameter.place, () => ({ name: checkedName(name), member: member && checkedMember(member) }));
 }
 
-function placed<Value>(place: Place, read: () => Value): Value {
+function placed<Value>(place: ControlPosition, read: () => Value): Value {
   try {
     return read();
   } catch (error) {

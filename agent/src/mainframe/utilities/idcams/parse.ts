@@ -1,7 +1,7 @@
 // The order of commands: IF, THEN, ELSE, DO and END. Every bad command is reported, and then none is carried out.
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import type { Comparison } from '../control/operands.ts';
-import { ControlError, type Place, Problems } from '../control/problems.ts';
+import { ControlError, type ControlPosition, Problems } from '../control/problems.ts';
 import type { ControlProblem } from '../step/utility.ts';
 import type { Code, Command } from './commands.ts';
 import { numberOf, type Parameter, spellings } from './parameters.ts';
@@ -24,92 +24,100 @@ export function parseIdcams(lines: readonly string[], encoding: BufferEncoding =
 }
 
 class Parser {
-  private readonly tokens: readonly Token[];
-  private readonly problems: Problems;
-  private readonly encoding: BufferEncoding;
-  private at = 0;
+  readonly #tokens: readonly Token[];
+  readonly #problems: Problems;
+  readonly #encoding: BufferEncoding;
+  #at = 0;
 
   constructor(tokens: readonly Token[], problems: Problems, encoding: BufferEncoding) {
-    this.tokens = tokens;
-    this.problems = problems;
-    this.encoding = encoding;
+    this.#tokens = tokens;
+    this.#problems = problems;
+    this.#encoding = encoding;
   }
 
   /** To the last line, or inside an IF to the END of its DO. */
   sequence(depth: number): Command[] {
     const commands: Command[] = [];
-    while (this.at < this.tokens.length && !(depth > 0 && this.isWord('END'))) {
-      const command = this.problems.attempt(() => this.command(depth));
+    while (this.#at < this.#tokens.length && !(depth > 0 && this.#isWord('END'))) {
+      const command = this.#problems.attempt(() => this.#command(depth));
       if (command !== undefined) commands.push(command);
-      else while (this.peek().kind !== 'end') this.at++;
-      if (this.peek().kind === 'end') this.at++;
+      else while (this.#peek().kind !== 'end') this.#at++;
+      if (this.#peek().kind === 'end') this.#at++;
     }
     return commands;
   }
 
-  private command(depth: number): Command {
-    const verb = this.take();
+  #command(depth: number): Command {
+    const verb = this.#take();
     const { place } = verb;
-    if (verb.text === 'IF') return this.conditional(place, depth + 1);
+    if (verb.text === 'IF') return this.#conditional(place, depth + 1);
     if (verb.text === 'CANCEL') return { verb: 'CANCEL', place };
     if (verb.text === 'SET') {
-      const code = this.code();
-      if (OPERATORS.get(this.take().text) !== 'EQ') throw new ControlError(place, `Write SET ${code} = 0.`);
-      return { verb: 'SET', place, code, value: Math.min(numberOf(this.take()), HIGHEST_CODE) };
+      const code = this.#code();
+      if (OPERATORS.get(this.#take().text) !== 'EQ') throw new ControlError(place, `Write SET ${code} = 0.`);
+      return { verb: 'SET', place, code, value: Math.min(numberOf(this.#take()), HIGHEST_CODE) };
     }
     if (['THEN', 'ELSE', 'DO', 'END'].includes(verb.text)) {
       throw new ControlError(place, `This ${verb.text} belongs to no IF. Is a hyphen missing on a line above?`);
     }
-    return { ...readTask(verb, this.parameters(0), this.encoding), place };
+    return { ...readTask(verb, this.#parameters(0), this.#encoding), place };
   }
 
-  private conditional(place: Place, depth: number): Command {
+  #conditional(place: ControlPosition, depth: number): Command {
     if (depth > DATA_SET_LIMITS.idcamsDepth) {
       throw new ControlError(place, `IF may be nested ${DATA_SET_LIMITS.idcamsDepth} deep.`);
     }
-    const isBracketed = this.skip('open');
-    const code = this.code();
-    const written = this.take();
+    const isBracketed = this.#skip('open');
+    const code = this.#code();
+    const written = this.#take();
     const operator = OPERATORS.get(written.text) as Comparison | undefined;
     if (operator === undefined)
       throw new ControlError(written.place, 'Compare with =, ¬=, >, <, >=, <= or EQ, NE, GT, LT, GE, LE.');
-    const value = Math.min(numberOf(this.take()), HIGHEST_CODE);
-    if (isBracketed) this.skip('close');
-    if (!this.isWord('THEN')) {
+    const value = Math.min(numberOf(this.#take()), HIGHEST_CODE);
+    if (isBracketed) this.#skip('close');
+    if (!this.#isWord('THEN')) {
       throw new ControlError(
-        this.peek().place,
+        this.#peek().place,
         'THEN is needed here. If it is on the next line, end this one with a hyphen.',
       );
     }
-    const then = this.clause(depth);
-    if (this.isWord('ELSE', 1)) this.skip('end');
-    return { verb: 'IF', place, code, operator, value, then, otherwise: this.isWord('ELSE') ? this.clause(depth) : [] };
+    const then = this.#clause(depth);
+    if (this.#isWord('ELSE', 1)) this.#skip('end');
+    return {
+      verb: 'IF',
+      place,
+      code,
+      operator,
+      value,
+      then,
+      otherwise: this.#isWord('ELSE') ? this.#clause(depth) : [],
+    };
   }
 
-  private clause(depth: number): Command[] {
-    const { text, place } = this.take();
-    if (this.isWord('DO', 1)) this.skip('end');
-    if (this.isWord('ELSE')) return [];
-    if (this.peek().kind === 'end') {
-      const isMeant = text === 'ELSE' || this.isWord('ELSE', 1);
+  #clause(depth: number): Command[] {
+    const { text, place } = this.#take();
+    if (this.#isWord('DO', 1)) this.#skip('end');
+    if (this.#isWord('ELSE')) return [];
+    if (this.#peek().kind === 'end') {
+      const isMeant = text === 'ELSE' || this.#isWord('ELSE', 1);
       if (!isMeant)
-        this.problems.warn(place, 'Nothing follows THEN, so the next line always runs. Is a hyphen missing?');
+        this.#problems.warn(place, 'Nothing follows THEN, so the next line always runs. Is a hyphen missing?');
       return [];
     }
-    if (!this.isWord('DO')) return [this.command(depth)];
-    const opening = this.take();
-    this.skip('end');
+    if (!this.#isWord('DO')) return [this.#command(depth)];
+    const opening = this.#take();
+    this.#skip('end');
     const commands = this.sequence(depth);
-    if (!this.isWord('END')) throw new ControlError(opening.place, 'This DO has no END.');
-    this.at++;
+    if (!this.#isWord('END')) throw new ControlError(opening.place, 'This DO has no END.');
+    this.#at++;
     return commands;
   }
 
   /** As on z/OS, the end of a command closes its open parentheses. */
-  private parameters(depth: number): Parameter[] {
+  #parameters(depth: number): Parameter[] {
     const list: Parameter[] = [];
-    while (this.peek().kind !== 'end' && !(depth === 0 && (this.isWord('ELSE') || this.isWord('END')))) {
-      const token = this.take();
+    while (this.#peek().kind !== 'end' && !(depth === 0 && (this.#isWord('ELSE') || this.#isWord('END')))) {
+      const token = this.#take();
       if (token.kind === 'close' && depth > 0) return list;
       if (token.kind === 'close' || token.kind === 'operator') {
         const advice = token.text === '=' ? ' A value goes in parentheses.' : '';
@@ -117,38 +125,38 @@ class Parser {
       }
       if (depth > DATA_SET_LIMITS.idcamsDepth)
         throw new ControlError(token.place, 'The parentheses are nested too deeply.');
-      if (token.kind === 'open') list.push({ ...token, text: '', list: this.parameters(depth + 1) });
-      else list.push(this.skip('open') ? { ...token, list: this.parameters(depth + 1) } : token);
+      if (token.kind === 'open') list.push({ ...token, text: '', list: this.#parameters(depth + 1) });
+      else list.push(this.#skip('open') ? { ...token, list: this.#parameters(depth + 1) } : token);
     }
     return list;
   }
 
-  private code(): Code {
-    const { text, place } = this.take();
+  #code(): Code {
+    const { text, place } = this.#take();
     if (text === 'LASTCC' || text === 'MAXCC') return text;
     throw new ControlError(place, 'LASTCC or MAXCC is needed here.');
   }
 
-  private peek(ahead = 0): Token {
-    const place = this.tokens.at(-1)?.place ?? { dd: 'SYSIN', line: 1, column: 1 };
-    return this.tokens[this.at + ahead] ?? { kind: 'end', text: '', place };
+  #peek(ahead = 0): Token {
+    const place = this.#tokens.at(-1)?.place ?? { dd: 'SYSIN', line: 1, column: 1 };
+    return this.#tokens[this.#at + ahead] ?? { kind: 'end', text: '', place };
   }
 
   /** It never passes the end of a command. */
-  private take(): Token {
-    const token = this.peek();
-    if (token.kind !== 'end') this.at++;
+  #take(): Token {
+    const token = this.#peek();
+    if (token.kind !== 'end') this.#at++;
     return token;
   }
 
-  private skip(kind: Token['kind']): boolean {
-    const isThere = this.peek().kind === kind;
-    if (isThere) this.at++;
+  #skip(kind: Token['kind']): boolean {
+    const isThere = this.#peek().kind === kind;
+    if (isThere) this.#at++;
     return isThere;
   }
 
-  private isWord(text: string, ahead = 0): boolean {
-    const token = this.peek(ahead);
+  #isWord(text: string, ahead = 0): boolean {
+    const token = this.#peek(ahead);
     return token.kind === 'word' && token.text === text;
   }
 }

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
-import { doChore } from '../../datasets/bulk-copy.ts';
+import { copyInProcess } from '../../datasets/bulk-copy.ts';
 import type { Key } from '../../datasets/entry.ts';
 import type { Access } from '../../datasets/holds.ts';
 import { asChanges, describeKey, keyOf, mergeKeyed, sortByKey, trimmedTo } from '../../datasets/keyed.ts';
@@ -168,7 +168,7 @@ async function openInput(source: Source, session: Session): Promise<Input> {
   if (first === undefined || key === undefined)
     return { files, key: located.length === 1 ? located[0]?.key : undefined };
   const target = { ...first, path: join(session.workFolder, 'ordered') };
-  doChore({ kind: 'order', sources: files, key, target }, session.workFolder);
+  copyInProcess({ kind: 'order', sources: files, key, target }, session.workFolder);
   return { files: [target], key };
 }
 

@@ -14,34 +14,34 @@ const PRINT_LAYOUT: RecordLayout = { format: 'fixed', recordLength: 121 };
 
 /** Lines for people, in a DD of any layout. */
 export class Listing {
-  private readonly writer: RecordWriter | undefined;
-  private readonly width: number = Infinity;
+  readonly #writer: RecordWriter | undefined;
+  readonly #width: number = Infinity;
 
   constructor(dd: Dd, written: UtilityResult['written']) {
     const [file] = dd.files;
     if (file === undefined) return;
     const layout = completeLayout(file, (file.format ?? 'text') === 'text' ? { format: 'text' } : PRINT_LAYOUT);
-    this.writer = new RecordWriter({ ...layout, path: file.path, label: dd.name }, dd);
-    this.width = longestData(layout);
+    this.#writer = new RecordWriter({ ...layout, path: file.path, label: dd.name }, dd);
+    this.#width = longestData(layout);
     written.push({ dd: dd.name, layout });
   }
 
   get isDummy(): boolean {
-    return this.writer === undefined;
+    return this.#writer === undefined;
   }
 
   say(text: string): void {
     for (const line of printable(text).split('\n')) {
       const bytes = Buffer.from(line.trimEnd());
-      for (let at = 0; at === 0 || at < bytes.length; at += this.width) {
-        this.writer?.write(bytes.subarray(at, at + this.width));
+      for (let at = 0; at === 0 || at < bytes.length; at += this.#width) {
+        this.#writer?.write(bytes.subarray(at, at + this.#width));
       }
     }
   }
 
   close(): void {
-    this.writer?.commit();
-    this.writer?.close();
+    this.#writer?.commit();
+    this.#writer?.close();
   }
 }
 
@@ -51,14 +51,14 @@ export class Session {
   readonly workFolder: string;
   readonly written: UtilityResult['written'] = [];
   readonly listing: Listing;
-  private readonly dds: readonly Dd[];
+  readonly #dds: readonly Dd[];
 
   constructor({ datasets, holdId, workFolder, dds }: UtilityRequest) {
     if (holdId === undefined) throw new Refusal('invalid', 'IDCAMS runs only as a step of a job.');
     this.catalogue = new Catalogue(datasets);
     this.hold = new Hold(this.catalogue, holdId);
     this.workFolder = workFolder;
-    this.dds = dds;
+    this.#dds = dds;
     this.listing = new Listing(this.dd('SYSPRINT'), this.written);
   }
 
@@ -73,7 +73,7 @@ export class Session {
   }
 
   dd(name: string): Dd {
-    const dd = this.dds.find((candidate) => candidate.name === name);
+    const dd = this.#dds.find((candidate) => candidate.name === name);
     if (dd === undefined) throw new Refusal('invalid', `The step needs a DD named ${name}.`);
     return dd;
   }

@@ -1,18 +1,18 @@
 // IDCAMS's cards as tokens. A command ends with its line, unless the line ends in a hyphen or inside a comment.
 // A plus sign continues a word as well.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type Place } from '../control/problems.ts';
+import { ControlError, type ControlPosition } from '../control/problems.ts';
 
 export interface Token {
   kind: 'word' | 'quoted' | 'hex' | 'operator' | 'open' | 'close' | 'end';
   /** A word is in capitals. */
   text: string;
-  place: Place;
+  place: ControlPosition;
 }
 
-interface Sentence {
+interface CommandText {
   text: string;
-  places: Place[];
+  places: ControlPosition[];
 }
 
 const LAST_COLUMN = 72;
@@ -24,18 +24,18 @@ export function tokenize(dd: string, lines: readonly string[]): Token[] {
   if (lines.length > UTILITY_LIMITS.controlLines) {
     throw new ControlError({ dd, line: 1, column: 1 }, `${dd} has more than ${UTILITY_LIMITS.controlLines} lines.`);
   }
-  return sentences(dd, lines).flatMap(tokensOf);
+  return commandTexts(dd, lines).flatMap(tokensOf);
 }
 
-function sentences(dd: string, lines: readonly string[]): Sentence[] {
-  const all: Sentence[] = [];
-  let open: Sentence | undefined;
-  let comment: Place | undefined;
+function commandTexts(dd: string, lines: readonly string[]): CommandText[] {
+  const all: CommandText[] = [];
+  let open: CommandText | undefined;
+  let comment: ControlPosition | undefined;
   let [isQuoted, isJoining] = [false, false];
   for (const [index, line] of lines.entries()) {
     if (open === undefined) all.push((open = { text: '', places: [] }));
     const characters = withoutSequenceNumber(line);
-    const kept: [string, Place][] = [];
+    const kept: [string, ControlPosition][] = [];
     for (let at = 0; at < characters.length; at++) {
       const [character = '', following = ''] = characters.slice(at, at + 2);
       const place = { dd, line: index + 1, column: at + 1 };
@@ -61,11 +61,11 @@ function sentences(dd: string, lines: readonly string[]): Sentence[] {
   return all;
 }
 
-function append(sentence: Sentence, characters: readonly [string, Place][]): void {
+function append(commandText: CommandText, characters: readonly [string, ControlPosition][]): void {
   for (const [character, place] of characters) {
-    sentence.text += character;
-    while (sentence.places.length < sentence.text.length) sentence.places.push(place);
-    if (sentence.text.length > UTILITY_LIMITS.statementCharacters) {
+    commandText.text += character;
+    while (commandText.places.length < commandText.text.length) commandText.places.push(place);
+    if (commandText.text.length > UTILITY_LIMITS.statementCharacters) {
       throw new ControlError(place, `A command may have ${UTILITY_LIMITS.statementCharacters} characters.`);
     }
   }
@@ -80,7 +80,7 @@ function withoutSequenceNumber(line: string): string[] {
   return isNumbered ? characters.slice(0, LAST_COLUMN) : characters;
 }
 
-function tokensOf({ text, places }: Sentence): Token[] {
+function tokensOf({ text, places }: CommandText): Token[] {
   const tokens: Token[] = [];
   const last = places.at(-1);
   if (last === undefined) return tokens;

@@ -2,7 +2,7 @@ import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import { BLANK } from '../../records/records.ts';
 import { expected, integerOf, itemsOf } from '../control/operands.ts';
-import { ControlError, type Place, unsupported } from '../control/problems.ts';
+import { ControlError, type ControlPosition, unsupported } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 import type { Numeric } from '../../records/numbers.ts';
 import { clockText } from './clock.ts';
@@ -20,22 +20,22 @@ export interface Constant {
 /** Walks the terms in a bracket, where commas part both the items and the parts of an item. */
 export class Cursor {
   readonly scope: Scope;
-  private readonly terms: Term[];
-  private readonly end: Term;
-  private at = 0;
+  readonly #terms: Term[];
+  readonly #end: Term;
+  #at = 0;
 
   constructor(list: Term, scope: Scope) {
     this.scope = scope;
-    this.terms = itemsOf(list).map((term) => scope.context.symbols.resolve(term));
-    this.end = { kind: 'word', text: '', place: (this.terms.at(-1) ?? list).place };
+    this.#terms = itemsOf(list).map((term) => scope.context.symbols.resolve(term));
+    this.#end = { kind: 'word', text: '', place: (this.#terms.at(-1) ?? list).place };
   }
 
   get isDone(): boolean {
-    return this.at >= this.terms.length;
+    return this.#at >= this.#terms.length;
   }
 
   peek(ahead = 0): Term {
-    return this.terms[this.at + ahead] ?? this.end;
+    return this.#terms[this.#at + ahead] ?? this.#end;
   }
 
   /** The text of a word ahead, and for any other term nothing. */
@@ -45,12 +45,12 @@ export class Cursor {
   }
 
   take(): Term {
-    return this.terms[this.at++] ?? this.end;
+    return this.#terms[this.#at++] ?? this.#end;
   }
 
   takeWord<Word extends string>(...words: Word[]): Word | undefined {
     const word = words.find((candidate) => candidate === this.word());
-    if (word !== undefined) this.at++;
+    if (word !== undefined) this.#at++;
     return word;
   }
 
@@ -58,7 +58,7 @@ export class Cursor {
   takeKeyword(name: string): Term | undefined {
     const term = this.peek();
     if (term.kind !== 'keyword' || term.text !== name) return undefined;
-    this.at++;
+    this.#at++;
     return term.value;
   }
 
@@ -79,7 +79,7 @@ export class Cursor {
     const { place } = this.peek();
     const symbol = this.scope.context.symbols.field(this.peek());
     if (symbol !== undefined) {
-      this.at++;
+      this.#at++;
       return this.scope.use({ ...symbol, place });
     }
     if (!this.isAtNumber()) throw this.unexpected('a field: its position and length');
@@ -101,8 +101,8 @@ export class Cursor {
     const term = this.peek();
     const clock = term.kind === 'word' ? clockText(term, this.scope.context.now) : undefined;
     if (clock === undefined && term.kind !== 'string') return undefined;
-    this.at++;
-    return term.kind === 'string' ? this.decode(term, isBinary) : { bytes: Buffer.from(clock ?? ''), pad: BLANK };
+    this.#at++;
+    return term.kind === 'string' ? this.#decode(term, isBinary) : { bytes: Buffer.from(clock ?? ''), pad: BLANK };
   }
 
   requireConstant(): Constant {
@@ -115,7 +115,7 @@ export class Cursor {
   decimal(): { value: Numeric; digits: number } | undefined {
     const [, sign, digits] = /^([+-]?)0*(\d{1,31})$/.exec(this.word()) ?? [];
     if (digits === undefined) return undefined;
-    this.at++;
+    this.#at++;
     const size = digits.length > 15 ? BigInt(digits) : Number(digits);
     const value = sign === '-' ? -size : size;
     return { value: this.scope.context.options.switches.SZERO ? value : value || 0, digits: digits.length };
@@ -130,7 +130,7 @@ export class Cursor {
     return error;
   }
 
-  private decode({ prefix, text, place }: Term & { kind: 'string' }, isBinary: boolean): Constant {
+  #decode({ prefix, text, place }: Term & { kind: 'string' }, isBinary: boolean): Constant {
     const [, times, type = prefix] = /^(\d*)(C|X|)$/.exec(prefix) ?? [];
     if (times === undefined) throw unsupported(place, `A constant of the form ${type}'...'`);
     if (type === 'X' && !/^([\dA-Fa-f]{2})*$/.test(text))
@@ -154,7 +154,7 @@ export function fitted({ bytes, pad }: Constant, length: number): Buffer {
 
 // Members often spell characters in EBCDIC, as X'40' for a blank. Text here is ASCII, and would match none of them.
 
-export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: Place): Buffer {
+export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: ControlPosition): Buffer {
   const converted = Buffer.from(bytes.map((byte) => LATIN1_OF[byte] ?? 0));
   const text = converted.toString('latin1');
   if (code === 'EBCDIC') return /^[\t\r\n -~]+$/.test(text) ? converted : bytes;

@@ -88,26 +88,27 @@ function longestLine(files: readonly RecordFile[]): number {
 }
 
 /** Reads the records that pass `prepare`, which gives each as it is to go on, or nothing. */
-export class Intake {
+export class InputReader {
   readonly reader: RecordReader;
-  private readonly described: Row | undefined;
-  private readonly prepare: (row: Row) => Row | undefined;
+  readonly #described: Row | undefined;
+  readonly #prepare: (row: Row) => Row | undefined;
 
   constructor(files: readonly RecordFile[], shape: Shape, prepare: (row: Row) => Row | undefined) {
     this.reader = new RecordReader(files);
-    this.described = shape.isVariable ? newRow(shape.length) : undefined;
-    this.prepare = prepare;
+    this.#described = shape.isVariable ? newRow(shape.length) : undefined;
+    this.#prepare = prepare;
   }
 
   next(): Row | undefined {
-    const { reader, described } = this;
+    const reader = this.reader;
+    const described = this.#described;
     while (reader.next()) {
       if (described !== undefined) {
         copyBytes(reader.block, reader.start, described.block, DESCRIPTOR_BYTES, reader.length);
         described.length = DESCRIPTOR_BYTES + reader.length;
         stampDescriptor(described);
       }
-      const row = this.prepare(described ?? reader);
+      const row = this.#prepare(described ?? reader);
       if (row !== undefined) return row;
     }
     return undefined;
@@ -120,31 +121,31 @@ export class MergeInput implements EntrySource {
   keyAt = 0;
   start = 0;
   length = 0;
-  private previous: Block;
-  private hasPrevious = false;
-  private readonly intake: Intake;
-  private readonly key: Encoder;
+  #previous: Block;
+  #hasPrevious = false;
+  readonly #intake: InputReader;
+  readonly #key: Encoder;
 
-  constructor(intake: Intake, key: Encoder, recordBytes: number) {
-    this.intake = intake;
-    this.key = key;
+  constructor(intake: InputReader, key: Encoder, recordBytes: number) {
+    this.#intake = intake;
+    this.#key = key;
     this.block = new Block(key.bytes + LENGTH_BYTES + recordBytes);
-    this.previous = new Block(this.block.bytes.length);
+    this.#previous = new Block(this.block.bytes.length);
   }
 
   next(): boolean {
     try {
-      const row = this.intake.next();
+      const row = this.#intake.next();
       if (row === undefined) return false;
-      [this.block, this.previous] = [this.previous, this.block];
-      writeEntry(this.key, row, this.block, 0);
-      locateEntry(this, 0, this.key.bytes);
-      if (this.hasPrevious && compareKeys(this.previous.view, 0, this.block.view, 0, 0, this.key.bytes) > 0) {
+      [this.block, this.#previous] = [this.#previous, this.block];
+      writeEntry(this.#key, row, this.block, 0);
+      locateEntry(this, 0, this.#key.bytes);
+      if (this.#hasPrevious && compareKeys(this.#previous.view, 0, this.block.view, 0, 0, this.#key.bytes) > 0) {
         throw new RecordFault('It is out of order, and MERGE needs sorted input. Use SORT, or check COLLATE.');
       }
-      return (this.hasPrevious = true);
+      return (this.#hasPrevious = true);
     } catch (error) {
-      throw located(error, this.intake.reader.place);
+      throw located(error, this.#intake.reader.place);
     }
   }
 }

@@ -14,37 +14,37 @@ export interface Notice {
 }
 
 export class Outputs {
-  private count = 0;
-  private readonly sortout: Sink | undefined;
-  private readonly destinations: Destination[] = [];
-  private readonly groups: (Outfil & ReturnType<Outfil['connect']> & { chosen: number })[];
-  private readonly options: Options;
+  #count = 0;
+  readonly #sortout: Sink | undefined;
+  readonly #destinations: Destination[] = [];
+  readonly #groups: (Outfil & ReturnType<Outfil['connect']> & { chosen: number })[];
+  readonly #options: Options;
 
   constructor(step: Step, shape: Shape, outfils: readonly Outfil[], options: Options) {
     const open = (name: string, of: Shape, isSortout: boolean): DataSink => {
       const destination = new Destination(step, name, of, isSortout, options);
-      this.destinations.push(destination);
+      this.#destinations.push(destination);
       return destination.write;
     };
     const hasSortout =
       outfils.length === 0 || (step.has('SORTOUT') && !outfils.some(({ ddNames }) => ddNames.includes('SORTOUT')));
-    this.sortout = hasSortout ? withoutDescriptor(open('SORTOUT', shape, true), shape.isVariable) : undefined;
-    this.groups = outfils
+    this.#sortout = hasSortout ? withoutDescriptor(open('SORTOUT', shape, true), shape.isVariable) : undefined;
+    this.#groups = outfils
       .map((outfil) => ({
         ...outfil,
         chosen: 0,
         ...outfil.connect(outfil.ddNames.map((name) => open(name, outfil.shape ?? shape, false))),
       }))
       .sort((a, b) => Number(a.isSave) - Number(b.isSave));
-    this.options = options;
+    this.#options = options;
   }
 
   take(row: Row): void {
-    this.count++;
-    this.sortout?.(row);
+    this.#count++;
+    this.#sortout?.(row);
     let isChosen = false;
-    for (const group of this.groups) {
-      if ((group.isSave && isChosen) || !group.chooses(row, this.count)) continue;
+    for (const group of this.#groups) {
+      if ((group.isSave && isChosen) || !group.chooses(row, this.#count)) continue;
       isChosen ||= !group.isSave;
       group.chosen++;
       group.take(row);
@@ -52,13 +52,13 @@ export class Outputs {
   }
 
   finish(): Notice[] {
-    for (const group of this.groups) group.finish();
-    const notices = this.destinations.flatMap((destination) => destination.notices());
+    for (const group of this.#groups) group.finish();
+    const notices = this.#destinations.flatMap((destination) => destination.notices());
     const empty = (names: string, cc: Cc, option: string): void => {
       if (cc > 0) notices.push({ message: `No records went to ${names}, and ${option}=RC${cc} is in force.`, cc });
     };
-    if (this.sortout !== undefined && this.count === 0) empty('SORTOUT', this.options.codes.NULLOUT, 'NULLOUT');
-    for (const { ddNames, chosen, emptyCc } of this.groups)
+    if (this.#sortout !== undefined && this.#count === 0) empty('SORTOUT', this.#options.codes.NULLOUT, 'NULLOUT');
+    for (const { ddNames, chosen, emptyCc } of this.#groups)
       if (chosen === 0) empty(ddNames.join(', '), emptyCc, 'NULLOFL');
     return notices;
   }
@@ -69,15 +69,15 @@ export class Outputs {
  * binary zeros. Anywhere else padding is blanks, and only blanks may be cut.
  */
 class Destination {
-  private count = 0;
-  private damaged = 0;
-  private readonly name: string;
-  private readonly writer: RecordWriter | undefined;
-  private readonly room: number;
-  private readonly mayCut: boolean;
-  private readonly cutsBlanks: boolean;
-  private readonly zeroPadded: Block | undefined;
-  private readonly mismatch: Notice | undefined;
+  #count = 0;
+  #damaged = 0;
+  readonly #name: string;
+  readonly #writer: RecordWriter | undefined;
+  readonly #room: number;
+  readonly #mayCut: boolean;
+  readonly #cutsBlanks: boolean;
+  readonly #zeroPadded: Block | undefined;
+  readonly #mismatch: Notice | undefined;
 
   constructor(step: Step, name: string, shape: Shape, isSortout: boolean, options: Options) {
     const { isVariable, isLoose, length } = shape;
@@ -94,44 +94,45 @@ class Destination {
     }
     const room = longestData(layout);
     const isExact = isSortout && !isVariable && !isLoose;
-    [this.name, this.writer, this.room] = [name, writer, room];
-    this.mayCut = isVariable ? options.switches.VLLONG : isExact;
-    this.cutsBlanks = !isVariable;
+    [this.#name, this.#writer, this.#room] = [name, writer, room];
+    this.#mayCut = isVariable ? options.switches.VLLONG : isExact;
+    this.#cutsBlanks = !isVariable;
     if (isExact && length > room) {
-      this.mismatch = {
+      this.#mismatch = {
         message: `Records of ${length} bytes are cut to ${name}'s LRECL of ${room}.`,
         cc: options.codes.TRUNC,
       };
     } else if (isExact && length < room && layout.format === 'fixed') {
-      this.mismatch = {
+      this.#mismatch = {
         message: `Records of ${length} bytes are padded with binary zeros to ${name}'s LRECL of ${room}.`,
         cc: options.codes.PAD,
       };
-      this.zeroPadded = new Block(room);
+      this.#zeroPadded = new Block(room);
     }
   }
 
   readonly write: DataSink = (block, start, length) => {
-    const { room, zeroPadded } = this;
-    this.count++;
+    const room = this.#room;
+    const zeroPadded = this.#zeroPadded;
+    this.#count++;
     if (zeroPadded !== undefined) {
       copyBytes(block, start, zeroPadded, 0, length);
-      this.writer?.writeFrom(zeroPadded, 0, room);
+      this.#writer?.writeFrom(zeroPadded, 0, room);
       return;
     }
     let kept = length;
-    if (this.cutsBlanks) while (kept > room && block.bytes[start + kept - 1] === BLANK) kept--;
-    if (kept > room && this.mayCut) {
+    if (this.#cutsBlanks) while (kept > room && block.bytes[start + kept - 1] === BLANK) kept--;
+    if (kept > room && this.#mayCut) {
       kept = room;
-      this.damaged++;
+      this.#damaged++;
     }
-    this.writer?.writeFrom(block, start, kept);
+    this.#writer?.writeFrom(block, start, kept);
   };
 
   notices(): Notice[] {
-    const notices: Notice[] = this.mismatch === undefined ? [] : [this.mismatch];
-    if (this.damaged > 0)
-      notices.push({ message: `Records that lost data past ${this.name}'s LRECL: ${this.damaged}`, cc: 0 });
-    return [...notices, { message: `Records for ${this.name}: ${this.count}`, cc: 0 }];
+    const notices: Notice[] = this.#mismatch === undefined ? [] : [this.#mismatch];
+    if (this.#damaged > 0)
+      notices.push({ message: `Records that lost data past ${this.#name}'s LRECL: ${this.#damaged}`, cc: 0 });
+    return [...notices, { message: `Records for ${this.#name}: ${this.#count}`, cc: 0 }];
   }
 }

@@ -17,7 +17,7 @@ export interface Reformat {
   lines: Transform['apply'][];
 }
 
-interface Manner {
+interface ReformatOptions {
   /** The statement's other name for BUILD. */
   alias: 'FIELDS' | 'OUTREC';
   /** BUILD makes fixed records of variable ones. */
@@ -31,7 +31,7 @@ export function readReformat(
   operands: Operands,
   context: Context,
   input: Shape | undefined,
-  manner: Manner,
+  manner: ReformatOptions,
 ): Reformat | undefined {
   const action = operands.oneOf(manner.alias, 'BUILD', 'OVERLAY', 'FINDREP', 'IFTHEN');
   const outLength = operands.get('IFOUTLEN');
@@ -48,7 +48,12 @@ export function readReformat(
   return { shape: input && { ...input, length, isLoose: input.isLoose && outLength === undefined }, lines: [apply] };
 }
 
-function readBuild(operands: Operands, name: string, scope: Scope, { alias, toFixed = false, fill }: Manner): Reformat {
+function readBuild(
+  operands: Operands,
+  name: string,
+  scope: Scope,
+  { alias, toFixed = false, fill }: ReformatOptions,
+): Reformat {
   const list = operands.require(name);
   const input = scope.shape;
   const isVariable = input?.isVariable === true && !toFixed;

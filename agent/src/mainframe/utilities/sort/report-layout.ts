@@ -50,14 +50,14 @@ export class Tally {
   total: Numeric = 0;
   least: Numeric = 0;
   most: Numeric = 0;
-  private readonly read: (row: Row) => Numeric;
+  readonly #read: (row: Row) => Numeric;
 
   constructor(read: (row: Row) => Numeric) {
-    this.read = read;
+    this.#read = read;
   }
 
   take(row: Row): void {
-    const value = this.read(row);
+    const value = this.#read(row);
     if (this.count === 0 || value < this.least) this.least = value;
     if (this.count === 0 || value > this.most) this.most = value;
     this.total = add(this.total, value);
@@ -143,23 +143,23 @@ class CaptionReader {
   readonly tallies: Tally[] = [];
   readonly page: ReportLayout['page'];
   width = 0;
-  private readonly scope: Scope;
+  readonly #scope: Scope;
 
   constructor(scope: Scope, lines: number) {
-    this.scope = scope;
+    this.#scope = scope;
     this.page = { number: 1, lines };
   }
 
   /** A trailer is given `own`, which gains the tallies that cover only its part of the report. */
   caption(list: Term | undefined, own?: Tally[]): Caption {
     if (list === undefined) return [];
-    return readLines(list, this.scope, { read: (cursor) => this.item(cursor, own) }).map((line) => {
+    return readLines(list, this.#scope, { read: (cursor) => this.#item(cursor, own) }).map((line) => {
       this.width = Math.max(this.width, line.length);
       return builder(line, 0, false).apply;
     });
   }
 
-  private item(cursor: Cursor, own: Tally[] | undefined): Item {
+  #item(cursor: Cursor, own: Tally[] | undefined): Item {
     if (cursor.isAtField) return copyItem(cursor.span());
     const filler = readFiller(cursor);
     if (filler !== undefined) return filler;
@@ -173,17 +173,17 @@ class CaptionReader {
         ? unsupported(term.place, `${term.text} in a report`)
         : cursor.unexpected('text, a field, PAGE, DATE, COUNT or TOTAL');
     cursor.take();
-    const inner = term.kind === 'keyword' ? new Cursor(term.value, this.scope) : undefined;
+    const inner = term.kind === 'keyword' ? new Cursor(term.value, this.#scope) : undefined;
     const item =
       name === 'PAGE' ? shown(inner ? readPresentation(inner, 15) : plainCount(6), () => this.page.number) : undefined;
     if (item === undefined && own === undefined)
       throw new ControlError(term.place, `${term.text} belongs in a trailer.`);
-    const result = item ?? this.statistic(name, inner, running === '' ? own : undefined, term);
+    const result = item ?? this.#statistic(name, inner, running === '' ? own : undefined, term);
     inner?.finish();
     return result;
   }
 
-  private statistic(name: string, inner: Cursor | undefined, own: Tally[] | undefined, term: Term): Item {
+  #statistic(name: string, inner: Cursor | undefined, own: Tally[] | undefined, term: Term): Item {
     const tallyOf = (read: (row: Row) => Numeric): Tally => {
       const tally = new Tally(read);
       this.tallies.push(tally);
@@ -201,7 +201,7 @@ class CaptionReader {
     if (inner === undefined)
       throw new ControlError(term.place, `${term.text} needs a field, as in ${term.text}=(21,5,ZD).`);
     const field = inner.field();
-    const { digits, read } = this.scope.quantity(field);
+    const { digits, read } = this.#scope.quantity(field);
     const tally = tallyOf(read);
     const totalDigits =
       field.format === 'BI' || field.format === 'FI' ? (field.length <= 4 ? 10 : 20) : resultDigits(digits);

@@ -8,114 +8,114 @@ import { type DataSink, padder, type Row } from '../../records/rows.ts';
 const NEW_PAGE = '1'.charCodeAt(0);
 
 export class Report {
-  private readonly layout: ReportLayout;
-  private readonly isVariable: boolean;
-  private readonly sink: DataSink;
-  private readonly line: Block;
+  readonly #layout: ReportLayout;
+  readonly #isVariable: boolean;
+  readonly #sink: DataSink;
+  readonly #line: Block;
   /** The record whose fields the captions show. */
-  private readonly current: Row;
-  private readonly pad: (row: Row) => Row;
-  private hasBegun = false;
-  private pages = 0;
+  readonly #current: Row;
+  readonly #pad: (row: Row) => Row;
+  #hasBegun = false;
+  #pages = 0;
   /** Lines left on this page. */
-  private room = 0;
-  private control = BLANK;
+  #room = 0;
+  #control = BLANK;
   /** The sections whose headers have been written and whose trailers have not. */
-  private readonly open: Section[] = [];
+  readonly #open: Section[] = [];
 
   constructor(layout: ReportLayout, width: number, isVariable: boolean, sink: DataSink) {
-    this.layout = layout;
-    this.isVariable = isVariable;
-    this.sink = sink;
-    this.pad = padder(layout.reach, BLANK);
-    this.line = new Block(width);
-    this.current = { block: new Block(Buffer.alloc(layout.reach, BLANK)), start: 0, length: layout.reach };
+    this.#layout = layout;
+    this.#isVariable = isVariable;
+    this.#sink = sink;
+    this.#pad = padder(layout.reach, BLANK);
+    this.#line = new Block(width);
+    this.#current = { block: new Block(Buffer.alloc(layout.reach, BLANK)), start: 0, length: layout.reach };
   }
 
   /** Comes before a record's own lines. */
   begin(record: Row): void {
-    const row = this.pad(record);
-    const { sections, tallies } = this.layout;
+    const row = this.#pad(record);
+    const { sections, tallies } = this.#layout;
     const level = sections.map(({ changes }) => changes(row)).indexOf(true);
     const starting = level < 0 ? [] : sections.slice(level);
-    if (this.hasBegun && level >= 0) this.separate(this.closeSections(level));
-    copyBytes(row.block, row.start, this.current.block, 0, this.current.length);
-    if (!this.hasBegun) this.ownPage(this.layout.cover, 'BLKCCH1');
-    this.hasBegun = true;
+    if (this.#hasBegun && level >= 0) this.#separate(this.#closeSections(level));
+    copyBytes(row.block, row.start, this.#current.block, 0, this.#current.length);
+    if (!this.#hasBegun) this.#ownPage(this.#layout.cover, 'BLKCCH1');
+    this.#hasBegun = true;
     for (const section of starting) {
-      this.together(section.header);
-      this.open.push(section);
+      this.#together(section.header);
+      this.#open.push(section);
     }
     for (const tally of tallies) tally.take(row);
   }
 
   readonly detail: DataSink = (block, start, length) => {
-    if (this.layout.flags.has('NODETAIL')) return;
-    if (this.room <= 0) this.turnPage();
-    this.put(block, start, length);
+    if (this.#layout.flags.has('NODETAIL')) return;
+    if (this.#room <= 0) this.#turnPage();
+    this.#put(block, start, length);
   };
 
   finish(): void {
-    if (!this.hasBegun) this.ownPage(this.layout.cover, 'BLKCCH1');
-    this.closeSections(0);
-    if (this.pages === 0) this.turnPage();
-    this.layout.page.number++;
-    this.ownPage(this.layout.summary, 'BLKCCT1');
+    if (!this.#hasBegun) this.#ownPage(this.#layout.cover, 'BLKCCH1');
+    this.#closeSections(0);
+    if (this.#pages === 0) this.#turnPage();
+    this.#layout.page.number++;
+    this.#ownPage(this.#layout.summary, 'BLKCCT1');
   }
 
-  private closeSections(level: number): Section[] {
-    const closing = this.open.slice(level).reverse();
+  #closeSections(level: number): Section[] {
+    const closing = this.#open.slice(level).reverse();
     for (const { trailer, tallies } of closing) {
-      this.together(trailer);
+      this.#together(trailer);
       for (const tally of tallies) tally.reset();
-      this.open.pop();
+      this.#open.pop();
     }
     return closing;
   }
 
-  private separate(closed: readonly Section[]): void {
+  #separate(closed: readonly Section[]): void {
     const lines = Math.max(...closed.map(({ skip }) => (skip === 'page' ? Infinity : skip)));
-    if (lines >= this.room) this.room = 0;
-    else for (let count = 0; count < lines; count++) this.put(this.line, 0, 0);
+    if (lines >= this.#room) this.#room = 0;
+    else for (let count = 0; count < lines; count++) this.#put(this.#line, 0, 0);
   }
 
   /** A caption is not split between pages. */
-  private together(caption: Caption): void {
-    if (caption.length > Math.max(this.room, 0)) this.turnPage();
-    this.write(caption);
+  #together(caption: Caption): void {
+    if (caption.length > Math.max(this.#room, 0)) this.#turnPage();
+    this.#write(caption);
   }
 
-  private turnPage(): void {
-    const { page, pageHeader, flags } = this.layout;
-    page.number = ++this.pages;
-    this.room = page.lines;
-    this.control = this.pages === 1 && pageHeader.length > 0 && flags.has('BLKCCH2') ? BLANK : NEW_PAGE;
-    this.write(pageHeader);
-    for (const { header, repeatsHeader } of this.open) if (repeatsHeader) this.write(header);
+  #turnPage(): void {
+    const { page, pageHeader, flags } = this.#layout;
+    page.number = ++this.#pages;
+    this.#room = page.lines;
+    this.#control = this.#pages === 1 && pageHeader.length > 0 && flags.has('BLKCCH2') ? BLANK : NEW_PAGE;
+    this.#write(pageHeader);
+    for (const { header, repeatsHeader } of this.#open) if (repeatsHeader) this.#write(header);
   }
 
-  private ownPage(caption: Caption, suppressor: string): void {
-    this.control = this.layout.flags.has(suppressor) ? BLANK : NEW_PAGE;
-    this.write(caption);
-    this.room = 0;
+  #ownPage(caption: Caption, suppressor: string): void {
+    this.#control = this.#layout.flags.has(suppressor) ? BLANK : NEW_PAGE;
+    this.#write(caption);
+    this.#room = 0;
   }
 
-  private write(caption: Caption): void {
+  #write(caption: Caption): void {
     for (const make of caption) {
-      const { block, start, length } = make(this.current);
-      this.put(block, start, length);
+      const { block, start, length } = make(this.#current);
+      this.#put(block, start, length);
     }
   }
 
-  private put(block: Block, start: number, length: number): void {
-    const { line } = this;
-    const at = this.layout.hasControls ? 1 : 0;
-    line.bytes[0] = this.control;
+  #put(block: Block, start: number, length: number): void {
+    const line = this.#line;
+    const at = this.#layout.hasControls ? 1 : 0;
+    line.bytes[0] = this.#control;
     copyBytes(block, start, line, at, length);
-    const end = this.isVariable ? Math.max(at + length, 1) : line.bytes.length;
+    const end = this.#isVariable ? Math.max(at + length, 1) : line.bytes.length;
     fillBytes(line, at + length, end, BLANK);
-    this.sink(line, 0, end);
-    this.control = BLANK;
-    this.room--;
+    this.#sink(line, 0, end);
+    this.#control = BLANK;
+    this.#room--;
   }
 }

@@ -25,17 +25,17 @@ export class Scope {
   readonly shape: Shape | undefined;
   /** The last byte that this operation reads. */
   reach = 0;
-  private readonly allowsMissing: boolean;
+  readonly #allowsMissing: boolean;
 
   constructor(context: Context, shape: Shape | undefined, { allowsMissing = false } = {}) {
     this.context = context;
     this.shape = shape;
-    this.allowsMissing = allowsMissing;
+    this.#allowsMissing = allowsMissing;
   }
 
   use<Used extends Span>(span: Used): Used {
     const end = span.offset + span.length;
-    if (this.shape?.isVariable === false && !this.allowsMissing && end > this.shape.length) {
+    if (this.shape?.isVariable === false && !this.#allowsMissing && end > this.shape.length) {
       throw new ControlError(
         span.place,
         `This field ends at byte ${end}, and the records here have ${this.shape.length}.`,

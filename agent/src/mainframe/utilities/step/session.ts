@@ -34,14 +34,14 @@ export class StepFailure extends Error {
 
 export class Step {
   readonly request: UtilityRequest;
-  private readonly messageDd: string;
-  private readonly messages: string[] = [];
-  private readonly writers: RecordWriter[] = [];
-  private readonly written: UtilityResult['written'] = [];
+  readonly #messageDd: string;
+  readonly #messages: string[] = [];
+  readonly #writers: RecordWriter[] = [];
+  readonly #written: UtilityResult['written'] = [];
 
   constructor(request: UtilityRequest, messageDd: string) {
     this.request = request;
-    this.messageDd = messageDd;
+    this.#messageDd = messageDd;
   }
 
   /** Commits the outputs if `work` returns its cc. A refusal ends the step with `failureCc` instead. */
@@ -50,24 +50,24 @@ export class Step {
     let written: UtilityResult['written'] = [];
     try {
       outcome = { cc: work(), abend: null };
-      for (const writer of this.writers) writer.flush();
-      for (const writer of this.writers) writer.commit();
-      written = this.written;
+      for (const writer of this.#writers) writer.flush();
+      for (const writer of this.#writers) writer.commit();
+      written = this.#written;
     } catch (error) {
       if (!(error instanceof Refusal || error instanceof StepFailure)) throw error;
       outcome = error instanceof StepFailure ? error.outcome : { cc: failureCc, abend: null };
       this.say(error.message);
     } finally {
-      for (const writer of this.writers) writer.close();
+      for (const writer of this.#writers) writer.close();
     }
     this.say(
       `${this.request.program} ended with ${outcome.abend === null ? `cc ${outcome.cc}` : `abend ${outcome.abend}`}.`,
     );
-    return { ...outcome, written: [...written, ...this.deliverMessages(outcome.cc !== 0)] };
+    return { ...outcome, written: [...written, ...this.#deliverMessages(outcome.cc !== 0)] };
   }
 
   say(message: string): void {
-    this.messages.push(...printable(message).split('\n'));
+    this.#messages.push(...printable(message).split('\n'));
   }
 
   report(problems: readonly ControlProblem[]): void {
@@ -98,7 +98,7 @@ export class Step {
   /** Reads the statements, and lists them among the messages. */
   controls(controlDds: readonly string[]): Controls {
     const ddNames = new Set(this.request.dds.map(({ name }) => name));
-    const decks = controlDds.filter((name) => ddNames.has(name)).map((name) => [name, this.cards(name)] as const);
+    const decks = controlDds.filter((name) => ddNames.has(name)).map((name) => [name, this.#cards(name)] as const);
     const encoding = decks.every(([, cards]) => cards.every((card) => isUtf8(card))) ? 'utf8' : 'latin1';
     const controls = new Map(decks.map(([name, cards]) => [name, cards.map((card) => card.toString(encoding))]));
     for (const [name, lines] of controls) {
@@ -116,14 +116,14 @@ export class Step {
     if (files.length > 1) throw new Refusal('invalid', `${name} is an output, and so cannot be a concatenation.`);
     const layout = completeLayout(file, natural);
     const writer = new RecordWriter({ ...layout, path: file.path, label: labelOf(name, file) }, { isAppend });
-    this.writers.push(writer);
+    this.#writers.push(writer);
     // Text that was given no length keeps none, so that longer lines can follow.
     const isFreeText = layout.format === 'text' && file.recordLength === undefined;
-    this.written.push({ dd: name, layout: isFreeText ? { ...layout, recordLength: undefined } : layout });
+    this.#written.push({ dd: name, layout: isFreeText ? { ...layout, recordLength: undefined } : layout });
     return { layout, writer };
   }
 
-  private cards(name: string): Buffer[] {
+  #cards(name: string): Buffer[] {
     const files = this.input(name).map((file) =>
       file.format === 'text' ? { ...file, recordLength: undefined } : file,
     );
@@ -132,8 +132,8 @@ export class Step {
     return cards;
   }
 
-  private deliverMessages(isUrgent: boolean): UtilityResult['written'] {
-    const dd = this.request.dds.find(({ name }) => name === this.messageDd);
+  #deliverMessages(isUrgent: boolean): UtilityResult['written'] {
+    const dd = this.request.dds.find(({ name }) => name === this.#messageDd);
     const file = dd?.files[0];
     if (file !== undefined) {
       const layout = completeLayout(
@@ -141,13 +141,13 @@ export class Step {
         file.format === undefined || file.format === 'text' ? { format: 'text' } : PRINT_LAYOUT,
       );
       try {
-        writeRecords({ ...layout, path: file.path }, wrap(this.messages, longestData(layout)), dd);
-        return [{ dd: this.messageDd, layout }];
+        writeRecords({ ...layout, path: file.path }, wrap(this.#messages, longestData(layout)), dd);
+        return [{ dd: this.#messageDd, layout }];
       } catch (error) {
         this.say(messageOf(error));
       }
     }
-    if (isUrgent || file !== undefined) process.stderr.write(`${this.messages.join('\n')}\n`);
+    if (isUrgent || file !== undefined) process.stderr.write(`${this.#messages.join('\n')}\n`);
     return [];
   }
 }

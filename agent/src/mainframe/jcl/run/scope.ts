@@ -7,7 +7,7 @@ import type { Site } from '../site.ts';
 import type { OwnDataSet } from './state.ts';
 
 /** What every part of a run needs. */
-export interface JobScene {
+export interface JobScope {
   context: JobContext;
   job: ResolvedJob;
   site: Site;
@@ -15,7 +15,7 @@ export interface JobScene {
   hold: Hold;
 }
 
-export interface StepScene extends JobScene {
+export interface StepScope extends JobScope {
   step: Step;
   /** For the step's work files. It goes when the step ends. */
   folder: string;
