@@ -60,6 +60,15 @@ describe('lists and long names in the web console', function () {
     await page.setViewportSize(DESK);
   });
 
+  it('leaves room for the notes on a small laptop', async () => {
+    const { page } = operator;
+    await page.setViewportSize({ ...DESK, width: 1100 });
+    await operator.visit(`${cycle}/list`);
+    const { width } = (await page.getByRole('columnheader', { name: 'Note' }).boundingBox())!;
+    await page.setViewportSize(DESK);
+    assert.ok(width > 150, `${width} px`);
+  });
+
   it('holds all that match, bypasses rows of two pages, and reruns what has run', async () => {
     const { page, dialog } = operator;
     const bar = page.getByRole('group', { name: 'Selection' });
