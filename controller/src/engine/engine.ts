@@ -14,7 +14,7 @@ import { delivered } from './outside/deliveries.ts';
 import { judgeByArchive } from './outside/other-cycles.ts';
 import { Basis } from './preview/basis.ts';
 import { type Consequence, Follower } from './preview/consequences.ts';
-import { likelyResultOf } from './preview/likely-results.ts';
+import { likelyResultsOf } from './preview/likely-results.ts';
 import { apply } from './state/apply.ts';
 import type { CycleRecord } from './state/cycle-records.ts';
 import type { Fact, Facts } from './state/facts.ts';
@@ -69,9 +69,7 @@ export function tryOut(state: State, order: Order, now: Instant): Preview {
     const answer = enact(copy, carryOut(copy, structuredCopy(order), now), undefined, [basis, effects, follower]);
     enact(copy, advance(copy, now), undefined, [effects, follower]);
     const immediate = effects.list();
-    for (const work of basis.works()) {
-      enact(copy, likelyResultOf(copy, work, now), undefined, [follower]);
-    }
+    enact(copy, likelyResultsOf(copy, basis.works(), now), undefined, [follower]);
     enact(copy, advance(copy, now), undefined, [follower]);
     const consequences = follower.list(basis.works());
     return { ...answer, effects: immediate, basis: basis.entries, consequences, outcome: copy };

@@ -151,6 +151,27 @@ describe('a preview', () => {
     assert.deepEqual(await likely('cancel', { table: 'db', workload: 'A' }), []);
   });
 
+  it('does not promise that a bypass behind a failure or a hold starts anything', async () => {
+    const job = (name, after) => `{ name: ${name}, system: east, run: x, after: ${after} }`;
+    const jobs = [job('B', 'A'), job('C', 'B'), job('D', 'C')];
+    await site.load(`workloads: [{ name: A, system: east, run: x }, ${jobs}]`, 'chain.yaml');
+    await site.call('start', { table: 'chain' });
+    const [b, c] = ['B', 'C'].map((workload) => ({ table: 'chain', workload }));
+    assert.deepEqual(await likely('bypass', c), ['starts D']);
+    await site.call('hold', b);
+    assert.deepEqual(await likely('bypass', c), ['waits C', 'waits D']);
+    await site.call('undo', b);
+    await end('A', 8);
+    assert.deepEqual(await likely('bypass', c), ['waits C', 'waits D']);
+    assert.deepEqual(await likely('bypass', { ...c, now: true }), ['starts D']);
+  });
+
+  it('tells what is left waiting in another table', async () => {
+    await site.load('workloads: [{ name: NEXT, after: { table: t, job: POST } }]', 'other.yaml');
+    await site.call('start', { table: 'other' });
+    assert.deepEqual(await likely('hold', at('POST')), ['waits NEXT']);
+  });
+
   it('is sent by a question of the command line', async () => {
     const asked = await site.call('console', { line: "hold t '*'" });
     await end('PAY');

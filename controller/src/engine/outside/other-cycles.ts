@@ -40,6 +40,16 @@ export function* tellWatchers(state: State, { cycle, record }: Work, now: Instan
   }
 }
 
+/** The workloads of other cycles that have a trigger on this one. */
+export function watchersOf(state: State, { cycle, record }: Work): Work[] {
+  const table = fold(cycle.head.table);
+  return [...(state.watchers.get(table) ?? [])].flatMap((watcher) =>
+    (watcher.plan.foreign.get(table)?.get(fold(record.name)) ?? [])
+      .filter((edge) => isToBeJudged(watcher, edge) && sourceEntry(state, watcher, edge.trigger)?.id === cycle.head.id)
+      .map(({ target }) => workAt(watcher, target)),
+  );
+}
+
 export function* judgeByArchive(state: State, archive: CycleRecord, now: Instant): Facts {
   const table = fold(archive.table);
   const records = new Map(archive.workloads.map((record) => [fold(record.name), record]));

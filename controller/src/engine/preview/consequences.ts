@@ -1,6 +1,7 @@
 // Follows a preview's facts, to tell what starts, is skipped, halts or is left waiting. A workload that lacks only a slot
 // or a resource in use counts as starting, so that what other jobs do meanwhile makes no difference.
 import { ticketsIn } from '../flow/lanes.ts';
+import { watchersOf } from '../outside/other-cycles.ts';
 import type { Fact } from '../state/facts.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
@@ -46,9 +47,10 @@ export class Follower {
     const isPlayed = (work: Work): boolean => subjects.has(work) && work.record.declared !== undefined;
     const starting = new Set([...freed, ...newlyReady.filter(isLikelyToStart)].filter((work) => !isPlayed(work)));
     const skipped = [...this.#skipped].filter(({ record }) => record.status === 'skipped');
-    const successors = [...subjects].flatMap(({ cycle, index }) =>
-      cycle.plan.edgesFrom(index).map(({ target }) => workAt(cycle, target)),
-    );
+    const successors = [...subjects].flatMap((work) => [
+      ...work.cycle.plan.edgesFrom(work.index).map(({ target }) => workAt(work.cycle, target)),
+      ...watchersOf(this.#state, work),
+    ]);
     const isLeft = (work: Work): boolean => ['waiting', 'held'].includes(work.record.status) && !isLikelyToStart(work);
     const waiting = new Set([...subjects, ...successors, ...newlyReady].filter(isLeft));
     const listed = (kind: 'starts' | 'skipped' | 'waits', works: Iterable<Work>): Consequence[] =>

@@ -4,14 +4,21 @@ import { ABEND } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../flow/reruns.ts';
 import { hearOfRun } from '../flow/run-events.ts';
+import { isBypassPending } from '../flow/waits.ts';
 import { setConditionsOf } from '../outside/conditions.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
-import { isLikelyToStart } from './prospects.ts';
+import { isLikelyToStart, stalledIn } from './prospects.ts';
 
-/** A cancelled job ends with its abend, a bypass comes to take effect, and a run that was asked for ends ok. */
-export function* likelyResultOf(state: State, work: Work, now: Instant): Facts {
+/** A cancelled job ends with its abend, a bypass takes effect unless it is stalled, and a run that was asked for ends ok. */
+export function* likelyResultsOf(state: State, works: Set<Work>, now: Instant): Facts {
+  const bypassing = new Set([...works].filter(isBypassPending).map(({ cycle }) => cycle));
+  const stalled = new Set([...bypassing].flatMap((cycle) => [...stalledIn(cycle)]));
+  for (const work of works) if (!stalled.has(work)) yield* likelyResultOf(state, work, now);
+}
+
+function* likelyResultOf(state: State, work: Work, now: Instant): Facts {
   const { status, flag, runs } = work.record;
   if (status === 'running' && lastRun(work).cancelling) return yield* endCancelled(state, work, now);
   if (status === 'waiting' && flag?.kind === 'bypass') {

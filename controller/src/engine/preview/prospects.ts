@@ -1,7 +1,11 @@
-// Whether a ready workload will start by itself. Slots, and resources that running jobs hold, come free and do not count.
+// Whether a workload will start by itself. Slots, and resources that running jobs hold, come free and do not count.
 import { takesWork, willFit } from '../flow/capacity.ts';
 import type { Lane } from '../flow/lanes.ts';
-import type { System, Work } from '../state/state.ts';
+import { isTriggered } from '../flow/waits.ts';
+import { findWork, workAt } from '../state/lookup.ts';
+import { type Edge, isInside } from '../state/plan.ts';
+import type { Cycle, System, Work } from '../state/state.ts';
+import { isFinished, isSettled } from '../state/verdicts.ts';
 
 function isOpen(lane: Lane, isFit: (system: System) => boolean): boolean {
   return (lane.systems.length === 0 || lane.systems.some(isFit)) && lane.needs.every((wish) => willFit(lane, wish));
@@ -16,4 +20,26 @@ export function isLikelyToStart({ ticket }: Work): boolean {
   return (
     ticket !== undefined && isOpen(ticket.lane, ({ record }) => !record.drained && record.secretHash !== undefined)
   );
+}
+
+/** Those that have failed or are held, and all whose triggers cannot be met until a person has seen to one of them. */
+export function stalledIn(cycle: Cycle): Set<Work> {
+  const { plan, tally, works } = cycle;
+  const stalled = new Set(
+    works.filter(({ record }) => record.status === 'held' || (isFinished(record) && !isSettled(record))),
+  );
+  const mayBeMet = ({ trigger, slot }: Edge): boolean => {
+    if (tally.verdict(slot) !== 'open') return tally.verdict(slot) === 'met';
+    const source = isInside(trigger) ? findWork(cycle, trigger.job) : undefined;
+    return !source || !stalled.has(source);
+  };
+  for (const { index } of stalled) {
+    for (const { target, group } of plan.edgesFrom(index)) {
+      const work = workAt(cycle, target);
+      if (stalled.has(work) || work.record.status !== 'waiting' || isTriggered(work)) continue;
+      const choices = plan.groupsOf(target).find(([first]) => first?.group === group);
+      if (!choices?.some(mayBeMet)) stalled.add(work);
+    }
+  }
+  return stalled;
 }
