@@ -9,7 +9,7 @@ const ID_CHARACTERS = 20;
 /** They change nothing of what is done, or stand in the basis in a shorter form. */
 const LEFT_OUT = new Set(['reason', 'dryRun', 'confirm', 'several', 'tables', 'renamed', 'calendar']);
 
-export function previewIdOf(commands: Command[], { basis, consequences, warnings = [] }: Preview): string {
+export function previewIdOf(commands: Command[], { basis, consequences, warnings = [], passedOver }: Preview): string {
   const asked = commands.map((command) =>
     Object.entries(command).filter(([key, value]) => value !== undefined && !LEFT_OUT.has(key)),
   );
@@ -20,7 +20,8 @@ export function previewIdOf(commands: Command[], { basis, consequences, warnings
     work?.record.name,
   ]);
   // A warning tells of state that the command does not touch, and that may still change the operator's mind.
-  return digest([asked, basis, likely, warnings]);
+  const warned = warnings.filter((warning) => !passedOver?.includes(warning));
+  return digest([asked, basis, likely, warned]);
 }
 
 /** An agent may have to begin a rerun at another step than the one that it named before. */

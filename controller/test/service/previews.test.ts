@@ -172,6 +172,14 @@ describe('a preview', () => {
     assert.deepEqual(await likely('hold', at('POST')), ['waits NEXT']);
   });
 
+  it('of chosen rows holds when a row that it leaves out moves on', async () => {
+    const rows = at('*', { names: ['FRAIL', 'CALC'], several: true });
+    const { previewId: confirm, warnings } = await preview('hold', rows);
+    assert.match(warnings.join(), /left out.*FRAIL \(running\)/);
+    await end('FRAIL');
+    assert.equal((await site.call('hold', { ...rows, confirm })).done, true);
+  });
+
   it('is sent by a question of the command line', async () => {
     const asked = await site.call('console', { line: "hold t '*'" });
     await end('PAY');
@@ -194,6 +202,6 @@ describe('a preview', () => {
     await site.call('start', { table: 't', date: '2030-01-01', force: true });
     const { consequences, warnings } = await preview('bypass', at('GATE', { date: '2030-01-01', cc: 0 }));
     assert.equal(consequences.length, 1000);
-    assert.match(warnings.at(-1), /In all, starts: 1,001; skipped: 1\.$/);
+    assert.match(warnings.at(-1), /In all, skipped: 1; left waiting: 1,001\.$/);
   });
 });

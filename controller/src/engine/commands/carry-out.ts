@@ -41,7 +41,10 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
     try {
       const warnOfRest = passedOverWarner(state, command);
       const answer = yield* factsOf({ state, by, now }, command);
-      for (const warning of warnOfRest(answer.workloads)) (answer.warnings ??= []).push(warning);
+      for (const warning of warnOfRest(answer.workloads)) {
+        (answer.warnings ??= []).push(warning);
+        (answer.passedOver ??= []).push(warning);
+      }
       answers.push(answer);
       if (SELF_ANNOUNCING.has(command.verb)) continue;
       const cycle = state.cycles.get(answer.cycle ?? '');
@@ -59,6 +62,7 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   return {
     summary: answers.map(({ summary }) => summary).join('\n'),
     warnings: answers.flatMap(({ warnings = [] }) => warnings),
+    passedOver: answers.flatMap(({ passedOver = [] }) => passedOver),
   };
 }
 

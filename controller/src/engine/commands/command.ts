@@ -112,6 +112,8 @@ export interface Answer {
   cycle?: string;
   workloads?: string[];
   warnings?: string[];
+  /** Those of the warnings that tell of workloads which the command leaves alone, and on which it does not depend. */
+  passedOver?: string[];
   /** The number of a remote command or job, for `findErrand`. */
   errand?: string;
   effects?: Effect[];
