@@ -151,6 +151,35 @@ describe('a preview', () => {
     assert.deepEqual(await likely('cancel', { table: 'db', workload: 'A' }), []);
   });
 
+  it('does not promise that a bypass behind a failure or a hold starts anything', async () => {
+    const job = (name, after) => `{ name: ${name}, system: east, run: x, after: ${after} }`;
+    const jobs = [job('B', 'A'), job('C', 'B'), job('D', 'C')];
+    await site.load(`workloads: [{ name: A, system: east, run: x }, ${jobs}]`, 'chain.yaml');
+    await site.call('start', { table: 'chain' });
+    const [b, c] = ['B', 'C'].map((workload) => ({ table: 'chain', workload }));
+    assert.deepEqual(await likely('bypass', c), ['starts D']);
+    await site.call('hold', b);
+    assert.deepEqual(await likely('bypass', c), ['waits C', 'waits D']);
+    await site.call('undo', b);
+    await end('A', 8);
+    assert.deepEqual(await likely('bypass', c), ['waits C', 'waits D']);
+    assert.deepEqual(await likely('bypass', { ...c, now: true }), ['starts D']);
+  });
+
+  it('tells what is left waiting in another table', async () => {
+    await site.load('workloads: [{ name: NEXT, after: { table: t, job: POST } }]', 'other.yaml');
+    await site.call('start', { table: 'other' });
+    assert.deepEqual(await likely('hold', at('POST')), ['waits NEXT']);
+  });
+
+  it('of chosen rows holds when a row that it leaves out moves on', async () => {
+    const rows = at('*', { names: ['FRAIL', 'CALC'], several: true });
+    const { previewId: confirm, warnings } = await preview('hold', rows);
+    assert.match(warnings.join(), /left out.*FRAIL \(running\)/);
+    await end('FRAIL');
+    assert.equal((await site.call('hold', { ...rows, confirm })).done, true);
+  });
+
   it('is sent by a question of the command line', async () => {
     const asked = await site.call('console', { line: "hold t '*'" });
     await end('PAY');
@@ -173,6 +202,6 @@ describe('a preview', () => {
     await site.call('start', { table: 't', date: '2030-01-01', force: true });
     const { consequences, warnings } = await preview('bypass', at('GATE', { date: '2030-01-01', cc: 0 }));
     assert.equal(consequences.length, 1000);
-    assert.match(warnings.at(-1), /In all, starts: 1,001; skipped: 1\.$/);
+    assert.match(warnings.at(-1), /In all, skipped: 1; left waiting: 1,001\.$/);
   });
 });
