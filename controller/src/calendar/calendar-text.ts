@@ -7,8 +7,8 @@ import { type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { describeDay } from '@estafet/shared/time/explanation';
 import type { Calendar, IsoDate, SpecialDay } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
-import { checkedRange } from '../forecast/forecast.ts';
 import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from './month-grid.ts';
+import { checkedRange } from './range.ts';
 
 const LISTED_DAYS: SpecialDay[] = ['IMWD', 'FMWD', 'IWWD', 'FWWD', 'IDAO'];
 

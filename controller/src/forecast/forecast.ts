@@ -9,6 +9,7 @@ import { describeSchedule, startsOn } from '@estafet/shared/time/schedule';
 import { selectionKey } from '@estafet/shared/time/selection';
 import { Selector } from '@estafet/shared/time/selector';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
+import { checkedRange, tooMuch } from '../calendar/range.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { explainClockChanges } from './clock-changes.ts';
 
@@ -100,21 +101,6 @@ export function narrowed(table: TableDefinition, pattern: string | undefined): T
   if (workloads.length > 0) return { ...table, workloads };
   const names = table.workloads.map(({ name }) => name);
   throw new Refusal('invalid', `${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
-}
-
-/** Refuses a range that runs backwards or is too long to show. */
-export function checkedRange(from: IsoDate, to: IsoDate, workloads = 0): Span {
-  const range = { first: toDay(from), last: toDay(to) };
-  const length = range.last - range.first + 1;
-  if (length < 1) throw new Refusal('invalid', `The range runs backwards: ${from} is after ${to}. Swap them.`);
-  if (length > FORECAST_LIMITS.days) throw tooMuch(`${length} days`, FORECAST_LIMITS.days);
-  const mostDays = Math.floor(FORECAST_LIMITS.workloadDays / workloads);
-  if (length > mostDays) throw tooMuch(`${length} days of ${workloads} workloads`, mostDays);
-  return range;
-}
-
-function tooMuch(what: string, mostDays: number): Refusal {
-  return new Refusal('invalid', `That is too much to show at once: ${what}. Ask for at most ${mostDays} days.`);
 }
 
 function groupWorkloads(

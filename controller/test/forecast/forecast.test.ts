@@ -4,8 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
 import { answerSpecialDay, renderCalendar } from '../../src/calendar/calendar-text.ts';
+import { checkedRange } from '../../src/calendar/range.ts';
 import { forecastFile, type ForecastRequest } from '../../src/forecast/from-file.ts';
-import { checkedRange, type Forecast } from '../../src/forecast/forecast.ts';
+import { type Forecast } from '../../src/forecast/forecast.ts';
 
 const NOW = Date.parse('2026-04-15T23:30Z');
 const MONTH_END = `
