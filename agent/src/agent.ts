@@ -165,7 +165,7 @@ export class Agent implements LinkHost {
     const refusals = this.#runner.overlapsOf(order);
     try {
       const member = await this.#jobFactory.admit(order);
-      refusals.push(...this.#jobFactory.preconditionErrors(order, member).map(({ message }) => message));
+      refusals.push(...this.#jobFactory.hostErrors(order, member).map(({ message }) => message));
       plan = await (await this.#jobFactory.open(order, member, new AbortController().signal)).plan();
     } catch (error) {
       refusals.push(faultOf(error).reason);

@@ -72,7 +72,7 @@ export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
 }
 
 /** Something on this host that stands in a job's way. A run ends with its abend, and `check` reports it by its code. */
-export class PreconditionError extends JobError {
+export class HostError extends JobError {
   readonly code: string;
   /** The mistakes in a member, where that is the cause. */
   readonly findings: readonly Finding[];

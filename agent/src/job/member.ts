@@ -4,7 +4,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { didYouMean, fold } from '@estafet/shared/names';
-import { PreconditionError } from './job.ts';
+import { HostError } from './job.ts';
 import { filesOf, findInLibraries } from './find.ts';
 
 /** It is kept with the run's record, so a run finishes with the steps that it began with. */
@@ -26,21 +26,17 @@ export async function readMember(name: string, order: JobOrder, libraries: reado
     const { steps, findings } = readYamlSteps(path, order);
     if (steps) return { kind: 'steps', path, steps };
     const errors = findings.filter(({ severity }) => severity === 'error');
-    throw new PreconditionError(ABEND.cannotStart, 'bad-member', errors.map(formatFinding).join('\n'), findings);
+    throw new HostError(ABEND.cannotStart, 'bad-member', errors.map(formatFinding).join('\n'), findings);
   } catch (error) {
-    if (error instanceof PreconditionError) throw error;
-    throw new PreconditionError(
-      ABEND.cannotStart,
-      'member-unreadable',
-      `Cannot read the member ${name}: ${messageOf(error)}`,
-    );
+    if (error instanceof HostError) throw error;
+    throw new HostError(ABEND.cannotStart, 'member-unreadable', `Cannot read the member ${name}: ${messageOf(error)}`);
   }
 }
 
-function absence(name: string, libraries: readonly string[]): PreconditionError {
+function absence(name: string, libraries: readonly string[]): HostError {
   const members = libraries.flatMap(filesOf).map((file) => file.replace(/\.(yaml|jcl|sh)$/i, ''));
   const hint = didYouMean(name, members) || ` Add ${name}.yaml, ${name}.jcl, or an executable ${name} or ${name}.sh.`;
-  return new PreconditionError(
+  return new HostError(
     ABEND.notFound,
     'member-missing',
     `There is no member ${name} in ${libraries.join(' or ')}.${hint}`,

@@ -3,7 +3,7 @@ import type { JobOrder } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import type { HostSettings } from '../settings/settings.ts';
-import { PreconditionError } from './job.ts';
+import { HostError } from './job.ts';
 
 /** These carry what triggered the job, and no program acts on them of its own accord. */
 export const TRIGGER_VARIABLES = ['ESTAFET_FILE', 'ESTAFET_ARG', 'ESTAFET_TEXT'];
@@ -19,7 +19,7 @@ export function isWithin(folder: string, path: string): boolean {
 export function checkMembersOnly(order: JobOrder, { isMembersOnly, allowedVariables, workdir }: HostSettings): void {
   if (!isMembersOnly) return;
   const refuse = (rest: string): never => {
-    throw new PreconditionError(ABEND.notAllowed, 'members-only', `This agent is set to membersOnly, so ${rest}`);
+    throw new HostError(ABEND.notAllowed, 'members-only', `This agent is set to membersOnly, so ${rest}`);
   };
   if (!('member' in order.body)) refuse('it runs no shell text. Put the job in its library, and name it as "member".');
   if (order.shell !== undefined) refuse('"shell" cannot be chosen. Remove it.');

@@ -2,7 +2,7 @@
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
-import { PreconditionError } from './job.ts';
+import { HostError } from './job.ts';
 
 const FIRST_LINE_BYTES = 256;
 
@@ -17,14 +17,10 @@ export function locateProgram(name: string, dir: string, searchPath: string): st
   }
   const present = candidates.find(isFile);
   if (present !== undefined) {
-    throw new PreconditionError(
-      ABEND.notFound,
-      'not-executable',
-      `${present} is not executable. Run "chmod +x" on it.`,
-    );
+    throw new HostError(ABEND.notFound, 'not-executable', `${present} is not executable. Run "chmod +x" on it.`);
   }
   const where = isBare ? ` on the PATH (${searchPath})` : '';
-  throw new PreconditionError(ABEND.notFound, 'program-missing', `There is no program ${name}${where}.`);
+  throw new HostError(ABEND.notFound, 'program-missing', `There is no program ${name}${where}.`);
 }
 
 function checkFirstLine(path: string): void {
@@ -32,16 +28,16 @@ function checkFirstLine(path: string): void {
   if (line.includes('\0')) return;
   if (line.endsWith('\r')) {
     const cause = `${path} has Windows line endings (CRLF), which a shell takes for part of each command.`;
-    throw new PreconditionError(ABEND.cannotStart, 'crlf-script', `${cause} Convert it with dos2unix.`);
+    throw new HostError(ABEND.cannotStart, 'crlf-script', `${cause} Convert it with dos2unix.`);
   }
   if (line.startsWith('\ufeff#!')) {
     const cause = `${path} has a byte-order mark before its "#!" line.`;
-    throw new PreconditionError(ABEND.cannotStart, 'marked-script', `${cause} Save it as UTF-8 without one.`);
+    throw new HostError(ABEND.cannotStart, 'marked-script', `${cause} Save it as UTF-8 without one.`);
   }
   const interpreter = /^#!\s*(\/\S+)/.exec(line)?.[1];
   if (interpreter !== undefined && !isExecutable(interpreter)) {
     const cause = `The first line of ${path} names ${interpreter}, which is not on this host.`;
-    throw new PreconditionError(ABEND.notFound, 'program-missing', cause);
+    throw new HostError(ABEND.notFound, 'program-missing', cause);
   }
 }
 

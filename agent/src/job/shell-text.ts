@@ -1,7 +1,7 @@
 // What can be told of a step's shell text without running it.
 import { spawnSync } from 'node:child_process';
 import type { VerifyFinding } from '@estafet/protocol/queries';
-import { type JobContext, PreconditionError } from './job.ts';
+import { HostError, type JobContext } from './job.ts';
 import { locateProgram } from './programs.ts';
 import { dirOf } from './declared-files.ts';
 import { interpreterOf } from './steps-job.ts';
@@ -62,7 +62,7 @@ function checkProgram(text: string, subject: string, dir: string, isMade: (progr
     if (program !== undefined && !isMade(program)) locateProgram(program, dir, '');
     return [];
   } catch (error) {
-    if (!(error instanceof PreconditionError)) throw error;
+    if (!(error instanceof HostError)) throw error;
     return [{ severity: 'warning', code: error.code, message: `${subject} would not start. ${error.message}` }];
   }
 }

@@ -8,7 +8,7 @@ import type { HostSettings } from '../settings/settings.ts';
 import { type Account, findAccount, isOwnAccount, switchTo } from '../job/accounts.ts';
 import { inheritedVariables, isShellVariable, ownVariables } from '../job/environment.ts';
 import type { FileAliases } from './file-aliases.ts';
-import { type Job, type JobContext, JobError, type Launch, PreconditionError } from '../job/job.ts';
+import { HostError, type Job, type JobContext, JobError, type Launch } from '../job/job.ts';
 import type { Invocation } from './launch/launcher.ts';
 import { checkMembersOnly } from '../job/policy.ts';
 import { locateProgram } from '../job/programs.ts';
@@ -44,13 +44,13 @@ export class JobFactory {
   }
 
   /** Everything that would keep one of the job's steps from being launched. It is better known before the first. */
-  preconditionErrors(order: JobOrder, member: Member | undefined): PreconditionError[] {
-    const found = new Map<string, PreconditionError>();
+  hostErrors(order: JobOrder, member: Member | undefined): HostError[] {
+    const found = new Map<string, HostError>();
     const attempt = (check: () => unknown): void => {
       try {
         check();
       } catch (error) {
-        if (!(error instanceof PreconditionError)) throw error;
+        if (!(error instanceof HostError)) throw error;
         found.set(error.message, error);
       }
     };
@@ -110,12 +110,12 @@ export class JobFactory {
         word.includes('\0'),
       )
     ) {
-      throw new PreconditionError(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
+      throw new HostError(ABEND.cannotStart, 'bad-command', 'A command cannot hold a NUL character.');
     }
     if ('script' in command) return command;
     if (/^#!.*\r\n/.test(command.text ?? '')) {
       const cause = 'The text of a step has Windows line endings (CRLF), which a shell takes for part of each command.';
-      throw new PreconditionError(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
+      throw new HostError(ABEND.cannotStart, 'crlf-script', `${cause} Remove the carriage returns.`);
     }
     const [program = '', ...rest] = command.argv;
     return {
@@ -128,7 +128,7 @@ export class JobFactory {
     // A name that no shell accepts travels in an argument list, where a secret would show.
     const isGood = typeof value === 'string' ? /^[^=\0]+$/.test(name) && !value.includes('\0') : isShellVariable(name);
     if (!isGood)
-      throw new PreconditionError(ABEND.cannotStart, 'bad-variable', `No program can be given the variable "${name}".`);
+      throw new HostError(ABEND.cannotStart, 'bad-variable', `No program can be given the variable "${name}".`);
     return typeof value === 'string' ? value : this.#options.secrets.resolve(value.secret);
   }
 
@@ -137,11 +137,7 @@ export class JobFactory {
     if (order.dir === undefined) return workdir;
     const dir = resolve(workdir, order.dir);
     if (isFolder(dir)) return dir;
-    throw new PreconditionError(
-      ABEND.cannotStart,
-      'dir-missing',
-      `There is no folder ${dir}. Make it, or correct "dir".`,
-    );
+    throw new HostError(ABEND.cannotStart, 'dir-missing', `There is no folder ${dir}. Make it, or correct "dir".`);
   }
 
   #accountOf({ user }: JobOrder): Account | undefined {
@@ -150,15 +146,11 @@ export class JobFactory {
     if (account && isOwnAccount(account)) return undefined;
     if (!this.#options.settings.users.includes(user)) {
       const cause = `This agent may not run jobs as "${user}". Add it to "users" in the agent's settings.`;
-      throw new PreconditionError(ABEND.notAllowed, 'user-not-allowed', cause);
+      throw new HostError(ABEND.notAllowed, 'user-not-allowed', cause);
     }
-    if (!account) throw new PreconditionError(ABEND.cannotStart, 'user-missing', `This host has no account "${user}".`);
+    if (!account) throw new HostError(ABEND.cannotStart, 'user-missing', `This host has no account "${user}".`);
     if (process.getuid?.() !== 0) {
-      throw new PreconditionError(
-        ABEND.notAllowed,
-        'user-needs-root',
-        `To run jobs as "${user}", the agent must run as root.`,
-      );
+      throw new HostError(ABEND.notAllowed, 'user-needs-root', `To run jobs as "${user}", the agent must run as root.`);
     }
     locateProgram(switchTo(account)[0], '/', '');
     return account;

@@ -128,9 +128,8 @@ export class Run {
       const [overlap] = this.#owner.overlaps();
       if (overlap !== undefined) throw new JobError(ABEND.cannotStart, overlap);
       member = await jobFactory.admit(this.#order);
-      const preconditionErrors = jobFactory.preconditionErrors(this.#order, member);
-      if (preconditionErrors[0])
-        throw new JobError(preconditionErrors[0].abend, preconditionErrors.map(({ message }) => message).join('\n'));
+      const hostErrors = jobFactory.hostErrors(this.#order, member);
+      if (hostErrors[0]) throw new JobError(hostErrors[0].abend, hostErrors.map(({ message }) => message).join('\n'));
       if (member) record.update({ member });
     }
     await this.#settle();

@@ -7,7 +7,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import { filesOf, findInLibraries } from '../job/find.ts';
 import { Masker } from './output/masker.ts';
-import { PreconditionError } from '../job/job.ts';
+import { HostError } from '../job/job.ts';
 
 const REREAD_MS = 1000;
 const MOST_FORMER_VALUES = 256;
@@ -32,11 +32,7 @@ export class Secrets {
       if (path === undefined) throw new Error(`this host does not have it. Put it in ${join(this.#folder, name)}.`);
       value = readSecret(path);
     } catch (error) {
-      throw new PreconditionError(
-        ABEND.cannotStart,
-        'secret-missing',
-        `Cannot use the secret "${name}": ${messageOf(error)}`,
-      );
+      throw new HostError(ABEND.cannotStart, 'secret-missing', `Cannot use the secret "${name}": ${messageOf(error)}`);
     }
     if (!this.#given.delete(value)) this.#cached = undefined;
     this.#given.add(value);

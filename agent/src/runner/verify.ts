@@ -6,7 +6,7 @@ import type { VerifyFinding, VerifyQuery } from '@estafet/protocol/queries';
 import type { Finding } from '@estafet/shared/findings';
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
 import { findAccount, isOwnAccount } from '../job/accounts.ts';
-import { type JobContext, PreconditionError } from '../job/job.ts';
+import { HostError, type JobContext } from '../job/job.ts';
 import { isWithin } from '../job/policy.ts';
 import type { JobFactory } from './job-factory.ts';
 import { type DeclaredFiles, declaredFiles, dirOf, isPresent } from '../job/declared-files.ts';
@@ -48,10 +48,10 @@ export async function verifyJobs({ jobs }: { jobs: JobToVerify[] }, jobFactory: 
     try {
       job.member = await jobFactory.admit(order);
       job.steps = stepsOf(order, job.member).map((step) => ({ name: step.name, ...declaredFiles(step, job.context) }));
-      findings.push(...jobFactory.preconditionErrors(order, job.member).flatMap((unmet) => findingsOf(unmet, order)));
+      findings.push(...jobFactory.hostErrors(order, job.member).flatMap((unmet) => findingsOf(unmet, order)));
       findings.push(...checkSteps(job, made));
     } catch (error) {
-      if (!(error instanceof PreconditionError)) throw error;
+      if (!(error instanceof HostError)) throw error;
       findings.push(...findingsOf(error, order));
     }
     // A table may hold thousands of jobs, and heartbeats must go on.
@@ -125,7 +125,7 @@ function placed(findings: readonly Finding[], workload: string): VerifyFinding[]
   return findings.map(({ file, line, column, ...rest }) => ({ workload, place: { file, line, column }, ...rest }));
 }
 
-function findingsOf({ code, message, findings }: PreconditionError, { workload }: JobOrder): VerifyFinding[] {
+function findingsOf({ code, message, findings }: HostError, { workload }: JobOrder): VerifyFinding[] {
   if (findings.length > 0) return placed(findings, workload);
   return [{ workload, severity: ERRORS.includes(code) ? 'error' : 'warning', code, message }];
 }

@@ -9,7 +9,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
-import { PreconditionError } from '../../job/job.ts';
+import { HostError } from '../../job/job.ts';
 import { locateProgram } from '../../job/programs.ts';
 
 /** The program that calls a module, and the library that is loaded into an executable. */
@@ -35,7 +35,7 @@ function findCompiler(): string {
     return locateProgram('cobc', '/', process.env.PATH ?? '/usr/bin');
   } catch (error) {
     const advice = 'COBOL programs need GnuCOBOL 3 on this host: install gnucobol3.';
-    throw new PreconditionError(ABEND.notFound, 'program-missing', `${advice} ${messageOf(error)}`);
+    throw new HostError(ABEND.notFound, 'program-missing', `${advice} ${messageOf(error)}`);
   }
 }
 
@@ -53,11 +53,7 @@ async function compile(compiler: string, sources: Record<string, string>, target
     await file.sync().finally(() => file.close());
     await rename(join(cwd, built), target);
   } catch (error) {
-    throw new PreconditionError(
-      ABEND.notFound,
-      'launcher',
-      `The COBOL launcher cannot be compiled: ${messageOf(error)}`,
-    );
+    throw new HostError(ABEND.notFound, 'launcher', `The COBOL launcher cannot be compiled: ${messageOf(error)}`);
   } finally {
     await rm(cwd, { recursive: true, force: true });
   }

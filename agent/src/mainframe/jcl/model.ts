@@ -4,7 +4,7 @@ import type { RecoverEntry, StepName } from '@estafet/protocol/jobs';
 import type { Comparison } from '../utilities/control/operands.ts';
 
 /** Where something was written. Lines and columns count from 1, and columns in characters. */
-export interface SourcePosition {
+export interface JclPosition {
   file: string;
   line: number;
   column: number;
@@ -37,7 +37,7 @@ export interface Branch {
   clause: 'then' | 'else';
   /** The IF is judged once, on the results of the steps numbered below this. */
   before: number;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 export type DispositionStatus = 'NEW' | 'OLD' | 'SHR' | 'MOD';
@@ -102,14 +102,14 @@ export type Target =
   | { kind: 'sysout'; class: string; writer?: string }
   | { kind: 'dummy' }
   /** Whole lines as they were written, not padded, and with symbols replaced where SYMBOLS asks for it. */
-  | { kind: 'instream'; lines: string[]; /** Where each line is. */ places: SourcePosition[] };
+  | { kind: 'instream'; lines: string[]; /** Where each line is. */ places: JclPosition[] };
 
 /** One DD statement. */
 export interface Allocation {
   target: Target;
   disposition: Disposition;
   attributes: Attributes;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 export interface Dd {
@@ -141,7 +141,7 @@ export interface Step extends StepName {
   cpuSeconds?: number;
   /** In order, STEPLIB among them. A name may be repeated: a program sees the first. */
   dds: Dd[];
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 export interface ResolvedJob {
@@ -160,5 +160,5 @@ export interface ResolvedJob {
   steps: Step[];
   /** From `//*%OPC RECOVER`. */
   recover: RecoverEntry[];
-  place: SourcePosition;
+  place: JclPosition;
 }

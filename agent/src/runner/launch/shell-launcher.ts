@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
@@ -11,7 +11,6 @@ import { Pool } from './pool.ts';
 import { processes } from '../../host/processes.ts';
 import { stepScript } from './script.ts';
 import { endSession, type Session } from './session.ts';
-import { withTextInFile } from './text-file.ts';
 import { type WatchContext, WatchedStep } from './watched-step.ts';
 
 export interface ShellLauncherOptions {
@@ -134,4 +133,22 @@ function identifyFolder(folder: string): string {
   }
   const { ino, birthtimeMs } = statSync(mark);
   return `${ino} ${Math.round(birthtimeMs)}`;
+}
+
+/** Other accounts can reach a file of their own in it, and list none. */
+const FOLDER_MODE = 0o711;
+
+/** Puts a command's `text` in a file that only the step's account can read, and makes that its last argument. */
+function withTextInFile(invocation: Invocation, folder: string, name: string): Invocation {
+  const { command, account } = invocation;
+  if ('script' in command || command.text === undefined) return invocation;
+  const [path, draft] = [join(folder, name), join(folder, '.draft')];
+  makeFolder(folder, FOLDER_MODE);
+  chmodSync(folder, FOLDER_MODE);
+  rmSync(draft, { force: true });
+  writeFileSync(draft, command.text, { mode: 0o400 });
+  if (account) chownSync(draft, account.uid, account.gid);
+  // An earlier agent may have begun the step, whose program is then reading the file.
+  renameSync(draft, path);
+  return { ...invocation, command: { argv: [...command.argv, path] } };
 }

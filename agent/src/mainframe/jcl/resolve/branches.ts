@@ -1,5 +1,5 @@
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Branch, Expression, SourcePosition } from '../model.ts';
+import type { Branch, Expression, JclPosition } from '../model.ts';
 import { readExpression } from '../syntax/expression.ts';
 import type { Field } from '../syntax/field.ts';
 import type { Reporter } from '../syntax/reporter.ts';
@@ -22,7 +22,7 @@ export function readTest(
   const left = symbolsIn(field.text).filter(({ offset }) => !/[\w)]/.test(field.text[offset - 1] ?? ''));
   for (const { name, offset } of left) reader.undefinedSymbol(field.slice(offset), name, symbols);
   if (left.length > 0 || field.text.includes(UNKNOWN_VALUE)) return UNREADABLE;
-  const numbersOf = (name: string, place: SourcePosition): number[] =>
+  const numbersOf = (name: string, place: JclPosition): number[] =>
     findSteps({ name, place, scope, before }, reader.reporter).map(({ number }) => number);
   return readExpression(field, numbersOf, reader.reporter) ?? UNREADABLE;
 }
@@ -48,7 +48,7 @@ export class OpenBranches {
     return this.#outer.length + this.#own.push(branch) <= JCL_LIMITS.nesting;
   }
 
-  turn(place: SourcePosition): void {
+  turn(place: JclPosition): void {
     const branch = this.#own.pop();
     if (branch) this.#own.push({ ...branch, clause: 'else' });
     if (branch?.clause === 'then') return;
@@ -58,7 +58,7 @@ export class OpenBranches {
     this.#reporter.error(place, 'unmatched-if', message);
   }
 
-  close(place: SourcePosition): void {
+  close(place: JclPosition): void {
     if (!this.#own.pop()) this.#reporter.error(place, 'unmatched-if', 'This ENDIF has no IF before it.');
   }
 

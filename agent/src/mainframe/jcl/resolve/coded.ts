@@ -1,6 +1,6 @@
 // A job half-way to its model: symbols replaced, procedures expanded and overrides merged, with every parameter still
 // as it was coded. Site rules and the expanded listing read this form.
-import type { Branch, SourcePosition } from '../model.ts';
+import type { Branch, JclPosition } from '../model.ts';
 import type { Operand } from '../syntax/operands.ts';
 
 export interface Parameter extends Operand {
@@ -15,9 +15,9 @@ export type Parameters = Map<string, Parameter>;
 
 export interface CodedAllocation {
   parameters: Parameters;
-  data?: { lines: string[]; places: SourcePosition[] };
+  data?: { lines: string[]; places: JclPosition[] };
   isFaulty: boolean;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 export interface CodedDd {
@@ -36,7 +36,7 @@ export interface CodedStep {
   isFaulty: boolean;
   /** An INCLUDE member that is not at hand may hold more of its DDs. */
   isIncomplete: boolean;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 /** The job itself, or one call of a procedure. */
@@ -61,5 +61,5 @@ export interface CodedJob {
   scope: Scope;
   /** The steps, with a line for each IF, ELSE, ENDIF and call of a procedure between them. */
   outline: (CodedStep | string)[];
-  place: SourcePosition;
+  place: JclPosition;
 }

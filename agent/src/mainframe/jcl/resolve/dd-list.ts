@@ -1,7 +1,7 @@
 // Where each DD statement belongs: to the job, to the step before it, or to a step of the procedure just called.
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { quoted, type Reporter } from '../syntax/reporter.ts';
 import type { CodedAllocation, CodedDd, CodedStep, Scope } from './coded.ts';
 import { overrideDd } from './overrides.ts';
@@ -32,7 +32,7 @@ export class DdList {
   }
 
   /** Data with no DD before it is SYSIN, if there is a step for it to belong to. */
-  acceptsData(place: SourcePosition): boolean {
+  acceptsData(place: JclPosition): boolean {
     if (Array.isArray(this.#owner)) {
       this.#reporter.error(place, 'not-jcl', 'This line is not JCL, which begins with // in column 1.');
       return false;
@@ -74,7 +74,7 @@ export class DdList {
     return { dd, next: 1 };
   }
 
-  #ddsFor(name: string, procstep: string | undefined, place: SourcePosition): CodedDd[] | undefined {
+  #ddsFor(name: string, procstep: string | undefined, place: JclPosition): CodedDd[] | undefined {
     const owner = this.#owner;
     if (Array.isArray(owner)) {
       if (JOB_DDS.includes(name)) return owner;
@@ -91,7 +91,7 @@ export class DdList {
     return undefined;
   }
 
-  #overridden(call: Scope, procstep: string | undefined, place: SourcePosition): CodedStep | undefined {
+  #overridden(call: Scope, procstep: string | undefined, place: JclPosition): CodedStep | undefined {
     this.#lastNamed = procstep ?? this.#lastNamed;
     const entries = entriesWithin(call);
     const entry = this.#lastNamed === undefined ? call : entries.find(({ name }) => name === this.#lastNamed);
@@ -99,12 +99,12 @@ export class DdList {
     return entry && stepsOf(entry)[0];
   }
 
-  #misplaced(place: SourcePosition, message: string): void {
+  #misplaced(place: JclPosition, message: string): void {
     this.#reporter.error(place, 'misplaced-statement', message);
   }
 }
 
-export function reportProcstep(call: Scope, procstep: string, place: SourcePosition, reporter: Reporter): void {
+export function reportProcstep(call: Scope, procstep: string, place: JclPosition, reporter: Reporter): void {
   const names = call.entries.map(({ name }) => name).filter((name) => name !== '');
   const choices = names.length === 0 ? '' : `\nIts steps are ${listNames(names)}.${didYouMean(procstep, names)}`;
   reporter.error(place, 'unknown-step', `The procedure has no step called ${quoted(procstep)}.${choices}`);

@@ -1,6 +1,6 @@
 // Walks a job's statements in order, as the converter on z/OS does, going into procedures and INCLUDE members.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { KEYWORDS } from '../syntax/keywords.ts';
 import { itemsOf, wordOf } from '../syntax/operands.ts';
 import type { Reporter } from '../syntax/reporter.ts';
@@ -11,10 +11,9 @@ import { type Call, checkCall, declareDefaults, isCall, readCall, setSymbols, va
 import type { CodedJob, CodedStep, Parameter, Parameters, Scope } from './coded.ts';
 import { DdList } from './dd-list.ts';
 import { inStreamData } from './in-stream.ts';
-import { checkLabel } from './labels.ts';
 import { Library, type Procedure } from './library.ts';
 import { overrideExec } from './overrides.ts';
-import { known, ParameterReader } from './parameters.ts';
+import { checkLabel, known, ParameterReader } from './parameters.ts';
 import type { JclEnvironment } from '../environment.ts';
 import type { SymbolTable } from '../syntax/symbols.ts';
 
@@ -138,7 +137,7 @@ export class Expansion {
     this.#lastChecks.push(() => checkCall(call, scope, symbols, this.#reporter));
   }
 
-  #procedure({ header, body }: Procedure, frame: Frame, place: SourcePosition): void {
+  #procedure({ header, body }: Procedure, frame: Frame, place: JclPosition): void {
     this.#budget.spend(header?.parameters.text ?? '', place);
     declareDefaults(header, frame.symbols, this.#reader);
     this.#read(body, frame);

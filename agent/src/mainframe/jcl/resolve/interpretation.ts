@@ -1,6 +1,6 @@
 // From a job as it was coded to its model.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Dd, ResolvedJob, SourcePosition, Step } from '../model.ts';
+import type { Dd, JclPosition, ResolvedJob, Step } from '../model.ts';
 import { widthOf } from '../syntax/cards.ts';
 import { isList, isString, itemsOf, unquote, wordOf } from '../syntax/operands.ts';
 import { quoted } from '../syntax/reporter.ts';
@@ -63,7 +63,7 @@ export class Interpretation {
     return step && { step: step.number };
   }
 
-  #named(name: string, place: SourcePosition): CodedStep[] {
+  #named(name: string, place: JclPosition): CodedStep[] {
     return findSteps({ name, place, scope: this.#job.scope, before: Infinity }, this.#reader.reporter);
   }
 
@@ -72,7 +72,7 @@ export class Interpretation {
     const { reporter } = this.#reader;
     const cond = known(parameters, 'COND');
     const where = { scope: cond?.scope ?? coded.scope, before: number };
-    const numbersOf = (name: string, at: SourcePosition): number[] =>
+    const numbersOf = (name: string, at: JclPosition): number[] =>
       findSteps({ ...where, name, place: at }, reporter).map((step) => step.number);
     const program = this.#program(coded);
     const dds = this.#allocations.read(coded);

@@ -1,6 +1,6 @@
 // The procedures and INCLUDE members that one job can reach.
 import { Refusal } from '@estafet/shared/errors';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { readCards } from '../syntax/cards.ts';
 import { readDataSetName } from '../syntax/names.ts';
 import { itemsOf, unquote } from '../syntax/operands.ts';
@@ -52,13 +52,13 @@ export class Library {
     }
   }
 
-  procedure(name: string, place: SourcePosition): Procedure | undefined {
+  procedure(name: string, place: JclPosition): Procedure | undefined {
     const own = this.#inStream.get(name);
     const statements = own ? undefined : this.member(name, 'procedure', place);
     return own ?? (statements && asProcedure(statements));
   }
 
-  member(name: string, kind: 'procedure' | 'INCLUDE member', place: SourcePosition): Statement[] | undefined {
+  member(name: string, kind: 'procedure' | 'INCLUDE member', place: JclPosition): Statement[] | undefined {
     try {
       if (!this.#members.has(name)) {
         const found = this.#environment.findMember(name, this.#order);

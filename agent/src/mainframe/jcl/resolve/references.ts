@@ -1,7 +1,7 @@
 // Finds the steps that COND, IF, RESTART and back references name. A name is looked for in the procedure that it
 // was written in and then outward, and where two steps share it, the first is meant.
 import { didYouMean, listNames } from '@estafet/shared/names';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { quoted, type Reporter } from '../syntax/reporter.ts';
 import type { CodedStep, Scope } from './coded.ts';
 
@@ -10,7 +10,7 @@ type Entry = CodedStep | Scope;
 export interface Reference {
   /** `STEP` or `STEP.PROCSTEP`. */
   name: string;
-  place: SourcePosition;
+  place: JclPosition;
   scope: Scope;
   /** Only steps numbered below this count. */
   before: number;

@@ -1,23 +1,24 @@
 // From a member's text to its jobs: scheduler variables, then statements, then expansion, then the model.
 import type { Finding } from '@estafet/shared/findings';
-import type { Allocation, ResolvedJob, SourcePosition } from '../model.ts';
-import { readCards } from '../syntax/cards.ts';
+import type { Allocation, JclPosition, ResolvedJob } from '../model.ts';
+import { type Card, placeOn, readCards } from '../syntax/cards.ts';
 import { GROUP_OPERATIONS } from '../syntax/keywords.ts';
 import type { Operand } from '../syntax/operands.ts';
 import { Reporter } from '../syntax/reporter.ts';
 import { readStatements, type Statement } from '../syntax/statements.ts';
 import { recoverEntries } from '../variables/recover.ts';
-import { tailor } from '../variables/tailor.ts';
 import { AllocationReader } from './allocations.ts';
 import type { CodedAllocation, CodedJob } from './coded.ts';
 import { Expansion } from './expansion.ts';
 import { Interpretation } from './interpretation.ts';
-import { checkLabel } from './labels.ts';
 import { asProcedure } from './library.ts';
-import { known, ParameterReader } from './parameters.ts';
+import { checkLabel, known, ParameterReader } from './parameters.ts';
 import type { JclEnvironment } from '../environment.ts';
 import { SymbolTable } from '../syntax/symbols.ts';
 import { systemSymbols } from './system-symbols.ts';
+import { AutoEdit } from '../variables/control-m.ts';
+import { type OpcResult, OpcTailor } from '../variables/opc.ts';
+import { UNKNOWN_VALUE } from '../variables/tailoring.ts';
 
 /** One job, with what a checker needs beyond its model. */
 export interface JobReading {
@@ -111,7 +112,7 @@ function isAllOneProcedure(statements: readonly Statement[]): boolean {
 
 function readJobStatement(
   card: Statement | undefined,
-  place: SourcePosition,
+  place: JclPosition,
   symbols: SymbolTable,
   reader: ParameterReader,
 ): CodedJob {
@@ -131,4 +132,13 @@ function readJobStatement(
     outline: [],
     place,
   };
+}
+
+/** Carries out a member's scheduler directives and fills in its variables. Procedures are not tailored. */
+function tailor(cards: Card[], environment: JclEnvironment, reporter: Reporter): OpcResult {
+  const binary = cards.find(({ text }) => text.includes(UNKNOWN_VALUE));
+  if (binary) reporter.error(placeOn(binary), 'not-jcl', 'This line holds a zero byte, and so is not text.');
+  const tailoring = { environment, reporter };
+  const result = new OpcTailor(tailoring).run(cards);
+  return { ...result, cards: new AutoEdit(tailoring).run(result.cards) };
 }

@@ -12,7 +12,7 @@ import { layoutOfRecfm } from '../../records/recfm.ts';
 import { locate } from '../../datasets/locate.ts';
 import { formatReference } from '../../datasets/names.ts';
 import { JobError } from '../../../job/job.ts';
-import type { Allocation, NamedDataSet, SourcePosition } from '../model.ts';
+import type { Allocation, JclPosition, NamedDataSet } from '../model.ts';
 import { bindPath } from './path-files.ts';
 import type { StepScope } from './scope.ts';
 import type { Binding, BoundDd } from './state.ts';
@@ -22,7 +22,7 @@ const CARD_BYTES = 80;
 const KEPT = { isAppend: false, normal: 'KEEP', abnormal: 'KEEP' } as const;
 const DUMMY: Binding = { ...KEPT, role: 'dummy', label: 'DUMMY', path: '/dev/null', layout: {} };
 
-function jclError({ file, line, column }: SourcePosition, cause: string): JobError {
+function jclError({ file, line, column }: JclPosition, cause: string): JobError {
   return new JobError(ABEND.jclError, `${file}:${line}:${column}  ${cause}`);
 }
 

@@ -4,10 +4,10 @@ import { ABEND } from '@estafet/shared/conditions';
 import { Refusal } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
 import { RECORD_LIMITS } from '@estafet/shared/limits';
-import { type Launch, PreconditionError } from '../../../job/job.ts';
+import { HostError, type Launch } from '../../../job/job.ts';
 import { isShellVariable, SHELL } from '../../../job/environment.ts';
 import { locateProgram } from '../../../job/programs.ts';
-import { readCards } from '../../utilities/idcams/cards.ts';
+import { readCards } from '../../utilities/idcams/parse.ts';
 import { prepareUtility } from '../../utilities/launch.ts';
 import type { Dd as UtilityDd } from '../../utilities/step/utility.ts';
 import { cobolCommand } from './cobol.ts';
@@ -29,7 +29,7 @@ const WRAPPER = 'echo $$ >"$1"; shift; exec "$@"';
 const TIMED_WRAPPER =
   'echo $$ >"$1"; ulimit -S -t "$2"; mark=$3; shift 3; "$@"; s=$?; [ $s != 152 ] || : >"$mark"; exit $s';
 
-/** There is no launch for IEFBR14. It throws an PreconditionError if there is no such program. */
+/** There is no launch for IEFBR14. It throws an HostError if there is no such program. */
 export async function prepareLaunch(scope: StepScope, bound: readonly BoundDd[]): Promise<Prepared> {
   const dds = visibleDds(bound);
   const stepLibraries = dds
@@ -69,7 +69,7 @@ function programOf(scope: StepScope, stepLibraries: string[]): Program {
   if (program !== undefined) return program;
   const where = [...folders, ...context.libraries].join(' or ');
   const advice = `Add an executable ${name} or a COBOL module ${name}.so, or map it under "programs" in ${SITE_FILE}.`;
-  throw new PreconditionError(ABEND.notFound, 'program-missing', `There is no program ${name} in ${where}. ${advice}`);
+  throw new HostError(ABEND.notFound, 'program-missing', `There is no program ${name} in ${where}. ${advice}`);
 }
 
 function commandOf([command, ...args]: [string, ...string[]], { context: { order, workdir } }: StepScope): string[] {

@@ -7,7 +7,7 @@ import { rm } from 'node:fs/promises';
 import { ABEND } from '@estafet/shared/conditions';
 import { messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
-import { type Exit, judge, PreconditionError, type StepOutcome, type StepStart } from '../../../job/job.ts';
+import { type Exit, HostError, judge, type StepOutcome, type StepStart } from '../../../job/job.ts';
 import { Allocator } from './allocate.ts';
 import { collect, type ExplainedExit } from './collect.ts';
 import { dispose } from './dispose.ts';
@@ -63,8 +63,8 @@ export class JclStep {
       state = { ...state, ...(await prepareLaunch(scope, dds)) };
       if (state.launch === undefined) state.outcome = this.#judged({ cc: 0, abend: null });
     } catch (error) {
-      if (!(error instanceof PreconditionError || error instanceof Refusal)) throw error;
-      const abend = error instanceof PreconditionError ? error.abend : ABEND.cannotStart;
+      if (!(error instanceof HostError || error instanceof Refusal)) throw error;
+      const abend = error instanceof HostError ? error.abend : ABEND.cannotStart;
       state.outcome = this.#judged({ cc: null, abend, reason: messageOf(error) });
       scope.say(messageOf(error));
     }

@@ -7,7 +7,7 @@ import type { Wants } from '../../datasets/holds.ts';
 import { recordFile } from '../../records/recfm.ts';
 import { locate } from '../../datasets/locate.ts';
 import { matchesGeneric } from '../../datasets/names.ts';
-import { readCards } from '../../utilities/idcams/cards.ts';
+import { readCards } from '../../utilities/idcams/parse.ts';
 import { type Effect, idcamsEffects } from '../../utilities/idcams/effects.ts';
 import type { Allocation, Dd, NamedDataSet, ResolvedJob, Step, TemporaryDataSet } from '../model.ts';
 import type { JobScope } from './scope.ts';

@@ -1,6 +1,6 @@
 // A member is a deck of cards. Columns 1-71 hold the statement, column 72 can mark a continuation, and
 // columns 73-80 are for a sequence number. In-stream data uses every column.
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 
 export const LAST_COLUMN = 71;
 export const CARD_COLUMNS = 80;
@@ -53,7 +53,7 @@ export function padToColumn(text: string, column: number): string {
   return text + ' '.repeat(Math.max(0, column - widthOf(text)));
 }
 
-export function placeOn({ file, line, field }: Card, offset = 0): SourcePosition {
+export function placeOn({ file, line, field }: Card, offset = 0): JclPosition {
   return { file, line, column: widthOf(field.slice(0, offset)) + Math.max(0, offset - field.length) + 1 };
 }
 

@@ -1,18 +1,18 @@
 // The relational expression of an IF. NOT binds first, then comparisons, and then AND and OR alike, from the left.
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { Expression, SourcePosition } from '../model.ts';
+import type { Expression, JclPosition } from '../model.ts';
 import type { Field } from './field.ts';
 import { quoted, type Reporter } from './reporter.ts';
 import type { Comparison } from '../../utilities/control/operands.ts';
 
 /** The numbers of the steps that a name such as `STEP.PROCSTEP` stands for. */
-export type StepFinder = (name: string, place: SourcePosition) => number[];
+export type StepFinder = (name: string, place: JclPosition) => number[];
 
 interface Token {
   /** In upper case, with signs spelled as their words. */
   word: string;
   text: string;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 /** The not sign, and what it turns into on its way through other code pages. */
@@ -50,9 +50,9 @@ export function compareText(left: string, operator: Comparison, right: string): 
 }
 
 class Fault extends Error {
-  readonly place: SourcePosition;
+  readonly place: JclPosition;
 
-  constructor(place: SourcePosition, message: string) {
+  constructor(place: JclPosition, message: string) {
     super(message);
     this.place = place;
   }

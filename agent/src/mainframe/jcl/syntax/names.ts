@@ -1,6 +1,6 @@
 // What is wrong with a name, in words that point at the fix.
 import { isDataSetName, isMemberName } from '../../datasets/names.ts';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { quoted, type Reporter } from './reporter.ts';
 
 /** Jobs, steps, DDs, procedures, programs and symbols are named as members are. */
@@ -11,7 +11,7 @@ export function badName(text: string, kind: string): string {
 }
 
 /** In upper case, or undefined once it has been reported. */
-export function readDataSetName(text: string, place: SourcePosition, reporter: Reporter): string | undefined {
+export function readDataSetName(text: string, place: JclPosition, reporter: Reporter): string | undefined {
   const name = text.toUpperCase();
   if (isDataSetName(name)) return name;
   reporter.error(place, 'bad-name', `${quoted(text)} cannot be the name of a data set: ${dataSetNameFault(name)}.`);

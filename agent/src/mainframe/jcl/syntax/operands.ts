@@ -1,6 +1,6 @@
 // The parameter field: a list of operands, each of which may be a list in parentheses. Lists are split one level at
 // a time, when they are needed, so no depth of parentheses costs any stack.
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import type { Field } from './field.ts';
 import type { Reporter } from './reporter.ts';
 
@@ -9,7 +9,7 @@ export interface Operand {
   keyword?: string;
   /** As written, with its apostrophes or parentheses. */
   value: Field;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 const KEYWORD = /^([A-Z@#$][\w@#$.]*)=/i;

@@ -1,6 +1,6 @@
 import type { Finding, Severity } from '@estafet/shared/findings';
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 
 /** Collects a member's findings: each once, though a procedure may be expanded many times, and no more than the limit. */
 export class Reporter {
@@ -15,7 +15,7 @@ export class Reporter {
     return this.#reports >= JCL_LIMITS.findings;
   }
 
-  add(severity: Severity, { file, line, column }: SourcePosition, code: string, message: string): void {
+  add(severity: Severity, { file, line, column }: JclPosition, code: string, message: string): void {
     this.#reports += 1;
     if (severity === 'error') this.errors += 1;
     const finding = { file, line, column, severity, code, message };
@@ -27,15 +27,15 @@ export class Reporter {
     }
   }
 
-  error(place: SourcePosition, code: string, message: string): void {
+  error(place: JclPosition, code: string, message: string): void {
     this.add('error', place, code, message);
   }
 
-  warn(place: SourcePosition, code: string, message: string): void {
+  warn(place: JclPosition, code: string, message: string): void {
     this.add('warning', place, code, message);
   }
 
-  inform(place: SourcePosition, code: string, message: string): void {
+  inform(place: JclPosition, code: string, message: string): void {
     this.add('info', place, code, message);
   }
 

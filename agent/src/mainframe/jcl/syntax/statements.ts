@@ -2,7 +2,7 @@
 // running and checking a member, and for rewriting it.
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { type Card, isBlank, isComment, placeOn } from './cards.ts';
 import { ContinuationReader, type Piece } from './continuation.ts';
 import { Deck } from './deck.ts';
@@ -23,7 +23,7 @@ export interface Statement {
   data?: Card[];
   /** It has been reported, and its parameters are not to be trusted. */
   isFaulty: boolean;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 const HEAD = /^\/\/(\S*)(\s*)(\S*)\s*/;

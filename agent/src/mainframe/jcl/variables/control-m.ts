@@ -1,5 +1,5 @@
 // Control-M's AutoEdit: `%%` variables anywhere in a member, and control statements on lines of their own.
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { type Card, isComment, placeOn } from '../syntax/cards.ts';
 import { readDataSetName } from '../syntax/names.ts';
 import { quoted } from '../syntax/reporter.ts';
@@ -16,8 +16,8 @@ export class AutoEdit {
   readonly #fetcher: Fetcher;
   readonly #terms: Terms;
   readonly #cards: Card[] = [];
-  readonly #branches: { isTaken: boolean; isReached: boolean; place: SourcePosition }[] = [];
-  #skipping?: { label: string; place: SourcePosition };
+  readonly #branches: { isTaken: boolean; isReached: boolean; place: JclPosition }[] = [];
+  #skipping?: { label: string; place: JclPosition };
   #range: [from: number, to: number] = [0, Infinity];
   #resolve = 'YES';
   /** Without a sign that the member was written for Control-M, `%%` in its data is only data. */

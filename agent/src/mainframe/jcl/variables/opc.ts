@@ -1,6 +1,6 @@
 // The `//*%OPC` directives of IBM Workload Scheduler.
 import { didYouMean } from '@estafet/shared/names';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import { symbolsIn } from '../syntax/symbols.ts';
 import { type Card, isComment, placeOn } from '../syntax/cards.ts';
 import { Deck } from '../syntax/deck.ts';
@@ -14,7 +14,7 @@ import { atCard, bounded, Fetcher, invalid, rewriteCard, type Tailoring, UNKNOWN
 export interface Directive {
   verb: string;
   operands: Operand[];
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 export interface OpcResult {
@@ -31,7 +31,7 @@ export class OpcTailor {
   readonly #tailoring: Tailoring;
   readonly #fetcher: Fetcher;
   readonly #result: OpcResult = { cards: [], recover: [], isNop: false };
-  readonly #blocks: { action: string; isKept: boolean; place: SourcePosition }[] = [];
+  readonly #blocks: { action: string; isKept: boolean; place: JclPosition }[] = [];
   /** Set from the first directive that asks for variables. */
   #variables?: OpcVariables;
 
@@ -158,7 +158,7 @@ export class OpcTailor {
     this.#read(new Deck(this.#fetcher.cardsOf(substitute(member.text, this.#scanning()), [], directive.place)), true);
   }
 
-  #reportUndefined(name: string, place: SourcePosition): void {
+  #reportUndefined(name: string, place: JclPosition): void {
     const message = `The variable ${quoted(name)} has no value.\nGive it one with SETVAR, or in the workload's env.`;
     this.#tailoring.reporter.add(this.#tailoring.environment.notAtHand, place, 'undefined-variable', message);
   }

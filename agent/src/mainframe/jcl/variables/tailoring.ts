@@ -1,7 +1,7 @@
 // What both schedulers' dialects share. They rewrite a member card by card, before any of it is read as JCL.
 import { Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import type { JclEnvironment } from '../environment.ts';
 import { type Card, placeOn, readCards, rewriteData } from '../syntax/cards.ts';
 import { badName, isJclName } from '../syntax/names.ts';
@@ -55,7 +55,7 @@ export class Fetcher {
     this.#tailoring = tailoring;
   }
 
-  cardsOf(name: string, libraries: readonly string[], place: SourcePosition): Card[] {
+  cardsOf(name: string, libraries: readonly string[], place: JclPosition): Card[] {
     const { environment, reporter } = this.#tailoring;
     if (!isJclName(name)) throw invalid(badName(name, 'a member'));
     if (this.#lines > JCL_LIMITS.expandedLines) {

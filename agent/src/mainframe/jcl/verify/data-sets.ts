@@ -5,7 +5,7 @@ import { describeKind } from '../../datasets/entry.ts';
 import { baseOfGeneration, relativeGeneration } from '../../datasets/generations.ts';
 import { findMember } from '../../datasets/members.ts';
 import { formatReference } from '../../datasets/names.ts';
-import type { Allocation, Dd, NamedDataSet, SourcePosition, TemporaryDataSet } from '../model.ts';
+import type { Allocation, Dd, JclPosition, NamedDataSet, TemporaryDataSet } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import type { Inspection, Subject } from './inspection.ts';
 import type { ExpectedDataSet, State, StepRef } from './catalogue-forecast.ts';
@@ -69,7 +69,7 @@ export class DataSetWalk {
   /** The full name of a data set, unless it is a generation that cannot be there, which is reported. */
   nameOf(
     target: Omit<NamedDataSet, 'kind'>,
-    place: SourcePosition,
+    place: JclPosition,
     actor: StepRef,
     isOptional = false,
   ): string | undefined {

@@ -2,7 +2,7 @@
 import type { Env } from '@estafet/protocol/jobs';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import type { Severity } from '@estafet/shared/findings';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import type { Reporter } from '../syntax/reporter.ts';
 import type { Right, Rights } from './access.ts';
 import type { CatalogueForecast, State, StepRef } from './catalogue-forecast.ts';
@@ -11,7 +11,7 @@ export interface Subject {
   /** Its path, or for a temporary data set a name that is no path. */
   key: string;
   label: string;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 /** A job counts on something that it did not itself see to. Only when all jobs are known can that be judged. */
@@ -84,12 +84,12 @@ export class Inspection {
     this.reporter.warn(place, 'access-denied', `${this.#rights.holder} may not ${right} ${label}.`);
   }
 
-  notChecked(place: SourcePosition, what: string, cause: string): void {
+  notChecked(place: JclPosition, what: string, cause: string): void {
     this.reporter.inform(place, 'not-checked', `${what} was not checked: ${cause}`);
   }
 
   /** A folder that cannot be searched, or a damaged catalogue entry, costs only the check that met it. */
-  attempt(place: SourcePosition, check: () => void): void {
+  attempt(place: JclPosition, check: () => void): void {
     try {
       check();
     } catch (error) {

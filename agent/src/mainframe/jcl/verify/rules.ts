@@ -1,6 +1,6 @@
 // Holds a job's statements, with symbols replaced and overrides merged, against the site's rules.
 import { matchesPattern } from '@estafet/shared/names';
-import type { SourcePosition } from '../model.ts';
+import type { JclPosition } from '../model.ts';
 import type { CodedJob, Parameters } from '../resolve/coded.ts';
 import { itemsOf, unquote, wordOf } from '../syntax/operands.ts';
 import type { Reporter } from '../syntax/reporter.ts';
@@ -9,7 +9,7 @@ import { fieldOf, type Rule, type Tests } from './rule-file.ts';
 interface Coded {
   name: string;
   parameters: Parameters;
-  place: SourcePosition;
+  place: JclPosition;
 }
 
 /** A statement, with those that it stands in. */

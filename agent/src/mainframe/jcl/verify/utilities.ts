@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { findMember } from '../../datasets/members.ts';
 import { UNSUPPORTED } from '../../utilities/control/problems.ts';
 import type { Utility } from '../../utilities/step/utility.ts';
-import type { Allocation, SourcePosition, Step } from '../model.ts';
+import type { Allocation, JclPosition, Step } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import { splitLines } from '../syntax/cards.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
@@ -17,7 +17,7 @@ import type { StepRef } from './catalogue-forecast.ts';
 
 export interface Cards {
   lines: string[];
-  places: SourcePosition[];
+  places: JclPosition[];
 }
 
 /** Gives the statements of each control DD that is at hand. */

@@ -1,17 +1,17 @@
 // Control statements as they lie on cards: a label in column 1, the statement's name, its operands, and a remark.
 // Text ends at column 71. Column 72 marks a continuation, and the rest is for sequence numbers.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type ControlPosition, type Problems } from './problems.ts';
+import { ControlError, type DdPosition, type Problems } from './problems.ts';
 
 /** Characters, each with the place that it came from. */
 export interface PlacedText {
   text: string;
-  placeAt: (index: number) => ControlPosition;
+  placeAt: (index: number) => DdPosition;
 }
 
 export interface Statement {
   name: string;
-  place: ControlPosition;
+  place: DdPosition;
   operands: PlacedText;
 }
 
@@ -55,7 +55,7 @@ export function readStatements(
 }
 
 /** Text that lies on one line, such as PARM. */
-export function placedLine(text: string, start: ControlPosition): PlacedText {
+export function placedLine(text: string, start: DdPosition): PlacedText {
   return { text, placeAt: (index) => ({ ...start, column: start.column + index }) };
 }
 
@@ -97,7 +97,7 @@ class CardReader {
   }
 
   #readOperands(first: Card, start: number): PlacedText {
-    const places: ControlPosition[] = [];
+    const places: DdPosition[] = [];
     let [card, at, text, isQuoted] = [first, start, '', false];
     for (;;) {
       let last = '';
@@ -143,7 +143,7 @@ class CardReader {
     }
   }
 
-  #place({ line }: Card, index: number): ControlPosition {
+  #place({ line }: Card, index: number): DdPosition {
     return { dd: this.#dd, line, column: index + 1 };
   }
 }

@@ -1,5 +1,5 @@
 import { RECORD_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type ControlPosition, unknown, unsupported } from './problems.ts';
+import { ControlError, type DdPosition, unknown, unsupported } from './problems.ts';
 import { describe, type Term } from './terms.ts';
 
 export interface Vocabulary {
@@ -14,11 +14,11 @@ export interface Vocabulary {
 
 /** The named operands of a statement or a bracket, in any order. */
 export class Operands {
-  readonly place: ControlPosition;
+  readonly place: DdPosition;
   readonly owner: string;
   readonly #terms = new Map<string, Term[]>();
 
-  constructor(owner: string, place: ControlPosition, terms: readonly Term[], vocabulary: Vocabulary) {
+  constructor(owner: string, place: DdPosition, terms: readonly Term[], vocabulary: Vocabulary) {
     this.owner = owner;
     this.place = place;
     for (const term of terms) {

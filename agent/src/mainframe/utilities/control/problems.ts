@@ -1,7 +1,7 @@
 import { didYouMean } from '@estafet/shared/names';
 import type { ControlProblem } from '../step/utility.ts';
 
-export interface ControlPosition {
+export interface DdPosition {
   dd: string;
   line: number;
   column: number;
@@ -11,10 +11,10 @@ export const UNSUPPORTED = 'utility-unsupported';
 
 /** Ends the reading of one statement. */
 export class ControlError extends Error {
-  readonly place: ControlPosition;
+  readonly place: DdPosition;
   readonly code: string;
 
-  constructor(place: ControlPosition, message: string, code = 'utility-syntax') {
+  constructor(place: DdPosition, message: string, code = 'utility-syntax') {
     super(message);
     this.place = place;
     this.code = code;
@@ -22,11 +22,11 @@ export class ControlError extends Error {
 }
 
 /** For what is valid on z/OS, and so must not be taken for a slip of the hand. */
-export function unsupported(place: ControlPosition, what: string, advice = ''): ControlError {
+export function unsupported(place: DdPosition, what: string, advice = ''): ControlError {
   return new ControlError(place, `${what} is not supported.${advice && ` ${advice}`}`, UNSUPPORTED);
 }
 
-export function unknown(place: ControlPosition, name: string, what: string, known: Iterable<string>): ControlError {
+export function unknown(place: DdPosition, name: string, what: string, known: Iterable<string>): ControlError {
   return new ControlError(place, `"${name}" is not ${what}.${didYouMean(name, known)}`);
 }
 
@@ -52,7 +52,7 @@ export class Problems {
     this.list.push({ ...place, severity: 'error', code, message });
   }
 
-  warn(place: ControlPosition, message: string): void {
+  warn(place: DdPosition, message: string): void {
     this.list.push({ ...place, severity: 'warning', code: 'utility-doubtful', message });
   }
 }

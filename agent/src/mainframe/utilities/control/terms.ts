@@ -1,10 +1,10 @@
 // A statement's operands as a tree. What the terms mean is left to each statement.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
 import type { PlacedText } from './cards.ts';
-import { ControlError, type ControlPosition } from './problems.ts';
+import { ControlError, type DdPosition } from './problems.ts';
 
 /** `text` is the word, the inside of the quotes, or the keyword's name. An omitted value is an empty word. */
-export type Term = { place: ControlPosition; text: string } & (
+export type Term = { place: DdPosition; text: string } & (
   | { kind: 'word' }
   | { kind: 'string'; prefix: string }
   | { kind: 'column' }
@@ -107,7 +107,7 @@ class TermParser {
     return text;
   }
 
-  get #place(): ControlPosition {
+  get #place(): DdPosition {
     return this.#source.placeAt(this.#at);
   }
 }

@@ -2,7 +2,7 @@
 import type { Entry, Key } from '../../datasets/entry.ts';
 import type { Reference } from '../../datasets/names.ts';
 import type { Comparison } from '../control/operands.ts';
-import type { ControlPosition } from '../control/problems.ts';
+import type { DdPosition } from '../control/problems.ts';
 
 export type Code = 'LASTCC' | 'MAXCC';
 export type EntryType = 'CLUSTER' | 'NONVSAM' | 'GENERATIONDATAGROUP' | 'ALTERNATEINDEX' | 'PATH';
@@ -82,7 +82,7 @@ export interface BuildIndex {
 
 export type Task = Definition | Delete | Repro | Print | Listcat | BuildIndex | { verb: 'VERIFY'; from: Source };
 
-export type Command = { place: ControlPosition } & (
+export type Command = { place: DdPosition } & (
   | Task
   | { verb: 'IF'; code: Code; operator: Comparison; value: number; then: Command[]; otherwise: Command[] }
   | { verb: 'SET'; code: Code; value: number }
@@ -93,7 +93,7 @@ export type Command = { place: ControlPosition } & (
 export function* tasksOf(
   commands: readonly Command[],
   isConditional = false,
-): Generator<Task & { place: ControlPosition; isConditional: boolean }> {
+): Generator<Task & { place: DdPosition; isConditional: boolean }> {
   for (const command of commands) {
     if (command.verb === 'IF') yield* tasksOf([...command.then, ...command.otherwise], true);
     else if (command.verb !== 'SET' && command.verb !== 'CANCEL') yield { ...command, isConditional };

@@ -4,10 +4,9 @@ import { formatFinding } from '@estafet/shared/findings';
 import { recordFile } from '../../records/recfm.ts';
 import { compare } from '../control/operands.ts';
 import type { ControlCheck, ControlInput, Utility, UtilityRequest, UtilityResult } from '../step/utility.ts';
-import { readCards } from './cards.ts';
 import { define, listCatalogue, remove } from './catalogue-tasks.ts';
 import { type Code, type Command, sourcesOf, type Task, tasksOf } from './commands.ts';
-import { parseIdcams } from './parse.ts';
+import { parseIdcams, readCards } from './parse.ts';
 import { buildIndex, print, repro, verify } from './record-tasks.ts';
 import { CC, Session } from './session.ts';
 

@@ -1,7 +1,7 @@
 // A command's parameters: words, each with or without a list in parentheses, under any of their abbreviations.
 import { Refusal } from '@estafet/shared/errors';
 import { checkedMember, checkedName, type Reference } from '../../datasets/names.ts';
-import { ControlError, type ControlPosition, unknown, unsupported } from '../control/problems.ts';
+import { ControlError, type DdPosition, unknown, unsupported } from '../control/problems.ts';
 import type { Token } from './tokens.ts';
 
 /** A list that follows no word has no text. */
@@ -29,11 +29,11 @@ function formsOf(word: string): string[] {
 }
 
 export class Keywords {
-  readonly place: ControlPosition;
+  readonly place: DdPosition;
   readonly #command: string;
   readonly #given = new Map<string, Parameter>();
 
-  constructor(command: string, place: ControlPosition, parameters: readonly Parameter[], vocabulary: Vocabulary) {
+  constructor(command: string, place: DdPosition, parameters: readonly Parameter[], vocabulary: Vocabulary) {
     this.#command = command;
     this.place = place;
     const [used, ignored] = [spellings(vocabulary.used), spellings(vocabulary.ignored)];
@@ -120,7 +120,7 @@ export function referenceOf(parameter: Parameter): Reference {
   return placed(parameter.place, () => ({ name: checkedName(name), member: member && checkedMember(member) }));
 }
 
-function placed<Value>(place: ControlPosition, read: () => Value): Value {
+function placed<Value>(place: DdPosition, read: () => Value): Value {
   try {
     return read();
   } catch (error) {

@@ -1,12 +1,14 @@
 // The order of commands: IF, THEN, ELSE, DO and END. Every bad command is reported, and then none is carried out.
-import { DATA_SET_LIMITS } from '@estafet/shared/limits';
+import { isUtf8 } from 'node:buffer';
+import { DATA_SET_LIMITS, UTILITY_LIMITS } from '@estafet/shared/limits';
 import type { Comparison } from '../control/operands.ts';
-import { ControlError, type ControlPosition, Problems } from '../control/problems.ts';
+import { ControlError, type DdPosition, Problems } from '../control/problems.ts';
 import type { ControlProblem } from '../step/utility.ts';
 import type { Code, Command } from './commands.ts';
 import { numberOf, type Parameter, spellings } from './parameters.ts';
 import { readTask } from './read-task.ts';
 import { type Token, tokenize } from './tokens.ts';
+import { readRecords, type RecordFile } from '../../records/records.ts';
 
 export interface ParsedCommands {
   commands: Command[];
@@ -63,7 +65,7 @@ class Parser {
     return { ...readTask(verb, this.#parameters(0), this.#encoding), place };
   }
 
-  #conditional(place: ControlPosition, depth: number): Command {
+  #conditional(place: DdPosition, depth: number): Command {
     if (depth > DATA_SET_LIMITS.idcamsDepth) {
       throw new ControlError(place, `IF may be nested ${DATA_SET_LIMITS.idcamsDepth} deep.`);
     }
@@ -159,4 +161,13 @@ class Parser {
     const token = this.#peek(ahead);
     return token.kind === 'word' && token.text === text;
   }
+}
+
+/** The lines of a DD of statements, as far as one past the limit, and how they were decoded. */
+export function readCards(files: readonly RecordFile[]): { lines: string[]; encoding: BufferEncoding } {
+  const unbounded = files.map((file) => (file.format === 'text' ? { ...file, recordLength: undefined } : file));
+  const cards: Buffer[] = [];
+  for (const card of readRecords(unbounded)) if (cards.push(card) > UTILITY_LIMITS.controlLines) break;
+  const encoding = cards.every((card) => isUtf8(card)) ? 'utf8' : 'latin1';
+  return { lines: cards.map((card) => card.toString(encoding)), encoding };
 }

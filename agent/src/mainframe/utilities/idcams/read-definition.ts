@@ -1,7 +1,7 @@
 // The parameters of DEFINE. Most of them place and tune a data set on a mainframe's disks, and mean nothing here.
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import type { Key } from '../../datasets/entry.ts';
-import { ControlError, type ControlPosition } from '../control/problems.ts';
+import { ControlError, type DdPosition } from '../control/problems.ts';
 import type { Definition } from './commands.ts';
 import { Keywords, nameOf, type Parameter, type Vocabulary } from './parameters.ts';
 
@@ -41,7 +41,7 @@ const PARTS: Vocabulary = {
 /** A generation's name is its group's and nine characters more. */
 const LONGEST_GROUP_NAME = 35;
 
-export function readDefinition(place: ControlPosition, parameters: Parameter[]): Definition {
+export function readDefinition(place: DdPosition, parameters: Parameter[]): Definition {
   const parts = new Keywords('DEFINE', place, parameters, PARTS);
   const what = parts.oneOf('CLUSTER', 'ALTERNATEINDEX', 'GENERATIONDATAGROUP', 'PATH');
   if (what === undefined) throw new ControlError(place, 'DEFINE needs CLUSTER, ALTERNATEINDEX, PATH or GDG.');

@@ -1,13 +1,13 @@
 // The parameters of each command but DEFINE.
 import { DATA_SET_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
-import { ControlError, type ControlPosition, unsupported } from '../control/problems.ts';
+import { ControlError, type DdPosition, unsupported } from '../control/problems.ts';
 import type { EntryType, Selection, Source, Subject, Task } from './commands.ts';
 import { Keywords, type Parameter, referenceOf, spellings } from './parameters.ts';
 import { readDefinition } from './read-definition.ts';
 import type { Token } from './tokens.ts';
 
-type Reader = (place: ControlPosition, parameters: Parameter[], encoding: BufferEncoding) => Task;
+type Reader = (place: DdPosition, parameters: Parameter[], encoding: BufferEncoding) => Task;
 
 const VERBS = spellings('DEFINE/DEF DELETE/DEL REPRO PRINT LISTCAT/LISTC BLDINDEX/BIX VERIFY/VFY');
 const OTHER_VERBS = spellings(`ALLOCATE/ALLOC ALTER CREATE DCOLLECT DIAGNOSE/DIAG EXAMINE EXPORT/EXP EXPORTRA

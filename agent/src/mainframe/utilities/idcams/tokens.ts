@@ -1,18 +1,18 @@
 // IDCAMS's cards as tokens. A command ends with its line, unless the line ends in a hyphen or inside a comment.
 // A plus sign continues a word as well.
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type ControlPosition } from '../control/problems.ts';
+import { ControlError, type DdPosition } from '../control/problems.ts';
 
 export interface Token {
   kind: 'word' | 'quoted' | 'hex' | 'operator' | 'open' | 'close' | 'end';
   /** A word is in capitals. */
   text: string;
-  place: ControlPosition;
+  place: DdPosition;
 }
 
 interface CommandText {
   text: string;
-  places: ControlPosition[];
+  places: DdPosition[];
 }
 
 const LAST_COLUMN = 72;
@@ -30,12 +30,12 @@ export function tokenize(dd: string, lines: readonly string[]): Token[] {
 function commandTexts(dd: string, lines: readonly string[]): CommandText[] {
   const all: CommandText[] = [];
   let open: CommandText | undefined;
-  let comment: ControlPosition | undefined;
+  let comment: DdPosition | undefined;
   let [isQuoted, isJoining] = [false, false];
   for (const [index, line] of lines.entries()) {
     if (open === undefined) all.push((open = { text: '', places: [] }));
     const characters = withoutSequenceNumber(line);
-    const kept: [string, ControlPosition][] = [];
+    const kept: [string, DdPosition][] = [];
     for (let at = 0; at < characters.length; at++) {
       const [character = '', following = ''] = characters.slice(at, at + 2);
       const place = { dd, line: index + 1, column: at + 1 };
@@ -61,7 +61,7 @@ function commandTexts(dd: string, lines: readonly string[]): CommandText[] {
   return all;
 }
 
-function append(commandText: CommandText, characters: readonly [string, ControlPosition][]): void {
+function append(commandText: CommandText, characters: readonly [string, DdPosition][]): void {
   for (const [character, place] of characters) {
     commandText.text += character;
     while (commandText.places.length < commandText.text.length) commandText.places.push(place);

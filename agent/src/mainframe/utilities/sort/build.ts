@@ -3,7 +3,7 @@ import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { Block, copyBytes, fillBytes } from '../../records/bytes.ts';
 import { BLANK, DESCRIPTOR_BYTES } from '../../records/records.ts';
 import { integerOf } from '../control/operands.ts';
-import { ControlError, type ControlPosition } from '../control/problems.ts';
+import { ControlError, type DdPosition } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 import { Cursor } from './cursor.ts';
 import { type Item, readItem, readTranslation, translate, widthOf } from './items.ts';
@@ -25,7 +25,7 @@ interface Tail {
 
 /** Items at their places in one output record. */
 interface Line {
-  place: ControlPosition;
+  place: DdPosition;
   items: (Item & { at: number })[];
   length: number;
   tail?: Tail;

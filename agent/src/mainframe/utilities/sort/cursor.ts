@@ -2,7 +2,7 @@ import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import { BLANK } from '../../records/records.ts';
 import { expected, integerOf, itemsOf } from '../control/operands.ts';
-import { ControlError, type ControlPosition, unsupported } from '../control/problems.ts';
+import { ControlError, type DdPosition, unsupported } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 import type { Numeric } from '../../records/numbers.ts';
 import { clockText } from './clock.ts';
@@ -154,7 +154,7 @@ export function fitted({ bytes, pad }: Constant, length: number): Buffer {
 
 // Members often spell characters in EBCDIC, as X'40' for a blank. Text here is ASCII, and would match none of them.
 
-export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: ControlPosition): Buffer {
+export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: DdPosition): Buffer {
   const converted = Buffer.from(bytes.map((byte) => LATIN1_OF[byte] ?? 0));
   const text = converted.toString('latin1');
   if (code === 'EBCDIC') return /^[\t\r\n -~]+$/.test(text) ? converted : bytes;

@@ -1,7 +1,7 @@
 // SORT's statements, gathered from their DDs, with the options and symbols under which they are to be read.
 import { placedLine, readStatements, type Statement } from '../control/cards.ts';
 import { bare, integerOf, itemsOf, Operands, type Vocabulary } from '../control/operands.ts';
-import { ControlError, type ControlPosition, type Problems, unknown, unsupported } from '../control/problems.ts';
+import { ControlError, type DdPosition, type Problems, unknown, unsupported } from '../control/problems.ts';
 import { parseTerms } from '../control/terms.ts';
 import type { ControlInput } from '../step/utility.ts';
 import { applyOptions, OPTION_VOCABULARY, Options, readOptions } from './options.ts';
@@ -50,7 +50,7 @@ export interface Deck {
   options: Options;
   symbols: Symbols;
   /** What RECORD says of the input. */
-  record?: { place: ControlPosition; isVariable?: boolean; length?: number };
+  record?: { place: DdPosition; isVariable?: boolean; length?: number };
 }
 
 /** `defaults` are the site's options, which everything else overrides. */

@@ -1,6 +1,6 @@
 // The formats of fields, and the numbers in them.
 import { RECORD_LIMITS } from '@estafet/shared/limits';
-import { ControlError, type ControlPosition, unsupported } from '../control/problems.ts';
+import { ControlError, type DdPosition, unsupported } from '../control/problems.ts';
 import { appendDigit, type Numeric, readBinary, readPacked, readZoned } from '../../records/numbers.ts';
 import type { Row } from '../../records/rows.ts';
 
@@ -15,7 +15,7 @@ export type Format = keyof typeof LONGEST;
 export interface Span {
   offset: number;
   length: number;
-  place: ControlPosition;
+  place: DdPosition;
 }
 
 export interface Field extends Span {

@@ -2,7 +2,7 @@
 import { totalmem } from 'node:os';
 import { UTILITY_LIMITS } from '@estafet/shared/limits';
 import { bare, choiceOf, expected, integerOf, Operands, type Vocabulary } from '../control/operands.ts';
-import { type ControlPosition, unsupported } from '../control/problems.ts';
+import { type DdPosition, unsupported } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 import type { ZonedSigns } from '../../records/numbers.ts';
 import type { Symbols } from './symbols.ts';
@@ -57,13 +57,7 @@ export const OPTION_VOCABULARY = {
   ),
 } satisfies Vocabulary;
 
-export function readOptions(
-  owner: string,
-  place: ControlPosition,
-  terms: Term[],
-  options: Options,
-  symbols: Symbols,
-): void {
+export function readOptions(owner: string, place: DdPosition, terms: Term[], options: Options, symbols: Symbols): void {
   applyOptions(new Operands(owner, place, terms, OPTION_VOCABULARY), options, symbols);
 }
 

@@ -2,7 +2,7 @@
 import { RECORD_LIMITS, UTILITY_LIMITS } from '@estafet/shared/limits';
 import { placedLine } from '../control/cards.ts';
 import { choiceOf, expected, integerOf } from '../control/operands.ts';
-import { ControlError, type ControlPosition, type Problems } from '../control/problems.ts';
+import { ControlError, type DdPosition, type Problems } from '../control/problems.ts';
 import { parseTerms, type Term } from '../control/terms.ts';
 import { isFormatName } from './formats.ts';
 
@@ -55,7 +55,7 @@ export class Symbols {
     });
   }
 
-  #define(text: string, place: ControlPosition): void {
+  #define(text: string, place: DdPosition): void {
     // `=` stands for "as before" here, and `?` keeps it from being read as part of a keyword.
     const marked = text.includes("'") ? text : text.replace(/(?<=[,;])=/g, '?');
     const [name, first, length, format, extra] = parseTerms(placedLine(marked, place));
