@@ -1,7 +1,7 @@
 // Follows a preview's facts, to tell what starts, is skipped, halts or is left waiting. A workload that lacks only a slot
 // or a resource in use counts as starting, so that what other jobs do meanwhile makes no difference.
 import { ticketsIn } from '../flow/lanes.ts';
-import { watchersOf } from '../outside/other-cycles.ts';
+import { watchersOf } from '../triggers/other-cycles.ts';
 import type { Fact } from '../state/facts.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
