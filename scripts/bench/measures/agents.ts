@@ -73,6 +73,7 @@ async function questions(site: Site, forMs: number): Promise<Figure[]> {
     why: () => client.call('why', { table, workload: 'LAST' }),
     status: () => client.call('status', {}),
     graph: () => client.call('graph', { table }),
+    'list of workloads': () => client.call('report', { table, triggers: false }),
     'page of the list': () => client.call('workloads', { table, order: 'trouble', limit }),
     'page of the timeline': () => client.call('workloads', { table, order: 'timeline', limit }),
     'search by name': () => client.call('workloads', { table, order: 'match', find: '99', limit }),
