@@ -15,6 +15,8 @@ interface TableHistory {
   addedAt: number;
   /** When it or its calendar was last loaded. */
   editedAt: number;
+  /** A fault has stopped its schedule, with an alert. The next load then passes over the starts in between. */
+  wasSetAside?: boolean;
   /** The planned starts that have made a cycle or a waiting start, with their dates, and those that have been missed. */
   made: Map<number, string[]>;
   missed: Set<number>;
@@ -61,13 +63,16 @@ export class JournalChecks {
     const { state } = this;
     const { clocks, tables } = this.#world;
     for (const { record, plan } of loadedTables(state)) {
-      const { addedAt, editedAt, made, missed } = this.#tables.get(record.name)!;
+      const { addedAt, editedAt, wasSetAside, made, missed } = this.#tables.get(record.name)!;
       const almanac = almanacOf(state, plan.table);
       const inEvery = tables.find(({ name }) => name === record.name)?.plannedStarts ?? [];
       const inLast = almanac ? startsOn(plan.table.schedule, almanac, DATES[0]).map(({ at }) => at) : [];
       // A clock that is set back by less than a minute takes no schedule back with it.
       const isAhead = (at: number) => at > editedAt && !clocks.hasGoneBackOver(at);
-      for (const at of [...inEvery.filter((at) => at > addedAt), ...inLast.filter(isAhead)]) {
+      for (const at of [
+        ...inEvery.filter((at) => at > (wasSetAside ? editedAt : addedAt)),
+        ...inLast.filter(isAhead),
+      ]) {
         const isAccountedFor = made.has(at) || missed.has(at) || clocks.wasFarOffAround(at) || at > clocks.earliestNow;
         this.#expect(isAccountedFor, 'planned', `The start of ${record.name} at ${at} made nothing.`);
       }
@@ -85,6 +90,10 @@ export class JournalChecks {
       case 'message-posted':
         if (fact.message.text.endsWith('Submission is on.')) this.#pauseEnded(fact.message.at);
         return this.#messagePosted(fact.message);
+      case 'alert-raised':
+        if (/^The schedule of \S+ is set aside/.test(fact.alert.text))
+          this.#tables.get(fact.alert.table)!.wasSetAside = true;
+        return;
       case 'rule-fired':
         return this.firings.push(fact);
       case 'table-loaded':
