@@ -156,6 +156,17 @@ describe('a flood', () => {
       );
     });
 
+    it('takes the slots that it left for a workload, once that no longer wants one', async () => {
+      const rig = await Rig.with(rule('{ run: x }'), ['local'], 2);
+      await rig.load('{ resources: { DB: 1 }, workloads: [{ name: A, run: x, needs: { DB: 1 } }] }', 'other');
+      rig.do('changeResource', { resource: 'DB', available: false });
+      rig.do('start', { table: 'other' });
+      drop(rig, 3);
+      assert.equal(rig.orders.length, 1);
+      rig.do('hold', { table: 'other', workload: 'A' });
+      assert.equal(rig.orders.length, 2);
+    });
+
     it("leaves room and slots for other tables' jobs, and for operators", async () => {
       const rig = await Rig.with(rule('{ run: x }'), ['local'], 2);
       await rig.load(

@@ -124,6 +124,8 @@ export function ticketsIn(lanes: Iterable<Lane>): Ticket[] {
 export function dropLane(state: State, lane: Lane): void {
   state.lanes.delete(lane.key);
   for (const place of placesOf(lane)) place.lanes.delete(lane);
+  // Rules' jobs may have been leaving slots for its workloads.
+  for (const system of lane.systems) if (system.errands.size > 0) state.agenda.systems.add(system);
 }
 
 function placesOf({ systems, needs }: Lane): (System | Resource)[] {
