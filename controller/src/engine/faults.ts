@@ -4,6 +4,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { wakeLaterRuns } from './flow/later-runs.ts';
+import { withdraw } from './flow/lanes.ts';
 import { MESSAGE, raise } from './messages.ts';
 import { commandOn, cycleName } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
@@ -65,6 +66,8 @@ export function isRunSetAside({ cycle, record }: Work): boolean {
 
 function* setWorkAside(state: State, work: Work, cause: string, now: Instant): Facts {
   const { cycle, record } = work;
+  // The fault may have come before it was taken out of its lane.
+  withdraw(state, work);
   if (record.status === 'running') {
     const reason = `The controller could not follow this run: ${cause}`;
     yield { type: 'run-ended', ...about(work), status: 'unknown', mayHaveGoneOn: true, reason, at: now };

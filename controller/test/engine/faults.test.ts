@@ -138,3 +138,18 @@ describe('a fault that nothing foresaw', () => {
     assert.throws(() => decide(rig.state, order, rig.now), Unsound);
   });
 });
+
+describe('a workload that is set aside', () => {
+  it('does not start from the lane in which it had waited', async () => {
+    const rig = await Rig.started('workloads: [{ name: A, run: x }, { name: B, run: x }]', ['local'], 1);
+    const { lanes } = rig.state.agenda;
+    lanes.add = () => {
+      delete lanes.add;
+      throw new Error('Broken.');
+    };
+    rig.do('complete', { workload: 'B', cc: 0 });
+    rig.end('A');
+    assert.match(rig.messages.map(({ text }) => text).join(), /B of t 2026-12-21 is set aside: Broken/);
+    assert.deepEqual(rig.started, ['A']);
+  });
+});
