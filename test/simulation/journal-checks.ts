@@ -20,7 +20,7 @@ interface TableHistory {
   /** The planned starts that have made a cycle or a waiting start, with their dates, and those that have been missed. */
   made: Map<number, string[]>;
   missed: Set<number>;
-  /** By date, the cycle that its schedule or an operator has started, until that is closed. */
+  /** By date, the cycle that its schedule or an operator has started, until a cycle of that date is closed. */
   dates: Map<string, string>;
   /** By workload or rule, and path: how often it has run for that file. Zero if it has only been offered it. */
   files: Map<string, number>;
@@ -113,9 +113,8 @@ export class JournalChecks {
         this.#planned(fact.head.table, fact.head);
         return this.#cycleOpened(fact.head);
       case 'cycle-closed': {
-        const { id, table, date } = cycleOf(state, fact.cycle).head;
-        const { dates } = this.#tables.get(table)!;
-        return dates.get(date) === id && dates.delete(date);
+        const { table, date } = cycleOf(state, fact.cycle).head;
+        return this.#tables.get(table)!.dates.delete(date);
       }
       case 'start-queued':
         return this.#planned(fact.table, fact.start);

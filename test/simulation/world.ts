@@ -156,7 +156,16 @@ export class World {
   }
 }
 
+/** The product imports these when it first needs them. That takes real time, which would make a seed depend on those before it. */
+async function loadOnDemandModules() {
+  await import('../../controller/src/service/table-study.ts');
+  await import('../../controller/src/table/diff.ts');
+  await import('../../controller/src/calendar/forecast.ts');
+  await import('../../controller/src/console/report/text.ts');
+}
+
 export async function simulate(seed: number): Promise<Timeline> {
+  await loadOnDemandModules();
   const world = new World(seed);
   const crashed = (error) => world.timeline.fail('no crash', `Nobody caught ${error?.stack}`);
   const listeners = process.listeners('unhandledRejection');
