@@ -158,10 +158,10 @@ export class World {
 
 /** The product imports these when it first needs them. That takes real time, which would make a seed depend on those before it. */
 async function loadOnDemandModules() {
-  await import('../../controller/src/service/table-study.ts');
+  await import('../../controller/src/tasks/table-study.ts');
   await import('../../controller/src/table/diff.ts');
-  await import('../../controller/src/calendar/forecast.ts');
-  await import('../../controller/src/console/report/text.ts');
+  await import('../../controller/src/forecast/forecast.ts');
+  await import('../../controller/src/verbs/report/text.ts');
 }
 
 export async function simulate(seed: number): Promise<Timeline> {
