@@ -77,7 +77,7 @@ describe('the web console, on a night with a failure', function () {
       }
       await page.keyboard.press('Enter');
     }
-    await pressAfterTabbing('Lift the hold');
+    await pressAfterTabbing('Lift the hold (later cycles keep the hold)');
     await operator.sees('What will happen');
     await page.keyboard.press('Escape');
     await operator.dialog.waitFor({ state: 'detached' });
