@@ -3,6 +3,15 @@ const LAYERS = {
   'controller/src':
     'lib store time calendar console-line table gateway engine contract forecast documents access views planning verify import tasks ' +
     'leader verbs deliveries handlers http settings doctor main cli',
+  'controller/src/engine': 'state messages triggers flow time rules commands preview',
+  'controller/web/src': 'lib ui actions pages app',
+  'agent/src': 'host link settings spool job mainframe runner listeners socket doctor cli',
+  'agent/src/mainframe': 'records datasets cobol utilities jcl',
+  'agent/src/mainframe/jcl': 'syntax variables resolve run verify edit',
+  'agent/src/mainframe/utilities': 'step control sort idcams iebgener',
+  'agent/src/runner': 'launch output',
+  'agent/src/listeners': 'common files lines',
+  'protocol/src': 'codec link',
 };
 
 const layerRules = Object.entries(LAYERS).flatMap(([root, list]) => {
@@ -24,6 +33,14 @@ const layerRules = Object.entries(LAYERS).flatMap(([root, list]) => {
 });
 
 export default {
-  forbidden: layerRules,
+  forbidden: [
+    ...layerRules,
+    {
+      name: 'mainframe-has-one-entry',
+      severity: 'error',
+      from: { pathNot: '^agent/src/mainframe/' },
+      to: { path: '^agent/src/mainframe/', pathNot: '^agent/src/mainframe/index.ts$' },
+    },
+  ],
   options: { tsPreCompilationDeps: true, includeOnly: '^(protocol|shared|agent|controller)/(web/)?src/' },
 };

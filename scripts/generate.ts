@@ -1,33 +1,30 @@
-// Turns protocol/naccb.proto into static code and its types, unless they are already up to date.
-import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+// Writes the code that is derived from other code. Each part needs those before it, so they are imported one by one.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import type { Session } from '../controller/src/verbs/session.ts';
+import './protobuf.ts';
 
-const require = createRequire(import.meta.url);
-const inProtocol = (path: string): string => fileURLToPath(new URL(`../protocol/${path}`, import.meta.url));
+const FOLDER = new URL('../controller/generated/', import.meta.url);
 
-const SOURCE = inProtocol('naccb.proto');
-const CODE = inProtocol('generated/naccb.js');
-const TYPES = inProtocol('generated/naccb.d.ts');
-const STAMP = inProtocol('generated/stamp');
-const OPTIONS = [
-  ...['--target', 'static-module', '--wrap', 'esm', '--dts', '--null-semantics'],
-  ...['create', 'verify', 'convert', 'delimited', 'typeurl', 'service'].map((part) => `--no-${part}`),
-];
-
-const stamp = createHash('sha256')
-  .update(readFileSync(SOURCE))
-  .update(readFileSync(require.resolve('protobufjs-cli/package.json')))
-  .update(OPTIONS.join(' '))
-  .digest('hex');
-
-if (![CODE, TYPES, STAMP].every((file) => existsSync(file)) || readFileSync(STAMP, 'utf8') !== stamp) {
-  mkdirSync(inProtocol('generated'), { recursive: true });
-  // The stamp goes first and comes back last, so that a run cut short is done again.
-  rmSync(STAMP, { force: true });
-  const pbjs = require.resolve('protobufjs-cli/bin/pbjs');
-  execFileSync(process.execPath, [pbjs, ...OPTIONS, '--out', CODE, SOURCE], { stdio: 'inherit' });
-  writeFileSync(STAMP, stamp);
+/** A file that is up to date is left alone, since another script may be reading it. */
+function write(name: string, code: string): void {
+  const file = new URL(name, FOLDER);
+  const text = `// Written by "npm run generate".\n${code}\n`;
+  mkdirSync(FOLDER, { recursive: true });
+  if (!existsSync(file) || readFileSync(file, 'utf8') !== text) writeFileSync(file, text);
 }
+
+const { OPERATIONS } = await import('../controller/src/contract/operations/index.ts');
+const routes = Object.fromEntries(Object.entries(OPERATIONS).map(([name, { route }]) => [name, route]));
+write(
+  'routes.ts',
+  `import type { OperationName } from '../src/contract/operations/index.ts';
+import type { Route } from '../src/contract/routes.ts';
+export const ROUTES: Record<OperationName, Route> = ${JSON.stringify(routes, null, 2)};`,
+);
+
+// Tables hold console lines, and are checked against these words without loading the verbs.
+const { consoleProgram } = await import('../controller/src/verbs/interpret.ts');
+const { ZJOS_WORDS } = await import('../controller/src/verbs/zjos.ts');
+const verbs = consoleProgram({} as Session).commands.map((command) => command.name());
+const words = [...verbs, ...Object.keys(ZJOS_WORDS), 'help'];
+write('verbs.ts', `export const VERBS: readonly string[] = ${JSON.stringify(words)};`);

@@ -19,7 +19,7 @@ export function stamped(
   };
 }
 
-export function readStamps(trial: Trial, expected?: number): number[] {
+function readStamps(trial: Trial, expected?: number): number[] {
   const stamps = readFileSync(trial.path('stamps'), 'utf8').trim().split('\n').map(BigInt);
   if (expected !== undefined && stamps.length !== expected) {
     throw new Error(`The jobs wrote ${stamps.length} stamps, not ${expected}.`);

@@ -1,7 +1,7 @@
 // `npm run demo`: a stuck night to mend in the web console, until Ctrl-C.
 import { once } from 'node:events';
 import { messageOf } from '@estafet/shared/errors';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../../controller/src/lib/shell-word.ts';
 import { ESTAFET, interruption } from './bank.ts';
 import { DemoSite } from './demo-site.ts';
 

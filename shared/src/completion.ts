@@ -61,7 +61,7 @@ export function addCompletionVerb(program: Command): void {
 }
 
 /** `words` follow the command's name, and the last is the one being typed. */
-export function complete(program: Command, words: readonly string[]): Candidate[] {
+function complete(program: Command, words: readonly string[]): Candidate[] {
   const typed = words.at(-1) ?? '';
   let command = program;
   let operands = 0;

@@ -109,9 +109,9 @@ export const ENGINE_LIMITS = {
   /** Unfinished cycles of one table. Past this the oldest stuck one is closed, or the start is missed. */
   openCycles: 100,
   /** Jobs of one table's rules that may wait for one system. Remote commands and jobs have as many places of their own. */
-  errandsWaiting: 1000,
+  singleJobsWaiting: 1000,
   /** Remote commands and jobs of rules that are remembered once they have ended. */
-  errandsKept: 1000,
+  singleJobsKept: 1000,
   /** What one table's rules may have waiting for one webhook, for mail, or as the console lines of one rule. */
   deliveries: 10_000,
   /** The events' texts in one such queue together. */
@@ -453,7 +453,7 @@ export const SERVICE_LIMITS = {
   /** How long a forecast, a simulation or advice may take, with the same exception. */
   planningMs: 2 * MINUTE,
   /** What is shown of a remote command's output. */
-  errandOutputBytes: 256 * 1024,
+  singleJobOutputBytes: 256 * 1024,
   /** Messages kept, however young they are. */
   messages: 1_000_000,
 } as const;

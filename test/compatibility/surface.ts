@@ -4,8 +4,9 @@ import { DIRECTION, ERROR, OBJECT, REQUEST } from '@estafet/protocol/keys';
 import { EXIT } from '@estafet/shared/errors';
 import protobuf from 'protobufjs';
 import { z } from 'zod';
-import { API_ROOT, ROUTES } from '../../controller/src/contract/routes.ts';
-import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
+import { ROUTES } from '../../controller/generated/routes.ts';
+import { API_ROOT } from '../../controller/src/contract/routes.ts';
+import { OPERATIONS } from '../../controller/src/contract/operations/index.ts';
 import { jsonSchemaOf } from '../../controller/src/table/json-schema.ts';
 import { fullName, PROGRAMS, verbsOf } from '../../scripts/references/verbs.ts';
 
@@ -31,7 +32,7 @@ export const SURFACES: Record<string, () => Iterable<string>> = {
   },
 
   *fields() {
-    for (const [name, sides] of Object.entries(SCHEMAS)) {
+    for (const [name, sides] of Object.entries(OPERATIONS)) {
       for (const io of ['input', 'output'] as const) {
         yield* keysIn(z.toJSONSchema(sides[io], { io, unrepresentable: 'any' }), `${name} ${io} `);
       }

@@ -1,12 +1,12 @@
 // One site for many tests. Lines are carried out in this process, except where the process is the point.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../../controller/src/lib/shell-word.ts';
 import { runLine } from '../../controller/src/verbs/run-line.ts';
 import { ESTAFET, Program, Site } from '../support/site.ts';
 import { requireProgram } from '../support/system-packages.ts';
 
-export class Operator {
+class Operator {
   site!: Site;
 
   say(line: string) {

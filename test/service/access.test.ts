@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { WebSocket } from 'ws';
 import { HttpClient } from '../../controller/src/contract/http-client.ts';
-import { ROLES, ROUTES } from '../../controller/src/contract/routes.ts';
+import { ROUTES } from '../../controller/generated/routes.ts';
+import { ROLES } from '../../controller/src/contract/routes.ts';
 import { ESTAFET, Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import Sqlite from 'better-sqlite3';
-import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
+import { OPERATIONS } from '../../controller/src/contract/operations/index.ts';
 import { GIGABYTE_OF_OUTPUT } from '../support/large-output.ts';
 import { Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
@@ -24,7 +24,7 @@ describe('the API', () => {
   /** Every answer must be just what its schema promises. */
   async function call(name, input = {}) {
     const output = await site.client.call(name, input);
-    assert.deepEqual(SCHEMAS[name].output.parse(output), output, name);
+    assert.deepEqual(OPERATIONS[name].output.parse(output), output, name);
     return output;
   }
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { inputSchemaOf } from '../../controller/src/http/inputs.ts';
 import { requestFor } from '../../controller/src/contract/request.ts';
-import { type OperationName, ROUTES } from '../../controller/src/contract/routes.ts';
+import { ROUTES } from '../../controller/generated/routes.ts';
+import type { OperationName } from '../../controller/src/contract/routes.ts';
 import { bench, FaultyStore } from '../../controller/test/leader/bench.ts';
 import { Site } from '../support/site.ts';
 import { bearer, send } from './http.ts';
@@ -70,22 +71,22 @@ describe('extreme numbers and dates', () => {
   it('are listed without an end where an earlier release has stored them, and can be reset', async () => {
     const store = new FaultyStore();
     const first = bench(store);
-    await first.service.start();
+    await first.leadership.start();
     // Straight to the engine, as release 1.0.0 passed it on.
     const command = { verb: 'changeResource', resource: 'DB', quantity: 1, forMs: Number.MAX_SAFE_INTEGER };
-    first.service.leader.order({ commands: [command], by: 'ops' });
-    await first.service.leader.journal.settled();
-    await first.service.stop();
+    first.leadership.leader.order({ commands: [command], by: 'ops' });
+    await first.leadership.leader.journal.settled();
+    await first.leadership.stop();
 
-    const { service, call } = bench(store);
-    await service.start();
+    const { leadership, call } = bench(store);
+    await leadership.start();
     try {
       const [{ name, quantity, until }] = (await call('resources')).resources;
       assert.deepEqual([name, quantity, until], ['DB', 1, null]);
       await call('changeResource', { resource: 'DB', reset: true });
       assert.deepEqual((await call('resources')).resources, []);
     } finally {
-      await service.stop();
+      await leadership.stop();
     }
   });
 });

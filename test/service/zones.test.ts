@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { writeZones } from '../../shared/test/time/zone-files.ts';
+import { writeZones } from '../../controller/test/time/zone-files.ts';
 import { Site } from '../support/site.ts';
 
 const TABLE = `

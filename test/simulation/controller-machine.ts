@@ -33,7 +33,7 @@ export class ControllerMachine {
 
   /** Set while it takes itself for the leader, rightly or not. */
   get leader() {
-    const { leader } = this.core.service;
+    const { leader } = this.core.leadership;
     return this.process.isDead || leader?.signal.aborted ? undefined : leader;
   }
 
@@ -53,7 +53,7 @@ export class ControllerMachine {
       if (dice.percent(30)) throw new Error('It answered 503.');
       timeline.count('webhooks');
     };
-    const shutDown = () => process.soon(() => void this.core.service.stop().then(() => process.kill()));
+    const shutDown = () => process.soon(() => void this.core.leadership.stop().then(() => process.kill()));
     this.core = assemble({
       ...{ store: store.reachedBy(process), gateway, clock: process, log: process.log },
       progress: this.#progress,
@@ -62,7 +62,7 @@ export class ControllerMachine {
       ...{ transport: { post }, retention: DEFAULT_RETENTION },
       snapshotAfterCharacters: dice.pick([3000, 15_000, Infinity]),
     });
-    this.core.service.observe({
+    this.core.leadership.observe({
       led: (leader) => void (process.isDead || (this.watch = new LeaderWatch(timeline, leader))),
       committed: ({ position }, leader) => {
         if (!process.isDead) referee.leaderHasCommitted(name, position);
@@ -73,7 +73,7 @@ export class ControllerMachine {
     process.onDeath.add(() => (this.watch = undefined));
     process.onDeath.add(() => timeline.after(dice.between(50, 6000), () => this.#start()));
     process.soon(
-      () => void this.core.service.start().catch((error) => (process.log.error(error.message), process.kill())),
+      () => void this.core.leadership.start().catch((error) => (process.log.error(error.message), process.kill())),
     );
   }
 }

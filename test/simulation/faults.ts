@@ -5,7 +5,7 @@ import { PLANTED } from './timeline.ts';
 import type { World } from './world.ts';
 
 /** No fault lasts longer. */
-export const LONGEST_FAULT_MS = 14_000;
+const LONGEST_FAULT_MS = 14_000;
 
 /** After these the referee can be sure of less, so most seeds go without them. */
 const RARE = ['store restored', 'store loses commits'];

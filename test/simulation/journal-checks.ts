@@ -5,7 +5,7 @@ import type { Fact } from '../../controller/src/engine/state/facts.ts';
 import { almanacOf, cycleOf, findWork, loadedTables } from '../../controller/src/engine/state/lookup.ts';
 import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
 import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
-import { startsOn } from '../../shared/src/time/schedule.ts';
+import { startsOn } from '../../controller/src/time/schedule.ts';
 import { PROMISES } from './promises.ts';
 import { DATES } from './tables.ts';
 import type { World } from './world.ts';

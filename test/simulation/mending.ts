@@ -28,7 +28,7 @@ function needsNewFile({ folder, referee }: World, work: Work) {
 
 /** What has been deleted or shut out is put back. */
 function* forSetUp({ referee: { state }, controllers, agents, tables, dice }: World): Generator<Command> {
-  if (controllers.some(({ leader, core }) => leader && !core.service.isGatewayOpen))
+  if (controllers.some(({ leader, core }) => leader && !core.leadership.isGatewayOpen))
     yield ['switchGateway', { on: true }];
   for (const { name: system } of agents) {
     if (state.systems.get(system)?.record.secretHash === undefined) yield ['addAgent', { system }];

@@ -2,8 +2,8 @@
 // Most values fit the site, so that the request gets far. The others are the extremes of their type, or lie beyond them.
 import { z } from 'zod';
 import type { State } from '../../controller/src/engine/state/state.ts';
-import { ROUTES } from '../../controller/src/contract/routes.ts';
-import { SCHEMAS } from '../../controller/src/contract/schemas.ts';
+import { ROUTES } from '../../controller/generated/routes.ts';
+import { OPERATIONS } from '../../controller/src/contract/operations/index.ts';
 import type { Dice } from './dice.ts';
 import { CALENDAR, writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';
@@ -21,7 +21,7 @@ const LEFT_OUT = ['password', 'reason'];
 const OPERATIONS = Object.keys(ROUTES).filter((name) => !NEEDING_A_HOST.includes(name));
 export const CHANGES = OPERATIONS.filter((name) => ROUTES[name].changes);
 const INPUTS = Object.fromEntries(
-  OPERATIONS.map((name) => [name, z.toJSONSchema(SCHEMAS[name].input, { io: 'input' })]),
+  OPERATIONS.map((name) => [name, z.toJSONSchema(OPERATIONS[name].input, { io: 'input' })]),
 );
 
 const ODD_DATES = ['9999-12-31', '9999-12-31', '0001-01-01', '1000-01-01', '1969-12-31', '2028-02-29', '2026-02-30'];

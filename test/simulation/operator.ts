@@ -1,8 +1,8 @@
-// People at the desk. They give random commands to any controller that claims to lead, and one that gets no answer
+// Operators. They give random commands to any controller that claims to lead, and one that gets no answer
 // they give again with the same idempotency key.
 import { trusted } from '../../controller/src/access/caller.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
-import { ROUTES } from '../../controller/src/contract/routes.ts';
+import { ROUTES } from '../../controller/generated/routes.ts';
 import { NIGHTLY } from './next-day.ts';
 import { CONDITIONS, DATES, RESOURCES, UNITS, WORDS } from './tables.ts';
 import type { World } from './world.ts';
@@ -62,7 +62,7 @@ export class Operator {
         // A repeat may be refused because the first try was carried out.
         if (triesLeft === TRIES) watch!.expectNoChangeBy(caller.name);
       };
-      process?.soon(() => void core.desk.call(caller, operation, request, { key }).then(done, refused));
+      process?.soon(() => void core.dispatcher.call(caller, operation, request, { key }).then(done, refused));
     };
     timeline.note('operator', `${key}: ${operation} ${JSON.stringify(input)}`);
     this.unanswered++;

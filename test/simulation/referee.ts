@@ -249,7 +249,7 @@ export class Referee {
       case 'run-ordered':
         return this.#runOrdered(work, fact.run);
       case 'errand-ordered':
-        return this.#ordered(fact.runId, state.errands.get(fact.runId)!.system, fact.identity);
+        return this.#ordered(fact.runId, state.singleJobs.get(fact.runId)!.system, fact.identity);
       case 'run-cancelling':
         return (this.#runs.get(runIdOf(state, work))!.isCancelled = true);
       case 'step-ended':

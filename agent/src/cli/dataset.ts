@@ -78,7 +78,7 @@ export function addDatasetVerb(program: Command): void {
 
   // The agent's way to work on a large data set without being held up by it.
   dataset
-    .command('chore <file>', { hidden: true })
+    .command('bulk-copy <file>', { hidden: true })
     .action(async (file: string) => (await mainframe.bulkCopy()).runStoredBulkCopy(file));
 }
 

@@ -30,7 +30,7 @@ export interface ProcessTable {
 const TICKS_PER_SECOND = 100;
 const MOST_LISTINGS = 4;
 
-export const procTable: ProcessTable = {
+const procTable: ProcessTable = {
   find(pid) {
     const stat = readProc(`${pid}/stat`);
     if (!stat) return undefined;

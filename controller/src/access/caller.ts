@@ -1,7 +1,9 @@
 // Who asks, and what they may do.
 import { Refusal } from '@estafet/shared/errors';
 import { listNames, matchesPattern } from '@estafet/shared/names';
-import { type OperationName, type Role, ROLES, ROUTES } from '../contract/routes.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import type { OperationName } from '../contract/operations/index.ts';
+import { type Role, ROLES } from '../contract/routes.ts';
 import type { CallerView } from '../contract/shapes/access.ts';
 import type { Loader } from '../documents/collections.ts';
 import type { CredentialRecord } from './records.ts';

@@ -4,7 +4,7 @@ import { didYouMean, sameName } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import { isSpecialDay, SPECIAL_DAY_MEANINGS, SPECIAL_DAYS } from '@estafet/shared/time/calendar';
 import { type Span, toDate, toDay } from '@estafet/shared/time/days';
-import { describeDay } from '@estafet/shared/time/explanation';
+import { describeDay } from '../time/explanation.ts';
 import type { Calendar, IsoDate, SpecialDay } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
 import { daysByLabel, daysOf, listDays, monthGrid, monthsOf } from './month-grid.ts';

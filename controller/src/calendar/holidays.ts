@@ -37,13 +37,13 @@ export async function readHolidays(
     first: dayFrom(year - HOLIDAY_LIMITS.yearsBack, 1, 1),
     last: dayFrom(year + HOLIDAY_LIMITS.yearsAhead, 12, 31),
   };
-  const harvests = sources.files.map((file) => readFile(file, years));
+  const lists = sources.files.map((file) => readFile(file, years));
   let shortfall: HolidayShortfall | undefined;
   if (sources.country !== undefined) {
     const holidayList = new HolidayList('');
     const listed = await readCountry(sources.country, years, holidayList);
-    harvests.push(holidayList);
-    const all = [...harvests.flatMap(({ holidays }) => holidays), ...(sources.own ?? [])];
+    lists.push(holidayList);
+    const all = [...lists.flatMap(({ holidays }) => holidays), ...(sources.own ?? [])];
     shortfall = findShortfall(listed, all, year, year + HOLIDAY_LIMITS.yearsAhead);
     if (shortfall) {
       const { cause, remedy } = describeShortfall(shortfall);
@@ -52,10 +52,10 @@ export async function readHolidays(
   }
 
   const names = new Map<IsoDate, string>();
-  for (const { date, name } of harvests.flatMap(({ holidays }) => holidays)) names.set(date, names.get(date) || name);
+  for (const { date, name } of lists.flatMap(({ holidays }) => holidays)) names.set(date, names.get(date) || name);
   return {
     holidays: [...names.keys()].sort().map((date) => ({ date, name: names.get(date) ?? '' })),
-    findings: harvests.flatMap(({ findings }) => findings.toSorted((a, b) => a.line - b.line)),
+    findings: lists.flatMap(({ findings }) => findings.toSorted((a, b) => a.line - b.line)),
     ...(shortfall && { shortfall }),
   };
 }

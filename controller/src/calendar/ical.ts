@@ -1,5 +1,5 @@
 // Holidays from iCalendar. Every day that an event touches is one.
-import { isTimezone, wallAt } from '@estafet/shared/time/clock';
+import { isTimezone, wallAt } from '../time/clock.ts';
 import { type Day, DAY_MS, type Span, toDay } from '@estafet/shared/time/days';
 import { dateFrom } from '@estafet/shared/time/spellings';
 import ICAL from 'ical.js';

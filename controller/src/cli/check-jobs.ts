@@ -1,7 +1,7 @@
 // `estafet check` on this machine's files: documents, JCL members and, for a date, the jobs of tables.
 import { basename, dirname, extname, isAbsolute, relative, resolve } from 'node:path';
 import type { Finding } from '@estafet/shared/findings';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../time/clock.ts';
 import type { Calendar } from '@estafet/shared/time/types';
 import { checkDocuments, type SoundTable } from '../table/check-files.ts';
 import { type Hosts, verifyTable } from '../verify/verify-table.ts';

@@ -69,7 +69,7 @@ function addSource(parent: Command, kind: SourceKind, description: string, examp
 }
 
 async function checkOptions({ timezone, name, system }: Options): Promise<void> {
-  const { isTimezone } = await import('@estafet/shared/time/clock');
+  const { isTimezone } = await import('../time/clock.ts');
   const { isName, isSystemName, NAME_RULE } = await import('@estafet/shared/names');
   if (timezone !== undefined && !isTimezone(timezone)) {
     throw new Refusal('invalid', `--timezone takes a zone such as Europe/Berlin or UTC, not "${timezone}".`);

@@ -5,7 +5,7 @@ import { API_LIMITS } from '@estafet/shared/limits';
 import type { Contact } from './contact.ts';
 
 /** HTTPS showed a key that is neither pinned nor vouched for. Nothing has been sent. */
-export class UnknownKey extends Refusal {
+class UnknownKey extends Refusal {
   readonly fingerprint: string;
 
   constructor(message: string, fingerprint: string) {

@@ -8,8 +8,10 @@ import type { Client, InputOf, OutputOf } from './client.ts';
 import { type Contact, findContact } from './contact.ts';
 import { dial } from './dial.ts';
 import { type ErrorBody, NotLeader, refusalOf } from './faults.ts';
+import type { OperationName } from './operations/index.ts';
 import { requestFor } from './request.ts';
-import { API_ROOT, type OperationName, ROUTES } from './routes.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import { API_ROOT } from './routes.ts';
 import type { LiveEvent } from './shapes/site.ts';
 
 export interface Subscription {

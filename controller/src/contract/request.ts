@@ -1,4 +1,6 @@
-import { API_ROOT, type OperationName, type Route, ROUTES } from './routes.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import type { OperationName } from './operations/index.ts';
+import { API_ROOT, type Route } from './routes.ts';
 
 export interface HttpRequest {
   method: Route['method'];

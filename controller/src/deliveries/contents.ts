@@ -1,7 +1,7 @@
 // What a webhook or a mail says. An event's text goes into bodies alone, and never into a header or a URL.
 import type { Delivery, Occurrence } from '../engine/state/site-records.ts';
 import type { Mail } from '../table/definition.ts';
-import { fillIn } from '../table/placeholders.ts';
+import { fillIn } from '../console-line/placeholders.ts';
 
 export interface Post {
   url: string;

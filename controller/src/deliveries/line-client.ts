@@ -6,8 +6,7 @@ import { callerOfLine, loaderOf, reachOf } from '../access/loaders.ts';
 import { tableOf } from '../engine/state/lookup.ts';
 import type { CommandLine, LineDefaults } from '../engine/state/site-records.ts';
 import type { Client } from '../contract/client.ts';
-import type { OperationName } from '../contract/routes.ts';
-import { SCHEMAS } from '../contract/schemas.ts';
+import { type OperationName, OPERATIONS } from '../contract/operations/index.ts';
 import type { Leader } from '../leader/leader.ts';
 import { versionKey, VERSIONS } from '../documents/collections.ts';
 
@@ -38,5 +37,5 @@ function addressFor(name: OperationName, input: object, defaults: LineDefaults):
   if (date !== undefined || cycle !== undefined) return {};
   if (name === 'setCondition' || name === 'clearCondition') return { date: defaults.date };
   const own = defaults.cycles.find((each) => sameName(each.table, table ?? ''));
-  return own && 'cycle' in SCHEMAS[name].input.shape ? { cycle: own.id } : {};
+  return own && 'cycle' in OPERATIONS[name].input.shape ? { cycle: own.id } : {};
 }

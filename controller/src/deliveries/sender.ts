@@ -12,7 +12,7 @@ import type { Mail } from '../table/definition.ts';
 import type { Batch } from '../leader/journal.ts';
 import type { Leader } from '../leader/leader.ts';
 import { pause, Turns } from '../lib/pauses.ts';
-import type { Observer } from '../leader/service.ts';
+import type { Observer } from '../leader/leadership.ts';
 import { mailOf, type Post, postOf } from './contents.ts';
 import { clientOfLine } from './line-client.ts';
 

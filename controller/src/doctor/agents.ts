@@ -3,7 +3,7 @@ import { type Check, checkSkew, failed, passed, warned } from '@estafet/shared/d
 import { formatFinding } from '@estafet/shared/findings';
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { listNames } from '@estafet/shared/names';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../lib/shell-word.ts';
 import type { Client, OutputOf } from '../contract/client.ts';
 import type { AgentView, Status } from '../contract/shapes/site.ts';
 

@@ -1,10 +1,10 @@
 // Whether the zones and holidays that the loaded tables go by are still right.
 import { type Check, passed, warned } from '@estafet/shared/doctor';
 import { listNames } from '@estafet/shared/names';
-import { calendarDateAt } from '@estafet/shared/time/clock';
+import { calendarDateAt } from '../time/clock.ts';
 import type { Calendar, Instant } from '@estafet/shared/time/types';
-import { findZoneDifference } from '@estafet/shared/time/zone-difference';
-import { sourceInUse } from '@estafet/shared/time/zone-sources';
+import { findZoneDifference } from '../time/zone-difference.ts';
+import { sourceInUse } from '../time/zone-sources.ts';
 import { describeShortfall, isNear } from '../calendar/shortfall.ts';
 import type { State } from '../engine/state/state.ts';
 import type { TableDefinition } from '../table/definition.ts';

@@ -13,21 +13,21 @@ import { USERS } from '../access/records.ts';
 import type { State } from '../engine/state/state.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
 import type { Keyring } from '../leader/keyring.ts';
-import type { Service } from '../leader/service.ts';
+import type { Leadership } from '../leader/leadership.ts';
 import type { ControllerSettings } from '../settings/settings.ts';
 import { checkHolidays, checkZones } from './calendars.ts';
 import { checkCertificates, checkFolder, checkRedisSettings, checkSpace } from './host.ts';
 
 export async function examineRunning(
   settings: ControllerSettings,
-  service: Service,
+  leadership: Leadership,
   keyring: Keyring,
 ): Promise<Check[]> {
   const { dataFolder, redis } = settings;
-  const others = service.peers.filter(({ id, alive }) => alive && id !== service.options.self.id);
+  const others = leadership.peers.filter(({ id, alive }) => alive && id !== leadership.options.self.id);
   const [ofRedis, ofOwnPort, ...ofOtherPorts] = await Promise.all([
     redis === undefined ? [] : checkRedisSettings(redis),
-    checkAgentPort(service.options.self.address, keyring.fingerprint),
+    checkAgentPort(leadership.options.self.address, keyring.fingerprint),
     ...others.map(({ address }) => checkAgentPort(address, keyring.fingerprint)),
   ]);
   const change = `A new key, ${keyring.fingerprints[1]}, is announced and not yet in use.`;
@@ -38,10 +38,10 @@ export async function examineRunning(
     ...ofOwnPort.filter(({ name }) => name !== 'clock'),
     ...ofOtherPorts.flat(),
     ...checkCertificates(settings, keyring.identity),
-    ...checkSetBack(service.state, service.options.clock.now()),
-    ...checkZones(service.state, service.options.clock.now()),
-    ...checkHolidays(service.state, service.options.clock.now()),
-    await checkStrictSet(settings, service),
+    ...checkSetBack(leadership.state, leadership.options.clock.now()),
+    ...checkZones(leadership.state, leadership.options.clock.now()),
+    ...checkHolidays(leadership.state, leadership.options.clock.now()),
+    await checkStrictSet(settings, leadership),
     ...(keyring.next ? [warned('key', change, 'Finish the change with "estafet certificate replace".')] : []),
   ];
 }
@@ -54,7 +54,7 @@ function checkSetBack(state: State, now: Instant): Check[] {
 }
 
 /** An admin can run any command anyway, so it matters only once there are operators. */
-async function checkStrictSet({ strictSet }: ControllerSettings, { documents }: Service): Promise<Check> {
+async function checkStrictSet({ strictSet }: ControllerSettings, { documents }: Leadership): Promise<Check> {
   const name = 'start variables';
   if (strictSet) return passed(name, '"strictSet" is on');
   const users = await documents.all(USERS);

@@ -1,7 +1,7 @@
 // The controller's documents. These are stored, so a change to them needs a migration.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Archive } from '../engine/input.ts';
+import type { Archive } from '../engine/commands/carry-out.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
 import { tableOfCycle } from '../engine/state/lookup.ts';
 import type { Message } from '../engine/state/site-records.ts';

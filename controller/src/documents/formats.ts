@@ -5,7 +5,7 @@ import type { Part } from '../engine/state/snapshot.ts';
 import { unpacked } from './packing.ts';
 
 /** Format 2 only adds facts and fields to format 1, so one reader serves both. */
-export const FORMAT = 2;
+const FORMAT = 2;
 
 /** A snapshot's first part. */
 export const SNAPSHOT_HEAD = `[${FORMAT}]`;

@@ -1,22 +1,22 @@
 // Works through the agenda until nothing more follows. The order matters: all that is known about triggers is counted
 // before a workload is looked at, all workloads before any is admitted, and all of that before a cycle is called stuck.
 import type { Instant } from '@estafet/shared/time/types';
-import { guarded } from './faults.ts';
+import { guarded } from './messages/faults.ts';
 import { admit } from './flow/admission.ts';
-import { reviewSystem } from './flow/agents.ts';
+import { reviewSystem } from './agents.ts';
 import { reviewCycle } from './flow/cycle-status.ts';
 import { examine } from './flow/examine.ts';
 import { openWaitingStarts } from './flow/starts.ts';
-import { judgeCondition } from './triggers/conditions.ts';
-import { offerFiles } from './triggers/files.ts';
-import { judgeOtherCycles, tellWatchers } from './triggers/other-cycles.ts';
-import { fireRule, followTimeRules } from './triggers/rules.ts';
+import { offerFiles } from './rules/file-offers.ts';
+import { catchUp } from './triggers/kinds.ts';
+import { tellWatchers } from './triggers/other-cycles.ts';
+import { fireRule, followTimeRules } from './rules/rules.ts';
 import type { Facts } from './state/facts.ts';
 import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
 import { withoutLapsed } from './state/resource-changes.ts';
 import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
 import { reviewSetBack } from './time/clock.ts';
-import { watchDeadlines } from './time/deadlines.ts';
+import { watchDeadlines } from './flow/deadlines.ts';
 import { followSchedule } from './time/schedules.ts';
 
 type Look<Item> = (state: State, item: Item, now: Instant) => Facts;
@@ -31,7 +31,7 @@ export function* advance(state: State, now: Instant): Facts {
   const onWork = (work: Work, look: Look<Work>): Facts => guarded(state, about(work), look(state, work, now), now);
   for (;;) {
     if (agenda.outsides.size > 0) {
-      for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* onCycle(cycle, judgeOutside);
+      for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* onCycle(cycle, catchUp);
     } else if (agenda.sources.size > 0) {
       for (const work of drain(agenda.sources)) yield* onWork(work, tellWatchers);
     } else if (agenda.works.size > 0) {
@@ -63,14 +63,6 @@ function* drain<Item>(list: Set<Item>, isInterrupted?: () => boolean): Generator
     yield item;
     if (isInterrupted?.()) return;
   }
-}
-
-function* judgeOutside(state: State, cycle: Cycle, now: Instant): Facts {
-  for (const key of cycle.plan.listening.keys()) {
-    if (state.files.has(key)) state.agenda.fileListeners.add(key);
-    else yield* judgeCondition(state, cycle, key);
-  }
-  yield* judgeOtherCycles(state, cycle, now);
 }
 
 function* reviewResource(state: State, resource: Resource, now: Instant): Facts {

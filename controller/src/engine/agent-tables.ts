@@ -1,10 +1,11 @@
 // The two tables that an agent is given: what to listen for, and which ends are awaited.
 import type { AwaitedEnd, Listener } from '@estafet/protocol/events';
 import { fold, sameName } from '@estafet/shared/names';
-import { listenersOf, type Listening } from './triggers/listeners.ts';
+import { listenersOf, type Listening } from './state/listeners.ts';
 import { ensure } from './state/lookup.ts';
 import type { Plan } from './state/plan.ts';
 import type { State } from './state/state.ts';
+import { kindOf } from './triggers/kinds.ts';
 
 /** Another object whenever the agents' tables may have changed. */
 export function listenersVersion(state: State): object {
@@ -19,17 +20,9 @@ export function tablesFor(state: State, system: string): { listeners: Listener[]
   };
 }
 
-function listenerFor({ key, trigger, tables }: Listening, name: string): Listener | undefined {
-  if (trigger.kind === 'condition') return undefined;
-  const { system, ...listener } = { cc: undefined, ...trigger };
-  delete listener.cc;
-  // Tables share a message's listener, and the controller sorts out whose line it is.
-  if (listener.kind === 'message') delete listener.table;
-  if (system !== undefined && !sameName(system, name)) return undefined;
-  // A file's `job` is always one of the trigger's own table.
-  const [table] = tables;
-  const isOfOneJob = listener.kind === 'file' && listener.job !== undefined && tables.size === 1;
-  return { key, ...listener, ...(isOfOneJob && { table }) };
+function listenerFor({ key, trigger, tables }: Listening, system: string): Listener | undefined {
+  const isElsewhere = 'system' in trigger && trigger.system !== undefined && !sameName(trigger.system, system);
+  return isElsewhere ? undefined : kindOf(trigger).listener?.(trigger, key, tables);
 }
 
 const awaitedEnds = new WeakMap<Plan, Map<string, AwaitedEnd[]>>();

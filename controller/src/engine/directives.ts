@@ -1,10 +1,10 @@
 // What agents are told to do: when a fact calls for it, and again for as long as they have not answered.
 import type { JobOrder } from '@estafet/protocol/jobs';
 import { fold, sameName } from '@estafet/shared/names';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import type { Directive } from '../gateway/host.ts';
 import { restartAfter, startingPoint } from './flow/reruns.ts';
-import { orderFor } from './orders.ts';
+import { orderFor } from './flow/orders.ts';
 import type { Run } from './state/cycle-records.ts';
 import type { Fact } from './state/facts.ts';
 import { cycleOf, findWork, lastRun, orderIdOf, required, runIdOf } from './state/lookup.ts';
@@ -25,7 +25,7 @@ export function directiveFor(state: State, fact: Fact): AddressedDirective | und
       return system === null ? undefined : { system, directive: directiveOf(state, work) };
     }
     case 'errand-ordered': {
-      const { system, order } = required(state.errands.get(fact.runId), `errand ${fact.runId}`);
+      const { system, order } = required(state.singleJobs.get(fact.runId), `job ${fact.runId}`);
       return { system, directive: { type: 'execute', order } };
     }
     case 'question-answered': {
@@ -50,7 +50,7 @@ export function unanswered(state: State, name: string): Directive[] {
     if (cancelling && isReplayed) directives.push({ type: 'execute', order: orderOf(state, work) });
     if (cancelling || isReplayed || startedAt === undefined) directives.push(directiveOf(state, work));
   }
-  for (const { status, stepCount, order, identity } of system.errands) {
+  for (const { status, stepCount, order, identity } of system.singleJobs) {
     const isAnswered = stepCount !== undefined && !system.replays.has(order.runId);
     if (status === 'running' && identity === system.record.identity && !isAnswered)
       directives.push({ type: 'execute', order });

@@ -1,16 +1,16 @@
 // The engine: `decide` turns one input into facts, and `apply` folds a fact into the state. There is no I/O, timer,
-// clock or randomness in it, so the service, the tests and `simulate` all run this same code.
+// clock or randomness in it, so the leader, the tests and `simulate` all run this same code.
 import type { Instant } from '@estafet/shared/time/types';
 import { advance } from './advance.ts';
 import { type AddressedDirective, directiveFor } from './directives.ts';
-import { carryOut, needsRehearsal } from './commands/carry-out.ts';
+import { carryOut, needsRehearsal, type Order } from './commands/carry-out.ts';
 import type { Answer } from './commands/command.ts';
 import { Effects } from './commands/effects.ts';
-import { Unsound } from './faults.ts';
-import { hearOfHindrance, logIn, logOut, receive } from './flow/agents.ts';
-import type { Input, Order } from './input.ts';
+import { delivered } from './flow/end-run.ts';
+import { Unsound } from './messages/faults.ts';
+import { hearOfHindrance, logIn, logOut, receive } from './agents.ts';
+import type { Input } from './input.ts';
 import { lead } from './lead.ts';
-import { delivered } from './triggers/deliveries.ts';
 import { judgeByArchive } from './triggers/other-cycles.ts';
 import { Basis } from './preview/basis.ts';
 import { type Consequence, Follower } from './preview/consequences.ts';

@@ -1,36 +1,10 @@
 // Everything that can reach the engine.
-import type { Ability } from '@estafet/protocol/abilities';
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Command, TableReach } from './commands/command.ts';
-import type { Fault } from './faults.ts';
-import type { CycleRecord } from './state/cycle-records.ts';
-import type { TableDefinition } from '../table/definition.ts';
-
-export interface Login {
-  system: string;
-  /** Of its spool. */
-  identity: string;
-  slots: number;
-  acknowledgedSeq: number;
-  knownRuns: string[];
-  abilities?: Ability[];
-}
-
-/** A cycle that has left memory, with the version of the table that it had. */
-export interface Archive {
-  record: CycleRecord;
-  table: TableDefinition;
-}
-
-export interface Order {
-  /** More than one are a transaction. */
-  commands: Command[];
-  /** Who gave them. */
-  by: string;
-  /** The cycles that the commands address and that have left memory: see `retiredCycleOf`. */
-  archives?: Archive[];
-}
+import type { Archive, Order } from './commands/carry-out.ts';
+import type { TableReach } from './commands/command.ts';
+import type { Login } from './flow/lost-past.ts';
+import type { Fault } from './messages/faults.ts';
 
 export interface TermStart {
   /** A new id, taken only if the site has none. */

@@ -2,10 +2,10 @@
 import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { setReaches } from './commands/reach.ts';
-import { setAside } from './faults.ts';
+import { setAside } from './messages/faults.ts';
 import type { TermStart } from './input.ts';
-import { losePast } from './lost-past.ts';
-import { MESSAGE, post } from './messages.ts';
+import { losePast } from './flow/lost-past.ts';
+import { MESSAGE, post } from './messages/post.ts';
 import type { Facts } from './state/facts.ts';
 import type { State } from './state/state.ts';
 import { reconsider } from './state/tracking.ts';
@@ -17,7 +17,7 @@ export function* lead(state: State, input: TermStart, now: Instant): Facts {
   if (state.site.id === '' || state.site.timezone !== timezone) {
     yield { type: 'site-named', id: state.site.id || site, timezone };
   }
-  yield* setReaches(state, reaches, now);
+  yield* setReaches({ state, now }, { reaches });
   const latest = latestTimeOf(state);
   if (latest > now) yield* clockSet(state, latest, now);
   if (restored !== undefined) yield* losePast(state, `the store was restored from a backup of ${restored}`, now);

@@ -1,7 +1,7 @@
-import { stretchesOver } from '@estafet/shared/time/clock';
+import { stretchesOver } from '../time/clock.js';
 import { type Day, DAY_MS, modulo } from '@estafet/shared/time/days';
 import { formatTimeOfDay } from '@estafet/shared/time/durations';
-import { wallTimesOn } from '@estafet/shared/time/series';
+import { wallTimesOn } from '../time/series.js';
 import type { Almanac, Instant, ScheduleEntry } from '@estafet/shared/time/types';
 
 /** What a clock change does to an entry's starts on a date. `starts` are those that no `exclude` took away. */

@@ -2,12 +2,12 @@
 import { Refusal } from '@estafet/shared/errors';
 import { FORECAST_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, matchesPattern } from '@estafet/shared/names';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
-import { explainMove } from '@estafet/shared/time/explanation';
-import { describeSchedule, startsOn } from '@estafet/shared/time/schedule';
-import { selectionKey } from '@estafet/shared/time/selection';
-import { Selector } from '@estafet/shared/time/selector';
+import { explainMove } from '../time/explanation.ts';
+import { describeSchedule, startsOn } from '../time/schedule.ts';
+import { selectionKey } from '../time/selection.ts';
+import { Selector } from '../time/selector.ts';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
 import { checkedRange, tooMuch } from '../calendar/range.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';

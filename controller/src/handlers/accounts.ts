@@ -32,8 +32,8 @@ export function revoke({ documents }: Call, credentials: CredentialRecord[]): vo
 
 /** The secret follows a `#`, so that it reaches no log and no referrer. */
 export function issueLink(call: Call, user: string): OutputOf<'makeLink'> {
-  const { now, documents, service } = call;
+  const { now, documents, leadership } = call;
   const expiresAt = now + ACCESS_LIMITS.linkMs;
   const { token } = issueCredential(documents, { kind: 'link', user, addedAt: now, expiresAt });
-  return { url: `${service.options.self.url}/sign-in#${token}`, expiresAt: call.instant(expiresAt) };
+  return { url: `${leadership.options.self.url}/sign-in#${token}`, expiresAt: call.instant(expiresAt) };
 }

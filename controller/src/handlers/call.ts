@@ -1,7 +1,8 @@
 // What a handler is given.
 import type { Clock } from '@estafet/shared/clock';
 import type { Check } from '@estafet/shared/doctor';
-import { formatInstant } from '@estafet/shared/time/clock';
+import type { OperationName } from '../contract/operations/index.ts';
+import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Attempts } from '../access/attempts.ts';
 import { type Caller, sees } from '../access/caller.ts';
@@ -10,18 +11,17 @@ import type { State } from '../engine/state/state.ts';
 import type { Gateway } from '../gateway/gateway.ts';
 import type { Client, OutputOf, RequestOf } from '../contract/client.ts';
 import { NotLeader } from '../contract/faults.ts';
-import type { OperationName } from '../contract/routes.ts';
 import type { WritableDocuments } from '../documents/documents.ts';
 import type { Keyring } from '../leader/keyring.ts';
 import type { Leader } from '../leader/leader.ts';
 import type { Turns } from '../lib/pauses.ts';
-import type { Service } from '../leader/service.ts';
+import type { Leadership } from '../leader/leadership.ts';
 import type { TaskThread } from '../tasks/task-thread.ts';
-import { stateSeen } from '../views/sight.ts';
+import { stateSeen } from '../views/visible-state.ts';
 import type { KeptPlans } from './kept-plans.ts';
 
 /**
- * A handler that changes something must wait for nothing once it has: the desk then adds the audit entry to the same
+ * A handler that changes something must wait for nothing once it has: the dispatcher then adds the audit entry to the same
  * commit, and answers when that is durable.
  */
 export type Handler<Name extends OperationName> = (
@@ -32,26 +32,26 @@ export type Handler<Name extends OperationName> = (
 export type Handlers<Names extends OperationName> = { [Name in Names]: Handler<Name> };
 
 /** What a controller has only on a real host. */
-export interface Premises {
+export interface HostAccess {
   keyring: Keyring;
   examine: () => Promise<Check[]>;
 }
 
-export interface Surroundings {
-  service: Service;
+export interface HandlerOptions {
+  leadership: Leadership;
   /** Without it, costly work is done in place and has no time limit. */
   thread?: TaskThread;
   /** Tables lose their schedules as they are loaded. */
   isUnscheduled?: boolean;
   /** A simulation has none. */
-  premises?: Premises;
+  hostAccess?: HostAccess;
   /** A start may give only variables that its table has. */
   strictSet?: boolean;
   newSecret: () => string;
   shutDown: () => void;
 }
 
-export interface DeskTools extends Surroundings {
+export interface HandlerTools extends HandlerOptions {
   turns: Turns;
   keptPlans: KeptPlans;
   attempts: Attempts;
@@ -61,8 +61,8 @@ export interface DeskTools extends Surroundings {
 const LOOPBACK_URL = /^https?:\/\/(127\.[\d.]+|localhost|\[::1\])(:|$)/;
 
 export class Call {
-  readonly tools: DeskTools;
-  readonly service: Service;
+  readonly tools: HandlerTools;
+  readonly leadership: Leadership;
   readonly clock: Clock;
   readonly gateway: Gateway;
   /** Given when the caller has gone. */
@@ -77,19 +77,19 @@ export class Call {
   readonly #leader: Leader | undefined;
 
   constructor(
-    tools: DeskTools,
+    tools: HandlerTools,
     caller: Caller,
     { signal, key, confirm }: { signal?: AbortSignal; key?: string; confirm?: string },
   ) {
     this.tools = tools;
-    this.service = tools.service;
-    this.clock = tools.service.options.clock;
-    this.gateway = tools.service.options.gateway;
+    this.leadership = tools.leadership;
+    this.clock = tools.leadership.options.clock;
+    this.gateway = tools.leadership.options.gateway;
     this.caller = caller;
     this.signal = signal ?? new AbortController().signal;
     this.key = key;
     this.confirm = confirm;
-    this.#leader = tools.service.leader;
+    this.#leader = tools.leadership.leader;
   }
 
   get leads(): boolean {
@@ -98,11 +98,11 @@ export class Call {
 
   get leader(): Leader {
     if (this.#leader) return this.#leader;
-    throw notLeading(this.service);
+    throw notLeading(this.leadership);
   }
 
-  get premises(): Premises {
-    return required(this.tools.premises, 'host');
+  get hostAccess(): HostAccess {
+    return required(this.tools.hostAccess, 'host');
   }
 
   /** As far as the caller may see it. Answers are made from this. */
@@ -113,7 +113,7 @@ export class Call {
 
   /** For deciding, never for showing. */
   get wholeState(): State {
-    return this.#leader?.state ?? this.service.state;
+    return this.#leader?.state ?? this.leadership.state;
   }
 
   get documents(): WritableDocuments {
@@ -126,11 +126,11 @@ export class Call {
 
   /** In the controller's zone. */
   instant(at: Instant): string {
-    return formatInstant(at, this.service.options.timezone);
+    return formatInstant(at, this.leadership.options.timezone);
   }
 }
 
-export function notLeading({ peers, options: { self }, trouble }: Service): NotLeader {
+export function notLeading({ peers, options: { self }, trouble }: Leadership): NotLeader {
   if (trouble !== undefined) return new NotLeader(`This controller cannot lead for now. ${trouble}`);
   const leader = peers.find(({ id, leader }) => leader && id !== self.id);
   if (!leader) return new NotLeader('No controller leads at this moment. Try again in a few seconds.');

@@ -1,8 +1,8 @@
 // Finding the cycle that a request addresses, in memory or in the archive, and waiting for things to happen to it.
 import { Refusal } from '@estafet/shared/errors';
 import { findEntry } from '../engine/commands/address.ts';
+import type { Archive } from '../engine/commands/carry-out.ts';
 import type { CycleAddress } from '../engine/commands/command.ts';
-import type { Archive } from '../engine/input.ts';
 import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { tableOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';
@@ -46,7 +46,7 @@ export async function waitUntil(call: Call, limitMs: number, holds: () => boolea
   const signals = [call.signal, call.leader.signal];
   if (limitMs === 0 || holds() || signals.some(({ aborted }) => aborted)) return;
   await new Promise<void>((resolve) => {
-    const unobserve = call.service.observe({ committed: () => void (holds() && end()) });
+    const unobserve = call.leadership.observe({ committed: () => void (holds() && end()) });
     const callOff = call.clock.after(limitMs, end);
     for (const signal of signals) signal.addEventListener('abort', end);
     function end(): void {

@@ -1,14 +1,13 @@
 // From commands to the engine, and from its answer to what every change answers.
 import { Refusal } from '@estafet/shared/errors';
 import { sees } from '../access/caller.ts';
-import { retiredCycleOf } from '../engine/commands/address.ts';
-import type { Answer, Command } from '../engine/commands/command.ts';
+import { type Archive, type Command, retiredCycleOf } from '../engine/commands/carry-out.ts';
+import type { Answer } from '../engine/commands/command.ts';
 import type { Preview } from '../engine/engine.ts';
-import type { Archive } from '../engine/input.ts';
 import { PreviewOutdated } from '../contract/faults.ts';
 import type { Change } from '../contract/shapes/cycles.ts';
 import { consequenceViews } from '../views/consequences.ts';
-import { stateSeen } from '../views/sight.ts';
+import { stateSeen } from '../views/visible-state.ts';
 import type { Call } from './call.ts';
 import { archiveOf } from './cycles.ts';
 import { previewIdOf, withPlans } from './previews.ts';
@@ -59,7 +58,7 @@ export async function order(call: Call, commands: Command[], ordering: Ordering 
   const archives = new Map<string, Archive>();
   const retired = (): string[] => [...new Set(commands.flatMap((each) => retiredCycleOf(call.wholeState, each) ?? []))];
   // Another may leave memory while one is being read, or one may be recalled, changed and archived again.
-  const stop = call.service.observe({
+  const stop = call.leadership.observe({
     committed: ({ decisions }) => decisions.forEach(({ retired }) => retired.forEach(({ id }) => archives.delete(id))),
   });
   try {

@@ -1,7 +1,7 @@
 // A preview's id is a digest of what was asked and of all that it depends on. Nothing is stored for it, so it holds on
 // any controller and through a restart, for exactly as long as the same dry run would give the same id.
 import { createHash } from 'node:crypto';
-import type { Command } from '../engine/commands/command.ts';
+import type { Command } from '../engine/commands/carry-out.ts';
 import type { Preview } from '../engine/engine.ts';
 import type { Change } from '../contract/shapes/cycles.ts';
 

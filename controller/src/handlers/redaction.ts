@@ -2,10 +2,10 @@
 // taken out here: what the engine answers to a command, and stored sentences that say who acted on the user's tables.
 import { fold, sameName } from '@estafet/shared/names';
 import { type Caller, sees } from '../access/caller.ts';
+import type { OperationName } from '../contract/operations/index.ts';
 import { findWork, loadedTables } from '../engine/state/lookup.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State, Table } from '../engine/state/state.ts';
-import type { OperationName } from '../contract/routes.ts';
 import type { Change, Report } from '../contract/shapes/cycles.ts';
 import type { LiveEvent } from '../contract/shapes/site.ts';
 import { nextTurn } from '../lib/pauses.ts';

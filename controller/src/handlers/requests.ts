@@ -5,15 +5,14 @@ import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { z } from 'zod';
 import type { OutputOf, RequestOf } from '../contract/client.ts';
-import type { OperationName } from '../contract/routes.ts';
-import { SCHEMAS } from '../contract/schemas.ts';
-import { describeMistake } from './mistakes.ts';
+import { type OperationName, OPERATIONS } from '../contract/operations/index.ts';
+import { describeMistake } from './value-errors.ts';
 
 const MISTAKES_SHOWN = 10;
 const SECRET_KEYS = ['password', 'current', 'link', 'privateKey'];
 
 export function parseRequest<Name extends OperationName>(name: Name, input: unknown): RequestOf<Name> {
-  const schema: z.ZodObject = SCHEMAS[name].input;
+  const schema: z.ZodObject = OPERATIONS[name].input;
   const parsed = schema.safeParse(input, { error: describeMistake });
   if (parsed.success) return parsed.data as RequestOf<Name>;
   const known = Object.keys(schema.shape);

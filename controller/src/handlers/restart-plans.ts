@@ -2,9 +2,9 @@
 import { didRun, type Restart, type RestartPlan, stepLabel } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
+import type { CommandOf } from '../engine/commands/carry-out.ts';
 import { restartOrder } from '../engine/directives.ts';
 import { pickWorks } from '../engine/commands/address.ts';
-import type { CommandOf } from '../engine/commands/command.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';
 import { destinationOf } from '../engine/flow/lanes.ts';
 import { systemOf } from '../engine/state/lookup.ts';

@@ -1,6 +1,6 @@
 // Reading tables against the site, for a load or a check.
 import type { Finding } from '@estafet/shared/findings';
-import { calendarDateAt } from '@estafet/shared/time/clock';
+import { calendarDateAt } from '../time/clock.ts';
 import { runsSite } from '../access/caller.ts';
 import { loadedTables } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
@@ -42,7 +42,7 @@ function reworded(findings: Finding[], seen: Finding[]): Finding[] {
 }
 
 async function study(call: Call, reading: Reading, state: State): Promise<Findings> {
-  const { timezone } = call.service.options;
+  const { timezone } = call.leadership.options;
   const { isUnscheduled } = call.tools;
   const site = factsOf(state);
   const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };

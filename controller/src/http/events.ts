@@ -2,7 +2,7 @@
 import { Refusal } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { WebSocket } from 'ws';
 import { type Caller, Unauthenticated } from '../access/caller.ts';
@@ -13,14 +13,14 @@ import { FairPool } from '../gateway/fair-pool.ts';
 import { API_ROOT } from '../contract/routes.ts';
 import type { LiveEvent } from '../contract/shapes/site.ts';
 import type { Feed } from '../leader/feed.ts';
-import type { Service } from '../leader/service.ts';
+import type { Leadership } from '../leader/leadership.ts';
 import type { Guard } from './guard.ts';
 
 const HEARTBEAT_MS = 10_000;
 const CLOSE = { leadLost: 1012, signedOut: 4401 } as const;
 
 interface Sources {
-  service: Service;
+  leadership: Leadership;
   feed: Feed;
   guard: Guard;
 }
@@ -33,7 +33,7 @@ export function addEvents(app: FastifyInstance, sources: Sources): void {
     url: `${API_ROOT}/events`,
     async onRequest(request) {
       callers.set(request, await sources.guard.identify(request));
-      if (!sources.service.leader) throw notLeading(sources.service);
+      if (!sources.leadership.leader) throw notLeading(sources.leadership);
     },
     handler() {
       throw new Refusal('invalid', 'This is a WebSocket. Ask for an upgrade.');
@@ -47,8 +47,8 @@ export function addEvents(app: FastifyInstance, sources: Sources): void {
   });
 }
 
-function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { service, feed, guard }: Sources): void {
-  const { leader, options } = service;
+function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { leadership, feed, guard }: Sources): void {
+  const { leader, options } = leadership;
   const leave = (): void => socket.close(CLOSE.leadLost, 'This controller no longer leads.');
   if (!leader || leader.signal.aborted) return leave();
   let caller = first;
@@ -69,7 +69,7 @@ function stream(socket: WebSocket, request: FastifyRequest, first: Caller, { ser
     checkCaller();
   }, HEARTBEAT_MS);
   const unsubscribe = feed.subscribe(send);
-  const unobserve = service.observe({
+  const unobserve = leadership.observe({
     committed({ changes }) {
       if (changes.has(`credentials ${caller.credential?.id}`) || changes.has(`users ${fold(caller.name)}`))
         checkCaller();

@@ -7,11 +7,11 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { type Caller, Unauthenticated } from '../access/caller.ts';
 import { callerOf, holderOf } from '../access/credentials.ts';
 import { hashSecret, secretMatches } from '../gateway/identity.ts';
-import type { Service } from '../leader/service.ts';
+import type { Leadership } from '../leader/leadership.ts';
 import type { Connections } from './connections.ts';
 
 export interface GuardOptions {
-  service: Service;
+  leadership: Leadership;
   /** The credential in the data folder, and who holds it. */
   localToken: () => string;
   localCaller: Caller;
@@ -61,7 +61,7 @@ export class Guard {
   }
 
   async #callerOf(request: FastifyRequest): Promise<Caller> {
-    const { service, localToken, localCaller } = this.#options;
+    const { leadership, localToken, localCaller } = this.#options;
     const { authorization } = request.headers;
     const token =
       authorization === undefined
@@ -72,7 +72,7 @@ export class Guard {
     const address = request.socket.remoteAddress;
     if (authorization !== undefined && secretMatches(token, hashSecret(localToken())))
       return { ...localCaller, address };
-    const holder = await holderOf(service.documents, token, service.options.clock.now());
+    const holder = await holderOf(leadership.documents, token, leadership.options.clock.now());
     if (holder?.credential.kind === (authorization === undefined ? 'session' : 'token'))
       return { ...callerOf(holder), address };
     if (authorization === undefined) throw new Unauthenticated('The session has ended. Sign in again.');

@@ -5,8 +5,8 @@ import { API_LIMITS } from '@estafet/shared/limits';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { ensure } from '../engine/state/lookup.ts';
-import { type OperationName, ROUTES } from '../contract/routes.ts';
-import { SCHEMAS } from '../contract/schemas.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import { type OperationName, OPERATIONS } from '../contract/operations/index.ts';
 
 export interface InputSchema {
   properties: Record<string, z.core.JSONSchema.JSONSchema>;
@@ -16,7 +16,7 @@ export interface InputSchema {
 const schemas = new Map<OperationName, InputSchema>();
 
 export function inputSchemaOf(name: OperationName): InputSchema {
-  return ensure(schemas, name, () => z.toJSONSchema(SCHEMAS[name].input, { io: 'input' }) as InputSchema);
+  return ensure(schemas, name, () => z.toJSONSchema(OPERATIONS[name].input, { io: 'input' }) as InputSchema);
 }
 
 export function takesBody(name: OperationName): boolean {

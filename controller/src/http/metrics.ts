@@ -3,7 +3,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import { WORKLOAD_STATUSES } from '../engine/state/cycle-records.ts';
 import type { Fact } from '../engine/state/facts.ts';
 import type { Batch } from '../leader/journal.ts';
-import type { Observer, Service } from '../leader/service.ts';
+import type { Observer, Leadership } from '../leader/leadership.ts';
 import { ALERT_KINDS } from '../table/definition.ts';
 import { agentViews, openCycleViews, queuesOf } from '../views/site.ts';
 
@@ -13,7 +13,7 @@ type Sample = [labels: Record<string, string>, value: number];
 
 export class Metrics implements Observer {
   readonly registry = new Registry();
-  readonly #service: Service;
+  readonly #leadership: Leadership;
   readonly #commits = this.#histogram('commit_seconds', 'From the first decision of a commit until it is durable');
   readonly #hops = this.#histogram(
     'hop_seconds',
@@ -23,18 +23,18 @@ export class Metrics implements Observer {
   readonly #runs = this.#counter('runs_total', 'Runs that have ended', 'status');
   readonly #alerts = this.#counter('alerts_total', 'Alerts raised', 'kind');
 
-  constructor(service: Service) {
-    this.#service = service;
+  constructor(leadership: Leadership) {
+    this.#leadership = leadership;
     // Prometheus's increase() misses the first count of a series that it has not seen at 0.
     for (const status of WORKLOAD_STATUSES) this.#runs.inc({ status }, 0);
     for (const kind of ALERT_KINDS) this.#alerts.inc({ kind }, 0);
-    this.#addSiteGauges(service);
-    this.#addCycleGauges(service);
+    this.#addSiteGauges(leadership);
+    this.#addCycleGauges(leadership);
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
   }
 
   committed({ openedAt, decisions }: Batch): void {
-    const seconds = (this.#service.options.clock.monotonic() - openedAt) / 1000;
+    const seconds = (this.#leadership.options.clock.monotonic() - openedAt) / 1000;
     this.#commits.observe(seconds);
     let steps = 0;
     for (const { facts, directives } of decisions) {
@@ -48,25 +48,26 @@ export class Metrics implements Observer {
     this.#steps.inc(steps);
   }
 
-  #addSiteGauges(service: Service): void {
+  #addSiteGauges(leadership: Leadership): void {
     const flag = (name: string, help: string, holds: () => boolean): void =>
       this.#gauge(name, help, [], () => [[{}, Number(holds())]]);
-    flag('leader', '1 if this controller leads', () => service.leader !== undefined);
-    flag('stalled', '1 while it cannot write to its store', () => service.trouble !== undefined);
-    flag('submission', '1 while starts are allowed', () => service.state.site.submissionOff === undefined);
+    flag('leader', '1 if this controller leads', () => leadership.leader !== undefined);
+    flag('stalled', '1 while it cannot write to its store', () => leadership.trouble !== undefined);
+    flag('submission', '1 while starts are allowed', () => leadership.state.site.submissionOff === undefined);
     this.#gauge('queue_length', 'What runs, or waits its turn', ['queue'], () =>
-      Object.entries(queuesOf(service.state)).map(([queue, length]) => [{ queue }, length]),
+      Object.entries(queuesOf(leadership.state)).map(([queue, length]) => [{ queue }, length]),
     );
     const agentFigures = { connected: '1 if the agent is connected', running: 'Its jobs that run', slots: 'Its slots' };
     for (const [figure, help] of Object.entries(agentFigures) as [keyof typeof agentFigures, string][]) {
       this.#gauge(`agent_${figure}`, help, ['system'], () =>
-        agentViews(service.state).map((agent) => [{ system: agent.system }, Number(agent[figure])]),
+        agentViews(leadership.state).map((agent) => [{ system: agent.system }, Number(agent[figure])]),
       );
     }
   }
 
-  #addCycleGauges(service: Service): void {
-    const cycles = (): ReturnType<typeof openCycleViews> => openCycleViews(service.state, service.options.clock.now());
+  #addCycleGauges(leadership: Leadership): void {
+    const cycles = (): ReturnType<typeof openCycleViews> =>
+      openCycleViews(leadership.state, leadership.options.clock.now());
     this.#gauge('cycles', 'Cycles that have not ended, and the newest of each table', ['table', 'status'], () =>
       cycles().map(({ table, status }) => [{ table, status }, 1]),
     );
@@ -84,7 +85,7 @@ export class Metrics implements Observer {
         return [
           [
             { table, cycle },
-            ((end === null ? service.options.clock.now() : Date.parse(end)) - Date.parse(deadline)) / 1000,
+            ((end === null ? leadership.options.clock.now() : Date.parse(end)) - Date.parse(deadline)) / 1000,
           ],
         ];
       }),

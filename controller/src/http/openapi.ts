@@ -2,8 +2,9 @@
 import { VERSION } from '@estafet/shared/command-line';
 import { API_LIMITS } from '@estafet/shared/limits';
 import { z } from 'zod';
-import { API_ROOT, type OperationName, ROUTES } from '../contract/routes.ts';
-import { SCHEMAS } from '../contract/schemas.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import { API_ROOT } from '../contract/routes.ts';
+import { type OperationName, OPERATIONS } from '../contract/operations/index.ts';
 import { finding } from '../contract/shapes/basics.ts';
 import { change } from '../contract/shapes/cycles.ts';
 import { liveEvent } from '../contract/shapes/site.ts';
@@ -65,7 +66,7 @@ function describeOperation(name: OperationName): object {
     parameters: changes ? [...parameters, IDEMPOTENCY_KEY] : parameters,
     ...(takesBody(name) ? { requestBody: { required: body.required.length > 0, content: json(body) } } : {}),
     responses: {
-      200: { description: 'Done', content: json(outputSchema(SCHEMAS[name].output)) },
+      200: { description: 'Done', content: json(outputSchema(OPERATIONS[name].output)) },
       default: { description: 'Not done', content: json({ $ref: '#/components/schemas/Error' }) },
     },
   };

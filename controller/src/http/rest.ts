@@ -5,11 +5,12 @@ import { Refusal } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Caller, Unauthenticated } from '../access/caller.ts';
-import type { CallOptions, Desk } from '../handlers/desk.ts';
+import type { CallOptions, Dispatcher } from '../handlers/dispatcher.ts';
 import { required } from '../engine/state/lookup.ts';
 import { partsOf, slicesOf } from '../contract/json-slices.ts';
-import { API_ROOT, type OperationName, ROUTES } from '../contract/routes.ts';
-import { SCHEMAS } from '../contract/schemas.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import { API_ROOT } from '../contract/routes.ts';
+import { type OperationName, OPERATIONS } from '../contract/operations/index.ts';
 import { TooLarge } from './errors.ts';
 import type { Guard } from './guard.ts';
 import { inputOf } from './inputs.ts';
@@ -17,11 +18,11 @@ import { inputOf } from './inputs.ts';
 const STRANGER: Caller = { name: '(stranger)', role: 'viewer', tables: [], hasPassword: false, via: 'session' };
 const FEW_WORKLOADS = 100;
 
-export function addOperations(app: FastifyInstance, desk: Desk, guard: Guard): void {
+export function addOperations(app: FastifyInstance, dispatcher: Dispatcher, guard: Guard): void {
   const callers = new WeakMap<FastifyRequest, Caller>();
   for (const name of Object.keys(ROUTES) as OperationName[]) {
     const { method, path } = ROUTES[name];
-    const { shape } = SCHEMAS[name].input;
+    const { shape } = OPERATIONS[name].input;
     const takesFiles = 'sources' in shape || 'source' in shape;
     app.route({
       method,
@@ -29,19 +30,19 @@ export function addOperations(app: FastifyInstance, desk: Desk, guard: Guard): v
       bodyLimit: takesFiles ? API_LIMITS.sourcesBytes : API_LIMITS.bodyBytes,
       async onRequest(request, reply) {
         const caller = name === 'signIn' ? { ...STRANGER, address: request.ip } : await identify(guard, request, reply);
-        desk.admit(caller, name);
+        dispatcher.admit(caller, name);
         if (takesFiles && caller.role !== 'admin') refuseLongBody(request);
         callers.set(request, caller);
       },
       async handler(request, reply) {
         const [caller, input] = [required(callers.get(request), 'caller'), inputOf(name, request)];
         if (name === 'signIn') {
-          const { user, token } = await desk.call(caller, name, input);
+          const { user, token } = await dispatcher.call(caller, name, input);
           if ('tokenLabel' in input || token === null) return { user, token };
           guard.beginSession(request, reply, token);
           return { user, token: null };
         }
-        const output: object = await desk.call(caller, name, input, optionsOf(request, reply));
+        const output: object = await dispatcher.call(caller, name, input, optionsOf(request, reply));
         if (name === 'signOut') guard.endSession(request, reply);
         return isLong(output) ? reply.type('application/json').send(Readable.from(inSlices(output))) : output;
       },

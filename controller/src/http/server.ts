@@ -12,13 +12,13 @@ import { API_LIMITS } from '@estafet/shared/limits';
 import fastify, { type FastifyInstance } from 'fastify';
 import { once } from 'node:events';
 import { authoriseTable } from '../access/caller.ts';
-import type { Desk } from '../handlers/desk.ts';
+import type { Dispatcher } from '../handlers/dispatcher.ts';
 import { required } from '../engine/state/lookup.ts';
 import type { Identity } from '../gateway/identity.ts';
 import { explainListening } from '../gateway/listen.ts';
 import { API_ROOT } from '../contract/routes.ts';
 import type { Feed } from '../leader/feed.ts';
-import type { Service } from '../leader/service.ts';
+import type { Leadership } from '../leader/leadership.ts';
 import { Connections } from './connections.ts';
 import { errorAnswerer } from './errors.ts';
 import { addEvents } from './events.ts';
@@ -29,7 +29,7 @@ import { openApiDocument } from './openapi.ts';
 import { addOperations } from './rest.ts';
 
 export interface ApiOptions extends GuardOptions {
-  desk: Desk;
+  dispatcher: Dispatcher;
   feed: Feed;
   webFolder: string;
 }
@@ -69,9 +69,9 @@ export async function takePort(address: Address, identity?: Identity): Promise<S
 
 /** Resolves to the function that begins to answer. */
 export async function prepareApi(server: Server, options: ApiOptions): Promise<() => void> {
-  const { service, desk, feed, webFolder } = options;
+  const { leadership, dispatcher, feed, webFolder } = options;
   const guard = new Guard(options, required(connectionsOf.get(server), 'port'));
-  const answerError = errorAnswerer(service.options.log);
+  const answerError = errorAnswerer(leadership.options.log);
   let listener: RequestListener = () => undefined;
   const app = fastify({
     serverFactory(handler) {
@@ -99,23 +99,23 @@ export async function prepareApi(server: Server, options: ApiOptions): Promise<(
     if (request.routeOptions.url !== '/healthz') guard.checkSource(request);
     done();
   });
-  addOperations(app, desk, guard);
-  addEvents(app, { service, feed, guard });
-  addMonitoring(app, service, guard);
+  addOperations(app, dispatcher, guard);
+  addEvents(app, { leadership, feed, guard });
+  addMonitoring(app, leadership, guard);
   await addWebConsole(app, webFolder, guard);
   await app.ready();
   return () => server.on('request', listener);
 }
 
-function addMonitoring(app: FastifyInstance, service: Service, guard: Guard): void {
-  const metrics = new Metrics(service);
-  service.observe(metrics);
+function addMonitoring(app: FastifyInstance, leadership: Leadership, guard: Guard): void {
+  const metrics = new Metrics(leadership);
+  leadership.observe(metrics);
   app.get('/metrics', async (request, reply) => {
     authoriseTable(await guard.identify(request), undefined);
     return reply.type(metrics.registry.contentType).send(await metrics.registry.metrics());
   });
   app.get('/healthz', (_, reply) => {
-    const { leader, isWell } = service;
+    const { leader, isWell } = leadership;
     return reply
       .status(isWell ? 200 : 503)
       .send({ status: isWell ? 'ok' : 'stalled', role: leader ? 'leader' : 'standby' });

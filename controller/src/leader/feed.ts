@@ -7,7 +7,7 @@ import type { LiveEvent } from '../contract/shapes/site.ts';
 import { messageView } from '../views/site.ts';
 import type { Batch } from './journal.ts';
 import type { Leader } from './leader.ts';
-import type { Observer } from './service.ts';
+import type { Observer } from './leadership.ts';
 
 type SitePart = Extract<LiveEvent, { type: 'site' }>['parts'][number];
 

@@ -23,5 +23,5 @@ export function missingSubjectOf(state: State, fact: Fact): string | undefined {
   }
   if (fact.type === 'question-answered')
     return state.questions.has(fact.number) ? undefined : `question ${fact.number}`;
-  return 'runId' in fact && !state.errands.has(fact.runId) ? `job ${fact.runId}` : undefined;
+  return 'runId' in fact && !state.singleJobs.has(fact.runId) ? `job ${fact.runId}` : undefined;
 }

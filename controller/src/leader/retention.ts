@@ -9,7 +9,7 @@ import type { Table } from '../engine/state/state.ts';
 import type { DocumentSet } from '../documents/documents.ts';
 import type { Leader } from './leader.ts';
 import { pause } from '../lib/pauses.ts';
-import type { Observer } from './service.ts';
+import type { Observer } from './leadership.ts';
 import { ANSWERS, AUDIT, DEFINITIONS, MESSAGES, SOURCES, VERSIONS, versionsOf } from '../documents/collections.ts';
 
 export interface Retention {

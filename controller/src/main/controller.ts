@@ -97,12 +97,12 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
 
   const [stopping, shutdown] = [new AbortController(), promised()];
   const examine = async (): Promise<Check[]> =>
-    (await import('../doctor/running.ts')).examineRunning(options, core.service, keyring);
+    (await import('../doctor/running.ts')).examineRunning(options, core.leadership, keyring);
   const { keepDays, keepAuditDays, keepVersions } = { ...DEFAULT_RETENTION, ...options };
   const core: Core = assemble({
     ...{ store, progress, gateway, clock, log, newSecret },
     fingerprints: () => keyring.fingerprints,
-    premises: { keyring, examine },
+    hostAccess: { keyring, examine },
     strictSet: options.strictSet,
     self: { id: `${hostname()}/${address}/${dataFolder}`, address, url: web?.url ?? '' },
     timezone: options.timezone ?? localContext().timezone,
@@ -120,8 +120,8 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
       dataFolder: join(dataFolder, 'local-agent'),
       address: formatAddress({ host: fromHere(listen.host), port }),
     });
-    core.service.observe(agent);
-    keyring.onChange('local', () => agent.takeNewSecret(core.service.leader));
+    core.leadership.observe(agent);
+    keyring.onChange('local', () => agent.takeNewSecret(core.leadership.leader));
     defer(() => agent.gone);
   }
 
@@ -129,9 +129,9 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   const localToken = (): string => keyring.local.token;
   const access = { localToken, localCaller, hosts: web?.hosts ?? [], publicUrl: options.publicUrl };
   const serve = await web?.prepareApi(web.server, { ...core, ...access, webFolder: join(programFolder, 'web') });
-  defer(() => core.service.stop());
+  defer(() => core.leadership.stop());
   defer(() => stopping.abort());
-  await core.service.start();
+  await core.leadership.start();
   serve?.();
   const show = (): void => {
     const own = keyring.identity;
@@ -151,7 +151,7 @@ async function open(options: ControllerOptions, defer: Defer): Promise<Omit<Cont
   if (web) defer(() => rmSync(contactFile(dataFolder), { force: true }));
   return {
     ...{ ...core, address, url: web?.url, fingerprint: fingerprintOf(httpsIdentity) },
-    client: core.desk.clientFor(localCaller),
+    client: core.dispatcher.clientFor(localCaller),
     subscribe: (listener) => core.feed.subscribe(listener),
     shutdownRequested: shutdown.promise,
   };

@@ -1,30 +1,32 @@
 // The whole controller but for its sockets, files and child: what a simulation can run over fakes.
-import type { Surroundings } from '../handlers/call.ts';
-import { Desk } from '../handlers/desk.ts';
+import type { HandlerOptions } from '../handlers/call.ts';
+import { Dispatcher } from '../handlers/dispatcher.ts';
 import { DeliverySender, type Transport } from '../deliveries/sender.ts';
 import { Feed } from '../leader/feed.ts';
 import { retainer, type Retention } from '../leader/retention.ts';
-import { Service, type ServiceOptions } from '../leader/service.ts';
+import { Leadership, type LeadershipOptions } from '../leader/leadership.ts';
 
-export interface CoreOptions extends ServiceOptions, Omit<Surroundings, 'service'> {
+export interface CoreOptions extends LeadershipOptions, Omit<HandlerOptions, 'leadership'> {
   transport: Transport;
   retention: Retention;
 }
 
 export interface Core {
-  service: Service;
-  desk: Desk;
+  leadership: Leadership;
+  dispatcher: Dispatcher;
   feed: Feed;
 }
 
-/** Nothing happens until `service.start()`. */
+/** Nothing happens until `leadership.start()`. */
 export function assemble(options: CoreOptions): Core {
   const { clock, log, transport, retention } = options;
-  const service = new Service(options);
-  const desk = new Desk({ ...options, service });
+  const leadership = new Leadership(options);
+  const dispatcher = new Dispatcher({ ...options, leadership });
   const feed = new Feed(clock);
-  service.observe(feed);
-  service.observe(retainer(retention, clock, log));
-  service.observe(new DeliverySender({ transport, clock, clientFor: (caller, key) => desk.clientFor(caller, key) }));
-  return { service, desk, feed };
+  leadership.observe(feed);
+  leadership.observe(retainer(retention, clock, log));
+  leadership.observe(
+    new DeliverySender({ transport, clock, clientFor: (caller, key) => dispatcher.clientFor(caller, key) }),
+  );
+  return { leadership, dispatcher, feed };
 }

@@ -14,7 +14,7 @@ import type { Batch } from '../leader/journal.ts';
 import type { Keyring } from '../leader/keyring.ts';
 import type { Leader } from '../leader/leader.ts';
 import { pause } from '../lib/pauses.ts';
-import type { Observer } from '../leader/service.ts';
+import type { Observer } from '../leader/leadership.ts';
 
 export interface LocalAgentOptions {
   /** The built `estafet-agent`. */

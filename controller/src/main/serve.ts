@@ -15,19 +15,19 @@ export async function serve(flags: { data?: string }): Promise<void> {
     // A second signal of a kind finds no listener, and ends the process at once.
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, () => resolve(signal));
   });
-  // A full disk or a closed pipe under the output must not end the service.
+  // A full disk or a closed pipe under the output must not end the controller.
   for (const stream of [process.stdout, process.stderr])
     stream.removeAllListeners('error').on('error', () => undefined);
   const log = createLogger('controller');
   const controller = await openController({ ...settings, log });
   try {
-    const { address, url, fingerprint, service } = controller;
-    const [role, store] = [service.leader ? 'leader' : 'standby', service.options.store.description];
+    const { address, url, fingerprint, leadership } = controller;
+    const [role, store] = [leadership.leader ? 'leader' : 'standby', leadership.options.store.description];
     log.info(
       { role, address, url, fingerprint, store, dataFolder: settings.dataFolder },
       'The controller has started.',
     );
-    if (service.leader)
+    if (leadership.leader)
       await welcome(controller).catch((error) => log.warn(`No sign-in link was made. ${messageOf(error)}`));
     const cause = await Promise.race([signalled, controller.shutdownRequested.then(() => 'shutdown')]);
     log.info({ cause }, 'The controller is stopping.');

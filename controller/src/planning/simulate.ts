@@ -2,9 +2,9 @@
 import { stepLabel } from '@estafet/protocol/jobs';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames, LOCAL_SYSTEM } from '@estafet/shared/names';
-import { businessDate, instantOn } from '@estafet/shared/time/clock';
+import { businessDate, instantOn } from '../time/clock.ts';
 import { formatDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
-import { startsOn } from '@estafet/shared/time/schedule';
+import { startsOn } from '../time/schedule.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { required, tableOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';

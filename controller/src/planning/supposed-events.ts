@@ -3,11 +3,11 @@ import type { AgentEvent } from '@estafet/protocol/events';
 import { Refusal } from '@estafet/shared/errors';
 import { fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { commandMatcher, messageMatcher } from '@estafet/shared/text/matching';
-import { nextInstantAt } from '@estafet/shared/time/clock';
+import type { Command } from '../engine/commands/carry-out.ts';
+import { nextInstantAt } from '../time/clock.ts';
 import { parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import type { Command } from '../engine/commands/command.ts';
-import { listenerKey, triggerKey } from '../engine/triggers/keys.ts';
+import { listenerKey, triggerKey } from '../engine/state/trigger-keys.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
 

@@ -8,12 +8,13 @@ import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
-import type { Answer, Command } from '../engine/commands/command.ts';
+import type { Command } from '../engine/commands/carry-out.ts';
+import type { Answer } from '../engine/commands/command.ts';
 import { decide, nextDue } from '../engine/engine.ts';
 import type { Input } from '../engine/input.ts';
 import type { Delivery } from '../engine/state/site-records.ts';
 import { emptyState } from '../engine/state/state.ts';
-import { fillIn } from '../table/placeholders.ts';
+import { fillIn } from '../console-line/placeholders.ts';
 
 interface QueuedEvent {
   at: Instant;

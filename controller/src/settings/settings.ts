@@ -6,7 +6,7 @@ import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import * as read from '@estafet/shared/settings';
 import { readTextFile } from '@estafet/shared/text/decode';
-import { isTimezone } from '@estafet/shared/time/clock';
+import { isTimezone } from '../time/clock.ts';
 import type { Identity } from '../gateway/identity.ts';
 import { originOf } from '../contract/contact.ts';
 import type { Retention } from '../leader/retention.ts';

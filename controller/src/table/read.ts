@@ -4,7 +4,7 @@ import { Document } from '@estafet/shared/documents/document';
 import type { Place } from '@estafet/shared/documents/outline';
 import { Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
-import { calendarDateAt, isTimezone } from '@estafet/shared/time/clock';
+import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { checkCommands } from './checks/commands.ts';

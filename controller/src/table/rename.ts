@@ -7,7 +7,7 @@ import { checkName } from '@estafet/shared/documents/values';
 import { Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
-import { endsInFreeText } from '../verbs/line.ts';
+import { endsInFreeText } from '../console-line/line.ts';
 import type { TableSource } from './source.ts';
 
 /** Keys whose value is a table's name, and those under which the user's own keys could look like them. */

@@ -4,9 +4,9 @@ import { EXIT, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { decodeText, readTextFile } from '@estafet/shared/text/decode';
 import type { Client, InputOf } from '../contract/client.ts';
-import { ROUTES } from '../contract/routes.ts';
+import { ROUTES } from '../../generated/routes.ts';
 import { runVerb } from './interpret.ts';
-import { readLine } from './line.ts';
+import { readLine } from '../console-line/line.ts';
 import type { Session } from './session.ts';
 import { PLAIN } from './text/style.ts';
 

@@ -3,7 +3,7 @@ import { fold } from '@estafet/shared/names';
 import type { Command } from 'commander';
 import type { Client } from '../contract/client.ts';
 import { consoleProgram } from './interpret.ts';
-import { readLine } from './line.ts';
+import { readLine } from '../console-line/line.ts';
 import type { Session } from './session.ts';
 import { currentTable, isZjosVerb, ZJOS_WORDS } from './zjos.ts';
 

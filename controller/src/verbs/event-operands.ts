@@ -3,9 +3,9 @@
 // becomes `hold --reason=--always -- t --always`.
 import { Refusal } from '@estafet/shared/errors';
 import { isPattern } from '@estafet/shared/names';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../lib/shell-word.ts';
 import type { Command } from 'commander';
-import { type EventText, fillIn, hasPlaceholder } from '../table/placeholders.ts';
+import { type EventText, fillIn, hasPlaceholder } from '../console-line/placeholders.ts';
 
 /** The operands, by their names in a verb's usage, in which `*` and `?` are wildcards. */
 const PATTERN_OPERANDS = ['workload', 'pattern'];

@@ -2,9 +2,9 @@
 import { EXIT, exitCodeOf, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import type { Client, OutputOf } from '../contract/client.ts';
-import type { EventText } from '../table/placeholders.ts';
+import type { EventText } from '../console-line/placeholders.ts';
 import { interpret } from './interpret.ts';
-import { readLine } from './line.ts';
+import { readLine } from '../console-line/line.ts';
 import type { Session } from './session.ts';
 import { PLAIN } from './text/style.ts';
 

@@ -2,7 +2,7 @@
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { Client } from '../contract/client.ts';
-import { type EventText, fillIn } from '../table/placeholders.ts';
+import { type EventText, fillIn } from '../console-line/placeholders.ts';
 import type { Session } from './session.ts';
 
 export const ZJOS_WORDS = {

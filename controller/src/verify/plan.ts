@@ -1,6 +1,6 @@
 // Which of a table's workloads run on a date, in an order in which they could, and what is sure to precede each.
 import { fold } from '@estafet/shared/names';
-import { admits } from '@estafet/shared/time/selection';
+import { admits } from '../time/selection.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { isInside } from '../engine/state/plan.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';

@@ -1,12 +1,12 @@
 // What needs a person now. It is read from the state, not from past alerts, so an item goes when its cause does.
 import { plural } from '@estafet/shared/text/plural';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { keepsResources } from '../engine/commands/results.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { ticketsIn } from '../engine/flow/lanes.ts';
 import { overlapOf } from '../engine/flow/starts.ts';
-import { clockTime, cycleName } from '../engine/spelling.ts';
+import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
 import type { Alert } from '../engine/state/cycle-records.ts';
 import { ensure, findWork, type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
@@ -14,11 +14,11 @@ import type { Cycle, State, Work } from '../engine/state/state.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
-import { attentionCount } from '../contract/attention-count.ts';
+import { attentionCount } from '../contract/display.ts';
 import type { Attention } from '../contract/shapes/site.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
-import { isHidden, wholeOf } from './sight.ts';
+import { isHidden, wholeOf } from './visible-state.ts';
 import { upgradesAwaited } from './upgrades.ts';
 
 type Item = Pick<Attention, 'kind' | 'text' | 'omitted'> &

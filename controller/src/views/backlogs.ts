@@ -2,14 +2,14 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
 import type { Instant } from '@estafet/shared/time/types';
-import { errandsByTable, hasRoomForErrand } from '../engine/flow/errands.ts';
-import { describeFlood, floodedSince } from '../engine/triggers/allowances.ts';
+import { singleJobsByTable, hasRoomForSingleJob } from '../engine/flow/single-jobs.ts';
+import { describeFlood, floodedSince } from '../engine/rules/allowances.ts';
+import { filesWaitingFor } from '../engine/rules/file-offers.ts';
 import { describeReceiver, isFull } from '../engine/triggers/deliveries.ts';
-import { filesWaitingFor } from '../engine/triggers/files.ts';
-import { listenerKey } from '../engine/triggers/keys.ts';
-import type { TableRule } from '../engine/triggers/listeners.ts';
-import { obstacleToFiring } from '../engine/triggers/rule-room.ts';
-import { describeLimit, limitedSince } from '../engine/triggers/rules.ts';
+import { listenerKey } from '../engine/state/trigger-keys.ts';
+import type { TableRule } from '../engine/state/listeners.ts';
+import { obstacleToFiring } from '../engine/rules/rule-room.ts';
+import { describeLimit, limitedSince } from '../engine/rules/rules.ts';
 import { loadedTables } from '../engine/state/lookup.ts';
 import type { State, System } from '../engine/state/state.ts';
 
@@ -53,11 +53,11 @@ function* waitingDeliveries(state: State, now: Instant): Generator<Backlog> {
 
 function* waitingJobs(state: State, system: System, now: Instant): Generator<Backlog> {
   const { name } = system.record;
-  for (const [table, errands] of errandsByTable(system)) {
-    const waiting = errands.filter(({ status }) => status === 'waiting');
+  for (const [table, singleJobs] of singleJobsByTable(system)) {
+    const waiting = singleJobs.filter(({ status }) => status === 'waiting');
     const [first] = waiting;
     if (table === '' || !first || !isWorthShowing(waiting.length, first.askedAt, now)) continue;
-    const text = `Waiting for ${name}: ${plural(waiting.length, 'job')} of rules.${hasRoomForErrand(state, name, table) ? '' : FULL}`;
+    const text = `Waiting for ${name}: ${plural(waiting.length, 'job')} of rules.${hasRoomForSingleJob(state, name, table) ? '' : FULL}`;
     yield { kind: 'backlog', at: first.askedAt, text, table: first.order.table, system: name };
   }
 }

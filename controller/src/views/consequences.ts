@@ -2,11 +2,11 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Consequence } from '../engine/preview/consequences.ts';
-import { cycleName } from '../engine/spelling.ts';
+import { cycleName } from '../engine/messages/spelling.ts';
 import type { State } from '../engine/state/state.ts';
 import type { Change } from '../contract/shapes/cycles.ts';
 import { reasonOf } from './reasons.ts';
-import { isHidden } from './sight.ts';
+import { isHidden } from './visible-state.ts';
 
 /** `state` is the one that the change would leave, and `cycle` the id of the cycle that it addresses. */
 export function consequenceViews(

@@ -1,10 +1,10 @@
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { workAt } from '../engine/state/lookup.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle, State, Table, Work } from '../engine/state/state.ts';
-import { type Outlook, outlookOf, outlookRestMs } from '../engine/time/outlook.ts';
+import { type Outlook, outlookOf, outlookRestMs } from '../engine/state/outlook.ts';
 import type { CycleView, Report } from '../contract/shapes/cycles.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';

@@ -1,17 +1,17 @@
 // One workload with all its runs, what it is defined to do, and what can be done to it.
-import { formatInstant } from '@estafet/shared/time/clock';
+import type { OperationName } from '../contract/operations/index.ts';
+import { formatInstant } from '../time/clock.ts';
 import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations';
-import { describeSelection } from '@estafet/shared/time/selection';
+import { describeSelection } from '../time/selection.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { canFlag } from '../engine/commands/flags.ts';
 import { canRunAgain } from '../engine/commands/reruns.ts';
 import { canCancel, keepsResources } from '../engine/commands/results.ts';
-import { isBypassPending } from '../engine/flow/waits.ts';
+import { isBypassPending } from '../engine/state/waits.ts';
 import type { Run } from '../engine/state/cycle-records.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { hasStarted } from '../engine/state/verdicts.ts';
-import type { OperationName } from '../contract/routes.ts';
 import type { RunView, WorkloadDetail } from '../contract/shapes/cycles.ts';
 import type { Body, Workload } from '../table/definition.ts';
 import { cycleView, viewpointOf } from './cycle.ts';

@@ -1,11 +1,11 @@
 import { Refusal } from '@estafet/shared/errors';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { findTableOrPast } from '../engine/commands/address.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { State, Table } from '../engine/state/state.ts';
 import type { RequestOf } from '../contract/client.ts';
-import type { HistoryStatus } from '../contract/history-statuses.ts';
+import type { HistoryStatus } from '../contract/display.ts';
 import type { HistoryEntry } from '../contract/shapes/cycles.ts';
 import { pastCycleView } from './cycle.ts';
 

@@ -3,12 +3,12 @@ import type { Ability } from '@estafet/protocol/abilities';
 import type { Instant } from '@estafet/shared/time/types';
 import { isAble } from '../engine/flow/abilities.ts';
 import { bestSystem, fits, quantityOf, takesWork } from '../engine/flow/capacity.ts';
-import { type Lane, systemsFor, ticketsIn } from '../engine/flow/lanes.ts';
-import { type Wait, waitOf } from '../engine/flow/waits.ts';
+import { systemsFor, ticketsIn } from '../engine/flow/lanes.ts';
+import { type Wait, waitOf } from '../engine/state/waits.ts';
 import { resourceOf } from '../engine/state/lookup.ts';
-import type { Resource, State, System, Work } from '../engine/state/state.ts';
+import type { Lane, Resource, State, System, Work } from '../engine/state/state.ts';
 import type { Need } from '../table/definition.ts';
-import { isWorkHidden, wholeOf } from './sight.ts';
+import { isWorkHidden, wholeOf } from './visible-state.ts';
 
 export type Obstacle =
   | Wait

@@ -3,15 +3,15 @@ import { type Ability, ABILITY_TEXTS } from '@estafet/protocol/abilities';
 import { describeOutcome } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { describeSelection } from '@estafet/shared/time/selection';
+import { describeSelection } from '../time/selection.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { absentSystemOf } from '../engine/commands/results.ts';
 import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
-import { isBypassPending, windowOf } from '../engine/flow/waits.ts';
-import { clockTime, cycleName } from '../engine/spelling.ts';
+import { isBypassPending, windowOf } from '../engine/state/waits.ts';
+import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
@@ -104,7 +104,7 @@ export function describeInability(system: System, needed: readonly Ability[]): s
   return `the agent of ${system.record.name} is too old to ${lacking.join(' or ')}`;
 }
 
-export function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Instant): string {
+function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Instant): string {
   const { head, almanac } = work.cycle;
   const { next, runs } = work.record;
   const time = (at: Instant): string => clockTime(at, almanac.timezone, now);

@@ -5,8 +5,9 @@ import { findWork, loadedTables } from '../engine/state/lookup.ts';
 import { type Edge, isInside, type Plan } from '../engine/state/plan.ts';
 import type { Cycle, State } from '../engine/state/state.ts';
 import type { Relatives } from '../contract/shapes/cycles.ts';
+import { sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeTrigger } from '../table/describe.ts';
-import { actualOf, sourceOf } from './triggers.ts';
+import { actualOf } from './triggers.ts';
 
 interface Setting {
   plan: Plan;

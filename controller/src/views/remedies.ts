@@ -3,9 +3,9 @@ import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { absentSystemOf, canCancel, keepsResources } from '../engine/commands/results.ts';
 import { obstacleToStart } from '../engine/flow/starts.ts';
-import { isBypassPending, isTriggered } from '../engine/flow/waits.ts';
+import { isBypassPending, isTriggered } from '../engine/state/waits.ts';
 import { sourceEntry } from '../engine/triggers/other-cycles.ts';
-import { commandLine, commandOn } from '../engine/spelling.ts';
+import { commandLine, commandOn } from '../engine/messages/spelling.ts';
 import { isLoaded, lastRun, newestOfDate, systemOf } from '../engine/state/lookup.ts';
 import { lastingSettings } from '../engine/state/resource-changes.ts';
 import type { Question } from '../engine/state/site-records.ts';
@@ -13,9 +13,9 @@ import type { State, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
-import { mendingOf } from './mending.ts';
+import { failureRemediesOf } from './failure-remedies.ts';
 import { act, lifting, logsOf, remedy } from './remedy.ts';
-import { isHidden, wholeOf } from './sight.ts';
+import { isHidden, wholeOf } from './visible-state.ts';
 import { connecting, helpWithOldAgent, helpWithSystem } from './system-remedies.ts';
 
 export interface Help {
@@ -39,7 +39,7 @@ export function helpFor(state: State, work: Work, now: Instant): Help {
     case 'failed':
     case 'needs-fix':
     case 'unknown':
-      return { needsPerson: !record.handled, remedies: mendingOf(state, work) };
+      return { needsPerson: !record.handled, remedies: failureRemediesOf(state, work) };
     case 'held':
       return person(...lifting(state, work, 'Lift the hold'));
     case 'expired':

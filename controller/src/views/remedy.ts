@@ -1,9 +1,9 @@
 // A remedy is a sentence, the command that it stands before, and the same as a call for the web console.
-import { commandOn } from '../engine/spelling.ts';
+import type { OperationName } from '../contract/operations/index.ts';
+import { commandOn } from '../engine/messages/spelling.ts';
 import { isLoaded, tableOf } from '../engine/state/lookup.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import type { OperationName } from '../contract/routes.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 
 export function remedy(text: string, command: string, operation?: OperationName, input: object = {}): Remedy {

@@ -1,7 +1,7 @@
 // Tables, agents, queues and resources, as they stand.
 import { fold } from '@estafet/shared/names';
-import { businessDate, formatInstant } from '@estafet/shared/time/clock';
-import { describeSchedule } from '@estafet/shared/time/schedule';
+import { businessDate, formatInstant } from '../time/clock.ts';
+import { describeSchedule } from '../time/schedule.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeResourceChange, resourceNames } from '../engine/commands/site.ts';
 import { isRouted, quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
@@ -12,7 +12,7 @@ import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import { timedChanges } from '../engine/state/resource-changes.ts';
 import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import { medianMs } from '../engine/time/durations.ts';
+import { medianMs } from '../engine/state/durations.ts';
 import { almanacOrDefault, nextStartOf } from '../engine/time/schedules.ts';
 import type { CycleView } from '../contract/shapes/cycles.ts';
 import type { AgentView, MessageView, ResourceView, Status, TableView } from '../contract/shapes/site.ts';
@@ -89,12 +89,12 @@ export function queuesOf(state: State): Status['queues'] {
     ready: ticketsIn(state.lanes.values()).length,
     waitingStarts: sum(state.tables.values(), ({ record }) => record.waiting.length),
     deliveries: state.deliveries.size,
-    errands: sum(state.systems.values(), ({ errands }) => errands.size),
+    errands: sum(state.systems.values(), ({ singleJobs }) => singleJobs.size),
   };
 }
 
 export function resourceViews(state: State): ResourceView[] {
-  const placeOf = ({ cycle, record }: Work): Omit<ResourceView['waiters'][number], 'amount'> => ({
+  const addressOf = ({ cycle, record }: Work): Omit<ResourceView['waiters'][number], 'amount'> => ({
     ...{ table: cycle.head.table, cycle: cycle.head.id, workload: record.name },
   });
   return resourceNames(state).map((name) => {
@@ -113,7 +113,7 @@ export function resourceViews(state: State): ResourceView[] {
         until: timeIn(state.site.timezone, each.until),
       })),
       holders: [...resource.holders].map(([work, { amount }]) => ({
-        ...placeOf(work),
+        ...addressOf(work),
         amount,
         kept: work.record.status !== 'running',
       })),
@@ -122,7 +122,7 @@ export function resourceViews(state: State): ResourceView[] {
         .flatMap(({ work, lane }) =>
           lane.needs
             .filter((need) => need.resource.record === resource.record)
-            .map(({ amount }) => ({ ...placeOf(work), amount })),
+            .map(({ amount }) => ({ ...addressOf(work), amount })),
         ),
     };
   });

@@ -2,7 +2,7 @@
 import { abilitiesFor, isAble } from '../engine/flow/abilities.ts';
 import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
-import { commandLine } from '../engine/spelling.ts';
+import { commandLine } from '../engine/messages/spelling.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import { remedy } from './remedy.ts';

@@ -1,4 +1,4 @@
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../time/clock.js';
 import { ALL_DAYS, DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 

@@ -1,8 +1,8 @@
 // Each trigger as it was expected and as it turned out.
 import { stepLabel } from '@estafet/protocol/jobs';
 import { fold } from '@estafet/shared/names';
-import { triggerKey } from '../engine/triggers/keys.ts';
-import { sourceEntry } from '../engine/triggers/other-cycles.ts';
+import { triggerKey } from '../engine/state/trigger-keys.ts';
+import { sourceEntry, sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeActual } from '../engine/state/actuals.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { findWork } from '../engine/state/lookup.ts';
@@ -11,14 +11,7 @@ import type { State, Work } from '../engine/state/state.ts';
 import type { TriggerView } from '../contract/shapes/cycles.ts';
 import type { JobTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
-import { isHidden } from './sight.ts';
-
-/** The workload that a trigger names, if its cycle is at hand. */
-export function sourceOf(state: State, { cycle }: Work, trigger: Trigger): Work | undefined {
-  if (trigger.kind !== 'job') return undefined;
-  const source = isInside(trigger) ? cycle : state.cycles.get(sourceEntry(state, cycle, trigger)?.id ?? '');
-  return source && findWork(source, trigger.job);
-}
+import { isHidden } from './visible-state.ts';
 
 export function groupVerdict({ cycle }: Work, edges: Edge[]): Verdict {
   const verdicts = new Set(edges.map(({ slot }) => cycle.tally.verdict(slot)));

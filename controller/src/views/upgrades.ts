@@ -2,7 +2,7 @@
 import { plural } from '@estafet/shared/text/plural';
 import { abilitiesFor, isAble } from '../engine/flow/abilities.ts';
 import { takesWork } from '../engine/flow/capacity.ts';
-import { errandsByTable } from '../engine/flow/errands.ts';
+import { singleJobsByTable } from '../engine/flow/single-jobs.ts';
 import { ticketsIn } from '../engine/flow/lanes.ts';
 import type { Alert } from '../engine/state/cycle-records.ts';
 import type { State } from '../engine/state/state.ts';
@@ -12,7 +12,7 @@ type Item = Pick<Alert, 'at' | 'text' | 'table' | 'cycle' | 'workload' | 'system
 
 export function* upgradesAwaited(state: State): Generator<Item> {
   yield* waitingWorkloads(state);
-  yield* waitingErrands(state);
+  yield* waitingSingleJobs(state);
 }
 
 function* waitingWorkloads(state: State): Generator<Item> {
@@ -30,10 +30,10 @@ function* waitingWorkloads(state: State): Generator<Item> {
   }
 }
 
-function* waitingErrands(state: State): Generator<Item> {
+function* waitingSingleJobs(state: State): Generator<Item> {
   for (const system of state.systems.values()) {
-    for (const errands of system.record.connected ? errandsByTable(system).values() : []) {
-      const waiting = errands.filter(
+    for (const singleJobs of system.record.connected ? singleJobsByTable(system).values() : []) {
+      const waiting = singleJobs.filter(
         ({ status, order }) => status === 'waiting' && !isAble(system, abilitiesFor(order)),
       );
       const [first] = waiting;

@@ -4,21 +4,22 @@ import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../engine/flow/reruns.ts';
-import { isBypassPending } from '../engine/flow/waits.ts';
-import { cycleName } from '../engine/spelling.ts';
+import { isBypassPending } from '../engine/state/waits.ts';
+import { cycleName } from '../engine/messages/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
-import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
+import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
-import { expectedMs } from '../engine/time/durations.ts';
+import { expectedMs } from '../engine/state/durations.ts';
 import type { Why } from '../contract/shapes/cycles.ts';
+import { kindOf } from '../engine/triggers/kinds.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { obstacleOf } from './obstacles.ts';
 import { describeAbsence, pendingBypassOf, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
-import { isWorkHidden } from './sight.ts';
-import { actualOf, groupVerdict, sourceOf, triggerView } from './triggers.ts';
+import { isWorkHidden } from './visible-state.ts';
+import { actualOf, groupVerdict, triggerView } from './triggers.ts';
 import { flagsOf, systemNameOf } from './workload.ts';
 
 const SHOWN = { workloads: 30, causes: 10, triggers: 50 };
@@ -78,21 +79,11 @@ function lookBehind(state: State, work: Work, now: Instant): { behind: Work[]; o
   return { behind, own: verdict === 'never' && behind.length === 0 ? [{ work }] : own };
 }
 
-/** For a condition, the workloads of that date that are still to set it. */
 function sourcesOf(state: State, work: Work, { trigger }: Edge): Work[] {
-  if (trigger.kind !== 'condition') return [sourceOf(state, work, trigger) ?? []].flat();
-  const name = fold(trigger.name);
-  return [...state.cycles.values()]
-    .filter(({ head, plan }) => head.date === work.cycle.head.date && head.closed === undefined && plan.sets.has(name))
-    .flatMap((cycle) =>
-      cycle.plan.table.workloads.flatMap(
-        ({ name: setter, sets }) => (sets?.some((each) => fold(each) === name) && findWork(cycle, setter)) || [],
-      ),
-    )
-    .filter(({ record }) => !isSettled(record));
+  return kindOf(trigger).sources?.(state, work, trigger) ?? [];
 }
 
-function placeOf({ cycle, record }: Work): { table: string; cycle: string; workload: string } {
+function addressOf({ cycle, record }: Work): { table: string; cycle: string; workload: string } {
   return { table: cycle.head.table, cycle: cycle.head.id, workload: record.name };
 }
 
@@ -101,13 +92,13 @@ function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant):
   if (edge) {
     const actual = actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
     const text = `${name} waits until: ${describeTrigger(edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}`;
-    return { ...placeOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
+    return { ...addressOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
   }
   const reason = storyOf(state, work, now);
   const text = reason.startsWith('It ')
     ? name + reason.slice(2)
     : `${describeStatus({ ...work.record, name })}. ${reason}`;
-  return { ...placeOf(work), text, ...helpFor(state, work, now) };
+  return { ...addressOf(work), text, ...helpFor(state, work, now) };
 }
 
 /** Nothing is heard from a system while its agent is away. */
@@ -143,7 +134,7 @@ function linkOf(state: State, work: Work, shown: Work[], now: Instant): Why['cha
       .map((source) => shown.indexOf(source))
       .find((index) => index >= 0) ?? null;
   return {
-    ...placeOf(work),
+    ...addressOf(work),
     status: work.record.status,
     ...flagsOf(state, work),
     system: systemNameOf(work),

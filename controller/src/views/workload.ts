@@ -7,7 +7,7 @@ import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
-import { deadlineOf, latestStartOf, type Outlook } from '../engine/time/outlook.ts';
+import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { attentionCount } from '../../src/contract/attention-count.ts';
+import { attentionCount } from '../../src/contract/display.ts';
 import { attentionOf } from '../../src/views/attention.ts';
 import { Rig } from './rig.ts';
 

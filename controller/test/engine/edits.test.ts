@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { listenerKey } from '../../src/engine/triggers/keys.ts';
+import { listenerKey } from '../../src/engine/state/trigger-keys.ts';
 import { readCalendar } from '../../src/table/read.ts';
 import { agentViews, tableView } from '../../src/views/site.ts';
 import { definitionOf, Rig } from './rig.ts';
@@ -112,7 +112,7 @@ rules: [{ name: pay, on: { file: '*.csv', system: local }, do: [{ system: local,
     const rig = await Rig.with(TABLE);
     rig.pass(delay);
     report(rig, version);
-    return [...rig.state.errands.keys(), rig.lastOrder('LOAD').runId];
+    return [...rig.state.singleJobs.keys(), rig.lastOrder('LOAD').runId];
   }
 
   it('names the same runs when a store that lost its past hears of that version again', async () => {

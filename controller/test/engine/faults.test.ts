@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
 import { decide } from '../../src/engine/engine.ts';
-import { Unsound } from '../../src/engine/faults.ts';
+import { Unsound } from '../../src/engine/messages/faults.ts';
 import { apply } from '../../src/engine/state/apply.ts';
 import { readCalendar } from '../../src/table/read.ts';
 import { attentionOf } from '../../src/views/attention.ts';

@@ -29,8 +29,8 @@ describe('a flood', () => {
   beforeEach(() => {
     Object.assign(ENGINE_LIMITS, {
       deliveries: 5,
-      errandsWaiting: 5,
-      errandsKept: 5,
+      singleJobsWaiting: 5,
+      singleJobsKept: 5,
       waitingStarts: 5,
       backlogShown: 3,
     });
@@ -179,7 +179,7 @@ describe('a flood', () => {
       rig.do('rcmd', { system: 'local', text: 'df' });
       const [first, , command] = rig.orders;
       rig.end(command);
-      assert.equal(rig.state.errands.get(command.runId).status, 'ended');
+      assert.equal(rig.state.singleJobs.get(command.runId).status, 'ended');
       rig.end(first);
       rig.end('page');
       assert.deepEqual(rig.started.slice(3), ['page', 'A']);

@@ -2,13 +2,13 @@
 import assert from 'node:assert/strict';
 import { Dice } from '../../../test/simulation/dice.ts';
 import { runVerb } from '../../src/verbs/interpret.ts';
-import { readLine } from '../../src/verbs/line.ts';
+import { readLine } from '../../src/console-line/line.ts';
 import { PLAIN } from '../../src/verbs/text/style.ts';
 import { changeOf } from '../../src/handlers/orders.ts';
 import { parseRequest } from '../../src/handlers/requests.ts';
 import { nextDue } from '../../src/engine/engine.ts';
 import { copyOf } from '../../src/engine/state/snapshot.ts';
-import { ROUTES } from '../../src/contract/routes.ts';
+import { ROUTES } from '../../generated/routes.ts';
 import { whyOf } from '../../src/views/why.ts';
 import { definitionOf, Rig } from './rig.ts';
 

@@ -1,9 +1,10 @@
 // The engine with a clock that a test turns, and agents that a test speaks for.
 import assert from 'node:assert/strict';
 import { combine } from '@estafet/shared/conditions';
-import { findCycle, findEntry, requireWork, retiredCycleOf } from '../../src/engine/commands/address.ts';
+import { findCycle, findEntry, requireWork } from '../../src/engine/commands/address.ts';
+import { retiredCycleOf } from '../../src/engine/commands/carry-out.ts';
 import { decide, nextDue, tryOut } from '../../src/engine/engine.ts';
-import { listenersOf } from '../../src/engine/triggers/listeners.ts';
+import { listenersOf } from '../../src/engine/state/listeners.ts';
 import { apply } from '../../src/engine/state/apply.ts';
 import { Plan } from '../../src/engine/state/plan.ts';
 import { planParts, plansOf, recordParts, stateFrom } from '../../src/engine/state/snapshot.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { addDays } from '@estafet/shared/time/dates';
-import { startsOn } from '@estafet/shared/time/schedule';
+import { startsOn } from '../../src/time/schedule.ts';
 import type { Calendar } from '@estafet/shared/time/types';
 import { Cron } from 'croner';
 import { fixture, imported, outputOf } from './support.ts';

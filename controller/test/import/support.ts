@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { addDays } from '@estafet/shared/time/dates';
-import { admits } from '@estafet/shared/time/selection';
+import { admits } from '../../src/time/selection.ts';
 import { fillTemplates } from '@estafet/shared/time/templates';
 import type { Calendar } from '@estafet/shared/time/types';
 import { parse } from 'yaml';

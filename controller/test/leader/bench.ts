@@ -45,10 +45,12 @@ export function bench(store, options = {}) {
     ...options,
   });
   const admin = trusted('ops', 'local');
-  const call = (name, input = {}, key = undefined) => core.desk.call(admin, name, input, { key });
+  const call = (name, input = {}, key = undefined) => core.dispatcher.call(admin, name, input, { key });
   const once = (moment, holds = () => true) =>
     new Promise((resolve) => {
-      const stop = core.service.observe({ [moment]: (...args) => void (holds(...args) && (stop(), resolve(args[0]))) });
+      const stop = core.leadership.observe({
+        [moment]: (...args) => void (holds(...args) && (stop(), resolve(args[0]))),
+      });
     });
   return {
     ...{ ...core, gateway, call, once },

@@ -8,11 +8,11 @@ const [FIRST, SECOND] = ['2026-04-01', '2026-04-02'];
 
 describe("a table's console line", () => {
   let core: ReturnType<typeof bench>;
-  beforeEach(() => (core = bench(new FaultyStore())).service.start());
-  afterEach(() => core.service.stop());
+  beforeEach(() => (core = bench(new FaultyStore())).leadership.start());
+  afterEach(() => core.leadership.stop());
 
   async function delivered(): Promise<void> {
-    while (core.service.state.deliveries.size > 0) await core.once('committed');
+    while (core.leadership.state.deliveries.size > 0) await core.once('committed');
   }
 
   async function workload(table: string, name: string, date?: string): Promise<{ status: string; reason: string }> {
@@ -23,11 +23,11 @@ describe("a table's console line", () => {
   it('keeps no load from going through while another table is being deleted', async () => {
     await core.load('workloads: [{ name: X, command: wto A }]');
     await core.load('workloads: [{ name: X, command: wto B }]', 'u.yaml');
-    const { documents } = core.service;
+    const { documents } = core.leadership;
     const get = documents.get.bind(documents);
-    documents.get = async (shelf, key) => {
-      if (shelf === VERSIONS && key === versionKey('t', 1)) await core.call('deleteTable', { table: 'u' });
-      return get(shelf, key);
+    documents.get = async (collection, key) => {
+      if (collection === VERSIONS && key === versionKey('t', 1)) await core.call('deleteTable', { table: 'u' });
+      return get(collection, key);
     };
     assert.match((await core.load('workloads: [{ name: X }]', 'v.yaml')).summary, /v is loaded/);
   });
@@ -73,7 +73,7 @@ describe("a table's console line", () => {
       const jobs = lines.map((line, index) => `{ name: X${index}, after: { command: start t }, command: ${line} }`);
       await core.load(`workloads: [${WAITER}, ${jobs.join()}]`);
       await core.call('copyTable', { table: 't', to: 'u' });
-      const { workloads } = core.service.state.tables.get('u').plan.table;
+      const { workloads } = core.leadership.state.tables.get('u').plan.table;
       assert.deepEqual(
         workloads.slice(1).map(({ body, after }) => `${after[0][0].text}: ${body.line}`),
         ['hold u L', 'F XDI,SCD HOLD JOB=L,TAB=u', "halt 'u'", 'wto start t', 'halt tt'].map(
@@ -98,7 +98,7 @@ describe("a table's console line", () => {
     ): Promise<(name: string, input: object) => Promise<unknown>> {
       await core.call('addUser', { name, role: 'admin', tables });
       const caller: Caller = { name, role: 'admin', tables, hasPassword: false, via: 'token' };
-      return (operation, input) => core.desk.call(caller, operation as never, input);
+      return (operation, input) => core.dispatcher.call(caller, operation as never, input);
     }
     const sources = (text = TABLE): object => ({ sources: [{ file: 'shop-x.yaml', text }] });
 
@@ -179,7 +179,7 @@ describe("a table's console line", () => {
         'rule r': false,
       })) {
         const stored = { version: 1, loadedAt: Date.now(), loadedBy, reason: null, workloads: 3 };
-        core.service.leader?.documents.put(VERSIONS, versionKey('shop-x', 1), stored);
+        core.leadership.leader?.documents.put(VERSIONS, versionKey('shop-x', 1), stored);
         assert.equal(await reachesOut(), expected, loadedBy);
       }
     });

@@ -8,15 +8,15 @@ import { bench, FaultyStore, latch } from './bench.ts';
 const ONE_JOB = 'workloads: [{ name: A, system: east, run: "true" }]';
 const DAY_MS = 24 * 3600_000;
 
-describe('the service', () => {
+describe('a controller, without its sockets', () => {
   let store, benches;
   beforeEach(() => ([store, benches] = [new FaultyStore(), []]));
-  afterEach(() => Promise.all(benches.map(({ service }) => service.stop())));
+  afterEach(() => Promise.all(benches.map(({ leadership }) => leadership.stop())));
 
   async function start(options = {}) {
     const made = bench(store, options);
     benches.push(made);
-    await made.service.start();
+    await made.leadership.start();
     return made;
   }
 
@@ -81,27 +81,27 @@ describe('the service', () => {
 
   it('is not well while a commit hangs', async () => {
     let waitedMs = 0;
-    const { call, service } = await start({ clock: { ...systemClock, monotonic: () => waitedMs } });
+    const { call, leadership } = await start({ clock: { ...systemClock, monotonic: () => waitedMs } });
     const { acted, release } = await holdCommitOf(() => call('wto', { text: 'slow' }));
-    const wasWell = service.isWell;
+    const wasWell = leadership.isWell;
     waitedMs = 11_000;
-    const [isWell, trouble] = [service.isWell, service.trouble];
+    const [isWell, trouble] = [leadership.isWell, leadership.trouble];
     release();
     await acted;
     assert.deepEqual([wasWell, isWell, trouble], [true, false, 'A commit has waited 11 s for the store.']);
-    assert.equal(service.isWell, true);
+    assert.equal(leadership.isWell, true);
   });
 
   it('is not well while a planned start is overdue', async () => {
     let now = Date.parse('2030-01-07T12:00:00Z');
-    const { load, once, service } = await start({ clock: { ...systemClock, now: () => now } });
+    const { load, once, leadership } = await start({ clock: { ...systemClock, now: () => now } });
     await load("schedule: [{ at: '21:00' }]\nworkloads: [{ name: A }]");
     now = Date.parse('2030-01-07T21:00:09Z');
-    assert.equal(service.isWell, true);
+    assert.equal(leadership.isWell, true);
     now += 2000;
-    assert.equal(service.isWell, false);
+    assert.equal(leadership.isWell, false);
     await once('committed');
-    assert.equal(service.isWell, true);
+    assert.equal(leadership.isWell, true);
   });
 
   it('starts on a store that cannot be written, to say so', async () => {
@@ -125,9 +125,9 @@ describe('the service', () => {
   });
 
   it('reads its state again after a fault in the engine', async () => {
-    const { call, service, once } = await withAgent();
+    const { call, leadership, once } = await withAgent();
     const again = once('led');
-    service.state.tables.get('t').record.ledger = null;
+    leadership.state.tables.get('t').record.ledger = null;
     await assert.rejects(call('start', { table: 't' }), /fault of its own/);
     await again;
     assert.equal((await call('start', { table: 't' })).done, true);
@@ -138,9 +138,9 @@ describe('the service', () => {
     const second = await start();
     await first.call('start', { table: 't' });
     assert.equal((await second.call('status')).role, 'standby');
-    await assert.rejects(second.call('tables'), { leader: first.service.options.self.url });
+    await assert.rejects(second.call('tables'), { leader: first.leadership.options.self.url });
     const led = second.once('led');
-    await first.service.stop();
+    await first.leadership.stop();
     await led;
     await second.logIn('east');
     assert.deepEqual(
@@ -156,12 +156,12 @@ describe('the service', () => {
     const second = await start({ clock });
     await first.load("schedule: [{ at: '21:00' }]\nworkloads: [{ name: A }]");
     const led = second.once('led');
-    await first.service.stop();
+    await first.leadership.stop();
     await led;
     const started = second.once('committed');
     leapMs = 9 * 3600_000 + 7000;
     await started;
-    await second.service.stop();
+    await second.leadership.stop();
     const { items } = await (await start({ clock })).call('history');
     assert.deepEqual(
       items.map(({ kind, date }) => `${kind} ${date}`),
@@ -178,10 +178,10 @@ describe('the service', () => {
       await Promise.all([first.call('start', { table: `t${round}` }), first.call('wto', { text: `${round}` })]);
     }
     const records = (state) => JSON.parse(JSON.stringify([...recordParts(state)]));
-    const before = records(first.service.state);
-    await first.service.stop();
+    const before = records(first.leadership.state);
+    await first.leadership.stop();
     assert.ok((await store.readJournal(0, 1))[0].position > 1);
-    assert.deepEqual(records((await start()).service.state), before);
+    assert.deepEqual(records((await start()).leadership.state), before);
   });
 
   for (const [facts, cause] of [
@@ -212,23 +212,23 @@ describe('the service', () => {
     store.onSnapshot = saved.open;
     const first = await start();
     await saved.opened;
-    await first.service.stop();
+    await first.leadership.stop();
     const second = await start();
     assert.equal((await texts(second)).match(/are dropped, and nothing else: cycle t.9999-12-31.1/g).length, 1);
-    assert.deepEqual([...second.service.state.conditions.values()], [condition]);
+    assert.deepEqual([...second.leadership.state.conditions.values()], [condition]);
   });
 
   it('sets a schedule aside whose facts cannot be applied, after reading its state again', async () => {
     const clock = { ...systemClock, now: () => now };
     let now = Date.parse('2030-01-07T20:59:00Z');
-    const { call, load, service } = await start({ clock });
+    const { call, load, leadership } = await start({ clock });
     for (const name of ['broken', 'sound'])
       await load('{ schedule: { at: "21:00" }, workloads: [{ name: A }] }', `${name}.yaml`);
-    Object.freeze(service.state.tables.get('broken').record.ledger);
+    Object.freeze(leadership.state.tables.get('broken').record.ledger);
     const led = latch();
-    service.observe({ led: led.open });
+    leadership.observe({ led: led.open });
     now += 60_000;
-    service.leader.tell({ type: 'tick' });
+    leadership.leader.tell({ type: 'tick' });
     await led.opened;
     const { attention, cycles } = await call('status');
     assert.deepEqual(
@@ -242,7 +242,7 @@ describe('the service', () => {
     const first = await start();
     const say = (on, text = 'once') => on.call('wto', { text }, 'key');
     const answers = await Promise.all([say(first), say(first)]);
-    await first.service.stop();
+    await first.leadership.stop();
     const second = await start();
     assert.deepEqual([answers[1], await say(second)], [answers[0], answers[0]]);
     await assert.rejects(say(second, 'other'), /another request/);
@@ -264,7 +264,7 @@ describe('the service', () => {
     const again = first.once('led');
     const done = ({ decisions }) => decisions.some(({ facts }) => facts.some(({ type }) => type === 'delivery-done'));
     store.gate = async () => {
-      if (!done(first.service.leader.journal.pending[0])) return;
+      if (!done(first.leadership.leader.journal.pending[0])) return;
       store.gate = async () => {};
       store.depose();
     };
@@ -277,7 +277,7 @@ describe('the service', () => {
   it('archives finished cycles, recalls them for a command, and purges them without making them look undone', async () => {
     let ahead = 0;
     const made = await start({ clock: { ...systemClock, now: () => Date.now() + ahead } });
-    const { call, load, service } = made;
+    const { call, load, leadership } = made;
     for (const [index, date] of ['2020-01-01', '2020-01-02', '2020-01-03'].entries()) {
       await load(`description: v${index}\nworkloads: [{ name: A }]`);
       await call('start', { table: 't', date });
@@ -285,14 +285,14 @@ describe('the service', () => {
     await load('workloads: [{ name: B }]');
     ahead = DAY_MS;
     await call('wto', { text: 'a day later' });
-    assert.equal(service.state.cycles.size, 0);
+    assert.equal(leadership.state.cycles.size, 0);
     await call('rerun', { table: 't', date: '2020-01-01', workload: 'A' });
     const { version, workloads } = await call('report', { table: 't', date: '2020-01-01' });
     assert.deepEqual([version, workloads[0].name, workloads[0].runs], [1, 'A', 2]);
 
     ahead = 100 * DAY_MS;
     await call('wto', { text: 'recent' });
-    await purge(service.leader, { keepDays: 30, keepAuditDays: 30, keepVersions: 1 }, Date.now() + ahead);
+    await purge(leadership.leader, { keepDays: 30, keepAuditDays: 30, keepVersions: 1 }, Date.now() + ahead);
     assert.deepEqual(
       (await call('history')).items.map(({ date }) => date),
       ['2020-01-03'],

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
 import { systemClock } from '@estafet/shared/clock';
 import { API_LIMITS, SERVICE_LIMITS } from '@estafet/shared/limits';
-import { patternGrowth } from '@estafet/shared/text/pattern-growth';
+import { patternGrowth } from '../../src/lib/pattern-growth.ts';
 import type { Caller } from '../../src/access/caller.ts';
 import { parseBody } from '../../src/http/inputs.ts';
 import { taskThread } from '../../src/tasks/task-thread.ts';
@@ -25,11 +25,11 @@ describe('costly requests', () => {
   };
   before(async () => {
     site = bench(new FaultyStore(), { clock, thread: taskThread(WORKER, new AbortController().signal) });
-    await site.service.start();
+    await site.leadership.start();
     await site.load('workloads: [{ name: A }]');
   });
   afterEach(() => (isImpatient = false));
-  after(() => site.service.stop());
+  after(() => site.leadership.stop());
 
   it('have the size of a pattern told from its text', () => {
     const growths = {
@@ -41,7 +41,7 @@ describe('costly requests', () => {
 
   it('are refused for one large pattern, or for many, at the place and with the limit', async () => {
     const check = async (patterns: string[]): Promise<string[]> => {
-      const { findings } = await site.desk.call(viewer('ana'), 'checkTables', sourcesWith(patterns));
+      const { findings } = await site.dispatcher.call(viewer('ana'), 'checkTables', sourcesWith(patterns));
       return findings.map(({ code, message }) => `${code}: ${message}`);
     };
     assert.match((await check([`(${'ab|cd'.repeat(200)}){1000}`])).join(), /^too-large: .*this pattern.* 5000 /);
@@ -60,7 +60,11 @@ describe('costly requests', () => {
       advise: { table: 't' },
     } as const;
     for (const [name, input] of Object.entries(requests) as [keyof typeof requests, object][]) {
-      await assert.rejects(site.desk.call(viewer('ana'), name, input), /more than (10s|2m), which is the limit/, name);
+      await assert.rejects(
+        site.dispatcher.call(viewer('ana'), name, input),
+        /more than (10s|2m), which is the limit/,
+        name,
+      );
       await site.call(name, input);
     }
   });
@@ -69,7 +73,7 @@ describe('costly requests', () => {
     const answered: string[] = [];
     const leaving = new AbortController();
     const check = (name: string): Promise<unknown> =>
-      site.desk
+      site.dispatcher
         .call(viewer(name), 'checkTables', sourcesWith(['a']), { signal: leaving.signal })
         .then(() => answered.push(name));
     const flood = Promise.allSettled(Array.from({ length: SERVICE_LIMITS.waitingReads + 1 }, () => check('ana')));

@@ -3,8 +3,8 @@ import { bench, FaultyStore } from './bench.ts';
 
 describe('the forecast of a loaded table', () => {
   let core: ReturnType<typeof bench>;
-  beforeEach(() => (core = bench(new FaultyStore())).service.start());
-  afterEach(() => core.service.stop());
+  beforeEach(() => (core = bench(new FaultyStore())).leadership.start());
+  afterEach(() => core.leadership.stop());
 
   const [from, to] = ['2199-04-01', '2199-04-02'];
   async function foreseen(): Promise<{ starts: number[]; notes: string[] }> {

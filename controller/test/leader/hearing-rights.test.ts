@@ -15,11 +15,11 @@ describe("a table hears within its loader's rights", () => {
   let core: ReturnType<typeof bench>;
   let day: number;
   const loadAsAna = (text: string): Promise<unknown> =>
-    core.desk.call(ana, 'loadTables', { sources: [{ file: 'shop-watch.yaml', text }] });
+    core.dispatcher.call(ana, 'loadTables', { sources: [{ file: 'shop-watch.yaml', text }] });
 
   async function restart(): Promise<void> {
-    await core.service.stop();
-    await (core = bench(store)).service.start();
+    await core.leadership.stop();
+    await (core = bench(store)).leadership.start();
   }
 
   /** The tables whose failure sets the watching rule off. */
@@ -27,11 +27,11 @@ describe("a table hears within its loader's rights", () => {
     const tables = [];
     for (const table of ['pay', 'shop-a']) {
       const facts: Fact[] = [];
-      const stop = core.service.observe({
+      const stop = core.leadership.observe({
         committed: ({ decisions }) => facts.push(...decisions.flatMap((each) => each.facts)),
       });
       await core.call('start', { table, date: `2026-05-${++day}`, force: true });
-      while (core.service.state.deliveries.size > 0) await core.once('committed');
+      while (core.leadership.state.deliveries.size > 0) await core.once('committed');
       await core.call('refresh', { table });
       stop();
       if (firedIn(facts).length > 0) tables.push(table);
@@ -41,12 +41,12 @@ describe("a table hears within its loader's rights", () => {
 
   beforeEach(async () => {
     day = 10;
-    await (core = bench((store = new FaultyStore()))).service.start();
+    await (core = bench((store = new FaultyStore()))).leadership.start();
     await core.call('addUser', { name: 'ana', role: 'admin', tables: ana.tables });
     for (const file of ['pay.yaml', 'shop-a.yaml']) await core.load(FAILS, file);
     await loadAsAna(WATCH);
   });
-  afterEach(() => core.service.stop());
+  afterEach(() => core.leadership.stop());
 
   it('as they change, and after a restart', async () => {
     assert.deepEqual(await heard(), ['shop-a']);
@@ -64,13 +64,16 @@ describe("a table hears within its loader's rights", () => {
   });
 
   it('also if release 1.0.0 loaded it', async () => {
-    await core.service.stop();
-    await (core = bench((store = new FaultyStore()))).service.start();
+    await core.leadership.stop();
+    await (core = bench((store = new FaultyStore()))).leadership.start();
     await core.call('addUser', { name: 'ana', role: 'admin', tables: ana.tables });
     for (const file of ['pay.yaml', 'shop-a.yaml']) await core.load(FAILS, file);
-    const definition = { ...core.service.state.tables.get('pay').plan.table, name: 'shop-watch', workloads: [] };
+    const definition = { ...core.leadership.state.tables.get('pay').plan.table, name: 'shop-watch', workloads: [] };
     definition.rules = (await Rig.with(WATCH)).state.tables.get('t').plan.table.rules;
-    core.service.leader.order({ by: 'ana', commands: [{ verb: 'loadTables', tables: [{ definition, digest: '' }] }] });
+    core.leadership.leader.order({
+      by: 'ana',
+      commands: [{ verb: 'loadTables', tables: [{ definition, digest: '' }] }],
+    });
     await restart();
     assert.deepEqual(await heard(), ['shop-a']);
   });

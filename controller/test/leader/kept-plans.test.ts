@@ -6,7 +6,7 @@ import { bench, FaultyStore } from './bench.ts';
 describe('a simulation that is asked for again', () => {
   it('is played anew only when something that it rests on has changed', async () => {
     const site = bench(new FaultyStore());
-    await site.service.start();
+    await site.leadership.start();
     try {
       const play = async (whatIf = {}) => (await site.call('simulate', { table: 't', ...whatIf })).workloads;
       await site.load('workloads: [{ name: PAY, system: east, run: x }]');
@@ -19,7 +19,7 @@ describe('a simulation that is asked for again', () => {
       await site.load('workloads: [{ name: POST, system: east, run: x }]');
       assert.equal((await play())[0].name, 'POST');
     } finally {
-      await site.service.stop();
+      await site.leadership.stop();
     }
   });
 

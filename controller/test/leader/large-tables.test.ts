@@ -20,11 +20,11 @@ describe('a large table', () => {
   let first, second;
   before(async () => {
     first = bench(store);
-    await first.service.start();
+    await first.leadership.start();
     await first.load(TEXT, 't.json');
     await first.call('start', { table: 't' });
   });
-  after(() => Promise.all([first.service.stop(), second?.service.stop()]));
+  after(() => Promise.all([first.leadership.stop(), second?.leadership.stop()]));
 
   it('is loaded in a commit that is smaller than its file', () => {
     const { facts, changes } = store.commits.find((commit) => commit.facts.includes('table-loaded'));
@@ -33,7 +33,7 @@ describe('a large table', () => {
   });
 
   it('is indexed in turns as it would be at once', () => {
-    const { plan } = first.service.state.tables.get('t');
+    const { plan } = first.leadership.state.tables.get('t');
     const whole = new Plan(plan.table, plan.version);
     const shapeOf = (each) => [each.slotCount, each.groupSizes, each.order, each.groupsOf(SIZE - 1), each.inside];
     assert.deepEqual(shapeOf(plan), shapeOf(whole));
@@ -58,11 +58,11 @@ describe('a large table', () => {
   });
 
   it('comes back whole after a restart, with its source and its earlier version', async () => {
-    const { table } = first.service.state.tables.get('t').plan;
-    await first.service.stop();
+    const { table } = first.leadership.state.tables.get('t').plan;
+    await first.leadership.stop();
     second = bench(store);
-    await second.service.start();
-    assert.deepEqual(second.service.state.tables.get('t').plan.table, table);
+    await second.leadership.start();
+    assert.deepEqual(second.leadership.state.tables.get('t').plan.table, table);
     assert.equal((await second.call('table', { table: 't' })).source.text, TEXT);
     await second.load(TEXT.replace('"run":"true"', '"run":"false"'), 't.json');
     assert.match((await second.call('diffTable', { table: 't' })).changes.join('\n'), /J0/);
@@ -77,8 +77,8 @@ describe('a large table', () => {
 describe('the expected end of a huge cycle', () => {
   it('is shared by those who ask at about one time, and then made afresh', async () => {
     let now = Date.UTC(2030, 0, 1);
-    const { service, call, load } = bench(new FaultyStore(), { clock: { ...systemClock, now: () => now } });
-    await service.start();
+    const { leadership, call, load } = bench(new FaultyStore(), { clock: { ...systemClock, now: () => now } });
+    await leadership.start();
     try {
       const first = names.slice(0, 110);
       const job = (name, after) => ({ name, after, system: 'east', run: 'true', duration: '1m' });
@@ -92,7 +92,7 @@ describe('the expected end of a huge cycle', () => {
       }
       assert.deepEqual(ends, ['02:00.000', '02:00.000', '02:01.000']);
     } finally {
-      await service.stop();
+      await leadership.stop();
     }
   });
 });
@@ -100,17 +100,17 @@ describe('the expected end of a huge cycle', () => {
 describe('an order that comes just as its cycle leaves memory', () => {
   it('is carried out on the archived cycle', async () => {
     let aheadMs = 0;
-    const { service, call, load } = bench(new FaultyStore(), {
+    const { leadership, call, load } = bench(new FaultyStore(), {
       clock: { ...systemClock, now: () => Date.now() + aheadMs },
     });
-    await service.start();
+    await leadership.start();
     try {
       await load('workloads: [{ name: A }]');
       const { cycle } = await call('start', { table: 't' });
       aheadMs = 120_000;
       assert.equal((await call('refresh', { table: 't', cycle })).cycle, cycle);
     } finally {
-      await service.stop();
+      await leadership.stop();
     }
   });
 });

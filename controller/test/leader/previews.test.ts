@@ -18,7 +18,7 @@ describe('a preview', () => {
     (await preview(name, input)).consequences.map(({ kind, workload }) => `${kind} ${workload}`);
 
   async function end(workload, cc = 0) {
-    await site.service.leader.journal.durable();
+    await site.leadership.leader.journal.durable();
     const { runId } = site.gateway.sent.findLast(({ order }) => order?.workload === workload).order;
     const outcome = { cc, abend: null, failed: cc > 0 };
     const events = [
@@ -42,7 +42,7 @@ describe('a preview', () => {
       setAside: [],
       refusals: [],
     });
-    await site.service.start();
+    await site.leadership.start();
   }
 
   beforeEach(async () => {
@@ -53,7 +53,7 @@ describe('a preview', () => {
     await site.load(NIGHT);
     await site.call('start', { table: 't' });
   });
-  afterEach(() => site.service.stop());
+  afterEach(() => site.leadership.stop());
 
   async function assertOutdated(name, input, meanwhile) {
     const { previewId: confirm } = await preview(name, input);
@@ -101,7 +101,7 @@ describe('a preview', () => {
     await site.call('hold', at('CALC'));
     await site.load('workloads: [{ name: J }]', 'other.yaml');
     await site.call('start', { table: 'other' });
-    await site.service.stop();
+    await site.leadership.stop();
     await open();
     await assert.rejects(site.call('complete', at('PAY', { confirm })), /Things have changed/);
     assert.equal((await site.call('rerun', at('PAY', { confirm, reason: 'mended' }))).done, true);

@@ -7,11 +7,11 @@ workloads: [{ name: A, steps: [{ name: a, run: x, env: { BRANCH: all } }] }]`;
 
 describe('the variables of a start', () => {
   let core: ReturnType<typeof bench>;
-  afterEach(() => core.service.stop());
+  afterEach(() => core.leadership.stop());
 
   async function open(strictSet: boolean): Promise<void> {
     core = bench(new FaultyStore(), { strictSet });
-    await core.service.start();
+    await core.leadership.start();
     await core.load(TABLE);
   }
 

@@ -1,12 +1,8 @@
 import assert from 'node:assert/strict';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../../src/lib/shell-word.ts';
 import fc from 'fast-check';
-import { consoleProgram } from '../../src/verbs/interpret.ts';
-import { readLine } from '../../src/verbs/line.ts';
-import type { Session } from '../../src/verbs/session.ts';
-import { VERBS } from '../../src/verbs/vocabulary.ts';
-import { splitWords } from '../../src/verbs/words.ts';
-import { ZJOS_WORDS } from '../../src/verbs/zjos.ts';
+import { readLine } from '../../src/console-line/line.ts';
+import { splitWords } from '../../src/console-line/words.ts';
 
 const read = (line: string) => {
   const { verb, operands } = readLine(line);
@@ -57,12 +53,5 @@ describe('a line of the console language', () => {
 
   it('is refused past its limit', () => {
     assert.throws(() => readLine(`wto ${'x'.repeat(5000)}`), /4096 characters at most/);
-  });
-});
-
-describe('the vocabulary that tables are checked against', () => {
-  it("is the console's own", () => {
-    const verbs = consoleProgram({} as Session).commands.map((command) => command.name());
-    assert.deepEqual(VERBS.toSorted(), [...verbs, ...Object.keys(ZJOS_WORDS), 'help'].sort());
   });
 });

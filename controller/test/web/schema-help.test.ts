@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { CompletionContext } from '@codemirror/autocomplete';
 import { EditorState } from '@codemirror/state';
 import { jsonSchemaOf } from '../../src/table/json-schema.ts';
-import { completionsAt, helpAt } from '../../web/src/tables/schema-help.ts';
+import { completionsAt, helpAt } from '../../web/src/pages/tables/schema-help.ts';
 
 const SCHEMA = jsonSchemaOf('table');
 const JOB = 'workloads:\n  - name: A\n    run: x\n\n  # the second\n  - name: B\n';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { growthOf } from '../../web/src/history/trend.ts';
+import { growthOf } from '../../web/src/pages/history/trend.ts';
 
 const growth = (...seconds: number[]) => growthOf(seconds.map((each) => each * 1000));
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parseRequest } from '../../src/handlers/requests.ts';
-import { inBrowserWords } from '../../web/src/api/wording.ts';
+import { inBrowserWords } from '../../web/src/lib/wording.ts';
 
 const FIELDS = [
   { name: 'force', label: 'Even so' },

@@ -6,10 +6,10 @@ import './ui/grid.css';
 import './actions/actions.css';
 import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
-import { Gate } from './access/gate.tsx';
-import { queryClient } from './api/queries.ts';
-import { Shell } from './shell/shell.tsx';
-import { applyTheme, chosenTheme } from './shell/theme.ts';
+import { Gate } from './app/gate.tsx';
+import { queryClient } from './lib/queries.ts';
+import { Shell } from './app/frame.tsx';
+import { applyTheme, chosenTheme } from './app/theme.ts';
 
 applyTheme(chosenTheme());
 createRoot(document.getElementById('root') ?? document.body).render(

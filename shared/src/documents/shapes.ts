@@ -52,7 +52,7 @@ export function refuse(context: Context, code: string, message: string, path: Pa
 }
 
 /** Runs a parser that explains itself with a Refusal. */
-export function attempt<T>(context: Context, code: string, parse: () => T, path: Path = []): T {
+function attempt<T>(context: Context, code: string, parse: () => T, path: Path = []): T {
   try {
     return parse();
   } catch (error) {

@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import type { Finding } from '../../src/findings.ts';
 import { decodeText, decoding, readTextFile } from '../../src/text/decode.ts';
-import { assertRefused } from '../time/support.ts';
+import { assertRefused } from '../../../test/support/dates.ts';
 
 const TEXT = 'name: Gebühr\nrun: echo “5 €” ¬\n';
 const decode = (...parts: (string | Buffer)[]) =>

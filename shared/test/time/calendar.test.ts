@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { addWorkdays, DEFAULT_CALENDAR, isSpecialDay, isWorkday } from '../../src/time/calendar.ts';
 import { WEEKDAYS } from '../../src/time/days.ts';
 import type { Calendar, SpecialDay } from '../../src/time/types.ts';
-import { assertRefused, calendarWith, datesFrom, EASTER } from './support.ts';
+import { assertRefused, calendarWith, datesFrom, EASTER } from '../../../test/support/dates.ts';
 
 const inMay = (calendar: Calendar, special: SpecialDay) =>
   datesFrom('2026-05-01', '2026-05-31')

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import * as dates from '../../src/time/dates.ts';
 import { formatDuration, formatTimeOfDay, parseDuration, parseTimeOfDay } from '../../src/time/durations.ts';
-import { assertRefused, SEED } from './support.ts';
+import { assertRefused, SEED } from '../../../test/support/dates.ts';
 
 describe('dates', () => {
   it('knows which dates exist', () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { checkTemplates, fillTemplates } from '../../src/time/templates.ts';
-import { assertRefused, EASTER } from './support.ts';
+import { assertRefused, EASTER } from '../../../test/support/dates.ts';
 
 const fill = (text: string, date = '2026-04-02') => fillTemplates(text, date, EASTER);
 

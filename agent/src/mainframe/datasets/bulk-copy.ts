@@ -28,11 +28,11 @@ export async function runBulkCopy(bulkCopy: BulkCopy, workFolder: string, signal
   const bytes = sizes.reduce((sum, stats) => sum + (stats?.isFile() === false ? Infinity : (stats?.size ?? 0)), 0);
   if (bytes <= INLINE_BYTES) return copyInProcess(bulkCopy, workFolder);
 
-  const path = join(workFolder, 'chore.json');
+  const path = join(workFolder, 'copy.json');
   writeStored(path, bulkCopy);
   const [node = '', ...args] = agentCommand();
   try {
-    await promisify(execFile)(node, [...args, 'dataset', 'chore', path], { signal });
+    await promisify(execFile)(node, [...args, 'dataset', 'bulk-copy', path], { signal });
   } catch (error) {
     signal?.throwIfAborted();
     const said = (error as { stderr?: string }).stderr?.trim();

@@ -65,7 +65,7 @@ export function findingsOf(text: string, options?: Options) {
   );
 }
 
-export function describeAllocation({ target }: Allocation) {
+function describeAllocation({ target }: Allocation) {
   if (target.kind === 'dataset') return formatReference(target);
   if (target.kind === 'temporary') return `&&${formatReference(target)}`;
   if (target.kind === 'instream') return `* ${target.lines.join('|')}`;

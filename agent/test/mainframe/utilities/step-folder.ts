@@ -13,7 +13,7 @@ export const TEXT: RecordLayout = { format: 'text' };
 /** Records are strings of Latin-1, so that any byte can be written. */
 export const hex = (digits: string) => Buffer.from(digits.replaceAll(' ', ''), 'hex').toString('latin1');
 
-export class StepFolder {
+class StepFolder {
   readonly path = mkdtempSync(join(tmpdir(), 'estafet-utility-'));
   #dds = new Map<string, Dd>();
   result: UtilityResult = { cc: null, abend: null, written: [] };

@@ -3,7 +3,7 @@ import { errnoOf, EXIT, messageOf, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import { complete } from '../../verbs/completion.ts';
 import { interpret } from '../../verbs/interpret.ts';
-import { readLine } from '../../verbs/line.ts';
+import { readLine } from '../../console-line/line.ts';
 import type { Session } from '../../verbs/session.ts';
 import { safe } from '../../verbs/text/safe.ts';
 import { messageLine, renderStatus } from '../../verbs/text/status.ts';

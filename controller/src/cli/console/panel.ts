@@ -1,7 +1,7 @@
 // The status, in the few lines that stay above the console's prompt.
 import { bytes, clip, widthOf } from '../../verbs/text/layout.ts';
 import { type Style, type Tone, toneOf } from '../../verbs/text/style.ts';
-import { attentionCount } from '../../contract/attention-count.ts';
+import { attentionCount } from '../../contract/display.ts';
 import type { Status } from '../../contract/shapes/site.ts';
 
 type Part = [text: string, tone?: Tone];

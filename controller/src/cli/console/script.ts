@@ -1,6 +1,6 @@
 import { EXIT } from '@estafet/shared/errors';
 import { interpret } from '../../verbs/interpret.ts';
-import { readLine } from '../../verbs/line.ts';
+import { readLine } from '../../console-line/line.ts';
 import type { Session } from '../../verbs/session.ts';
 
 /** Stops at the first line that fails, as those after it may count on it. */

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { contactFile } from '../../contract/contact.ts';
 
 /** Holds the agents' folders, and marks a data folder as one that `run` made. */
-export const CREW_FOLDER = 'run-agents';
+export const AGENTS_FOLDER = 'run-agents';
 
 export function isLeftByRun(folder: string): boolean {
-  return existsSync(join(folder, CREW_FOLDER)) && !existsSync(contactFile(folder));
+  return existsSync(join(folder, AGENTS_FOLDER)) && !existsSync(contactFile(folder));
 }

@@ -7,7 +7,7 @@ import { clip, clock, codeOf, grid, pad, took, widthOf } from '../../verbs/text/
 import { safe } from '../../verbs/text/safe.ts';
 import { messageLine } from '../../verbs/text/status.ts';
 import { PLAIN, type Style, styleOf, toneOf } from '../../verbs/text/style.ts';
-import { MESSAGE } from '../../engine/messages.ts';
+import { MESSAGE } from '../../engine/messages/post.ts';
 import type { Client } from '../../contract/client.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
 import type { MessageView } from '../../contract/shapes/site.ts';

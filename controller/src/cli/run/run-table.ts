@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { EXIT, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
-import { sameName } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
 import { renderReport } from '../../verbs/report/text.ts';
 import { toJson } from '../../verbs/text/safe.ts';
@@ -17,7 +17,6 @@ import { gatherSource, type TableSource } from '../../table/source.ts';
 import { describeFailures } from './failures.ts';
 import { Progress } from './progress.ts';
 import { TemporarySite } from './temporary-site.ts';
-import { systemsOf } from './systems.ts';
 
 export interface RunOptions {
   date?: string;
@@ -181,4 +180,16 @@ async function settle(
     await temporarySite.until(haveRulesActed, { ...patience, until });
     if ((await client.call('wait', { table, date })).status !== 'active') return { cycle, isTimedOut };
   }
+}
+
+/** Every system on which the tables run something or listen, each once. */
+function systemsOf(tables: TableDefinition[]): string[] {
+  const named = tables.flatMap(({ workloads, rules }) => [
+    ...workloads.flatMap(({ systems }) => systems),
+    ...[
+      ...workloads.flatMap(({ after, recover = [] }) => [...after.flat(), ...recover]),
+      ...rules.flatMap((rule) => [rule.on, ...rule.do]),
+    ].flatMap((part) => ('system' in part ? (part.system ?? []) : [])),
+  ]);
+  return [...new Map(named.toReversed().map((system) => [fold(system), system])).values()].reverse();
 }

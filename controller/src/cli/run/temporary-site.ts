@@ -9,7 +9,7 @@ import { isOver, nextWaitMs, type Patience } from '../../verbs/definitions/outco
 import type { Client } from '../../contract/client.ts';
 import { type Controller, openController } from '../../main/controller.ts';
 import { LocalAgents } from './local-agents.ts';
-import { CREW_FOLDER } from './folder.ts';
+import { AGENTS_FOLDER } from './folder.ts';
 
 export class TemporarySite {
   readonly client: Client;
@@ -35,7 +35,7 @@ export class TemporarySite {
       claim(dataFolder);
       const log = createLogger('controller', process.env.ESTAFET_LOG_LEVEL ?? 'error');
       const controller = await openController({ dataFolder, log, isUnscheduled: true });
-      return new TemporarySite(controller, new LocalAgents(join(dataFolder, CREW_FOLDER), workdir, onLoss), scratch);
+      return new TemporarySite(controller, new LocalAgents(join(dataFolder, AGENTS_FOLDER), workdir, onLoss), scratch);
     } catch (error) {
       discard(scratch);
       throw error;
@@ -81,13 +81,13 @@ export class TemporarySite {
 
 /** `run` replaces tokens and closes cycles, which must never happen to a real controller's folder. */
 function claim(folder: string): void {
-  if (existsSync(folder) && readdirSync(folder).length > 0 && !existsSync(join(folder, CREW_FOLDER))) {
+  if (existsSync(folder) && readdirSync(folder).length > 0 && !existsSync(join(folder, AGENTS_FOLDER))) {
     throw new Refusal(
       'invalid',
       `${folder} holds files that "estafet run" did not make. Give --data a new or empty folder.`,
     );
   }
-  makeFolder(join(folder, CREW_FOLDER), 0o700);
+  makeFolder(join(folder, AGENTS_FOLDER), 0o700);
 }
 
 function discard(scratch: string | undefined): void {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CYCLE_STATUSES, WORKLOAD_STATUSES } from '../../engine/state/cycle-records.ts';
 import { ALERT_KINDS } from '../../table/definition.ts';
-import { HISTORY_STATUSES } from '../history-statuses.ts';
+import { HISTORY_STATUSES } from '../display.ts';
 import { count, date, instant, optionalText } from './basics.ts';
 
 export const workloadStatus = z.enum(WORKLOAD_STATUSES);
@@ -79,7 +79,7 @@ export const cycleView = z.object({
   lateWorkloads: count.describe('Workloads that have missed a deadline of their own, or will'),
 });
 
-export const alertView = z.object({ kind: z.enum(ALERT_KINDS), at: instant, text: z.string(), workload: optionalText });
+const alertView = z.object({ kind: z.enum(ALERT_KINDS), at: instant, text: z.string(), workload: optionalText });
 
 export const report = cycleView.extend({
   timezone: z.string(),
@@ -103,7 +103,7 @@ export const workloadPage = cycleView.extend({
   workloads: z.array(workloadView).describe('Without their triggers'),
 });
 
-export const missView = z.object({ table: z.string(), date, plannedAt: instant, count, reason: z.string() });
+const missView = z.object({ table: z.string(), date, plannedAt: instant, count, reason: z.string() });
 
 export const historyFilter = {
   status: z
@@ -194,7 +194,7 @@ export const relatives = z.object({
   ),
 });
 
-export const restartPlan = z.object({
+const restartPlan = z.object({
   workload: z.string(),
   steps: z.array(z.string()),
   from: z.int(),

@@ -1,13 +1,13 @@
 // From the names that an operator gives to the things in the state, or to a refusal that says what would work.
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, fold, isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
-import { errandRunId } from '../flow/errands.ts';
+import { singleJobRunId } from '../flow/single-jobs.ts';
 import { overlapOf } from '../flow/starts.ts';
-import { commandLine, cycleName } from '../spelling.ts';
+import { commandLine, cycleName } from '../messages/spelling.ts';
 import { findWork, isLoaded, type LoadedTable, loadedTables, newestOfDate } from '../state/lookup.ts';
-import type { Errand, LedgerEntry } from '../state/site-records.ts';
+import type { SingleJob, LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, System, Table, Work } from '../state/state.ts';
-import type { Command, CycleAddress, Selection } from './command.ts';
+import type { CycleAddress, Selection } from './command.ts';
 import { describeFilter, matcher } from './filter.ts';
 
 export function conflict(message: string): Refusal {
@@ -39,7 +39,7 @@ export function findTable(state: State, name: string): LoadedTable {
   throw new Refusal('not-found', `Table ${table.record.name} was deleted. Only its history is kept.`);
 }
 
-function entryAt(table: Table, { date, cycle }: CycleAddress): LedgerEntry | undefined {
+export function entryAt(table: Table, { date, cycle }: CycleAddress): LedgerEntry | undefined {
   const { ledger } = table.record;
   if (cycle !== undefined) return ledger.findLast(({ id }) => sameName(id, cycle));
   return date === undefined ? ledger.at(-1) : newestOfDate(table, date);
@@ -65,31 +65,6 @@ export function findEntry(state: State, address: CycleAddress): LedgerEntry {
     throw new Refusal('not-found', `${name} has no cycle yet. To start one: ${commandLine('start', name)}`);
   const cause = date <= purgedThrough ? 'no longer has a record of' : 'has no cycle for';
   throw new Refusal('not-found', `${name} ${cause} ${date}. To list its cycles: ${history}`);
-}
-
-const ON_A_CYCLE = new Set<Command['verb']>([
-  ...([
-    'halt',
-    'resume',
-    'refresh',
-    'applyTable',
-    'rerun',
-    'restart',
-    'force',
-    'cancel',
-    'complete',
-    'release',
-  ] as const),
-  ...(['hold', 'bypass', 'delete', 'undo'] as const),
-]);
-
-/** The id of the cycle that a command addresses, if that has left memory. Its archive must come with the order. */
-export function retiredCycleOf(state: State, command: Command): string | undefined {
-  if (!ON_A_CYCLE.has(command.verb) || !('table' in command) || ('always' in command && command.always))
-    return undefined;
-  const table = state.tables.get(fold(command.table));
-  const id = table && entryAt(table, command)?.id;
-  return id === undefined || state.cycles.has(id) ? undefined : id;
 }
 
 export function findCycle(state: State, address: CycleAddress): Cycle {
@@ -134,8 +109,11 @@ function matchingWorks(cycle: Cycle, selection: Selection): Work[] {
 }
 
 /** Whoever has picked rows from a list expects each to be changed, and is told of those that the verb passed over. */
-export function passedOverWarner(state: State, command: Command): (changed?: string[]) => string[] {
-  if (!('workload' in command) || !isFromList(command) || ('always' in command && command.always)) return () => [];
+export function passedOverWarner(
+  state: State,
+  command: Selection & { verb: string },
+): (changed?: string[]) => string[] {
+  if (!isFromList(command) || ('always' in command && command.always)) return () => [];
   const matching = matchingWorks(findCycle(state, command), command).map(({ record: { name, status } }) => ({
     name,
     status,
@@ -180,8 +158,8 @@ export function findSystem(state: State, name: string): System {
   throw noSuch('agent for system', name, known, ` To add it: ${commandLine('agent', 'add', name)}`);
 }
 
-export function findErrand(state: State, id: string): Errand {
-  const errand = state.errands.get(errandRunId(state, id));
-  if (errand) return errand;
+export function findSingleJob(state: State, id: string): SingleJob {
+  const job = state.singleJobs.get(singleJobRunId(state, id));
+  if (job) return job;
   throw new Refusal('not-found', `There is no remote command or job "${id}", or it is no longer kept.`);
 }

@@ -1,7 +1,7 @@
 import { messageOf } from '@estafet/shared/errors';
 import { fold, listNames } from '@estafet/shared/names';
-import { calendarDateAt } from '@estafet/shared/time/clock';
-import { admits } from '@estafet/shared/time/selection';
+import { calendarDateAt } from '../../time/clock.ts';
+import { admits } from '../../time/selection.ts';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import { problemOn } from '../flow/dates.ts';
@@ -9,15 +9,17 @@ import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, tablesUsing } from '../state/lookup.ts';
 import { nextStartOf } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf } from './command.ts';
+import type { Answer, CommandDefinitions, Context } from './command.ts';
 import { nextStartWarnings } from './next-start.ts';
 
 function namesOf(tables: LoadedTable[]): string {
   return listNames(tables.map(({ record }) => record.name));
 }
 
-export function* loadCalendar({ state, now }: Context, { name, calendar }: CommandOf<'loadCalendar'>): Facts<Answer> {
+function* loadCalendar(
+  { state, now }: Context,
+  { name, calendar }: { name: string; calendar: Calendar },
+): Facts<Answer> {
   const users = tablesUsing(state, name);
   for (const { plan } of users) {
     const problem = misfitOf(plan.table, calendar, calendarDateAt(plan.table.timezone, now));
@@ -52,7 +54,7 @@ function misfitOf(table: TableDefinition, calendar: Calendar, today: IsoDate): s
   return problemOn(table, { calendar, timezone: table.timezone }, today);
 }
 
-export function* deleteCalendar({ state }: Context, name: string): Facts<Answer> {
+function* deleteCalendar({ state }: Context, { name }: { name: string }): Facts<Answer> {
   const known = [...state.calendars.values()].map((each) => each.name);
   if (!state.calendars.has(fold(name))) throw noSuch('calendar', name, known);
   const users = tablesUsing(state, name);
@@ -60,3 +62,8 @@ export function* deleteCalendar({ state }: Context, name: string): Facts<Answer>
   yield { type: 'calendar-deleted', name };
   return { summary: `Calendar ${name} is deleted.` };
 }
+
+export const CALENDAR_COMMANDS = {
+  loadCalendar: { run: loadCalendar },
+  deleteCalendar: { run: deleteCalendar },
+} satisfies CommandDefinitions;

@@ -1,31 +1,56 @@
-// Hands each command to the code for its verb. That code refuses before its first fact, or not at all.
+// Every command that the engine takes, and how an order of them is carried out.
 import { Refusal } from '@estafet/shared/errors';
+import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { Order } from '../input.ts';
-import { MESSAGE, post } from '../messages.ts';
+import type { TableDefinition } from '../../table/definition.ts';
+import { MESSAGE, post } from '../messages/post.ts';
+import type { CycleRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
-import { passedOverWarner } from './address.ts';
-import { deleteCalendar, loadCalendar } from './calendars.ts';
-import type { Answer, Command } from './command.ts';
-import { applyTable, halt, refresh, resume, start } from './cycles.ts';
-import { flag } from './flags.ts';
-import { setReaches } from './reach.ts';
-import { renameTable } from './rename.ts';
-import { force, rerun, restart } from './reruns.ts';
-import { cancel, complete, release } from './results.ts';
-import { changeCondition, changeResource, issue, reply, switchSubmission, wto } from './site.ts';
-import { addAgent, removeAgent, routeSystem, runRemotely } from './systems.ts';
-import { deleteTable, loadTables, useTable } from './tables.ts';
+import { entryAt, passedOverWarner } from './address.ts';
+import { CALENDAR_COMMANDS } from './calendars.ts';
+import type { Answer, CommandDefinition } from './command.ts';
+import { CYCLE_COMMANDS } from './cycles.ts';
+import { FLAG_COMMANDS } from './flags.ts';
+import { RERUN_COMMANDS } from './reruns.ts';
+import { RESULT_COMMANDS } from './results.ts';
+import { SITE_COMMANDS } from './site.ts';
+import { SYSTEM_COMMANDS } from './systems.ts';
+import { TABLE_COMMANDS } from './tables.ts';
 
-export interface Context {
-  state: State;
-  by: string;
-  now: Instant;
+const COMMANDS = {
+  ...TABLE_COMMANDS,
+  ...CALENDAR_COMMANDS,
+  ...CYCLE_COMMANDS,
+  ...RERUN_COMMANDS,
+  ...RESULT_COMMANDS,
+  ...FLAG_COMMANDS,
+  ...SYSTEM_COMMANDS,
+  ...SITE_COMMANDS,
+};
+
+type Verb = keyof typeof COMMANDS;
+export type CommandOf<Name extends Verb> = { verb: Name } & Parameters<(typeof COMMANDS)[Name]['run']>[1];
+export type Command = { [Name in Verb]: CommandOf<Name> }[Verb];
+
+/** A cycle that has left memory, with the version of the table that it had. */
+export interface Archive {
+  record: CycleRecord;
+  table: TableDefinition;
 }
 
-/** These put their own message on the console. */
-const SELF_ANNOUNCING = new Set<Command['verb']>(['wto', 'issue', 'start', 'halt', 'setReaches']);
+export interface Order {
+  /** More than one are a transaction. */
+  commands: Command[];
+  /** Who gave them. */
+  by: string;
+  /** The cycles that the commands address and that have left memory: see `retiredCycleOf`. */
+  archives?: Archive[];
+}
+
+function definitionOf({ verb }: Command): CommandDefinition {
+  return COMMANDS[verb];
+}
 
 /** Such an order could be refused after its first fact, so it is first tried on a copy of the state. */
 export function needsRehearsal({ commands, archives = [] }: Order): boolean {
@@ -39,14 +64,15 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   const answers: Answer[] = [];
   for (const command of commands) {
     try {
-      const warnOfRest = passedOverWarner(state, command);
-      const answer = yield* factsOf({ state, by, now }, command);
+      const warnOfRest = 'workload' in command ? passedOverWarner(state, command) : () => [];
+      // Its verb has chosen the function that takes it.
+      const answer = yield* definitionOf(command).run({ state, by, now }, command as never);
       for (const warning of warnOfRest(answer.workloads)) {
         (answer.warnings ??= []).push(warning);
         (answer.passedOver ??= []).push(warning);
       }
       answers.push(answer);
-      if (SELF_ANNOUNCING.has(command.verb)) continue;
+      if (definitionOf(command).announcesItself) continue;
       const cycle = state.cycles.get(answer.cycle ?? '');
       yield* post(state, MESSAGE.commandDone, `${by}: ${answer.summary}`, { table: answer.table, cycle }, now);
     } catch (error) {
@@ -66,70 +92,11 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   };
 }
 
-function factsOf(context: Context, command: Command): Facts<Answer> {
-  switch (command.verb) {
-    case 'loadTables':
-      return loadTables(context, command.tables);
-    case 'setReaches':
-      return setReaches(context.state, command.reaches, context.now);
-    case 'renameTable':
-      return renameTable(context, command);
-    case 'deleteTable':
-      return deleteTable(context, command.table);
-    case 'useTable':
-      return useTable(context, command.table);
-    case 'loadCalendar':
-      return loadCalendar(context, command);
-    case 'deleteCalendar':
-      return deleteCalendar(context, command.name);
-    case 'start':
-      return start(context, command);
-    case 'halt':
-      return halt(context, command);
-    case 'resume':
-      return resume(context, command);
-    case 'refresh':
-      return refresh(context, command);
-    case 'applyTable':
-      return applyTable(context, command);
-    case 'rerun':
-      return rerun(context, command);
-    case 'restart':
-      return restart(context, command);
-    case 'force':
-      return force(context, command);
-    case 'cancel':
-      return cancel(context, command);
-    case 'complete':
-      return complete(context, command);
-    case 'release':
-      return release(context, command);
-    case 'hold':
-    case 'bypass':
-    case 'delete':
-    case 'undo':
-      return flag(context, command);
-    case 'addAgent':
-      return addAgent(context, command);
-    case 'removeAgent':
-      return removeAgent(context, command.system);
-    case 'routeSystem':
-      return routeSystem(context, command);
-    case 'rcmd':
-    case 'rjob':
-      return runRemotely(context, command);
-    case 'wto':
-      return wto(context, command.text);
-    case 'issue':
-      return issue(context, command.text);
-    case 'reply':
-      return reply(context, command);
-    case 'switchSubmission':
-      return switchSubmission(context, command.on);
-    case 'changeResource':
-      return changeResource(context, command);
-    case 'setCondition':
-    case 'clearCondition':
-      return changeCondition(context, command);
-  }
+/** The id of the cycle that a command addresses, if that has left memory. Its archive must come with the order. */
+export function retiredCycleOf(state: State, command: Command): string | undefined {
+  if (!definitionOf(command).addressesCycle || !('table' in command) || ('always' in command && command.always))
+    return undefined;
+  const table = state.tables.get(fold(command.table));
+  const id = table && entryAt(table, command)?.id;
+  return id === undefined || state.cycles.has(id) ? undefined : id;
 }

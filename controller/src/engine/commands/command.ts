@@ -1,8 +1,10 @@
-// What an operator can tell the engine. Tables and calendars come already read and checked.
-import type { Calendar, IsoDate } from '@estafet/shared/time/types';
+// What all commands have in common. Tables and calendars come already read and checked.
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
+import type { Facts } from '../state/facts.ts';
 import type { Prepared } from '../state/plan.ts';
+import type { State } from '../state/state.ts';
 import type { Filter } from './filter.ts';
 import type { Reach } from '../state/site-records.ts';
 
@@ -37,68 +39,6 @@ export interface TableReach {
   reach: Reach;
 }
 
-export type TableCommand =
-  | { verb: 'loadTables'; tables: TableToLoad[] }
-  | { verb: 'setReaches'; reaches: TableReach[] }
-  | { verb: 'renameTable'; table: string; renamed: TableToLoad }
-  | { verb: 'deleteTable' | 'useTable'; table: string }
-  | { verb: 'loadCalendar'; name: string; calendar: Calendar }
-  | { verb: 'deleteCalendar'; name: string };
-
-export type CycleCommand =
-  | {
-      verb: 'start';
-      table: string;
-      date?: IsoDate;
-      values?: Record<string, string>;
-      /** The controller's setting: only variables that the table has may be given. */
-      strictSet?: boolean;
-      force?: boolean;
-      pipelining?: boolean;
-    }
-  | (CycleAddress & { verb: 'halt'; at?: string })
-  | (CycleAddress & { verb: 'resume' | 'refresh' | 'applyTable' });
-
-export type RunCommand = Selection &
-  (
-    | { verb: 'rerun'; fromStep?: string; toStep?: string; force?: boolean }
-    | { verb: 'restart' | 'cancel'; force?: boolean }
-    | { verb: 'complete'; cc: number; force?: boolean }
-    | { verb: 'force' | 'release' }
-  );
-
-export type FlagCommand = Selection & {
-  verb: 'hold' | 'bypass' | 'delete' | 'undo';
-  always?: boolean;
-  cc?: number;
-  now?: boolean;
-  force?: boolean;
-};
-
-export type SystemCommand =
-  | { verb: 'addAgent'; system: string; secretHash: string; replace?: boolean }
-  | { verb: 'removeAgent'; system: string }
-  | { verb: 'routeSystem'; system: string; drained: boolean; alternate?: string }
-  | { verb: 'rcmd'; system: string; text: string }
-  | { verb: 'rjob'; system: string; member: string };
-
-export type SiteCommand =
-  | { verb: 'wto' | 'issue'; text: string }
-  | { verb: 'reply'; number: number; text: string }
-  | { verb: 'switchSubmission'; on: boolean }
-  | {
-      verb: 'changeResource';
-      resource: string;
-      quantity?: number;
-      available?: boolean;
-      forMs?: number;
-      reset?: boolean;
-    }
-  | { verb: 'setCondition' | 'clearCondition'; name: string; date?: IsoDate };
-
-/** Each verb has the name of its operation. */
-export type Command = TableCommand | CycleCommand | RunCommand | FlagCommand | SystemCommand | SiteCommand;
-
 export interface Effect {
   table: string;
   workload: string;
@@ -114,15 +54,25 @@ export interface Answer {
   warnings?: string[];
   /** Those of the warnings that tell of workloads which the command leaves alone, and on which it does not depend. */
   passedOver?: string[];
-  /** The number of a remote command or job, for `findErrand`. */
+  /** The number of a remote command or job, for `findSingleJob`. */
   errand?: string;
   effects?: Effect[];
 }
 
-export type CommandOf<Verb extends Command['verb']> = Command extends infer Each
-  ? Each extends { verb: infer Verbs }
-    ? Verb extends Verbs
-      ? Each
-      : never
-    : never
-  : never;
+export interface Context {
+  state: State;
+  by: string;
+  now: Instant;
+}
+
+export interface CommandDefinition {
+  /** It refuses before its first fact, or not at all. Its second parameter's type is what the command takes. */
+  run(context: Context, input: never): Facts<Answer>;
+  /** It acts on a cycle, which is brought back first if it has left memory. */
+  addressesCycle?: true;
+  /** It puts its own message on the console. */
+  announcesItself?: true;
+}
+
+/** By the name of each one's operation. */
+export type CommandDefinitions = Record<string, CommandDefinition>;

@@ -1,12 +1,12 @@
 import { listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { numberedId } from '../flow/cycle-ids.ts';
 import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle } from '../flow/cycles.ts';
 import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
-import { clockTime, commandLine, commandOn, cycleName } from '../spelling.ts';
+import { clockTime, commandLine, commandOn, cycleName } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable, newestOfDate, required } from '../state/lookup.ts';
@@ -15,8 +15,7 @@ import type { Cycle, State } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
 import { almanacOrDefault, usedUpStartOf } from '../time/schedules.ts';
 import { conflict, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf, CycleAddress } from './command.ts';
+import type { Answer, CommandDefinitions, Context, CycleAddress } from './command.ts';
 import { checkValues } from './start-values.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
@@ -31,7 +30,17 @@ export function hindrances(state: State, cycle?: Cycle): string[] {
   return [halt, off].flatMap((text) => text || []);
 }
 
-export function* start({ state, by, now }: Context, command: CommandOf<'start'>): Facts<Answer> {
+interface Start {
+  table: string;
+  date?: IsoDate;
+  values?: Record<string, string>;
+  /** The controller's setting: only variables that the table has may be given. */
+  strictSet?: boolean;
+  force?: boolean;
+  pipelining?: boolean;
+}
+
+function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
   const { values, force = false, pipelining = true } = command;
   const table = findTable(state, command.table);
   const { name } = table.record;
@@ -82,7 +91,7 @@ function checkNotStarted(table: LoadedTable, date: IsoDate, force: boolean): voi
   }
 }
 
-export function* halt({ state, by, now }: Context, command: CommandOf<'halt'>): Facts<Answer> {
+function* halt({ state, by, now }: Context, command: CycleAddress & { at?: string }): Facts<Answer> {
   const cycle = findOpenCycle(state, command);
   const { id, halted = null, haltAt = [], status } = cycle.head;
   if (status === 'complete') throw conflict(`${cycleName(cycle)} is complete: there is nothing to halt.`);
@@ -101,7 +110,7 @@ export function* halt({ state, by, now }: Context, command: CommandOf<'halt'>): 
   return answerOn(cycle, `${cycleName(cycle)} will halt when it reaches ${record.name}.`);
 }
 
-export function* resume({ state }: Context, address: CycleAddress): Facts<Answer> {
+function* resume({ state }: Context, address: CycleAddress): Facts<Answer> {
   const cycle = findOpenCycle(state, address);
   const { id, halted, haltAt = [], status } = cycle.head;
   if (halted === undefined && haltAt.length === 0)
@@ -111,7 +120,7 @@ export function* resume({ state }: Context, address: CycleAddress): Facts<Answer
   return answerOn(cycle, `${cycleName(cycle)} ${news}.`, hindrances(state));
 }
 
-export function* refresh({ state, by, now }: Context, address: CycleAddress): Facts<Answer> {
+function* refresh({ state, by, now }: Context, address: CycleAddress): Facts<Answer> {
   const table = findTableOrPast(state, address.table);
   const { name, waiting } = table.record;
   const queued = waiting.findLast(
@@ -151,7 +160,7 @@ export function howToApply(state: State, cycle: Cycle, lead: string): string {
   return obstacle ?? `${lead}: ${commandOn(state, cycle, 'table apply')}`;
 }
 
-export function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answer> {
+function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answer> {
   const cycle = findOpenCycle(state, address);
   const { plan } = findTable(state, address.table);
   const { id, date, version } = cycle.head;
@@ -169,3 +178,11 @@ export function* applyTable({ state, now }: Context, address: CycleAddress): Fac
     `${cycleName(cycle)} has version ${plan.version} now, for all that is still to run.`,
   );
 }
+
+export const CYCLE_COMMANDS = {
+  start: { run: start, announcesItself: true },
+  halt: { run: halt, addressesCycle: true, announcesItself: true },
+  resume: { run: resume, addressesCycle: true },
+  refresh: { run: refresh, addressesCycle: true },
+  applyTable: { run: applyTable, addressesCycle: true },
+} satisfies CommandDefinitions;

@@ -3,8 +3,8 @@ import { Refusal } from '@estafet/shared/errors';
 import { isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { branchesOpenedBy } from '../../table/bypass.ts';
 import type { Workload } from '../../table/definition.ts';
-import { isTriggered } from '../flow/waits.ts';
-import { commandLine, commandOn } from '../spelling.ts';
+import { isTriggered } from '../state/waits.ts';
+import { commandLine, commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Flag } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -14,8 +14,7 @@ import { standingFlagOf } from '../state/standing-flags.ts';
 import type { State, Work } from '../state/state.ts';
 import { hasStarted, isSettled } from '../state/verdicts.ts';
 import { conflict, findEntry, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, FlagCommand } from './command.ts';
+import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
 import { textMatcher } from './filter.ts';
 import { answerAbout, namesOf } from './reruns.ts';
 
@@ -32,7 +31,15 @@ export function canFlag(verb: FlagCommand['verb'], { record }: Work): boolean {
   return !hasStarted(record) || verb === 'hold';
 }
 
-export function* flag(context: Context, command: FlagCommand): Facts<Answer> {
+interface FlagCommand extends Selection {
+  verb: 'hold' | 'bypass' | 'delete' | 'undo';
+  always?: boolean;
+  cc?: number;
+  now?: boolean;
+  force?: boolean;
+}
+
+function* flag(context: Context, command: FlagCommand): Facts<Answer> {
   if (command.always) return yield* flagAlways(context, command);
   const { state } = context;
   const { verb, workload } = command;
@@ -201,3 +208,10 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
     warnings: [...new Set(warnings)],
   };
 }
+
+export const FLAG_COMMANDS = {
+  hold: { run: flag, addressesCycle: true },
+  bypass: { run: flag, addressesCycle: true },
+  delete: { run: flag, addressesCycle: true },
+  undo: { run: flag, addressesCycle: true },
+} satisfies CommandDefinitions;

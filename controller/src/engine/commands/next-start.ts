@@ -1,6 +1,6 @@
 // An edit counts from now, so it can move a coming start into the past, where it is never made. That must be said.
 import type { Instant, PlannedStart } from '@estafet/shared/time/types';
-import { clockTime, commandLine } from '../spelling.ts';
+import { clockTime, commandLine } from '../messages/spelling.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
 import { nextStartOf } from '../time/schedules.ts';

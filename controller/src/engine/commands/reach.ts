@@ -1,17 +1,18 @@
-// The service knows the users, and tells the engine how far each table's loader reaches.
+// The leader knows the users, and tells the engine how far each table's loader reaches.
 import { fold } from '@estafet/shared/names';
-import type { Instant } from '@estafet/shared/time/types';
 import { hearsOthers } from '../../table/reach.ts';
-import { MESSAGE, post } from '../messages.ts';
-import { describeReach } from '../triggers/reach.ts';
-import { commandLine } from '../spelling.ts';
+import { MESSAGE, post } from '../messages/post.ts';
+import { describeReach } from '../state/reach.ts';
+import { commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded } from '../state/lookup.ts';
-import type { State } from '../state/state.ts';
-import type { Answer, TableReach } from './command.ts';
+import type { Answer, Context, TableReach } from './command.ts';
 
 /** A table that pages people must not fall silent unnoticed, so a narrower reach is announced. */
-export function* setReaches(state: State, reaches: TableReach[], now: Instant): Facts<Answer> {
+export function* setReaches(
+  { state, now }: Pick<Context, 'state' | 'now'>,
+  { reaches }: { reaches: TableReach[] },
+): Facts<Answer> {
   for (const { table: name, reach } of reaches) {
     const table = state.tables.get(fold(name));
     if (!isLoaded(table) || JSON.stringify(table.record.reach) === JSON.stringify(reach)) continue;

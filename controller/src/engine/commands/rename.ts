@@ -2,15 +2,17 @@
 import { fold, sameName } from '@estafet/shared/names';
 import { tablesStartedBy } from '../../table/reach.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
-import { commandOn, cycleName } from '../spelling.ts';
+import { commandOn, cycleName } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
 import { conflict, findTable } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf } from './command.ts';
+import type { Answer, Context, TableToLoad } from './command.ts';
 
-export function* renameTable({ state, by, now }: Context, command: CommandOf<'renameTable'>): Facts<Answer> {
+export function* renameTable(
+  { state, by, now }: Context,
+  command: { table: string; renamed: TableToLoad },
+): Facts<Answer> {
   const table = findTable(state, command.table);
   const { name, version } = table.record;
   const { reach, ...renamed } = command.renamed;

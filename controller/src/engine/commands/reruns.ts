@@ -3,7 +3,7 @@ import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';
-import { commandOn } from '../spelling.ts';
+import { commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { NextRun } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -11,8 +11,7 @@ import { about, tableOf, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isFinished, knownSteps } from '../state/verdicts.ts';
 import { conflict, findOpenCycle, pickWorks } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf, Selection } from './command.ts';
+import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
 import { answerOn, hindrances, howToApply } from './cycles.ts';
 import { leftOutWarnings } from './step-warnings.ts';
 
@@ -89,7 +88,13 @@ function versionWarnings(state: State, cycle: Cycle, works: Work[]): string[] {
   return [`${cause} ${howToApply(state, cycle, 'To give it those')}`];
 }
 
-export function* rerun({ state, by, now }: Context, command: CommandOf<'rerun'>): Facts<Answer> {
+interface Rerun extends Selection {
+  fromStep?: string;
+  toStep?: string;
+  force?: boolean;
+}
+
+function* rerun({ state, by, now }: Context, command: Rerun): Facts<Answer> {
   const { fromStep, toStep, force } = command;
   const cycle = findOpenCycle(state, command);
   const works = pickWorks(cycle, command, (work) => canRunAgain(work) && !lacksFailedStep(work, fromStep));
@@ -139,7 +144,7 @@ export function successorsOf(works: Work[]): Set<Work> {
   return found;
 }
 
-export function* restart({ state, by, now }: Context, command: Selection & { force?: boolean }): Facts<Answer> {
+function* restart({ state, by, now }: Context, command: Selection & { force?: boolean }): Facts<Answer> {
   const { force } = command;
   const cycle = findOpenCycle(state, command);
   const works = pickWorks(cycle, command, canRunAgain);
@@ -167,7 +172,7 @@ export function* restart({ state, by, now }: Context, command: Selection & { for
   return answerAbout(cycle, works, news, [...flagWarnings(state, works), ...outdated, ...hindrances(state)]);
 }
 
-export function* force({ state, by, now }: Context, selection: Selection): Facts<Answer> {
+function* force({ state, by, now }: Context, selection: Selection): Facts<Answer> {
   const cycle = findOpenCycle(state, selection);
   const works = pickWorks(cycle, selection, ({ record }) => !hasStarted(record));
   const started = works.find(({ record }) => hasStarted(record))?.record;
@@ -193,3 +198,9 @@ export function* force({ state, by, now }: Context, selection: Selection): Facts
   }
   return answerAbout(cycle, works, 'to start regardless of triggers and time', hindrances(state, cycle));
 }
+
+export const RERUN_COMMANDS = {
+  rerun: { run: rerun, addressesCycle: true },
+  restart: { run: restart, addressesCycle: true },
+  force: { run: force, addressesCycle: true },
+} satisfies CommandDefinitions;

@@ -4,16 +4,15 @@ import { listNames } from '@estafet/shared/names';
 import { endRun, statusAfter } from '../flow/end-run.ts';
 import { reconsiderFailuresBefore } from '../flow/handling.ts';
 import { setConditionsOf } from '../triggers/conditions.ts';
-import { noticeRun } from '../triggers/notices.ts';
-import { commandOn } from '../spelling.ts';
+import { noticeRun } from '../state/notices.ts';
+import { commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { holdingsOf } from '../state/holdings.ts';
 import { conflict, findCycle, findOpenCycle, pickWorks } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf, Selection } from './command.ts';
+import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
 import { answerAbout } from './reruns.ts';
 import { unreachedWarnings } from './step-warnings.ts';
 
@@ -30,7 +29,7 @@ export function canCancel(work: Work): boolean {
   return isRunning(work) ? lastRun(work).system !== null : next !== undefined && runs.length > 0;
 }
 
-export function* cancel({ state, by, now }: Context, command: Selection & { force?: boolean }): Facts<Answer> {
+function* cancel({ state, by, now }: Context, command: Selection & { force?: boolean }): Facts<Answer> {
   const cycle = findCycle(state, command);
   const works = pickWorks(cycle, command, canCancel);
   const idle = works.find((work) => !canCancel(work))?.record;
@@ -68,7 +67,7 @@ function* callOff(work: Work, now: number): Facts {
   yield { type: 'workload-marked', ...about(work), status: statusAfter(work.record.runs), at: now };
 }
 
-export function* complete({ state, by, now }: Context, command: CommandOf<'complete'>): Facts<Answer> {
+function* complete({ state, by, now }: Context, command: Selection & { cc: number; force?: boolean }): Facts<Answer> {
   const { cc, force } = command;
   const cycle = findOpenCycle(state, command);
   const mayBeDeclared = (work: Work): boolean =>
@@ -103,7 +102,7 @@ export function keepsResources(work: Work): boolean {
   return !isRunning(work) && holdingsOf(work).length > 0;
 }
 
-export function* release({ state }: Context, selection: Selection): Facts<Answer> {
+function* release({ state }: Context, selection: Selection): Facts<Answer> {
   const cycle = findCycle(state, selection);
   const works = pickWorks(cycle, selection, keepsResources);
   const other = works.find((work) => !keepsResources(work));
@@ -112,3 +111,9 @@ export function* release({ state }: Context, selection: Selection): Facts<Answer
   for (const work of works) yield { type: 'resources-released', ...about(work) };
   return answerAbout(cycle, works, `released ${listNames([...resources])}`);
 }
+
+export const RESULT_COMMANDS = {
+  cancel: { run: cancel, addressesCycle: true },
+  complete: { run: complete, addressesCycle: true },
+  release: { run: release, addressesCycle: true },
+} satisfies CommandDefinitions;

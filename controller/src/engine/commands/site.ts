@@ -2,32 +2,31 @@ import { Refusal } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, isName, isSystemName, listNames, NAME_RULE } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { businessDate, calendarDateAt } from '@estafet/shared/time/clock';
+import { businessDate, calendarDateAt } from '../../time/clock.ts';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { quantityOf, unitsHeld } from '../flow/capacity.ts';
-import { lostDatesOf } from '../lost-past.ts';
-import { tamed } from '../messages.ts';
+import { lostDatesOf } from '../flow/lost-past.ts';
+import { storableText } from '../messages/post.ts';
 import { clearCondition, setCondition } from '../triggers/conditions.ts';
-import { hearLine, write } from '../triggers/hearing.ts';
-import { listenerKey } from '../triggers/keys.ts';
-import { listenersOf, listeningFor } from '../triggers/listeners.ts';
-import { clockTime, commandLine } from '../spelling.ts';
+import { hearLine, write } from '../rules/hearing.ts';
+import { listenerKey } from '../state/trigger-keys.ts';
+import { listenersOf, listeningFor } from '../state/listeners.ts';
+import { clockTime, commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { conditionKey, loadedTables, resourceOf } from '../state/lookup.ts';
 import { type ResourceChange, timedChanges, withChange } from '../state/resource-changes.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault, dropPausedStarts } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf } from './command.ts';
+import type { Answer, CommandDefinitions, Context } from './command.ts';
 
-export function* wto({ state, now }: Context, text: string): Facts<Answer> {
+function* wto({ state, now }: Context, { text }: { text: string }): Facts<Answer> {
   yield* write(state, text, undefined, now);
   return { summary: 'The message is written.' };
 }
 
-export function* issue({ state, now }: Context, text: string): Facts<Answer> {
+function* issue({ state, now }: Context, { text }: { text: string }): Facts<Answer> {
   const listenings = listeningFor(state, 'command', text);
   const [verb] = text.trim().split(/\s/);
   if (listenings.length === 0) throw new Refusal('not-found', `No rule or trigger listens for the command "${verb}".`);
@@ -35,7 +34,7 @@ export function* issue({ state, now }: Context, text: string): Facts<Answer> {
   return { summary: 'The command is issued.', warnings: isHeard ? [] : ['No cycle is waiting for it now.'] };
 }
 
-export function* reply({ state }: Context, { number, text }: CommandOf<'reply'>): Facts<Answer> {
+function* reply({ state }: Context, { number, text }: { number: number; text: string }): Facts<Answer> {
   const question = state.questions.get(number);
   const open = [...state.questions.values()].filter(({ answer }) => answer === undefined).map((each) => each.number);
   if (!question)
@@ -44,11 +43,11 @@ export function* reply({ state }: Context, { number, text }: CommandOf<'reply'>)
       `There is no question ${number}. ${open.length > 0 ? `Open: ${open.join(', ')}.` : 'None is open.'}`,
     );
   if (question.answer !== undefined) throw conflict(`Question ${number} has been answered already.`);
-  yield { type: 'question-answered', number, text: tamed(text) };
+  yield { type: 'question-answered', number, text: storableText(text) };
   return { summary: `Question ${number} is answered.`, table: state.cycles.get(question.cycle ?? '')?.head.table };
 }
 
-export function* switchSubmission({ state, by, now }: Context, on: boolean): Facts<Answer> {
+function* switchSubmission({ state, by, now }: Context, { on }: { on: boolean }): Facts<Answer> {
   if (on === (state.site.submissionOff === undefined))
     return { summary: `Submission is ${on ? 'on' : 'off'} already.` };
   const warnings: string[] = [];
@@ -65,7 +64,7 @@ export function* switchSubmission({ state, by, now }: Context, on: boolean): Fac
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };
   for (const system of state.systems.values()) {
-    const jobs = [...system.errands].filter(({ status, order }) => status === 'waiting' && order.kind === 'job');
+    const jobs = [...system.singleJobs].filter(({ status, order }) => status === 'waiting' && order.kind === 'job');
     if (jobs.length === 0) continue;
     const askers = listNames([...new Set(jobs.map(({ by }) => by))], 5);
     warnings.push(
@@ -98,7 +97,15 @@ export function resourceNames(state: State): string[] {
   return [...names.values()];
 }
 
-export function* changeResource({ state, now }: Context, command: CommandOf<'changeResource'>): Facts<Answer> {
+interface ResourceCommand {
+  resource: string;
+  quantity?: number;
+  available?: boolean;
+  forMs?: number;
+  reset?: boolean;
+}
+
+function* changeResource({ state, now }: Context, command: ResourceCommand): Facts<Answer> {
   const { resource: name, quantity, available, forMs, reset } = command;
   if (quantity === undefined && available === undefined && !reset) {
     throw new Refusal('invalid', 'Say what is to change: the quantity, or whether it is available.');
@@ -152,7 +159,10 @@ function dateOfCondition(state: State, name: string, now: Instant): IsoDate {
   );
 }
 
-export function* changeCondition({ state, by, now }: Context, command: CommandOf<'setCondition'>): Facts<Answer> {
+function* changeCondition(
+  { state, by, now }: Context,
+  command: { verb: 'setCondition' | 'clearCondition'; name: string; date?: IsoDate },
+): Facts<Answer> {
   const { name, verb } = command;
   // One that an earlier release let through can still be cleared.
   if (verb === 'setCondition' && !isSystemName(name))
@@ -169,3 +179,13 @@ export function* changeCondition({ state, by, now }: Context, command: CommandOf
   const warnings = isNamed ? [] : [`No loaded table waits for ${name}.`];
   return { summary: `Condition ${name} is set for ${date}${isSet ? ' already' : ''}.`, warnings };
 }
+
+export const SITE_COMMANDS = {
+  wto: { run: wto, announcesItself: true },
+  issue: { run: issue, announcesItself: true },
+  reply: { run: reply },
+  switchSubmission: { run: switchSubmission },
+  changeResource: { run: changeResource },
+  setCondition: { run: changeCondition },
+  clearCondition: { run: changeCondition },
+} satisfies CommandDefinitions;

@@ -1,24 +1,26 @@
 import { Refusal } from '@estafet/shared/errors';
 import { fold, isName, isSystemName, NAME_RULE, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { forgetHost } from '../flow/agents.ts';
 import { isRouted, takesWork } from '../flow/capacity.ts';
 import { endRun } from '../flow/end-run.ts';
-import { endErrand, hasRoomForErrand, queueErrand } from '../flow/errands.ts';
+import { forgetHost } from '../flow/lost-past.ts';
+import { endSingleJob, hasRoomForSingleJob, queueSingleJob } from '../flow/single-jobs.ts';
 import { destinationOf } from '../flow/lanes.ts';
-import { hearLine } from '../triggers/hearing.ts';
-import { listeningFor } from '../triggers/listeners.ts';
-import { commandLine } from '../spelling.ts';
+import { hearLine } from '../rules/hearing.ts';
+import { listeningFor } from '../state/listeners.ts';
+import { commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { systemOf } from '../state/lookup.ts';
 import { plansOf } from '../state/snapshot.ts';
 import type { State, System } from '../state/state.ts';
 import { conflict, findSystem } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf } from './command.ts';
+import type { Answer, CommandDefinitions, Context } from './command.ts';
 import { hindrances } from './cycles.ts';
 
-export function* addAgent({ state }: Context, { system, secretHash, replace }: CommandOf<'addAgent'>): Facts<Answer> {
+function* addAgent(
+  { state }: Context,
+  { system, secretHash, replace }: { system: string; secretHash: string; replace?: boolean },
+): Facts<Answer> {
   if (!isSystemName(system))
     throw new Refusal('invalid', `"${system}" cannot name a system. Use ${NAME_RULE}, and dots.`);
   const standing = state.systems.get(fold(system))?.record;
@@ -32,14 +34,14 @@ export function* addAgent({ state }: Context, { system, secretHash, replace }: C
   return { summary: `${system} has a new join token.`, warnings };
 }
 
-export function* removeAgent({ state, now }: Context, typed: string): Facts<Answer> {
+function* removeAgent({ state, now }: Context, { system: typed }: { system: string }): Facts<Answer> {
   const system = findSystem(state, typed);
   const { name } = system.record;
   const running = [...system.runs.values()].filter(({ record }) => record.status === 'running');
   const reason = `The agent of ${name} was removed.`;
   yield { type: 'agent-removed', system: name };
   for (const work of running) yield* endRun(state, work, { reason, mayHaveGoneOn: true }, now);
-  for (const errand of [...system.errands]) yield* endErrand(state, errand, { reason }, now);
+  for (const job of [...system.singleJobs]) yield* endSingleJob(state, job, { reason }, now);
   yield* forgetHost(state, system, now);
   const warnings =
     running.length > 0 ? [`It had ${plural(running.length, 'job')} running, whose outcome is now unknown.`] : [];
@@ -69,7 +71,10 @@ function findNamedSystem(state: State, name: string): System {
   return isNamed ? systemOf(state, name) : findSystem(state, name);
 }
 
-export function* routeSystem({ state }: Context, command: CommandOf<'routeSystem'>): Facts<Answer> {
+function* routeSystem(
+  { state }: Context,
+  command: { system: string; drained: boolean; alternate?: string },
+): Facts<Answer> {
   const { drained } = command;
   const system = findNamedSystem(state, command.system);
   const { name } = system.record;
@@ -89,14 +94,17 @@ export function* routeSystem({ state }: Context, command: CommandOf<'routeSystem
   };
 }
 
-export function* runRemotely({ state, by, now }: Context, command: CommandOf<'rcmd' | 'rjob'>): Facts<Answer> {
+type RemoteRun = { system: string } & ({ verb: 'rcmd'; text: string } | { verb: 'rjob'; member: string });
+
+function* runRemotely({ state, by, now }: Context, command: RemoteRun): Facts<Answer> {
   const { name: system, connected } = findSystem(state, command.system).record;
   if (!connected) throw conflict(`The agent of ${system} is not connected.`);
-  if (!hasRoomForErrand(state, system)) throw conflict(`Too many remote commands and jobs are waiting for ${system}.`);
+  if (!hasRoomForSingleJob(state, system))
+    throw conflict(`Too many remote commands and jobs are waiting for ${system}.`);
   if (command.verb === 'rjob') {
     const { member } = command;
     if (!isName(member)) throw new Refusal('invalid', `"${member}" cannot name a member. Use ${NAME_RULE}.`);
-    const errand = yield* queueErrand(state, { kind: 'job', system, by, workload: member, body: { member } }, now);
+    const errand = yield* queueSingleJob(state, { kind: 'job', system, by, workload: member, body: { member } }, now);
     return { summary: `${member} is to run on ${system}.`, errand, warnings: hindrances(state) };
   }
   const { text } = command;
@@ -105,10 +113,18 @@ export function* runRemotely({ state, by, now }: Context, command: CommandOf<'rc
   yield* hearLine(state, listenings, { kind: 'command', text, at: now, system });
   // A line that a trigger or rule listens for is an event, not shell text.
   const run = listenings.length > 0 ? ':' : text;
-  const errand = yield* queueErrand(
+  const errand = yield* queueSingleJob(
     state,
     { kind: 'command', system, by, workload: 'RCMD', body: { steps: [{ name: 'main', run }] } },
     now,
   );
   return { summary: `The command is issued on ${system}.`, errand };
 }
+
+export const SYSTEM_COMMANDS = {
+  addAgent: { run: addAgent },
+  removeAgent: { run: removeAgent },
+  routeSystem: { run: routeSystem },
+  rcmd: { run: runRemotely },
+  rjob: { run: runRemotely },
+} satisfies CommandDefinitions;

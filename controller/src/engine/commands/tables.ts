@@ -2,27 +2,27 @@ import { fold, sameName } from '@estafet/shared/names';
 import { isRouted } from '../flow/capacity.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { dropWaitingStart } from '../flow/starts.ts';
-import { commandLine, commandOn, cycleName } from '../spelling.ts';
+import { commandLine, commandOn, cycleName } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, loadedTables } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { State } from '../state/state.ts';
 import { nextStartOf } from '../time/schedules.ts';
 import { conflict, findTable } from './address.ts';
-import type { Context } from './carry-out.ts';
-import type { Answer, CommandOf } from './command.ts';
+import type { Answer, CommandDefinitions, Context, TableToLoad } from './command.ts';
 import { howToApply } from './cycles.ts';
 import { nextStartWarnings } from './next-start.ts';
 import { setReaches } from './reach.ts';
+import { renameTable } from './rename.ts';
 
-export function* loadTables({ state, by, now }: Context, tables: CommandOf<'loadTables'>['tables']): Facts<Answer> {
+function* loadTables({ state, by, now }: Context, { tables }: { tables: TableToLoad[] }): Facts<Answer> {
   const [lines, warnings]: [string[], string[]] = [[], []];
   for (const { definition, digest, file, prepared, reach, isRollback } of tables) {
     const { name } = definition;
     const table = state.tables.get(fold(name));
     const standing = table?.record.version ?? 0;
     if (isLoaded(table) && table.record.digest === digest) {
-      if (reach !== undefined) yield* setReaches(state, [{ table: name, reach }], now);
+      if (reach !== undefined) yield* setReaches({ state, now }, { reaches: [{ table: name, reach }] });
       lines.push(`${name} is unchanged, at version ${standing}.`);
       continue;
     }
@@ -67,7 +67,7 @@ function routeWarnings(state: State, plan: Plan, before: Plan | undefined): stri
   });
 }
 
-export function* deleteTable({ state }: Context, typed: string): Facts<Answer> {
+function* deleteTable({ state }: Context, { table: typed }: { table: string }): Facts<Answer> {
   const table = findTable(state, typed);
   const { name, waiting } = table.record;
   const [cycle] = unfinishedCycles(table);
@@ -80,8 +80,16 @@ export function* deleteTable({ state }: Context, typed: string): Facts<Answer> {
   return { summary: `${name} is deleted. Its history is kept.`, table: name, warnings };
 }
 
-export function* useTable({ state }: Context, typed: string): Facts<Answer> {
+function* useTable({ state }: Context, { table: typed }: { table: string }): Facts<Answer> {
   const { name } = findTable(state, typed).record;
   yield { type: 'table-chosen', table: name };
   return { summary: `${name} is the current table.`, table: name };
 }
+
+export const TABLE_COMMANDS = {
+  loadTables: { run: loadTables },
+  renameTable: { run: renameTable },
+  deleteTable: { run: deleteTable },
+  useTable: { run: useTable },
+  setReaches: { run: setReaches, announcesItself: true },
+} satisfies CommandDefinitions;

@@ -4,13 +4,13 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
-import { guarded } from '../faults.ts';
+import { guarded } from '../messages/faults.ts';
 import type { Facts } from '../state/facts.ts';
 import { about } from '../state/lookup.ts';
-import type { Resource, State } from '../state/state.ts';
+import type { Lane, Resource, State, Ticket } from '../state/state.ts';
 import { UNUSED, type Use, withClaim } from '../state/use.ts';
 import { bestSystem, fits, willFit } from './capacity.ts';
-import { compareTickets, dropLane, headOf, isUrgent, type Lane, type Ticket } from './lanes.ts';
+import { compareTickets, dropLane, headOf, isUrgent } from './lanes.ts';
 import { startRun } from './start-run.ts';
 
 function rankOf(ticket: Ticket): number {

@@ -1,8 +1,7 @@
 // What systems and resources have room for. Use is always counted from the named holders.
-import type { Resource, System } from '../state/state.ts';
+import type { Lane, Resource, System } from '../state/state.ts';
 import { together, UNUSED, type Use, withClaim } from '../state/use.ts';
 import { isAble } from './abilities.ts';
-import type { Lane } from './lanes.ts';
 
 type Wish = Lane['needs'][number];
 

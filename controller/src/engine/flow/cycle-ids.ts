@@ -1,7 +1,7 @@
 // The ids of runs are made from those of cycles. A start that could be made again after a restore gets the same id
 // again, so that the agents know its runs and do not repeat them. Any other gets one that has never been used.
 import { fold } from '@estafet/shared/names';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../../time/clock.ts';
 import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
 import type { Table } from '../state/state.ts';
 

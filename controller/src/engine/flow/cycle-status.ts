@@ -1,20 +1,20 @@
 // A cycle's status follows from its workloads, and is looked at when all else has come to rest.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
-import { fold, listNames, sameName } from '@estafet/shared/names';
+import { listNames } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
-import { MESSAGE, post, raise } from '../messages.ts';
+import { MESSAGE, post, raise } from '../messages/post.ts';
 import { returnUnusedFiles } from '../triggers/files.ts';
-import { lastingCommandOn, cycleName } from '../spelling.ts';
+import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { CycleStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
-import { findWork, loadedTables, workAt } from '../state/lookup.ts';
-import { type Edge, isInside } from '../state/plan.ts';
+import { findWork, workAt } from '../state/lookup.ts';
+import type { Edge } from '../state/plan.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { isSettled } from '../state/verdicts.ts';
-import { isAheadOfClock } from './cycles.ts';
-import { waitOf } from './waits.ts';
+import { isAheadOfClock, waitOf } from '../state/waits.ts';
+import { kindOf } from '../triggers/kinds.ts';
 
 export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
   const { head } = cycle;
@@ -61,18 +61,10 @@ function canMove(state: State, work: Work, now: Instant): boolean {
 
   const mayBeMet = ({ slot, trigger }: Edge): boolean => {
     const verdict = cycle.tally.verdict(slot);
-    if (verdict !== 'open') return verdict === 'met';
-    if (isInside(trigger)) return findWork(cycle, trigger.job)?.record.status === 'running';
-    return trigger.kind !== 'condition' || isSetElsewhere(state, cycle, trigger.name);
+    return verdict === 'open' ? kindOf(trigger).mayBeMet(state, work, trigger) : verdict === 'met';
   };
   const isGone = ({ slot }: Edge): boolean => cycle.tally.verdict(slot) === 'gone';
   return cycle.plan.groupsOf(index).every((edges) => edges.some(mayBeMet) || edges.every(isGone));
-}
-
-function isSetElsewhere(state: State, { head }: Cycle, condition: string): boolean {
-  return loadedTables(state).some(
-    ({ record, plan }) => plan.sets.has(fold(condition)) && !sameName(record.name, head.table),
-  );
 }
 
 function* announce(state: State, cycle: Cycle, now: Instant): Facts {

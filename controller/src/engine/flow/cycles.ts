@@ -1,13 +1,14 @@
 // Opening, halting and closing a cycle.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
-import { MESSAGE, post } from '../messages.ts';
-import { lastingCommandOn, cycleName } from '../spelling.ts';
+import { MESSAGE, post } from '../messages/post.ts';
+import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import type { CycleHead, Origin, Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
+import { isAheadOfClock } from '../state/waits.ts';
 import { problemOn } from './dates.ts';
 import { isAvoidedOn } from './examine.ts';
 
@@ -16,13 +17,6 @@ export function unfinishedCycles({ cycles }: Table): Cycle[] {
   return [...cycles].filter(
     ({ head, unsettled }) => head.closed === undefined && (unsettled > 0 || head.endedAt === undefined),
   );
-}
-
-/** Why a cycle is halted that a wrong clock has started too early. */
-export const AHEAD_OF_CLOCK = 'its planned start has not come yet by the clock, which was set back';
-
-export function isAheadOfClock({ head }: Cycle): boolean {
-  return head.halted === AHEAD_OF_CLOCK;
 }
 
 /** The oldest that a new one would overlap with. */

@@ -1,10 +1,10 @@
 // Whether a table can be worked out for a date. That is asked before a cycle's first fact, and not found out halfway.
 import { Refusal } from '@estafet/shared/errors';
-import { admits } from '@estafet/shared/time/selection';
+import { admits } from '../../time/selection.ts';
 import type { Almanac, IsoDate } from '@estafet/shared/time/types';
-import { windowOn } from '@estafet/shared/time/window';
+import { windowOn } from '../../time/window.ts';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
-import { fill } from '../orders.ts';
+import { fill } from './orders.ts';
 import type { Work } from '../state/state.ts';
 
 /** Such as a period that the calendar lacks, or a template that leads past the year 9999. */

@@ -1,20 +1,21 @@
 import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { ABEND, describeOutcome, type Outcome } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
-import { MESSAGE, post, raise } from '../messages.ts';
+import { MESSAGE, post, raise } from '../messages/post.ts';
+import type { Delivery } from '../state/site-records.ts';
+import { wakeLaterRuns } from '../state/tracking.ts';
 import { setConditionsOf } from '../triggers/conditions.ts';
-import { noticeRun } from '../triggers/notices.ts';
-import { cycleName } from '../spelling.ts';
+import { noticeRun } from '../state/notices.ts';
+import { cycleName } from '../messages/spelling.ts';
 import type { Run, WorkloadStatus } from '../state/cycle-records.ts';
 import { standingLoss } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
+import { about, findWork, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { applyExceptions } from './exceptions.ts';
-import { wakeLaterRuns } from './later-runs.ts';
 import { recover } from './recovery.ts';
 
-export interface Ending {
+export interface RunEnd {
   /** Absent if it was lost. */
   outcome?: Outcome;
   mayHaveGoneOn?: boolean;
@@ -24,7 +25,7 @@ export interface Ending {
   isGivenUp?: boolean;
 }
 
-export function* endRun(state: State, work: Work, ending: Ending, now: Instant): Facts {
+export function* endRun(state: State, work: Work, ending: RunEnd, now: Instant): Facts {
   const { outcome, mayHaveGoneOn, at = now } = ending;
   const { runs } = work.record;
   const run = lastRun(work);
@@ -88,4 +89,26 @@ function* announce(state: State, work: Work, now: Instant): Facts {
   } else if (run.outcome?.abend === ABEND.cancelled) {
     yield* post(state, MESSAGE.cancelled, `${name} was cancelled.`, subject, now);
   } else yield* raise(state, 'failed', `${name} failed ${describeFailure(run)}`, subject, now);
+}
+
+/** The cc of a `command` workload whose line was refused. */
+const REFUSED_CC = 8;
+
+export function* delivered(state: State, id: string, error: string | undefined, now: Instant): Facts {
+  const delivery = state.deliveries.get(id);
+  if (!delivery) return;
+  yield { type: 'delivery-done', id };
+  yield* conclude(state, delivery, error, now);
+}
+
+function* conclude(state: State, delivery: Delivery, error: string | undefined, now: Instant): Facts {
+  const cycle = delivery.kind === 'command' ? state.cycles.get(delivery.cycle ?? '') : undefined;
+  const work = cycle && delivery.kind === 'command' ? findWork(cycle, delivery.workload ?? '') : undefined;
+  if (work?.record.status === 'running') {
+    const cc = error === undefined ? 0 : REFUSED_CC;
+    yield* endRun(state, work, { outcome: { cc, abend: null, failed: cc > work.workload.ok }, reason: error }, now);
+  } else if (error !== undefined) {
+    const { kind, by, table } = delivery;
+    yield* post(state, MESSAGE.actionFailed, `The ${kind} of ${by} failed: ${error}`, { table }, now);
+  }
 }

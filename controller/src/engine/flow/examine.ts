@@ -1,26 +1,27 @@
 // Looks at one workload and does what is due. Until it has started, its status follows from its flag, its triggers and
 // the clock, and is worked out anew each time: so a rerun reopens what was skipped, and `undo` needs no logic of its own.
 import { sameName } from '@estafet/shared/names';
-import { businessDate } from '@estafet/shared/time/clock';
-import { admits } from '@estafet/shared/time/selection';
+import { businessDate } from '../../time/clock.ts';
+import { admits } from '../../time/selection.ts';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Workload } from '../../table/definition.ts';
-import { raise } from '../messages.ts';
+import { raise } from '../messages/post.ts';
+import { withdraw } from '../state/tracking.ts';
 import { setConditionsOf } from '../triggers/conditions.ts';
 import { offerFilesAgain } from '../triggers/files.ts';
-import { clockTime, cycleName } from '../spelling.ts';
+import { clockTime, cycleName } from '../messages/spelling.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { holdingsOf } from '../state/holdings.ts';
 import { isFinished } from '../state/verdicts.ts';
-import { watchDuration } from '../time/deadlines.ts';
+import { watchDuration } from './deadlines.ts';
 import { haltCycle } from './cycles.ts';
 import { isHandled } from './handling.ts';
-import { enqueue, withdraw } from './lanes.ts';
+import { enqueue } from './lanes.ts';
 import { startRun } from './start-run.ts';
-import { ignoresTriggers, isTriggered, waitOf, windowOf } from './waits.ts';
+import { ignoresTriggers, isTriggered, waitOf, windowOf } from '../state/waits.ts';
 
 export function isAvoidedOn({ when }: Workload, { calendar }: Almanac, date: IsoDate): boolean {
   return when !== undefined && when.judge !== 'clock' && !admits(when, calendar, date);

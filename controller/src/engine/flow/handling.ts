@@ -1,7 +1,7 @@
 // A failure is handled once a workload has started whose trigger shows that its author planned for it.
 import { fold } from '@estafet/shared/names';
 import type { JobTrigger } from '../../table/definition.ts';
-import { triggerKey } from '../triggers/keys.ts';
+import { triggerKey } from '../state/trigger-keys.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import type { Edge } from '../state/plan.ts';
 import type { Cycle, State, Work } from '../state/state.ts';

@@ -1,37 +1,11 @@
 // Ready workloads queue in lanes, one for each combination of systems and needs. All in a lane want the same, so if
 // the first cannot start, none can: a freed slot costs a look at a few lanes, however many workloads wait.
-import type { Ability } from '@estafet/protocol/abilities';
 import { fold } from '@estafet/shared/names';
-import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
-import type { Need } from '../../table/definition.ts';
 import { ensure, resourceOf, runIdOf, systemOf } from '../state/lookup.ts';
-import type { Resource, State, System, Work } from '../state/state.ts';
-import { latestStartOf } from '../time/outlook.ts';
+import type { Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
+import { latestStartOf } from '../state/outlook.ts';
 import { abilitiesFor } from './abilities.ts';
-
-export interface Ticket {
-  readonly work: Work;
-  readonly lane: Lane;
-  readonly latestStart: Instant;
-  /** The round of admission in which it became ready. */
-  readonly round: number;
-  /** How often a workload that became ready later has taken what this one lacks. */
-  overtaken: number;
-}
-
-export interface Lane {
-  readonly key: string;
-  /** Empty for a marker or a command. */
-  readonly systems: System[];
-  readonly needs: { resource: Resource; amount: Need['amount'] }[];
-  readonly abilities: Ability[];
-  readonly takesSlot: boolean;
-  /** A workload that kept resources after a failure may use them again, so it has a lane to itself. */
-  readonly keeper?: Work;
-  /** It may hold tickets that were withdrawn. */
-  readonly tickets: TinyQueue<Ticket>;
-}
 
 const URGENT = 9;
 
@@ -108,11 +82,6 @@ export function enqueue(state: State, work: Work): void {
   state.agenda.cycles.add(work.cycle);
 }
 
-export function withdraw(state: State, work: Work): void {
-  if (work.ticket) state.agenda.lanes.add(work.ticket.lane);
-  work.ticket = undefined;
-}
-
 export function headOf({ tickets }: Lane): Ticket | undefined {
   for (let ticket = tickets.peek(); ticket; ticket = tickets.peek()) {
     if (ticket.work.ticket === ticket) return ticket;
@@ -130,7 +99,7 @@ export function dropLane(state: State, lane: Lane): void {
   state.lanes.delete(lane.key);
   for (const place of placesOf(lane)) place.lanes.delete(lane);
   // Rules' jobs may have been leaving slots for its workloads.
-  for (const system of lane.systems) if (system.errands.size > 0) state.agenda.systems.add(system);
+  for (const system of lane.systems) if (system.singleJobs.size > 0) state.agenda.systems.add(system);
 }
 
 function placesOf({ systems, needs }: Lane): (System | Resource)[] {

@@ -2,12 +2,12 @@
 import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
 import { meets, type Outcome } from '@estafet/shared/conditions';
 import { fold } from '@estafet/shared/names';
-import { timeOfDayAt } from '@estafet/shared/time/clock';
+import { timeOfDayAt } from '../../time/clock.ts';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
-import { isWithin } from '@estafet/shared/time/window';
-import { MESSAGE, post } from '../messages.ts';
-import { lastingCommandOn, cycleName } from '../spelling.ts';
+import { isWithin } from '../../time/window.ts';
+import { MESSAGE, post } from '../messages/post.ts';
+import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import type { NextRun } from '../state/cycle-records.ts';
 import { isInDoubt } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';

@@ -4,9 +4,9 @@ import { didRun, stepLabel, type StepResult } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import { MESSAGE, post } from '../messages.ts';
-import { noticeRun } from '../triggers/notices.ts';
-import { cycleName } from '../spelling.ts';
+import { MESSAGE, post } from '../messages/post.ts';
+import { noticeRun } from '../state/notices.ts';
+import { cycleName } from '../messages/spelling.ts';
 import { absentStepOf } from '../state/actuals.ts';
 import type { Run } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -14,7 +14,7 @@ import { about, lastRun, workAt } from '../state/lookup.ts';
 import type { State, System, Work } from '../state/state.ts';
 import { knownSteps } from '../state/verdicts.ts';
 import { endRun } from './end-run.ts';
-import { hearOfErrand } from './errands.ts';
+import { hearOfSingleJob } from './single-jobs.ts';
 import { applyExceptions } from './exceptions.ts';
 import { mayRecoverFrom } from './recovery.ts';
 
@@ -29,7 +29,7 @@ export function* hearOfRun(state: State, system: System, event: RunEvent, at: In
     yield { type: 'stops-owed', system: name, runIds: toStop.filter((runId) => runId !== event.runId) };
   }
   const work = system.runs.get(event.runId);
-  if (!work) return yield* hearOfErrand(state, system, event, now);
+  if (!work) return yield* hearOfSingleJob(state, system, event, now);
   const run = lastRun(work);
   if (event.type !== 'job-started' && system.replays.has(event.runId) && !standsAlone(event, run)) return;
   system.replays.delete(event.runId);

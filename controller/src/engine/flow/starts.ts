@@ -1,8 +1,8 @@
 // A start that has been asked for becomes a cycle, waits behind an unfinished one, or is recorded as missed.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
-import { raise } from '../messages.ts';
-import { clockTime, cycleName } from '../spelling.ts';
+import { raise } from '../messages/post.ts';
+import { clockTime, cycleName } from '../messages/spelling.ts';
 import type { Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';

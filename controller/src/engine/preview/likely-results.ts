@@ -4,7 +4,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../flow/reruns.ts';
 import { hearOfRun } from '../flow/run-events.ts';
-import { isBypassPending } from '../flow/waits.ts';
+import { isBypassPending } from '../state/waits.ts';
 import { setConditionsOf } from '../triggers/conditions.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';

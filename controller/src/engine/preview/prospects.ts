@@ -1,10 +1,9 @@
 // Whether a workload will start by itself. Slots, and resources that running jobs hold, come free and do not count.
 import { takesWork, willFit } from '../flow/capacity.ts';
-import type { Lane } from '../flow/lanes.ts';
-import { isTriggered } from '../flow/waits.ts';
+import { isTriggered } from '../state/waits.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
-import type { Cycle, System, Work } from '../state/state.ts';
+import type { Cycle, Lane, System, Work } from '../state/state.ts';
 import { isFinished, isSettled } from '../state/verdicts.ts';
 
 function isOpen(lane: Lane, isFit: (system: System) => boolean): boolean {

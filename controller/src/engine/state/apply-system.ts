@@ -1,7 +1,7 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { SystemFact } from './facts.ts';
 import { required, systemOf } from './lookup.ts';
-import type { Errand } from './site-records.ts';
+import type { SingleJob } from './site-records.ts';
 import type { State, System } from './state.ts';
 
 const UNMARKED = { lost: undefined, hindrance: undefined, unheard: undefined };
@@ -9,9 +9,9 @@ const UNMARKED = { lost: undefined, hindrance: undefined, unheard: undefined };
 export function applyToSystem(state: State, fact: SystemFact): void {
   if (fact.type === 'errand-queued') {
     state.site.serial++;
-    return addErrand(state, fact.errand);
+    return addSingleJob(state, fact.errand);
   }
-  if ('runId' in fact) return applyToErrand(state, fact);
+  if ('runId' in fact) return applyToSingleJob(state, fact);
   const system = systemOf(state, fact.system);
   const { record } = system;
   if (fact.type === 'events-received') return void (record.seq = fact.seq);
@@ -61,31 +61,31 @@ export function remember(state: State, system: System, runIds: string[] = []): v
   for (const runId of runIds) state.rememberedBy.set(runId, system);
 }
 
-function applyToErrand(state: State, fact: Extract<SystemFact, { runId: string }>): void {
-  const errand = required(state.errands.get(fact.runId), `errand ${fact.runId}`);
-  count(state, errand, -1);
-  if (fact.type === 'errand-ordered') Object.assign(errand, { status: 'running', identity: fact.identity });
-  else if (fact.type === 'errand-started') errand.stepCount = fact.stepCount;
-  else Object.assign(errand, { status: 'ended', endedAt: fact.at, outcome: fact.outcome, reason: fact.reason });
-  count(state, errand, 1);
-  if (errand.status !== 'ended') return;
-  systemOf(state, errand.system).errands.delete(errand);
+function applyToSingleJob(state: State, fact: Extract<SystemFact, { runId: string }>): void {
+  const job = required(state.singleJobs.get(fact.runId), `job ${fact.runId}`);
+  count(state, job, -1);
+  if (fact.type === 'errand-ordered') Object.assign(job, { status: 'running', identity: fact.identity });
+  else if (fact.type === 'errand-started') job.stepCount = fact.stepCount;
+  else Object.assign(job, { status: 'ended', endedAt: fact.at, outcome: fact.outcome, reason: fact.reason });
+  count(state, job, 1);
+  if (job.status !== 'ended') return;
+  systemOf(state, job.system).singleJobs.delete(job);
   // However many wait, they take no place from those that have ended.
-  const open = [...state.systems.values()].reduce((sum, { errands }) => sum + errands.size, 0);
-  for (const [runId, { status }] of state.errands) {
-    if (state.errands.size - open <= ENGINE_LIMITS.errandsKept) break;
-    if (status === 'ended') state.errands.delete(runId);
+  const open = [...state.systems.values()].reduce((sum, { singleJobs }) => sum + singleJobs.size, 0);
+  for (const [runId, { status }] of state.singleJobs) {
+    if (state.singleJobs.size - open <= ENGINE_LIMITS.singleJobsKept) break;
+    if (status === 'ended') state.singleJobs.delete(runId);
   }
 }
 
-export function addErrand(state: State, errand: Errand): void {
-  state.errands.set(errand.order.runId, errand);
-  if (errand.status !== 'ended') systemOf(state, errand.system).errands.add(errand);
-  count(state, errand, 1);
+export function addSingleJob(state: State, job: SingleJob): void {
+  state.singleJobs.set(job.order.runId, job);
+  if (job.status !== 'ended') systemOf(state, job.system).singleJobs.add(job);
+  count(state, job, 1);
 }
 
-function count(state: State, errand: Errand, sign: 1 | -1): void {
-  const system = systemOf(state, errand.system);
-  if (errand.status === 'running' && errand.order.kind === 'job') system.slotsUsed += sign;
+function count(state: State, job: SingleJob, sign: 1 | -1): void {
+  const system = systemOf(state, job.system);
+  if (job.status === 'running' && job.order.kind === 'job') system.slotsUsed += sign;
   state.agenda.systems.add(system);
 }

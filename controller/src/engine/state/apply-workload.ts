@@ -1,4 +1,4 @@
-import { learn } from '../time/durations.ts';
+import { learn } from './durations.ts';
 import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 import type { WorkloadFact } from './facts.ts';
 import { cycleOf, findWork, lastRun, required } from './lookup.ts';

@@ -1,6 +1,6 @@
 // What a list of cycles says of each. The ledger keeps it, so that history needs no cycle's whole record.
 import type { Instant } from '@estafet/shared/time/types';
-import { deadlineOf, type Outlook } from '../time/outlook.ts';
+import { deadlineOf, type Outlook } from './outlook.ts';
 import type { Run, WorkloadRecord } from './cycle-records.ts';
 import type { CycleSummary } from './site-records.ts';
 import type { Cycle, Work } from './state.ts';

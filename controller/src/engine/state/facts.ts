@@ -21,7 +21,7 @@ import type {
   CalendarRecord,
   ConditionRecord,
   Delivery,
-  Errand,
+  SingleJob,
   Message,
   Miss,
   Question,
@@ -109,7 +109,7 @@ export type SystemFact =
   | { type: 'agent-hindered'; system: string; cause?: string }
   | { type: 'events-received'; system: string; seq: number }
   | { type: 'system-routed'; system: string; drained: boolean; alternate?: string }
-  | { type: 'errand-queued'; errand: Errand }
+  | { type: 'errand-queued'; errand: SingleJob }
   | { type: 'errand-ordered'; runId: string; identity: string }
   | { type: 'errand-started'; runId: string; stepCount: number }
   | { type: 'errand-ended'; runId: string; outcome?: Outcome; reason?: string; at: Instant };

@@ -64,7 +64,7 @@ export function systemOf(state: State, name: string): System {
   return ensure(state.systems, fold(name), () => ({
     record: { name, seq: 0, slots: 0, connected: false },
     runs: new Map(),
-    errands: new Set(),
+    singleJobs: new Set(),
     slotsUsed: 0,
     remembered: new Set(),
     replays: new Set(),

@@ -2,7 +2,7 @@
 // It never changes, and all cycles of that version share it.
 import { fold } from '@estafet/shared/names';
 import type { JobTrigger, TableDefinition, Trigger } from '../../table/definition.ts';
-import { listenerKey } from '../triggers/keys.ts';
+import { listenerKey } from './trigger-keys.ts';
 import { ensure } from './lookup.ts';
 
 /** A trigger in its place. Groups and slots are numbered through the whole table. */
@@ -14,9 +14,9 @@ export interface Edge<Kind extends Trigger = Trigger> {
 }
 
 /** The key under which the triggers on a job as a whole stand beside those on its steps. */
-export const WHOLE_JOB = '';
+const WHOLE_JOB = '';
 
-/** What a service can work out ahead of a load, so that the load itself is short. It is not stored. */
+/** What the leader can work out ahead of a load, so that the load itself is short. It is not stored. */
 export interface Prepared {
   plan: Plan;
   /** The definition, as the journal is to have it. */
@@ -59,7 +59,7 @@ export class Plan {
     this.#index(0, indexed);
   }
 
-  /** The same plan, with pauses in which a service can see to its agents. */
+  /** The same plan, with pauses in which the leader can see to its agents. */
   static async inTurns(table: TableDefinition, version: number, pause: () => Promise<void>): Promise<Plan> {
     const plan = new Plan(table, version, WORKLOADS_PER_TURN);
     for (let from = WORKLOADS_PER_TURN; from < table.workloads.length; from += WORKLOADS_PER_TURN) {

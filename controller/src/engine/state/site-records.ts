@@ -19,7 +19,7 @@ export interface SiteRecord {
   submissionOff?: string;
   /** The table that the console's SCD commands act on. */
   currentTable?: string;
-  /** Numbers messages, errands, deliveries and questions. */
+  /** Numbers messages, singleJobs, deliveries and questions. */
   serial: number;
 }
 
@@ -198,7 +198,7 @@ export interface FileRecord {
 }
 
 /** A job outside any cycle: a rule's, an RCMD or an RJOB. */
-export interface Errand {
+export interface SingleJob {
   order: JobOrder;
   system: string;
   by: string;
@@ -246,7 +246,7 @@ export type DeliveryRequest = { by: string; table?: string; occurrence?: Occurre
   CommandLine | { kind: 'webhook'; webhook: Webhook } | { kind: 'mail'; mail: Mail }
 );
 
-/** Something that the service does for the engine, until it reports that it is done. */
+/** Something that the leader does for the engine, until it reports that it is done. */
 export type Delivery = DeliveryRequest & { id: string; queuedAt?: Instant };
 
 export interface Question {

@@ -2,7 +2,7 @@
 import { fold } from '@estafet/shared/names';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
 import { addFile } from './apply-file.ts';
-import { addErrand, remember } from './apply-system.ts';
+import { addSingleJob, remember } from './apply-system.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
 import { addDelivery } from './delivery-queues.ts';
 import { conditionKey, required, resourceOf, systemOf, tableOf } from './lookup.ts';
@@ -27,7 +27,7 @@ export type Part =
   | { part: 'conditions'; slice: Records.ConditionRecord[] }
   | { part: 'files'; slice: Records.FileRecord[] }
   | { part: 'firings'; record: Records.Firings }
-  | { part: 'errand'; record: Records.Errand }
+  | { part: 'errand'; record: Records.SingleJob }
   | { part: 'delivery'; record: Records.Delivery }
   | { part: 'question'; record: Records.Question };
 
@@ -72,7 +72,7 @@ export function* recordParts(state: State): Generator<Part> {
   for (const slice of slices(state.conditions.values())) yield { part: 'conditions', slice };
   for (const files of state.files.values()) for (const slice of slices(files.values())) yield { part: 'files', slice };
   for (const record of state.firings.values()) yield { part: 'firings', record };
-  for (const record of state.errands.values()) yield { part: 'errand', record };
+  for (const record of state.singleJobs.values()) yield { part: 'errand', record };
   for (const record of state.deliveries.values()) yield { part: 'delivery', record };
   for (const record of state.questions.values()) yield { part: 'question', record };
 }
@@ -125,7 +125,7 @@ function restore(state: State, part: Part): void {
     case 'firings':
       return void state.firings.set(part.record.key, part.record);
     case 'errand':
-      return addErrand(state, part.record);
+      return addSingleJob(state, part.record);
     case 'delivery':
       return addDelivery(state, part.record);
     case 'question':

@@ -1,13 +1,12 @@
 // The engine's state is of two kinds. Records are the truth: only `apply` changes them, and only they are stored.
 // All else is an index or a note of what to look at next, and is rebuilt from the records after a restart.
-import type { Almanac } from '@estafet/shared/time/types';
+import type { Ability } from '@estafet/protocol/abilities';
+import type { Almanac, Calendar, Instant, PlannedStart } from '@estafet/shared/time/types';
+import type TinyQueue from 'tinyqueue';
 import type { Need, Workload } from '../../table/definition.ts';
-import type { Lane, Ticket } from '../flow/lanes.ts';
-import type { Allowance } from '../triggers/allowances.ts';
-import type { Listeners } from '../triggers/listeners.ts';
-import type { Notice } from '../triggers/notices.ts';
-import type { Upcoming } from '../time/schedules.ts';
-import { Timers } from '../time/timers.ts';
+import type { Listeners } from './listeners.ts';
+import type { Notice } from './notices.ts';
+import { Timers } from './timers.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
 import type { DeliveryQueue } from './delivery-queues.ts';
 import type { Plan } from './plan.ts';
@@ -15,7 +14,7 @@ import type {
   CalendarRecord,
   ConditionRecord,
   Delivery,
-  Errand,
+  SingleJob,
   FileRecord,
   Firings,
   Learned,
@@ -76,7 +75,7 @@ export interface System {
   /** By run id: those that run here, or whose outcome is unknown. */
   readonly runs: Map<string, Work>;
   /** Those that have not ended, in the order in which they were asked for. */
-  readonly errands: Set<Errand>;
+  readonly singleJobs: Set<SingleJob>;
   slotsUsed: number;
   remembered: Set<string>;
   /** Remembered runs whose events the agent is to repeat from the beginning. */
@@ -90,6 +89,45 @@ export interface Resource {
   /** What the holders add up to: jobs that will end, and started tasks and failed jobs, which may hold on for ever. */
   readonly use: { passing: Use; lasting: Use };
   readonly lanes: Set<Lane>;
+}
+
+export interface Ticket {
+  readonly work: Work;
+  readonly lane: Lane;
+  readonly latestStart: Instant;
+  /** The round of admission in which it became ready. */
+  readonly round: number;
+  /** How often a workload that became ready later has taken what this one lacks. */
+  overtaken: number;
+}
+
+export interface Lane {
+  readonly key: string;
+  /** Empty for a marker or a command. */
+  readonly systems: System[];
+  readonly needs: { resource: Resource; amount: Need['amount'] }[];
+  readonly abilities: Ability[];
+  readonly takesSlot: boolean;
+  /** A workload that kept resources after a failure may use them again, so it has a lane to itself. */
+  readonly keeper?: Work;
+  /** It may hold tickets that were withdrawn. */
+  readonly tickets: TinyQueue<Ticket>;
+}
+
+/** How many messages one source has caused in a minute. */
+export interface Allowance {
+  since: Instant;
+  /** In this minute, with those that were not kept. */
+  count: number;
+}
+
+/** The next start, kept because the search can be long. */
+export interface Upcoming {
+  plan: Plan;
+  calendar: Calendar;
+  after: Instant;
+  start?: PlannedStart;
+  fault?: string;
 }
 
 /** What must be looked at before a decision is finished. */
@@ -120,7 +158,7 @@ export interface State {
   readonly conditions: Map<string, ConditionRecord>;
   /** By listener key, then by path. */
   readonly files: Map<string, Map<string, FileRecord>>;
-  readonly errands: Map<string, Errand>;
+  readonly singleJobs: Map<string, SingleJob>;
   readonly deliveries: Map<string, Delivery>;
   readonly questions: Map<number, Question>;
   readonly firings: Map<string, Firings>;
@@ -129,7 +167,7 @@ export interface State {
   readonly filesByPath: Map<string, Map<string, FileRecord>>;
   /** For each table, the cycles with a trigger on one of its cycles. */
   readonly watchers: Map<string, Set<Cycle>>;
-  /** Cycles that have left memory and that a trigger names. The service answers with an `archive` input. */
+  /** Cycles that have left memory and that a trigger names. The leader answers with an `archive` input. */
   readonly wanted: Set<string>;
   /** The system that last named each remembered run. Its own `remembered` says whether it still does. */
   readonly rememberedBy: Map<string, System>;
@@ -157,7 +195,7 @@ export function emptyState(): State {
     conditions: new Map(),
     files: new Map(),
     filesByPath: new Map(),
-    errands: new Map(),
+    singleJobs: new Map(),
     deliveries: new Map(),
     questions: new Map(),
     watchers: new Map(),

@@ -1,11 +1,10 @@
 // Keeps the indexes true to the records, and puts on the agenda what a change may have moved.
 import { fold } from '@estafet/shared/names';
 import type { JobTrigger } from '../../table/definition.ts';
-import { withdraw } from '../flow/lanes.ts';
-import { triggerKey } from '../triggers/keys.ts';
+import { triggerKey } from './trigger-keys.ts';
 import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
-import { ensure, required, tableOf, workAt } from './lookup.ts';
+import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
 import { type Edge, isInside, type Plan } from './plan.ts';
 import type { Cycle, State, Work } from './state.ts';
 import { Tally } from './tally.ts';
@@ -129,4 +128,19 @@ export function recountHeard(work: Work): void {
     .flat()
     .filter((edge) => !isInside(edge.trigger));
   judgeHeard(work.cycle, edges);
+}
+
+/** Takes it out of its lane. */
+export function withdraw(state: State, work: Work): void {
+  if (work.ticket) state.agenda.lanes.add(work.ticket.lane);
+  work.ticket = undefined;
+}
+
+/** A job waits while it still runs in a closed cycle, so every end of a run must come here. */
+export function wakeLaterRuns(state: State, { cycle, record }: Work): void {
+  if (cycle.head.closed === undefined) return;
+  for (const other of tableOf(state, cycle.head.table).cycles) {
+    const later = findWork(other, record.name);
+    if (later) state.agenda.works.add(later);
+  }
 }

@@ -1,14 +1,15 @@
 // What follows when the controller's clock is set. It goes on from the time that the clock gives, and says so.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { listNames, sameName } from '@estafet/shared/names';
-import { formatInstant } from '@estafet/shared/time/clock';
+import { formatInstant } from '../../time/clock.ts';
 import { DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
-import { AHEAD_OF_CLOCK, haltCycle, unfinishedCycles } from '../flow/cycles.ts';
-import { MESSAGE, post, raise } from '../messages.ts';
+import { haltCycle, unfinishedCycles } from '../flow/cycles.ts';
+import { MESSAGE, post, raise } from '../messages/post.ts';
 import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
+import { AHEAD_OF_CLOCK } from '../state/waits.ts';
 import { dropPausedStarts, dropRepeatedStarts } from './schedules.ts';
 
 export function describeSetBack({ site }: State, { from, to }: { from: Instant; to: Instant }): string {

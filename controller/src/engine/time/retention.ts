@@ -1,6 +1,6 @@
 // Forgets what is old, in such a way that no work comes to look undone: see `purgedThrough`.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
-import { calendarDateAt } from '@estafet/shared/time/clock';
+import { calendarDateAt } from '../../time/clock.ts';
 import { addDays } from '@estafet/shared/time/dates';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';

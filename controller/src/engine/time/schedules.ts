@@ -3,24 +3,14 @@
 import { messageOf } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
-import { nextStart, startsOn } from '@estafet/shared/time/schedule';
-import type { Almanac, Calendar, Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import { nextStart, startsOn } from '../../time/schedule.ts';
+import type { Almanac, Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
 import { madeStartsOf, scheduledId } from '../flow/cycle-ids.ts';
 import { miss, missWaiting, offerStart } from '../flow/starts.ts';
 import type { Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable } from '../state/lookup.ts';
-import type { Plan } from '../state/plan.ts';
-import type { State } from '../state/state.ts';
-
-/** The next start, kept because the search can be long. */
-export interface Upcoming {
-  plan: Plan;
-  calendar: Calendar;
-  after: Instant;
-  start?: PlannedStart;
-  fault?: string;
-}
+import type { State, Upcoming } from '../state/state.ts';
 
 /** A clock that jumps by years must not hold up the controller: the rest is caught up in later decisions. */
 const STARTS_PER_DECISION = 20_000;
@@ -32,7 +22,7 @@ export function almanacOrDefault(state: State, { plan }: LoadedTable): Almanac {
   return almanacOf(state, plan.table) ?? { calendar: DEFAULT_CALENDAR, timezone: plan.table.timezone };
 }
 
-export function upcomingOf(state: State, table: LoadedTable): Upcoming {
+function upcomingOf(state: State, table: LoadedTable): Upcoming {
   const { plan, record, upcoming } = table;
   const almanac = almanacOrDefault(state, table);
   const basis = { plan, calendar: almanac.calendar, after: record.scheduledThrough };

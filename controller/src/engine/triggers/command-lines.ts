@@ -3,7 +3,7 @@ import { sameName } from '@estafet/shared/names';
 import { newestOfDate } from '../state/lookup.ts';
 import type { CommandLine } from '../state/site-records.ts';
 import type { Cycle } from '../state/state.ts';
-import type { Notice } from './notices.ts';
+import type { Notice } from '../state/notices.ts';
 
 export function lineOfCycle({ head }: Cycle, line: string): CommandLine {
   const { table, version, date, id } = head;

@@ -1,12 +1,13 @@
 // Named conditions, each set for one date.
+import { fold, sameName } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';
-import { about, conditionKey, workAt } from '../state/lookup.ts';
+import { about, conditionKey, loadedTables, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
-import { hasStarted } from '../state/verdicts.ts';
-import { listenerKey } from './keys.ts';
-import { listenersOf } from './listeners.ts';
-import { notice } from './notices.ts';
+import { hasStarted, isSettled } from '../state/verdicts.ts';
+import { listenerKey } from '../state/trigger-keys.ts';
+import { listenersOf } from '../state/listeners.ts';
+import { notice } from '../state/notices.ts';
 
 export function* setConditionsOf(state: State, { cycle, record, workload }: Work, now: Instant): Facts {
   const { table, date } = cycle.head;
@@ -43,4 +44,18 @@ export function* judgeCondition(state: State, cycle: Cycle, key: string): Facts 
       : null;
     yield { type: 'trigger-judged', ...about(work), key, heard };
   }
+}
+
+export function isSetElsewhere(state: State, { head }: Cycle, condition: string): boolean {
+  return loadedTables(state).some(
+    ({ record, plan }) => plan.sets.has(fold(condition)) && !sameName(record.name, head.table),
+  );
+}
+
+/** The workloads of that date that are still to set it. */
+export function settersOf(state: State, { head: { date } }: Cycle, condition: string): Work[] {
+  return [...state.cycles.values()]
+    .filter(({ head, plan }) => head.date === date && head.closed === undefined && plan.sets.has(fold(condition)))
+    .flatMap(({ works }) => works)
+    .filter(({ workload, record }) => workload.sets?.some((name) => sameName(name, condition)) && !isSettled(record));
 }

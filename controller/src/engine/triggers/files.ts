@@ -2,48 +2,23 @@
 // came: a file that arrives before its cycle, or while the controller is down, is not lost.
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import { isAheadOfClock } from '../flow/cycles.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, workAt } from '../state/lookup.ts';
+import { variablesOf } from '../state/notices.ts';
 import type { FileRecord } from '../state/site-records.ts';
 import type { Cycle, State, System, Work } from '../state/state.ts';
-import { variablesOf } from './hearing.ts';
-import { listenerKey } from './keys.ts';
-import { listenersOf, type Listening, type TableRule } from './listeners.ts';
-import { obstacleToFiring } from './rule-room.ts';
-import { fireRule, nextFiringOf } from './rules.ts';
-
-const LOOK_AGAIN_MS = 1000;
+import { listenerKey } from '../state/trigger-keys.ts';
+import { listenersOf } from '../state/listeners.ts';
 
 function userOf({ cycle, record }: Work): string {
   return fold(`${cycle.head.table}/${record.name}`);
 }
 
-function userOfRule({ table, rule }: TableRule): string {
-  return fold(`${table.record.name}/rule ${rule.name}`);
-}
-
-export function filesWaitingFor(state: State, listener: string, tableRule: TableRule): FileRecord[] {
-  const by = userOfRule(tableRule);
-  return presentFiles(state, listener).filter(({ usedBy }) => !usedBy.includes(by));
-}
-
-function presentFiles(state: State, listener: string): FileRecord[] {
+export function presentFiles(state: State, listener: string): FileRecord[] {
   return [...(state.files.get(listener)?.values() ?? [])].filter(({ goneAt }) => goneAt === undefined);
 }
 
-export function* offerFiles(state: State, listener: string, now: Instant): Facts {
-  const listening = listenersOf(state).byKey.get(listener);
-  const files = presentFiles(state, listener);
-  if (!listening) return yield* markGone(files, now);
-  if (files.length === 0) return;
-  for (const cycle of state.cycles.values()) {
-    if (cycle.head.closed === undefined && !isAheadOfClock(cycle)) yield* offerToCycle(cycle, listener, files, now);
-  }
-  yield* offerToRules(state, listening, now);
-}
-
-function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now: Instant): Facts {
+export function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now: Instant): Facts {
   for (const { slot, target } of cycle.plan.listening.get(listener) ?? []) {
     const work = workAt(cycle, target);
     const by = userOf(work);
@@ -60,23 +35,6 @@ function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[], now:
       key: listener,
       heard: { verdict: 'met', at: now, actual: `file ${path}`, values },
     };
-  }
-}
-
-/** A file is not an event that passes: past its rate limit, or with no room for its actions, a rule takes the rest later. */
-function* offerToRules(state: State, { key: listener, rules }: Listening, now: Instant): Facts {
-  for (const tableRule of rules) {
-    const by = userOfRule(tableRule);
-    for (const { path, version } of filesWaitingFor(state, listener, tableRule)) {
-      const freeAt = obstacleToFiring(state, tableRule) ? now + LOOK_AGAIN_MS : nextFiringOf(state, tableRule, now);
-      if (freeAt > now) {
-        state.timers.wake(state.agenda.fileListeners, listener, freeAt);
-        break;
-      }
-      yield { type: 'file-used', listener, path, by, used: true };
-      const occurrence = { text: path, arg: path, file: path };
-      yield* fireRule(state, { ...tableRule, occurrence, identity: `${path} ${version}` }, now);
-    }
   }
 }
 
@@ -125,6 +83,6 @@ export function* forgetFilesOf(state: State, { record }: System, now: Instant): 
   }
 }
 
-function* markGone(files: FileRecord[], now: Instant): Facts {
+export function* markGone(files: FileRecord[], now: Instant): Facts {
   for (const { listener, path } of files) yield { type: 'file-seen', listener, path, version: null, at: now };
 }

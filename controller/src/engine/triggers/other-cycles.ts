@@ -1,16 +1,16 @@
 // Triggers on another cycle. Their verdicts are journalled, so a cycle does not depend on its source staying in memory.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { JobTrigger } from '../../table/definition.ts';
+import type { JobTrigger, Trigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
 import type { CycleRecord, Heard, WorkloadRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork, newestOfDate, workAt } from '../state/lookup.ts';
-import type { Edge } from '../state/plan.ts';
+import { type Edge, isInside } from '../state/plan.ts';
 import type { LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, judge, outcomeFor } from '../state/verdicts.ts';
-import { triggerKey } from './keys.ts';
+import { triggerKey } from '../state/trigger-keys.ts';
 
 /** The cycle that the trigger looks at, if there is one yet. */
 export function sourceEntry(state: State, { head }: Cycle, trigger: JobTrigger): LedgerEntry | undefined {
@@ -107,4 +107,11 @@ function* record(cycle: Cycle, { target, trigger }: Edge, heard: Heard | null): 
   const standing = work.record.heard?.[key];
   if (standing?.verdict === heard?.verdict && standing?.source === heard?.source) return;
   yield { type: 'trigger-judged', ...about(work), key, heard };
+}
+
+/** The workload that a trigger names, if its cycle is at hand. */
+export function sourceOf(state: State, { cycle }: Work, trigger: Trigger): Work | undefined {
+  if (trigger.kind !== 'job') return undefined;
+  const source = isInside(trigger) ? cycle : state.cycles.get(sourceEntry(state, cycle, trigger)?.id ?? '');
+  return source && findWork(source, trigger.job);
 }

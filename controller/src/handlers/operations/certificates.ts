@@ -22,15 +22,15 @@ const FROM_SETTINGS = 'The certificate comes from the settings "cert" and "key".
 const RESTART = 'Have the settings "cert" and "key" of every controller name the new files, and restart it.';
 
 function viewOf(call: Call): CertificateView {
-  const { identity, isFromSettings, fingerprint, fingerprints } = call.premises.keyring;
+  const { identity, isFromSettings, fingerprint, fingerprints } = call.hostAccess.keyring;
   const origin = isFromSettings ? 'settings' : identity.isGiven ? 'given' : 'own';
   return { fingerprint, expiresAt: call.instant(expiryOf(identity)), origin, next: fingerprints[1] ?? null };
 }
 
 /** Nothing is shown or announced before it is durable, or a crash could leave agents with a key that is lost. */
-async function takeUp({ leader, premises }: Call): Promise<void> {
+async function takeUp({ leader, hostAccess }: Call): Promise<void> {
   await leader.journal.settled();
-  await premises.keyring.read();
+  await hostAccess.keyring.read();
 }
 
 async function certifyAgain(call: Call, identity: SiteIdentity): Promise<Outcome> {
@@ -41,7 +41,7 @@ async function certifyAgain(call: Call, identity: SiteIdentity): Promise<Outcome
 }
 
 async function candidateOf({ certificate, privateKey: key }: Request, call: Call): Promise<NextIdentity> {
-  const { next, isFromSettings } = call.premises.keyring;
+  const { next, isFromSettings } = call.hostAccess.keyring;
   if (certificate === undefined && key === undefined) {
     if (next && (isFromSettings || next.key !== undefined)) return next;
     if (!isFromSettings) return makeIdentity();
@@ -60,9 +60,9 @@ async function candidateOf({ certificate, privateKey: key }: Request, call: Call
 }
 
 /** The systems that cannot be seen to have the keys. One with an error may be unable to save them. */
-async function announce({ state, gateway, premises }: Call): Promise<string[]> {
+async function announce({ state, gateway, hostAccess }: Call): Promise<string[]> {
   // The controller gives its own agent a fresh token at every start.
-  const ownHash = hashSecret(premises.keyring.local.agentSecret);
+  const ownHash = hashSecret(hostAccess.keyring.local.agentSecret);
   const added = [...state.systems.values()]
     .map(({ record }) => record)
     .filter(({ secretHash, connected }) => secretHash && (connected || secretHash !== ownHash));
@@ -72,7 +72,7 @@ async function announce({ state, gateway, premises }: Call): Promise<string[]> {
 }
 
 async function replace(request: Request, call: Call): Promise<Outcome> {
-  const { keyring } = call.premises;
+  const { keyring } = call.hostAccess;
   const next = await candidateOf(request, call);
   const { key } = next;
   if (fingerprintOf(next) === keyring.fingerprint) {
@@ -107,7 +107,7 @@ export const certificateHandlers: Handlers<'certificate' | 'renewCertificate' | 
 
   renewCertificate: (_, call) =>
     call.tools.turns.take('certificate', async () => {
-      const { identity, isFromSettings } = call.premises.keyring;
+      const { identity, isFromSettings } = call.hostAccess.keyring;
       if (isFromSettings) throw new Refusal('conflict', `${FROM_SETTINGS} Have its issuer renew it. ${RESTART}`);
       return certifyAgain(call, await renewIdentity(identity));
     }),

@@ -3,29 +3,23 @@ import { Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, fold, isPattern } from '@estafet/shared/names';
 import { authoriseRole, authoriseScope } from '../../access/caller.ts';
+import { type CommandName, isCommand, OPERATIONS } from '../../contract/operations/index.ts';
 import { findTableOrPast } from '../../engine/commands/address.ts';
-import type { Command } from '../../engine/commands/command.ts';
 import type { RequestOf } from '../../contract/client.ts';
-import { ROUTES } from '../../contract/routes.ts';
 import type { Change } from '../../contract/shapes/cycles.ts';
+import type { Command } from '../../engine/commands/carry-out.ts';
 import type { Call, Handlers } from '../call.ts';
 import { order } from '../orders.ts';
 import { withPlans } from '../previews.ts';
 import { confirmIn, parseRequest, tableIn } from '../requests.ts';
 import { askForPlans, type Asking, type Repeat } from '../restart-plans.ts';
 
-const VERBS = [
-  ...(['start', 'halt', 'resume', 'refresh', 'applyTable', 'deleteTable', 'useTable', 'deleteCalendar'] as const),
-  ...(['rerun', 'restart', 'force', 'cancel', 'complete', 'release', 'hold', 'bypass', 'delete', 'undo'] as const),
-  ...(['removeAgent', 'routeSystem', 'rcmd', 'rjob', 'wto', 'issue', 'reply', 'switchSubmission'] as const),
-  ...(['changeResource', 'setCondition', 'clearCondition'] as const),
-] satisfies Command['verb'][];
+const COMMAND_NAMES = Object.keys(OPERATIONS).filter(isCommand);
 
-type Verb = (typeof VERBS)[number];
 /** Fails to compile if an operation's input does not make its command. */
-type Asked = { [Name in Verb]: RequestOf<Name> & { verb: Name } }[Verb];
+type Asked = { [Name in CommandName]: RequestOf<Name> & { verb: Name } }[CommandName];
 
-function commandOf(verb: Verb, request: object, { caller, state, tools }: Call): Command {
+function commandOf(verb: CommandName, request: object, { caller, state, tools }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
   if (command.verb === 'start') command.strictSet = tools.strictSet;
   if (caller.tables === null) return command;
@@ -64,10 +58,10 @@ async function carryOut(call: Call, commands: Command[], dryRun = false): Promis
 }
 
 function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['commands'][number]): Command {
-  const verb = VERBS.find((each) => each === operation);
+  const verb = COMMAND_NAMES.find((each) => each === operation);
   if (verb === undefined) {
-    const cause = Object.hasOwn(ROUTES, operation) ? 'cannot be part of a batch.' : 'is no operation.';
-    throw new Refusal('invalid', `"${operation}" ${cause}${didYouMean(operation, VERBS)}`);
+    const cause = Object.hasOwn(OPERATIONS, operation) ? 'cannot be part of a batch.' : 'is no operation.';
+    throw new Refusal('invalid', `"${operation}" ${cause}${didYouMean(operation, COMMAND_NAMES)}`);
   }
   authoriseRole(call.caller, verb);
   const request = parseRequest(verb, input);
@@ -90,13 +84,13 @@ function refuseCostlyPatterns({ state }: Call, commands: Command[]): void {
   throw new Refusal('invalid', `${cause} Name the workloads, or divide the batch.`);
 }
 
-const singles = VERBS.map((verb) => [
+const singles = COMMAND_NAMES.map((verb) => [
   verb,
   (request: { dryRun?: boolean }, call: Call) => carryOut(call, [commandOf(verb, request, call)], request.dryRun),
 ]);
 
-export const commandHandlers: Handlers<Verb | 'batch'> = {
-  ...(Object.fromEntries(singles) as Handlers<Verb>),
+export const commandHandlers: Handlers<CommandName | 'batch'> = {
+  ...(Object.fromEntries(singles) as Handlers<CommandName>),
   batch({ commands, dryRun }, call) {
     const all = commands.map((entry, index) => {
       try {

@@ -32,11 +32,11 @@ async function relatives(
 }
 
 /** While the store fails, a workload that is shown as running may not have been sent to its agent. */
-function whyWithTrouble(why: OutputOf<'why'>, { service }: Call): OutputOf<'why'> {
+function whyWithTrouble(why: OutputOf<'why'>, { leadership }: Call): OutputOf<'why'> {
   const [asked] = why.chain;
-  if (service.trouble === undefined || asked === undefined) return why;
+  if (leadership.trouble === undefined || asked === undefined) return why;
   const { table, cycle, workload } = asked;
-  const text = `Nothing is started or acknowledged. ${service.trouble}`;
+  const text = `Nothing is started or acknowledged. ${leadership.trouble}`;
   return { ...why, causes: [{ table, cycle, workload, needsPerson: true, text, remedies: [] }, ...why.causes] };
 }
 

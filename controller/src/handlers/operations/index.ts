@@ -1,5 +1,5 @@
+import type { OperationName } from '../../contract/operations/index.ts';
 import { runLine } from '../../verbs/run-line.ts';
-import type { OperationName } from '../../contract/routes.ts';
 import type { Handlers } from '../call.ts';
 import { certificateHandlers } from './certificates.ts';
 import { commandHandlers } from './commands.ts';

@@ -2,12 +2,12 @@
 import { Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
 import { fold, sameName } from '@estafet/shared/names';
-import { calendarDateAt } from '@estafet/shared/time/clock';
+import type { Command } from '../../engine/commands/carry-out.ts';
+import { calendarDateAt } from '../../time/clock.ts';
 import { authoriseTable } from '../../access/caller.ts';
 import { asLoader, orNone, reachOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
-import type { Command } from '../../engine/commands/command.ts';
-import { commandLine } from '../../engine/spelling.ts';
+import { commandLine } from '../../engine/messages/spelling.ts';
 import { isLoaded, required } from '../../engine/state/lookup.ts';
 import type { Prepared } from '../../engine/state/plan.ts';
 import type { OutputOf } from '../../contract/client.ts';
@@ -25,7 +25,7 @@ import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
 import { orderNow } from '../orders.ts';
 import { type Reading, withStudy } from '../studies.ts';
 import { handOver, versionsNeedingRights } from '../table-rights.ts';
-import { definitionIn, planOf } from '../taking-in.ts';
+import { definitionIn, planOf } from '../sliced-load.ts';
 import { versionMover } from '../version-mover.ts';
 
 interface Loading {
@@ -209,7 +209,7 @@ export const loadingHandlers: Handlers<Names> = {
   },
 
   async loadCalendar({ source, dryRun }, call) {
-    const today = calendarDateAt(call.service.options.timezone, call.now);
+    const today = calendarDateAt(call.leadership.options.timezone, call.now);
     const { name, calendar, findings } = await readCalendar(source, { today });
     if (!calendar) throw new BadFiles(findings);
     return { ...orderNow(call, [{ verb: 'loadCalendar', name, calendar }], { dryRun }), findings };

@@ -12,7 +12,7 @@ const SUMMARY =
 export const localTokenHandlers: Handlers<'replaceLocalToken'> = {
   replaceLocalToken: (_, call) =>
     call.tools.turns.take('local token', async () => {
-      const { keyring } = call.premises;
+      const { keyring } = call.hostAccess;
       // A controller that has only just taken over may not have seen the last replacement.
       await keyring.read();
       const secret = call.tools.newSecret();

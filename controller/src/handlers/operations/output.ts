@@ -1,9 +1,9 @@
 // What jobs have written. It stays on their hosts, and is asked for a range at a time.
 import { Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
-import { findErrand, requireWork } from '../../engine/commands/address.ts';
+import { findSingleJob, requireWork } from '../../engine/commands/address.ts';
 import { runIdOf } from '../../engine/state/lookup.ts';
-import type { Errand } from '../../engine/state/site-records.ts';
+import type { SingleJob } from '../../engine/state/site-records.ts';
 import type { RequestOf } from '../../contract/client.ts';
 import type { Call, Handlers } from '../call.ts';
 import { cycleAt, waitUntil } from '../cycles.ts';
@@ -26,9 +26,9 @@ async function locate(call: Call, address: StepAddress): Promise<{ system: strin
   return { system: run.system, runId: runIdOf(call.state, work, number), running };
 }
 
-async function tailOf({ gateway }: Call, { system, order: { runId }, stepCount = 0 }: Errand): Promise<string> {
+async function tailOf({ gateway }: Call, { system, order: { runId }, stepCount = 0 }: SingleJob): Promise<string> {
   const texts: string[] = [];
-  let length: number = SERVICE_LIMITS.errandOutputBytes;
+  let length: number = SERVICE_LIMITS.singleJobOutputBytes;
   for (let step = stepCount; step >= 1 && length > 0; step--) {
     const chunk = await gateway.query(system, 'output', { runId, step, offset: -length, length });
     texts.unshift(wholeCharacters(chunk, false).text);
@@ -56,7 +56,7 @@ export const outputHandlers: Handlers<'output' | 'searchOutput' | 'errand'> = {
   },
 
   async errand({ errand: id, waitMs }, call) {
-    const errand = findErrand(call.state, id);
+    const errand = findSingleJob(call.state, id);
     await waitUntil(call, waitMs, () => errand.status === 'ended');
     const { system, status, outcome, reason = null } = errand;
     const ending = { system, cc: outcome?.cc ?? null, abend: outcome?.abend ?? null, reason, output: '' };

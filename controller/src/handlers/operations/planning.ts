@@ -1,6 +1,6 @@
 // What a table would do.
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../../time/clock.ts';
 import { findTable } from '../../engine/commands/address.ts';
 import type { LoadedTable } from '../../engine/state/lookup.ts';
 import { usedUpDatesOf } from '../../engine/time/schedules.ts';

@@ -18,7 +18,7 @@ import { messageFor } from '../redaction.ts';
 import { visibleTables } from './tables.ts';
 
 function troubleOf(call: Call): Attention[] {
-  const { trouble, leader } = call.service;
+  const { trouble, leader } = call.leadership;
   if (trouble === undefined) return [];
   const at = call.instant(leader?.journal.stall?.since ?? call.now);
   const text = `Nothing is started or acknowledged. ${trouble}`;
@@ -26,9 +26,9 @@ function troubleOf(call: Call): Attention[] {
 }
 
 async function status(call: Call): Promise<Status> {
-  const { service } = call;
-  const { store, timezone } = service.options;
-  if (service.trouble === undefined) await service.readPeers();
+  const { leadership } = call;
+  const { store, timezone } = leadership.options;
+  if (leadership.trouble === undefined) await leadership.readPeers();
   const { state, now } = call;
   // A standby of a site that has never been led has nothing to show yet.
   const isFounded = state.site.id !== '';
@@ -38,9 +38,9 @@ async function status(call: Call): Promise<Status> {
   return {
     role: call.leads ? 'leader' : 'standby',
     ...{ version: VERSION, now: call.instant(now), timezone, store: store.description },
-    controllers: service.peers.map(({ address, url, leader, alive }) => ({ address, url, leader, alive })),
+    controllers: leadership.peers.map(({ address, url, leader, alive }) => ({ address, url, leader, alive })),
     submission: submissionOff === undefined,
-    gateway: service.isGatewayOpen,
+    gateway: leadership.isGatewayOpen,
     currentTable,
     attention: [...troubleOf(call), ...withAgentErrors(attention, agents, call.instant(now))],
     tables: visibleTables(call),
@@ -65,7 +65,7 @@ type Names =
 export const siteHandlers: Handlers<Names> = {
   status: (_, call) => status(call),
 
-  checkup: async (_, { premises }) => ({ checks: await premises.examine() }),
+  checkup: async (_, { hostAccess }) => ({ checks: await hostAccess.examine() }),
 
   async messages({ suppressed, text = '', ...paging }, { documents, caller, state, wholeState }) {
     const holdsText = (message: Message): boolean =>
@@ -89,15 +89,15 @@ export const siteHandlers: Handlers<Names> = {
   },
 
   async addAgent({ system, replace }, call) {
-    const { service, tools } = call;
-    await service.readPeers();
+    const { leadership, tools } = call;
+    await leadership.readPeers();
     const secret = tools.newSecret();
     const { summary, warnings } = orderNow(call, [
       { verb: 'addAgent', system, replace, secretHash: hashSecret(secret) },
     ]);
     call.summary = summary;
-    const addresses = service.addresses();
-    const fingerprint = tools.premises?.keyring.fingerprint ?? 'none';
+    const addresses = leadership.addresses();
+    const fingerprint = tools.hostAccess?.keyring.fingerprint ?? 'none';
     const token = encodeJoinToken({ addresses, fingerprint, system, secret });
     return { system, token, warnings: [...warnings, ...tokenWarnings(system, addresses)] };
   },
@@ -114,15 +114,15 @@ export const siteHandlers: Handlers<Names> = {
     return { items, next: found.length > limit ? (found[limit - 1]?.[0] ?? null) : null };
   },
 
-  switchGateway({ on }, { service, leader }) {
-    service.switchGateway(leader, on);
+  switchGateway({ on }, { leadership, leader }) {
+    leadership.switchGateway(leader, on);
     const closed =
       'Agents are turned away, until the gateway is switched on or the controller restarts. Their jobs go on.';
     return changeOf({ summary: on ? 'Agents are let in.' : closed });
   },
 
-  shutdown(_, { tools, caller, service }) {
-    service.options.log.info(`${caller.name} has told this controller to stop.`);
+  shutdown(_, { tools, caller, leadership }) {
+    leadership.options.log.info(`${caller.name} has told this controller to stop.`);
     tools.shutDown();
     return changeOf({ summary: 'The controller is stopping. Running jobs go on.' });
   },

@@ -1,7 +1,7 @@
 // Looking at loaded tables and calendars.
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../../time/clock.ts';
 import type { Almanac } from '@estafet/shared/time/types';
 import { loaderOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast, noSuch } from '../../engine/commands/address.ts';

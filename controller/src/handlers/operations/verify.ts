@@ -2,7 +2,7 @@
 import type { JobOrder } from '@estafet/protocol/jobs';
 import { Refusal } from '@estafet/shared/errors';
 import { fold } from '@estafet/shared/names';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../../time/clock.ts';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { authoriseTable, hasRole } from '../../access/caller.ts';
 import { restartOrder } from '../../engine/directives.ts';
@@ -17,7 +17,7 @@ import type { TableSource } from '../../table/source.ts';
 import { type TableToVerify, verifyTable } from '../../verify/verify-table.ts';
 import type { Call, Handlers } from '../call.ts';
 import { withStudy } from '../studies.ts';
-import { definitionIn } from '../taking-in.ts';
+import { definitionIn } from '../sliced-load.ts';
 import { sourceOf } from './loading.ts';
 import { requireAlmanac } from './tables.ts';
 

@@ -1,7 +1,7 @@
 // Control-M exports to tables. All files are read as one site, so that conditions and calendars reach across them.
 import { quoted } from '@estafet/shared/documents/faults';
 import { Refusal } from '@estafet/shared/errors';
-import { isTimezone } from '@estafet/shared/time/clock';
+import { isTimezone } from '../../time/clock.ts';
 import { DAY_SECONDS } from '@estafet/shared/time/days';
 import type { DateOrder } from '@estafet/shared/time/spellings';
 import { Namer } from '../namer.ts';

@@ -1,5 +1,5 @@
 // When a folder's table starts. A workload runs once in a cycle, so a cyclic job gets a table to itself.
-import { sinceMidnight } from '@estafet/shared/time/clock';
+import { sinceMidnight } from '../../time/clock.ts';
 import { DAY_SECONDS } from '@estafet/shared/time/days';
 import { formatTimeOfDay, parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Ledger } from '../report.ts';

@@ -11,8 +11,8 @@ import {
   weekdayIndex,
   WEEKDAYS,
 } from '@estafet/shared/time/days';
-import { parseShift } from '@estafet/shared/time/selection';
-import { Selector } from '@estafet/shared/time/selector';
+import { parseShift } from '../../time/selection.ts';
+import { Selector } from '../../time/selector.ts';
 import type { Calendar, Period, WorkingDays } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
 import type { WrittenDays } from '../written.ts';

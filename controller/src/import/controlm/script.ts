@@ -2,7 +2,7 @@
 // that no value is ever read as syntax.
 import { quoted } from '@estafet/shared/documents/faults';
 import { Refusal } from '@estafet/shared/errors';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../../lib/shell-word.ts';
 import { withoutTemplates } from '../quoting.ts';
 import { ShellContext } from '../shell-context.ts';
 import { textOf, type Value, type Variables } from './variables.ts';

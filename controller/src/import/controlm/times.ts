@@ -1,6 +1,6 @@
 // Times of day: windows, zones and deadlines, and the starts of what is cyclic.
 import { quoted } from '@estafet/shared/documents/faults';
-import { isTimezone, sinceMidnight } from '@estafet/shared/time/clock';
+import { isTimezone, sinceMidnight } from '../../time/clock.ts';
 import { DAY_SECONDS } from '@estafet/shared/time/days';
 import { formatTimeOfDay } from '@estafet/shared/time/durations';
 import type { TimeOfDay } from '@estafet/shared/time/types';

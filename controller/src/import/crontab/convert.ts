@@ -2,8 +2,8 @@
 import { basename, parse } from 'node:path';
 import { quoted } from '@estafet/shared/documents/faults';
 import { Refusal } from '@estafet/shared/errors';
-import { shellWord } from '@estafet/shared/text/shell-word';
-import { isTimezone } from '@estafet/shared/time/clock';
+import { shellWord } from '../../lib/shell-word.ts';
+import { isTimezone } from '../../time/clock.ts';
 import { legalName, Namer } from '../namer.ts';
 import { isBourneShell, mailAddresses, withoutTemplates } from '../quoting.ts';
 import { type Ledger, refusalOf } from '../report.ts';

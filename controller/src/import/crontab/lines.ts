@@ -2,7 +2,7 @@
 import { quoted } from '@estafet/shared/documents/faults';
 import { messageOf } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
-import { parseCron } from '@estafet/shared/time/cron';
+import { parseCron } from '../../time/cron.ts';
 import { type Mistake, type Origin, refusalOf } from '../report.ts';
 import { refuseOtherKind, type Source } from '../source.ts';
 

@@ -2,7 +2,7 @@
 import { Refusal } from '@estafet/shared/errors';
 import { DAY_SECONDS, WEEKDAY_NAMES, WEEKDAYS } from '@estafet/shared/time/days';
 import { parseDuration } from '@estafet/shared/time/durations';
-import { parseRule } from '@estafet/shared/time/rule-syntax';
+import { parseRule } from '../../time/rule-syntax.ts';
 import type { TimeOfDay } from '@estafet/shared/time/types';
 import type { WrittenDays } from '../written.ts';
 import type { Cell } from './columns.ts';

@@ -48,7 +48,7 @@ const HEADINGS = {
 };
 
 export type Field = keyof typeof HEADINGS;
-export const FIELDS = Object.keys(HEADINGS) as Field[];
+const FIELDS = Object.keys(HEADINGS) as Field[];
 
 const KNOWN = new Map(
   FIELDS.flatMap((field) =>

@@ -1,6 +1,6 @@
 // A sheet gives each job its days and time, and says nothing of cycles. A table starts with its earliest job.
 import { quoted } from '@estafet/shared/documents/faults';
-import { parseCron } from '@estafet/shared/time/cron';
+import { parseCron } from '../../time/cron.ts';
 import { DAY_SECONDS, dayFrom, toDate } from '@estafet/shared/time/days';
 import { formatTimeOfDay } from '@estafet/shared/time/durations';
 import { type DateOrder, readDate } from '@estafet/shared/time/spellings';

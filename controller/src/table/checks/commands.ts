@@ -2,8 +2,8 @@
 import type { Path } from '@estafet/shared/documents/outline';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, sameName } from '@estafet/shared/names';
-import { readLine } from '../../verbs/line.ts';
-import { VERBS } from '../../verbs/vocabulary.ts';
+import { readLine } from '../../console-line/line.ts';
+import { VERBS } from '../../../generated/verbs.ts';
 import type { SiteTables } from './site-tables.ts';
 import { type Draft, eachEvent } from './workload-index.ts';
 

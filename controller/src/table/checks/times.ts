@@ -1,15 +1,15 @@
 import type { Document } from '@estafet/shared/documents/document';
 import type { Path } from '@estafet/shared/documents/outline';
 import { Refusal } from '@estafet/shared/errors';
-import { instantOn, sinceMidnight } from '@estafet/shared/time/clock';
-import { parseCron } from '@estafet/shared/time/cron';
+import { instantOn, sinceMidnight } from '../../time/clock.ts';
+import { parseCron } from '../../time/cron.ts';
 import { DAY_SECONDS } from '@estafet/shared/time/days';
 import { formatTimeOfDay } from '@estafet/shared/time/durations';
-import { parseRule } from '@estafet/shared/time/rule-syntax';
-import { nextStart } from '@estafet/shared/time/schedule';
-import { checkSelection } from '@estafet/shared/time/selection';
+import { parseRule } from '../../time/rule-syntax.ts';
+import { nextStart } from '../../time/schedule.ts';
+import { checkSelection } from '../../time/selection.ts';
 import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
-import { findZoneDifference } from '@estafet/shared/time/zone-difference';
+import { findZoneDifference } from '../../time/zone-difference.ts';
 import type { Draft } from './workload-index.ts';
 
 /** `calendar` is absent if the table names one that is not at hand. */

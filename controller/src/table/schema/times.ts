@@ -4,12 +4,12 @@ import { list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/docu
 import { boolean, checkLine, invalid, line, withoutAbsent, word } from '@estafet/shared/documents/values';
 import { didYouMean } from '@estafet/shared/names';
 import { SPECIAL_DAY_MEANINGS } from '@estafet/shared/time/calendar';
-import { isTimezone } from '@estafet/shared/time/clock';
-import { rangeProblems } from '@estafet/shared/time/date-range';
+import { isTimezone } from '../../time/clock.ts';
+import { rangeProblems } from '../../time/date-range.ts';
 import { WEEKDAY_NAMES, WEEKDAYS } from '@estafet/shared/time/days';
 import { parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
-import { checkCron } from '@estafet/shared/time/schedule';
-import { parseDateBound, parseShift } from '@estafet/shared/time/selection';
+import { checkCron } from '../../time/schedule.ts';
+import { parseDateBound, parseShift } from '../../time/selection.ts';
 import type { ScheduleEntry, SpecialDay, When } from '@estafet/shared/time/types';
 import type * as z from 'zod';
 import type { Deadline } from '../definition.ts';

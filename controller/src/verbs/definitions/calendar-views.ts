@@ -8,7 +8,7 @@ import { isName } from '@estafet/shared/names';
 import { readTextFile } from '@estafet/shared/text/decode';
 import { printable } from '@estafet/shared/text/printable';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
-import { businessDate } from '@estafet/shared/time/clock';
+import { businessDate } from '../../time/clock.ts';
 import { addDays, addMonths, monthEnd, monthStart, weekdayOf } from '@estafet/shared/time/dates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { answerSpecialDay, renderCalendar } from '../../calendar/calendar-text.ts';

@@ -2,7 +2,7 @@
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
 import { type Command, Option } from 'commander';
-import { HISTORY_STATUSES, type HistoryStatus } from '../../contract/history-statuses.ts';
+import { HISTORY_STATUSES, type HistoryStatus } from '../../contract/display.ts';
 import type { CycleView } from '../../contract/shapes/cycles.ts';
 import type { Session } from '../session.ts';
 import { renderHistory, tally } from '../text/cycles.ts';

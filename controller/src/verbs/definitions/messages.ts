@@ -11,7 +11,7 @@ import { acting, change, type Changing, show, type Showing, showing, wholeNumber
 import { isOver, nextWaitMs, patienceOf } from './outcome.ts';
 import { pages } from './pages.ts';
 
-type ErrandOptions = Changing & { timeout?: number; wait?: boolean };
+type RemoteOptions = Changing & { timeout?: number; wait?: boolean };
 
 const RCMD_TIMEOUT_MS = 5 * 60_000;
 
@@ -56,9 +56,9 @@ export function addMessageVerbs(program: Command, session: Session): void {
     "rcmd core 'df -h /data'",
   )
     .option('--timeout <duration>', 'stop waiting for it after this long (default: 5m)', parseDuration)
-    .action(async (system: string, words: string[], options: ErrandOptions) => {
+    .action(async (system: string, words: string[], options: RemoteOptions) => {
       const sent = await client.call('rcmd', { system, text: words.join(' '), reason: options.reason });
-      await awaitErrand(session, sent, { timeout: RCMD_TIMEOUT_MS, ...options });
+      await awaitSingleJob(session, sent, { timeout: RCMD_TIMEOUT_MS, ...options });
     });
 
   acting(
@@ -69,9 +69,9 @@ export function addMessageVerbs(program: Command, session: Session): void {
   )
     .option('--wait', 'wait for its end, and show its output and code')
     .option('--timeout <duration>', 'wait, but for no longer than this', parseDuration)
-    .action(async (system: string, member: string, options: ErrandOptions) => {
+    .action(async (system: string, member: string, options: RemoteOptions) => {
       const send = (): Promise<Change> => client.call('rjob', { system, member, reason: options.reason });
-      if (options.wait || options.timeout !== undefined) await awaitErrand(session, await send(), options);
+      if (options.wait || options.timeout !== undefined) await awaitSingleJob(session, await send(), options);
       else {
         const { errand } = await change(session, options, send);
         if (!options.json && errand !== null) session.note(`To see how it ends: estafet output ${errand}\n`);
@@ -80,15 +80,15 @@ export function addMessageVerbs(program: Command, session: Session): void {
 
   showing(program, 'output <id>', "Show the output and code of a rule's job, an rcmd or an rjob", 'output 212-mxx4jhf7')
     .option('--timeout <duration>', 'stop waiting for its end after this long (default: 5m)', parseDuration)
-    .action(async (errand: string, options: ErrandOptions) => {
-      await awaitErrand(session, { errand, warnings: [] }, { timeout: RCMD_TIMEOUT_MS, ...options });
+    .action(async (errand: string, options: RemoteOptions) => {
+      await awaitSingleJob(session, { errand, warnings: [] }, { timeout: RCMD_TIMEOUT_MS, ...options });
     });
 }
 
-async function awaitErrand(
+async function awaitSingleJob(
   session: Session,
   sent: Pick<Change, 'errand' | 'warnings'>,
-  { timeout, json }: ErrandOptions,
+  { timeout, json }: RemoteOptions,
 ): Promise<void> {
   const { errand } = sent;
   if (errand === null) throw new Error('A remote command was accepted without an id.');

@@ -1,6 +1,6 @@
 // A report for a spreadsheet: a row for each workload, step and trigger, told apart by `record`.
 import { stringify } from 'csv-stringify/sync';
-import { flagNotes } from '../../contract/flag-notes.ts';
+import { flagNotes } from '../../contract/display.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { safe } from '../text/safe.ts';
 

@@ -1,5 +1,5 @@
 // What a workload's status does not tell, as rows that the terminal and the HTML page both list.
-import { flagNotes } from '../../contract/flag-notes.ts';
+import { flagNotes } from '../../contract/display.ts';
 import type { Report } from '../../contract/shapes/cycles.ts';
 import { clock } from '../text/layout.ts';
 

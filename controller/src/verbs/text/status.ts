@@ -1,9 +1,9 @@
 // The status panel: first what needs a person, then how everything stands.
 import { DOCTOR_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
-import { shellWord } from '@estafet/shared/text/shell-word';
+import { shellWord } from '../../lib/shell-word.ts';
 import { formatDuration } from '@estafet/shared/time/durations';
-import { attentionCount } from '../../contract/attention-count.ts';
+import { attentionCount } from '../../contract/display.ts';
 import type { OutputOf } from '../../contract/client.ts';
 import type { AgentView, Attention, MessageView, Status, TableView } from '../../contract/shapes/site.ts';
 import { outlook, tally } from './cycles.ts';

@@ -1,6 +1,6 @@
 // Why something waits, for a reader who was asleep a minute ago: the path to the cause, the cause, and what to type.
 import { plural } from '@estafet/shared/text/plural';
-import { flagNotes } from '../../contract/flag-notes.ts';
+import { flagNotes } from '../../contract/display.ts';
 import type { Relatives, Why } from '../../contract/shapes/cycles.ts';
 import { grid, indent, paragraphs, sentence } from './layout.ts';
 import { safe } from './safe.ts';

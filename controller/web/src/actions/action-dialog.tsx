@@ -1,11 +1,11 @@
 // Shows what a change would do, by a dry run of that very change, and makes it only when confirmed.
 import { useMutation } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import { ApiError, newKey, request } from '../api/call.ts';
-import { queryClient } from '../api/queries.ts';
-import { refreshAll } from '../api/refresh.ts';
-import type { OperationName, OutputOf } from '../api/types.ts';
-import { inBrowserWords } from '../api/wording.ts';
+import { ApiError, newKey, request } from '../lib/call.ts';
+import { queryClient } from '../lib/queries.ts';
+import { refreshAll } from '../lib/refresh.ts';
+import type { OperationName, OutputOf } from '../lib/types.ts';
+import { inBrowserWords } from '../lib/wording.ts';
 import { Checkbox, Labelled } from '../ui/controls.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Findings } from '../ui/findings.tsx';

@@ -1,7 +1,7 @@
 // A change as it is offered to an operator. Each is described once, and one dialog carries them all out.
 import { createContext, useContext, type ReactNode } from 'react';
 import { parseDuration } from '@estafet/shared/time/durations';
-import type { InputOf, OperationName, OutputOf } from '../api/types.ts';
+import type { InputOf, OperationName, OutputOf } from '../lib/types.ts';
 import type { Option } from '../ui/controls.tsx';
 
 export interface Field<Key = string> {

@@ -1,7 +1,7 @@
 // An action is offered only to those whose role allows it.
 import { ChevronDown, Ellipsis } from 'lucide-react';
 import { useId, useRef, type ReactNode } from 'react';
-import { useMay } from '../access/session.ts';
+import { useMay } from '../lib/session.ts';
 import { useOffer, type Action } from './action.ts';
 
 export function ActionButton({ action, primary = false }: { action: Action; primary?: boolean }): ReactNode {

@@ -1,6 +1,6 @@
 import { navigate } from 'wouter/use-browser-location';
-import type { CycleAddress, CycleView, TableView } from '../api/types.ts';
-import { cyclePath } from '../shell/paths.ts';
+import type { CycleAddress, CycleView, TableView } from '../lib/types.ts';
+import { cyclePath } from '../lib/paths.ts';
 import { action, type Action, type Field } from './action.ts';
 
 export const FORCE_START: Field<'force'> = {

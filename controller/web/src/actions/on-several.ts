@@ -1,4 +1,4 @@
-import type { InputOf } from '../api/types.ts';
+import type { InputOf } from '../lib/types.ts';
 import { action, type Action } from './action.ts';
 
 /** For the workloads that are named, or that match a filter. Each is one command, so it is made whole or not at all. */

@@ -1,7 +1,7 @@
-import { ROUTES } from '../../../src/contract/routes.ts';
-import type { OperationName, Remedy, WorkloadAddress } from '../api/types.ts';
-import { inBrowserWords } from '../api/wording.ts';
-import { capital } from '../ui/words.ts';
+import { ROUTES } from '../../../generated/routes.ts';
+import type { OperationName, Remedy, WorkloadAddress } from '../lib/types.ts';
+import { inBrowserWords } from '../lib/wording.ts';
+import { capital } from '../lib/words.ts';
 import { action, type Action, type Field } from './action.ts';
 import { FORCE_START } from './on-cycles.ts';
 

@@ -1,16 +1,16 @@
 import { ArrowRight, Check, Minus, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Change, OutputOf } from '../api/types.ts';
-import { inBrowserWords } from '../api/wording.ts';
-import { Changes } from '../tables/changes.tsx';
+import type { Change, OutputOf } from '../lib/types.ts';
+import { inBrowserWords } from '../lib/wording.ts';
+import { Changes } from '../ui/changes.tsx';
 import { Findings } from '../ui/findings.tsx';
 import { Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';
-import { Badge, StatusIcon, type Standing } from '../ui/status.tsx';
-import { count } from '../ui/words.ts';
+import { Badge, StatusIcon, type StatusName } from '../ui/status.tsx';
+import { count } from '../lib/words.ts';
 import type { Field } from './action.ts';
 
-const CONSEQUENCES: Record<Change['consequences'][number]['kind'], Standing> = {
+const CONSEQUENCES: Record<Change['consequences'][number]['kind'], StatusName> = {
   starts: 'running',
   skipped: 'skipped',
   halts: 'halted',

@@ -1,9 +1,9 @@
 // The dry run that a dialog shows. Like every read it is kept fresh, and it notices when it is no longer what was read.
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
-import { request } from '../api/call.ts';
-import { queryClient } from '../api/queries.ts';
-import type { Change } from '../api/types.ts';
+import { request } from '../lib/call.ts';
+import { queryClient } from '../lib/queries.ts';
+import type { Change } from '../lib/types.ts';
 import { useSettled } from '../ui/controls.tsx';
 import { inputFrom, isFilled, type Action, type Typed } from './action.ts';
 

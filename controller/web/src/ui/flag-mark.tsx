@@ -1,8 +1,8 @@
 import './flag-mark.css';
 import { Flag } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Flagged, flagNotes } from '../../../src/contract/flag-notes.ts';
-import { capital } from './words.ts';
+import { type Flagged, flagNotes } from '../../../src/contract/display.ts';
+import { capital } from '../lib/words.ts';
 
 /** For a flag that the status does not show: one that is still to take effect, or that later cycles keep. */
 export function FlagMark({ workload }: { workload: Flagged }): ReactNode {

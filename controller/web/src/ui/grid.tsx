@@ -1,7 +1,7 @@
 // A table of any length. On a phone each row becomes a small block of labelled values.
 import type { ReactNode } from 'react';
 import { useVisibleRows } from './rows.ts';
-import { classes } from './words.ts';
+import { classes } from '../lib/words.ts';
 
 export interface Column<Row> {
   title: string;

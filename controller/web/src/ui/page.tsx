@@ -2,10 +2,10 @@
 import { ChevronRight, type LucideIcon } from 'lucide-react';
 import { useContext, useId, type ReactNode } from 'react';
 import { Link, useLocation, useSearchParams } from 'wouter';
-import { attentionCount } from '../../../src/contract/attention-count.ts';
-import { SiteContext } from '../shell/site.ts';
+import { attentionCount } from '../../../src/contract/display.ts';
+import { SiteContext } from '../lib/site.ts';
 import { StatusIcon } from './status.tsx';
-import { classes } from './words.ts';
+import { classes } from '../lib/words.ts';
 
 interface PageProps {
   title: string;

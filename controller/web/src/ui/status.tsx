@@ -24,8 +24,8 @@ import {
   type LucideIcon,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { StepView, WorkloadStatus } from '../api/types.ts';
-import { capital } from './words.ts';
+import type { StepView, WorkloadStatus } from '../lib/types.ts';
+import { capital } from '../lib/words.ts';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'busy' | 'idle';
 
@@ -69,16 +69,16 @@ const LOOKS = {
   info: ['idle', Info],
 } as const satisfies Record<string, [Tone, LucideIcon]>;
 
-export type Standing = keyof typeof LOOKS;
+export type StatusName = keyof typeof LOOKS;
 
 const WORDS: Partial<Record<string, string>> = { ok: 'OK', open: 'Not yet', never: 'Cannot be met' };
 
-export function toneOf(status: Standing): Tone {
+export function toneOf(status: StatusName): Tone {
   return LOOKS[status][0];
 }
 
 /** A step that is still to come should not look like one that was passed over. */
-export function standingOf(step: StepView, workload: WorkloadStatus): Standing {
+export function standingOf(step: StepView, workload: WorkloadStatus): StatusName {
   return step.status === 'not-run' && (workload === 'waiting' || workload === 'held') ? 'waiting' : step.status;
 }
 
@@ -87,14 +87,14 @@ export function wordFor(status: string): string {
 }
 
 /** `silent` where the word stands beside it. */
-export function StatusIcon({ status, silent = false }: { status: Standing; silent?: boolean }): ReactNode {
+export function StatusIcon({ status, silent = false }: { status: StatusName; silent?: boolean }): ReactNode {
   const [tone, Icon] = LOOKS[status];
   const className = `status-icon ${tone}`;
   if (silent) return <Icon className={className} />;
   return <Icon className={className} role="img" aria-label={wordFor(status)} />;
 }
 
-export function Badge({ status, children }: { status: Standing; children?: ReactNode }): ReactNode {
+export function Badge({ status, children }: { status: StatusName; children?: ReactNode }): ReactNode {
   return (
     <span className={`badge ${toneOf(status)}`}>
       <StatusIcon status={status} silent />

@@ -1,9 +1,9 @@
 // Times are shown in the zone of their table, as its author wrote them, or else in the controller's.
 import { createContext, useContext, type ReactNode } from 'react';
 import { formatDuration } from '@estafet/shared/time/durations';
-import { controllerTime, useNow } from '../api/clock.ts';
-import { useSite } from '../shell/site.ts';
-import { sameName } from './words.ts';
+import { controllerTime, useNow } from '../lib/clock.ts';
+import { useSite } from '../lib/site.ts';
+import { sameName } from '../lib/words.ts';
 
 const STYLES = {
   minute: { hour: '2-digit', minute: '2-digit' },
@@ -41,7 +41,7 @@ export function InZoneOf({ table, children }: { table: string | null; children: 
   return <ZoneContext value={zone}>{children}</ZoneContext>;
 }
 
-export function useZone(): string {
+function useZone(): string {
   const { timezone } = useSite();
   return useContext(ZoneContext) ?? timezone;
 }
@@ -85,6 +85,6 @@ export function Ago({ at }: { at: string }): ReactNode {
   return minutes < 1 ? 'just now' : `${formatDuration(minutes * 60_000)} ago`;
 }
 
-export function formatSeconds(ms: number): string {
+function formatSeconds(ms: number): string {
   return ms < 1000 ? '0s' : formatDuration(Math.floor(ms / 1000) * 1000);
 }

@@ -45,6 +45,6 @@ export function inspectJob(
   walk.endJob();
 }
 
-export function nameOfStep({ step, procstep }: Step): string {
+function nameOfStep({ step, procstep }: Step): string {
   return procstep === undefined ? step : `${step}.${procstep}`;
 }

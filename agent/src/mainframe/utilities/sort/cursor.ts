@@ -154,7 +154,7 @@ export function fitted({ bytes, pad }: Constant, length: number): Buffer {
 
 // Members often spell characters in EBCDIC, as X'40' for a blank. Text here is ASCII, and would match none of them.
 
-export function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: DdPosition): Buffer {
+function meaningOfHex(bytes: Buffer, code: Options['hexText'], place: DdPosition): Buffer {
   const converted = Buffer.from(bytes.map((byte) => LATIN1_OF[byte] ?? 0));
   const text = converted.toString('latin1');
   if (code === 'EBCDIC') return /^[\t\r\n -~]+$/.test(text) ? converted : bytes;

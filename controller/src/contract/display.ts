@@ -1,0 +1,26 @@
+// What the shell and the web console both make of an answer. It loads no schema.
+import { CYCLE_STATUSES } from '../engine/state/cycle-records.ts';
+import type { WorkloadView } from './shapes/cycles.ts';
+import type { Attention } from './shapes/site.ts';
+
+/** How many things need a person, with those that a long list leaves out. */
+export function attentionCount(items: Pick<Attention, 'omitted'>[]): number {
+  return items.reduce((sum, { omitted = 1 }) => sum + omitted, 0);
+}
+
+export type Flagged = Pick<WorkloadView, 'status' | 'flag' | 'standingFlag'>;
+
+const STATUS = { hold: 'held', bypass: 'bypassed', delete: 'deleted' } as const;
+
+/** Such as `to be bypassed` and `held in later cycles`. */
+export function flagNotes({ status, flag, standingFlag }: Flagged): string[] {
+  const notes: string[] = [];
+  if (flag && status !== STATUS[flag])
+    notes.push(status === 'waiting' ? `to be ${STATUS[flag]}` : `${STATUS[flag]} if it is to run`);
+  if (standingFlag) notes.push(`${STATUS[standingFlag]} in later cycles${standingFlag === flag ? ' too' : ''}`);
+  return notes;
+}
+
+/** What history can be filtered by. */
+export const HISTORY_STATUSES = [...CYCLE_STATUSES, 'missed', 'late', 'mended'] as const;
+export type HistoryStatus = (typeof HISTORY_STATUSES)[number];

@@ -1,0 +1,26 @@
+// Everything that can be asked of a controller, from the shell, the console language, REST or the web console.
+// Routes, rights, the types of clients and handlers, and the OpenAPI document all come from these definitions.
+import { CYCLE_OPERATIONS } from './cycles.ts';
+import { SITE_OPERATIONS } from './site.ts';
+import { SYSTEM_OPERATIONS } from './systems.ts';
+import { TABLE_OPERATIONS } from './tables.ts';
+import { USER_OPERATIONS } from './users.ts';
+
+export const OPERATIONS = {
+  ...SITE_OPERATIONS,
+  ...TABLE_OPERATIONS,
+  ...CYCLE_OPERATIONS,
+  ...SYSTEM_OPERATIONS,
+  ...USER_OPERATIONS,
+};
+
+export type OperationName = keyof typeof OPERATIONS;
+
+/** The operations that were defined with `command`. */
+export type CommandName = {
+  [Name in OperationName]: (typeof OPERATIONS)[Name] extends { isCommand: true } ? Name : never;
+}[OperationName];
+
+export function isCommand(name: string): name is CommandName {
+  return Object.hasOwn(OPERATIONS, name) && 'isCommand' in OPERATIONS[name as OperationName];
+}

@@ -1,0 +1,64 @@
+// A store that was restored, or has lost commits, does not know all that has run. It starts nothing by itself until an
+// operator says so, and no pool's job until each member has said what it remembers.
+import type { Ability } from '@estafet/protocol/abilities';
+import { fold } from '@estafet/shared/names';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import { MESSAGE, raise } from '../messages/post.ts';
+import { commandLine } from '../messages/spelling.ts';
+import type { Facts } from '../state/facts.ts';
+import { systemOf } from '../state/lookup.ts';
+import type { State, System, Table } from '../state/state.ts';
+import { forgetFilesOf } from '../triggers/files.ts';
+
+export interface Login {
+  system: string;
+  /** Of its spool. */
+  identity: string;
+  slots: number;
+  acknowledgedSeq: number;
+  knownRuns: string[];
+  abilities?: Ability[];
+}
+
+export function* losePast(state: State, cause: string, now: Instant): Facts {
+  yield { type: 'past-lost', history: Math.max(now, (state.site.history ?? 0) + 1) };
+  for (const { record } of state.systems.values()) {
+    if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
+  }
+  yield { type: 'submission-switched', off: cause };
+  const steps = 'Let the agents connect, repeat the commands that were lost, look at what is waiting';
+  const text = `Nothing starts, because ${cause}. ${steps}, then: ${commandLine('submission', 'on')}`;
+  yield* raise(state, 'blocked', text, {}, now, MESSAGE.restored);
+}
+
+/** Whether this site has acknowledged events of that agent which the store does not hold. */
+export function provesLoss(state: State, { record }: System, login: Login): boolean {
+  if (record.identity === login.identity) return login.acknowledgedSeq > record.seq;
+  // A spool may also have served another site or system, or be another controller's local agent.
+  const isFirstLogin =
+    record.identity === undefined &&
+    [...state.systems.values()].every((other) => other.record.identity !== login.identity);
+  return isFirstLogin && login.knownRuns.some((runId) => runId.startsWith(`${state.site.id}/`));
+}
+
+/** The dates of a table that agents remember runs of, and the store has no cycle for. */
+export function lostDatesOf(state: State, { record }: Table): IsoDate[] {
+  const known = new Set([...record.ledger, ...record.waiting].map(({ date }) => date));
+  const lost = new Set<IsoDate>();
+  for (const runId of [...state.systems.values()].flatMap(({ remembered }) => [...remembered])) {
+    const [site, cycleId = ''] = runId.split('/');
+    const [name, date = ''] = cycleId.split('.');
+    if (site !== state.site.id || name !== fold(record.name)) continue;
+    if (!known.has(date) && date > (record.purgedThrough ?? '')) lost.add(date);
+  }
+  return [...lost].sort();
+}
+
+/** The files, questions and runs of an agent go with its data. */
+export function* forgetHost(state: State, system: System, now: Instant): Facts {
+  if (system.record.toStop) yield { type: 'stops-owed', system: system.record.name, runIds: [] };
+  yield* forgetFilesOf(state, system, now);
+  for (const { number, system: asker } of [...state.questions.values()]) {
+    if (systemOf(state, asker) === system) yield { type: 'question-closed', number };
+  }
+}

@@ -1,0 +1,54 @@
+// Turns a workload into the order that its agent carries out.
+import type { Env, JobOrder, StepSpec } from '@estafet/protocol/jobs';
+import { fillTemplates } from '@estafet/shared/time/templates';
+import type { Calendar, IsoDate } from '@estafet/shared/time/types';
+import type { TableDefinition, Workload } from '../../table/definition.ts';
+
+/** What an order needs to know beyond the table. */
+export interface Occasion {
+  orderId: string;
+  run: number;
+  date: IsoDate;
+  /** `HH:MM`. */
+  cycleTime: string;
+  calendar: Calendar;
+  /** Given when the cycle started or by a trigger. They are data: no template in them is filled in. */
+  values?: Record<string, string>;
+}
+
+/** Undefined for a marker or a command, which no agent runs. */
+export function orderFor(table: TableDefinition, workload: Workload, occasion: Occasion): JobOrder | undefined {
+  const { body } = workload;
+  if (body.kind === 'marker' || body.kind === 'command') return undefined;
+  const { orderId, run, date, cycleTime, calendar, values } = occasion;
+  const fillStep = (step: StepSpec): StepSpec => (step.env ? { ...step, env: fill(step.env, occasion) } : step);
+  const { weekend, holidays, workdays } = calendar;
+  return {
+    runId: `${orderId}/${run}`,
+    orderId,
+    kind: workload.type ?? 'job',
+    table: table.name,
+    date,
+    cycleTime,
+    workload: workload.name,
+    run,
+    body: body.kind === 'member' ? { member: body.member } : { steps: body.steps.map(fillStep) },
+    ok: workload.ok,
+    env: { ...fill(table.env, occasion), ...values, ...fill(workload.env ?? {}, occasion) },
+    shell: workload.shell,
+    dir: workload.dir,
+    user: workload.user,
+    timeoutMs: workload.timeoutMs,
+    cancelOn: workload.exceptions?.flatMap(({ cc, do: action }) => (action === 'cancel' ? cc : [])).join() || undefined,
+    workingDays: body.kind === 'member' ? { weekend, holidays, workdays } : undefined,
+  };
+}
+
+export function fill(env: Env, { date, calendar }: Pick<Occasion, 'date' | 'calendar'>): Env {
+  return Object.fromEntries(
+    Object.entries(env).map(([name, value]) => [
+      name,
+      typeof value === 'string' ? fillTemplates(value, date, calendar) : value,
+    ]),
+  );
+}

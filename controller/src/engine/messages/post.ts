@@ -1,0 +1,100 @@
+// Console messages and alerts. An id keeps its meaning for good, and ends in its severity.
+import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { AlertKind } from '../../table/definition.ts';
+import { noticeAlert } from '../state/notices.ts';
+import type { Alert } from '../state/cycle-records.ts';
+import type { Facts } from '../state/facts.ts';
+import type { Cycle, State, Work } from '../state/state.ts';
+import { alertKey } from '../state/tracking.ts';
+
+export const MESSAGE = {
+  cycleStarted: 'EST101I',
+  cycleComplete: 'EST102I',
+  stuck: 'EST103A',
+  cycleHalted: 'EST104A',
+  cycleClosed: 'EST105W',
+  missed: 'EST106W',
+  blocked: 'EST107W',
+  tableSetAside: 'EST108E',
+  failed: 'EST201E',
+  'needs-fix': 'EST202A',
+  unknown: 'EST203A',
+  expired: 'EST204E',
+  late: 'EST205W',
+  overdue: 'EST206E',
+  'long-running': 'EST207W',
+  retrying: 'EST208W',
+  retryToConfirm: 'EST209A',
+  cancelled: 'EST210W',
+  stepAbsent: 'EST211W',
+  workSetAside: 'EST212E',
+  agentCame: 'EST301I',
+  agentWent: 'EST302W',
+  'agent-lost': 'EST303E',
+  pastLost: 'EST304W',
+  agentHindered: 'EST305E',
+  agentMended: 'EST306I',
+  written: 'EST401I',
+  question: 'EST402A',
+  ruleFired: 'EST403I',
+  ruleLimited: 'EST404W',
+  actionFailed: 'EST405E',
+  singleJobEnded: 'EST406I',
+  linesPassedOver: 'EST407W',
+  reachLimited: 'EST408W',
+  commandDone: 'EST501I',
+  restored: 'EST502A',
+  storeMended: 'EST503W',
+  clockAhead: 'EST504W',
+  clockBack: 'EST505W',
+} as const satisfies Record<AlertKind, string> & Record<string, string>;
+
+export interface Subject {
+  cycle?: Cycle;
+  work?: Work;
+  table?: string;
+  date?: IsoDate;
+  run?: number;
+  system?: string;
+  suppressed?: boolean;
+}
+
+/** Text from outside, as it may be stored and passed in a variable. */
+export function storableText(text: string): string {
+  return text.slice(0, ENGINE_LIMITS.messageCharacters).replaceAll('\0', '');
+}
+
+function namesOf({ work, cycle = work?.cycle, table, system }: Subject): Omit<Alert, 'kind' | 'at' | 'text'> {
+  return { table: cycle?.head.table ?? table, cycle: cycle?.head.id, workload: work?.record.name, system };
+}
+
+export function* post(state: State, id: string, text: string, subject: Subject, now: Instant): Facts {
+  const { suppressed } = subject;
+  const message = {
+    serial: state.site.serial + 1,
+    at: now,
+    id,
+    text: storableText(text),
+    ...namesOf(subject),
+    suppressed,
+  };
+  yield { type: 'message-posted', message };
+}
+
+/** Within a cycle, an alert is raised once for a workload and run. Outside one, the caller sees to that. */
+export function* raise(
+  state: State,
+  kind: AlertKind,
+  text: string,
+  subject: Subject,
+  now: Instant,
+  id: string = MESSAGE[kind],
+): Facts {
+  const { cycle, run, date = cycle?.head.date } = subject;
+  const alert: Alert = { kind, at: now, text: storableText(text), ...namesOf(subject), date, run };
+  if (cycle?.raised.has(alertKey(alert))) return;
+  yield { type: 'alert-raised', alert };
+  yield* post(state, id, text, subject, now);
+  noticeAlert(state, alert);
+}

@@ -1,0 +1,66 @@
+// How long a workload takes: the median of its latest whole runs, so that one odd night moves nothing.
+import { stepLabel } from '@estafet/protocol/jobs';
+import { ENGINE_LIMITS } from '@estafet/shared/limits';
+import { fold, sameName } from '@estafet/shared/names';
+import type { JobTrigger, Workload } from '../../table/definition.ts';
+import { lastRun, tableOf } from './lookup.ts';
+import type { Learned } from './site-records.ts';
+import type { State, Table, Work } from './state.ts';
+
+export function learn(state: State, work: Work): void {
+  const { system, from, restart, startedAt, endedAt, results } = lastRun(work);
+  const isWhole = system !== null && from === 1 && restart?.toStep === undefined;
+  if (work.record.status !== 'ok' || !isWhole || startedAt === undefined || endedAt === undefined) return;
+  const { learned, plan } = tableOf(state, work.cycle.head.table);
+  if (!plan) return;
+  const key = fold(work.record.name);
+  const sample = { date: work.cycle.head.date, ms: endedAt - startedAt };
+  const recent = [...(learned.get(key)?.recent ?? []), sample].slice(-ENGINE_LIMITS.durationSamples);
+  const steps = results.map((result) => ({
+    name: stepLabel(result),
+    ms: (result.endedAt ?? 0) - (result.startedAt ?? 0),
+  }));
+  learned.set(key, steps.length > 1 ? { recent, steps } : { recent });
+}
+
+export function medianMs({ recent }: Learned): number {
+  const sorted = recent.map(({ ms }) => ms).sort((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return Math.round(((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2);
+}
+
+function learnedOf({ learned }: Table, workload: Workload): Learned | undefined {
+  return learned.size > 0 ? learned.get(fold(workload.name)) : undefined;
+}
+
+export function expectedMs(table: Table, workload: Workload): number | undefined {
+  const learned = learnedOf(table, workload);
+  return learned ? medianMs(learned) : workload.durationMs;
+}
+
+/** Steps with no history count alike. */
+function weighedSteps(table: Table, workload: Workload): { name: string; ms: number }[] {
+  const written = workload.body.kind === 'steps' ? workload.body.steps : [];
+  return learnedOf(table, workload)?.steps ?? written.map(({ name }) => ({ name, ms: 1 }));
+}
+
+function shareOfFirst(count: number, steps: { ms: number }[]): number | undefined {
+  const msThrough = (end: number): number => steps.slice(0, end).reduce((sum, { ms }) => sum + ms, 0);
+  const wholeMs = msThrough(steps.length);
+  return count === 0 || wholeMs === 0 ? undefined : msThrough(count) / wholeMs;
+}
+
+/** How much of a job has gone by when it meets the trigger, from 0 to 1. */
+export function shareUntil(table: Table, workload: Workload, { on, step, procstep }: JobTrigger): number {
+  if (on === 'start') return 0;
+  if (step === undefined) return 1;
+  const steps = weighedSteps(table, workload);
+  const isNamed = ({ name }: { name: string }): boolean =>
+    procstep === undefined ? sameName(name.split('.')[0] ?? '', step) : sameName(name, stepLabel({ step, procstep }));
+  return shareOfFirst(steps.findLastIndex(isNamed) + 1, steps) ?? 1;
+}
+
+/** How much of a job is left out by a run that begins at the step of this number. */
+export function shareBefore(table: Table, workload: Workload, from: number): number {
+  return from <= 1 ? 0 : (shareOfFirst(from - 1, weighedSteps(table, workload)) ?? 0);
+}

@@ -1,0 +1,83 @@
+// Everything that the tables in use listen for, by key.
+import { fold } from '@estafet/shared/names';
+import { commandMatcher, type LineMatcher, messageMatcher } from '@estafet/shared/text/matching';
+import type { AlertKind, ConditionTrigger, EventTrigger, Rule } from '../../table/definition.ts';
+import { ensure, type LoadedTable, loadedTables } from './lookup.ts';
+import type { Plan } from './plan.ts';
+import type { State } from './state.ts';
+import { listenerKey } from './trigger-keys.ts';
+
+export interface TableRule {
+  table: LoadedTable;
+  rule: Rule;
+}
+
+export interface Listening {
+  key: string;
+  trigger: EventTrigger | ConditionTrigger;
+  rules: TableRule[];
+  /** The folded names of the tables that listen. */
+  tables: Set<string>;
+  matcher?: LineMatcher;
+}
+
+export interface Listeners {
+  plans: Set<Plan>;
+  byKey: Map<string, Listening>;
+  alertRules: Map<AlertKind, TableRule[]>;
+  /** By folded table name, and then by folded job name. */
+  jobRules: Map<string, Map<string, TableRule[]>>;
+}
+
+export function listenersOf(state: State): Listeners {
+  return (state.listeners ??= gather(state));
+}
+
+function gather(state: State): Listeners {
+  const tables = loadedTables(state);
+  const plans = new Set([...tables, ...state.cycles.values()].map(({ plan }) => plan));
+  const listeners: Listeners = { plans, byKey: new Map(), alertRules: new Map(), jobRules: new Map() };
+  const listen = (plan: Plan, trigger: Listening['trigger'], key = listenerKey(trigger)): Listening => {
+    const listening = ensure(listeners.byKey, key, () => ({ key, trigger, rules: [], tables: new Set<string>() }));
+    listening.tables.add(fold(plan.table.name));
+    return listening;
+  };
+
+  for (const plan of plans) {
+    for (const [key, [edge]] of plan.listening)
+      if (edge && edge.trigger.kind !== 'job') listen(plan, edge.trigger, key);
+  }
+  for (const table of tables) {
+    for (const rule of table.plan.table.rules) {
+      const { on } = rule;
+      if (on.kind === 'alert') ensure(listeners.alertRules, on.alert, () => []).push({ table, rule });
+      else if (on.kind === 'job') {
+        const byJob = ensure(
+          listeners.jobRules,
+          fold(on.table ?? table.record.name),
+          () => new Map<string, TableRule[]>(),
+        );
+        ensure(byJob, fold(on.job), () => []).push({ table, rule });
+      } else if (on.kind !== 'time') listen(table.plan, on).rules.push({ table, rule });
+    }
+  }
+  return listeners;
+}
+
+/** The text after the key, or undefined if the line does not match. */
+export function argumentOf(listening: Listening, line: string): string | undefined {
+  const { trigger } = listening;
+  if (trigger.kind === 'message') return (listening.matcher ??= messageMatcher(trigger))(line);
+  return trigger.kind === 'command' ? (listening.matcher ??= commandMatcher(trigger.text))(line) : undefined;
+}
+
+/** Those that hear a line given to the controller itself: at the console, or by RCMD for a system. */
+export function listeningFor(state: State, kind: 'message' | 'command', line: string, system?: string): Listening[] {
+  return [...listenersOf(state).byKey.values()].filter((listening) => {
+    const { trigger } = listening;
+    if (trigger.kind !== kind || (trigger.kind === 'message' && (trigger.job ?? trigger.log) !== undefined))
+      return false;
+    const isForIt = trigger.system === undefined || fold(trigger.system) === fold(system ?? '');
+    return isForIt && argumentOf(listening, line) !== undefined;
+  });
+}

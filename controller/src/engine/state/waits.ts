@@ -1,0 +1,75 @@
+// What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
+import { windowOn } from '../../time/window.ts';
+import type { Instant } from '@estafet/shared/time/types';
+import { findWork, tableOf, tableOfCycle } from './lookup.ts';
+import type { Cycle, State, Work } from './state.ts';
+
+export type Wait =
+  | { on: 'triggers' | 'confirmation' | 'halt' | 'submission' }
+  | { on: 'window' | 'delay'; until: Instant }
+  /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
+  | { on: 'cycle'; id: string; cycle?: Cycle }
+  /** The same workload still runs in a cycle that was closed. */
+  | { on: 'earlier-run'; work: Work };
+
+const ALWAYS_OPEN = {};
+
+/** A run that somebody has asked for by name is not held to the window. */
+export function windowOf({ cycle, workload, record }: Work): { opens?: Instant; closes?: Instant } {
+  const window = workload.when?.time;
+  if (!window || (record.next && record.next.by !== 'reset')) return ALWAYS_OPEN;
+  return windowOn(cycle.almanac, cycle.head.date, window);
+}
+
+/** An operator has said that it is to run, or be bypassed, whatever its triggers say. */
+export function ignoresTriggers({ record: { next, flag } }: Work): boolean {
+  return next?.regardless === true || (flag?.kind === 'bypass' && flag.now === true);
+}
+
+export function isTriggered(work: Work): boolean {
+  return ignoresTriggers(work) || work.cycle.tally.isMet(work.index);
+}
+
+/** It is flagged bypass, and nothing comes of that until its triggers are met. */
+export function isBypassPending(work: Work): boolean {
+  const { flag, status } = work.record;
+  return flag?.kind === 'bypass' && status === 'waiting' && !isTriggered(work);
+}
+
+/** For a workload that is `waiting`. Undefined if it lacks at most an agent, a slot or a resource. */
+export function waitOf(state: State, work: Work, now: Instant): Wait | undefined {
+  const { next } = work.record;
+  if (!isTriggered(work)) return { on: 'triggers' };
+  if (next?.confirm) return { on: 'confirmation' };
+  if (next?.before !== undefined && !hasCompleted(state, next.before)) {
+    const cycle = state.cycles.get(next.before);
+    return { on: 'cycle', id: next.before, cycle: cycle?.head.closed === undefined ? cycle : undefined };
+  }
+  if (next?.notBefore !== undefined && now < next.notBefore) return { on: 'delay', until: next.notBefore };
+  const { opens } = windowOf(work);
+  if (opens !== undefined && now < opens) return { on: 'window', until: opens };
+  if (work.cycle.head.halted !== undefined) return { on: 'halt' };
+  if (state.site.submissionOff !== undefined) return { on: 'submission' };
+  const earlier = earlierRunOf(state, work);
+  return earlier && { on: 'earlier-run', work: earlier };
+}
+
+function hasCompleted(state: State, id: string): boolean {
+  return tableOfCycle(state, id)?.record.ledger.findLast((entry) => entry.id === id)?.status === 'complete';
+}
+
+function earlierRunOf(state: State, { cycle, workload }: Work): Work | undefined {
+  if (workload.type === 'stc') return undefined;
+  for (const other of tableOf(state, cycle.head.table).cycles) {
+    const work = other.head.closed !== undefined && other.running > 0 ? findWork(other, workload.name) : undefined;
+    if (work?.record.status === 'running') return work;
+  }
+  return undefined;
+}
+
+/** Why a cycle is halted that a wrong clock has started too early. */
+export const AHEAD_OF_CLOCK = 'its planned start has not come yet by the clock, which was set back';
+
+export function isAheadOfClock({ head }: Cycle): boolean {
+  return head.halted === AHEAD_OF_CLOCK;
+}

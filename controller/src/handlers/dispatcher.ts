@@ -1,0 +1,182 @@
+// Every operation comes through here, from REST, the console language, a rule or the same process:
+// it is authorised, checked, carried out once, audited, and answered when what it did or saw is durable.
+import { Refusal } from '@estafet/shared/errors';
+import { SERVICE_LIMITS } from '@estafet/shared/limits';
+import { fold } from '@estafet/shared/names';
+import { Attempts } from '../access/attempts.ts';
+import { authoriseRole, authoriseScope, type Caller, TooOften } from '../access/caller.ts';
+import type { Client, OutputOf } from '../contract/client.ts';
+import { PreviewOutdated } from '../contract/faults.ts';
+import { ROUTES } from '../../generated/routes.ts';
+import type { OperationName } from '../contract/operations/index.ts';
+import type { Change } from '../contract/shapes/cycles.ts';
+import { sortable } from '../documents/documents.ts';
+import { Turns } from '../lib/pauses.ts';
+import { ANSWERS, AUDIT, type AuditRecord } from '../documents/collections.ts';
+import { Call, type HandlerTools, type HandlerOptions } from './call.ts';
+import { HANDLERS } from './operations/index.ts';
+import { KeptPlans } from './kept-plans.ts';
+import { answerFor } from './redaction.ts';
+import { confirmIn, digestOf, forTheRecord, parseRequest, tableIn, tablesIn } from './requests.ts';
+
+export interface CallOptions {
+  /** A change that comes again with the same key is answered as before, and not made again. */
+  key?: string;
+  signal?: AbortSignal;
+}
+
+const ON_A_STANDBY = new Set<OperationName>(['status', 'me', 'shutdown', 'checkup', 'certificate']);
+const ANSWERED_WITH_A_SECRET = new Set<OperationName>(['addAgent', 'addUser', 'addToken', 'makeLink']);
+
+export class Dispatcher {
+  readonly #tools: HandlerTools;
+  #audited = 0;
+
+  constructor(surroundings: HandlerOptions) {
+    const attempts = new Attempts(surroundings.leadership.options.clock);
+    this.#tools = {
+      ...surroundings,
+      attempts,
+      turns: new Turns(),
+      keptPlans: new KeptPlans(),
+      clientFor: (...who) => this.clientFor(...who),
+    };
+  }
+
+  /** With a key, each change has an idempotency key made from it and from the request. */
+  clientFor(caller: Caller, key?: string): Client {
+    return {
+      call: (name, input) => {
+        const own = key === undefined || !ROUTES[name].changes ? undefined : `${key} ${name} ${digestOf(input)}`;
+        return this.call(caller, name, input, { key: own });
+      },
+    };
+  }
+
+  /** For a request that is turned away before its input has been read. */
+  admit(caller: Caller, name: OperationName): void {
+    try {
+      authoriseRole(caller, name);
+    } catch (error) {
+      if (ROUTES[name].changes) this.#auditRefusal(new Call(this.#tools, caller, {}), name, {}, error);
+      throw error;
+    }
+  }
+
+  async call<Name extends OperationName>(
+    caller: Caller,
+    name: Name,
+    input: unknown,
+    options: CallOptions = {},
+  ): Promise<OutputOf<Name>> {
+    this.admit(caller, name);
+    const request = parseRequest(name, input);
+    const call = new Call(this.#tools, caller, { ...options, confirm: confirmIn(request) });
+    try {
+      return (await answerFor(call, name, await this.#answer(call, name, request))) as OutputOf<Name>;
+    } catch (error) {
+      if (!(error instanceof PreviewOutdated) || error.preview) throw error;
+      const fresh = await this.call(caller, name, { ...request, dryRun: true }, { signal: options.signal });
+      throw new PreviewOutdated(fresh as Change);
+    }
+  }
+
+  #answer(call: Call, name: OperationName, request: object): Promise<object> {
+    if (!call.leads && ON_A_STANDBY.has(name)) return this.#handle(call, name, request);
+    const isChange = (ROUTES[name].changes && !('dryRun' in request && request.dryRun)) || name === 'signIn';
+    return isChange ? this.#change(call, name, request) : this.#read(call, name, request);
+  }
+
+  async #handle(call: Call, name: OperationName, request: object): Promise<object> {
+    authoriseScope(call.caller, name, tableIn(request));
+    const handler = HANDLERS[name] as (request: object, call: Call) => object | Promise<object>;
+    return handler(request, call);
+  }
+
+  async #read(call: Call, name: OperationName, request: object): Promise<object> {
+    const { journal, signal } = call.leader;
+    const output = await this.#handle(call, name, request);
+    // While the store fails, people must still be able to look.
+    if (call.leader.trouble === undefined) await journal.settled().catch(() => signal.throwIfAborted());
+    return output;
+  }
+
+  async #change(call: Call, name: OperationName, request: object): Promise<object> {
+    const { leader, key, caller } = call;
+    if (name === 'shutdown' && leader.journal.stall) return this.#handle(call, name, request);
+    leader.assertWritable();
+    const output = await (key === undefined || name === 'signIn'
+      ? this.#carryOut(call, name, request)
+      : this.#carryOutOnce(call, name, request, digestOf([fold(caller.name), key])));
+    await leader.journal.settled();
+    return output;
+  }
+
+  #carryOutOnce(call: Call, name: OperationName, request: object, key: string): Promise<object> {
+    // Someone who has had no answer may well add a reason before trying again.
+    const digest = digestOf([name, { ...request, reason: undefined }]);
+    return this.#tools.turns.take(`key ${key}`, async () => {
+      const earlier = await call.documents.get(ANSWERS, key);
+      if (!earlier) {
+        const output = await this.#carryOut(call, name, request);
+        const kept = ANSWERED_WITH_A_SECRET.has(name) ? undefined : output;
+        call.documents.put(ANSWERS, key, { at: call.now, digest, output: kept });
+        return output;
+      }
+      // Release 1.0.0 counted the reason.
+      if (earlier.digest !== digest && earlier.digest !== digestOf([name, request])) {
+        throw new Refusal('conflict', 'That idempotency key has been used for another request. Use a new one.');
+      }
+      if (earlier.output) return earlier.output;
+      throw new Refusal('conflict', 'That has been done already. Its answer held a secret, which is shown only once.');
+    });
+  }
+
+  async #carryOut(call: Call, name: OperationName, request: object): Promise<object> {
+    try {
+      const output = await this.#handle(call, name, request);
+      const summary = 'summary' in output ? String(output.summary) : call.summary;
+      this.#audit(call, name, request, {
+        outcome: 'done',
+        summary,
+        table: tableIn(output) ?? tableIn(request) ?? null,
+        tables: tablesIn(request, output),
+      });
+      return output;
+    } catch (error) {
+      // The console offers every line to `issue`, which refuses those that nothing listens for.
+      if (name !== 'issue') this.#auditRefusal(call, name, request, error);
+      throw error;
+    }
+  }
+
+  #auditRefusal(call: Call, name: OperationName, request: object, error: unknown): void {
+    if (!(error instanceof Refusal) || error instanceof TooOften) return;
+    if (!call.leads || call.leader.signal.aborted || call.leader.journal.stall) return;
+    this.#audit(call, name, request, { outcome: 'refused', summary: error.message, table: tableIn(request) ?? null });
+  }
+
+  #audit(
+    call: Call,
+    operation: OperationName,
+    request: object,
+    end: Pick<AuditRecord, 'outcome' | 'summary' | 'table' | 'tables'>,
+  ): void {
+    const { now: at, caller, leader } = call;
+    const reason = 'reason' in request && typeof request.reason === 'string' ? request.reason : null;
+    // A name that failed to sign in may be a password, typed in the wrong place.
+    const input = operation === 'signIn' ? {} : forTheRecord(request);
+    const summary = end.summary.slice(0, SERVICE_LIMITS.auditCharacters);
+    const record = {
+      at,
+      user: caller.name,
+      address: caller.address ?? null,
+      operation,
+      input,
+      reason,
+      ...end,
+      summary,
+    };
+    leader.documents.put(AUDIT, [at, leader.epoch, ++this.#audited].map(sortable).join('-'), record);
+  }
+}

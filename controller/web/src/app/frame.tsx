@@ -1,0 +1,94 @@
+import { useOffer } from '../actions/action.ts';
+import { setPassword } from '../actions/on-users.tsx';
+import { useUser } from '../lib/session.ts';
+import './frame.css';
+import { WifiOff } from 'lucide-react';
+import { Suspense, useEffect, useRef, type ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { Porch } from '../pages/access/sign-in.tsx';
+import { Offers } from '../actions/offers.tsx';
+import { controllerTime } from '../lib/clock.ts';
+import { useLiveStream } from '../lib/live.ts';
+import { useRead } from '../lib/queries.ts';
+import type { Status } from '../lib/types.ts';
+import { Loading, Notice } from '../ui/page.tsx';
+import { Time } from '../ui/time.tsx';
+import { Boundary } from './boundary.tsx';
+import { Sidebar } from './sidebar.tsx';
+import { SiteContext } from '../lib/site.ts';
+import { Views } from './router.tsx';
+
+export function Shell(): ReactNode {
+  const connection = useLiveStream();
+  const { data: site, error } = useRead('status', {});
+  const [location] = useLocation();
+  const main = useRef<HTMLElement>(null);
+  // As a new page would: a keyboard or a screen reader begins at the top of the view.
+  useEffect(() => {
+    main.current?.focus();
+    scrollTo(0, 0);
+  }, [location]);
+
+  if (!site) {
+    if (!error) return <Loading />;
+    return (
+      <Porch title="Waiting for the controller">
+        <Notice kind="error">{error.message} This page keeps trying.</Notice>
+      </Porch>
+    );
+  }
+  // An open dialog outlives a takeover, as it may still have to learn whether its change was made.
+  return (
+    <SiteContext value={site}>
+      <Offers>
+        <AskForNewPassword />
+        {site.role === 'standby' ? (
+          <Standby site={site} />
+        ) : (
+          <div className="shell">
+            <Sidebar connection={connection} />
+            <main id="main" ref={main} tabIndex={-1}>
+              {connection.state === 'lost' && (
+                <p className="offline" role="alert">
+                  <WifiOff />
+                  <span>
+                    <strong>No connection to the controller.</strong> This is how things stood at{' '}
+                    <Time at={controllerTime(connection.heardAt)} seconds />. Trying again…
+                  </span>
+                </p>
+              )}
+              <Boundary key={location}>
+                <Suspense fallback={<Loading />}>
+                  <Views />
+                </Suspense>
+              </Boundary>
+            </main>
+          </div>
+        )}
+      </Offers>
+    </SiteContext>
+  );
+}
+
+function Standby({ site }: { site: Status }): ReactNode {
+  const leader = site.controllers.find((controller) => controller.leader && controller.alive);
+  return (
+    <Porch title="This controller is a standby">
+      {leader ? (
+        <a href={leader.url + location.pathname + location.search}>Go to the leader, at {leader.url}</a>
+      ) : (
+        <p>No controller leads at this moment. This page goes on by itself when this one takes over.</p>
+      )}
+    </Porch>
+  );
+}
+
+/** Whoever has a password and yet comes by a link has forgotten it, and would be locked out again tomorrow. */
+function AskForNewPassword(): null {
+  const [user, offer] = [useUser(), useOffer()];
+  const { name, hasPassword, isFromLink } = user;
+  useEffect(() => {
+    if (hasPassword && isFromLink) offer(setPassword({ name, hasPassword, isFromLink }));
+  }, [name, hasPassword, isFromLink, offer]);
+  return null;
+}

@@ -1,0 +1,59 @@
+import { MapPinOff } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link, Route, Switch } from 'wouter';
+import { Account } from '../pages/access/account.tsx';
+import { Audit } from '../pages/access/audit.tsx';
+import { Users } from '../pages/access/users.tsx';
+import { Cycle } from '../pages/cycle/cycle.tsx';
+import { History } from '../pages/history/history.tsx';
+import { Now } from '../pages/now/now.tsx';
+import { Plan } from '../pages/plan/plan.tsx';
+import { Agents } from '../pages/site/agents.tsx';
+import { Messages } from '../pages/site/messages.tsx';
+import { Resources } from '../pages/site/resources.tsx';
+import { NewTable, Table } from '../pages/tables/table.tsx';
+import { Tables } from '../pages/tables/tables.tsx';
+import { Empty, Page } from '../ui/page.tsx';
+import { InZoneOf } from '../ui/time.tsx';
+import { Workload } from '../pages/workload/workload.tsx';
+import { decoded } from '../lib/paths.ts';
+
+export function Views(): ReactNode {
+  return (
+    <Switch>
+      <Route path="/" component={Now} />
+      <Route path="/cycles/:table/:cycle/workloads/:workload">
+        {({ table, cycle, workload }) => (
+          <InZoneOf table={decoded(table)}>
+            <Workload table={decoded(table)} cycle={decoded(cycle)} workload={decoded(workload)} />
+          </InZoneOf>
+        )}
+      </Route>
+      <Route path="/cycles/:table/:cycle/:view?">
+        {({ table, cycle, view }) => (
+          <InZoneOf table={decoded(table)}>
+            <Cycle address={{ table: decoded(table), cycle: decoded(cycle) }} view={view} />
+          </InZoneOf>
+        )}
+      </Route>
+      <Route path="/plan/:view?">{({ view }) => <Plan view={view} />}</Route>
+      <Route path="/history/:view?">{({ view }) => <History view={view} />}</Route>
+      <Route path="/tables" component={Tables} />
+      <Route path="/new-table" component={NewTable} />
+      <Route path="/tables/:table/:view?">{({ table, view }) => <Table name={decoded(table)} view={view} />}</Route>
+      <Route path="/agents" component={Agents} />
+      <Route path="/resources" component={Resources} />
+      <Route path="/messages" component={Messages} />
+      <Route path="/audit" component={Audit} />
+      <Route path="/users" component={Users} />
+      <Route path="/account" component={Account} />
+      <Route>
+        <Page title="No such page">
+          <Empty icon={MapPinOff} title="Nothing has this address">
+            <Link href="/">See how things stand now.</Link>
+          </Empty>
+        </Page>
+      </Route>
+    </Switch>
+  );
+}

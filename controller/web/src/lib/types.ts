@@ -1,0 +1,17 @@
+// Types only: importing a value from these modules would bundle the schemas.
+export type { InputOf, OutputOf } from '../../../src/contract/client.ts';
+export type { OperationName } from '../../../src/contract/operations/index.ts';
+export type * from '../../../src/contract/shapes/access.ts';
+export type * from '../../../src/contract/shapes/cycles.ts';
+export type * from '../../../src/contract/shapes/site.ts';
+export type * from '../../../src/contract/shapes/tables.ts';
+export type { WorkloadStatus } from '../../../src/engine/state/cycle-records.ts';
+
+export interface CycleAddress {
+  table: string;
+  cycle: string;
+}
+
+export interface WorkloadAddress extends CycleAddress {
+  workload: string;
+}

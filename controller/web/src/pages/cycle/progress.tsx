@@ -1,0 +1,102 @@
+import './progress.css';
+import type { ReactNode } from 'react';
+import { formatDuration } from '@estafet/shared/time/durations';
+import { useNow } from '../../lib/clock.ts';
+import type { CycleView, WorkloadStatus } from '../../lib/types.ts';
+import { Badge, StatusIcon, toneOf, wordFor } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+import { count } from '../../lib/words.ts';
+
+/** From what is done to what is still to come. */
+const ORDER: WorkloadStatus[] = [
+  'ok',
+  'bypassed',
+  'skipped',
+  'avoided',
+  'deleted',
+  'failed',
+  'needs-fix',
+  'unknown',
+  'expired',
+  'running',
+  'held',
+  'waiting',
+];
+
+export function countsOf({ counts }: CycleView): [WorkloadStatus, number][] {
+  return ORDER.flatMap((status): [WorkloadStatus, number][] => (counts[status] ? [[status, counts[status]]] : []));
+}
+
+export function Progress({ cycle }: { cycle: CycleView }): ReactNode {
+  return (
+    <div className="progress">
+      <div className="progress-bar" aria-hidden>
+        {countsOf(cycle).map(([status, number]) => (
+          <span key={status} className={`${toneOf(status)} ${status}`} style={{ flexGrow: number }} />
+        ))}
+      </div>
+      <Counts cycle={cycle} />
+    </div>
+  );
+}
+
+export function Counts({ cycle }: { cycle: CycleView }): ReactNode {
+  return (
+    <div className="counts">
+      {countsOf(cycle).map(([status, number]) => (
+        <span key={status}>
+          <StatusIcon status={status} silent />
+          {number.toLocaleString('en')} {status === 'ok' ? 'OK' : wordFor(status).toLowerCase()}
+        </span>
+      ))}
+    </div>
+  );
+}
+
+/** What the counts by status hide. */
+export function Marks({ cycle: { lateWorkloads, mended } }: { cycle: CycleView }): ReactNode {
+  return (
+    <>
+      {lateWorkloads > 0 && <Badge status="warning">{count(lateWorkloads, 'workload')} late</Badge>}
+      {mended > 0 && <Badge status="info">{count(mended, 'failure')} mended</Badge>}
+    </>
+  );
+}
+
+/** When it ended or will end, against its deadline. */
+export function Outlook({ cycle, simulated = false }: { cycle: CycleView; simulated?: boolean }): ReactNode {
+  const { status, startedAt, endedAt, expectedEnd, deadline, late } = cycle;
+  const end = endedAt ?? (simulated ? null : expectedEnd);
+  const spareMs = end !== null && deadline !== null ? Date.parse(deadline) - Date.parse(end) : undefined;
+  const overMs = Math.max(0, -(spareMs ?? 0));
+  return (
+    <div className="outlook">
+      <strong>
+        {simulated ? (end === null ? 'Would not end' : 'Would end') : endWords(status, end)} {end && <Time at={end} />}
+      </strong>
+      <span className="quiet">
+        {deadline === null ? (simulated ? 'From' : 'Started') : 'Deadline'} <Time at={deadline ?? startedAt} />
+        {deadline === null && endedAt && ` · ${formatDuration(Date.parse(endedAt) - Date.parse(startedAt))}`}
+        {deadline !== null && end === null && !simulated && <TimeLeft deadline={deadline} />}
+        {spareMs !== undefined && spareMs >= 0 && !late && ` · ${roughly(spareMs)} to spare`}{' '}
+        {(late || overMs > 0) && <Badge status="warning">{overMs > 0 ? `${roughly(overMs)} late` : 'Late'}</Badge>}
+      </span>
+    </div>
+  );
+}
+
+function TimeLeft({ deadline }: { deadline: string }): ReactNode {
+  const leftMs = Date.parse(deadline) - useNow();
+  return leftMs > 0 && ` · ${roughly(leftMs)} left`;
+}
+
+function endWords(status: CycleView['status'], end: string | null): string {
+  if (status === 'complete' || status === 'closed') return 'Ended';
+  if (status === 'active') return end === null ? 'No expected end yet' : 'Expected to end';
+  return end === null ? 'Waits for a person' : 'Ends at the earliest';
+}
+
+function roughly(ms: number): string {
+  const unit = ms < 60_000 ? 1000 : 60_000;
+  return formatDuration(Math.max(1, Math.round(ms / unit)) * unit);
+}

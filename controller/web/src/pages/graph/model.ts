@@ -1,0 +1,137 @@
+// A cycle as boxes and lines. Each trigger is a line from the step that it names. The triggers of an `any` meet in
+// an OR gate, and a workload's groups meet at its AND.
+import { WEB_LIMITS } from '@estafet/shared/limits';
+import type { Graph, TriggerView } from '../../lib/types.ts';
+import { standingOf, type StatusName } from '../../ui/status.tsx';
+
+type Verdict = TriggerView['state'];
+
+export interface StepRow {
+  name: string;
+  status: StatusName;
+}
+
+export type Box = { id: string; width: number; height: number } & (
+  | { kind: 'workload'; workload: Graph['workloads'][number]; steps: StepRow[]; moreSteps: number; joins: boolean }
+  | { kind: 'event'; text: string; state: Verdict }
+  | { kind: 'or'; state: Verdict }
+);
+
+export interface Line {
+  id: string;
+  from: string;
+  /** Without one it leaves from the job as a whole. */
+  step?: string;
+  to: string;
+  label?: string;
+  state: Verdict;
+}
+
+export interface Drawing {
+  boxes: Box[];
+  lines: Line[];
+}
+
+/** The style sheet draws to these. */
+export const SIZES = {
+  width: 158,
+  mostWidth: 360,
+  letter: 9.5,
+  besideName: 50,
+  head: 52,
+  step: 22,
+  foot: 26,
+  event: 46,
+  gate: 30,
+} as const;
+
+const idOf = (workload: string): string => workload.toUpperCase();
+
+export function draw({ workloads }: Graph): Drawing {
+  const drawing: Drawing = { boxes: [], lines: [] };
+  const present = new Set(workloads.map(({ name }) => idOf(name)));
+  for (const workload of workloads) drawTriggers(drawing, workload, present);
+  for (const workload of workloads) drawing.boxes.push(boxOf(workload, drawing.lines));
+  return drawing;
+}
+
+function drawTriggers({ boxes, lines }: Drawing, workload: Graph['workloads'][number], present: Set<string>): void {
+  let events = 0;
+  for (const [place, all] of (workload.triggers ?? []).entries()) {
+    const group = all.filter((trigger) => {
+      if (trigger.state === 'gone') return false;
+      return isInside(trigger) ? present.has(idOf(trigger.job)) : ++events <= WEB_LIMITS.graphEvents;
+    });
+    let to = idOf(workload.name);
+    const groupId = `${to} ${place}`;
+    if (all.length > 1 && group.length > 0) {
+      const state = (['met', 'open'] as const).find((best) => all.some((t) => t.state === best)) ?? 'never';
+      boxes.push({ kind: 'or', id: groupId, width: SIZES.gate, height: SIZES.gate, state });
+      lines.push({ id: groupId, from: groupId, to, state });
+      to = groupId;
+    }
+    for (const [index, trigger] of group.entries()) {
+      const [id, { state }] = [`${groupId} ${index}`, trigger];
+      if (isInside(trigger)) {
+        lines.push({
+          id,
+          from: idOf(trigger.job),
+          step: trigger.step ?? undefined,
+          to,
+          label: labelOf(trigger),
+          state,
+        });
+      } else {
+        boxes.push({ kind: 'event', id, width: SIZES.width, height: SIZES.event, text: trigger.expected, state });
+        lines.push({ id, from: id, to, state });
+      }
+    }
+  }
+}
+
+function isInside(trigger: TriggerView): trigger is TriggerView & { job: string } {
+  return trigger.kind === 'job' && trigger.table === null && trigger.job !== null;
+}
+
+/** A plain success needs no label. */
+function labelOf({ cc, expected }: TriggerView): string | undefined {
+  if (/ starts( or is avoided)?$/.test(expected)) return 'on start';
+  if (cc === null || cc === 'ok') return undefined;
+  return /^(failed|abend)/.test(cc) ? cc : `cc ${cc}`;
+}
+
+function boxOf(workload: Graph['workloads'][number], lines: Line[]): Box {
+  const id = idOf(workload.name);
+  const steps: StepRow[] = workload.steps.map((step) => ({
+    name: step.name,
+    status: standingOf(step, workload.status),
+  }));
+  const leaving = new Set<StepRow>();
+  for (const line of lines) {
+    if (line.from !== id || line.step === undefined) continue;
+    // A trigger on a step that calls a procedure is met by the procedure's last step.
+    const wanted = idOf(line.step);
+    let row = steps.findLast(({ name }) => idOf(name) === wanted || idOf(name).startsWith(`${wanted}.`));
+    if (!row) steps.push((row = { name: line.step, status: 'waiting' }));
+    leaving.add(row);
+    line.step = row.name;
+  }
+  const telling = (step: StepRow): boolean =>
+    leaving.has(step) || step.status === 'failed' || step.status === 'unknown';
+  const shown = steps.length > 1 && steps.length <= WEB_LIMITS.graphSteps ? steps : steps.filter(telling);
+  const rows = steps.length === 1 && leaving.size === 0 ? [] : shown;
+  const moreSteps = steps.length > 1 ? steps.length - rows.length : 0;
+  const hides = workload.hiddenPredecessors + workload.hiddenSuccessors > 0;
+  const stepsHeight = (rows.length + (moreSteps > 0 ? 1 : 0)) * SIZES.step;
+  return {
+    kind: 'workload',
+    id,
+    // Long names often differ only at their ends.
+    width: Math.min(SIZES.mostWidth, Math.max(SIZES.width, SIZES.besideName + SIZES.letter * workload.name.length)),
+    height: SIZES.head + (stepsHeight && stepsHeight + 8) + (hides ? SIZES.foot : 0),
+    workload,
+    steps: rows,
+    moreSteps,
+    joins: (workload.triggers?.length ?? 0) > 1,
+  };
+}

@@ -1,0 +1,181 @@
+// Steps against time, by system. What has happened is solid, and what is expected is an outline.
+import './timeline.css';
+import { Clock, Server, Zap } from 'lucide-react';
+import { useMemo, type CSSProperties, type ReactNode } from 'react';
+import { Link } from 'wouter';
+import { formatDuration } from '@estafet/shared/time/durations';
+import type { CycleView, WorkloadView } from '../../lib/types.ts';
+import { useChoice, useChooser } from '../../lib/paths.ts';
+import { Checkbox, SearchBox } from '../../ui/controls.tsx';
+import { FlagMark } from '../../ui/flag-mark.tsx';
+import { Name } from '../../ui/name.tsx';
+import { Card, Empty } from '../../ui/page.tsx';
+import { useVisibleRows } from '../../ui/rows.ts';
+import { StatusIcon, toneOf, wordFor } from '../../ui/status.tsx';
+import { formatTime } from '../../ui/time.tsx';
+import { classes, codeOf } from '../../lib/words.ts';
+import { percentOf, scaleOf, type Scale } from './scale.ts';
+
+interface Props {
+  cycle: CycleView & { timezone: string };
+  workloads: WorkloadView[];
+  now: number;
+  /** Time is passing for it: the present is marked, and what is expected is drawn. */
+  live: boolean;
+  /** Absent for a simulation, whose workloads have no page. */
+  pathOf?: (workload: string) => string;
+  /** Below the chart. */
+  children?: ReactNode;
+}
+
+export function Chart({ cycle, workloads: given, now, live, pathOf, children }: Props): ReactNode {
+  const [[only], [text], choose] = [useChoice('only'), useChoice('find'), useChooser()];
+  const workloads = useMemo(
+    () => (live ? given : given.map((w) => ({ ...w, expectedStart: null, expectedEnd: null }))),
+    [given, live],
+  );
+  const rows = useMemo(() => bySystem(workloads), [workloads]);
+  const scale = useMemo(() => scaleOf(cycle, workloads, live ? now : undefined), [cycle, workloads, live && now]);
+  const { list, indexes, above, below, measure } = useVisibleRows<HTMLDivElement>(rows.length, 32);
+  const style = scale.tickMs < 60_000 ? 'second' : scale.tickMs < 86_400_000 ? 'minute' : 'day';
+  const marks = [
+    ...(live ? [{ name: 'now', label: 'Now', at: now }] : []),
+    ...(cycle.deadline === null ? [] : [{ name: 'deadline', label: 'Deadline', at: Date.parse(cycle.deadline) }]),
+  ].filter(({ at }) => at >= scale.from && at <= scale.to);
+  const leftAt = (at: number): CSSProperties => ({ left: `${percentOf(scale, at)}%` });
+
+  return (
+    <Card
+      tools={
+        <>
+          <div className="row">
+            <SearchBox label="Find a workload" value={text} onChange={(find) => choose({ find, page: '' })} />
+            <Checkbox
+              label="Critical path only"
+              value={only !== ''}
+              onChange={(on) => choose({ only: on ? 'critical' : '', page: '' })}
+            />
+          </div>
+          <ul className="legend" aria-label="Bars">
+            <li className="ran">{pathOf ? 'Ran' : 'Would run'}</li>
+            {live && <li className="expected">Expected</li>}
+            <li className="critical">
+              <Zap /> Critical path
+            </li>
+          </ul>
+        </>
+      }
+    >
+      {rows.length === 0 ? (
+        <Empty icon={Clock} title="Nothing to draw">
+          A workload appears here once it has started, or its start can be foreseen.
+        </Empty>
+      ) : (
+        <div className="timeline">
+          <div className="axis" aria-hidden>
+            {scale.ticks.map((at) => (
+              <span key={at} style={leftAt(at)}>
+                {formatTime(at, cycle.timezone, style)}
+              </span>
+            ))}
+          </div>
+          <div className="rules" aria-hidden>
+            {scale.ticks.map((at) => (
+              <i key={at} style={leftAt(at)} />
+            ))}
+            {marks.map(({ name, label, at }) => (
+              <i key={name} className={name} style={leftAt(at)}>
+                <b>{label}</b>
+              </i>
+            ))}
+          </div>
+          <div ref={list} style={{ paddingTop: above, paddingBottom: below }}>
+            {indexes.map((index) => {
+              const row = rows[index] ?? '';
+              return (
+                <div key={index} className="lane" ref={measure} data-index={index}>
+                  {typeof row === 'string' ? (
+                    <h2>
+                      <Server /> <Name>{row}</Name>
+                    </h2>
+                  ) : (
+                    <Lane workload={row} {...{ scale, now, pathOf }} />
+                  )}
+                </div>
+              );
+            })}
+          </div>
+        </div>
+      )}
+      {children}
+    </Card>
+  );
+}
+
+export function startOf({ startedAt, expectedStart }: WorkloadView): string | null {
+  return startedAt ?? expectedStart;
+}
+
+/** Each system's name, followed by its workloads in the order of their starts. */
+function bySystem(workloads: WorkloadView[]): (string | WorkloadView)[] {
+  const systems = new Map<string, WorkloadView[]>();
+  const timed = workloads.map((workload) => ({
+    workload,
+    at: Date.parse(startOf(workload) ?? '') || Number.MAX_VALUE,
+  }));
+  for (const { workload } of timed.sort((a, b) => a.at - b.at)) {
+    const system = workload.system ?? 'The controller';
+    if (!systems.get(system)?.push(workload)) systems.set(system, [workload]);
+  }
+  return [...systems].flatMap(([system, members]) => [system, ...members]);
+}
+
+interface LaneProps extends Pick<Props, 'pathOf'> {
+  workload: WorkloadView;
+  scale: Scale;
+  now: number;
+}
+
+function Lane({ workload, scale, now, pathOf }: LaneProps): ReactNode {
+  const { name, status, steps, endedAt, expectedStart, expectedEnd, critical } = workload;
+  const between = (from: number, to: number): CSSProperties => ({
+    left: `${percentOf(scale, from)}%`,
+    width: `${percentOf(scale, to) - percentOf(scale, from)}%`,
+  });
+  const label = <Name>{name}</Name>;
+  const parts = steps.some((step) => step.startedAt !== null) ? steps : [workload];
+  const aheadFrom = status === 'running' ? now : Date.parse(expectedStart ?? '');
+  const aheadTo = Date.parse(expectedEnd ?? '');
+  return (
+    <>
+      <span className={classes('lane-name', critical && 'critical')} title={name}>
+        <StatusIcon status={status} />
+        {pathOf ? <Link href={pathOf(name)}>{label}</Link> : <span>{label}</span>}
+        <FlagMark workload={workload} />
+        {critical && <Zap role="img" aria-label="On the critical path" />}
+      </span>
+      <span className={classes('track', critical && 'critical')}>
+        {parts.map((part, index) => {
+          if (part.startedAt === null) return null;
+          const from = Date.parse(part.startedAt);
+          const to = part.status === 'running' ? now : Date.parse(part.endedAt ?? endedAt ?? part.startedAt);
+          if (to < scale.from) return null;
+          const title = [part.name, wordFor(part.status), codeOf(part), formatDuration(to - from)].filter(Boolean);
+          return (
+            <span
+              key={index}
+              className={`bar ${toneOf(part.status)}`}
+              style={between(Math.max(from, scale.from), to)}
+              title={title.join(' · ')}
+            >
+              <span>{parts.length > 1 ? part.name : formatDuration(to - from)}</span>
+            </span>
+          );
+        })}
+        {aheadTo >= aheadFrom && (status === 'running' || endedAt === null) && (
+          <span className="bar expected" style={between(aheadFrom, aheadTo)} title={`${name}, as expected`} />
+        )}
+      </span>
+    </>
+  );
+}

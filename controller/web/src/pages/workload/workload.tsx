@@ -1,0 +1,102 @@
+// One workload: first what is wrong and what would mend it, then its output, then everything else.
+import './workload.css';
+import { Workflow } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { flagNotes } from '../../../../src/contract/display.ts';
+import { ActionMenu } from '../../actions/buttons.tsx';
+import { haltAt } from '../../actions/on-cycles.ts';
+import { workloadActions } from '../../actions/on-workloads.ts';
+import { useRead } from '../../lib/queries.ts';
+import type { WorkloadAddress, WorkloadDetail } from '../../lib/types.ts';
+import { Output } from '../output/output.tsx';
+import { cyclePath, graphPath } from '../../lib/paths.ts';
+import { Description } from '../../ui/description.tsx';
+import { Card, Facts, Loading, Notice, Page } from '../../ui/page.tsx';
+import { Badge } from '../../ui/status.tsx';
+import { Elapsed, formatDate, Time } from '../../ui/time.tsx';
+import { capital, codeOf } from '../../lib/words.ts';
+import { Diagnosis } from './diagnosis.tsx';
+import { Runs, Steps, useShownStep } from './runs.tsx';
+import { Successors, Triggers } from './triggers.tsx';
+
+export function Workload(address: WorkloadAddress): ReactNode {
+  const { data, error } = useRead('workload', address);
+  if (data) return <Detail address={address} detail={data} />;
+  return (
+    <Page title={address.workload} trail={[[address.table, cyclePath(address)]]}>
+      {error ? <Notice kind="error">{error.message}</Notice> : <Loading />}
+    </Page>
+  );
+}
+
+function Detail({ address, detail }: { address: WorkloadAddress; detail: WorkloadDetail }): ReactNode {
+  const { cycle, workload, runs, definition } = detail;
+  const shown = useShownStep(detail);
+  const steps = workload.steps.map(({ name }) => name);
+  const actions = workloadActions(address, steps).filter(({ operation }) => detail.actions.includes(operation));
+  if (workload.status === 'waiting' && cycle.status === 'active') actions.push(haltAt(address, workload.name));
+  return (
+    <Page
+      title={workload.name}
+      trail={[[`${cycle.table} · ${formatDate(cycle.date)}`, cyclePath(address)]]}
+      badge={
+        <>
+          <Badge status={workload.status} />
+          {workload.late && <Badge status="warning">Late</Badge>}
+        </>
+      }
+      about={workload.description && <Description text={workload.description} />}
+      actions={
+        <>
+          <Link className="button" href={graphPath(address)}>
+            <Workflow /> In the graph
+          </Link>
+          <ActionMenu actions={actions} />
+        </>
+      }
+    >
+      <Diagnosis address={address} detail={detail} />
+      <Facts inline facts={factsOf(detail)} />
+      <div className="columns">
+        <div className="stack">
+          {shown.step && <Output address={address} step={shown.step} run={shown.run} system={shown.system} />}
+          <Triggers address={address} workload={workload} />
+          {definition.length > 0 && (
+            <Card title="Definition">
+              <Facts facts={definition.map(({ key, value }) => [key, <code className="prose">{value}</code>])} />
+            </Card>
+          )}
+        </div>
+        <div className="stack">
+          {shown.steps.length > 0 && <Steps shown={shown} status={workload.status} />}
+          {runs.length > 0 && <Runs runs={runs} shown={shown} />}
+          <Successors address={address} />
+        </div>
+      </div>
+    </Page>
+  );
+}
+
+function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
+  const { system, status, startedAt, endedAt, expectedStart, expectedEnd, latestStart, critical } = workload;
+  const running = status === 'running';
+  // Behind a failure, the forecast supposes that somebody mends it this moment.
+  const expected =
+    status === 'running' || (cycle.status === 'active' && cycle.expectedEnd !== null) ? 'Expected' : 'Earliest';
+  const facts: [string, ReactNode][] = [
+    ['System', system],
+    ['Result', codeOf(workload)],
+    ['Started', startedAt && <Time at={startedAt} seconds />],
+    ['Ended', endedAt && <Time at={endedAt} seconds />],
+    [running ? 'Running for' : 'Took', startedAt && <Elapsed {...workload} running={running} />],
+    [`${expected} start`, !startedAt && expectedStart && <Time at={expectedStart} />],
+    [`${expected} end`, !endedAt && expectedEnd && <Time at={expectedEnd} />],
+    ['Must start by', !startedAt && latestStart && <Time at={latestStart} />],
+    ['Its deadline', workload.deadline && <Time at={workload.deadline} />],
+    ['Deadline of the cycle', status !== 'ok' && !cycle.endedAt && cycle.deadline && <Time at={cycle.deadline} />],
+    ['Flag', capital(flagNotes(workload).join(', '))],
+    ['Critical path', critical && 'Yes'],
+  ];
+  return facts.filter(([, value]) => Boolean(value));
+}

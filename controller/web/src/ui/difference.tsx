@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+import { WEB_LIMITS } from '@estafet/shared/limits';
+import type { OutputOf } from '../lib/types.ts';
+import { count } from '../lib/words.ts';
+import { Changes } from './changes.tsx';
+
+const LINE_KINDS: Record<string, string> = { '+': 'added', '-': 'removed', '@': 'hunk' };
+
+/** What has changed in meaning, and then line by line. */
+export function Difference({ changes, patch }: OutputOf<'diffTable'>): ReactNode {
+  return (
+    <>
+      <div className="card-body">
+        {changes.length === 0 && <p className="quiet">Nothing changes in what runs, or when.</p>}
+        <Changes changes={changes} />
+      </div>
+      <Patch patch={patch} />
+    </>
+  );
+}
+
+export function Patch({ patch }: { patch: string }): ReactNode {
+  const firstHunk = patch.search(/^@@/m);
+  const lines = firstHunk < 0 ? [] : patch.slice(firstHunk).trimEnd().split('\n');
+  const rest = lines.length - WEB_LIMITS.patchLines;
+  return (
+    lines.length > 0 && (
+      <pre className="patch" tabIndex={0} role="region" aria-label="Changed lines">
+        {lines.slice(0, WEB_LIMITS.patchLines).map((line, index) => (
+          <span key={index} className={LINE_KINDS[line.charAt(0)]}>
+            {line}
+          </span>
+        ))}
+        {rest > 0 && <span className="hunk">And {count(rest, 'more line')}, too many to show here.</span>}
+      </pre>
+    )
+  );
+}
