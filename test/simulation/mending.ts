@@ -4,6 +4,7 @@ import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
+import { helpFor } from '../../controller/src/views/remedies.ts';
 import { writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';
 import { DATES, RandomTable } from './tables.ts';
@@ -83,8 +84,11 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
           : 'complete',
         on,
       ];
-    else if (record.next?.confirm) yield ['rerun', { ...on, force: true }];
-    else yield* forTriggers(world.referee.state, work, on);
+    else if (record.next?.confirm) {
+      const { remedies } = helpFor(world.referee.state, work, cycle.head.openedAt);
+      const advised = remedies.find(({ action }) => action?.operation === 'rerun')?.action.input;
+      yield ['rerun', { ...on, ...advised, force: true }];
+    } else yield* forTriggers(world.referee.state, work, on);
   }
 }
 

@@ -11,7 +11,7 @@ import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import type { Remedy } from '../operations/shapes/cycles.ts';
-import { act, lifting, logsOf, remedy } from './remedy.ts';
+import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 
 function correctionOf(state: State, work: Work): Remedy[] {
   const { plan } = tableOf(state, work.cycle.head.table);
@@ -27,7 +27,9 @@ function rerunFrom(state: State, work: Work, step: StepName | undefined, advice:
   const from = fromStep === undefined ? 1 : stepNumber(work.record, fromStep);
   const text = advice + onceProviso(work, from);
   if (fromStep === undefined || from === 1) return act(state, work, 'rerun', text);
-  return act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep });
+  return (
+    rerunWithoutStep(state, work, fromStep) ?? act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep })
+  );
 }
 
 /** The flag is left for a person to type, so that no pasted command repeats such a step. */

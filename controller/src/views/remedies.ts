@@ -14,7 +14,7 @@ import type { Remedy } from '../operations/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { mendingOf } from './mending.ts';
-import { act, lifting, logsOf, remedy } from './remedy.ts';
+import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 import { isHidden, wholeOf } from './sight.ts';
 import { connecting, helpWithOldAgent, helpWithSystem } from './system-remedies.ts';
 
@@ -110,15 +110,17 @@ function withoutWaiting(state: State, work: Work, lead: '' | 'Or '): Remedy {
 function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
   const { cycle } = work;
   const startNow = act(state, work, 'force', 'Start it now');
+  const retry = (text: string): Remedy =>
+    rerunWithoutStep(state, work, work.record.next?.fromStep) ?? act(state, work, 'rerun', text);
   switch (obstacle.on) {
     case 'confirmation':
       return person(
         ...logsOf(state, work),
-        act(state, work, 'rerun', `Confirm the retry, from ${retryPointOf(work)}`),
+        retry(`Confirm the retry, from ${retryPointOf(work)}`),
         act(state, work, 'cancel', 'Or call it off'),
       );
     case 'delay':
-      return patience(act(state, work, 'rerun', 'Retry now'), act(state, work, 'cancel', 'Or call the retry off'));
+      return patience(retry('Retry now'), act(state, work, 'cancel', 'Or call the retry off'));
     case 'cycle':
       return { needsPerson: obstacle.cycle?.head.status !== 'active', remedies: [startNow] };
     case 'window':

@@ -1,4 +1,5 @@
 // A remedy is a sentence, the command that it stands before, and the same as a call for the web console.
+import { sameName } from '@estafet/shared/names';
 import { commandOn } from '../engine/spelling.ts';
 import { isLoaded, tableOf } from '../engine/state/lookup.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
@@ -22,6 +23,14 @@ export function act(
   const address = { table: cycle.head.table, cycle: cycle.head.id, workload: record.name };
   const command = commandOn(state, cycle, verb === 'release' ? 'resource release' : verb, record.name, ...flags);
   return remedy(text, command, verb, { ...address, ...input });
+}
+
+/** Where the table has since been given to the cycle without that step, the only way on is from the start. */
+export function rerunWithoutStep(state: State, work: Work, step: string | undefined): Remedy | undefined {
+  const { body } = work.workload;
+  if (step === undefined || body.kind !== 'steps' || body.steps.some(({ name }) => sameName(name, step))) return;
+  const text = `It no longer has step ${step}. Run it again from the start`;
+  return act(state, work, 'rerun', text, ['--from-step', 'first'], { fromStep: 'first' });
 }
 
 /** Lifts its flag, and says so if later cycles keep one. */

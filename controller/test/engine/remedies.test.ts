@@ -233,6 +233,26 @@ describe('a load during a cycle', () => {
   });
 });
 
+describe('a step that an applied table has taken away', () => {
+  for (const [state, recover] of [
+    ['failed', ''],
+    ['waits for its retry to be confirmed', ', recover: [{ retry: 1, from: failed, confirm: true }]'],
+    ['waits for its retry', ', recover: [{ retry: 1, from: failed, delay: 1h }]'],
+  ]) {
+    it(`is not where a job that ${state} is told to go on`, async () => {
+      const rig = await Rig.started(`workloads: [{ name: A, ${STEPS}${recover} }]`);
+      rig.end('A', 0, 8);
+      await rig.load(`workloads: [{ name: A, steps: [{ name: one, run: x }]${recover} }]`);
+      rig.do('applyTable');
+      const { text, action } = rig.why('A').causes[0].remedies.find(({ action }) => action?.operation === 'rerun');
+      assert.equal(text, 'It no longer has step two. Run it again from the start');
+      rig.do('rerun', action.input);
+      assert.equal(rig.lastOrder('A').run, 2);
+      assert.equal(rig.lastOrder('A').restart.fromStep, undefined);
+    });
+  }
+});
+
 describe('a condition', () => {
   it('cannot be set under a name that no table may use', () => {
     const rig = new Rig();
