@@ -5,7 +5,7 @@ import './frame.css';
 import { WifiOff } from 'lucide-react';
 import { Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { Porch } from '../pages/access/sign-in.tsx';
+import { SignInFrame } from '../pages/access/sign-in.tsx';
 import { Offers } from '../actions/offers.tsx';
 import { controllerTime } from '../lib/clock.ts';
 import { useLiveStream } from '../lib/live.ts';
@@ -32,9 +32,9 @@ export function Shell(): ReactNode {
   if (!site) {
     if (!error) return <Loading />;
     return (
-      <Porch title="Waiting for the controller">
+      <SignInFrame title="Waiting for the controller">
         <Notice kind="error">{error.message} This page keeps trying.</Notice>
-      </Porch>
+      </SignInFrame>
     );
   }
   // An open dialog outlives a takeover, as it may still have to learn whether its change was made.
@@ -73,13 +73,13 @@ export function Shell(): ReactNode {
 function Standby({ site }: { site: Status }): ReactNode {
   const leader = site.controllers.find((controller) => controller.leader && controller.alive);
   return (
-    <Porch title="This controller is a standby">
+    <SignInFrame title="This controller is a standby">
       {leader ? (
         <a href={leader.url + location.pathname + location.search}>Go to the leader, at {leader.url}</a>
       ) : (
         <p>No controller leads at this moment. This page goes on by itself when this one takes over.</p>
       )}
-    </Porch>
+    </SignInFrame>
   );
 }
 

@@ -5,7 +5,7 @@ import { WEB_LIMITS } from '@estafet/shared/limits';
 import { SESSION_KEY } from '../lib/queries.ts';
 import { Loading, Notice } from '../ui/page.tsx';
 import { currentUser, rightsOf, UserContext } from '../lib/session.ts';
-import { Porch, SignIn } from '../pages/access/sign-in.tsx';
+import { SignInFrame, SignIn } from '../pages/access/sign-in.tsx';
 
 /** Signing in keeps the address, so a link from an alert leads where it should. */
 export function Gate({ children }: { children: ReactNode }): ReactNode {
@@ -25,8 +25,8 @@ export function Gate({ children }: { children: ReactNode }): ReactNode {
     );
   if (!error) return <Loading />;
   return (
-    <Porch title="Waiting for the controller">
+    <SignInFrame title="Waiting for the controller">
       <Notice kind="error">{error.message} This page keeps trying.</Notice>
-    </Porch>
+    </SignInFrame>
   );
 }

@@ -25,7 +25,7 @@ export function SignIn(): ReactNode {
   }, [path, link, navigate, mutate]);
 
   return (
-    <Porch title="Sign in to Estafet">
+    <SignInFrame title="Sign in to Estafet">
       <form
         className="stack"
         onSubmit={(event) => {
@@ -60,13 +60,13 @@ export function SignIn(): ReactNode {
       <p className="quiet">
         No password? An admin can make you a link that signs you in once: <code>estafet user link NAME</code>
       </p>
-    </Porch>
+    </SignInFrame>
   );
 }
 
-export function Porch({ title, children }: { title: string; children: ReactNode }): ReactNode {
+export function SignInFrame({ title, children }: { title: string; children: ReactNode }): ReactNode {
   return (
-    <main className="porch">
+    <main className="sign-in-frame">
       <title>{title}</title>
       <img src="/icon.svg" alt="" width={44} height={44} />
       <h1>{title}</h1>

@@ -13,7 +13,7 @@ import { useSite } from '../../lib/site.ts';
 import { ShortList } from '../../ui/short-list.tsx';
 import { StatusIcon, toneOf, type StatusName } from '../../ui/status.tsx';
 import { Ago, formatDate } from '../../ui/time.tsx';
-import { LastWords } from './last-lines.tsx';
+import { LastLines } from './last-lines.tsx';
 
 /** How it looks, and what is said of its subject. */
 const KINDS: Record<Attention['kind'], [StatusName, string]> = {
@@ -79,7 +79,7 @@ function Entry({ item, quoted }: { item: Attention; quoted: boolean }): ReactNod
           {sequel ?? `\n${text}`}
         </div>
         {kind === 'failed' && quoted && readable && table !== null && cycle !== null && workload !== null && (
-          <LastWords address={{ table, cycle, workload }} failedAt={item.at} />
+          <LastLines address={{ table, cycle, workload }} failedAt={item.at} />
         )}
         <small className="quiet">
           {whereabouts}

@@ -7,7 +7,7 @@ import type { WorkloadAddress } from '../../lib/types.ts';
 import { Marked } from '../output/marked.tsx';
 
 /** `failedAt` tells one failure of a workload from the next. */
-export function LastWords({ address, failedAt }: { address: WorkloadAddress; failedAt: string }): ReactNode {
+export function LastLines({ address, failedAt }: { address: WorkloadAddress; failedAt: string }): ReactNode {
   const { data: lines = [] } = useQuery({
     queryKey: ['lastWords', address, failedAt],
     queryFn: ({ signal }) => readLastLines(address, signal),
