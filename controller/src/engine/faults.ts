@@ -8,7 +8,7 @@ import { withdraw } from './flow/lanes.ts';
 import { MESSAGE, raise } from './messages.ts';
 import { lastingCommandOn, cycleName } from './spelling.ts';
 import type { Facts } from './state/facts.ts';
-import { about, findWork } from './state/lookup.ts';
+import { about, findWork, lastRun, runIdOf, systemOf } from './state/lookup.ts';
 import type { Cycle, State, Work } from './state/state.ts';
 import { alertKey } from './state/tracking.ts';
 import { isFinished } from './state/verdicts.ts';
@@ -64,6 +64,14 @@ export function isRunSetAside({ cycle, record }: Work): boolean {
   return record.status === 'unknown' && cycle.raised.has(alertKey(alert));
 }
 
+/** The cancel must outlast a rerun, a declared result and the cycle itself, so the system's record keeps it. */
+export function* oweStop(state: State, work: Work): Facts {
+  const { cancelling, system } = lastRun(work);
+  if (!cancelling || system === null) return;
+  const { toStop = [] } = systemOf(state, system).record;
+  yield { type: 'stops-owed', system, runIds: [...toStop, runIdOf(state, work)] };
+}
+
 function* setWorkAside(state: State, work: Work, cause: string, now: Instant): Facts {
   const { cycle, record } = work;
   // The fault may have come before it was taken out of its lane.
@@ -72,6 +80,7 @@ function* setWorkAside(state: State, work: Work, cause: string, now: Instant): F
     const reason = `The controller could not follow this run: ${cause}`;
     yield { type: 'run-ended', ...about(work), status: 'unknown', mayHaveGoneOn: true, reason, at: now };
     wakeLaterRuns(state, work);
+    yield* oweStop(state, work);
   } else if (!isFinished(record) && record.flag?.kind !== 'hold') {
     yield { type: 'workload-flagged', ...about(work), flag: { kind: 'hold', cause } };
   }

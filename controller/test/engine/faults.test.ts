@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
+import { unanswered } from '../../src/engine/directives.ts';
 import { decide } from '../../src/engine/engine.ts';
 import { Unsound } from '../../src/engine/faults.ts';
 import { apply } from '../../src/engine/state/apply.ts';
@@ -113,6 +114,18 @@ describe('a fault that nothing foresaw', () => {
     rig.shows('stuck: A unknown, B ok');
     assert.ok(rig.alerts.includes('blocked A'));
     rig.crash();
+  });
+
+  it('still stops a run that was being cancelled', async () => {
+    const rig = await Rig.started('workloads: [{ name: J, run: x }]');
+    const { runId } = rig.begin('J').order;
+    rig.send({ type: 'logout', system: 'local' });
+    rig.do('cancel', 'J');
+    const culprit = { cycle: rig.cycle().head.id, workload: 'J' };
+    rig.send({ type: 'led', site: 'site', timezone: 'UTC', faults: [{ culprit, cause: 'A fault.' }] });
+    rig.shows('stuck: J unknown');
+    rig.login('local', { knownRuns: [runId] });
+    assert.deepEqual(unanswered(rig.state, 'local'), [{ type: 'cancel', runId }]);
   });
 
   it('lets a job go on that waited for such a run in a closed cycle', async () => {

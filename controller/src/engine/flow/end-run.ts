@@ -1,6 +1,7 @@
 import { didRun, stepLabel } from '@estafet/protocol/steps';
 import { ABEND, describeOutcome, type Outcome } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
+import { oweStop } from '../faults.ts';
 import { MESSAGE, post, raise } from '../messages.ts';
 import { setConditionsOf } from '../outside/conditions.ts';
 import { noticeRun } from '../outside/notices.ts';
@@ -8,7 +9,7 @@ import { cycleName } from '../spelling.ts';
 import type { Run, WorkloadStatus } from '../state/cycle-records.ts';
 import { standingLoss } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
+import { about, lastRun } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { applyExceptions } from './exceptions.ts';
 import { wakeLaterRuns } from './later-runs.ts';
@@ -36,7 +37,7 @@ export function* endRun(state: State, work: Work, ending: Ending, now: Instant):
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   wakeLaterRuns(state, work);
   if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
-  if (ending.isGivenUp) return yield* oweStop(state, work, run);
+  if (ending.isGivenUp) return yield* oweStop(state, work);
 
   const mayRecover = status === 'failed' || (status === 'unknown' && !leavesLoss);
   if (mayRecover && (yield* recover(state, work, now))) return;
@@ -44,13 +45,6 @@ export function* endRun(state: State, work: Work, ending: Ending, now: Instant):
   noticeRun(state, work, 'end');
   if (status === 'ok') yield* setConditionsOf(state, work, now);
   else yield* announce(state, work, now);
-}
-
-/** The cancel must outlast a rerun, a declared result and the cycle itself, so the system's record keeps it. */
-function* oweStop(state: State, work: Work, { cancelling, system }: Run): Facts {
-  if (!cancelling || system === null) return;
-  const { toStop = [] } = systemOf(state, system).record;
-  yield { type: 'stops-owed', system, runIds: [...toStop, runIdOf(state, work)] };
 }
 
 /** A further run that is refused says nothing of one that was lost, and must not make a mere failure of it. */
