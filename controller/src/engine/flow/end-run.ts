@@ -1,6 +1,7 @@
 import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { ABEND, describeOutcome, type Outcome } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
+import { oweStop } from '../messages/faults.ts';
 import { MESSAGE, post, raise } from '../messages/post.ts';
 import type { Delivery } from '../state/site-records.ts';
 import { wakeLaterRuns } from '../state/tracking.ts';
@@ -10,7 +11,7 @@ import { cycleName } from '../messages/spelling.ts';
 import type { Run, WorkloadStatus } from '../state/cycle-records.ts';
 import { standingLoss } from '../state/doubts.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, lastRun, runIdOf, systemOf } from '../state/lookup.ts';
+import { about, findWork, lastRun } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { applyExceptions } from './exceptions.ts';
 import { recover } from './recovery.ts';
@@ -37,7 +38,7 @@ export function* endRun(state: State, work: Work, ending: RunEnd, now: Instant):
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   wakeLaterRuns(state, work);
   if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
-  if (ending.isGivenUp) return yield* oweStop(state, work, run);
+  if (ending.isGivenUp) return yield* oweStop(state, work);
 
   const mayRecover = status === 'failed' || (status === 'unknown' && !leavesLoss);
   if (mayRecover && (yield* recover(state, work, now))) return;
@@ -45,13 +46,6 @@ export function* endRun(state: State, work: Work, ending: RunEnd, now: Instant):
   noticeRun(state, work, 'end');
   if (status === 'ok') yield* setConditionsOf(state, work, now);
   else yield* announce(state, work, now);
-}
-
-/** The cancel must outlast a rerun, a declared result and the cycle itself, so the system's record keeps it. */
-function* oweStop(state: State, work: Work, { cancelling, system }: Run): Facts {
-  if (!cancelling || system === null) return;
-  const { toStop = [] } = systemOf(state, system).record;
-  yield { type: 'stops-owed', system, runIds: [...toStop, runIdOf(state, work)] };
 }
 
 /** A further run that is refused says nothing of one that was lost, and must not make a mere failure of it. */
