@@ -5,6 +5,8 @@
 export const ABILITY_TEXTS = {
   'interpreter-line': 'honour a first line of #!',
   'long-text': 'give a text this long to another shell',
+  'fetch-files': 'fetch files from another job',
+  'offer-files': 'hand its files to another job',
 } as const;
 
 export type Ability = keyof typeof ABILITY_TEXTS;

@@ -4,9 +4,14 @@ import { Fault } from './fault.ts';
 const LENGTH_BYTES = 4;
 
 export function frameOf(...parts: Uint8Array[]): Buffer {
-  const frame = Buffer.concat([new Uint8Array(LENGTH_BYTES), ...parts]);
-  frame.writeUInt32BE(frame.length);
-  return frame;
+  return Buffer.concat(frameParts(parts));
+}
+
+/** The parts with their length in front. */
+export function frameParts(parts: Uint8Array[]): Uint8Array[] {
+  const length = Buffer.allocUnsafe(LENGTH_BYTES);
+  length.writeUInt32BE(parts.reduce((sum, part) => sum + part.length, LENGTH_BYTES));
+  return [length, ...parts];
 }
 
 /** Finds the frames in a stream of bytes, however it was cut. It holds at most one frame. */

@@ -1,4 +1,5 @@
 // What the controller asks an agent to run. Conditions and dates travel as text; the protocol does not read them.
+import type { FetchOrder } from './fetches.ts';
 
 /** A secret is only named here: the agent resolves it on its own host. */
 export type EnvValue = string | { secret: string };
@@ -74,6 +75,10 @@ export interface JobOrder {
   /** No step starts after one whose result meets one of these conditions, which commas divide. */
   cancelOn?: string;
   restart?: Restart;
+  /** What must be on this host before the first step. */
+  fetches?: FetchOrder[];
+  /** The `file` of each fetch that names this job. The agent notes how they stand at the end of each step. */
+  offers?: string[];
   /** Sent with a member, whose text may count working days from the date. */
   workingDays?: {
     weekend: ('mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun')[];

@@ -21,6 +21,11 @@ export const REQUEST = {
   answer: 0x10,
   receipt: 0x11,
   reply: 0x12,
+  open: 0x13,
+  data: 0x14,
+  end: 0x15,
+  credit: 0x16,
+  progress: 0x17,
 } as const;
 
 export const OBJECT = {
@@ -44,6 +49,7 @@ export const OBJECT = {
   questionClosed: 0x11,
   runs: 0x12,
   controllers: 0x13,
+  stream: 0x14,
 } as const;
 
 export const ERROR = {

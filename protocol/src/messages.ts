@@ -1,9 +1,11 @@
 // Everything that one end can say to the other, free of how it is encoded.
 import type { Ability } from './abilities.ts';
 import type { AwaitedEnd, Listener, NumberedEvent } from './events.ts';
+import type { FetchProgress } from './fetches.ts';
 import type { JobOrder } from './jobs.ts';
 import type { ErrorName } from './keys.ts';
 import type { Queries, QueryKind } from './queries.ts';
+import type { StreamSubject } from './streams.ts';
 
 /** `ems` is what to listen for; `scd`, the scheduler table, is the ends that triggers wait for. */
 export type TableName = 'ems' | 'scd';
@@ -41,7 +43,7 @@ export interface Heartbeat {
 export type Query = { [Kind in QueryKind]: { kind: Kind; ask: Queries[Kind]['ask'] } }[QueryKind];
 export type Answer = { [Kind in QueryKind]: { kind: Kind; answer: Queries[Kind]['answer'] } }[QueryKind];
 
-/** Why a query has no answer. */
+/** Why a query has no answer, or a stream breaks off. */
 export interface Failure {
   kind: 'invalid' | 'not-found' | 'conflict' | 'forbidden' | 'failed' | 'timeout' | 'unreachable';
   cause: string;
@@ -51,6 +53,16 @@ export type TableMessage =
   | { type: 'listeners'; request: 'save' | 'replace'; listeners: Listener[] }
   | { type: 'awaited-ends'; request: 'save' | 'replace'; ends: AwaitedEnd[] }
   | { type: 'no-table'; table: TableName };
+
+/** The reader of a stream opens it, gives credit and may stop it. The other end sends its data and its end. */
+export type StreamMessage =
+  | { type: 'stream-open'; id: number; subject: StreamSubject }
+  | { type: 'stream-credit'; id: number; bytes: number }
+  | { type: 'stream-stop'; id: number }
+  | { type: 'stream-data'; id: number; bytes: Uint8Array }
+  | { type: 'stream-end'; id: number; failure?: Failure }
+  /** This many more frames of data have arrived, whether or not they have been read. */
+  | { type: 'stream-receipt'; frames: number };
 
 export type Message =
   | { type: 'login'; login: Login }
@@ -78,7 +90,10 @@ export type Message =
   | { type: 'answer'; id: number; answer: Answer }
   | { type: 'failure'; id: number; failure: Failure }
   /** One frame of a query or an answer has arrived, so the next may go. */
-  | { type: 'receipt' };
+  | { type: 'receipt' }
+  | StreamMessage
+  /** It is neither numbered nor stored, as the next one replaces it. */
+  | { type: 'fetch-progress'; progress: FetchProgress };
 
 /** What a sender puts on each of its frames. */
 export interface Stamp {

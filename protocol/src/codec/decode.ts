@@ -5,9 +5,11 @@ import { Fault } from '../fault.ts';
 import { DIRECTION, type Direction, errorIn, OBJECT, osIn, REQUEST, showKey, unpackKey } from '../keys.ts';
 import type { Accept, Controllers, Header, Login, Message, TableName } from '../messages.ts';
 import { decodeEvents } from './events.ts';
+import { decodeProgress } from './fetches.ts';
 import { instant, present, required, wholeNumber } from './fields.ts';
 import { decodeOrder } from './orders.ts';
 import { decodeAnswer, decodeFailure, decodeQuery } from './queries.ts';
+import { decodeStreamMessage } from './streams.ts';
 import { decodeAwaitedEnd, decodeListener } from './tables.ts';
 
 export interface Frame {
@@ -53,6 +55,7 @@ export function decodeMessage({ fields }: Frame, joined?: Uint8Array): Message {
 function messageIn({ key, extendedKey }: naccb.Naccb, objects: naccb.Naccb): Message | undefined {
   const { request, object } = unpackKey(key);
   const { cause, runIds } = objects;
+  if (object === OBJECT.stream) return decodeStreamMessage(request, objects);
   switch (request) {
     case REQUEST.information: {
       const first = wholeNumber(objects.seq);
@@ -104,6 +107,8 @@ function messageIn({ key, extendedKey }: naccb.Naccb, objects: naccb.Naccb): Mes
       if (answer.failure) return { type: 'failure', id: answer.id, failure: decodeFailure(answer.failure) };
       return { type: 'answer', id: answer.id, answer: decodeAnswer(object, answer) };
     }
+    case REQUEST.progress:
+      return { type: 'fetch-progress', progress: decodeProgress(required(objects.fetchProgress, 'the progress')) };
     default:
       return undefined;
   }

@@ -2,13 +2,14 @@
 // can be measured, compared or cut into pieces before a header goes in front of them.
 import protobuf from 'protobufjs/minimal.js';
 import { naccb } from '../../generated/naccb.js';
-import { frameOf } from '../frames.ts';
+import { frameParts } from '../frames.ts';
 import { DIRECTION, type Direction, type ErrorName, OBJECT, packExtendedKey, packKey, REQUEST } from '../keys.ts';
 import type { Header, Message } from '../messages.ts';
 import { encodeEvents, EVENT_OBJECTS } from './events.ts';
 import { required } from './fields.ts';
 import { encodeOrder } from './orders.ts';
 import { encodeAnswer, encodeFailure, encodeQuery, QUERY_OBJECTS } from './queries.ts';
+import { encodeSubject } from './streams.ts';
 import { encodeAwaitedEnd, encodeListener } from './tables.ts';
 
 /** A message, or a piece of one, that lacks only its header. */
@@ -17,6 +18,8 @@ export interface Encoded {
   object: number;
   error?: ErrorName;
   body: Uint8Array;
+  /** Goes behind the body as it is. */
+  tail?: Uint8Array;
 }
 
 /** Half a surrogate pair, as cutting a line can leave, is not UTF-8: the peer would refuse that frame for ever. */
@@ -25,6 +28,9 @@ class WellFormedWriter extends protobuf.BufferWriter {
     return super.string(text.replace(/\p{Surrogate}/gu, '\ufffd'));
   }
 }
+
+/** Field 41 of a Naccb, of the wire type that has a length. */
+const STREAM_BYTES_TAG = (41 << 3) | 2;
 
 function bytesOf(fields: naccb.INaccb): Uint8Array {
   return naccb.Naccb.encode(fields, new WellFormedWriter()).finish();
@@ -92,6 +98,25 @@ export function encodeMessage(message: Message, system: string): Encoded {
     }
     case 'failure':
       return encoded(REQUEST.answer, OBJECT.none, { answer: encodeFailure(message.id, message.failure) });
+    case 'stream-open':
+      return encoded(REQUEST.open, OBJECT.stream, { stream: { id: message.id, ...encodeSubject(message.subject) } });
+    case 'stream-credit':
+      return encoded(REQUEST.credit, OBJECT.stream, { stream: { id: message.id, count: message.bytes } });
+    case 'stream-stop':
+      return encoded(REQUEST.cancel, OBJECT.stream, { stream: { id: message.id } });
+    case 'stream-data': {
+      const writer = naccb.Naccb.encode({ stream: { id: message.id } });
+      const body = writer.uint32(STREAM_BYTES_TAG).uint32(message.bytes.length).finish();
+      return { request: REQUEST.data, object: OBJECT.stream, body, tail: message.bytes };
+    }
+    case 'stream-end': {
+      const failure = message.failure && encodeFailure(message.id, message.failure).failure;
+      return encoded(REQUEST.end, OBJECT.stream, { stream: { id: message.id, failure } });
+    }
+    case 'stream-receipt':
+      return encoded(REQUEST.receipt, OBJECT.stream, { stream: { count: message.frames } });
+    case 'fetch-progress':
+      return encoded(REQUEST.progress, OBJECT.file, { fetchProgress: message.progress });
   }
 }
 
@@ -109,9 +134,16 @@ export function piecesOf(message: Encoded, frameBytes: number): Encoded[] {
   });
 }
 
-export function encodeFrame(direction: Direction, header: Header, { request, object, error, body }: Encoded): Buffer {
+export function encodeFrame(direction: Direction, header: Header, message: Encoded): Buffer {
+  return Buffer.concat(encodeFrameParts(direction, header, message));
+}
+
+/** The tail is not copied, so that all the frames of one write can be joined at once. */
+export function encodeFrameParts(direction: Direction, header: Header, message: Encoded): Uint8Array[] {
   const { agentId, system: systemName, epoch, ack, window, serial, sentAt } = header;
+  const { request, object, error, body, tail } = message;
   const key = packKey({ direction: DIRECTION[direction], request, object });
   const extendedKey = packExtendedKey(error, header.os);
-  return frameOf(bytesOf({ agentId, systemName, key, extendedKey, epoch, ack, window, serial, sentAt }), body);
+  const head = bytesOf({ agentId, systemName, key, extendedKey, epoch, ack, window, serial, sentAt });
+  return frameParts(tail ? [head, body, tail] : [head, body]);
 }

@@ -1,5 +1,6 @@
 import { naccb } from '../../generated/naccb.js';
 import type { Env, JobOrder, Restart, StepSpec } from '../jobs.ts';
+import { decodeFetch } from './fetches.ts';
 import { encodeTexts, nameOf, present, required } from './fields.ts';
 import { decodeStepName, decodeStepResult, encodeStepResult } from './steps.ts';
 
@@ -31,6 +32,8 @@ export function decodeOrder(order: naccb.JobOrder): JobOrder {
     ...present({
       ...{ shell, dir, user, timeoutMs, cancelOn },
       restart: order.restart && decodeRestart(order.restart),
+      fetches: order.fetches.length > 0 ? order.fetches.map(decodeFetch) : undefined,
+      offers: order.offers.length > 0 ? order.offers : undefined,
       workingDays: order.workingDays && decodeWorkingDays(order.workingDays),
     }),
   };

@@ -5,8 +5,10 @@ import { Fault } from '../fault.ts';
 import { Inbound, type IncomingFrame } from './inbound.ts';
 import { WIRE_LIMITS } from '../limits.ts';
 import type { Header, Message, Stamp } from '../messages.ts';
+import { isStreamMessage, type StreamSource } from '../streams.ts';
 import { Outbound } from './outbound.ts';
 import { Heartbeats } from './heartbeats.ts';
+import { Streams } from './streams.ts';
 import type { Wire } from './wire.ts';
 
 /** Whatever one of these throws ends this connection, and nothing else. */
@@ -51,6 +53,8 @@ export class Channel {
   readonly #inbound: Inbound;
   readonly #outbound: Outbound;
   #state: 'new' | 'admitted' | 'closed' = 'new';
+  /** Exists once the owner has allowed them. */
+  #streams: Streams | undefined;
   #silentBeats = 0;
   #owedReceipts = 0;
   #callOffTimer = (): void => undefined;
@@ -99,6 +103,11 @@ export class Channel {
     this.#beatAfter(heartbeatMs);
   }
 
+  /** From now on either end may open streams. `serve` gives the bytes of those that the peer opens. */
+  allowStreams(serve: StreamSource): Streams {
+    return (this.#streams = new Streams(this, this.#clock, serve));
+  }
+
   /** Resolves with true when the peer shows that it is alive, and with false if the connection ends first. */
   probe(): Promise<boolean> {
     const verdict = this.#heartbeats.probe();
@@ -123,6 +132,8 @@ export class Channel {
       const heartbeat = this.#heartbeats.take();
       if (heartbeat) this.send({ type: 'heartbeat', heartbeat });
       for (; this.#owedReceipts > 0; this.#owedReceipts--) this.send({ type: 'receipt' });
+      // Last, so that all else is ahead of them.
+      for (const message of this.#streams?.takeDue(this.wire.backlogBytes) ?? []) this.send(message);
     }
     this.#outbound.flush(this.stamp);
   }
@@ -177,6 +188,7 @@ export class Channel {
     if (!this.open) return;
     this.#state = 'closed';
     this.#heartbeats.stop();
+    this.#streams?.abandon();
     this.owner.closed(cause, fault);
   }
 
@@ -184,7 +196,9 @@ export class Channel {
     this.#silentBeats = 0;
     for (const arrival of this.#inbound.read(chunk)) {
       if (this.#state === 'admitted') this.#attend(arrival);
-      if (arrival.message) this.owner.receive(arrival.message, arrival.header, arrival.bytes);
+      const { message, header, bytes } = arrival;
+      if (message && this.#streams && isStreamMessage(message)) this.#streams.receive(message);
+      else if (message) this.owner.receive(message, header, bytes);
       if (!this.open) return;
     }
     this.owner.proceed?.();

@@ -1,7 +1,8 @@
 // From messages to bytes, in two lanes. The urgent one goes out whole at each flush. The bulk one goes a few small
 // frames at a time, each waiting for the peer's receipt, so that it cannot fill the buffers ahead of an event.
+// Streams are a third lane, which paces itself: see stream-sender.ts.
 import type { Clock } from '../clock.ts';
-import { type Encoded, encodeFrame, piecesOf } from '../codec/encode.ts';
+import { type Encoded, encodeFrameParts, piecesOf } from '../codec/encode.ts';
 import { Fault } from '../fault.ts';
 import { type Direction, isBulk } from '../keys.ts';
 import { WIRE_LIMITS } from '../limits.ts';
@@ -56,7 +57,7 @@ export class Outbound {
     this.#urgent = [];
     const sentAt = this.#clock.now();
     const bytes = Buffer.concat(
-      due.map((piece) => encodeFrame(this.#direction, { ...stamp, serial: ++this.frames, sentAt }, piece)),
+      due.flatMap((piece) => encodeFrameParts(this.#direction, { ...stamp, serial: ++this.frames, sentAt }, piece)),
     );
     this.bytes += bytes.length;
     this.#wire.write(bytes);

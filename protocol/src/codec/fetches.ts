@@ -1,0 +1,26 @@
+import { naccb } from '../../generated/naccb.js';
+import type { FetchOrder, FetchProgress, FileList } from '../fetches.ts';
+import { present, wholeNumber } from './fields.ts';
+
+export function decodeFetch({ job, file, to, isOptional, systems }: naccb.Fetch): FetchOrder {
+  return { job, file, to, isOptional, systems };
+}
+
+export function decodeProgress(progress: naccb.FetchProgress): FetchProgress {
+  const { runId, fetch, doneBytes, totalBytes, wait, needsPerson } = progress;
+  const amounts = { doneBytes: wholeNumber(doneBytes), totalBytes: wholeNumber(totalBytes) };
+  return { runId, fetch, ...amounts, needsPerson, ...present({ wait }) };
+}
+
+export function encodeFileList(list: FileList): Uint8Array {
+  return naccb.FileList.encode(list).finish();
+}
+
+export function decodeFileList(bytes: Uint8Array): FileList {
+  const { files, isSingle, dataSet } = naccb.FileList.decode(bytes);
+  return {
+    files: files.map(({ name, size, stamp, isExecutable }) => ({ name, size: wholeNumber(size), stamp, isExecutable })),
+    isSingle,
+    ...present({ dataSet }),
+  };
+}
