@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { systemClock } from '@estafet/shared/clock';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
 import type { Logger } from '@estafet/shared/logging';
 import { Agent } from './agent.ts';
@@ -25,7 +25,7 @@ const PASS_THROUGH = 0o011;
 export function openAgent(options: HostOptions): { agent: Agent; launcher: ShellLauncher } {
   const { system, settings, logger, env = process.env, isEphemeral } = options;
   const { dataFolder, workdir, graceMs, openFiles, users } = settings;
-  if (!isFolder(workdir)) throw new Refusal('invalid', `There is no folder ${workdir}. Make it, or correct --workdir.`);
+  if (!isFolder(workdir)) throw invalid(`There is no folder ${workdir}. Make it, or correct --workdir.`);
   const disk = new FileDisk(join(dataFolder, 'spool'));
   // Other accounts need to reach their jobs' folders. The spool and the output have modes of their own.
   if (users.length > 0) chmodSync(dataFolder, statSync(dataFolder).mode | PASS_THROUGH);

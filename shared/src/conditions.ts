@@ -1,4 +1,4 @@
-import { Refusal } from './errors.ts';
+import { invalid } from './errors.ts';
 
 /** How a step or job ended. It has a cc or an abend, and a job that abended is judged by that alone. */
 export interface Outcome {
@@ -40,7 +40,7 @@ export function parseCondition(typed: string): Condition {
   const [, from, to] = RANGE.exec(text) ?? [];
   if (from !== undefined) {
     if (Number(from) <= Number(to)) return `${Number(from)}..${Number(to)}`;
-    throw new Refusal('invalid', `The range "${typed}" runs backwards. Write "${Number(to)}..${Number(from)}".`);
+    throw invalid(`The range "${typed}" runs backwards. Write "${Number(to)}..${Number(from)}".`);
   }
   const [, written = '=', value] = COMPARISON.exec(text) ?? [];
   if (value !== undefined) {
@@ -48,7 +48,7 @@ export function parseCondition(typed: string): Condition {
     return operator === '=' ? String(Number(value)) : `${operator} ${Number(value)}`;
   }
   const fix = isAbendCode(text) ? `"abend ${text}"` : '8, "<= 4", "4..8", ok, failed, abend, "abend S0C4" or any';
-  throw new Refusal('invalid', `"${typed}" is not a condition. Write ${fix}.`);
+  throw invalid(`"${typed}" is not a condition. Write ${fix}.`);
 }
 
 export function meets(condition: Condition, { cc, abend, failed }: Outcome): boolean {

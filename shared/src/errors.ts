@@ -12,6 +12,11 @@ export class Refusal extends Error {
   }
 }
 
+/** The refusal of bad input. */
+export function invalid(message: string, options?: ErrorOptions): Refusal {
+  return new Refusal('invalid', message, options);
+}
+
 export const EXIT = { done: 0, failed: 1, badInput: 2, timedOut: 3, unreachable: 4 } as const;
 
 const EXIT_CODES: Record<RefusalKind, number> = {

@@ -9,7 +9,7 @@ import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errnoOf, messageOf, Refusal } from './errors.ts';
+import { errnoOf, invalid, messageOf, Refusal } from './errors.ts';
 import { makeFolder } from './folders.ts';
 import { LOCK_NAME } from './lock-name.ts';
 import type { Role } from './settings.ts';
@@ -76,7 +76,7 @@ function markRole(folder: string, role: Role): void {
   const other = role === 'agent' ? 'controller' : 'agent';
   if (existsSync(join(folder, `${other}-folder`))) {
     const fix = role === 'agent' ? '--data or ESTAFET_AGENT_DATA' : '--data';
-    throw new Refusal('invalid', `${folder} is the ${other}'s data folder. Give the ${role} its own with ${fix}.`);
+    throw invalid(`${folder} is the ${other}'s data folder. Give the ${role} its own with ${fix}.`);
   }
   writeFileSync(join(folder, `${role}-folder`), '', { flag: 'a' });
 }

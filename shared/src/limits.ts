@@ -234,8 +234,6 @@ export const DATA_SET_LIMITS = {
   orphanGraceMs: MINUTE,
   /** How long what a restart sets aside is kept. */
   setAsideMs: 14 * 24 * 60 * MINUTE,
-  /** The most that is read as a utility's statements, or from a PARMDD. */
-  controlBytes: 4 * 1024 * 1024,
   /** How long the COBOL launcher may take to compile. */
   launcherBuildMs: 2 * MINUTE,
   /** How deep IDCAMS's IF commands, and its parentheses, may be nested. */

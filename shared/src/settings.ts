@@ -5,7 +5,7 @@ import { homedir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { isMapping } from './documents/tree.ts';
-import { errnoOf, Refusal } from './errors.ts';
+import { errnoOf, invalid, Refusal } from './errors.ts';
 import { DOCUMENT_LIMITS } from './limits.ts';
 import { seemsHeld } from './lock-name.ts';
 import { didYouMean } from './names.ts';
@@ -37,8 +37,8 @@ export const SERVICE_FOLDERS = { linux: '/var/lib/estafet', darwin: '/usr/local/
 /** A reader of one value, made from a function that parses its text. */
 export function parsedBy<T>(parse: (text: string, base: string) => T): Reader<T> {
   return (typed, base) => {
-    if (typeof typed !== 'string') throw new Refusal('invalid', 'Give one value, not a list.');
-    if (typed === '') throw new Refusal('invalid', 'It is empty. Give a value, or leave it out.');
+    if (typeof typed !== 'string') throw invalid('Give one value, not a list.');
+    if (typed === '') throw invalid('It is empty. Give a value, or leave it out.');
     return parse(typed, base);
   };
 }
@@ -58,13 +58,13 @@ export const words: Reader<string[]> = (typed) =>
 export const toggle: Reader<boolean> = parsedBy((typed) => {
   if (/^(true|yes|on|1)$/i.test(typed)) return true;
   if (/^(false|no|off|0)$/i.test(typed)) return false;
-  throw new Refusal('invalid', `"${typed}" is neither true nor false.`);
+  throw invalid(`"${typed}" is neither true nor false.`);
 });
 
 export function wholeNumber(least: number, most: number): Reader<number> {
   return parsedBy((typed) => {
     if (/^\d+$/.test(typed) && Number(typed) >= least && Number(typed) <= most) return Number(typed);
-    throw new Refusal('invalid', `"${typed}" is not a whole number from ${least} to ${most}.`);
+    throw invalid(`"${typed}" is not a whole number from ${least} to ${most}.`);
   });
 }
 
@@ -150,7 +150,7 @@ export async function readSettings<Readers extends Record<string, Reader<unknown
       mistakes.push(`${source.origin}: ${error.message}`);
     }
   }
-  if (mistakes.length > 0) throw new Refusal('invalid', mistakes.join('\n'));
+  if (mistakes.length > 0) throw invalid(mistakes.join('\n'));
   return settings as Settings<Readers>;
 }
 
@@ -168,7 +168,7 @@ function fromVariable(name: string, env: NodeJS.ProcessEnv): Given | undefined {
 function asTyped(value: unknown): string | string[] {
   if (typeof value === 'string' || typeof value === 'boolean' || typeof value === 'number') return String(value);
   if (Array.isArray(value) && value.every((item) => typeof item === 'string')) return value;
-  throw new Refusal('invalid', 'Give a value or a list of values.');
+  throw invalid('Give a value or a list of values.');
 }
 
 function configText(file: string): string | undefined {
@@ -187,7 +187,7 @@ async function readConfig(folder: string): Promise<Map<string, Given>> {
   // Only when there is a file, to keep an idle agent small.
   const { root, outline } = (await import('./documents/yaml.ts')).parseSettingsYaml(file, source);
   if (!root) return new Map();
-  if (!isMapping(root)) throw new Refusal('invalid', `${file}:1  Write each setting as "name: value".`);
+  if (!isMapping(root)) throw invalid(`${file}:1  Write each setting as "name: value".`);
   const lineOf = (name: string): number => source.slice(0, outline.offsetOf([name], 'key')).split('\n').length;
   return new Map(
     Object.entries(root).map(([name, typed]) => [

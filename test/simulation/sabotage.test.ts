@@ -9,7 +9,7 @@ import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { Journal } from '../../controller/src/leader/journal.ts';
 import { Leader } from '../../controller/src/leader/leader.ts';
 import { ProgressInMemory } from '../../controller/src/leader/progress.ts';
-import { MemoryStore } from '../../controller/src/store/memory.ts';
+import { MemoryStore } from '../../controller/test/store/memory-store.ts';
 import { Refusal } from '../../shared/src/errors.ts';
 import { Dice } from './dice.ts';
 import { PROMISES } from './promises.ts';

@@ -1,6 +1,6 @@
 // The product's store in memory, as controllers on other hosts would reach it: late, at times not at all, and on a lease.
 import { RESTORED_KEY } from '../../controller/src/store/backup.ts';
-import { MemoryStore } from '../../controller/src/store/memory.ts';
+import { MemoryStore } from '../../controller/test/store/memory-store.ts';
 import { Rewound, type Store, type StoreRecord, type Term } from '../../controller/src/store/store.ts';
 import { Refusal } from '../../shared/src/errors.ts';
 import { type Process, START } from './timeline.ts';

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { Refusal } from '../../shared/src/errors.ts';
 import { DEFAULT_CALENDAR } from '../../shared/src/time/calendar.ts';
-import { addDays, daysBetween } from '../../shared/src/time/dates.ts';
+import { addDays } from '../../shared/src/time/dates.ts';
+import { toDay } from '../../shared/src/time/days.ts';
 import type { Almanac, Calendar } from '../../shared/src/time/types.ts';
 
 export { parseTimeOfDay as time } from '../../shared/src/time/durations.ts';
@@ -21,7 +22,7 @@ export const zone = (timezone: string, keys: Partial<Calendar> = {}): Almanac =>
 });
 
 export const datesFrom = (from: string, to: string) =>
-  Array.from({ length: daysBetween(from, to) + 1 }, (_, index) => addDays(from, index));
+  Array.from({ length: toDay(to) - toDay(from) + 1 }, (_, index) => addDays(from, index));
 
 export function assertRefused(act: () => unknown, message: RegExp) {
   assert.throws(act, (error) => {

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { ABEND } from '@estafet/shared/conditions';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf } from '@estafet/shared/errors';
 import { isName, NAME_RULE } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
@@ -38,8 +38,8 @@ export function addExecVerb(program: Command): void {
 async function exec([program = '', ...args]: string[], flags: ExecFlags): Promise<void> {
   const { job, step } = flags;
   const bad = [job, step].find((name) => name !== undefined && !isName(name));
-  if (bad !== undefined) throw new Refusal('invalid', `"${printableLine(bad)}" is not a name. Use ${NAME_RULE}.`);
-  if (program === '') throw new Refusal('invalid', 'The command is empty.');
+  if (bad !== undefined) throw invalid(`"${printableLine(bad)}" is not a name. Use ${NAME_RULE}.`);
+  if (program === '') throw invalid('The command is empty.');
   restoreOpenFiles();
   const { status, cc, abend } = await runToEnd(program, args);
   process.exitCode = status;

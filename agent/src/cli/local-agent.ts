@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { addVerb } from '@estafet/shared/command-line';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import { call, explainClosed } from '../socket/client.ts';
 import { type Endpoint, findEndpoint } from '../socket/endpoints.ts';
@@ -24,7 +24,7 @@ export function endpointFor({ data }: LocalFlags): Endpoint {
   const folder = agentDataFolder(data);
   if (!existsSync(join(folder, 'controller-folder'))) return findEndpoint(folder);
   const fix = "Name the agent's with --data or ESTAFET_AGENT_DATA.";
-  throw new Refusal('invalid', `${folder} is the controller's data folder. ${fix}`);
+  throw invalid(`${folder} is the controller's data folder. ${fix}`);
 }
 
 /** Leaves a note for the agent. Returns whether anything listened for it, or undefined if it has to wait. */

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemClock } from '@estafet/shared/clock';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { LISTENER_LIMITS } from '@estafet/shared/limits';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
@@ -82,7 +82,7 @@ async function answerTo(text: string, endpoint: Endpoint, signal: AbortSignal): 
 
 function textOf(words: string[]): string {
   const text = words.join(' ');
-  if (text.trim() === '') throw new Refusal('invalid', 'The text is empty.');
-  if (!isText(text)) throw new Refusal('invalid', `The text is longer than ${LISTENER_LIMITS.lineBytes / 1024} KiB.`);
+  if (text.trim() === '') throw invalid('The text is empty.');
+  if (!isText(text)) throw invalid(`The text is longer than ${LISTENER_LIMITS.lineBytes / 1024} KiB.`);
   return text;
 }

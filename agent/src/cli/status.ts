@@ -1,5 +1,5 @@
 import { TABLE_NAMES, type TableName } from '@estafet/protocol/messages';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import { call } from '../socket/client.ts';
 import { addLocalVerb, endpointFor, type LocalFlags, show } from './local-agent.ts';
@@ -28,6 +28,6 @@ export function addStatusVerbs(program: Command): void {
 
 function tableNamed(typed: string): TableName {
   const table = TABLE_NAMES.find((name) => name === typed.toLowerCase());
-  if (table === undefined) throw new Refusal('invalid', `An agent has two tables. ${TABLES}`);
+  if (table === undefined) throw invalid(`An agent has two tables. ${TABLES}`);
   return table;
 }

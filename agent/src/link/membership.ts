@@ -2,7 +2,7 @@
 import { parseAddress } from '@estafet/protocol/address';
 import { decodeJoinToken, type JoinToken } from '@estafet/protocol/join-token';
 import type { Controllers } from '@estafet/protocol/messages';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf } from '@estafet/shared/errors';
 
 /** Plain data, fit for JSON. A join token alone is a membership that has learned nothing yet. */
 export interface Membership extends JoinToken {
@@ -19,7 +19,7 @@ export function joinWith(pastedToken: string, earlier?: Membership): Membership 
   try {
     token = decodeJoinToken(pastedToken);
   } catch (cause) {
-    throw new Refusal('invalid', messageOf(cause), { cause });
+    throw invalid(messageOf(cause), { cause });
   }
   if (earlier?.fingerprint === token.fingerprint && earlier.secret === token.secret) return { ...earlier, ...token };
   return earlier?.epochs ? { ...token, epochs: earlier.epochs } : token;

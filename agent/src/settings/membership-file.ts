@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { joinWith, type Membership } from '../link/membership.ts';
 import { FileDisk } from '../host/disk.ts';
 
@@ -18,7 +18,7 @@ export function readMembership(dataFolder: string, token: string | undefined): M
   const membership = token === undefined ? earlier : joinWith(token, earlier);
   if (membership === undefined) {
     const fix = 'Get a token there with "estafet agent add SYSTEM", and give it with --join or ESTAFET_JOIN.';
-    throw new Refusal('invalid', `The agent in ${dataFolder} has not joined a controller. ${fix}`);
+    throw invalid(`The agent in ${dataFolder} has not joined a controller. ${fix}`);
   }
   return membership;
 }

@@ -2,7 +2,7 @@
 import type { Socket } from 'node:net';
 import type { AwaitedEnd, Listener } from '@estafet/protocol/events';
 import type { TableName } from '@estafet/protocol/messages';
-import { Refusal, type RefusalKind } from '@estafet/shared/errors';
+import { invalid, Refusal, type RefusalKind } from '@estafet/shared/errors';
 import type { AgentLinkStatus } from '../link/link.ts';
 import { isText, parseObject } from '../listeners/notes.ts';
 import type { Question } from '../listeners/questions.ts';
@@ -70,7 +70,7 @@ export function parseRequest(line: string): { verb: Verb; given: Requests[Verb][
     throw new Refusal('failed', 'The running agent is older than this command. Restart it; its jobs run on.');
   }
   const isKnown = version === CONTROL_VERSION && typeof verb === 'string' && Object.hasOwn(CHECKS, verb);
-  if (!isKnown || !CHECKS[verb as Verb](given)) throw new Refusal('invalid', 'The agent cannot read this request.');
+  if (!isKnown || !CHECKS[verb as Verb](given)) throw invalid('The agent cannot read this request.');
   return { verb: verb as Verb, given };
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import { Turns } from '../lib/pauses.ts';
 import { TooOften } from './caller.ts';
@@ -13,7 +13,7 @@ const hashings = new Turns();
 
 export async function hashPassword(password: string): Promise<string> {
   if (Array.from(password).length < ACCESS_LIMITS.passwordCharacters) {
-    throw new Refusal('invalid', `A password needs at least ${ACCESS_LIMITS.passwordCharacters} characters.`);
+    throw invalid(`A password needs at least ${ACCESS_LIMITS.passwordCharacters} characters.`);
   }
   const salt = randomBytes(16).toString('base64url');
   return ['scrypt', ...COST, salt, (await derive(password, salt, COST)).toString('base64url')].join(':');

@@ -1,5 +1,5 @@
 // A calendar for people and for scripts: its months, and what kind of day a date is.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { didYouMean, sameName } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import { isSpecialDay, SPECIAL_DAY_MEANINGS, SPECIAL_DAYS } from '@estafet/shared/time/calendar';
@@ -43,7 +43,7 @@ export function answerSpecialDay(calendar: Calendar, date: IsoDate, typed: strin
   const special = SPECIAL_DAYS.find((known) => sameName(known, typed));
   if (special === undefined) {
     const fix = `They are ${SPECIAL_DAYS.join(', ')}.${didYouMean(typed, SPECIAL_DAYS)}`;
-    throw new Refusal('invalid', `"${printableLine(typed)}" is not a special day. ${fix}`);
+    throw invalid(`"${printableLine(typed)}" is not a special day. ${fix}`);
   }
   const is = isSpecialDay(calendar, date, special);
   const day = printableLine(describeDay(calendar, toDay(date)));

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { type Finding, hasErrors, type Severity } from '@estafet/shared/findings';
 import { HOLIDAY_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
@@ -93,7 +93,7 @@ export class HolidayList {
 }
 
 export function refuse(message: string): never {
-  throw new Refusal('invalid', message);
+  throw invalid(message);
 }
 
 /** A file's own text, short and safe enough for a message. */

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { FORECAST_LIMITS } from '@estafet/shared/limits';
 import { type Span, toDay } from '@estafet/shared/time/days';
 import type { IsoDate } from '@estafet/shared/time/types';
@@ -7,7 +7,7 @@ import type { IsoDate } from '@estafet/shared/time/types';
 export function checkedRange(from: IsoDate, to: IsoDate, workloads = 0): Span {
   const range = { first: toDay(from), last: toDay(to) };
   const length = range.last - range.first + 1;
-  if (length < 1) throw new Refusal('invalid', `The range runs backwards: ${from} is after ${to}. Swap them.`);
+  if (length < 1) throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
   if (length > FORECAST_LIMITS.days) throw tooMuch(`${length} days`, FORECAST_LIMITS.days);
   const mostDays = Math.floor(FORECAST_LIMITS.workloadDays / workloads);
   if (length > mostDays) throw tooMuch(`${length} days of ${workloads} workloads`, mostDays);
@@ -15,5 +15,5 @@ export function checkedRange(from: IsoDate, to: IsoDate, workloads = 0): Span {
 }
 
 export function tooMuch(what: string, mostDays: number): Refusal {
-  return new Refusal('invalid', `That is too much to show at once: ${what}. Ask for at most ${mostDays} days.`);
+  return invalid(`That is too much to show at once: ${what}. Ask for at most ${mostDays} days.`);
 }

@@ -1,7 +1,7 @@
 // `estafet check` through a controller, which asks each system's agent about its own jobs.
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
@@ -32,7 +32,7 @@ export function areLoadedTables(named: string[], { data }: Flags): boolean {
 
 export async function checkOnAgents(named: string[], flags: Flags): Promise<Checked> {
   const local = LOCAL_FLAGS.find((flag) => flags[flag] !== undefined);
-  if (local) throw new Refusal('invalid', `--${local} is for a check on this machine. Agents use their own settings.`);
+  if (local) throw invalid(`--${local} is for a check on this machine. Agents use their own settings.`);
   const date = flags.date === undefined || flags.date === 'today' ? undefined : parseDate(flags.date);
   const client = connect({ data: flags.data });
   const results: Checked[] = [];
@@ -54,7 +54,7 @@ async function checkFile(client: Client, file: string, date?: string): Promise<C
   ]);
   const source = await gatherSource(file);
   if (source.text.startsWith('//')) {
-    throw new Refusal('invalid', `${file} is JCL. Agents check the members that a table names: name the table.`);
+    throw invalid(`${file} is JCL. Agents check the members that a table names: name the table.`);
   }
   const { findings } = await client.call('checkTables', { sources: [source] });
   if (hasErrors(findings)) return { findings, totals: [`The jobs of ${file} were not checked, as it has errors.`] };

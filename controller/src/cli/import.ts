@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { type Command, Option } from 'commander';
 import type { ImportOptions } from '../import/import.ts';
 import type { SourceKind } from '../import/source.ts';
@@ -72,9 +72,8 @@ async function checkOptions({ timezone, name, system }: Options): Promise<void> 
   const { isTimezone } = await import('../time/clock.ts');
   const { isName, isSystemName, NAME_RULE } = await import('@estafet/shared/names');
   if (timezone !== undefined && !isTimezone(timezone)) {
-    throw new Refusal('invalid', `--timezone takes a zone such as Europe/Berlin or UTC, not "${timezone}".`);
+    throw invalid(`--timezone takes a zone such as Europe/Berlin or UTC, not "${timezone}".`);
   }
-  if (name !== undefined && !isName(name)) throw new Refusal('invalid', `--name takes ${NAME_RULE}.`);
-  if (system !== undefined && !isSystemName(system))
-    throw new Refusal('invalid', `--system takes ${NAME_RULE}, and dots.`);
+  if (name !== undefined && !isName(name)) throw invalid(`--name takes ${NAME_RULE}.`);
+  if (system !== undefined && !isSystemName(system)) throw invalid(`--system takes ${NAME_RULE}, and dots.`);
 }

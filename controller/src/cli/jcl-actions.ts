@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { type Change, changeFile, diffOf, expandFile, formatFile, type Rewrite, writeRewrite } from '@estafet/agent';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { formatFinding, hasErrors } from '@estafet/shared/findings';
 import { printable } from '@estafet/shared/text/printable';
 import { type MemberFlags, memberOptionsOf } from './member-options.ts';
@@ -35,8 +35,7 @@ export async function format(files: string[], flags: FormatFlags): Promise<void>
 }
 
 export async function change(files: string[], flags: ChangeFlags): Promise<void> {
-  if (flags.to === undefined && !flags.delete)
-    throw new Refusal('invalid', 'Give the new value with --to, or use --delete.');
+  if (flags.to === undefined && !flags.delete) throw invalid('Give the new value with --to, or use --delete.');
   const options = await memberOptionsOf({});
   conclude(await rewriteAll(files, (file) => changeFile(file, flags, options)), flags);
 }
@@ -53,7 +52,7 @@ async function rewriteAll(files: string[], rewrite: (file: string) => Promise<Re
     }
   }
   if (refusals.length === 0) return rewrites;
-  throw new Refusal('invalid', printable([...refusals, 'No file was changed.'].join('\n')));
+  throw invalid(printable([...refusals, 'No file was changed.'].join('\n')));
 }
 
 /** Gives the number of files that differ. */

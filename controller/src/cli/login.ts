@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { addVerb } from '@estafet/shared/command-line';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import { type Contact, loginFile, originOf, readContact, writeContact } from '../contract/contact.ts';
@@ -39,10 +39,7 @@ async function logIn(given: string, flags: LoginFlags): Promise<void> {
   const url = originOf(given);
   const { protocol, hostname: host, hash } = new URL(given);
   if (protocol === 'http:' && !isLoopback(host.replace(/^\[|\]$/g, ''))) {
-    throw new Refusal(
-      'invalid',
-      `Away from loopback a controller serves HTTPS. Use ${url.replace('http:', 'https:')}.`,
-    );
+    throw invalid(`Away from loopback a controller serves HTTPS. Use ${url.replace('http:', 'https:')}.`);
   }
   const earlier = savedLogin();
   const contact = { url, fingerprint: flags.fingerprint ?? (earlier?.url === url ? earlier.fingerprint : undefined) };

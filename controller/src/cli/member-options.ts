@@ -1,7 +1,7 @@
 // The options that say how a JCL member is to be read when no agent is at hand to say so.
 import { statSync } from 'node:fs';
 import type { MemberOptions } from '@estafet/agent';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import type { Calendar } from '@estafet/shared/time/types';
 import type { Command } from 'commander';
 
@@ -32,7 +32,7 @@ export async function memberOptionsOf(flags: MemberFlags): Promise<MemberOptions
   const { date = 'today', set = [], library: libraries, datasets, user } = flags;
   for (const folder of [...(libraries ?? []), datasets]) {
     if (folder === undefined || statSync(folder, { throwIfNoEntry: false })?.isDirectory()) continue;
-    throw new Refusal('invalid', `There is no folder ${folder}.`);
+    throw invalid(`There is no folder ${folder}.`);
   }
   return {
     date: date === 'today' ? localContext().today : parseDate(date),
@@ -44,7 +44,7 @@ export async function memberOptionsOf(flags: MemberFlags): Promise<MemberOptions
 function splitSetting(setting: string): [string, string] {
   const [, name, value = ''] = /^([^=]+)=(.*)$/.exec(setting) ?? [];
   if (name !== undefined) return [name, value];
-  throw new Refusal('invalid', `--set takes a name and a value, such as HLQ=PROD, and not "${setting}".`);
+  throw invalid(`--set takes a name and a value, such as HLQ=PROD, and not "${setting}".`);
 }
 
 async function readCalendarFile(file: string): Promise<Calendar> {
@@ -53,5 +53,5 @@ async function readCalendarFile(file: string): Promise<Calendar> {
   const { gatherSource } = await import('../table/source.ts');
   const { calendar, findings } = await readCalendar(await gatherSource(file), localContext());
   if (calendar !== undefined) return calendar;
-  throw new Refusal('invalid', findings.map(formatFinding).join('\n'));
+  throw invalid(findings.map(formatFinding).join('\n'));
 }

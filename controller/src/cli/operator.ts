@@ -1,5 +1,5 @@
 // The operator's verbs at a shell.
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid } from '@estafet/shared/errors';
 import type { Command } from 'commander';
 import type { Session } from '../verbs/session.ts';
 import { styleOf } from '../verbs/text/style.ts';
@@ -48,8 +48,7 @@ function refuseBrokenText(verb: Command, typed: string[]): void {
   const isWholeAt = (start: number): boolean =>
     words.every((word, index) => typed[start + index] === word) && !/^-\w$/.test(typed[start + words.length] ?? '');
   if (typed.includes('--') || typed.some((_, start) => isWholeAt(start))) return;
-  throw new Refusal(
-    'invalid',
+  throw invalid(
     `Part of that text would be taken for an option of "${verb.name()}". Put the text in quotes, and options before it.`,
   );
 }

@@ -1,6 +1,6 @@
 // What must not stand on a command line, where other accounts and the shell's history would see it.
 import { Writable } from 'node:stream';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 
 /** One answer for each question: typed at the terminal, unseen if it is secret, or else a line of standard input. */
 export async function askFor(questions: { text: string; isSecret?: boolean }[]): Promise<string[]> {
@@ -24,8 +24,7 @@ export async function askFor(questions: { text: string; isSecret?: boolean }[]):
       const line = await lines.next();
       isHidden = false;
       if (terminal && isSecret) process.stderr.write('\n');
-      if (line.done)
-        throw new Refusal('invalid', `${text}: none was given. Type it, or send it as a line of standard input.`);
+      if (line.done) throw invalid(`${text}: none was given. Type it, or send it as a line of standard input.`);
       answers.push(line.value);
     }
     return answers;
@@ -43,6 +42,6 @@ export async function askForNewPassword(withCurrent = false): Promise<{ password
   const answers = await askFor(texts.map((text) => ({ text, isSecret: true })));
   const current = withCurrent ? answers.shift() : undefined;
   const [password = '', again = password] = answers;
-  if (password !== again) throw new Refusal('invalid', 'The two passwords differ. Nothing was changed.');
+  if (password !== again) throw invalid('The two passwords differ. Nothing was changed.');
   return { password, current };
 }

@@ -1,8 +1,7 @@
 // A line of the console language, taken apart: what it says once its prefix is gone, and its words.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { type EventText, fillIn, hasPlaceholder } from './placeholders.ts';
-import { splitWords } from './words.ts';
 
 export interface Line {
   /** Without its prefix: what a rule or a trigger may be listening for. */
@@ -32,7 +31,7 @@ const OPTION = /^(--[a-z]|-[hy]$)/;
 export function readLine(line: string, event?: EventText): Line {
   const whole = line.trim();
   if ((event ? fillIn(whole, event) : whole).length > CONSOLE_LIMITS.lineCharacters) {
-    throw new Refusal('invalid', `A command may have ${CONSOLE_LIMITS.lineCharacters} characters at most.`);
+    throw invalid(`A command may have ${CONSOLE_LIMITS.lineCharacters} characters at most.`);
   }
   const { text, verb, rest } = partsOf(whole);
   if (!event || !hasPlaceholder(text)) return { text, verb, operands: () => typedOperands(verb, rest) };
@@ -79,4 +78,21 @@ function typedOperands(verb: string, rest: string): string[] {
 function freeWords(rest: string): string[] {
   const words = splitWords(rest);
   return OPTION.test(words[0] ?? '') ? words : ['--', ...words];
+}
+
+const PIECE = /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|([^\s'"\\]+|\\$)|(\s+)|(['"])/gs;
+
+/** Splits a line at blanks, as a shell would. Quotes and `\` keep words together, and nothing is expanded. */
+export function splitWords(line: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  for (const [, single, double, escaped, bare, blank, open] of line.matchAll(PIECE)) {
+    if (open !== undefined) throw invalid(`A quote (${open}) is not closed.`);
+    if (blank === undefined) word = (word ?? '') + (single ?? double?.replace(/\\(["\\$`])/g, '$1') ?? escaped ?? bare);
+    else if (word !== undefined) {
+      words.push(word);
+      word = undefined;
+    }
+  }
+  return word === undefined ? words : [...words, word];
 }

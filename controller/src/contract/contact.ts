@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { findDataFolder } from '@estafet/shared/settings';
 
@@ -48,7 +48,7 @@ export function findContact(data: string | undefined, env: NodeJS.ProcessEnv = p
 
 export function originOf(url: string): string {
   if (/^https?:\/\//i.test(url) && URL.canParse(url)) return new URL(url).origin;
-  throw new Refusal('invalid', `"${url}" is not a controller's URL, such as https://ops.example.org:7780.`);
+  throw invalid(`"${url}" is not a controller's URL, such as https://ops.example.org:7780.`);
 }
 
 export function readContact(file: string): Contact | undefined {

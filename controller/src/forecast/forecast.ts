@@ -1,17 +1,18 @@
 // What a table will do on each date of a range, by the same functions that the engine asks.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { FORECAST_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, matchesPattern } from '@estafet/shared/names';
-import { formatInstant } from '../time/clock.ts';
-import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
+import { formatTimeOfDay } from '@estafet/shared/time/durations';
+import { formatInstant, stretchesOver } from '../time/clock.ts';
+import { type Day, DAY_MS, modulo, type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { explainMove } from '../time/explanation.ts';
 import { describeSchedule, startsOn } from '../time/schedule.ts';
 import { selectionKey } from '../time/selection.ts';
 import { Selector } from '../time/selector.ts';
-import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
+import type { Almanac, Calendar, DaySelection, Instant, IsoDate, ScheduleEntry } from '@estafet/shared/time/types';
 import { checkedRange, tooMuch } from '../calendar/range.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
-import { explainClockChanges } from './clock-changes.ts';
+import { wallTimesOn } from '../time/series.ts';
 
 export interface ForecastDay {
   date: IsoDate;
@@ -100,7 +101,7 @@ export function narrowed(table: TableDefinition, pattern: string | undefined): T
   const workloads = table.workloads.filter(({ name }) => matchesPattern(pattern, name));
   if (workloads.length > 0) return { ...table, workloads };
   const names = table.workloads.map(({ name }) => name);
-  throw new Refusal('invalid', `${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
+  throw invalid(`${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
 }
 
 function groupWorkloads(
@@ -140,4 +141,27 @@ function notesOnHolidays({ holidays }: Calendar, from: IsoDate, to: IsoDate): Fo
   const newYear = `${Number(lastYear) + 1}-01-01`;
   const text = `the calendar has no holidays after ${lastYear}`;
   return [{ date: newYear > from ? newYear : from, kind: 'no-holidays', workloads: [], text }];
+}
+
+/** What a clock change does to an entry's starts on a date. `starts` are those that no `exclude` took away. */
+function explainClockChanges(entry: ScheduleEntry, almanac: Almanac, day: Day, starts: Instant[]): string[] {
+  const times = entry.exclude ? undefined : wallTimesOn(entry, almanac, day);
+  if (times === undefined) return [];
+  return stretchesOver(almanac.timezone, times.first, times.last).flatMap(({ from, offsetMs, priorOffsetMs }) => {
+    const [before, after] = [from + priorOffsetMs, from + offsetMs];
+    const wall = times.next(Math.min(before, after));
+    if (wall >= Math.max(before, after)) return [];
+    const isSkip = before < after;
+    const change = `the clocks go ${isSkip ? 'forward' : 'back'} from ${clockOf(before)} to ${clockOf(after)}`;
+    if (isSkip && times.followClock) return [`${change}, so the starts in between are left out`];
+    if (!starts.includes(isSkip ? from : wall - priorOffsetMs)) return [];
+    if (times.followClock) return [`${change}, so the starts in between come twice`];
+    return [
+      `${change}, so the start at ${clockOf(wall)} comes ${isSkip ? `at ${clockOf(after)}` : 'once, the first time'}`,
+    ];
+  });
+}
+
+function clockOf(wall: number): string {
+  return formatTimeOfDay(Math.floor(modulo(wall, DAY_MS) / 1000));
 }

@@ -1,5 +1,5 @@
 // The forecast of a table file or of a loaded table, from what was typed to what is shown.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { matchesPattern } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -59,17 +59,17 @@ async function calendarFor(
 ): Promise<{ calendar: Calendar; findings: Finding[] }> {
   if (file !== undefined) {
     const { calendar, findings } = await readCalendar(await gatherSource(file), localContext());
-    if (calendar === undefined) throw new Refusal('invalid', listed(findings).trimEnd());
+    if (calendar === undefined) throw invalid(listed(findings).trimEnd());
     return { calendar, findings };
   }
   if (typeof table.calendar !== 'string') return { calendar: table.calendar, findings: [] };
-  throw new Refusal('invalid', `${table.name} uses the calendar "${table.calendar}". Give its file with --calendar.`);
+  throw invalid(`${table.name} uses the calendar "${table.calendar}". Give its file with --calendar.`);
 }
 
 function rangeOf({ from, to, year }: ForecastRequest, today: IsoDate): [IsoDate, IsoDate] {
   if (year !== undefined) {
     if (/^[1-9]\d{3}$/.test(year)) return [`${year}-01-01`, `${year}-12-31`];
-    throw new Refusal('invalid', `"${year}" is not a year. Write four digits, such as ${today.slice(0, 4)}.`);
+    throw invalid(`"${year}" is not a year. Write four digits, such as ${today.slice(0, 4)}.`);
   }
   const dateOf = (typed: string): IsoDate => (typed === 'today' ? today : parseDate(typed));
   const first = dateOf(from ?? 'today');

@@ -9,7 +9,7 @@ import {
   X509Certificate,
 } from 'node:crypto';
 import { fingerprintOfKey } from '@estafet/protocol/fingerprint';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 
 /** Both in PEM. */
 export interface Identity {
@@ -33,10 +33,7 @@ export async function renewIdentity(identity: Identity, now = Date.now()): Promi
 async function certify(now: number, key?: KeyObject): Promise<Identity> {
   const keyType = key?.asymmetricKeyType ?? 'ec';
   if (keyType !== 'ec' && keyType !== 'rsa') {
-    throw new Refusal(
-      'invalid',
-      `Only an EC or RSA key can be certified here, not ${keyType}. Ask its issuer to renew it.`,
-    );
+    throw invalid(`Only an EC or RSA key can be certified here, not ${keyType}. Ask its issuer to renew it.`);
   }
   // Loaded on demand: it is large, and needed about once in a site's life.
   const { generate } = (await import('selfsigned')).default;
@@ -77,10 +74,7 @@ export function expiryOf(identity: Pick<Identity, 'certificate'>): number {
 /** Refuses a key and certificate that could not be served. */
 export function checkIdentity(identity: Identity): void {
   if (!certificateOf(identity).checkPrivateKey(keyOf(identity))) {
-    throw new Refusal(
-      'invalid',
-      "The controller's certificate was not made for its key. Give the pair that belongs together.",
-    );
+    throw invalid("The controller's certificate was not made for its key. Give the pair that belongs together.");
   }
 }
 
@@ -89,7 +83,7 @@ function certificateOf({ certificate }: Pick<Identity, 'certificate'>): X509Cert
     return new X509Certificate(certificate);
   } catch (cause) {
     const remedy = 'It must be PEM, beginning with "-----BEGIN CERTIFICATE-----".';
-    throw new Refusal('invalid', `The controller's certificate cannot be read. ${remedy}`, { cause });
+    throw invalid(`The controller's certificate cannot be read. ${remedy}`, { cause });
   }
 }
 
@@ -98,7 +92,7 @@ function keyOf({ key }: Identity): KeyObject {
     return createPrivateKey(key);
   } catch (cause) {
     const remedy = 'It must be a private key in PEM, without a passphrase.';
-    throw new Refusal('invalid', `The controller's key cannot be read. ${remedy}`, { cause });
+    throw invalid(`The controller's key cannot be read. ${remedy}`, { cause });
   }
 }
 

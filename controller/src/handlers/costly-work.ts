@@ -1,5 +1,5 @@
 // Work whose cost is up to the caller waits its turn, is done off the main thread, and is stopped at a time limit.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
@@ -38,7 +38,7 @@ export async function runTask<Name extends keyof Tasks>(
   const abandon = (): void => stop.abort(new Refusal('failed', 'The caller went away, and nothing was done.'));
   const giveUp = (): void => {
     const cause = `That takes the controller more than ${formatDuration(limitMs)}, which is the limit.`;
-    stop.abort(new Refusal('invalid', `${cause} Make it smaller, or ask an admin of the whole site to do it.`));
+    stop.abort(invalid(`${cause} Make it smaller, or ask an admin of the whole site to do it.`));
   };
   const callOff = runsSite(call.caller) ? undefined : call.clock.after(limitMs, giveUp);
   if (call.signal.aborted) abandon();

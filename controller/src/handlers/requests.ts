@@ -1,6 +1,6 @@
 // An operation's input: checked on the way in, and without its secrets for the record.
 import { createHash } from 'node:crypto';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { z } from 'zod';
@@ -23,7 +23,7 @@ export function parseRequest<Name extends OperationName>(name: Name, input: unkn
     const key = (issue.keys[0] ?? '').slice(0, 64);
     return `${name} takes no "${key}".${didYouMean(key, known) || ` It takes ${listNames(known, 20) || 'nothing'}.`}`;
   });
-  throw new Refusal('invalid', mistakes.join('\n'));
+  throw invalid(mistakes.join('\n'));
 }
 
 export function tableIn(request: object): string | undefined {

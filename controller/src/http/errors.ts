@@ -1,5 +1,5 @@
 // Whatever goes wrong is answered in one shape, with the status that fits it.
-import { errnoOf, Refusal, type RefusalKind } from '@estafet/shared/errors';
+import { errnoOf, invalid, Refusal, type RefusalKind } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { TooOften, Unauthenticated } from '../access/caller.ts';
@@ -31,11 +31,9 @@ function explain(error: unknown, request: FastifyRequest, log: Logger): [number,
   if (error instanceof Refusal) return [statusOf(error), error];
   const code = errnoOf(error);
   if (code === 'FST_ERR_CTP_BODY_TOO_LARGE') return [413, new TooLarge(request.routeOptions.bodyLimit)];
-  if (code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE')
-    return [415, new Refusal('invalid', 'Send the body as application/json.')];
+  if (code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE') return [415, invalid('Send the body as application/json.')];
   const status = Number(Reflect.get(Object(error), 'statusCode'));
-  if (error instanceof Error && status >= 400 && status < 500)
-    return [status, new Refusal('invalid', error.message.slice(0, 500))];
+  if (error instanceof Error && status >= 400 && status < 500) return [status, invalid(error.message.slice(0, 500))];
   log.error({ err: error, route: request.routeOptions.url }, 'A request failed.');
   return [500, new Refusal('failed', 'The controller met a fault of its own. Its log has the details.')];
 }

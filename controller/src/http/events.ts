@@ -1,5 +1,5 @@
 // The WebSocket of live changes. It only tells: whatever a client sends on it is passed over.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
 import { formatInstant } from '../time/clock.ts';
@@ -36,7 +36,7 @@ export function addEvents(app: FastifyInstance, sources: Sources): void {
       if (!sources.leadership.leader) throw notLeading(sources.leadership);
     },
     handler() {
-      throw new Refusal('invalid', 'This is a WebSocket. Ask for an upgrade.');
+      throw invalid('This is a WebSocket. Ask for an upgrade.');
     },
     wsHandler(socket, request) {
       const caller = required(callers.get(request), 'caller');

@@ -1,6 +1,6 @@
 // An operation's input, put together from the path, the query and the body.
 import { isUtf8 } from 'node:buffer';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
@@ -25,14 +25,14 @@ export function takesBody(name: OperationName): boolean {
 
 export function parseBody(bytes: Buffer): unknown {
   // Read leniently, a table in Latin-1 would be loaded with its letters spoiled.
-  if (!isUtf8(bytes)) throw new Refusal('invalid', 'The body is not UTF-8. Convert it, for example with iconv.');
+  if (!isUtf8(bytes)) throw invalid('The body is not UTF-8. Convert it, for example with iconv.');
   refuseIntricate(bytes);
   try {
     // The decoder drops the byte order mark that Windows tools write.
     return bytes.length === 0 ? undefined : JSON.parse(new TextDecoder().decode(bytes));
   } catch (error) {
     // The parser's own words quote the body, which may hold a password.
-    throw new Refusal('invalid', `The body is not JSON${/ at position \d+/.exec(messageOf(error))?.[0] ?? ''}.`);
+    throw invalid(`The body is not JSON${/ at position \d+/.exec(messageOf(error))?.[0] ?? ''}.`);
   }
 }
 
@@ -48,10 +48,10 @@ function refuseIntricate(bytes: Buffer): void {
       for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
     } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
       values++;
-      if (++depth > nesting) throw new Refusal('invalid', `The body is nested more than ${nesting} deep.`);
+      if (++depth > nesting) throw invalid(`The body is nested more than ${nesting} deep.`);
     } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
     else if (byte === COMMA) values++;
-    if (values > bodyValues) throw new Refusal('invalid', `The body holds more than ${bodyValues} values.`);
+    if (values > bodyValues) throw invalid(`The body holds more than ${bodyValues} values.`);
   }
 }
 
@@ -67,12 +67,11 @@ function typed(name: OperationName, fields: unknown): [string, unknown][] {
 /** A change takes fields from the query too: a `?dryRun=true` that was passed over would do real harm. */
 export function inputOf(name: OperationName, { params, query, body = {} }: FastifyRequest): object {
   if (typeof body !== 'object' || body === null || Array.isArray(body)) {
-    throw new Refusal('invalid', 'The body must be a JSON object.');
+    throw invalid('The body must be a JSON object.');
   }
   const input = new Map<string, unknown>();
   for (const [key, value] of [...typed(name, params), ...typed(name, query), ...Object.entries(body)]) {
-    if (input.has(key) && input.get(key) !== value)
-      throw new Refusal('invalid', `"${key.slice(0, 64)}" is given twice.`);
+    if (input.has(key) && input.get(key) !== value) throw invalid(`"${key.slice(0, 64)}" is given twice.`);
     input.set(key, value);
   }
   return Object.fromEntries(input);

@@ -1,7 +1,7 @@
 // One route for each operation. The caller is known, and the role checked, before any body is read.
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { API_LIMITS } from '@estafet/shared/limits';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Caller, Unauthenticated } from '../access/caller.ts';
@@ -60,7 +60,7 @@ async function identify(guard: Guard, request: FastifyRequest, reply: FastifyRep
 }
 
 function refuseLongBody({ headers }: FastifyRequest): void {
-  if ('transfer-encoding' in headers) throw new Refusal('invalid', 'Send this request with a Content-Length.');
+  if ('transfer-encoding' in headers) throw invalid('Send this request with a Content-Length.');
   if (Number(headers['content-length']) > API_LIMITS.viewerSourcesBytes)
     throw new TooLarge(API_LIMITS.viewerSourcesBytes);
 }
@@ -68,7 +68,7 @@ function refuseLongBody({ headers }: FastifyRequest): void {
 function optionsOf({ headers }: FastifyRequest, reply: FastifyReply): CallOptions {
   const key = headers['idempotency-key']?.toString();
   if (key !== undefined && (key === '' || key.length > API_LIMITS.idempotencyKeyCharacters)) {
-    throw new Refusal('invalid', `An Idempotency-Key has 1 to ${API_LIMITS.idempotencyKeyCharacters} characters.`);
+    throw invalid(`An Idempotency-Key has 1 to ${API_LIMITS.idempotencyKeyCharacters} characters.`);
   }
   const leaving = new AbortController();
   reply.raw.once('close', () => void (reply.raw.writableEnded || leaving.abort()));

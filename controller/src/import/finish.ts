@@ -1,6 +1,6 @@
 // From an importer's tables to files: they are read back as `estafet check` would read them, before any is written.
 import { join } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { fold } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -39,7 +39,7 @@ export async function finishImport(tables: WrittenTable[], ledger: Ledger, folde
         'These files cannot be made into valid tables, so nothing was written.',
         ...errors.map(formatFinding),
       ];
-      throw new Refusal('invalid', printable(lines.join('\n')));
+      throw invalid(printable(lines.join('\n')));
     }
   }
 }

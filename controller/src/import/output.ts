@@ -1,6 +1,6 @@
 import { lstatSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { listNames } from '@estafet/shared/names';
 import type { Imported } from './finish.ts';
@@ -17,7 +17,7 @@ export function writeTables(folder: string, files: Imported['files'], mayReplace
   } catch (error) {
     if (error instanceof Refusal) throw error;
     if (errnoOf(error) === 'EEXIST' || errnoOf(error) === 'ENOTDIR') {
-      throw new Refusal('invalid', `${folder} is not a folder. Give --out a folder, new or existing.`);
+      throw invalid(`${folder} is not a folder. Give --out a folder, new or existing.`);
     }
     throw new Refusal('failed', `Cannot write in ${folder}: ${messageOf(error)}`, { cause: error });
   } finally {

@@ -1,5 +1,5 @@
 // What became of each field of the source. Fields with one fate share an entry, so that 100,000 jobs stay readable.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { printable } from '@estafet/shared/text/printable';
@@ -99,5 +99,5 @@ export function refusalOf(...mistakes: Mistake[]): Refusal {
   const lines = mistakes
     .slice(0, IMPORT_LIMITS.findings)
     .map((mistake) => formatFinding({ column: 1, severity: 'error', code: 'bad-input', ...mistake }));
-  return new Refusal('invalid', printable([...lines, 'Nothing was written.'].join('\n')));
+  return invalid(printable([...lines, 'Nothing was written.'].join('\n')));
 }

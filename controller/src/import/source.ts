@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { decodeText, readFileBytes } from '@estafet/shared/text/decode';
 import { refusalOf } from './report.ts';
 
@@ -36,7 +36,7 @@ export function readSource(file: string, maxBytes: number): Source {
   const bytes = readFileBytes(file, maxBytes);
   const declared = /^\s*<\?xml[^>]{0,100}encoding=["'](?!utf)([\w-]+)/i.exec(bytes.toString('latin1', 0, 1024))?.[1];
   const text = decodeText(bytes, file, declared);
-  if (text.trim() === '') throw new Refusal('invalid', `${file} is empty. Check the name, or export it again.`);
+  if (text.trim() === '') throw invalid(`${file} is empty. Check the name, or export it again.`);
   return { file, text };
 }
 

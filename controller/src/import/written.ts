@@ -115,3 +115,18 @@ export function durationText(seconds: number): string {
   const parts = { h: Math.floor(seconds / 3600), m: Math.floor(seconds / 60) % 60, s: seconds % 60 };
   return Object.entries(parts).reduce((text, [unit, count]) => (count > 0 ? text + count + unit : text), '') || '0s';
 }
+
+/** No source gives totals. Unless one is known, it is the most that one job needs, which can never overload anything. */
+export function declareResources(tables: WrittenTable[], known: ReadonlyMap<string, number> = new Map()): void {
+  const counted = tables.map(({ workloads }) =>
+    workloads
+      .flatMap(({ needs = {} }) => Object.entries(needs))
+      .map(([name, need]) => ({ name, units: Number(typeof need === 'object' ? need.units : need) }))
+      .filter(({ units }) => units > 0),
+  );
+  const totals = new Map(known);
+  for (const { name, units } of counted.flat()) totals.set(name, Math.max(units, totals.get(name) ?? 0));
+  for (const [index, table] of tables.entries()) {
+    table.resources = Object.fromEntries((counted[index] ?? []).map(({ name }) => [name, totals.get(name) ?? 0]));
+  }
+}

@@ -2,7 +2,7 @@
 import { createWriteStream, existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, Refusal } from '@estafet/shared/errors';
 import { lockFolder } from '@estafet/shared/folder-lock';
 import { createLogger } from '@estafet/shared/logging';
 import { contactFile, readContact } from '../contract/contact.ts';
@@ -46,7 +46,7 @@ export async function backUp(file: string, flags: TransferFlags): Promise<Transf
   }
   if (redis === undefined) await refuseIfOnRedis(dataFolder);
   if (existsSync(file) && (!statSync(file).isFile() || !(await isBackup(file)))) {
-    throw new Refusal('invalid', `${file} is there already, and is not a backup. Choose another name.`);
+    throw invalid(`${file} is there already, and is not a backup. Choose another name.`);
   }
   return withStore(settings, async (store) => {
     if ((await store.get('site', 'secret')) === undefined) {

@@ -1,6 +1,6 @@
 // Finds end-of-job triggers that could be end-of-step triggers, and readers that race their writers.
 // An edit is safe when every two steps that touch one file, and were in a sure order, still are.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { listNames, sameName } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
@@ -23,10 +23,7 @@ export async function advise(subject: Subject, date: IsoDate | undefined, now: I
   const { table } = subject;
   const declaring = table.workloads.filter((workload) => stepsOf(workload).some(declares));
   if (declaring.length > PLANNING_LIMITS.advisedJobs) {
-    throw new Refusal(
-      'invalid',
-      `${declaring.length} jobs declare files; advice is given for up to ${PLANNING_LIMITS.advisedJobs}.`,
-    );
+    throw invalid(`${declaring.length} jobs declare files; advice is given for up to ${PLANNING_LIMITS.advisedJobs}.`);
   }
   const conflicts = conflictsIn(table);
   const precedence = new Precedence(table, conflicts);

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readStepsMember } from '@estafet/shared/documents/steps';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import { readTextFile } from '@estafet/shared/text/decode';
@@ -58,10 +58,10 @@ async function calendarFor(
   if (file !== undefined) {
     const { calendar, findings } = await readCalendar(await gatherSource(file), localContext());
     if (calendar) return calendar;
-    throw new Refusal('invalid', findings.map(formatFinding).join('\n'));
+    throw invalid(findings.map(formatFinding).join('\n'));
   }
   if (typeof named !== 'string') return named;
   const loaded = await unlessRefused(client.call('calendar', { name: named }));
   if (loaded) return loaded.calendar;
-  throw new Refusal('invalid', `${name} uses the calendar "${named}". Give its file with --calendar.`);
+  throw invalid(`${name} uses the calendar "${named}". Give its file with --calendar.`);
 }

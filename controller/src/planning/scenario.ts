@@ -1,6 +1,6 @@
 // What a simulation is asked to suppose, read from the flags and held against the table.
 import { isAbendCode, type Outcome } from '@estafet/shared/conditions';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { didYouMean, fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
@@ -70,8 +70,7 @@ function twists<Value>(
   const byJob = new Map<string, Assumption<Value>[]>();
   for (const typed of given) {
     const [, job, step, value] = /^([^.=]+)(?:\.([^=]+))?=(.+)$/.exec(typed.trim()) ?? [];
-    if (job === undefined || value === undefined)
-      throw new Refusal('invalid', `Cannot read "${typed}". Write ${form}.`);
+    if (job === undefined || value === undefined) throw invalid(`Cannot read "${typed}". Write ${form}.`);
     for (const workload of jobsNamed(table, job)) {
       if (step !== undefined) checkStep(workload, step);
       const key = fold(workload.name);
@@ -85,9 +84,8 @@ function jobsNamed({ name, workloads }: TableDefinition, pattern: string): Workl
   const named = workloads.filter((workload) => matchesPattern(pattern, workload.name));
   const jobs = named.filter(({ systems }) => systems.length > 0);
   if (jobs.length > 0) return jobs;
-  if (named[0]) throw new Refusal('invalid', `${named[0].name} runs no job, so it can neither fail nor be slow.`);
-  throw new Refusal(
-    'invalid',
+  if (named[0]) throw invalid(`${named[0].name} runs no job, so it can neither fail nor be slow.`);
+  throw invalid(
     `${name} has no workload "${pattern}".${didYouMean(
       pattern,
       workloads.map((each) => each.name),
@@ -98,10 +96,7 @@ function jobsNamed({ name, workloads }: TableDefinition, pattern: string): Workl
 function checkStep({ name, body }: Workload, step: string): void {
   const steps = body.kind === 'steps' ? body.steps.map((each) => each.name) : undefined;
   if (!steps || steps.some((each) => sameName(each, step))) return;
-  throw new Refusal(
-    'invalid',
-    `${name} has no step "${step}". Its steps are ${listNames(steps)}.${didYouMean(step, steps)}`,
-  );
+  throw invalid(`${name} has no step "${step}". Its steps are ${listNames(steps)}.${didYouMean(step, steps)}`);
 }
 
 /** `8`, `S0C4`, or `8,once` for a failure that a retry gets past. */
@@ -113,8 +108,7 @@ function parseFailure(typed: string): Failure {
   const runs = often === undefined ? Infinity : often.trim() === 'ONCE' ? 1 : NaN;
   if (runs > 0 && isAbendCode(code)) return { cc: null, abend: code, runs };
   if (runs > 0 && /^(\d{1,4}|0X[\dA-F]{1,3})$/.test(code)) return { cc: Number(code), abend: null, runs };
-  throw new Refusal(
-    'invalid',
+  throw invalid(
     `"${typed}" is not a result. Write a cc such as 8 or an abend such as S0C4, and ",once" if a retry succeeds.`,
   );
 }
@@ -124,5 +118,5 @@ function parseAbsence({ name, workloads }: TableDefinition, typed: string): [str
   const systems = [...new Set(workloads.flatMap((workload) => workload.systems))];
   if (systems.some((each) => sameName(each, system)))
     return [fold(system), duration === undefined ? Infinity : parseDuration(duration)];
-  throw new Refusal('invalid', `No job of ${name} runs on "${system}". Its systems are ${listNames(systems)}.`);
+  throw invalid(`No job of ${name} runs on "${system}". Its systems are ${listNames(systems)}.`);
 }

@@ -1,6 +1,6 @@
 // `--event`: what comes from outside the table, and when. Each reaches the engine the way the real thing would.
 import type { AgentEvent } from '@estafet/protocol/events';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { commandMatcher, messageMatcher } from '@estafet/shared/text/matching';
 import type { Command } from '../engine/commands/carry-out.ts';
@@ -48,7 +48,7 @@ export function supposedEvents(table: TableDefinition, typed: string, date: IsoD
       awaited.length > 0
         ? `It waits for: ${listNames(awaited.map(describeTrigger), 5)}.`
         : 'It waits for no outside event.';
-    throw new Refusal('invalid', `Nothing in ${table.name} listens for "${typed}". ${hint}`);
+    throw invalid(`Nothing in ${table.name} listens for "${typed}". ${hint}`);
   }
   return met.flatMap((trigger) =>
     trigger.kind === 'job' && sameName(trigger.table ?? '', table.name)

@@ -1,7 +1,7 @@
 // What `estafet controller` can be told, by flag, variable or config.yaml.
 import { resolve } from 'node:path';
 import { type Address, ADDRESS_RULE, DEFAULT_PORT, parseAddress } from '@estafet/protocol/address';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import * as read from '@estafet/shared/settings';
@@ -18,7 +18,7 @@ function address(defaultPort: number): read.Reader<Address> {
   return read.parsedBy((typed) => {
     const parsed = parseAddress(typed, defaultPort);
     if (parsed) return parsed;
-    throw new Refusal('invalid', `"${typed}" is not ${ADDRESS_RULE}.`);
+    throw invalid(`"${typed}" is not ${ADDRESS_RULE}.`);
   });
 }
 
@@ -27,16 +27,13 @@ const pem = read.parsedBy((typed, base) => readTextFile(read.path(typed, base), 
 const timezone = read.parsedBy((typed) => {
   if (isTimezone(typed)) return typed;
   const hint = didYouMean(typed, Intl.supportedValuesOf('timeZone')) || ' Give one such as Asia/Jakarta.';
-  throw new Refusal('invalid', `"${typed}" is not a time zone.${hint}`);
+  throw invalid(`"${typed}" is not a time zone.${hint}`);
 });
 
 /** It may hold a password, and so is not quoted. */
 const smtp = read.parsedBy((typed) => {
   if (/^smtps?:\/\/./.test(typed) && URL.canParse(typed)) return typed;
-  throw new Refusal(
-    'invalid',
-    'Give a URL such as smtp://mail.example.org:25 or smtps://USER:PASSWORD@mail.example.org.',
-  );
+  throw invalid('Give a URL such as smtp://mail.example.org:25 or smtps://USER:PASSWORD@mail.example.org.');
 });
 
 const redis = read.parsedBy((typed) => {
@@ -97,7 +94,7 @@ export async function readControllerSettings(flags: { data?: string }, env = pro
     env,
     folder: dataFolder,
   });
-  if (given.advertise?.port === 0) throw new Refusal('invalid', 'The address to advertise needs a port other than 0.');
+  if (given.advertise?.port === 0) throw invalid('The address to advertise needs a port other than 0.');
   return {
     dataFolder,
     listen: { host: '127.0.0.1', port: DEFAULT_PORT },
@@ -112,5 +109,5 @@ export async function readControllerSettings(flags: { data?: string }, env = pro
 function pair(certificate: string | undefined, key: string | undefined, names: string): Identity | undefined {
   if (certificate !== undefined && key !== undefined) return { certificate, key };
   if (certificate === key) return undefined;
-  throw new Refusal('invalid', `The settings ${names} go together. Give both, or neither.`);
+  throw invalid(`The settings ${names} go together. Give both, or neither.`);
 }

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, Refusal } from '@estafet/shared/errors';
 import { z } from 'zod';
 import { newerFormat } from './refusals.ts';
 import { COLLECTIONS, type StoreRecord } from './store.ts';
@@ -63,11 +63,11 @@ export async function* decodeBackup(path: string): AsyncGenerator<StoreRecord | 
 }
 
 export function damaged(path: string, cause: string): Refusal {
-  return new Refusal('invalid', `The backup ${path} is damaged: ${cause}. Nothing was restored. Use another copy.`);
+  return invalid(`The backup ${path} is damaged: ${cause}. Nothing was restored. Use another copy.`);
 }
 
 function notABackup(path: string): Refusal {
-  return new Refusal('invalid', `${path} is not an Estafet backup. Give a file that "estafet backup" wrote.`);
+  return invalid(`${path} is not an Estafet backup. Give a file that "estafet backup" wrote.`);
 }
 
 function parse<Value>(path: string, line: Buffer, schema: z.ZodType<Value>): Value {

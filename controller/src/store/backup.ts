@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { constants, createGzip } from 'node:zlib';
-import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid } from '@estafet/shared/errors';
 import { damaged, decodeBackup, encodeBackup } from './backup-format.ts';
 import type { Store, StoreRecord } from './store.ts';
 
@@ -33,10 +33,10 @@ export async function writeBackup(store: Store, out: Writable): Promise<BackupSu
 /** Reads the whole file, and refuses it unless it is a sound backup. */
 export async function verifyBackup(path: string): Promise<BackupSummary> {
   const file = await stat(path).catch((error: unknown) => {
-    throw new Refusal('invalid', `The backup ${path} cannot be read (${errnoOf(error)}). Check the path.`);
+    throw invalid(`The backup ${path} cannot be read (${errnoOf(error)}). Check the path.`);
   });
   // It is read twice, which a pipe does not allow.
-  if (!file.isFile()) throw new Refusal('invalid', `${path} is not a file. Give one that "estafet backup" wrote.`);
+  if (!file.isFile()) throw invalid(`${path} is not a file. Give one that "estafet backup" wrote.`);
   const summary = { takenAt: '', position: -1 };
   let next = 0;
   for await (const record of decodeBackup(path)) {

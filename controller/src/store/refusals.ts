@@ -1,10 +1,9 @@
 // What every store says alike. `store` is its description.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { Rewound } from './store.ts';
 
 export function newerFormat(store: string, found: number, known: number): Refusal {
-  return new Refusal(
-    'invalid',
+  return invalid(
     `${store} was written by a newer Estafet: its format is ${found}, and this release reads up to ${known}. ` +
       'It was left as it is. Upgrade Estafet.',
   );

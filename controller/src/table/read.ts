@@ -2,7 +2,7 @@
 import { parse } from 'node:path';
 import { Document } from '@estafet/shared/documents/document';
 import type { Place } from '@estafet/shared/documents/outline';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
@@ -146,6 +146,6 @@ export async function readTableFile(
 ): Promise<TableReading & { table: TableDefinition; source: TableSource }> {
   const source = await gatherSource(path);
   const { table, findings, placeOf } = await readTable(source, context);
-  if (table === undefined) throw new Refusal('invalid', findings.map(formatFinding).join('\n'));
+  if (table === undefined) throw invalid(findings.map(formatFinding).join('\n'));
   return { source, table, findings, placeOf };
 }

@@ -4,7 +4,7 @@ import { Document } from '@estafet/shared/documents/document';
 import { NODE, type Path } from '@estafet/shared/documents/outline';
 import { isMapping, type Value } from '@estafet/shared/documents/tree';
 import { checkName } from '@estafet/shared/documents/values';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
 import { endsInFreeText } from '../console-line/line.ts';
@@ -36,7 +36,7 @@ export function renameSource(source: TableSource, name: string): TableSource {
   checkName(name);
   const document = new Document(source.file, source.text, 'a table');
   const { root, text } = document;
-  if (root === undefined) throw new Refusal('invalid', document.findings.map(formatFinding).join('\n'));
+  if (root === undefined) throw invalid(document.findings.map(formatFinding).join('\n'));
   const file = parse(source.file);
   const oldName = typeof root.name === 'string' ? root.name : file.name;
 

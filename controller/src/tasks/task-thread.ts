@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { errnoOf, Refusal, type RefusalKind } from '@estafet/shared/errors';
+import { errnoOf, invalid, Refusal, type RefusalKind } from '@estafet/shared/errors';
 import type { Task, Tasks } from './tasks.ts';
 
 /** Text passes between threads far faster than objects do, and can be parsed a slice to a turn. */
@@ -38,7 +38,7 @@ export function taskThread(file: string, stopping: AbortSignal): TaskThread | un
     } catch (error) {
       signal.throwIfAborted();
       if (errnoOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-      throw new Refusal('invalid', 'The controller has not the memory for that. Divide it into several tables.');
+      throw invalid('The controller has not the memory for that. Divide it into several tables.');
     } finally {
       for (const each of [stopping, signal]) each.removeEventListener('abort', stop);
       // Its memory is given back before the result takes any on this thread.

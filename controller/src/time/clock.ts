@@ -1,4 +1,5 @@
 // Between instants and what a time zone's clocks show. A "wall" time is that reading, in milliseconds as if it were UTC.
+import { MINUTE_MS } from '@estafet/shared/time/durations';
 import { IANAZone } from 'luxon';
 import { type Day, DAY_MS, DAY_SECONDS, modulo, toDate, toDay, twoDigits } from '@estafet/shared/time/days';
 import { Memo } from './memo.ts';
@@ -21,7 +22,6 @@ interface DayOffsets {
   afterMs: number;
 }
 
-const MINUTE_MS = 60_000;
 /** The runtime knows more of these, and takes BST for Bangladesh and IST for India. */
 const THREE_LETTER_ZONES = /^(UTC|UCT|GMT|CET|EET|MET|WET|EST|MST|HST|PRC|ROC|ROK)$/i;
 
@@ -119,4 +119,10 @@ export function nextInstantAt(timezone: string, time: TimeOfDay, after: Instant)
     const instant = instantOfWall(timezone, day * DAY_MS + time * 1000);
     if (instant > after) return instant;
   }
+}
+
+/** An ISO instant as a table would write it for a business date: `21:00`, or `02:00+1` after midnight. */
+export function timeOnDate(date: IsoDate, instant: string): string {
+  const later = toDay(instant.slice(0, 10)) - toDay(date);
+  return instant.slice(11, 19).replace(/:00$/, '') + (later > 0 ? `+${later}` : '');
 }

@@ -1,6 +1,6 @@
 // The five time fields of a crontab line, as Debian's cron reads them. Cron libraries each have a dialect of their
 // own, and none tells which fields began with `*`: that decides both the day rule and what a clock change does.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { type Day, fieldsOf, MONTH_NAMES, weekdayIndex } from '@estafet/shared/time/days';
@@ -47,25 +47,21 @@ export function parseCron(text: string): Cron {
     try {
       return cronOf(fieldTexts(text.trim().toLowerCase()));
     } catch (error) {
-      throw error instanceof Refusal ? mistake(`The cron line "${text}" ${error.message}`) : error;
+      throw error instanceof Refusal ? invalid(`The cron line "${text}" ${error.message}`) : error;
     }
   });
 }
 
-function mistake(message: string): Refusal {
-  return new Refusal('invalid', message);
-}
-
 function fieldTexts(text: string): string[] {
-  if (text === '@reboot') throw mistake('names no time. Have the host run "estafet start" when it boots.');
+  if (text === '@reboot') throw invalid('names no time. Have the host run "estafet start" when it boots.');
   const line = text.startsWith('@') ? NICKNAMES.get(text) : text;
   if (line === undefined) {
-    throw mistake(`is none of ${[...NICKNAMES.keys()].join(', ')}.${didYouMean(text, NICKNAMES.keys())}`);
+    throw invalid(`is none of ${[...NICKNAMES.keys()].join(', ')}.${didYouMean(text, NICKNAMES.keys())}`);
   }
   const texts = line.split(/\s+/).filter(Boolean);
   if (texts.length === 5) return texts;
   const count = plural(texts.length, 'field');
-  throw mistake(
+  throw invalid(
     `has ${count}. It takes five: minute, hour, day of the month, month and weekday, as in "30 4 * * 1-5".`,
   );
 }
@@ -77,7 +73,7 @@ function cronOf([minute = '', hour = '', day = '', month = '', weekday = '']: st
   // Cron looks at the first character alone, so `*/2` counts as "any" here although it is not.
   const needsBoth = day.startsWith('*') || weekday.startsWith('*');
   if (needsBoth && !months.some((m) => days.some((d) => dateFrom(A_LEAP_YEAR, m, d) !== undefined))) {
-    throw mistake(
+    throw invalid(
       `never fires: month ${month} has no day ${day}. For a month's last day, use "only: [EMON]" with "at".`,
     );
   }
@@ -98,16 +94,16 @@ function valuesOf(text: string, field: Field): number[] {
     const [whole, from, to, step] = /^(?:\*|(\w+)(?:-(\w+))?)(?:\/(\d+))?$/.exec(part) ?? [];
     const has = `has "${part}" as its ${field.name}`;
     if (whole === undefined)
-      throw mistake(`${has}. Write a number, *, a range (1-5), a step (*/15) or a list of these.`);
+      throw invalid(`${has}. Write a number, *, a range (1-5), a step (*/15) or a list of these.`);
     const first = from === undefined ? field.least : valueOf(from, field);
     const last = from === undefined ? field.most : valueOf(to ?? from, field);
     if (step !== undefined && from !== undefined && to === undefined) {
-      throw mistake(`${has}, but a step needs a range. Write ${from}-${field.most}/${step}.`);
+      throw invalid(`${has}, but a step needs a range. Write ${from}-${field.most}/${step}.`);
     }
-    if (Number(step) === 0) throw mistake(`${has}, but a step is at least 1.`);
+    if (Number(step) === 0) throw invalid(`${has}, but a step is at least 1.`);
     if (first > last) {
       const fix = field === WEEKDAY && last === 0 ? `${first}-7` : `${first}-${field.most},${field.least}-${last}`;
-      throw mistake(`${has}, which runs backwards and so never fires. Write ${fix}.`);
+      throw invalid(`${has}, which runs backwards and so never fires. Write ${fix}.`);
     }
     for (let value = first; value <= last; value += Number(step ?? 1)) values.add(value);
   }
@@ -118,5 +114,5 @@ function valueOf(word: string, { name, least, most, words = [] }: Field): number
   if (words.includes(word)) return least + words.indexOf(word);
   if (/^\d+$/.test(word) && Number(word) >= least && Number(word) <= most) return Number(word);
   const names = words.length === 0 ? '' : ` or ${words[0]} to ${words.at(-1)}`;
-  throw mistake(`has "${word}" as its ${name}, which takes ${least} to ${most}${names}.`);
+  throw invalid(`has "${word}" as its ${name}, which takes ${least} to ${most}${names}.`);
 }

@@ -1,5 +1,5 @@
 // The `dates` of a selection. Without a `*` its ends compare as dates; with one, field by field.
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf } from '@estafet/shared/errors';
 import { parseDate } from '@estafet/shared/time/dates';
 import { ALL_DAYS, type Day, dayFrom, fieldsOf, type Span, toDay } from '@estafet/shared/time/days';
 import { dateFrom } from '@estafet/shared/time/spellings';
@@ -18,7 +18,7 @@ export function parseDateBound(typed: string): string {
   const [, year, month, day] = /^(\d{4}|\*{1,4})[-/](\d\d?|\*\*?)[-/](\d\d?|\*\*?)$/.exec(typed.trim()) ?? [];
   if (year === undefined || month === undefined || day === undefined) {
     const fix = 'Write YYYY/MM/DD with * for a whole field, such as "****/09/01" or "****/**/15"';
-    throw new Refusal('invalid', `"${typed}" is not a date. ${fix}.`);
+    throw invalid(`"${typed}" is not a date. ${fix}.`);
   }
   const padded = (field: string, width: number): string => field.padStart(width, field.startsWith('*') ? '*' : '0');
   const bound = `${padded(year, 4)}-${padded(month, 2)}-${padded(day, 2)}`;
@@ -30,7 +30,7 @@ export function parseDateBound(typed: string): string {
   };
   const wrong = FIELDS.find((field) => !exists(field));
   if (wrong === undefined) return bound;
-  throw new Refusal('invalid', `There is no such date as "${typed}": check its ${wrong}. The order is YYYY/MM/DD.`);
+  throw invalid(`There is no such date as "${typed}": check its ${wrong}. The order is YYYY/MM/DD.`);
 }
 
 function valueOf(bound: string | undefined, field: Field): number | undefined {

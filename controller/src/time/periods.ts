@@ -1,5 +1,5 @@
 // A calendar's own intervals, such as fiscal months.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { countBelow, type Day, fieldsOf, monthsAfter, type Span, toDay } from '@estafet/shared/time/days';
 import { OwnedMemo } from './memo.ts';
@@ -12,7 +12,7 @@ export function periodNamed({ periods }: Calendar, name: string): Period {
   const names = Object.keys(periods);
   const fix =
     names.length === 0 ? 'Define it under "periods".' : `It has ${listNames(names)}.${didYouMean(name, names)}`;
-  throw new Refusal('invalid', `The calendar has no period "${name}". ${fix}`);
+  throw invalid(`The calendar has no period "${name}". ${fix}`);
 }
 
 /** The interval that holds the day. There is none before the first start, and the last of a list never ends. */

@@ -1,5 +1,5 @@
 // {ONLY|EVERY}[(n,…)] [LAST[(n,…)]] DAY(kind,…) [WEEK[(1-53,…)]] [MONTH[(name,…)]] [YEAR] [PERIOD(name,…)] [ORIGINSHIFT(n)]
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { TIME_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import { MONTH_NAMES, WEEKDAY_NAMES } from '@estafet/shared/time/days';
@@ -33,12 +33,8 @@ export function parseRule(text: string): DayRule {
   try {
     return ruleOf(clausesOf(text.trim().replace(/\s+/g, ' ')));
   } catch (error) {
-    throw error instanceof Refusal ? mistake(`The rule "${text}" ${error.message}`) : error;
+    throw error instanceof Refusal ? invalid(`The rule "${text}" ${error.message}`) : error;
   }
-}
-
-function mistake(message: string): Refusal {
-  return new Refusal('invalid', message);
 }
 
 function clausesOf(text: string): Clauses {
@@ -46,39 +42,39 @@ function clausesOf(text: string): Clauses {
   let read = 0;
   for (const [clause, word = '', list] of text.matchAll(CLAUSE)) {
     const keyword = KEYWORDS.find((known) => known === word.toUpperCase());
-    if (word.toUpperCase() === 'ADRULE') throw mistake('needs no ADRULE. Leave that word out.');
+    if (word.toUpperCase() === 'ADRULE') throw invalid('needs no ADRULE. Leave that word out.');
     if (keyword === undefined)
-      throw mistake(`has the unknown word "${word}".${didYouMean(word, KEYWORDS)}\n${EXAMPLE}`);
-    if (clauses.has(keyword)) throw mistake(`has ${keyword} twice. List its values in one pair of brackets.`);
+      throw invalid(`has the unknown word "${word}".${didYouMean(word, KEYWORDS)}\n${EXAMPLE}`);
+    if (clauses.has(keyword)) throw invalid(`has ${keyword} twice. List its values in one pair of brackets.`);
     const values = list?.split(/[ ,]+/).filter(Boolean);
-    if (values?.length === 0) throw mistake(`has empty brackets after ${keyword}. Fill them in or leave them out.`);
+    if (values?.length === 0) throw invalid(`has empty brackets after ${keyword}. Fill them in or leave them out.`);
     clauses.set(keyword, [...new Set(values)]);
     read += clause.length;
   }
-  if (read < text.length) throw mistake(`cannot be read from "${text.slice(read)}" on.\n${EXAMPLE}`);
+  if (read < text.length) throw invalid(`cannot be read from "${text.slice(read)}" on.\n${EXAMPLE}`);
   return clauses;
 }
 
 function ruleOf(clauses: Clauses): DayRule {
   const repeats = clauses.has('EVERY');
-  if (repeats === clauses.has('ONLY')) throw mistake(`needs either ONLY or EVERY.\n${EXAMPLE}`);
+  if (repeats === clauses.has('ONLY')) throw invalid(`needs either ONLY or EVERY.\n${EXAMPLE}`);
   const fromStart = numbersOf(clauses, repeats ? 'EVERY' : 'ONLY');
   const fromEnd = numbersOf(clauses, 'LAST');
   if (clauses.has('LAST') && fromEnd.length === 0) fromEnd.push(1);
   if (fromStart.length + fromEnd.length === 0) fromStart.push(1);
 
   const kinds = (clauses.get('DAY') ?? []).map(kindOf);
-  if (kinds.length === 0) throw mistake('does not say which days to count. Add DAY(DAY), DAY(WORKDAY) or DAY(FRIDAY).');
+  if (kinds.length === 0) throw invalid('does not say which days to count. Add DAY(DAY), DAY(WORKDAY) or DAY(FRIDAY).');
 
   const [originShift = 0, ...extra] = numbersOf(clauses, 'ORIGINSHIFT', 0);
   if (clauses.has('ORIGINSHIFT') && (!repeats || extra.length > 0 || clauses.get('ORIGINSHIFT')?.length === 0)) {
-    throw mistake('misuses ORIGINSHIFT, which takes one number and goes with EVERY. To move dates, use "shift".');
+    throw invalid('misuses ORIGINSHIFT, which takes one number and goes with EVERY. To move dates, use "shift".');
   }
 
   const frames = framesOf(clauses);
   if (frames.length === 0) {
     const takesAll = repeats && originShift === 0 && [...fromStart, ...fromEnd].every((n) => n === 1);
-    if (!takesAll) throw mistake('does not say in what to count. Add WEEK, MONTH, YEAR or PERIOD(name).');
+    if (!takesAll) throw invalid('does not say in what to count. Add WEEK, MONTH, YEAR or PERIOD(name).');
     frames.push({ unit: 'YEAR', numbers: [] });
   }
   return { repeats, fromStart, fromEnd, kinds, frames, originShift };
@@ -86,9 +82,9 @@ function ruleOf(clauses: Clauses): DayRule {
 
 function framesOf(clauses: Clauses): Frame[] {
   if (clauses.get('PERIOD')?.length === 0)
-    throw mistake("names no period. Write PERIOD(name), with one of the calendar's.");
+    throw invalid("names no period. Write PERIOD(name), with one of the calendar's.");
   if (clauses.get('YEAR')?.length)
-    throw mistake('has a value after YEAR, which takes none. Limit the years with "dates".');
+    throw invalid('has a value after YEAR, which takes none. Limit the years with "dates".');
   const frames: Frame[] = (clauses.get('PERIOD') ?? []).map((name) => ({ unit: 'PERIOD', name }));
   const months = clauses.get('MONTH')?.map((word) => indexAmong(MONTH_NAMES, word, 'MONTH') + 1);
   if (clauses.has('WEEK')) frames.push({ unit: 'WEEK', numbers: numbersOf(clauses, 'WEEK', 1, 53) });
@@ -100,7 +96,7 @@ function framesOf(clauses: Clauses): Frame[] {
 function numbersOf(clauses: Clauses, keyword: Keyword, least = 1, most: number = TIME_LIMITS.ruleNumber): number[] {
   return (clauses.get(keyword) ?? []).map((value) => {
     if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
-    throw mistake(`has "${value}" in ${keyword}, which takes numbers from ${least} to ${most}, with commas between.`);
+    throw invalid(`has "${value}" in ${keyword}, which takes numbers from ${least} to ${most}, with commas between.`);
   });
 }
 
@@ -116,5 +112,5 @@ function indexAmong(names: string[], word: string, keyword: 'DAY' | 'MONTH'): nu
   if (index >= 0) return index;
   const general = keyword === 'DAY' ? GENERAL_KINDS : [];
   const allowed = [...general, `${upper[0]} to ${upper.at(-1)}`].join(', ');
-  throw mistake(`has "${word}" in ${keyword}, which takes ${allowed}.${didYouMean(word, [...general, ...upper])}`);
+  throw invalid(`has "${word}" in ${keyword}, which takes ${allowed}.${didYouMean(word, [...general, ...upper])}`);
 }

@@ -1,5 +1,5 @@
 // The date keys of `when` and of a schedule entry.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { TIME_LIMITS } from '@estafet/shared/limits';
 import { extentOf, rangeProblems } from './date-range.ts';
 import { type Day, monthsAfter, type Span, toDay } from '@estafet/shared/time/days';
@@ -19,10 +19,10 @@ export function admits(selection: DaySelection, calendar: Calendar, date: IsoDat
 export function parseShift(typed: string): NonNullable<DaySelection['shift']> {
   const [, sign, count, unit] = /^([+-]?) ?(\d+) ?(wd|d)$/.exec(typed.trim().toLowerCase()) ?? [];
   if (count === undefined) {
-    throw new Refusal('invalid', `"${typed}" is not a shift. Write it in working days or days, such as -2wd or +1d.`);
+    throw invalid(`"${typed}" is not a shift. Write it in working days or days, such as -2wd or +1d.`);
   }
   if (Number(count) > TIME_LIMITS.ruleNumber) {
-    throw new Refusal('invalid', `The shift "${typed}" is too far. The most is ${TIME_LIMITS.ruleNumber}${unit}.`);
+    throw invalid(`The shift "${typed}" is too far. The most is ${TIME_LIMITS.ruleNumber}${unit}.`);
   }
   return { by: sign === '-' ? 0 - Number(count) : Number(count), unit: unit === 'wd' ? 'wd' : 'd' };
 }

@@ -1,4 +1,5 @@
 // What one schedule entry asks for on one business date: first as wall times, then as instants.
+import { MINUTE_MS } from '@estafet/shared/time/durations';
 import { sinceMidnight, stretchesOver } from './clock.ts';
 import { type Cron, parseCron } from './cron.ts';
 import { countBelow, type Day, DAY_MS, DAY_SECONDS, modulo } from '@estafet/shared/time/days';
@@ -16,8 +17,6 @@ export interface WallTimes {
   /** They come whenever the clock shows them: not in the skipped hour, and twice in the repeated one. */
   followClock: boolean;
 }
-
-const MINUTE_MS = 60_000;
 
 export function wallTimesOn(entry: ScheduleEntry, { calendar }: Almanac, day: Day): WallTimes | undefined {
   if (!new Selector(entry, calendar).admits(day)) return undefined;

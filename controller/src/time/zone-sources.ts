@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { IANAZone } from 'luxon';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { parseTzif, type ZoneRules } from './tzif.ts';
 
 export interface ZoneSource {
@@ -34,7 +34,7 @@ export function sourceInUse(timezone: string): ZoneSource {
 /** As they are now. */
 export function readZoneSources(timezone: string): ZoneSources {
   const zone = IANAZone.create(timezone);
-  if (!zone.isValid) throw new Refusal('invalid', `"${timezone}" is not a time zone. Write one like Europe/Berlin.`);
+  if (!zone.isValid) throw invalid(`"${timezone}" is not a time zone. Write one like Europe/Berlin.`);
   const rules: ZoneRules = (second) => Math.round(zone.offset(second * 1000) * 60);
   const node: ZoneSource = { owner: 'node', release: process.versions.tz, rules };
   const host = readHostSource(timezone);

@@ -1,6 +1,6 @@
 // A batch is read by running each line against a client that takes down the change instead of making it.
 import { buffer as readStream } from 'node:stream/consumers';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { decodeText, readTextFile } from '@estafet/shared/text/decode';
 import type { Client, InputOf } from '../contract/client.ts';
@@ -29,12 +29,9 @@ export async function readBatch(file: string, client: Client): Promise<BatchComm
       ? decodeText(await readStream(process.stdin), 'Standard input')
       : readTextFile(file, CONSOLE_LIMITS.batchBytes);
   const lines = [...text.split('\n').entries()].filter(([, line]) => !/^\s*(#|$)/.test(line));
-  if (lines.length === 0) throw new Refusal('invalid', `${file} holds no command.`);
+  if (lines.length === 0) throw invalid(`${file} holds no command.`);
   if (lines.length > CONSOLE_LIMITS.batchCommands) {
-    throw new Refusal(
-      'invalid',
-      `${file} holds ${lines.length} commands. A batch may have ${CONSOLE_LIMITS.batchCommands} at most.`,
-    );
+    throw invalid(`${file} holds ${lines.length} commands. A batch may have ${CONSOLE_LIMITS.batchCommands} at most.`);
   }
   const commands: BatchCommand[] = [];
   const mistakes: string[] = [];
@@ -46,14 +43,13 @@ export async function readBatch(file: string, client: Client): Promise<BatchComm
       mistakes.push(`${file}:${index + 1}  ${error.message}`);
     }
   }
-  if (mistakes.length > 0) throw new Refusal('invalid', [...mistakes, 'Nothing has changed.'].join('\n'));
+  if (mistakes.length > 0) throw invalid([...mistakes, 'Nothing has changed.'].join('\n'));
   return commands;
 }
 
 async function commandOf(typed: string, controller: Client): Promise<BatchCommand> {
   const line = readLine(typed);
-  if (['batch', 'wait', 'logs'].includes(line.verb))
-    throw new Refusal('invalid', `"${line.verb}" cannot be part of a batch.`);
+  if (['batch', 'wait', 'logs'].includes(line.verb)) throw invalid(`"${line.verb}" cannot be part of a batch.`);
   const client: Client = {
     call: (operation, input) =>
       ROUTES[operation].changes
@@ -75,7 +71,7 @@ async function commandOf(typed: string, controller: Client): Promise<BatchComman
   } catch (error) {
     if (!(error instanceof TakenDown)) throw error;
     if (error.command.input.dryRun !== true) return error.command;
-    throw new Refusal('invalid', 'One line cannot be a dry run. Give --dry-run to "batch" itself.');
+    throw invalid('One line cannot be a dry run. Give --dry-run to "batch" itself.');
   }
-  throw new Refusal('invalid', `"${line.text}" changes nothing, so it cannot be part of a batch.`);
+  throw invalid(`"${line.text}" changes nothing, so it cannot be part of a batch.`);
 }

@@ -1,7 +1,7 @@
 // Puts an event's text into a rule's line. The line is taken apart as its author wrote it, and only then filled in,
 // so that the text chooses no verb, option or pattern. With the argument `--always`, `hold t &arg --reason &arg`
 // becomes `hold --reason=--always -- t --always`.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { isPattern } from '@estafet/shared/names';
 import { shellWord } from '../lib/shell-word.ts';
 import type { Command } from 'commander';
@@ -51,5 +51,5 @@ function operandOf(command: Command, index: number, word: string, event: EventTe
 }
 
 function misplaced(word: string, what: string): Refusal {
-  return new Refusal('invalid', `"${word}" stands where ${what} belongs. An event's text can only be an operand.`);
+  return invalid(`"${word}" stands where ${what} belongs. An event's text can only be an operand.`);
 }

@@ -1,6 +1,6 @@
 // Carries out one line of the console language in a session.
 import { applyEncodingOption } from '@estafet/shared/command-line';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
 import { Command, CommanderError } from 'commander';
@@ -62,7 +62,7 @@ async function parse(program: Command, words: string[], event?: EventText): Prom
     if (error.exitCode === EXIT.done) return;
     const cause =
       error.code === 'commander.help' ? `"${words.join(' ')}" needs one of the verbs above.` : error.message;
-    throw new Refusal('invalid', cause);
+    throw invalid(cause);
   }
 }
 
@@ -111,9 +111,9 @@ function unknownVerb(line: Line, session: Session): Refusal {
   const [typed = ''] = line.text.split(/\s/);
   if (line.event && hasPlaceholder(typed)) {
     const cause = `No rule or trigger listens for "${spokenText(line)}".`;
-    return new Refusal('invalid', `${cause} An event's text is never taken as a verb.`);
+    return invalid(`${cause} An event's text is never taken as a verb.`);
   }
   const verbs = [...consoleProgram(session).commands.map((command) => command.name()), ...Object.keys(ZJOS_WORDS)];
   const fix = didYouMean(typed, verbs) || ' HELP lists the commands.';
-  return new Refusal('invalid', `"${typed}" is not a command, and no rule or trigger listens for this line.${fix}`);
+  return invalid(`"${typed}" is not a command, and no rule or trigger listens for this line.${fix}`);
 }

@@ -1,5 +1,5 @@
 // The forms that zJOS operators know. Each stands for one or two of the ordinary verbs.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { Client } from '../contract/client.ts';
 import { type EventText, fillIn } from '../console-line/placeholders.ts';
@@ -79,10 +79,10 @@ async function translateScd(
   event?: EventText,
 ): Promise<string[][]> {
   const takesJob = ['HALT', 'HOLD', 'RESTART'].includes(action);
-  if (job !== undefined && !takesJob) throw new Refusal('invalid', `SCD ${action} takes no JOB=.`);
+  if (job !== undefined && !takesJob) throw invalid(`SCD ${action} takes no JOB=.`);
   if (action === 'INIT' || action === 'STOP') return [['submission', action === 'INIT' ? 'on' : 'off']];
   if (job === undefined && takesJob && action !== 'HALT') {
-    throw new Refusal('invalid', `Name the workload: SCD ${action} JOB=name.`);
+    throw invalid(`Name the workload: SCD ${action} JOB=name.`);
   }
   const name = await table();
   if (action === 'LOAD') return [['table', 'use', name]];
@@ -101,12 +101,12 @@ function readOperands(verb: ZjosVerb, words: string[]): Operands {
     const typed = own.shift()?.toUpperCase() ?? '';
     operands.action = (verb === 'scd' && SHORT_FORMS.get(typed)) || typed;
     if (!actions.includes(operands.action)) {
-      throw new Refusal('invalid', `${name} takes one of ${actions.join(', ')}.${didYouMean(typed, actions)}`);
+      throw invalid(`${name} takes one of ${actions.join(', ')}.${didYouMean(typed, actions)}`);
     }
   }
   for (const word of own) {
     const [, key, value] = /^(TAB|JOB)=(.+)$/i.exec(word) ?? [];
-    if (key === undefined) throw new Refusal('invalid', `${name} does not take "${word}". Write TAB=name or JOB=name.`);
+    if (key === undefined) throw invalid(`${name} does not take "${word}". Write TAB=name or JOB=name.`);
     operands[key.toUpperCase() === 'TAB' ? 'table' : 'job'] = value;
   }
   return operands;

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { formatInstant } from '../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { findTableOrPast } from '../engine/commands/address.ts';
@@ -28,9 +28,9 @@ export async function historyOf(
   withSummary: WithSummary,
 ): Promise<{ items: HistoryEntry[]; next: string | null }> {
   if (cursor !== undefined && !/^\d{15}\./.test(cursor))
-    throw new Refusal('invalid', 'That cursor is not the "next" of a page of history.');
+    throw invalid('That cursor is not the "next" of a page of history.');
   if (from !== undefined && to !== undefined && from > to)
-    throw new Refusal('invalid', `The range runs backwards: ${from} is after ${to}. Swap them.`);
+    throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
   const tables = table === undefined ? [...state.tables.values()] : [findTableOrPast(state, table)];
   const lines = tables
     .flatMap((each) => linesOf(state, each, now, withSummary))

@@ -4,7 +4,7 @@ import { createLogger } from '@estafet/shared/logging';
 import { trusted } from '../../src/access/caller.ts';
 import { assemble } from '../../src/main/core.ts';
 import { DEFAULT_RETENTION } from '../../src/leader/retention.ts';
-import { MemoryStore } from '../../src/store/memory.ts';
+import { MemoryStore } from '../store/memory-store.ts';
 
 export class FaultyStore extends MemoryStore {
   /** Awaited before each commit. */

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { wholeCharacters } from '../../src/handlers/whole-characters.ts';
+import { wholeCharacters } from '../../src/handlers/operations/output.ts';
 
 describe('a range of output', () => {
   it('never cuts a character, whatever the length of the ranges', () => {

@@ -7,7 +7,7 @@ import { Refusal } from '@estafet/shared/errors';
 import fc from 'fast-check';
 import { encodeBackup } from '../../src/store/backup-format.ts';
 import { restoreBackup, verifyBackup, writeBackup } from '../../src/store/backup.ts';
-import { MemoryStore } from '../../src/store/memory.ts';
+import { MemoryStore } from './memory-store.ts';
 import { Rewound, type Store } from '../../src/store/store.ts';
 import { assertWriterLeftItWhole, commitRange, contents, entry, lead, positions, put, useScratch } from './helpers.ts';
 

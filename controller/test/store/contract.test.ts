@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { type RedisServer, startRedis } from '../../../test/support/redis.ts';
-import { MemoryStore } from '../../src/store/memory.ts';
+import { MemoryStore } from './memory-store.ts';
 import { Fenced, Rewound, type Store, type StoreRecord } from '../../src/store/store.ts';
 import { commitRange, contents, entry, lead, peer, positions, put, useScratch } from './helpers.ts';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { shellWord } from '../../src/lib/shell-word.ts';
 import fc from 'fast-check';
 import { readLine } from '../../src/console-line/line.ts';
-import { splitWords } from '../../src/console-line/words.ts';
+import { splitWords } from '../../src/console-line/line.ts';
 
 const read = (line: string) => {
   const { verb, operands } = readLine(line);

@@ -8,14 +8,14 @@ import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
 import { Gate } from './app/gate.tsx';
 import { queryClient } from './lib/queries.ts';
-import { Shell } from './app/frame.tsx';
+import { Frame } from './app/frame.tsx';
 import { applyTheme, chosenTheme } from './app/theme.ts';
 
 applyTheme(chosenTheme());
 createRoot(document.getElementById('root') ?? document.body).render(
   <QueryClientProvider client={queryClient}>
     <Gate>
-      <Shell />
+      <Frame />
     </Gate>
   </QueryClientProvider>,
 );

@@ -2,7 +2,7 @@ import { DOCUMENT_LIMITS } from '../limits.ts';
 import { checkTemplates } from '../time/templates.ts';
 import { quoted } from './faults.ts';
 import { dictionary, mapping, scalar, shortOrLong } from './shapes.ts';
-import { checkNoNul, dottedName, invalid } from './values.ts';
+import { checkNoNul, dottedName, reject } from './values.ts';
 
 export type Variables = Record<string, string | { secret: string }>;
 
@@ -10,17 +10,17 @@ const SET_BY_ESTAFET = /^ESTAFET_(TABLE|DATE|WORKLOAD|STEP|SYSTEM|RUN|FILE|ARG|T
 
 const variableName = scalar({ wanted: 'a name', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
   if (SET_BY_ESTAFET.test(typed)) {
-    return invalid(`Estafet sets ${typed} itself, so it cannot be given here.\nChoose another name.`);
+    return reject(`Estafet sets ${typed} itself, so it cannot be given here.\nChoose another name.`);
   }
   if (/^[A-Za-z_]\w*$/.test(typed)) return typed;
   const fix = typed.includes('=') ? 'Write "NAME: value".' : 'Use A-Z, a-z, digits and _, and begin with no digit.';
-  return invalid(`${quoted(typed)} cannot be the name of a variable.\n${fix}`);
+  return reject(`${quoted(typed)} cannot be the name of a variable.\n${fix}`);
 });
 
 const variableText = scalar({ wanted: 'text', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
   if (Buffer.byteLength(typed) > DOCUMENT_LIMITS.variableBytes) {
     const most = DOCUMENT_LIMITS.variableBytes / 1024;
-    return invalid(`This value is larger than ${most} KiB, the most that a variable holds.\nPut it in a file.`);
+    return reject(`This value is larger than ${most} KiB, the most that a variable holds.\nPut it in a file.`);
   }
   checkTemplates(checkNoNul(typed));
   return typed;

@@ -1,21 +1,21 @@
 // The single values that documents are made of. Each arrives as the text that was typed.
 import * as z from 'zod';
 import { parseCondition } from '../conditions.ts';
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { DOCUMENT_LIMITS } from '../limits.ts';
 import { didYouMean, isName, isSystemName, NAME_RULE } from '../names.ts';
 import { parseDuration } from '../time/durations.ts';
 import { quoted } from './faults.ts';
 import { ANY_SCALAR, scalar } from './shapes.ts';
 
-export function invalid(message: string): never {
-  throw new Refusal('invalid', message);
+export function reject(message: string): never {
+  throw invalid(message);
 }
 
 export function checkName(typed: string): string {
   if (isName(typed)) return typed;
   const hint = typed.includes(',') ? ' Several names go in a list: [A, B].' : '';
-  return invalid(`${quoted(typed)} is not a name.\nA name is ${NAME_RULE}.${hint}`);
+  return reject(`${quoted(typed)} is not a name.\nA name is ${NAME_RULE}.${hint}`);
 }
 
 export const name = scalar({ wanted: 'a name', code: 'bad-name' }, checkName);
@@ -26,11 +26,11 @@ export const dottedName = scalar({ wanted: 'a name', code: 'bad-name' }, (typed)
 );
 
 export function checkNoNul(typed: string): string {
-  return typed.includes('\0') ? invalid('This text holds a NUL character, which no program can be given.') : typed;
+  return typed.includes('\0') ? reject('This text holds a NUL character, which no program can be given.') : typed;
 }
 
 function checkFilled(typed: string): string {
-  return typed.trim() === '' ? invalid('This text is blank.\nFill it in, or remove it.') : checkNoNul(typed);
+  return typed.trim() === '' ? reject('This text is blank.\nFill it in, or remove it.') : checkNoNul(typed);
 }
 
 export const anyText = scalar({ wanted: 'text', code: 'bad-text', mayBeEmpty: true }, checkNoNul);
@@ -40,9 +40,9 @@ export const text = scalar({ wanted: 'text', code: 'bad-text' }, checkFilled);
 /** A block of YAML ends in a line break that nobody meant, so that one is dropped. */
 export function checkLine(typed: string): string {
   const line = checkFilled(typed).replace(/\n$/, '');
-  if (/[\r\n]/.test(line)) return invalid(`${quoted(line)} has a line break in it.\nWrite it as one line.`);
+  if (/[\r\n]/.test(line)) return reject(`${quoted(line)} has a line break in it.\nWrite it as one line.`);
   if (line.length <= DOCUMENT_LIMITS.lineCharacters) return line;
-  return invalid(`This text is longer than ${DOCUMENT_LIMITS.lineCharacters} characters, which is the limit.`);
+  return reject(`This text is longer than ${DOCUMENT_LIMITS.lineCharacters} characters, which is the limit.`);
 }
 
 export const line = scalar({ wanted: 'a line of text', code: 'bad-text' }, checkLine);
@@ -50,7 +50,7 @@ export const line = scalar({ wanted: 'a line of text', code: 'bad-text' }, check
 export function parseInteger(typed: string, least: number, most: number): number {
   const value = /^(\d+(\.0+)?|0x[\da-f]+)$/i.test(typed.trim()) ? Number(typed) : NaN;
   if (value >= least && value <= most) return value;
-  return invalid(`${quoted(typed)} is not a whole number from ${least} to ${most}.`);
+  return reject(`${quoted(typed)} is not a whole number from ${least} to ${most}.`);
 }
 
 export function integer(least: number, most: number): z.ZodType<number> {
@@ -62,7 +62,7 @@ export const boolean = scalar(
   { wanted: 'true or false', code: 'bad-boolean', shown: z.union([z.boolean(), z.enum(['yes', 'no', 'on', 'off'])]) },
   (typed) => {
     if (/^(true|yes|on)$/i.test(typed)) return true;
-    return /^(false|no|off)$/i.test(typed) ? false : invalid(`${quoted(typed)} is neither true nor false.`);
+    return /^(false|no|off)$/i.test(typed) ? false : reject(`${quoted(typed)} is neither true nor false.`);
   },
 );
 
@@ -82,7 +82,7 @@ export function word<const Word extends string>(
       .split(/\W+/)
       .every((part) => known.has(part));
     const hint = isSeveral ? '\nWhere several are allowed, name each in a list: [a, b].' : didYouMean(typed, words);
-    return invalid(`${quoted(typed)} is not ${wanted}.${hint}`);
+    return reject(`${quoted(typed)} is not ${wanted}.${hint}`);
   });
 }
 
@@ -90,7 +90,7 @@ export const duration = scalar({ wanted: 'a duration such as 15m', code: 'bad-du
 
 export const timeLimit = scalar({ wanted: 'a duration such as 15m', code: 'bad-duration' }, (typed) => {
   const ms = parseDuration(typed);
-  return ms > 0 ? ms : invalid(`${quoted(typed)} is no time at all.\nGive a longer duration, or remove the key.`);
+  return ms > 0 ? ms : reject(`${quoted(typed)} is no time at all.\nGive a longer duration, or remove the key.`);
 });
 
 export const condition = scalar(

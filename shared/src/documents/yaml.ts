@@ -1,7 +1,7 @@
 // The parser gives all of a text's events at once, at about 100 bytes each: gigabytes, for a large table.
 // So a long top-level list is cut between its entries, and each piece is parsed as a small document of its own.
 import { type Event, EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { DOCUMENT_LIMITS } from '../limits.ts';
 import { quoted, Unreadable } from './faults.ts';
 import { NODE } from './outline.ts';
@@ -39,7 +39,7 @@ export function parseSettingsYaml(file: string, text: string): TreeBuilder {
     return tree;
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    throw new Refusal('invalid', `${file}:${new Places(text).at(error.offset).line}  ${error.message}`);
+    throw invalid(`${file}:${new Places(text).at(error.offset).line}  ${error.message}`);
   }
 }
 

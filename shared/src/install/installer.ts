@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../errors.ts';
+import { invalid, Refusal } from '../errors.ts';
 import { makeFolder } from '../folders.ts';
 import { writeSettings } from '../settings.ts';
 import type { CommandLine, Manager, Service } from './definition.ts';
@@ -129,7 +129,7 @@ export class Installer {
     }
     const owner = isRoot ? this.#findAccount() : { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 };
     if (owner) return owner;
-    throw new Refusal('invalid', `There is no account "${account}". Make it, or name another with --account.`);
+    throw invalid(`There is no account "${account}". Make it, or name another with --account.`);
   }
 
   #findAccount(): Owner | undefined {

@@ -1,7 +1,7 @@
 // What `service` does, for either command.
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { Refusal } from '../errors.ts';
+import { invalid, Refusal } from '../errors.ts';
 import type { Role } from '../settings.ts';
 import type { Choices, Manager, Service } from './definition.ts';
 import { Installer, type ServiceSetup, runCommand } from './installer.ts';
@@ -74,13 +74,13 @@ export async function manageService(
 function define({ role, name, verb }: ServiceKind, manager: Manager, chosen: Choices): Service {
   const account = chosen.account ?? ((manager === launchd && (process.env.SUDO_USER ?? process.env.USER)) || name);
   if (!/^[A-Za-z_][\w.-]{0,30}$/.test(account)) {
-    throw new Refusal('invalid', `--account: ${JSON.stringify(account)} is not the name of an account.`);
+    throw invalid(`--account: ${JSON.stringify(account)} is not the name of an account.`);
   }
   const dataFolder = resolve(chosen.dataFolder ?? join(manager.stateFolder, role));
   const argv = [process.execPath, realpathSync(process.argv[1] ?? name), verb, '--data', dataFolder];
   const broken = argv.find((word) => /\p{Cc}/u.test(word));
   if (broken !== undefined) {
-    throw new Refusal('invalid', `A service cannot use ${JSON.stringify(broken)}, which holds a control character.`);
+    throw invalid(`A service cannot use ${JSON.stringify(broken)}, which holds a control character.`);
   }
   return { role, name, argv, account, dataFolder, home: join(manager.stateFolder, `${role}-home`) };
 }

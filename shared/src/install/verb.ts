@@ -1,6 +1,6 @@
 import { Argument, type Command, Option } from 'commander';
 import { addVerb } from '../command-line.ts';
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { serviceDataFolder } from '../settings.ts';
 import type { ServiceSetup } from './installer.ts';
 import type { ServiceFlags, ServiceKind } from './manage.ts';
@@ -28,7 +28,7 @@ export function defineServiceVerb<Flags>(
     )
     .action(async (action: 'install' | 'uninstall' | undefined, flags: Flags & ServiceFlags) => {
       if (action === undefined && !flags.print) {
-        throw new Refusal('invalid', `Say what to do: "${name} service install", "uninstall", or "--print".`);
+        throw invalid(`Say what to do: "${name} service install", "uninstall", or "--print".`);
       }
       const { manageService } = await import('./manage.ts');
       const kind = { role, name, verb, provide: (dataFolder: string) => provide(flags, dataFolder) };

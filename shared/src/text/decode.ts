@@ -1,7 +1,7 @@
 // The one way from a user's file to text.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { errnoOf, messageOf, Refusal } from '../errors.ts';
+import { errnoOf, invalid, messageOf, Refusal } from '../errors.ts';
 import { type Finding, formatFinding } from '../findings.ts';
 import { printable } from './printable.ts';
 
@@ -38,7 +38,7 @@ export function decodeText(bytes: Buffer, file: string, declared?: string): stri
     // Not even UTF-16 text has three zero bytes in a row.
     if (bytes.includes('\0\0\0')) throw binaryFile(file);
     const cause = error instanceof RangeError ? 'that encoding is not known' : 'it holds bytes that are not such text';
-    throw new Refusal('invalid', `${file} cannot be read as ${encoding}: ${cause}. ${NAME_IT}`);
+    throw invalid(`${file} cannot be read as ${encoding}: ${cause}. ${NAME_IT}`);
   }
   if (text.includes('\0')) throw binaryFile(file);
   // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z
@@ -53,10 +53,7 @@ export function decodeText(bytes: Buffer, file: string, declared?: string): stri
 }
 
 function binaryFile(file: string): Refusal {
-  return new Refusal(
-    'invalid',
-    `${file} is a binary file, not text. Save a workbook as CSV, and other files as UTF-8.`,
-  );
+  return invalid(`${file} is a binary file, not text. Save a workbook as CSV, and other files as UTF-8.`);
 }
 
 export function readTextFile(path: string, maxBytes: number): string {
@@ -79,12 +76,12 @@ export function readFileBytes(path: string, maxBytes: number): Buffer {
       total += length;
     }
   } catch (error) {
-    throw new Refusal('invalid', `${path} ${whyUnreadable(error)}`, { cause: error });
+    throw invalid(`${path} ${whyUnreadable(error)}`, { cause: error });
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
   const limit = maxBytes >= 2 ** 20 ? `${Number((maxBytes / 2 ** 20).toFixed(1))} MiB` : `${maxBytes} bytes`;
-  throw new Refusal('invalid', `${path} is too large: the limit is ${limit}. Check the name, or split the file.`);
+  throw invalid(`${path} is too large: the limit is ${limit}. Check the name, or split the file.`);
 }
 
 function whyUnreadable(error: unknown): string {

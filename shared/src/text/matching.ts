@@ -1,6 +1,6 @@
 // How a line is held against a message or command trigger. Each match gives the argument: the text after the key.
 import { RE2JS } from 're2js';
-import { messageOf, Refusal } from '../errors.ts';
+import { invalid, messageOf } from '../errors.ts';
 
 export type LineMatcher = (line: string) => string | undefined;
 
@@ -28,10 +28,7 @@ function compile(pattern: string): RE2JS {
     return RE2JS.compile(pattern);
   } catch (error) {
     const cause = messageOf(error).replace('error parsing regexp: ', '');
-    throw new Refusal(
-      'invalid',
-      `"${pattern}" is not a pattern: ${cause}. Look-around and back references are not allowed.`,
-    );
+    throw invalid(`"${pattern}" is not a pattern: ${cause}. Look-around and back references are not allowed.`);
   }
 }
 

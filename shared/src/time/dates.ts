@@ -1,4 +1,4 @@
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { dayFrom, monthAround, monthsAfter, toDate, toDay, weekdayIndex, WEEKDAYS } from './days.ts';
 import { dateFrom, readDate } from './spellings.ts';
 import type { IsoDate, Weekday } from './types.ts';
@@ -12,14 +12,14 @@ export function isIsoDate(text: string): boolean {
 export function parseDate(typed: string): IsoDate {
   // Alone, 26-04-02 does not even say which number is the year.
   const readings = /\p{Nd}{4}/u.test(typed) ? readDate(typed) : undefined;
-  if (readings === undefined) throw new Refusal('invalid', `"${typed}" is not a date. Write it as YYYY-MM-DD.`);
+  if (readings === undefined) throw invalid(`"${typed}" is not a date. Write it as YYYY-MM-DD.`);
   const { dmy, mdy, usual } = readings;
   const date = dmy ?? mdy;
   if (date === undefined) {
-    throw new Refusal('invalid', `There is no such date as "${typed}". Check the month and the day: YYYY-MM-DD.`);
+    throw invalid(`There is no such date as "${typed}". Check the month and the day: YYYY-MM-DD.`);
   }
   if (usual === undefined && date !== (mdy ?? date)) {
-    throw new Refusal('invalid', `"${typed}" is ambiguous: the day or the month may be first. Write ${dmy} or ${mdy}.`);
+    throw invalid(`"${typed}" is ambiguous: the day or the month may be first. Write ${dmy} or ${mdy}.`);
   }
   return date;
 }
@@ -31,11 +31,6 @@ export function addDays(date: IsoDate, days: number): IsoDate {
 /** Stops at the month's end: a month after 31 January is the last of February. */
 export function addMonths(date: IsoDate, months: number): IsoDate {
   return toDate(monthsAfter(toDay(date), months));
-}
-
-/** Negative if `to` is the earlier. */
-export function daysBetween(from: IsoDate, to: IsoDate): number {
-  return toDay(to) - toDay(from);
 }
 
 export function weekdayOf(date: IsoDate): Weekday {

@@ -1,5 +1,5 @@
 // Dates as whole numbers, for the loops that walk through years of them.
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import type { IsoDate, Weekday } from './types.ts';
 
 /** Days since 1970-01-01. */
@@ -33,7 +33,7 @@ export function toDay(date: IsoDate): Day {
 
 export function toDate(day: Day): IsoDate {
   if (day < ALL_DAYS.first || day > ALL_DAYS.last) {
-    throw new Refusal('invalid', 'That leads to a date outside the years 1000 to 9999.');
+    throw invalid('That leads to a date outside the years 1000 to 9999.');
   }
   const { year, month, dayOfMonth } = fieldsOf(day);
   return `${year}-${twoDigits(month)}-${twoDigits(dayOfMonth)}`;

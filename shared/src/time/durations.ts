@@ -1,10 +1,10 @@
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { TIME_LIMITS } from '../limits.ts';
 import { DAY_MS, DAY_SECONDS, twoDigits } from './days.ts';
 import type { TimeOfDay } from './types.ts';
 
 const SECOND_MS = 1000;
-const MINUTE_MS = 60 * SECOND_MS;
+export const MINUTE_MS = 60 * SECOND_MS;
 const HOUR_MS = 60 * MINUTE_MS;
 
 const UNITS: [spelling: RegExp, ms: number][] = [
@@ -29,10 +29,10 @@ export function parseDuration(typed: string): number {
     const fix = /^\d+(\.\d+)?$/.test(text)
       ? `Give its unit: ${text}s, ${text}m or ${text}h`
       : 'Write 90s, 15m or 1h30m';
-    throw new Refusal('invalid', `"${typed}" is not a duration. ${fix}.`);
+    throw invalid(`"${typed}" is not a duration. ${fix}.`);
   }
   if (totalMs > TIME_LIMITS.durationDays * DAY_MS) {
-    throw new Refusal('invalid', `"${typed}" is too long. A duration is at most ${TIME_LIMITS.durationDays}d.`);
+    throw invalid(`"${typed}" is too long. A duration is at most ${TIME_LIMITS.durationDays}d.`);
   }
   return Math.round(totalMs);
 }
@@ -61,10 +61,10 @@ export function parseTimeOfDay(typed: string): TimeOfDay {
   const time = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
   if (hours === undefined || time > DAY_SECONDS) {
     const fix = 'Write HH:MM or HH:MM:SS, from 00:00 to 24:00, or "02:00+1" for the next day';
-    throw new Refusal('invalid', `"${typed}" is not a time of day. ${fix}.`);
+    throw invalid(`"${typed}" is not a time of day. ${fix}.`);
   }
   if (Number(days) > TIME_LIMITS.daysLater) {
-    throw new Refusal('invalid', `"${typed}" is too many days later. The most is +${TIME_LIMITS.daysLater}.`);
+    throw invalid(`"${typed}" is too many days later. The most is +${TIME_LIMITS.daysLater}.`);
   }
   return time + Number(days) * DAY_SECONDS;
 }

@@ -1,5 +1,5 @@
 // Date templates: {{ BASE [+-N(d|wd|w|mo|y)]… [| FORMAT] }}
-import { Refusal } from '../errors.ts';
+import { invalid, Refusal } from '../errors.ts';
 import { TIME_LIMITS } from '../limits.ts';
 import { didYouMean } from '../names.ts';
 import { addWorkdays } from './calendar.ts';
@@ -105,5 +105,5 @@ function formatDate(date: IsoDate, format: string): string {
 }
 
 function mistake(template: string, problem: string): Refusal {
-  return new Refusal('invalid', `The date template ${template} ${problem}`);
+  return invalid(`The date template ${template} ${problem}`);
 }

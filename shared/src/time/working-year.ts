@@ -1,4 +1,4 @@
-import { Refusal } from '../errors.ts';
+import { invalid } from '../errors.ts';
 import { type Day, modulo, monthAround, type Span, toDay, weekdayIndex, WEEKDAYS } from './days.ts';
 import type { SpecialDay, WorkingDays } from './types.ts';
 
@@ -58,7 +58,7 @@ export class WorkingYear {
   reach(from: Day, count: number): Day {
     const day = this.step(from, count);
     if (Number.isFinite(day)) return day;
-    throw new Refusal('invalid', 'The calendar has no working days left to count: its weekend is the whole week.');
+    throw invalid('The calendar has no working days left to count: its weekend is the whole week.');
   }
 
   isSpecial(day: Day, special: SpecialDay): boolean {

@@ -1,7 +1,7 @@
 // What the `dataset` verbs do.
 import { createWriteStream } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { plural } from '@estafet/shared/text/plural';
 import { printableLine } from '@estafet/shared/text/printable';
 import { Catalogue } from './catalogue.ts';
@@ -71,10 +71,8 @@ export async function show(typed: string, flags: Flags): Promise<void> {
 
 export async function importFile(file: string, typed: string, flags: Flags): Promise<void> {
   const recfm = flags.recfm?.toUpperCase();
-  if (recfm !== undefined && !/^[FV]B?S?[AM]?$/.test(recfm))
-    throw new Refusal('invalid', '--recfm takes F, FB, V or VB.');
-  if (flags.lrecl !== undefined && !/^0*[1-9]\d*$/.test(flags.lrecl))
-    throw new Refusal('invalid', '--lrecl takes a number of bytes.');
+  if (recfm !== undefined && !/^[FV]B?S?[AM]?$/.test(recfm)) throw invalid('--recfm takes F, FB, V or VB.');
+  if (flags.lrecl !== undefined && !/^0*[1-9]\d*$/.test(flags.lrecl)) throw invalid('--lrecl takes a number of bytes.');
   const layout = layoutOfRecfm(recfm, flags.lrecl === undefined ? undefined : Number(flags.lrecl));
   const request = {
     ...(await transferOf(typed, flags)),
@@ -96,7 +94,7 @@ export async function exportFile(typed: string, file: string | undefined, flags:
     return;
   }
   if (dirname(resolve(file)) === transfer.catalogue.folder) {
-    throw new Refusal('invalid', `${file} is among the data sets themselves. Export to another folder.`);
+    throw invalid(`${file} is among the data sets themselves. Export to another folder.`);
   }
   const { name, records } = await exportDataSet(() => createWriteStream(file), transfer);
   tell(`Records exported from ${name}: ${records}`);
@@ -115,13 +113,13 @@ async function transferOf(typed: string, flags: Flags): Promise<Transfer> {
 }
 
 function codingOf({ ebcdic, codePage = '037', binary, format }: Flags): Coding | undefined {
-  if (!ebcdic && binary !== undefined) throw new Refusal('invalid', '--binary goes with --ebcdic.');
+  if (!ebcdic && binary !== undefined) throw invalid('--binary goes with --ebcdic.');
   if (!ebcdic) return undefined;
-  if (format === 'text') throw new Refusal('invalid', 'EBCDIC has no lines. Its --format is fixed or rdw.');
+  if (format === 'text') throw invalid('EBCDIC has no lines. Its --format is fixed or rdw.');
   const ranges = (binary?.split(',') ?? []).map((range): [number, number] => {
     const [, from, to = from] = /^\s*(\d+)(?:-(\d+))?$/.exec(range) ?? [];
     if (Number(from) >= 1 && Number(to) >= Number(from)) return [Number(from), Number(to)];
-    throw new Refusal('invalid', `"${range}" is not a range of positions, such as 11-15. The first byte is 1.`);
+    throw invalid(`"${range}" is not a range of positions, such as 11-15. The first byte is 1.`);
   });
   return { codePage, binary: ranges };
 }
@@ -129,7 +127,7 @@ function codingOf({ ebcdic, codePage = '037', binary, format }: Flags): Coding |
 function keyOf({ key }: Flags): Key | undefined {
   if (key === undefined) return undefined;
   const [, length, offset] = /^(\d+)[, ](\d+)$/.exec(key) ?? [];
-  if (length === undefined) throw new Refusal('invalid', '--key takes a length and an offset from 0, such as 11,0.');
+  if (length === undefined) throw invalid('--key takes a length and an offset from 0, such as 11,0.');
   return { length: Number(length), offset: Number(offset) };
 }
 

@@ -1,6 +1,6 @@
 // A keyed data set is a file of records in the order of their keys, compared as bytes. It is never changed in place:
 // changes are sorted, and merged with it into a new file.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { DATA_SET_LIMITS, RECORD_LIMITS } from '@estafet/shared/limits';
 import { printableLine } from '@estafet/shared/text/printable';
 import { Sorter } from '../records/sorter.ts';
@@ -142,7 +142,7 @@ export function mergeKeyed({ existing, changes, key, target, workFolder, onDupli
 function* fitted(changes: Iterable<Buffer>, key: Key, target: RecordFile): Generator<Buffer> {
   const [longest, fixed] = [longestData(target), fixedLength(target) ?? 0];
   let count = 0;
-  const fault = (cause: string): Refusal => new Refusal('invalid', `Record ${count} for ${target.label} ${cause}.`);
+  const fault = (cause: string): Refusal => invalid(`Record ${count} for ${target.label} ${cause}.`);
   for (const given of changes) {
     count++;
     const change = given[0] === CHANGE.delete ? given.subarray(0, 1 + longest) : trimmedTo(given, 1 + longest);

@@ -1,5 +1,5 @@
 // From a catalogue entry to the file that has its records.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import type { Catalogue } from './catalogue.ts';
 import { type DataSet, describeKind, type Key } from './entry.ts';
 import { detectLayout } from '../records/recfm.ts';
@@ -34,7 +34,7 @@ export function locate(
   const { name, path } = dataSet;
   const label = formatReference({ name, member });
   if (dataSet.kind === 'group' || (member !== undefined && dataSet.kind !== 'library')) {
-    throw new Refusal('invalid', `${label} has no records, as ${name} is ${describeKind(dataSet)}.`);
+    throw invalid(`${label} has no records, as ${name} is ${describeKind(dataSet)}.`);
   }
   switch (dataSet.kind) {
     case 'library': {

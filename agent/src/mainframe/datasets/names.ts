@@ -1,5 +1,5 @@
 // Every name that becomes part of a path passes through here, so none can leave its folder.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 
 const QUALIFIER = '[A-Z@#$][A-Z0-9@#$-]{0,7}';
@@ -24,8 +24,7 @@ export function isMemberName(text: string): boolean {
 
 export function checkedName(name: string): string {
   if (isDataSetName(name)) return name;
-  throw new Refusal(
-    'invalid',
+  throw invalid(
     `"${name}" is not a data set name. A name has up to 44 characters, in parts joined by dots. ` +
       'A part has 1-8 letters, digits and @ # $ -, and begins with neither a digit nor a hyphen.',
   );
@@ -33,8 +32,7 @@ export function checkedName(name: string): string {
 
 export function checkedMember(member: string): string {
   if (isMemberName(member)) return member;
-  throw new Refusal(
-    'invalid',
+  throw invalid(
     `"${member}" is not a member name, which has 1-8 letters, digits and @ # $, and does not begin with a digit.`,
   );
 }

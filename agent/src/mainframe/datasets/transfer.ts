@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { didYouMean } from '@estafet/shared/names';
 import type { Catalogue } from './catalogue.ts';
@@ -54,8 +54,7 @@ const CHUNK_BYTES = 256 * 1024;
 export function fullNameOf(catalogue: Catalogue, reference: Reference): string {
   if (reference.generation === undefined) return reference.name;
   const group = requireDataSet(catalogue, reference.name);
-  if (group.kind !== 'group')
-    throw new Refusal('invalid', `${group.name} has no generations: it is ${describeKind(group)}.`);
+  if (group.kind !== 'group') throw invalid(`${group.name} has no generations: it is ${describeKind(group)}.`);
   const name = relativeGeneration(group, reference.generation);
   if (name !== undefined) return name;
   throw new Refusal(
@@ -75,8 +74,7 @@ export function requireDataSet(catalogue: Catalogue, name: string): DataSet {
 
 export function importDataSet(file: string, request: Import): Promise<TransferResult> {
   const { catalogue, reference } = request;
-  if (statSync(file, { throwIfNoEntry: false })?.isDirectory() !== false)
-    throw new Refusal('invalid', `There is no file ${file}.`);
+  if (statSync(file, { throwIfNoEntry: false })?.isDirectory() !== false) throw invalid(`There is no file ${file}.`);
   return holding(request, 'exclusive', async (workFolder) => {
     const name = fullNameOf(catalogue, reference);
     const label = formatReference({ name, member: reference.member });
@@ -111,7 +109,7 @@ function entryFor(label: string, old: DataSet | undefined, request: Import): Seq
     old !== undefined &&
     (member === undefined ? old.kind !== 'sequential' && old.kind !== 'keyed' : old.kind !== 'library')
   ) {
-    throw new Refusal('invalid', `${label} cannot take records, as ${old.name} is ${describeKind(old)}.`);
+    throw invalid(`${label} cannot take records, as ${old.name} is ${describeKind(old)}.`);
   }
   const isTaken =
     old !== undefined && (member === undefined ? statSync(old.path).size > 0 : findMember(old.path, member));
@@ -120,7 +118,7 @@ function entryFor(label: string, old: DataSet | undefined, request: Import): Seq
   const isDefined =
     old !== undefined && ('cluster' in old || (old.kind === 'library' && old.layout.format !== undefined));
   if (isDefined && (request.key !== undefined || Object.keys(request.layout).length > 0)) {
-    throw new Refusal('invalid', `${old.name} is already defined, so leave out --recfm, --lrecl and --key.`);
+    throw invalid(`${old.name} is already defined, so leave out --recfm, --lrecl and --key.`);
   }
   if (old?.kind === 'keyed') return { ...old, origin: undefined };
   const given = { ...(old !== undefined && 'layout' in old ? old.layout : {}), ...request.layout };
@@ -132,22 +130,18 @@ function entryFor(label: string, old: DataSet | undefined, request: Import): Seq
     layout.recordLength === undefined || member !== undefined
       ? 'It needs --lrecl, and no member.'
       : keyFault(key, layout);
-  if (fault !== undefined) throw new Refusal('invalid', `${label} cannot be a keyed data set. ${fault}`);
+  if (fault !== undefined) throw invalid(`${label} cannot be a keyed data set. ${fault}`);
   return { kind: 'keyed', layout, key, cluster: { isReusable: false }, dependents: [] };
 }
 
 async function stage(file: string, target: RecordFile, { coding, format: given }: Import): Promise<number> {
   if (coding !== undefined && given === undefined && target.format === 'text' && target.recordLength === undefined) {
-    throw new Refusal(
-      'invalid',
-      'EBCDIC has no lines. Give --lrecl for fixed records, or --recfm VB for those with an RDW.',
-    );
+    throw invalid('EBCDIC has no lines. Give --lrecl for fixed records, or --recfm VB for those with an RDW.');
   }
   const ebcdicFormat = isVariable(target) ? 'rdw' : 'fixed';
   const format = given ?? (coding === undefined ? (detectLayout(file, target).format ?? 'text') : ebcdicFormat);
   const recordLength = format === 'fixed' ? longestData(target) : undefined;
-  if (format === 'fixed' && target.recordLength === undefined)
-    throw new Refusal('invalid', 'Fixed records need --lrecl.');
+  if (format === 'fixed' && target.recordLength === undefined) throw invalid('Fixed records need --lrecl.');
   const records = format === 'rdw' ? readWithRdw(file) : readRecords([{ path: file, format, recordLength }]);
   const translate = coding && translator(coding, 'in');
   const writer = new RecordWriter(target);
@@ -176,7 +170,7 @@ export function exportDataSet(open: () => Writable, request: Transfer): Promise<
       copyInProcess({ kind: 'order', key: alternateKey, sources: [stored], target: source }, workFolder);
     const isFixed = fixedLength(source) !== undefined;
     const format = request.format ?? (coding === undefined ? source.format : isFixed ? 'fixed' : 'rdw');
-    if (format === 'fixed' && !isFixed) throw new Refusal('invalid', `The records of ${label} have no fixed length.`);
+    if (format === 'fixed' && !isFixed) throw invalid(`The records of ${label} have no fixed length.`);
     const translate = coding && translator(coding, 'out');
     let records = 0;
     const chunks = function* (): Generator<Buffer> {
@@ -184,8 +178,7 @@ export function exportDataSet(open: () => Writable, request: Transfer): Promise<
       for (const record of readRecords([source])) {
         const frame = framed(translate?.(record) ?? record, format, isFixed);
         records++;
-        if (frame === undefined)
-          throw new Refusal('invalid', `Record ${records} of ${label} has a newline, so it is not text.`);
+        if (frame === undefined) throw invalid(`Record ${records} of ${label} has a newline, so it is not text.`);
         held.push(frame);
         if ((bytes += frame.length) < CHUNK_BYTES) continue;
         yield Buffer.concat(held);

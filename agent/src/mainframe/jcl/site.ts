@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseSettingsYaml } from '@estafet/shared/documents/yaml';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
 import { readTextFile } from '@estafet/shared/text/decode';
@@ -46,7 +46,7 @@ export function readSite(libraries: readonly string[]): Site {
   const { root } = parseSettingsYaml(file, readTextFile(file, DOCUMENT_LIMITS.fileBytes));
   const parsed = siteSchema.safeParse(root || {});
   if (!parsed.success) {
-    throw new Refusal('invalid', parsed.error.issues.map((issue) => `${file}: ${explain(issue)}`).join('\n'));
+    throw invalid(parsed.error.issues.map((issue) => `${file}: ${explain(issue)}`).join('\n'));
   }
   const { symbols, procedures, programs, restart } = parsed.data;
   return {

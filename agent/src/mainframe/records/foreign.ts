@@ -1,6 +1,6 @@
 // Records as other systems keep them: in EBCDIC, and behind z/OS's own descriptors, which count their four bytes.
 import { createReadStream } from 'node:fs';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { LATIN1_OF } from './ebcdic.ts';
 import { BLANK, DESCRIPTOR_BYTES, NEWLINE, type RecordFormat } from './records.ts';
 
@@ -31,7 +31,7 @@ export function translator({ codePage, binary }: Coding, direction: 'in' | 'out'
 
 export async function* readWithRdw(path: string): AsyncGenerator<Buffer> {
   let [held, count] = [Buffer.alloc(0), 0];
-  const fault = (cause: string): Refusal => new Refusal('invalid', `Record ${count + 1} of ${path} ${cause}.`);
+  const fault = (cause: string): Refusal => invalid(`Record ${count + 1} of ${path} ${cause}.`);
   for await (const chunk of createReadStream(path)) {
     held = Buffer.concat([held, chunk as Buffer]);
     while (held.length >= DESCRIPTOR_BYTES) {

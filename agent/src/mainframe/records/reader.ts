@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { Block, BLOCK_BYTES, copyBytes, fillBytes } from './bytes.ts';
 import { BLANK, DESCRIPTOR_BYTES, fixedLength, layoutFault, longestData, NEWLINE, type RecordFile } from './layout.ts';
 
@@ -136,7 +136,7 @@ export class RecordReader {
     if (file === undefined) return undefined;
     this.#opened++;
     const fault = layoutFault(file);
-    if (fault !== undefined) throw new Refusal('invalid', `${this.#label} ${fault}`);
+    if (fault !== undefined) throw invalid(`${this.#label} ${fault}`);
     this.#descriptor = this.#attempt(() => openSync(file.path, 'r'));
     this.#longest = longestData(file);
     this.#countBefore = this.count;
@@ -174,7 +174,7 @@ export class RecordReader {
   }
 
   #fault(cause: string): Refusal {
-    const refusal = new Refusal('invalid', `${this.#placeOf(this.count + 1)} ${cause}`);
+    const refusal = invalid(`${this.#placeOf(this.count + 1)} ${cause}`);
     this.#closeFile();
     return refusal;
   }

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { Block, BLOCK_BYTES, copyBytes, fillBytes, writeFully } from './bytes.ts';
 import { BLANK, DESCRIPTOR_BYTES, fixedLength, layoutFault, longestData, NEWLINE, type RecordFile } from './layout.ts';
 import { type StagedFile, stageFile } from './staging.ts';
@@ -23,7 +23,7 @@ export class RecordWriter {
     this.#file = file;
     this.#label = file.label ?? file.path;
     const fault = layoutFault(file);
-    if (fault !== undefined) throw new Refusal('invalid', `${this.#label} ${fault}`);
+    if (fault !== undefined) throw invalid(`${this.#label} ${fault}`);
     this.#longest = longestData(file);
     if (isAppend) this.#attempt(() => this.#joinUp());
     this.#staged = this.#attempt(() => stageFile(file.path, isAppend));
@@ -105,7 +105,7 @@ export class RecordWriter {
   }
 
   #fault(cause: string): Refusal {
-    return new Refusal('invalid', `Record ${this.count + 1} for ${this.#label} ${cause}`);
+    return invalid(`Record ${this.count + 1} for ${this.#label} ${cause}`);
   }
 }
 

@@ -1,6 +1,6 @@
 // A utility runs as `estafet-agent utility REQUEST`, and leaves its result in a file beside the request.
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { writeRecords } from '../records/records.ts';
 import { agentCommand } from '../../host/agent-command.ts';
 import type { Utility, UtilityRequest, UtilityResult } from './step/utility.ts';
@@ -43,11 +43,11 @@ function readStored<T>(path: string): T {
   try {
     stored = { ...(JSON.parse(readFileSync(path, 'utf8')) as object) };
   } catch (error) {
-    throw error instanceof SyntaxError ? new Refusal('invalid', `${path} is damaged: ${error.message}`) : error;
+    throw error instanceof SyntaxError ? invalid(`${path} is damaged: ${error.message}`) : error;
   }
   const { version, ...content } = stored;
   if (version === VERSION) return content as T;
-  throw new Refusal('invalid', `${path} has format ${String(version)}, and this release reads format ${VERSION}.`);
+  throw invalid(`${path} has format ${String(version)}, and this release reads format ${VERSION}.`);
 }
 
 const UTILITIES: readonly Utility[] = [sort, iebgener, idcams];

@@ -2,9 +2,9 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import type { OutputChunk, SearchResult } from '@estafet/protocol/queries';
 import type { Clock } from '@estafet/shared/clock';
-import { errnoOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
-import { COLOUR_CODES } from '@estafet/shared/text/colours';
+import { COLOUR_CODES } from '@estafet/shared/text/printable';
 import type { Masker } from './masker.ts';
 
 export interface OutputSource {
@@ -21,7 +21,7 @@ const { outputChunkBytes, searchLineBytes, searchMatches, searchMs } = AGENT_LIM
 /** A negative offset counts from the end. A step that has no file has written nothing. */
 export async function readOutput(source: OutputSource, from: number, length: number): Promise<MaskedChunk> {
   if (!Number.isSafeInteger(from) || !Number.isSafeInteger(length) || length < 0) {
-    throw new Refusal('invalid', `${length} bytes from ${from} is not a range of output.`);
+    throw invalid(`${length} bytes from ${from} is not a range of output.`);
   }
   let file;
   try {
@@ -59,7 +59,7 @@ export async function searchOutput(
   clock: Clock,
 ): Promise<SearchResult> {
   if (text === '' || Buffer.byteLength(text) > searchLineBytes / 2) {
-    throw new Refusal('invalid', `Give a text of 1 to ${searchLineBytes / 2} bytes to search for.`);
+    throw invalid(`Give a text of 1 to ${searchLineBytes / 2} bytes to search for.`);
   }
   const pattern = bytePattern(text);
   const until = clock.monotonic() + searchMs;

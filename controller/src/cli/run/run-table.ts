@@ -1,7 +1,7 @@
 // `estafet run`: one cycle, from a file to its report, leaving no process behind.
 import { constants } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { fold, sameName } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -75,7 +75,7 @@ async function readPlan(file: string, options: RunOptions): Promise<Plan> {
   if (table === undefined) throw new BadFiles(findings);
   process.stderr.write(printable(findings.map((finding) => `${formatFinding(finding)}\n`).join('')));
   if (typeof table.calendar === 'string' && options.calendar === undefined) {
-    throw new Refusal('invalid', `${table.name} uses the calendar "${table.calendar}". Give its file with --calendar.`);
+    throw invalid(`${table.name} uses the calendar "${table.calendar}". Give its file with --calendar.`);
   }
   const calendar = options.calendar === undefined ? undefined : await gatherSource(options.calendar);
   return { table, sources, calendar, systems: systemsOf(tables.map((loaded) => loaded.table)) };

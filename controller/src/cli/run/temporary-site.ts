@@ -2,7 +2,7 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { createLogger } from '@estafet/shared/logging';
 import { isOver, nextWaitMs, type Patience } from '../../verbs/definitions/outcome.ts';
@@ -82,10 +82,7 @@ export class TemporarySite {
 /** `run` replaces tokens and closes cycles, which must never happen to a real controller's folder. */
 function claim(folder: string): void {
   if (existsSync(folder) && readdirSync(folder).length > 0 && !existsSync(join(folder, AGENTS_FOLDER))) {
-    throw new Refusal(
-      'invalid',
-      `${folder} holds files that "estafet run" did not make. Give --data a new or empty folder.`,
-    );
+    throw invalid(`${folder} holds files that "estafet run" did not make. Give --data a new or empty folder.`);
   }
   makeFolder(join(folder, AGENTS_FOLDER), 0o700);
 }

@@ -1,5 +1,5 @@
 // hold, bypass, delete and undo. They only set a flag: what follows from it is worked out in `examine`.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { branchesOpenedBy } from '../../table/bypass.ts';
 import type { Workload } from '../../table/definition.ts';
@@ -168,7 +168,7 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
   const { record, plan } = findTable(state, command.table);
   const isAddressed = command.date !== undefined || command.cycle !== undefined;
   const first = isAddressed ? record.ledger.indexOf(findEntry(state, command)) : -1;
-  if (status) throw new Refusal('invalid', '--status picks within one cycle, so it cannot go with --always.');
+  if (status) throw invalid('--status picks within one cycle, so it cannot go with --always.');
   for (const name of command.names ?? []) {
     if (plan.indexOf(name) < 0) throw noSuch(`workload of ${record.name} named`, name, []);
   }

@@ -1,6 +1,6 @@
 // rerun, restart and force: each asks for a run, which then passes the same gate as any other.
 import { didRun, stepLabel } from '@estafet/protocol/jobs';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
 import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';
 import { commandOn } from '../messages/spelling.ts';
@@ -108,7 +108,7 @@ function* rerun({ state, by, now }: Context, command: Rerun): Facts<Answer> {
     if (mayBeNewStep(work, toStep, force)) continue;
     checkStep(work, toStep);
     if (toStep !== undefined && stepNumber(work.record, toStep) < startingPoint(work, fromStep).from) {
-      throw new Refusal('invalid', `Step ${toStep} of ${work.record.name} comes before ${fromStep}.`);
+      throw invalid(`Step ${toStep} of ${work.record.name} comes before ${fromStep}.`);
     }
   }
   const dropped = fromStep === undefined ? [] : works.flatMap(droppedRecoveryWarnings);

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, isName, isSystemName, listNames, NAME_RULE } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
@@ -108,7 +108,7 @@ interface ResourceCommand {
 function* changeResource({ state, now }: Context, command: ResourceCommand): Facts<Answer> {
   const { resource: name, quantity, available, forMs, reset } = command;
   if (quantity === undefined && available === undefined && !reset) {
-    throw new Refusal('invalid', 'Say what is to change: the quantity, or whether it is available.');
+    throw invalid('Say what is to change: the quantity, or whether it is available.');
   }
   const known = resourceNames(state);
   const isNew = !known.some((each) => fold(each) === fold(name));
@@ -166,7 +166,7 @@ function* changeCondition(
   const { name, verb } = command;
   // One that an earlier release let through can still be cleared.
   if (verb === 'setCondition' && !isSystemName(name))
-    throw new Refusal('invalid', `"${name}" cannot name a condition. Use ${NAME_RULE}, and dots.`);
+    throw invalid(`"${name}" cannot name a condition. Use ${NAME_RULE}, and dots.`);
   const date = command.date ?? dateOfCondition(state, name, now);
   const isSet = state.conditions.has(conditionKey(name, date));
   if (verb === 'clearCondition') {

@@ -1,5 +1,5 @@
 // The variables that a start may give. One who may only start tables must not thereby choose what their jobs run.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames, matchesWildcards } from '@estafet/shared/names';
 import type { TableDefinition } from '../../table/definition.ts';
@@ -71,8 +71,4 @@ export function checkValues(table: TableDefinition, values: Record<string, strin
 function variablesIn({ env, workloads }: TableDefinition): Set<string> {
   const steps = workloads.flatMap(({ body }) => (body.kind === 'steps' ? body.steps : []));
   return new Set([{ env }, ...workloads, ...steps].flatMap((each) => Object.keys(each.env ?? {})));
-}
-
-function invalid(message: string): Refusal {
-  return new Refusal('invalid', message);
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { fold, isName, isSystemName, NAME_RULE, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { isRouted, takesWork } from '../flow/capacity.ts';
@@ -21,8 +21,7 @@ function* addAgent(
   { state }: Context,
   { system, secretHash, replace }: { system: string; secretHash: string; replace?: boolean },
 ): Facts<Answer> {
-  if (!isSystemName(system))
-    throw new Refusal('invalid', `"${system}" cannot name a system. Use ${NAME_RULE}, and dots.`);
+  if (!isSystemName(system)) throw invalid(`"${system}" cannot name a system. Use ${NAME_RULE}, and dots.`);
   const standing = state.systems.get(fold(system))?.record;
   // A token that no agent has used may have been mislaid, and is replaced without ado.
   if (standing?.secretHash !== undefined && standing.since !== undefined && !replace) {
@@ -79,7 +78,7 @@ function* routeSystem(
   const system = findNamedSystem(state, command.system);
   const { name } = system.record;
   const target = command.alternate === undefined ? undefined : findSystem(state, command.alternate).record;
-  if (target === system.record) throw new Refusal('invalid', `${name} cannot be its own alternate.`);
+  if (target === system.record) throw invalid(`${name} cannot be its own alternate.`);
   if (target?.alternate !== undefined) {
     throw conflict(`${target.name} sends its own work to ${target.alternate}. Name a system that takes work.`);
   }
@@ -103,12 +102,12 @@ function* runRemotely({ state, by, now }: Context, command: RemoteRun): Facts<An
     throw conflict(`Too many remote commands and jobs are waiting for ${system}.`);
   if (command.verb === 'rjob') {
     const { member } = command;
-    if (!isName(member)) throw new Refusal('invalid', `"${member}" cannot name a member. Use ${NAME_RULE}.`);
+    if (!isName(member)) throw invalid(`"${member}" cannot name a member. Use ${NAME_RULE}.`);
     const errand = yield* queueSingleJob(state, { kind: 'job', system, by, workload: member, body: { member } }, now);
     return { summary: `${member} is to run on ${system}.`, errand, warnings: hindrances(state) };
   }
   const { text } = command;
-  if (text.includes('\0')) throw new Refusal('invalid', 'A command cannot hold a NUL.');
+  if (text.includes('\0')) throw invalid('A command cannot hold a NUL.');
   const listenings = listeningFor(state, 'command', text, system);
   yield* hearLine(state, listenings, { kind: 'command', text, at: now, system });
   // A line that a trigger or rule listens for is an event, not shell text.

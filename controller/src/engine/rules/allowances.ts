@@ -1,6 +1,7 @@
 // Bounds how many messages one source can cause in a minute, so that it fills neither the store nor the console.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
+import { MINUTE_MS } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post, type Subject } from '../messages/post.ts';
 import type { Facts } from '../state/facts.ts';
@@ -8,8 +9,6 @@ import type { Allowance, State } from '../state/state.ts';
 
 /** A table or, for lines that belong to none, a system. */
 type Source = Pick<Subject, 'table' | 'system'>;
-
-const MINUTE_MS = 60_000;
 
 function current(state: State, key: string, now: Instant): Allowance | undefined {
   const allowance = state.allowances.get(key);

@@ -1,6 +1,6 @@
 // Changing the certificate without joining agents again: they are told of a new key before it is used.
 import { createSecureContext } from 'node:tls';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { fold, listNames } from '@estafet/shared/names';
 import {
   checkIdentity,
@@ -45,16 +45,16 @@ async function candidateOf({ certificate, privateKey: key }: Request, call: Call
   if (certificate === undefined && key === undefined) {
     if (next && (isFromSettings || next.key !== undefined)) return next;
     if (!isFromSettings) return makeIdentity();
-    throw new Refusal('invalid', `${FROM_SETTINGS} Give the pair that is to follow it.`);
+    throw invalid(`${FROM_SETTINGS} Give the pair that is to follow it.`);
   }
   if (certificate === undefined || key === undefined) {
-    throw new Refusal('invalid', 'A certificate and its key go together. Give both, or neither.');
+    throw invalid('A certificate and its key go together. Give both, or neither.');
   }
   checkIdentity({ certificate, key });
   try {
     createSecureContext({ cert: certificate, key, minVersion: 'TLSv1.3' });
   } catch (cause) {
-    throw new Refusal('invalid', `That certificate cannot be served: ${messageOf(cause)}`, { cause });
+    throw invalid(`That certificate cannot be served: ${messageOf(cause)}`, { cause });
   }
   return { certificate, key: isFromSettings ? undefined : key, isGiven: true };
 }

@@ -1,5 +1,5 @@
 // The operations that are one command of the engine each, and `batch`, which is many.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, fold, isPattern } from '@estafet/shared/names';
 import { authoriseRole, authoriseScope } from '../../access/caller.ts';
@@ -61,12 +61,12 @@ function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['co
   const verb = COMMAND_NAMES.find((each) => each === operation);
   if (verb === undefined) {
     const cause = Object.hasOwn(OPERATIONS, operation) ? 'cannot be part of a batch.' : 'is no operation.';
-    throw new Refusal('invalid', `"${operation}" ${cause}${didYouMean(operation, COMMAND_NAMES)}`);
+    throw invalid(`"${operation}" ${cause}${didYouMean(operation, COMMAND_NAMES)}`);
   }
   authoriseRole(call.caller, verb);
   const request = parseRequest(verb, input);
-  if ('dryRun' in request && request.dryRun) throw new Refusal('invalid', 'Only the whole batch can be a dry run.');
-  if (confirmIn(request) !== undefined) throw new Refusal('invalid', 'Only the whole batch can confirm a preview.');
+  if ('dryRun' in request && request.dryRun) throw invalid('Only the whole batch can be a dry run.');
+  if (confirmIn(request) !== undefined) throw invalid('Only the whole batch can confirm a preview.');
   authoriseScope(call.caller, verb, tableIn(request));
   return commandOf(verb, request, call);
 }
@@ -81,7 +81,7 @@ function refuseCostlyPatterns({ state }: Call, commands: Command[]): void {
   const most = CONSOLE_LIMITS.batchComparisons;
   if (sizes.length < 2 || sizes.reduce((sum, size) => sum + size) <= most) return;
   const cause = `The patterns of this batch would be compared with more than ${most} workloads in all, which is the limit.`;
-  throw new Refusal('invalid', `${cause} Name the workloads, or divide the batch.`);
+  throw invalid(`${cause} Name the workloads, or divide the batch.`);
 }
 
 const singles = COMMAND_NAMES.map((verb) => [

@@ -1,5 +1,5 @@
 // Tables and calendars on their way in. Each version of a table is filed in the commit that loads it.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Command } from '../../engine/commands/carry-out.ts';
@@ -198,7 +198,7 @@ export const loadingHandlers: Handlers<Names> = {
 
   async diffTable({ table, from, to, source }, call) {
     const { name, version } = findTableOrPast(call.state, table).record;
-    if (source && to !== undefined) throw new Refusal('invalid', 'Compare with a version or with a file, not both.');
+    if (source && to !== undefined) throw invalid('Compare with a version or with a file, not both.');
     const after = await (source ? givenSide(call, source) : storedSide(call, name, to ?? version));
     const before = await storedSide(call, name, from ?? (source ? version : (to ?? version) - 1));
     const input = { name, before: before.source, after: after.source };

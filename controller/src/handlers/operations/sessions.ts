@@ -1,5 +1,5 @@
 // Signing in and out, passwords and API tokens: what each user does for themselves.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { ACCESS_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import { type Caller, runsSite, Unauthenticated } from '../../access/caller.ts';
@@ -92,8 +92,7 @@ type Names = 'signIn' | 'signOut' | 'me' | 'setPassword' | 'tokens' | 'addToken'
 export const sessionHandlers: Handlers<Names> = {
   async signIn({ name, password, link, tokenLabel }, call) {
     if (link !== undefined) return signInByLink(call, link, tokenLabel);
-    if (name === undefined || password === undefined)
-      throw new Refusal('invalid', 'Give a name and a password, or a link.');
+    if (name === undefined || password === undefined) throw invalid('Give a name and a password, or a link.');
     const checked = await checkPassword(call, name, password);
     if (!checked) throw new Unauthenticated(WRONG_PASSWORD);
     return alone(call, async () => {
@@ -116,7 +115,7 @@ export const sessionHandlers: Handlers<Names> = {
     authoriseAccount(call, name);
     const { credential, hasPassword, name: own } = call.caller;
     if (sameName(own, name) && hasPassword && !credential?.isFromLink) {
-      if (current === undefined) throw new Refusal('invalid', 'Give the current password too, or sign in with a link.');
+      if (current === undefined) throw invalid('Give the current password too, or sign in with a link.');
       if (!(await checkPassword(call, name, current))) throw new Refusal('forbidden', 'The current password is wrong.');
     }
     const passwordHash = await hashPassword(password);
@@ -144,7 +143,7 @@ export const sessionHandlers: Handlers<Names> = {
   addToken: ({ label, user: asked, forMs = Infinity }, call) =>
     alone(call, async () => {
       const { name: own, credential: used } = call.caller;
-      if (asked === undefined && !used) throw new Refusal('invalid', 'Name the user whose token it is to be.');
+      if (asked === undefined && !used) throw invalid('Name the user whose token it is to be.');
       authoriseAccount(call, asked ?? own);
       const { name: user } = await findUser(call, asked ?? own);
       await assertRoomForToken(call, user);

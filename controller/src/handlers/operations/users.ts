@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean, fold, isName, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { credentialsOf } from '../../access/credentials.ts';
 import { hashPassword } from '../../access/passwords.ts';
@@ -20,7 +20,7 @@ function standingOf({ role, tables }: UserRecord): string {
 
 function checkTables(tables: string[] | null | undefined): void {
   const bad = tables?.find((pattern) => !isName(pattern.replace(/[*?]/g, 'x')));
-  if (bad !== undefined) throw new Refusal('invalid', `"${bad}" is neither a table's name nor a pattern of * and ?.`);
+  if (bad !== undefined) throw invalid(`"${bad}" is neither a table's name nor a pattern of * and ?.`);
 }
 
 /** Not a refusal, as a team's users may be added before its tables are loaded. */
@@ -46,10 +46,7 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
 
   async addUser({ name, role, tables = null, password }, call) {
     if (!USER_NAME.test(name)) {
-      throw new Refusal(
-        'invalid',
-        `"${name}" cannot name a user. Use 1-64 letters and digits, and . _ @ + - after the first.`,
-      );
+      throw invalid(`"${name}" cannot name a user. Use 1-64 letters and digits, and . _ @ + - after the first.`);
     }
     checkTables(tables);
     const passwordHash = password === undefined ? undefined : await hashPassword(password);
@@ -66,7 +63,7 @@ export const userHandlers: Handlers<'users' | 'addUser' | 'changeUser' | 'remove
 
   changeUser: ({ name, role, tables }, call) =>
     alone(call, async () => {
-      if (role === undefined && tables === undefined) throw new Refusal('invalid', 'Give a role, or tables, or both.');
+      if (role === undefined && tables === undefined) throw invalid('Give a role, or tables, or both.');
       checkTables(tables);
       const before = await findUser(call, name);
       const user = { ...before, role: role ?? before.role, tables: tables === undefined ? before.tables : tables };

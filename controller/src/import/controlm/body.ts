@@ -1,6 +1,6 @@
 // What a job runs: a command, a script, a member or a file watch. Anything else is held.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { isName } from '@estafet/shared/names';
 import { isBourneShell } from '../quoting.ts';
 import type { Ledger } from '../report.ts';
@@ -47,8 +47,7 @@ function fillWork(node: Node, variables: Variables, script: Script): void {
   const [task, application] = KIND.map((name) => element.word(name));
   if (task === 'DUMMY') return;
   if (application && application !== 'OS') {
-    throw new Refusal(
-      'invalid',
+    throw invalid(
       `It is a job of the plug-in ${quoted(element.get('APPL_TYPE'))}. Give it a command that does the same.`,
     );
   }
@@ -65,7 +64,7 @@ function fillWork(node: Node, variables: Variables, script: Script): void {
     return settleCommand(node, ['CMDLINE']);
   }
   const [library, member] = [element.get('MEMLIB', 'FILE_PATH'), element.get('MEMNAME', 'FILE_NAME')];
-  if (member === '') throw new Refusal('invalid', 'The export does not say what it runs.');
+  if (member === '') throw invalid('The export does not say what it runs.');
   if (!/[/\\%]/.test(library) && isName(member.replace(/\.(sh|jcl)$/i, '')) && !variables.has('PARM1')) {
     workload.member = member.replace(/\.(sh|jcl)$/i, '');
     return element.settle(
@@ -91,10 +90,10 @@ function fillEmbedded(node: Node, variables: Variables, script: Script): void {
   // Exports spell a line break %4E.
   const text = node.element.get('INSTREAM_JCL').replace(/%4E|\r\n?/g, '\n');
   if (/^\/\/\S* +JOB\b/.test(text))
-    throw new Refusal('invalid', 'Its script is JCL. Save that in the job library, and name it with "member".');
+    throw invalid('Its script is JCL. Save that in the job library, and name it with "member".');
   const [, shell] = /^#! ?(?:\/usr\/bin\/env +)?(\S+)/.exec(text) ?? [];
   if (shell !== undefined && !isBourneShell(shell))
-    throw new Refusal('invalid', `Its script is for ${quoted(shell)}. Save it as a file, and run that.`);
+    throw invalid(`Its script is for ${quoted(shell)}. Save it as a file, and run that.`);
   // A shell that is handed its text does not read the options on its first line.
   const options = /^#!.*sh +(-[euxv]+)\s*\n/.exec(text)?.[1];
   const given = parameters(variables, script);
@@ -118,8 +117,7 @@ function addCommandsAround({ element, workload }: Node, variables: Variables, sc
   const [before, after] = ['PRECMD', 'POSTCMD'].map((name): WrittenStep[] => {
     const text = element.take(name) || variables.definitions.findLast((each) => each.name === name)?.text;
     if (!text?.trim()) return [];
-    if (workload.member !== undefined)
-      throw new Refusal('invalid', `A member can have no ${name}. Move that command into it.`);
+    if (workload.member !== undefined) throw invalid(`A member can have no ${name}. Move that command into it.`);
     return [
       {
         name: name.toLowerCase(),

@@ -3,7 +3,7 @@ import { quoted } from '@estafet/shared/documents/faults';
 import { type Day, dayFrom, type Span, toDate, weekdayIndex, WEEKDAYS } from '@estafet/shared/time/days';
 import { dateFrom } from '@estafet/shared/time/spellings';
 import type { WorkingDays } from '@estafet/shared/time/types';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import type { Element } from './xml.ts';
 
 export interface DayList {
@@ -53,10 +53,7 @@ export class Calendars {
 function find<T>(known: Map<string, T>, name: string, dataCenter: string): T {
   const found = known.get(`${dataCenter}/${name}`) ?? known.get(`/${name}`);
   if (found !== undefined) return found;
-  throw new Refusal(
-    'invalid',
-    `The calendar ${quoted(name)} is in none of the files. Export it, and import it with them.`,
-  );
+  throw invalid(`The calendar ${quoted(name)} is in none of the files. Export it, and import it with them.`);
 }
 
 function listOf(element: Element, key: string): DayList | undefined {

@@ -1,14 +1,13 @@
 // Control-M exports to tables. All files are read as one site, so that conditions and calendars reach across them.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { isTimezone } from '../../time/clock.ts';
 import { DAY_SECONDS } from '@estafet/shared/time/days';
 import type { DateOrder } from '@estafet/shared/time/spellings';
 import { Namer } from '../namer.ts';
 import type { Ledger } from '../report.ts';
-import { declareResources } from '../resources.ts';
+import { declareResources, type WrittenTable } from '../written.ts';
 import type { Source } from '../source.ts';
-import type { WrittenTable } from '../written.ts';
 import { Calendars } from './calendars.ts';
 import { Conditions } from './conditions.ts';
 import { goOnAfterFailure, scheduleFolder } from './cycles.ts';
@@ -43,8 +42,7 @@ export function convertExports(sources: Source[], options: ControlMOptions, ledg
   const folders = roots.flatMap((root) => foldersIn(root, site));
   if (folders.length === 0) {
     const files = sources.map(({ file }) => file).join(', ');
-    throw new Refusal(
-      'invalid',
+    throw invalid(
       `There are no jobs in ${files}, so nothing was written.\nName an export of folders, and any calendars beside it.`,
     );
   }
@@ -79,8 +77,7 @@ export function convertExports(sources: Source[], options: ControlMOptions, ledg
 
 function siteOf({ timezone, newDay: typed = '00:00', zone }: ControlMOptions, ledger: Ledger): Site {
   const newDay = timeIn(typed) ?? DAY_SECONDS;
-  if (newDay >= DAY_SECONDS)
-    throw new Refusal('invalid', `--new-day takes a time such as 07:00, not ${quoted(typed)}.`);
+  if (newDay >= DAY_SECONDS) throw invalid(`--new-day takes a time such as 07:00, not ${quoted(typed)}.`);
   const zones = pairsOf(zone, isTimezone, '--zone takes CODE=ZONE, such as EST=America/New_York');
   return {
     ledger,
@@ -99,13 +96,13 @@ function siteOf({ timezone, newDay: typed = '00:00', zone }: ControlMOptions, le
 function pairsOf(typed: string[] | undefined, isValid: (value: string) => boolean, usage: string): [string, string][] {
   return (typed ?? []).map((pair) => {
     const [, name, value = ''] = /^(.+)=(.+)$/.exec(pair) ?? [];
-    if (name === undefined || !isValid(value)) throw new Refusal('invalid', `${usage}, not ${quoted(pair)}.`);
+    if (name === undefined || !isValid(value)) throw invalid(`${usage}, not ${quoted(pair)}.`);
     return [name, value];
   });
 }
 
 function unknownResource(name: string): never {
-  throw new Refusal('invalid', `--resource names ${quoted(name)}, which no job of the export needs.`);
+  throw invalid(`--resource names ${quoted(name)}, which no job of the export needs.`);
 }
 
 /** A site writes all its dates one way, and the month first unless one of them shows otherwise. */

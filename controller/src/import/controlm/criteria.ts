@@ -1,6 +1,6 @@
 // The scheduling attributes of one job, folder or rule-based calendar, as a set of dates.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import {
   type Day,
   fieldsOf,
@@ -82,7 +82,7 @@ export function criteriaOf(element: Element, dataCenter: string, site: Site): Da
 }
 
 function unreadable(attribute: string, value: string): Refusal {
-  return new Refusal('invalid', `${quoted(value)} in ${attribute} was not understood. Give the job its "when".`);
+  return invalid(`${quoted(value)} in ${attribute} was not understood. Give the job its "when".`);
 }
 
 function datesTest(list: string, { dateOrder }: Site): Test {

@@ -1,5 +1,5 @@
 // AND, OR and brackets, multiplied out into groups of which all must be met, each by any one of its members.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import type { Groups } from '../written.ts';
 
@@ -17,7 +17,7 @@ export function either(choices: Groups[]): Groups {
     const [only, other] = choice;
     if (only !== undefined && other === undefined) for (const group of product) group.push(...only);
     else if (product.length * choice.length > IMPORT_LIMITS.conditionGroups) {
-      throw new Refusal('invalid', `Its conditions multiply out to more than ${IMPORT_LIMITS.conditionGroups} groups.`);
+      throw invalid(`Its conditions multiply out to more than ${IMPORT_LIMITS.conditionGroups} groups.`);
     } else product = product.flatMap((left) => choice.map((right) => [...left, ...right]));
   }
   return product;
@@ -30,7 +30,7 @@ export function groupsOf(terms: Term[]): Groups {
     const optional = terms.filter(({ isOr }) => isOr).map(({ groups }) => groups);
     return [...terms.filter(({ isOr }) => !isOr).flatMap(({ groups }) => groups), ...either(optional)];
   }
-  const unpaired = new Refusal('invalid', 'The brackets of its conditions do not pair up, or are nested too deep.');
+  const unpaired = invalid('The brackets of its conditions do not pair up, or are nested too deep.');
   const outer: Groups[][] = [];
   let choices: Groups[] = [[]];
   const add = (groups: Groups): void => groups.forEach((group) => choices.at(-1)?.push(group));

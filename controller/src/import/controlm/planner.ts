@@ -1,6 +1,6 @@
 // The dates of a folder's jobs: their own, those of the calendars that they name, and those of the folders around them.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { dayFrom, toDate } from '@estafet/shared/time/days';
 import { readDate } from '@estafet/shared/time/spellings';
@@ -118,8 +118,7 @@ export class Planner {
       each.get('NAME', 'TAG_NAME').replace(/^!/, '') === name && criteriaOf(each, dataCenter, this.#site) !== undefined;
     const definition = candidates.find(isIt) ?? this.#site.calendars.rule(name, dataCenter);
     const dates = criteriaOf(definition, dataCenter, this.#site);
-    if (dates === undefined)
-      throw new Refusal('invalid', `The calendar ${quoted(name)} names no day in a way that can be read.`);
+    if (dates === undefined) throw invalid(`The calendar ${quoted(name)} names no day in a way that can be read.`);
     const [from = '', to = '9999'] = ACTIVE.map((attribute) => readDate(definition.get(attribute))?.dmy);
     if (definition.get(...ACTIVE) === '') return dates;
     return both(dates, { ...EVERY_DAY, key: `${from}..${to}`, has: (day) => toDate(day) >= from && toDate(day) <= to });

@@ -1,7 +1,7 @@
 // Control-M pastes values into a command before the shell sees it. Here each becomes a shell variable instead, so
 // that no value is ever read as syntax.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { shellWord } from '../../lib/shell-word.ts';
 import { withoutTemplates } from '../quoting.ts';
 import { ShellContext } from '../shell-context.ts';
@@ -47,8 +47,7 @@ export class Script {
     const translated = this.translate(text);
     const [lead, first] = this.#variables.segments(text.trimStart(), () => []);
     if (lead === '' && typeof first === 'object' && this.tamed.has(first.name)) {
-      throw new Refusal(
-        'invalid',
+      throw invalid(
         `Its command is the variable ${quoted(`%%${first.name}`)}, which holds shell syntax. Write that as its "run".`,
       );
     }
@@ -100,12 +99,11 @@ export class Script {
   #reference(label: string, { quoting }: ShellContext, before: string): string {
     const shown = quoted(`%%${label}`);
     if (quoting === 'literal-document')
-      throw new Refusal('invalid', `${shown} is in a quoted here-document, where no variable is filled in.`);
+      throw invalid(`${shown} is in a quoted here-document, where no variable is filled in.`);
     const value = this.#variables.valueOf(label);
     const literal = value.map((piece) => (typeof piece === 'string' ? piece : 'x')).join('');
     if (quoting !== 'single' && /\$[{A-Za-z_]/.test(literal)) {
-      throw new Refusal(
-        'invalid',
+      throw invalid(
         `The value of ${shown} names a variable of the shell, which is not expanded inside a value. Write it in the command.`,
       );
     }

@@ -1,6 +1,6 @@
 // Control-M's variables. A value is a row of pieces, as some of it is known only for a date, or when the job runs.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { inherited, type Node, VARIABLES } from './model.ts';
 import type { Element } from './xml.ts';
@@ -163,7 +163,7 @@ export class Variables {
 }
 
 function unknown(message: string): Refusal {
-  return new Refusal('invalid', message);
+  return invalid(message);
 }
 
 function definitionOf(element: Element): Definition {

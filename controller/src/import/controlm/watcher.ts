@@ -1,5 +1,5 @@
 // A file watcher becomes a trigger. Where a trigger cannot say the same, as with a date in the name, it is a job that looks.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { LOCAL_SYSTEM } from '@estafet/shared/names';
 import type { Ledger } from '../report.ts';
 import { durationText } from '../written.ts';
@@ -27,7 +27,7 @@ export function fillWatch({ element, workload }: Node, variables: Variables, scr
     setting('FILE_PATH') ||
     element.take('FILE_PATH', 'FILENAME', 'FILE_NAME') ||
     (variables.has('FILE_PATH') ? '%%FILE_PATH' : '');
-  if (typed === '') throw new Refusal('invalid', 'The export does not say which file it watches.');
+  if (typed === '') throw invalid('The export does not say which file it watches.');
   const path = variables.evaluate(typed.replace(/^"(.*)"$/, '$1'));
   const [file, leastBytes, isDeletion] = [textOf(path), number('MIN_DET_SIZE'), /^DEL/i.test(setting('MODE'))];
   const settle =

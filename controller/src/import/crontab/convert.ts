@@ -1,7 +1,7 @@
 // Crontabs to tables: one for each schedule, with a workload for each line.
 import { basename, parse } from 'node:path';
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { shellWord } from '../../lib/shell-word.ts';
 import { isTimezone } from '../../time/clock.ts';
 import { legalName, Namer } from '../namer.ts';
@@ -37,10 +37,7 @@ export function convertCrontabs(sources: Source[], options: CrontabOptions, ledg
     return made.map((table) => ({ ...table, name: names.fresh(made.length === 1 ? stem : `${stem}-${table.name}`) }));
   });
   if (tables.length > 0) return tables;
-  throw new Refusal(
-    'invalid',
-    `There are no entries in ${sources.map(({ file }) => file).join(', ')}, so nothing was written.`,
-  );
+  throw invalid(`There are no entries in ${sources.map(({ file }) => file).join(', ')}, so nothing was written.`);
 }
 
 function tablesOf(source: Source, options: CrontabOptions, ledger: Ledger): WrittenTable[] {

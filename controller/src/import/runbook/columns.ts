@@ -1,6 +1,6 @@
 // Which column of a run-book holds what.
 import { quoted } from '@estafet/shared/documents/faults';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import { type Ledger, type Origin, refusalOf } from '../report.ts';
@@ -84,7 +84,7 @@ export function parseMappings(typed: string[]): Map<string, Field> {
     const field = FIELDS.find((each) => each === name.toLowerCase()) ?? KNOWN.get(headingKey(name))?.field;
     if (field !== undefined && heading !== undefined) return [keyOf(heading), field] as const;
     const fields = `The fields are ${FIELDS.join(', ')}.${didYouMean(name, FIELDS)}`;
-    throw new Refusal('invalid', `--column takes FIELD=HEADING, not ${quoted(mapping)}.\n${fields}`);
+    throw invalid(`--column takes FIELD=HEADING, not ${quoted(mapping)}.\n${fields}`);
   });
   return new Map(pairs);
 }

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import type { Redis, RedisOptions } from 'ioredis';
 import { explain, RedisFault } from './faults.ts';
@@ -184,10 +184,10 @@ function readTls({ servername, ...files }: NonNullable<RedisTarget['tls']>): Con
     try {
       content = file === undefined ? undefined : readFileSync(file);
     } catch (error) {
-      throw new Refusal('invalid', `The Redis URL's ${option} file, ${file}, cannot be read (${errnoOf(error)}).`);
+      throw invalid(`The Redis URL's ${option} file, ${file}, cannot be read (${errnoOf(error)}).`);
     }
     if (content === undefined || content.includes('-----BEGIN ')) return content;
-    throw new Refusal('invalid', `The Redis URL's ${option} file, ${file}, is not in PEM form.`);
+    throw invalid(`The Redis URL's ${option} file, ${file}, is not in PEM form.`);
   };
   return { servername, ca: read('ca'), cert: read('cert'), key: read('key') };
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import type { Logger } from '@estafet/shared/logging';
 import { newerFormat } from '../refusals.ts';
 import type { Store } from '../store.ts';
@@ -46,11 +46,10 @@ async function checkSettings(connection: Connection, log: Logger): Promise<void>
   const { description, unsafe } = connection.target;
   const problems = await findProblems(connection);
   const unusable = problems.find(({ severity }) => severity === 'unusable');
-  if (unusable) throw new Refusal('invalid', `${description} cannot be used. ${unusable.message}`);
+  if (unusable) throw invalid(`${description} cannot be used. ${unusable.message}`);
   const risks = problems.filter(({ severity }) => severity === 'loses-data').map(({ message }) => `  ${message}\n`);
   if (risks.length > 0 && !unsafe) {
-    throw new Refusal(
-      'invalid',
+    throw invalid(
       `${description} is not set to keep what it acknowledges:\n${risks.join('')}` +
         'Do the same on its replicas. For a trial, unsafe=true in the URL accepts the risk.',
     );

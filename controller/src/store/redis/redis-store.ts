@@ -1,5 +1,5 @@
 import type { Logger } from '@estafet/shared/logging';
-import { keyBounds } from '../key-bounds.ts';
+import { keyBounds } from '../store.ts';
 import { newerFormat } from '../refusals.ts';
 import type {
   Collection,

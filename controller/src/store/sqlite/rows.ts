@@ -1,16 +1,8 @@
 // Every statement on the store's tables. SQLite checks only its own structure, so each row carries a checksum.
 import { crc32 } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
-import { keyBounds } from '../key-bounds.ts';
-import type {
-  Collection,
-  DocumentChange,
-  DocumentRange,
-  JournalEntry,
-  Slice,
-  StoredDocument,
-  StoreRecord,
-} from '../store.ts';
+import { keyBounds, type StoreRecord } from '../store.ts';
+import type { Collection, DocumentChange, DocumentRange, JournalEntry, Slice, StoredDocument } from '../store.ts';
 import { Damage } from './faults.ts';
 
 export interface Head {

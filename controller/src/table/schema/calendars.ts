@@ -1,7 +1,7 @@
 import { quoted } from '@estafet/shared/documents/faults';
 import { choice, dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
-import { anyText, invalid, line, name, word } from '@estafet/shared/documents/values';
+import { anyText, reject, line, name, word } from '@estafet/shared/documents/values';
 import { parseDate } from '@estafet/shared/time/dates';
 import { DAY_SECONDS, WEEKDAYS } from '@estafet/shared/time/days';
 import { parseTimeOfDay } from '@estafet/shared/time/durations';
@@ -34,7 +34,7 @@ const holidayFile = shortOrLong<NamedFile>(
 const periodLength = scalar({ wanted: 'a length such as 4w', code: 'bad-period' }, (typed) => {
   const [, count, unit] = /^([1-9]\d{0,2}) ?(d|wd|w|mo|y)$/.exec(typed.toLowerCase()) ?? [];
   if (count !== undefined) return { every: Number(count), unit: unit as 'd' | 'wd' | 'w' | 'mo' | 'y' };
-  return invalid(`${quoted(typed)} is not the length of a period.\nWrite 1 to 999 and d, wd, w, mo or y, such as 4w.`);
+  return reject(`${quoted(typed)} is not the length of a period.\nWrite 1 to 999 and d, wd, w, mo or y, such as 4w.`);
 });
 
 const listedPeriod = list(date).transform((starts): Period => ({ starts: [...new Set(starts)].sort() }));
@@ -54,7 +54,7 @@ const weekend = list(weekday, { mayBeEmpty: true }).transform((given, context) =
 
 const dayStart = scalar({ wanted: 'a time such as "06:00"', code: 'bad-time' }, (typed) => {
   const time = parseTimeOfDay(typed);
-  return time < DAY_SECONDS ? time : invalid('A day must begin before 24:00.\nFor midnight, write "00:00".');
+  return time < DAY_SECONDS ? time : reject('A day must begin before 24:00.\nFor midnight, write "00:00".');
 });
 
 export const CALENDAR_KEYS = {

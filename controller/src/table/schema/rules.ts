@@ -7,7 +7,7 @@ import {
   checkLine,
   dottedName,
   integer,
-  invalid,
+  reject,
   line,
   name,
   text,
@@ -16,13 +16,13 @@ import {
 } from '@estafet/shared/documents/values';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { LOCAL_SYSTEM } from '@estafet/shared/names';
+import { MINUTE_MS } from '@estafet/shared/time/durations';
 import * as z from 'zod';
 import { type Action, ALERT_KINDS, type Rule, type RuleEvent } from '../definition.ts';
 import { timeOfDay, when } from './times.ts';
 import { explainNoForm, type Forms, TRIGGER_FORMS, triggerOf, UNREAD_TRIGGER } from './triggers.ts';
 import { member } from './workloads.ts';
 
-const MINUTE_MS = 60_000;
 const WEBHOOK_DEFAULTS = { timeoutMs: 10_000, retries: 3 };
 
 const timeEvent = mapping('a time event', {
@@ -39,28 +39,28 @@ const event = triggerOf<RuleEvent>([['at', timeEvent], ['alert', alertEvent], ..
 const url = scalar({ wanted: 'a URL, as text', code: 'bad-url' }, (typed) => {
   const address = checkLine(typed);
   if (!/^https?:\/\/[^\s/]\S*$/i.test(address) || !URL.canParse(address)) {
-    return invalid('This is not the URL of a webhook.\nIt must begin with http:// or https:// and hold no blanks.');
+    return reject('This is not the URL of a webhook.\nIt must begin with http:// or https:// and hold no blanks.');
   }
   const { username, password } = new URL(address);
   if (username === '' && password === '') return address;
-  return invalid('A URL cannot carry a user or a password.\nSend an Authorization header instead.');
+  return reject('A URL cannot carry a user or a password.\nSend an Authorization header instead.');
 });
 
 const headerName = scalar({ wanted: 'a name', code: 'bad-header' }, (typed) => {
   if (/^(host|content-length|transfer-encoding|connection)$/i.test(typed)) {
-    return invalid(`The header ${typed} is set when the request is sent.\nRemove it.`);
+    return reject(`The header ${typed} is set when the request is sent.\nRemove it.`);
   }
-  return /^[\w!#$%&'*+.^`|~-]+$/.test(typed) ? typed : invalid(`${quoted(typed)} cannot be the name of a header.`);
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(typed) ? typed : reject(`${quoted(typed)} cannot be the name of a header.`);
 });
 
 const headerValue = scalar({ wanted: 'a line of text', code: 'bad-header' }, (typed) => {
   const value = checkLine(typed);
-  return /^[\t -~]*$/.test(value) ? value : invalid('A header can hold only printable ASCII characters.');
+  return /^[\t -~]*$/.test(value) ? value : reject('A header can hold only printable ASCII characters.');
 });
 
 const mailAddress = scalar({ wanted: 'a mail address', code: 'bad-address' }, (typed) => {
   if (/^[^\s\p{C}@<>(),;:"\\[\]]+@[\p{L}\p{N}.-]+$/u.test(typed)) return typed;
-  return invalid(`${quoted(typed)} is not one mail address.\nWrite it as name@host, and several as a list.`);
+  return reject(`${quoted(typed)} is not one mail address.\nWrite it as name@host, and several as a list.`);
 });
 
 const system = dottedName.optional().describe('Where it runs. Default: local.');
@@ -107,7 +107,7 @@ const webhookAction = mapping('a webhook action', {
 
 const subject = scalar({ wanted: 'a line of text', code: 'bad-text' }, (typed) => {
   if (!/&(arg|text)\b/.test(typed)) return checkLine(typed);
-  return invalid("An event's text never goes into a mail header.\nPut &arg and &text in the body.");
+  return reject("An event's text never goes into a mail header.\nPut &arg and &text in the body.");
 });
 
 const mailAction = mapping('a mail action', {

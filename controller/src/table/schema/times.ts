@@ -1,7 +1,7 @@
 // The keys that say when: of a workload or a rule, of a schedule entry, and deadlines.
 import { quoted } from '@estafet/shared/documents/faults';
 import { list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
-import { boolean, checkLine, invalid, line, withoutAbsent, word } from '@estafet/shared/documents/values';
+import { boolean, checkLine, reject, line, withoutAbsent, word } from '@estafet/shared/documents/values';
 import { didYouMean } from '@estafet/shared/names';
 import { SPECIAL_DAY_MEANINGS } from '@estafet/shared/time/calendar';
 import { isTimezone } from '../../time/clock.ts';
@@ -19,7 +19,7 @@ export const timezone = scalar({ wanted: 'a time zone such as Europe/Berlin', co
   const zones = Intl.supportedValuesOf('timeZone');
   const byCity = zones.find((zone) => zone.toLowerCase().endsWith(`/${typed.toLowerCase().replaceAll(' ', '_')}`));
   const hint = didYouMean(byCity ?? typed, zones);
-  return invalid(`${quoted(typed)} is not a time zone.${hint}\nWrite Area/City, such as Europe/Berlin, or UTC.`);
+  return reject(`${quoted(typed)} is not a time zone.${hint}\nWrite Area/City, such as Europe/Berlin, or UTC.`);
 });
 
 export const timeOfDay = scalar({ wanted: 'a time such as "21:00"', code: 'bad-time' }, parseTimeOfDay);
@@ -79,7 +79,7 @@ const cron = scalar({ wanted: 'a cron line, as text', code: 'bad-cron' }, (typed
 
 const interval = scalar({ wanted: 'a duration such as 15m', code: 'bad-duration' }, (typed) => {
   const ms = parseDuration(typed);
-  return ms >= 1000 && ms % 1000 === 0 ? ms : invalid(`${quoted(typed)} is not a whole number of seconds, from 1s.`);
+  return ms >= 1000 && ms % 1000 === 0 ? ms : reject(`${quoted(typed)} is not a whole number of seconds, from 1s.`);
 });
 
 const longEntry = mapping('a schedule entry', {

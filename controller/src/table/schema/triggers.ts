@@ -8,7 +8,7 @@ import {
   condition,
   dottedName,
   duration,
-  invalid,
+  reject,
   line,
   name,
   withoutAbsent,
@@ -27,7 +27,7 @@ const jobName = scalar({ wanted: 'a trigger such as JOB or JOB.step', code: 'bad
   if (!typed.includes('.')) return { kind: 'job', job: checkName(typed) };
   const parts = typed.split('.');
   if (parts.length > 3 || parts.includes('') || typed.includes(',')) {
-    return invalid(
+    return reject(
       `${quoted(typed)} is not a trigger.\nWrite JOB, JOB.step or JOB.step.procstep; several go in a list.`,
     );
   }

@@ -13,7 +13,7 @@ import {
   duration,
   highestOk,
   integer,
-  invalid,
+  reject,
   line,
   name,
   parseInteger,
@@ -34,7 +34,7 @@ export const MOST_UNITS = 1_000_000_000;
 export const member = scalar({ wanted: 'the name of a member', code: 'bad-name' }, (typed) => {
   const [, stem] = /^([^./]+)\.(?:ya?ml|jcl|sh)$/i.exec(typed) ?? [];
   if (stem === undefined) return checkName(typed);
-  return invalid(`A member is named without its file's extension.\nWrite ${quoted(stem)}.`);
+  return reject(`A member is named without its file's extension.\nWrite ${quoted(stem)}.`);
 });
 
 const exception = mapping('an exception', {
@@ -82,7 +82,7 @@ const amount = scalar(
     const lock = typed.toLowerCase();
     if (lock === 'shared' || lock === 'exclusive') return lock;
     if (/^[\d-]/.test(typed)) return parseInteger(typed, 1, MOST_UNITS);
-    return invalid(`${quoted(typed)} is not an amount.\nWrite a number of units, shared or exclusive.`);
+    return reject(`${quoted(typed)} is not an amount.\nWrite a number of units, shared or exclusive.`);
   },
 );
 

@@ -1,7 +1,7 @@
 // The part of the calendar verbs that is slow to load.
 import { basename } from 'node:path';
 import { Document } from '@estafet/shared/documents/document';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { isName } from '@estafet/shared/names';
@@ -44,7 +44,7 @@ export function findCalendar(session: Session, named: string, sifting: Sifting =
 
 function refuseSifting(named: string, { match, dateOrder }: Sifting): void {
   if (match === undefined && dateOrder === undefined) return;
-  throw new Refusal('invalid', `--match and --date-order are for an .ics or .csv file, and ${named} is neither.`);
+  throw invalid(`--match and --date-order are for an .ics or .csv file, and ${named} is neither.`);
 }
 
 async function calendarOfHolidays(session: Session, file: string, { match, dateOrder }: Sifting): Promise<Found> {
@@ -53,7 +53,7 @@ async function calendarOfHolidays(session: Session, file: string, { match, dateO
   const today = businessDate({ calendar: DEFAULT_CALENDAR, timezone: localContext().timezone }, Date.now());
   const { holidays, findings } = await readHolidays({ files: [{ name: file, text, match, dateOrder }] }, today);
   const listed = printable(findings.map(formatFinding).join('\n'));
-  if (findings.some(({ severity }) => severity === 'error')) throw new Refusal('invalid', listed);
+  if (findings.some(({ severity }) => severity === 'error')) throw invalid(listed);
   if (listed !== '') session.note(`${listed}\n`);
   return { name: basename(file), today, calendar: { ...DEFAULT_CALENDAR, ...holidayKeys(holidays) } };
 }
@@ -68,9 +68,9 @@ export async function calendarInFile(session: Session, file: string, sifting: Si
     ? await readTable(source, context).then(({ table, findings }) => ({ ...context, ...table, findings }))
     : { ...context, ...(await readCalendar(source, context)) };
   const listed = findings.map(formatFinding).join('\n');
-  if (calendar === undefined || name === undefined) throw new Refusal('invalid', listed);
+  if (calendar === undefined || name === undefined) throw invalid(listed);
   if (typeof calendar === 'string') {
-    throw new Refusal('invalid', `${name} uses the calendar "${calendar}". Give that calendar, or its file.`);
+    throw invalid(`${name} uses the calendar "${calendar}". Give that calendar, or its file.`);
   }
   if (!isTable && listed !== '') session.note(`${printable(listed)}\n`);
   return { name, calendar, today: businessDate({ calendar, timezone }, Date.now()) };
@@ -83,7 +83,7 @@ function rangeOf(
 ): [IsoDate, IsoDate] {
   if (year !== undefined) return [`${year}-01-01`, `${year}-12-31`];
   const first = from ?? monthStart(to !== undefined && to < today ? to : today);
-  if (to !== undefined && to < first) throw new Refusal('invalid', `--from ${first} is after --to ${to}.`);
+  if (to !== undefined && to < first) throw invalid(`--from ${first} is after --to ${to}.`);
   return [first, to ?? usualEnd(first)];
 }
 
@@ -115,7 +115,7 @@ export async function askSpecialDay(
 ): Promise<{ date: IsoDate; is: boolean; text: string }> {
   const { calendar, today } = await findCalendar(session, named, sifting).catch((error: unknown) => {
     // Exit code 1 means "no", so a script must not get it for a calendar that is not there.
-    throw error instanceof Refusal && error.kind !== 'unreachable' ? new Refusal('invalid', error.message) : error;
+    throw error instanceof Refusal && error.kind !== 'unreachable' ? invalid(error.message) : error;
   });
   return { date: date ?? today, ...answerSpecialDay(calendar, date ?? today, special) };
 }

@@ -9,17 +9,20 @@ import { renderHistory, tally } from '../text/cycles.ts';
 import { writeReportJson } from '../text/safe.ts';
 import { renderQueues, renderStatus } from '../text/status.ts';
 import { PLAIN } from '../text/style.ts';
-import * as define from './define.ts';
 import {
   addressed,
   type Addressing,
   addressOf,
+  assignment,
+  busy,
   change,
   type Changing,
   changing,
+  needsOperator,
   show,
   type Showing,
   showing,
+  wholeNumber,
 } from './define.ts';
 import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
 import { pages } from './pages.ts';
@@ -73,11 +76,11 @@ export function addWatchingVerbs(program: Command, session: Session): void {
   )
     .option('--timeout <duration>', 'give up after this long', parseDuration)
     .action(async (table: string, options: Showing & Addressing & { timeout?: number }) => {
-      define.needsOperator(session, '"wait" may never end');
+      needsOperator(session, '"wait" may never end');
       const patience = patienceOf(options.timeout, session.signal);
       let doing = 'Waiting';
       const tell = (cycle: CycleView): void => void (doing = `Waiting: ${tally(cycle, PLAIN)}`);
-      const ended = await define.busy(
+      const ended = await busy(
         session,
         () => doing,
         () => awaitCycle(client, addressOf(table, options), patience, tell),
@@ -100,7 +103,7 @@ export function addWatchingVerbs(program: Command, session: Session): void {
     .option('--from <date>', 'the first business date', parseDate)
     .option('--to <date>', 'the last business date', parseDate)
     .addOption(new Option('--date <date>', 'one business date').argParser(parseDate).conflicts(['from', 'to']))
-    .option('--limit <count>', 'how many', define.wholeNumber(1), 20)
+    .option('--limit <count>', 'how many', wholeNumber(1), 20)
     .action(async (table: string | undefined, options: HistoryOptions) => {
       const { status, date, from = date, to = date } = options;
       const page = await pages(options.limit, (paging) =>
@@ -123,7 +126,7 @@ export function addCycleVerbs(program: Command, session: Session): void {
     'start nightly --date 2026-12-18 --set REGION=north',
   )
     .option('--date <date>', "its business date (default: the table's today)", parseDate)
-    .option('--set <name=value>', 'a variable for every job of the cycle; may be repeated', define.assignment)
+    .option('--set <name=value>', 'a variable for every job of the cycle; may be repeated', assignment)
     .option('--force', 'though an earlier cycle is not complete, or the history of the date is purged')
     .action(async (table: string, options: StartOptions) => {
       const { date, set: values, force } = options;

@@ -1,6 +1,6 @@
 // What all verbs have in common: their options, and how they show, ask and refuse.
 import { addVerb } from '@estafet/shared/command-line';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { parseDate } from '@estafet/shared/time/dates';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { PreviewOutdated } from '../../contract/faults.ts';
@@ -90,7 +90,7 @@ export function show<Value>(
 
 export function needsOperator(session: Session, what: string): void {
   if (session.place === 'operator') return;
-  throw new Refusal('invalid', `${what}, so it cannot run inside the controller. Use a shell or "estafet console".`);
+  throw invalid(`${what}, so it cannot run inside the controller. Use a shell or "estafet console".`);
 }
 
 export interface Attempt {

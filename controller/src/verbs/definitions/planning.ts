@@ -1,7 +1,7 @@
 // simulate and advise, on a table file or on a loaded table.
 import { statSync } from 'node:fs';
 import { ENCODING_OPTION } from '@estafet/shared/command-line';
-import { EXIT, Refusal } from '@estafet/shared/errors';
+import { EXIT, invalid } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
 import { printable } from '@estafet/shared/text/printable';
@@ -30,7 +30,7 @@ function planning(program: Command, usage: string, description: string, ...examp
 export function meansLoadedTable(typed: string, calendar: string | undefined, place: Session['place']): boolean {
   if (!isName(typed) || (place !== 'controller' && statSync(typed, { throwIfNoEntry: false })?.isFile())) return false;
   if (calendar === undefined) return true;
-  throw new Refusal('invalid', `--calendar goes only with a table file, and ${typed} names a loaded table.`);
+  throw invalid(`--calendar goes only with a table file, and ${typed} names a loaded table.`);
 }
 
 /** Undefined for the name of a loaded table. */

@@ -1,5 +1,5 @@
 // Resources and named conditions: what tables share.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
@@ -47,7 +47,7 @@ export function addResourceVerbs(program: Command, session: Session): void {
       const { quantity, for: forMs } = options;
       const available = options.unavailable ? false : options.available;
       if (quantity === undefined && available === undefined) {
-        throw new Refusal('invalid', 'Say what to change: --quantity, --available or --unavailable.');
+        throw invalid('Say what to change: --quantity, --available or --unavailable.');
       }
       await change(session, options, (common) =>
         client.call('changeResource', { resource, quantity, available, forMs, ...common }),

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { ENCODING_OPTION } from '@estafet/shared/command-line';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import type { Session } from '../session.ts';
@@ -8,20 +8,28 @@ import { paragraphs } from '../text/layout.ts';
 import { safeOutput, toJson } from '../text/safe.ts';
 import { tableLines } from '../text/status.ts';
 import { loadingLines, renderDiff, renderTable, renderVersions } from '../text/tables.ts';
-import * as define from './define.ts';
-import { type Addressing, change, type Changing, changing, show, type Showing, showing } from './define.ts';
+import {
+  acting,
+  addressed,
+  type Addressing,
+  addressOf,
+  change,
+  type Changing,
+  changing,
+  group,
+  needsOperator,
+  show,
+  type Showing,
+  showing,
+  wholeNumber,
+} from './define.ts';
 import { pages } from './pages.ts';
 import { readSource, withShortPaths } from './sources.ts';
 
-const versionNumber = define.wholeNumber(1);
+const versionNumber = wholeNumber(1);
 
 export function addTableVerbs(program: Command, session: Session): void {
-  const tables = define.group(
-    program,
-    'table',
-    'Load, show and compare tables and their versions',
-    'table load nightly.yaml',
-  );
+  const tables = group(program, 'table', 'Load, show and compare tables and their versions', 'table load nightly.yaml');
   addLoadingVerbs(tables, session);
   addReadingVerbs(tables, session);
   addKeepingVerbs(tables, session);
@@ -56,20 +64,16 @@ function addLoadingVerbs(tables: Command, session: Session): void {
       load([(await client.call('table', { table })).source.file], options, table),
     );
 
-  define
-    .addressed(
-      changing(
-        tables,
-        'apply <table>',
-        'Give a cycle the loaded version, for the work that is still to run',
-        'table apply nightly --dry-run',
-      ),
-    )
-    .action(async (table: string, options: Changing & Addressing) => {
-      await change(session, options, (common) =>
-        client.call('applyTable', { ...define.addressOf(table, options), ...common }),
-      );
-    });
+  addressed(
+    changing(
+      tables,
+      'apply <table>',
+      'Give a cycle the loaded version, for the work that is still to run',
+      'table apply nightly --dry-run',
+    ),
+  ).action(async (table: string, options: Changing & Addressing) => {
+    await change(session, options, (common) => client.call('applyTable', { ...addressOf(table, options), ...common }));
+  });
 
   changing(
     tables,
@@ -105,7 +109,7 @@ function addReadingVerbs(tables: Command, session: Session): void {
     .argument('[version]', 'default: the latest', versionNumber)
     .option('--out <file>', 'write it to this file, which must not exist')
     .action(async (table: string, version: number | undefined, { json, out }: Showing & { out?: string }) => {
-      if (out !== undefined) define.needsOperator(session, 'This writes a file of yours');
+      if (out !== undefined) needsOperator(session, 'This writes a file of yours');
       const { source } = await client.call('table', { table, version });
       if (out !== undefined) {
         await writeNewFile(out, source.text);
@@ -128,14 +132,13 @@ function addReadingVerbs(tables: Command, session: Session): void {
       const given = [first, second].filter((word) => word !== undefined);
       const [from, to] = given.filter((word) => /^\d+$/.test(word)).map(Number);
       const [file, another] = given.filter((word) => !/^\d+$/.test(word));
-      if (another !== undefined)
-        throw new Refusal('invalid', 'Give two versions, or one file and at most one version.');
+      if (another !== undefined) throw invalid('Give two versions, or one file and at most one version.');
       const source = file === undefined ? undefined : await readSource(session, file);
       show(session, options, await client.call('diffTable', { table, from, to, source }), renderDiff);
     });
 
   showing(tables, 'history <table>', "List a table's versions, newest first", 'table history nightly')
-    .option('--limit <count>', 'how many', define.wholeNumber(1), 20)
+    .option('--limit <count>', 'how many', wholeNumber(1), 20)
     .action(async (table: string, options: Showing & { limit: number }) => {
       const page = await pages(options.limit, (paging) => client.call('tableVersions', { table, ...paging }));
       show(session, options, page, renderVersions);
@@ -172,11 +175,11 @@ function addKeepingVerbs(tables: Command, session: Session): void {
     },
   );
 
-  define
-    .acting(tables, 'use <table>', 'Make it the table that SCD commands act on', 'table use nightly')
-    .action(async (table: string, options: Changing) => {
+  acting(tables, 'use <table>', 'Make it the table that SCD commands act on', 'table use nightly').action(
+    async (table: string, options: Changing) => {
       await change(session, options, (common) => client.call('useTable', { table, ...common }));
-    });
+    },
+  );
 }
 
 async function writeNewFile(path: string, text: string): Promise<void> {

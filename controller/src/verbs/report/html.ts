@@ -6,7 +6,7 @@ import { clock, codeOf, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { PLAIN, toneOf } from '../text/style.ts';
 import { Markup, markup } from './markup.ts';
-import { flagRows, lateRows } from './notes.ts';
+import { flagRows, lateRows } from './text.ts';
 import { stepsWorthShowing, Timeline } from './timeline.ts';
 
 const STYLE = new Markup(`

@@ -1,10 +1,10 @@
 // A report for a terminal. The verdict comes last, where the eye rests once it has scrolled by.
+import { flagNotes } from '../../contract/display.ts';
 import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { paintStatus, type Style } from '../text/style.ts';
-import { flagRows, lateRows } from './notes.ts';
 import { timelineLines } from './timeline.ts';
 
 export function renderReport(given: Report, style: Style, { triggers = false }: { triggers?: boolean } = {}): string {
@@ -64,4 +64,14 @@ function verdictLines(report: Report, style: Style): string[] {
 function punctuality({ deadline, late, startedAt }: Report, style: Style): string {
   const verdict = late ? style.paint('bad', 'It was late') : 'It was in time';
   return deadline === null ? `${verdict}.` : `${verdict}: its deadline was ${clock(deadline, startedAt)}.`;
+}
+
+export function flagRows({ workloads }: Report): string[][] {
+  return workloads.flatMap((workload) => flagNotes(workload).map((note) => [workload.name, note]));
+}
+
+export function lateRows({ workloads, startedAt }: Report): string[][] {
+  return workloads.flatMap(({ name, late, deadline }) =>
+    late && deadline ? [[name, `its deadline is ${clock(deadline, startedAt)}`]] : [],
+  );
 }

@@ -1,9 +1,10 @@
+import { messageOf } from '@estafet/shared/errors';
 import { useOffer } from '../actions/action.ts';
 import { setPassword } from '../actions/on-users.tsx';
 import { useUser } from '../lib/session.ts';
 import './frame.css';
-import { WifiOff } from 'lucide-react';
-import { Suspense, useEffect, useRef, type ReactNode } from 'react';
+import { TriangleAlert, WifiOff } from 'lucide-react';
+import { Component, Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { SignInFrame } from '../pages/access/sign-in.tsx';
 import { Offers } from '../actions/offers.tsx';
@@ -11,14 +12,13 @@ import { controllerTime } from '../lib/clock.ts';
 import { useLiveStream } from '../lib/live.ts';
 import { useRead } from '../lib/queries.ts';
 import type { Status } from '../lib/types.ts';
-import { Loading, Notice } from '../ui/page.tsx';
+import { Empty, Loading, Notice, Page } from '../ui/page.tsx';
 import { Time } from '../ui/time.tsx';
-import { Boundary } from './boundary.tsx';
 import { Sidebar } from './sidebar.tsx';
 import { SiteContext } from '../lib/site.ts';
 import { Views } from './router.tsx';
 
-export function Shell(): ReactNode {
+export function Frame(): ReactNode {
   const connection = useLiveStream();
   const { data: site, error } = useRead('status', {});
   const [location] = useLocation();
@@ -91,4 +91,25 @@ function AskForNewPassword(): null {
     if (hasPassword && isFromLink) offer(setPassword({ name, hasPassword, isFromLink }));
   }, [name, hasPassword, isFromLink, offer]);
   return null;
+}
+
+/** A view that cannot be drawn, such as one whose files an upgrade has replaced, leaves the others in reach. */
+class Boundary extends Component<{ children: ReactNode }, { fault?: string }> {
+  override state: { fault?: string } = {};
+
+  static getDerivedStateFromError(error: unknown): { fault: string } {
+    return { fault: messageOf(error) };
+  }
+
+  override render(): ReactNode {
+    if (this.state.fault === undefined) return this.props.children;
+    const reload = <button onClick={() => location.reload()}>Reload</button>;
+    return (
+      <Page title="This view could not be shown">
+        <Empty icon={TriangleAlert} title="No job is affected" action={reload}>
+          {this.state.fault}
+        </Empty>
+      </Page>
+    );
+  }
 }

@@ -1,5 +1,5 @@
 // Changes or deletes one keyword wherever it is coded, and touches as little else as it can.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 import { LAST_COLUMN, padToColumn, widthOf } from '../syntax/cards.ts';
 import { Field } from '../syntax/field.ts';
@@ -40,10 +40,7 @@ export function changeMember(file: string, text: string, change: Change): string
       source.replace(statement, layOut({ ...outline, separator: ',' }), parameters);
     if (isDone) continue;
     const fix = 'Check the new value: blanks and commas in it need apostrophes or parentheses.';
-    throw new Refusal(
-      'invalid',
-      `${file}:${place.line}:${place.column}  The changed statement would not be JCL. ${fix}`,
-    );
+    throw invalid(`${file}:${place.line}:${place.column}  The changed statement would not be JCL. ${fix}`);
   }
   return source.text();
 }

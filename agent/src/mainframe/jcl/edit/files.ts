@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { createTwoFilesPatch } from 'diff';
 import type { ResolvedJob } from '../model.ts';
@@ -67,10 +67,7 @@ export function changeFile(file: string, change: Change, options: MemberOptions)
     const old = new Set(errorsIn(file, before, environment).map(({ message }) => message));
     const fresh = errorsIn(file, after, environment).filter(({ message }) => !old.has(message));
     if (fresh.length === 0) return after;
-    throw new Refusal(
-      'invalid',
-      [`The change would leave ${file} with errors:`, ...fresh.map(formatFinding)].join('\n'),
-    );
+    throw invalid([`The change would leave ${file} with errors:`, ...fresh.map(formatFinding)].join('\n'));
   });
 }
 

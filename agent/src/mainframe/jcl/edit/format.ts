@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { readJobs } from '../resolve/resolve.ts';
 import type { JclEnvironment } from '../environment.ts';
 import { canonical, words } from '../syntax/keywords.ts';
@@ -36,7 +36,7 @@ export function formatMember(file: string, text: string, style: Style): string {
 /** A symbol or a directive can make meaning hang on layout. So the result is read again before anyone is given it. */
 export function checkSameMeaning(file: string, before: string, after: string, environment: JclEnvironment): void {
   if (isDeepStrictEqual(meaningOf(file, before, environment), meaningOf(file, after, environment))) return;
-  throw new Refusal('invalid', `${file} is left as it is: its symbols or variables depend on how it is laid out.`);
+  throw invalid(`${file} is left as it is: its symbols or variables depend on how it is laid out.`);
 }
 
 function meaningOf(file: string, text: string, environment: JclEnvironment): unknown {

@@ -1,5 +1,5 @@
 // A member that is being rewritten, one statement at a time. Every other line stays exactly as it was.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { readCards, splitLines, type Card } from '../syntax/cards.ts';
 import { spell, splitOperands } from '../syntax/operands.ts';
@@ -24,7 +24,7 @@ export class Source {
     this.#lines = splitLines(text).map((line) => [line]);
     this.#ending = text.endsWith('\n') ? '\n' : '';
     const errors = reporter.findings(file).filter(({ severity }) => severity === 'error');
-    if (errors.length > 0) throw new Refusal('invalid', errors.map(formatFinding).join('\n'));
+    if (errors.length > 0) throw invalid(errors.map(formatFinding).join('\n'));
   }
 
   text(): string {

@@ -3,7 +3,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { didYouMean } from '@estafet/shared/names';
 import { type DataSet, describeKind, isStored, type StoredEntry } from '../../datasets/entry.ts';
@@ -151,7 +151,7 @@ export class Allocator {
         keyLength === undefined && model?.kind === 'keyed' ? model.key : { offset: keyOffset, length: keyLength ?? 0 };
       const records = { format: 'fixed' as const, ...layout };
       const fault = layout.recordLength === undefined ? 'It needs LRECL and KEYLEN.' : keyFault(key, records);
-      if (fault !== undefined) throw new Refusal('invalid', `${name} cannot be a keyed data set. ${fault}`);
+      if (fault !== undefined) throw invalid(`${name} cannot be a keyed data set. ${fault}`);
       return { kind: 'keyed', layout: records, key, cluster, dependents: [], origin };
     }
     const isAsked =

@@ -1,7 +1,7 @@
 // From a step whose DDs are bound to the process that carries it out.
 import { join, resolve } from 'node:path';
 import { ABEND } from '@estafet/shared/conditions';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
 import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { HostError, type Launch } from '../../../job/job.ts';
@@ -84,7 +84,7 @@ function parmOf({ step }: StepScope, dds: readonly BoundDd[]): string | undefine
   const { lines } = readCards(dd.bindings.map(fileOf));
   const parm = lines.map((line) => line.replace(/(?<=^.{72})\d{8}$/, '').trimEnd()).join('');
   if (Buffer.byteLength(parm) <= RECORD_LIMITS.recordBytes) return parm;
-  throw new Refusal('invalid', `DD ${dd.name} holds a PARM of more than ${RECORD_LIMITS.recordBytes} bytes.`);
+  throw invalid(`DD ${dd.name} holds a PARM of more than ${RECORD_LIMITS.recordBytes} bytes.`);
 }
 
 async function utilityLaunch(

@@ -12,7 +12,7 @@ import {
 import { copyFile, utimes } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { isFolder } from '@estafet/shared/folders';
 import { runBulkCopy } from '../../datasets/bulk-copy.ts';
 import { detectLayout, recordFile } from '../../records/recfm.ts';
@@ -155,7 +155,7 @@ export async function carryOver(view: View, programKind: ProgramKind, { folder, 
     return runBulkCopy({ kind: 'copy', isAppend: true, sources, target }, folder);
   }
   if (binding.alternateKey !== undefined) {
-    throw new Refusal('invalid', `${binding.label} is an alternate path, which can only be read.`);
+    throw invalid(`${binding.label} is an alternate path, which can only be read.`);
   }
   if (programKind === 'utility' && bytes > 0 && binding.cluster?.isReusable !== true) {
     throw new Refusal(

@@ -1,6 +1,6 @@
 // Members come off a mainframe in many shapes: EBCDIC or not, in lines or in 80-byte records with nothing between.
 // Each is read as text, and can be written back in the shape that it had.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import { decodeText, encodingOf, readFileBytes } from '@estafet/shared/text/decode';
 import { CARD_COLUMNS, splitLines } from './cards.ts';
@@ -52,7 +52,7 @@ export async function encodeLike(text: string, original: Buffer, path: string): 
 
 function cannotHold(path: string): Refusal {
   const cause = `${path} would have a line or a character that its encoding cannot hold.`;
-  return new Refusal('invalid', `${cause} Convert it to UTF-8 first.`);
+  return invalid(`${cause} Convert it to UTF-8 first.`);
 }
 
 /** JCL is full of blanks and slashes, and none of EBCDIC's printable characters shares a code with those of ASCII. */

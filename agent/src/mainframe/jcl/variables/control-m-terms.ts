@@ -1,9 +1,10 @@
 // How AutoEdit's variables are written in a line, and the expressions of %%SET and %%IF.
+import { invalid } from '@estafet/shared/errors';
 import type { WorkingDays } from '@estafet/shared/time/types';
 import { compareValues, isComparison } from '../syntax/expression.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { callFunction, isFunction } from './control-m-values.ts';
-import { bounded, invalid, UNKNOWN_VALUE } from './tailoring.ts';
+import { bounded, UNKNOWN_VALUE } from './tailoring.ts';
 
 const NAME = /^[\w@#$]*/;
 

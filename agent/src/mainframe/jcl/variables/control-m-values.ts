@@ -1,5 +1,6 @@
 // The system variables and functions of Control-M's AutoEdit.
 import { createHash } from 'node:crypto';
+import { invalid } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import { addWorkdays, isWorkday } from '@estafet/shared/time/calendar';
 import { addDays, addMonths } from '@estafet/shared/time/dates';
@@ -8,7 +9,7 @@ import type { IsoDate, WorkingDays } from '@estafet/shared/time/types';
 import type { JclEnvironment } from '../environment.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { clockReading, cycleMoment, showMoment, weekdayNumber, weekOf } from './moments.ts';
-import { invalid } from './tailoring.ts';
+import {} from './tailoring.ts';
 
 /** `%` is where O (the business date), R (the working date, which is the same here) or nothing (the clock) goes. */
 const DATE_FORMATS = {

@@ -1,11 +1,12 @@
 // Control-M's AutoEdit: `%%` variables anywhere in a member, and control statements on lines of their own.
+import { invalid } from '@estafet/shared/errors';
 import type { JclPosition } from '../model.ts';
 import { type Card, isComment, placeOn } from '../syntax/cards.ts';
 import { readDataSetName } from '../syntax/names.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { Terms } from './control-m-terms.ts';
 import { suggestVariable, systemVariables } from './control-m-values.ts';
-import { atCard, Fetcher, invalid, rewriteCard, type Tailoring, UNKNOWN_VALUE } from './tailoring.ts';
+import { atCard, Fetcher, rewriteCard, type Tailoring, UNKNOWN_VALUE } from './tailoring.ts';
 
 const CONTROL = /^(?:\/\/\**)?\s*%%(SET|IF|THEN|ELSE|ENDIF|GOTO|LABEL|RANGE|RESOLVE|GLOBAL|LIBSYM|INCLIB)(?:\s+(.*))?$/;
 /** The name, operation and parameters of a statement, without its comment. */

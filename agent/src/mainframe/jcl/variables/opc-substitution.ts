@@ -1,11 +1,12 @@
 // How IBM Workload Scheduler's variables are written in a line, in SETVAR and in COMP.
+import { invalid } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 import { compareText, isComparison } from '../syntax/expression.ts';
 import type { Field } from '../syntax/field.ts';
 import { isList, itemsOf, unquote } from '../syntax/operands.ts';
 import { quoted } from '../syntax/reporter.ts';
 import type { OpcVariables } from './opc-variables.ts';
-import { bounded, invalid } from './tailoring.ts';
+import { bounded } from './tailoring.ts';
 
 const VARIABLE = /&&|%%|\?\?|([&%])([A-Z@#$][\w@#$]*(?:%[A-Z@#$][\w@#$]*)*)(\.?)|\?(\d\d)?([A-Z@#$][\w@#$]*)\.?/g;
 

@@ -1,5 +1,6 @@
 // The variables that IBM Workload Scheduler supplies. Those that begin with O follow the business date, and those that
 // begin with C the clock.
+import { invalid } from '@estafet/shared/errors';
 import { addWorkdays, isWorkday } from '@estafet/shared/time/calendar';
 import { addDays, addMonths, monthEnd, monthStart } from '@estafet/shared/time/dates';
 import { DAY_SECONDS, modulo, twoDigits } from '@estafet/shared/time/days';
@@ -7,7 +8,7 @@ import type { IsoDate, WorkingDays } from '@estafet/shared/time/types';
 import type { JclEnvironment } from '../environment.ts';
 import { quoted } from '../syntax/reporter.ts';
 import { clockReading, cycleMoment, type Moment, showMoment, weekdayNumber, weekOf } from './moments.ts';
-import { invalid } from './tailoring.ts';
+import {} from './tailoring.ts';
 
 type Show = (moment: Moment) => string;
 

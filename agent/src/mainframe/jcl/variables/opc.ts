@@ -1,4 +1,5 @@
 // The `//*%OPC` directives of IBM Workload Scheduler.
+import { invalid } from '@estafet/shared/errors';
 import { didYouMean } from '@estafet/shared/names';
 import type { JclPosition } from '../model.ts';
 import { symbolsIn } from '../syntax/symbols.ts';
@@ -9,7 +10,7 @@ import { checkBalance, endOfOperands, type Operand, splitOperands } from '../syn
 import { quoted } from '../syntax/reporter.ts';
 import { holds, setVariable, substitute } from './opc-substitution.ts';
 import { OpcVariables } from './opc-variables.ts';
-import { atCard, bounded, Fetcher, invalid, rewriteCard, type Tailoring, UNKNOWN_VALUE } from './tailoring.ts';
+import { atCard, bounded, Fetcher, rewriteCard, type Tailoring, UNKNOWN_VALUE } from './tailoring.ts';
 
 export interface Directive {
   verb: string;

@@ -1,5 +1,5 @@
 // What both schedulers' dialects share. They rewrite a member card by card, before any of it is read as JCL.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import type { JclPosition } from '../model.ts';
 import type { JclEnvironment } from '../environment.ts';
@@ -26,10 +26,7 @@ export function rewriteCard(card: Card, rewrite: (text: string) => string): Card
 
 export function bounded(text: string): string {
   if (text.length <= JCL_LIMITS.statementCharacters) return text;
-  throw new Refusal(
-    'invalid',
-    `Variables make this longer than the limit of ${JCL_LIMITS.statementCharacters} characters.`,
-  );
+  throw invalid(`Variables make this longer than the limit of ${JCL_LIMITS.statementCharacters} characters.`);
 }
 
 /** Does the work for one card, and reports a refusal there. */
@@ -40,10 +37,6 @@ export function atCard(card: Card, reporter: Reporter, work: () => void): void {
     if (!(error instanceof Refusal)) throw error;
     reporter.error(placeOn(card), 'bad-directive', error.message);
   }
-}
-
-export function invalid(message: string): Refusal {
-  return new Refusal('invalid', message);
 }
 
 /** Reads the members that a directive brings in, and keeps count of how much they add. */

@@ -1,6 +1,6 @@
 // Checks one job that has sound syntax against this host, step by step.
+import { stepLabel } from '@estafet/protocol/jobs';
 import { findUtility } from '../../utilities/launch.ts';
-import type { Step } from '../model.ts';
 import type { JobReading } from '../resolve/resolve.ts';
 import type { ProgramSearch } from '../run/programs.ts';
 import { type Result, whyBypassed } from '../run/selection.ts';
@@ -26,7 +26,7 @@ export function inspectJob(
   for (const step of job.steps) {
     const { number, branches, place } = step;
     const isDoubtful = number < (job.restartAt ?? 1) || whyBypassed(job, step, results) !== undefined;
-    const actor: StepRef = { workload, step: nameOfStep(step), branches, isDoubtful };
+    const actor: StepRef = { workload, step: stepLabel(step), branches, isDoubtful };
     results.push({ number, cc: isDoubtful ? null : 0, abend: null });
 
     for (const allocation of step.dds.flatMap(({ allocations }) => allocations)) {
@@ -43,8 +43,4 @@ export function inspectJob(
     dispose();
   }
   walk.endJob();
-}
-
-function nameOfStep({ step, procstep }: Step): string {
-  return procstep === undefined ? step : `${step}.${procstep}`;
 }

@@ -1,7 +1,7 @@
 // A site's own standards for JCL: the `rules` of its site file.
 import { Document } from '@estafet/shared/documents/document';
 import { dictionary, list, mapping, scalar } from '@estafet/shared/documents/shapes';
-import { anyText, invalid, name, text, word } from '@estafet/shared/documents/values';
+import { anyText, reject, name, text, word } from '@estafet/shared/documents/values';
 import type { Finding, Severity } from '@estafet/shared/findings';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { didYouMean } from '@estafet/shared/names';
@@ -33,7 +33,7 @@ export function fieldOf(typed: string): string {
 const field = scalar({ wanted: 'a field', code: 'unknown-field' }, (typed) => {
   if (FIELDS.includes(fieldOf(typed))) return typed;
   const form = 'A field is job, exec or dd, a dot, and "name" or a keyword of that statement.';
-  return invalid(`"${typed}" is not a field.${didYouMean(typed, FIELDS)}\n${form}`);
+  return reject(`"${typed}" is not a field.${didYouMean(typed, FIELDS)}\n${form}`);
 });
 
 const tests = dictionary('fields with masks, such as { job.class: P }', field, list(anyText));

@@ -1,7 +1,7 @@
 // DEFINE, DELETE and LISTCAT.
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { describeDataSet, factsOf } from '../../datasets/describe.ts';
 import { type DataSet, describeKind, type Entry, isStored, type Key } from '../../datasets/entry.ts';
 import { keyFault } from '../../datasets/keyed.ts';
@@ -54,7 +54,7 @@ async function clusterOf(definition: DefineCluster, session: Session): Promise<E
   const model = definition.model === undefined ? undefined : await session.take(definition.model, 'shared');
   if (model !== undefined && !('cluster' in model)) throw wrongKind(model, 'MODEL must name a cluster');
   if (recordSize !== undefined && recordSize[0] > recordSize[1]) {
-    throw new Refusal('invalid', `RECORDSIZE(${recordSize.join(' ')}) has an average above its longest.`);
+    throw invalid(`RECORDSIZE(${recordSize.join(' ')}) has an average above its longest.`);
   }
   const layout =
     recordSize === undefined
@@ -67,17 +67,17 @@ async function clusterOf(definition: DefineCluster, session: Session): Promise<E
     return { kind: 'keyed', layout, key, cluster, dependents: [] };
   }
   const fault = layoutFault(layout);
-  if (fault !== undefined) throw new Refusal('invalid', `${name} ${fault}`);
+  if (fault !== undefined) throw invalid(`${name} ${fault}`);
   return { kind: 'sequential', layout, cluster };
 }
 
 function checkKey(name: string, key: Key, layout: RecordLayout): void {
   const fault = keyFault(key, layout);
-  if (fault !== undefined) throw new Refusal('invalid', `${name} cannot be defined. ${fault}`);
+  if (fault !== undefined) throw invalid(`${name} cannot be defined. ${fault}`);
 }
 
 export function wrongKind(dataSet: DataSet, rule: string): Refusal {
-  return new Refusal('invalid', `${rule}, and ${dataSet.name} is ${describeKind(dataSet)}.`);
+  return invalid(`${rule}, and ${dataSet.name} is ${describeKind(dataSet)}.`);
 }
 
 export async function remove(task: Delete, session: Session): Promise<number> {

@@ -1,7 +1,7 @@
 // REPRO, PRINT, BLDINDEX and VERIFY.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { copyInProcess } from '../../datasets/bulk-copy.ts';
 import type { Key } from '../../datasets/entry.ts';
 import type { Access } from '../../datasets/holds.ts';
@@ -28,12 +28,9 @@ const CHARACTER_BYTES = 120;
 export async function repro(task: Repro, session: Session): Promise<number> {
   const input = await openInput(task.from, session);
   const [target, second] = await filesOf(task.to, 'exclusive', session);
-  if (second !== undefined) throw new Refusal('invalid', 'REPRO cannot write to a concatenation.');
+  if (second !== undefined) throw invalid('REPRO cannot write to a concatenation.');
   if (target?.alternateKey !== undefined) {
-    throw new Refusal(
-      'invalid',
-      `REPRO through an alternate index is not supported. Write to ${target.dataSet} itself.`,
-    );
+    throw invalid(`REPRO through an alternate index is not supported. Write to ${target.dataSet} itself.`);
   }
   if (task.isReusing && target?.cluster?.isReusable === false && statSync(target.path).size > 0) {
     throw new Refusal('conflict', `${target.label} has records, and was not defined with REUSE.`);
@@ -109,10 +106,7 @@ export async function buildIndex({ from, indexes }: BuildIndex, session: Session
     const [index] = await filesOf(source, 'exclusive', session);
     const key = index?.alternateKey;
     if (base === undefined || index === undefined || key === undefined || index.path !== base.path) {
-      throw new Refusal(
-        'invalid',
-        `${index?.label ?? 'DUMMY'} is not an alternate index of ${base?.label ?? 'DUMMY'}.`,
-      );
+      throw invalid(`${index?.label ?? 'DUMMY'} is not an alternate index of ${base?.label ?? 'DUMMY'}.`);
     }
     const repeated = key.isUnique
       ? firstRepeat(recordFile(base.path, base.layout, base.label), key, session)
@@ -139,7 +133,7 @@ function firstRepeat(file: RecordFile, key: Key, session: Session): string | und
 /** No cluster is ever left half closed, so one that is there is sound. */
 export async function verify(source: Source, session: Session): Promise<number> {
   const [file] = await filesOf(source, 'shared', session);
-  if (file?.cluster === undefined) throw new Refusal('invalid', `${file?.label ?? 'DUMMY'} is not a cluster.`);
+  if (file?.cluster === undefined) throw invalid(`${file?.label ?? 'DUMMY'} is not a cluster.`);
   return CC.done;
 }
 
@@ -175,7 +169,7 @@ async function openInput(source: Source, session: Session): Promise<Input> {
 function* selected({ files, key }: Input, selection: Selection, tally: { read: number }): Generator<Buffer> {
   const { count = Infinity, fromKey, toKey } = selection;
   if ((fromKey ?? toKey) !== undefined && key === undefined) {
-    throw new Refusal('invalid', 'FROMKEY and TOKEY need a keyed data set or a path as input.');
+    throw invalid('FROMKEY and TOKEY need a keyed data set or a path as input.');
   }
   const order = (record: Buffer, bound: Buffer): number =>
     key === undefined ? 0 : keyOf(record, key).subarray(0, bound.length).compare(bound);

@@ -1,5 +1,5 @@
 // What the commands of one IDCAMS step share: its DDs, the catalogue, the job's hold and the listing.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { printable } from '@estafet/shared/text/printable';
 import { Catalogue } from '../../datasets/catalogue.ts';
 import type { DataSet } from '../../datasets/entry.ts';
@@ -54,7 +54,7 @@ export class Session {
   readonly #dds: readonly Dd[];
 
   constructor({ datasets, holdId, workFolder, dds }: UtilityRequest) {
-    if (holdId === undefined) throw new Refusal('invalid', 'IDCAMS runs only as a step of a job.');
+    if (holdId === undefined) throw invalid('IDCAMS runs only as a step of a job.');
     this.catalogue = new Catalogue(datasets);
     this.hold = new Hold(this.catalogue, holdId);
     this.workFolder = workFolder;
@@ -74,7 +74,7 @@ export class Session {
 
   dd(name: string): Dd {
     const dd = this.#dds.find((candidate) => candidate.name === name);
-    if (dd === undefined) throw new Refusal('invalid', `The step needs a DD named ${name}.`);
+    if (dd === undefined) throw invalid(`The step needs a DD named ${name}.`);
     return dd;
   }
 

@@ -1,5 +1,5 @@
 // IEBGENER copies SYSUT1 to SYSUT2, changing the record format if they differ, and with RECORD FIELD the contents.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { Block, copyBytes } from '../../records/bytes.ts';
 import {
   BLANK,
@@ -63,7 +63,7 @@ function copy(step: Step, edits: readonly FieldEdit[]): number {
     }
     return reader.count;
   } catch (error) {
-    throw error instanceof BadNumber ? new Refusal('invalid', `${reader.place}: ${error.message}`) : error;
+    throw error instanceof BadNumber ? invalid(`${reader.place}: ${error.message}`) : error;
   } finally {
     reader.close();
   }
@@ -87,13 +87,10 @@ function editor(
   const reach = Math.max(...edits.map(({ inputEnd }) => inputEnd));
   const end = Math.max(...edits.map(({ outputEnd }) => outputEnd));
   const length = fixedLength(layout) ?? end;
-  if (end > length) throw new Refusal('invalid', `A FIELD ends at byte ${end}, past SYSUT2's LRECL of ${length}.`);
+  if (end > length) throw invalid(`A FIELD ends at byte ${end}, past SYSUT2's LRECL of ${length}.`);
   const short = files.find((file) => longestData(file) < reach);
   if (short !== undefined) {
-    throw new Refusal(
-      'invalid',
-      `A FIELD reads up to byte ${reach}, past the LRECL of ${short.label}, ${short.recordLength}.`,
-    );
+    throw invalid(`A FIELD reads up to byte ${reach}, past the LRECL of ${short.label}, ${short.recordLength}.`);
   }
   const input = new Block(reach);
   const output = { block: new Block(Buffer.alloc(length, layout.format === 'text' ? BLANK : 0)), start: 0, length };

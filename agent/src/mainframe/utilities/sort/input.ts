@@ -1,6 +1,6 @@
 // SORT's input: the one shape that all its files have, and their records as rows.
 import { statSync } from 'node:fs';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { RECORD_LIMITS } from '@estafet/shared/limits';
 import { Block, copyBytes } from '../../records/bytes.ts';
 import { DESCRIPTOR_BYTES, isVariable, type RecordFile, RecordReader } from '../../records/records.ts';
@@ -40,7 +40,7 @@ export function resolveInputs(
   const varies = first === undefined ? record?.isVariable === true : isVariable(first);
   const unlike = files.find((file) => isVariable(file) !== varies);
   if (unlike !== undefined)
-    throw new Refusal('invalid', `The inputs mix fixed and variable records: see ${first?.label} and ${unlike.label}.`);
+    throw invalid(`The inputs mix fixed and variable records: see ${first?.label} and ${unlike.label}.`);
   if (varies) {
     const length = Math.max(
       DESCRIPTOR_BYTES + 1,
@@ -55,8 +55,7 @@ export function resolveInputs(
     ({ format, recordLength }) => format === 'fixed' && recordLength !== undefined && recordLength < length,
   );
   if (narrow !== undefined) {
-    throw new Refusal(
-      'invalid',
+    throw invalid(
       `Fixed inputs must have one LRECL, but ${narrow.label} has ${narrow.recordLength} and another has ${length}.`,
     );
   }
@@ -71,16 +70,12 @@ function withRecordStatement(file: RecordFile, record: Deck['record']): RecordFi
   const isVarying = file.isVarying ?? (file.recordLength === undefined ? record?.isVariable : undefined);
   const result = { ...file, isVarying, recordLength: file.recordLength ?? record?.length };
   if (record?.isVariable === undefined || record.isVariable === isVariable(result)) return result;
-  throw new Refusal(
-    'invalid',
-    `The RECORD statement's TYPE is not that of ${file.label}, so its positions would be four bytes out.`,
-  );
+  throw invalid(`The RECORD statement's TYPE is not that of ${file.label}, so its positions would be four bytes out.`);
 }
 
 function longestLine(files: readonly RecordFile[]): number {
   const pipe = files.find(({ path }) => statSync(path, { throwIfNoEntry: false })?.isFIFO());
-  if (pipe !== undefined)
-    throw new Refusal('invalid', `${pipe.label} is a pipe, which can be read only once. Give its LRECL.`);
+  if (pipe !== undefined) throw invalid(`${pipe.label} is a pipe, which can be read only once. Give its LRECL.`);
   const reader = new RecordReader(files);
   let longest = 0;
   while (reader.next()) longest = Math.max(longest, reader.length);
@@ -152,6 +147,6 @@ export class MergeInput implements EntrySource {
 
 /** Adds which record it was to a fault that was found in one. */
 export function located(error: unknown, place: string): unknown {
-  if (error instanceof RecordFault) return new Refusal('invalid', `${place}: ${error.message}`);
+  if (error instanceof RecordFault) return invalid(`${place}: ${error.message}`);
   return error instanceof BadNumber ? new StepFailure(`${place}: ${error.message}`, DATA_EXCEPTION) : error;
 }

@@ -1,5 +1,5 @@
 // Where the finished records go: SORTOUT, which gets them all, and the DDs of the OUTFIL statements.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { Block, copyBytes } from '../../records/bytes.ts';
 import { BLANK, longestData, type RecordLayout, type RecordWriter } from '../../records/records.ts';
 import type { Step } from '../step/session.ts';
@@ -87,8 +87,7 @@ class Destination {
     };
     const { layout, writer } = step.output(name, natural);
     if (isVariable && layout.format === 'fixed') {
-      throw new Refusal(
-        'invalid',
+      throw invalid(
         `${name} is for fixed records, and these are variable. Convert them with OUTFIL VTOF,BUILD=(5,...).`,
       );
     }

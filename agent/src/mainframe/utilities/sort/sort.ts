@@ -1,5 +1,5 @@
 // SORT, which reads the control statements of IBM's DFSORT.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { Problems } from '../control/problems.ts';
 import { Step, StepFailure } from '../step/session.ts';
 import type { ControlInput, ControlProblem, Utility } from '../step/utility.ts';
@@ -59,14 +59,13 @@ function review(
 
 function execute(step: Step, deck: Deck, reviewed: Context, ddNames: ReadonlySet<string>): number {
   step.report(inOrder(reviewed.problems));
-  if (reviewed.problems.hasErrors)
-    throw new Refusal('invalid', 'The statements have errors, so nothing was read or written.');
+  if (reviewed.problems.hasErrors) throw invalid('The statements have errors, so nothing was read or written.');
   const { shape, inputs } = resolveInputs(step, inputDdNames(deck, ddNames), deck.record, reviewed.reach);
   const problems = new Problems();
   const plan = makePlan(deck, { ...reviewed, problems }, shape);
   if (problems.hasErrors) {
     step.report(inOrder(problems).filter(({ severity }) => severity === 'error'));
-    throw new Refusal('invalid', 'The statements do not fit the records, so nothing was written.');
+    throw invalid('The statements do not fit the records, so nothing was written.');
   }
   const notices = new Flow(step, deck, plan, shape, inputs).run();
   for (const { message } of notices) step.say(message);

@@ -1,7 +1,7 @@
 // A utility's view of its step: inputs, control statements, outputs that appear only on success, and messages.
 import { isUtf8 } from 'node:buffer';
 import { existsSync } from 'node:fs';
-import { messageOf, Refusal } from '@estafet/shared/errors';
+import { invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { RECORD_LIMITS, UTILITY_LIMITS } from '@estafet/shared/limits';
 import { printable } from '@estafet/shared/text/printable';
@@ -80,7 +80,7 @@ export class Step {
 
   dd(name: string): Dd {
     const dd = this.request.dds.find((candidate) => candidate.name === name);
-    if (dd === undefined) throw new Refusal('invalid', `The step needs a DD named ${name}.`);
+    if (dd === undefined) throw invalid(`The step needs a DD named ${name}.`);
     return dd;
   }
 
@@ -113,7 +113,7 @@ export class Step {
     const { files, isAppend } = this.dd(name);
     const [file] = files;
     if (file === undefined) return { layout: natural };
-    if (files.length > 1) throw new Refusal('invalid', `${name} is an output, and so cannot be a concatenation.`);
+    if (files.length > 1) throw invalid(`${name} is an output, and so cannot be a concatenation.`);
     const layout = completeLayout(file, natural);
     const writer = new RecordWriter({ ...layout, path: file.path, label: labelOf(name, file) }, { isAppend });
     this.#writers.push(writer);

@@ -15,7 +15,7 @@ export function LastLines({ address, failedAt }: { address: WorkloadAddress; fai
   });
   if (lines.length === 0) return null;
   return (
-    <samp className="last-words">
+    <samp className="last-lines">
       {lines.map((line, index) => (
         <span key={index} className="two-lines">
           <Marked text={line} wanted="" />

@@ -1,7 +1,6 @@
 import { memo, type ReactNode } from 'react';
 import { WEB_LIMITS } from '@estafet/shared/limits';
-import { COLOUR_CODES } from '@estafet/shared/text/colours';
-import { printable } from '@estafet/shared/text/printable';
+import { COLOUR_CODES, printable } from '@estafet/shared/text/printable';
 
 /** A job's text, without its terminal colours, with other controls spelled out, and with `wanted` marked. */
 export const Marked = memo(function Marked({ text, wanted }: { text: string; wanted: string }): ReactNode {

@@ -1,9 +1,9 @@
 // A store that lasts as long as the process, for simulations. Several controllers may share one.
 /* eslint-disable @typescript-eslint/require-await -- the contract is asynchronous, so a fault must be a rejection */
 import { type Clock, systemClock } from '@estafet/shared/clock';
-import { keyBounds } from './key-bounds.ts';
-import { beingLed, notEmpty, rewound } from './refusals.ts';
-import { partsOf, slicesOf } from './slices.ts';
+import { keyBounds } from '../../src/store/store.ts';
+import { beingLed, notEmpty, rewound } from '../../src/store/refusals.ts';
+import { partsOf, slicesOf } from '../../src/store/slices.ts';
 import type {
   Collection,
   DocumentChange,
@@ -16,8 +16,8 @@ import type {
   StoredDocument,
   StoreRecord,
   Term,
-} from './store.ts';
-import { nextEpoch, outOfStep, TAKEN_OVER, TermState } from './term-state.ts';
+} from '../../src/store/store.ts';
+import { nextEpoch, outOfStep, TAKEN_OVER, TermState } from '../../src/store/term-state.ts';
 
 export class MemoryStore implements Store {
   readonly description = 'The store in memory';
