@@ -22,9 +22,14 @@ import type { Route } from '../src/contract/routes.ts';
 export const ROUTES: Record<OperationName, Route> = ${JSON.stringify(routes, null, 2)};`,
 );
 
-// Tables hold console lines, and are checked against these words without loading the verbs.
+// Tables hold console lines, and are checked and renamed by these words without loading the verbs.
 const { consoleProgram } = await import('../controller/src/verbs/interpret.ts');
 const { ZJOS_WORDS } = await import('../controller/src/verbs/zjos.ts');
-const verbs = consoleProgram({} as Session).commands.map((command) => command.name());
-const words = [...verbs, ...Object.keys(ZJOS_WORDS), 'help'];
-write('verbs.ts', `export const VERBS: readonly string[] = ${JSON.stringify(words)};`);
+const verbs = consoleProgram({} as Session).commands;
+const words = [...verbs.map((verb) => verb.name()), ...Object.keys(ZJOS_WORDS), 'help'];
+const onTable = verbs
+  .flatMap((verb) => [[verb], ...verb.commands.map((inner) => [verb, inner])])
+  .filter((path) => path.at(-1)?.registeredArguments[0]?.name() === 'table')
+  .map((path) => path.map((verb) => verb.name()).join(' '));
+const list = (name: string, all: string[]): string => `export const ${name}: string[] = ${JSON.stringify(all)};\n`;
+write('verbs.ts', list('VERBS', words) + list('TABLE_VERBS', onTable));

@@ -24,11 +24,11 @@ const LONGEST_SOCKET_PATH = 100;
 
 /**
  * Makes the folder if need be, and holds it until `release` or the end of the process. It keeps no process alive.
- * `patienceMs` is how long to wait for a holder to leave.
+ * `timeoutMs` is how long to wait for a holder to leave.
  */
-export async function lockFolder(given: string, role: Role, patienceMs = 0): Promise<FolderLock> {
+export async function lockFolder(given: string, role: Role, timeoutMs = 0): Promise<FolderLock> {
   const folder = resolve(given);
-  const giveUpAt = performance.now() + patienceMs;
+  const giveUpAt = performance.now() + timeoutMs;
   try {
     makeFolder(folder, 0o700);
     markRole(folder, role);

@@ -147,7 +147,7 @@ export class Link {
       this.#callOff();
       this.#ended(address, { kind: 'closed', cause, code });
     };
-    const callOffTimer = afterWaiting(clock, this.#redial.patienceMs, () => failed('It did not answer in time.'));
+    const callOffTimer = afterWaiting(clock, this.#redial.timeoutMs, () => failed('It did not answer in time.'));
     this.#callOff = () => {
       callOffTimer();
       attempt.abort();

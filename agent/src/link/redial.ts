@@ -5,8 +5,8 @@ const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 2000;
 const TAKEOVER_PAUSE_MS = 400;
 const TAKEOVER_ROUNDS = 20;
-const FIRST_PATIENCE_MS = 3000;
-const LONGEST_PATIENCE_MS = 10_000;
+const FIRST_TIMEOUT_MS = 3000;
+const LONGEST_TIMEOUT_MS = 10_000;
 
 export class Redial {
   readonly #random: () => number;
@@ -20,8 +20,8 @@ export class Redial {
   }
 
   /** Short at first, so that a dead host does not hold up a takeover. Longer later, for a controller besieged by all its agents. */
-  get patienceMs(): number {
-    return Math.min(LONGEST_PATIENCE_MS, FIRST_PATIENCE_MS * Math.max(1, this.#rounds));
+  get timeoutMs(): number {
+    return Math.min(LONGEST_TIMEOUT_MS, FIRST_TIMEOUT_MS * Math.max(1, this.#rounds));
   }
 
   pick(addresses: string[]): string {

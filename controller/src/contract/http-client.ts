@@ -73,8 +73,8 @@ async function exchange(contact: Contact, name: OperationName, input: object, re
   const { method, path, body } = requestFor(name, input);
   const socket = await dial(contact);
   const headers = { ...headersOf(contact), ...(body === undefined ? {} : { 'content-type': 'application/json' }) };
-  const patienceMs = method === 'GET' && !('waitMs' in input) ? readAnswerMs : API_LIMITS.answerMs;
-  socket.setTimeout(patienceMs, () => socket.destroy(new Error(`no answer in ${patienceMs / 1000} s`)));
+  const timeoutMs = method === 'GET' && !('waitMs' in input) ? readAnswerMs : API_LIMITS.answerMs;
+  socket.setTimeout(timeoutMs, () => socket.destroy(new Error(`no answer in ${timeoutMs / 1000} s`)));
   try {
     const [status, answer] = await new Promise<[number | undefined, string]>((resolve, reject) => {
       request({ method, path, headers, createConnection: () => socket }, (response) => {

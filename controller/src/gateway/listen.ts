@@ -54,9 +54,9 @@ export async function listenForAgents(
     setIdentity: (next) => void (secureContext = contextOf(next)),
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
-      const impatience = setTimeout(() => sockets.forEach((socket) => socket.destroy()), WIRE_LIMITS.lingerMs);
+      const forceClose = setTimeout(() => sockets.forEach((socket) => socket.destroy()), WIRE_LIMITS.lingerMs);
       await closed;
-      clearTimeout(impatience);
+      clearTimeout(forceClose);
     },
   };
 }

@@ -192,12 +192,12 @@ async function takeHttpPort(
 /** Answers that are on their way get a moment. */
 function closeServer(server: Server): Promise<void> {
   return new Promise((resolve) => {
-    const impatience = setTimeout(() => {
+    const forceClose = setTimeout(() => {
       server.closeAllConnections();
       resolve();
     }, LAST_ANSWERS_MS);
     server.close(() => {
-      clearTimeout(impatience);
+      clearTimeout(forceClose);
       resolve();
     });
   });

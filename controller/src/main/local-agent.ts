@@ -114,10 +114,10 @@ export class LocalAgent implements Observer {
 }
 
 async function outlive(child: ChildProcess, ending: AbortSignal): Promise<string> {
-  let impatience: NodeJS.Timeout | undefined;
+  let killTimer: NodeJS.Timeout | undefined;
   const stop = (): void => {
     child.kill('SIGTERM');
-    impatience = setTimeout(() => child.kill('SIGKILL'), STOP_MS);
+    killTimer = setTimeout(() => child.kill('SIGKILL'), STOP_MS);
   };
   ending.addEventListener('abort', stop);
   try {
@@ -126,6 +126,6 @@ async function outlive(child: ChildProcess, ending: AbortSignal): Promise<string
     });
   } finally {
     ending.removeEventListener('abort', stop);
-    clearTimeout(impatience);
+    clearTimeout(killTimer);
   }
 }

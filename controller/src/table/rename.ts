@@ -7,6 +7,7 @@ import { checkName } from '@estafet/shared/documents/values';
 import { invalid } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
+import { TABLE_VERBS } from '../../generated/verbs.ts';
 import { endsInFreeText } from '../console-line/line.ts';
 import type { TableSource } from './source.ts';
 
@@ -16,12 +17,9 @@ const FREE_KEYS = ['env', 'body', 'headers', 'needs', 'resources', 'calendar'];
 
 /** Keys under which `command` is an event to wait for, and not a console line. */
 const EVENT_KEYS = ['after', 'on'];
-const VERBS_ON_A_TABLE =
-  'start|halt|resume|refresh|rerun|restart|force|cancel|complete|hold|bypass|delete|undo|report|history|why|' +
-  'predecessors|successors|logs|simulate|advise|resource\\s+release|table\\s+\\w+';
 /** The operand that names a table, in a console line as the file has it, quotes and all. */
 const TABLE_OPERAND = new RegExp(
-  `(?<=(?:^|[\\s,.'"])(?:(?:${VERBS_ON_A_TABLE})\\s+|TAB=)[\\\\'"]*)[^\\s,\\\\'"]+`,
+  `(?<=(?:^|[\\s,.'"])(?:(?:${TABLE_VERBS.join('|').replaceAll(' ', '\\s+')})\\s+|TAB=)[\\\\'"]*)[^\\s,\\\\'"]+`,
   'gi',
 );
 

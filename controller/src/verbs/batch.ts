@@ -1,4 +1,4 @@
-// A batch is read by running each line against a client that takes down the change instead of making it.
+// A batch is read by running each line against a client that records the change instead of making it.
 import { buffer as readStream } from 'node:stream/consumers';
 import { EXIT, invalid, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
@@ -13,7 +13,7 @@ import { PLAIN } from './text/style.ts';
 type BatchCommand = InputOf<'batch'>['commands'][number];
 
 /** Ends a verb at the moment that it asks for its change. */
-class TakenDown extends Error {
+class CommandCaptured extends Error {
   readonly command: BatchCommand;
 
   constructor(command: BatchCommand) {
@@ -53,7 +53,7 @@ async function commandOf(typed: string, controller: Client): Promise<BatchComman
   const client: Client = {
     call: (operation, input) =>
       ROUTES[operation].changes
-        ? Promise.reject(new TakenDown({ operation, input }))
+        ? Promise.reject(new CommandCaptured({ operation, input }))
         : controller.call(operation, input),
   };
   const ignore = (): void => {};
@@ -69,7 +69,7 @@ async function commandOf(typed: string, controller: Client): Promise<BatchComman
   try {
     if (!(await runVerb(line, session))) return { operation: 'issue', input: { text: line.text } };
   } catch (error) {
-    if (!(error instanceof TakenDown)) throw error;
+    if (!(error instanceof CommandCaptured)) throw error;
     if (error.command.input.dryRun !== true) return error.command;
     throw invalid('One line cannot be a dry run. Give --dry-run to "batch" itself.');
   }

@@ -58,6 +58,13 @@ describe('a table under another name', () => {
     assert.deepEqual(JSON.parse(renamed('{"name": 10}')), { name: 'copy' });
   });
 
+  it('is named by the console lines of every verb that takes a table', () => {
+    const table = (line: string) => `name: old\nworkloads: [{ name: A, command: ${line} }]`;
+    for (const line of ['halt old', 'wait old', 'table  apply old', 'resource release old A'])
+      assert.equal(renamed(table(line)), table(line).replaceAll('old', 'copy'));
+    for (const line of ['table load old', 'resource reset old']) assert.ok(renamed(table(line)).includes(line));
+  });
+
   it('names itself where the original did', async () => {
     const text = `workloads:
   - { name: A, run: x, env: { table: old }, after: [{ job: A, table: OLD, match: previous }, { job: X, table: other }] }

@@ -7,14 +7,14 @@ import type { Argument, Script } from './connection.ts';
 import { decodeEntry, decodeSlice, FORMAT, pairsOf, type Site, siteScript, type StreamEntry } from './layout.ts';
 
 /** How long a dump that has stopped reading, or was killed, goes on holding things back. */
-const PATIENCE_MS = 10 * 60_000;
+const DUMP_LEASE_MS = 10 * 60_000;
 const PAGE_ITEMS = 256;
 const PAGE_BYTES = 1024 * 1024;
 
 const BEGIN = siteScript(`
 redis.call('UNLINK', before)
 redis.call('HSETNX', head, 'format', ${FORMAT})
-redis.call('HSET', head, 'dump', ARGV[1], 'dumpUntil', text(now + ${PATIENCE_MS}))
+redis.call('HSET', head, 'dump', ARGV[1], 'dumpUntil', text(now + ${DUMP_LEASE_MS}))
 return redis.call('HMGET', head, 'epoch', 'position', 'snapshot', 'snapshotPosition', 'slices')`);
 
 const END = siteScript(`
@@ -26,7 +26,7 @@ redis.call('UNLINK', before)`);
 function page(body: string): Script {
   return siteScript(`
 if field('dump') ~= ARGV[1] or number('dumpUntil') <= now then return false end
-if number('dumpUntil') < now + ${PATIENCE_MS - 10_000} then redis.call('HSET', head, 'dumpUntil', text(now + ${PATIENCE_MS})) end
+if number('dumpUntil') < now + ${DUMP_LEASE_MS - 10_000} then redis.call('HSET', head, 'dumpUntil', text(now + ${DUMP_LEASE_MS})) end
 ${body}`);
 }
 

@@ -21,7 +21,7 @@ const RETRY_SYNC_EVERY_MS = 2000;
 const WARN_UNSYNCED_AFTER_MS = 30_000;
 
 /** A replica that has gone silent may have been promoted. This is how long Sentinel has to tell us so. */
-const PATIENCE_MS = 4000;
+const REPLICA_TIMEOUT_MS = 4000;
 
 interface Abilities {
   /** WAITAOF: 7.2 or later, with an append-only file. */
@@ -72,7 +72,7 @@ export class Replication {
     const abilities = (this.#abilities ??= await this.#readAbilities());
     if (this.#now() - this.#countedAt > COUNT_EVERY_MS) await this.#count();
     const wanted = Math.max(required, this.#keepingUp);
-    const deadline = this.#now() + PATIENCE_MS;
+    const deadline = this.#now() + REPLICA_TIMEOUT_MS;
     let confirmed: number;
     do confirmed = await this.#await(abilities, wanted);
     while (confirmed < this.#keepingUp && this.#now() < deadline);
