@@ -7,11 +7,11 @@ import { DataFolderFiles } from './runner/launch/run-files.ts';
 import { Secrets } from './runner/secrets.ts';
 import { JobFactory } from './runner/job-factory.ts';
 import { withDefaults } from './settings/settings.ts';
-import { mainframe } from './mainframe/index.ts';
+import { jclTools } from './mainframe/index.ts';
 
 export type { Change, MemberOptions, Rewrite } from './mainframe/index.ts';
-export const { changeFile, diffOf, expandFile, formatFile, writeRewrite } = await mainframe.jclEditing();
-export const { checkMembers, checkSiteFile, isJclFile } = await mainframe.jclFileChecks();
+export const { changeFile, diffOf, expandFile, formatFile, writeRewrite } = await jclTools.editing();
+export const { checkMembers, checkSiteFile, isJclFile } = await jclTools.fileChecks();
 
 export interface LocalHost {
   system: string;

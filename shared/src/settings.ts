@@ -45,6 +45,14 @@ export function parsedBy<T>(parse: (text: string, base: string) => T): Reader<T>
 
 export const text: Reader<string> = parsedBy((typed) => typed);
 
+export const encoding: Reader<string> = parsedBy((typed) => {
+  try {
+    return new TextDecoder(typed).encoding;
+  } catch {
+    throw invalid(`The encoding "${typed}" is not known. Give a name such as windows-1251 or koi8-r.`);
+  }
+});
+
 export const path: Reader<string> = parsedBy((typed, base) => resolve(base, typed.replace(/^~(?=\/|$)/, homedir)));
 
 /** A YAML list, a repeated flag, or one text divided as PATH is. */
@@ -121,7 +129,9 @@ export async function writeSettings(
 /** Puts `entry` in place of that setting's lines, or else at the end. A comment beside the old value stays. */
 function withEntry(source: string, name: string, entry: string): string {
   const lines = source.replace(/[^\n]$/, '$&\n');
-  const old = new RegExp(String.raw`^${name}:(?:[^#'"\n]*?( +#.*)|.*)\n(?:(?: +\S|- ).*\n)*`, 'm');
+  const first = String.raw`["']?${name}["']?:(?:(?:[^#'"\n]|"[^"\n]*"|'[^'\n]*')*?( +#.*)|.*)\n`;
+  // Blank lines and comments belong to the value only if more of it follows them.
+  const old = new RegExp(String.raw`^${first}(?:(?: *(?:#.*)?\n)*(?: +[^\s#]|- ).*\n)*`, 'm');
   if (!old.test(lines)) return lines + entry;
   return lines.replace(old, (_, comment: string = '') => entry.replace('\n', () => `${comment}\n`));
 }

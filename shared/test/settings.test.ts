@@ -67,6 +67,8 @@ describe('settings', () => {
     };
     const after = await write('# top\nlibrary:\n- /a\n- /b\n\n# who\nname: old # why\nstrict: yes');
     assert.match(after, /^# top\nlibrary:\n +- \/c\n\n# who\nname: .* # why\nstrict: yes\nhome: \/h\n$/);
+    const spaced = await write('"name": "a # b" # why\nlibrary:\n  - /a\n\n# - /x\n  - /b\n# last\nstrict: yes\n');
+    assert.match(spaced, /^name: .* # why\nlibrary:\n +- \/c\n# last\nstrict: yes\n/);
     await write('{ "name": "old", "strict": true }');
   });
 

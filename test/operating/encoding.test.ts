@@ -58,6 +58,13 @@ describe('files in another encoding', function () {
     );
   });
 
+  it('cannot be given an unknown name in the settings of an agent', async () => {
+    site = new Site({ files: { 'agent-east/config.yaml': 'encoding: windows1251\n' } });
+    const agent = site.startAgent('east');
+    assert.equal(await agent.ended, 2);
+    assert.match(agent.err, /config.yaml:1 {2}encoding: The encoding "windows1251" is not known/);
+  });
+
   it('are loaded as the flag says', async () => {
     site = await Site.start({});
     writeFiles();

@@ -8,9 +8,13 @@ export type { MemberOptions } from './jcl/verify/files.ts';
 export const mainframe = {
   jclJobs: () => import('./jcl/run/job.ts'),
   jclVerifier: () => import('./jcl/verify/verifier.ts'),
-  jclFileChecks: () => import('./jcl/verify/files.ts'),
-  jclEditing: () => import('./jcl/edit/files.ts'),
   utilities: () => import('./utilities/launch.ts'),
   dataSetCommands: () => import('./datasets/commands.ts'),
   bulkCopy: () => import('./datasets/bulk-copy.ts'),
+};
+
+/** For the controller's command line. It stands apart so that the agent's one file leaves it out. */
+export const jclTools = {
+  fileChecks: () => import('./jcl/verify/files.ts'),
+  editing: () => import('./jcl/edit/files.ts'),
 };

@@ -37,7 +37,7 @@ const READERS = {
   workdir: setting.path,
   library: setting.paths,
   datasets: setting.path,
-  encoding: setting.text,
+  encoding: setting.encoding,
   slots: setting.wholeNumber(1, AGENT_LIMITS.slots),
   grace: setting.parsedBy(parseDuration),
   openFiles: setting.wholeNumber(64, 2 ** 30),

@@ -18,12 +18,12 @@ export const decoding = {
 
 /** Undefined if the file is not in Unicode and nothing names its encoding. `declared` is what the file itself says. */
 export function encodingOf(bytes: Buffer, declared?: string): string | undefined {
-  // UTF-16 begins with a byte-order mark, or else has a zero byte beside its first separator.
+  // UTF-16 begins with a byte-order mark, or else has ASCII characters in a row, each with a zero byte.
   const head = bytes.toString('latin1', 0, 1024);
-  const utf16 = /^(\xff\xfe)|^\xfe\xff|^(?:..)*?(?:([\t\n\r ,:;]\0)|\0[\t\n\r ,:;])/s.exec(head);
+  const utf16 = /^(\xff\xfe)|^\xfe\xff|^(?:..)*?(?:([\t-~]\0){2}|(?:\0[\t-~]){2})/s.exec(head);
   if (utf16) return (utf16[1] ?? utf16[2]) ? 'utf-16le' : 'utf-16be';
   if (head.startsWith('\xef\xbb\xbf') || isUtf8(bytes)) return 'utf-8';
-  return decoding.encoding ?? (process.env.ESTAFET_ENCODING || declared);
+  return decoding.encoding ?? declared ?? (process.env.ESTAFET_ENCODING || undefined);
 }
 
 /** The text has no byte-order mark and no DOS end mark, and its lines end in LF. */
@@ -37,19 +37,26 @@ export function decodeText(bytes: Buffer, file: string, declared?: string): stri
   } catch (error) {
     // Not even UTF-16 text has three zero bytes in a row.
     if (bytes.includes('\0\0\0')) throw binaryFile(file);
-    const cause = error instanceof RangeError ? 'that encoding is not known' : 'it holds bytes that are not such text';
-    throw invalid(`${file} cannot be read as ${encoding}: ${cause}. ${NAME_IT}`);
+    const lead = `${file} cannot be read as ${encoding}`;
+    if (error instanceof RangeError) throw invalid(`${lead}: that encoding is not known. ${NAME_IT}`);
+    const cause = `line ${firstBadLine(bytes, encoding)} holds bytes that are not such text`;
+    throw invalid(`${lead}: ${cause}. Save it again as UTF-8.`);
   }
   if (text.includes('\0')) throw binaryFile(file);
   // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z
   text = text.replace(/^\ufeff+|(?<!\x1a)\x1a+\s*$/g, '').replace(/\r\r?\n|\r/g, '\n');
   if (encoding === undefined && !decoding.warnedFiles.has(file)) {
     decoding.warnedFiles.add(file);
-    const line = text.slice(0, text.search(/[\x80-\uffff]/)).split('\n').length;
+    const line = firstBadLine(bytes);
     const message = `This file is not UTF-8, so it was read as Windows-1252.\n${NAME_IT}`;
     decoding.warn({ file, line, column: 1, severity: 'warning', code: 'assumed-encoding', message });
   }
   return text;
+}
+
+function firstBadLine(bytes: Buffer, encoding = 'utf-8'): number {
+  const [good = ''] = new TextDecoder(encoding).decode(bytes).split('\ufffd', 1);
+  return good.split(/\r\r?\n|[\r\n]/).length;
 }
 
 function binaryFile(file: string): Refusal {

@@ -59,6 +59,27 @@ describe('decoding text', () => {
     );
   });
 
+  it('points at the one line that keeps a file from being UTF-8', () => {
+    decode('ä\nö\n', Buffer.from('# é\n', 'latin1'));
+    assert.equal(warnings[0].line, 3);
+  });
+
+  it('takes UTF-16 for such without a separator, but no file for its one stray zero byte', () => {
+    assert.equal(decode(Buffer.from('2027-01-01', 'utf16le')), '2027-01-01');
+    for (const text of ['Job,Run\nA,\0true\n', 'Job,Run\nAB,\0yes\n', 'Job,Run\nAB\0,yes\n'])
+      assertRefused(() => decode(text), /is a binary file/);
+  });
+
+  it('prefers what a file says of itself to ESTAFET_ENCODING', () => {
+    process.env.ESTAFET_ENCODING = 'windows-1251';
+    try {
+      const bytes = Buffer.from('ü', 'latin1');
+      assert.deepEqual([decodeText(bytes, 'a', 'ISO-8859-1'), decodeText(bytes, 'a')], ['ü', 'ь']);
+    } finally {
+      delete process.env.ESTAFET_ENCODING;
+    }
+  });
+
   it('uses a named encoding for the files that are not in Unicode', () => {
     decoding.encoding = 'windows-1251';
     for (const encoding of ['windows-1251', 'utf8', 'utf16le'])
@@ -68,7 +89,8 @@ describe('decoding text', () => {
 
   it('refuses an unknown encoding, and bytes that are not in the encoding', () => {
     const western = Buffer.from('é\n', 'latin1');
-    assertRefused(() => decode('\ufeff', western), /cannot be read as utf-8: it holds/);
+    assertRefused(() => decode('\ufeff', western), /cannot be read as utf-8: line 1 holds/);
+    assertRefused(() => decode('\ufeffä\r\nö\r\n', western), /line 3 holds .* Save it again as UTF-8\.$/);
     assertRefused(() => decode(iconv.encode(TEXT, 'utf16le').subarray(0, -1)), /cannot be read as utf-16le/);
     decoding.encoding = 'klingon';
     assertRefused(() => decode(western), /as klingon: that encoding is not known/);
