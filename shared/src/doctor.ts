@@ -5,6 +5,7 @@ import { errnoOf, EXIT, messageOf } from './errors.ts';
 import { DOCTOR_LIMITS } from './limits.ts';
 import { listNames } from './names.ts';
 import { printable } from './text/printable.ts';
+import { DAY_MS } from './time/days.ts';
 import { formatDuration } from './time/durations.ts';
 
 export interface Check {
@@ -14,7 +15,6 @@ export interface Check {
   remedy: string | null;
 }
 
-const DAY_MS = 24 * 3600 * 1000;
 const STATUS_WIDTH = 'warning  '.length;
 
 export function passed(name: string, message: string): Check {

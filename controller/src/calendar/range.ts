@@ -1,4 +1,4 @@
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import { FORECAST_LIMITS } from '@estafet/shared/limits';
 import { type Span, toDay } from '@estafet/shared/time/days';
 import type { IsoDate } from '@estafet/shared/time/types';

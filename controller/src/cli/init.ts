@@ -3,7 +3,7 @@ import { dirname, parse } from 'node:path';
 import { addVerb } from '@estafet/shared/command-line';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
-import { shellWord } from '../lib/shell-word.js';
+import { shellWord } from '../lib/shell-word.ts';
 import type { Command } from 'commander';
 
 const STARTER = `# A first table. \`estafet check\` finds its mistakes, and \`estafet run\` runs one cycle of it.

@@ -10,6 +10,7 @@ import {
 } from 'node:crypto';
 import { fingerprintOfKey } from '@estafet/protocol/fingerprint';
 import { invalid } from '@estafet/shared/errors';
+import { DAY_MS } from '@estafet/shared/time/days';
 
 /** Both in PEM. */
 export interface Identity {
@@ -17,7 +18,6 @@ export interface Identity {
   certificate: string;
 }
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const VALID_MS = 3650 * DAY_MS;
 
 export function makeIdentity(now = Date.now()): Promise<Identity> {

@@ -1,5 +1,5 @@
 // What became of each field of the source. Fields with one fate share an entry, so that 100,000 jobs stay readable.
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { printable } from '@estafet/shared/text/printable';

@@ -3,6 +3,7 @@ import type { Clock } from '@estafet/shared/clock';
 import { messageOf } from '@estafet/shared/errors';
 import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import type { Logger } from '@estafet/shared/logging';
+import { DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 import { CREDENTIALS } from '../access/records.ts';
 import type { Table } from '../engine/state/state.ts';
@@ -22,7 +23,6 @@ export interface Retention {
 
 export const DEFAULT_RETENTION: Retention = { keepDays: 90, keepAuditDays: 400, keepVersions: 50 };
 
-const DAY_MS = 24 * 3600_000;
 const FIRST_AFTER_MS = 60_000;
 const EVERY_MS = 3600_000;
 const REMOVALS_PER_COMMIT = 500;

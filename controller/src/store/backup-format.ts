@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { errnoOf, invalid, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, type Refusal } from '@estafet/shared/errors';
 import { z } from 'zod';
 import { newerFormat } from './refusals.ts';
 import { COLLECTIONS, type StoreRecord } from './store.ts';

@@ -1,4 +1,4 @@
-import { formatInstant } from '../time/clock.js';
+import { formatInstant } from '../time/clock.ts';
 import { ALL_DAYS, DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 

@@ -1,7 +1,7 @@
 // The one way from a user's file to text.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { errnoOf, invalid, messageOf, Refusal } from '../errors.ts';
+import { errnoOf, invalid, messageOf, type Refusal } from '../errors.ts';
 import { type Finding, formatFinding } from '../findings.ts';
 import { printable } from './printable.ts';
 

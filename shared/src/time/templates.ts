@@ -1,5 +1,5 @@
 // Date templates: {{ BASE [+-N(d|wd|w|mo|y)]… [| FORMAT] }}
-import { invalid, Refusal } from '../errors.ts';
+import { invalid, type Refusal } from '../errors.ts';
 import { TIME_LIMITS } from '../limits.ts';
 import { didYouMean } from '../names.ts';
 import { addWorkdays } from './calendar.ts';

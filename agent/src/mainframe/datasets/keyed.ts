@@ -1,6 +1,6 @@
 // A keyed data set is a file of records in the order of their keys, compared as bytes. It is never changed in place:
 // changes are sorted, and merged with it into a new file.
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import { DATA_SET_LIMITS, RECORD_LIMITS } from '@estafet/shared/limits';
 import { printableLine } from '@estafet/shared/text/printable';
 import { Sorter } from '../records/sorter.ts';

@@ -1,6 +1,6 @@
 // Records as other systems keep them: in EBCDIC, and behind z/OS's own descriptors, which count their four bytes.
 import { createReadStream } from 'node:fs';
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import { LATIN1_OF } from './ebcdic.ts';
 import { BLANK, DESCRIPTOR_BYTES, NEWLINE, type RecordFormat } from './records.ts';
 

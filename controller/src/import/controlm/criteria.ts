@@ -1,6 +1,6 @@
 // The scheduling attributes of one job, folder or rule-based calendar, as a set of dates.
 import { quoted } from '@estafet/shared/documents/faults';
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import {
   type Day,
   fieldsOf,

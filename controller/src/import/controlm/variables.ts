@@ -1,6 +1,6 @@
 // Control-M's variables. A value is a row of pieces, as some of it is known only for a date, or when the job runs.
 import { quoted } from '@estafet/shared/documents/faults';
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { IMPORT_LIMITS } from '@estafet/shared/limits';
 import { inherited, type Node, VARIABLES } from './model.ts';
 import type { Element } from './xml.ts';
@@ -88,7 +88,7 @@ export class Variables {
       this.definitions.slice(0, Math.max(position, 0)).findLast(isIt) ?? this.definitions.findLast(isIt);
     if (definition === undefined) return this.#builtIn(name);
     if (this.#resolving.length >= IMPORT_LIMITS.variableDepth)
-      throw unknown(`Variables refer to one another more than ${IMPORT_LIMITS.variableDepth} deep.`);
+      throw invalid(`Variables refer to one another more than ${IMPORT_LIMITS.variableDepth} deep.`);
     this.#resolving.push(definition);
     try {
       const value = this.#values.get(definition) ?? this.evaluate(definition.text);
@@ -128,7 +128,7 @@ export class Variables {
       piece === undefined || more !== undefined || !numbers.every(Number.isInteger)
         ? undefined
         : call(name, piece, numbers);
-    if (result === undefined) throw unknown(`${quoted(text)} cannot be worked out here.`);
+    if (result === undefined) throw invalid(`${quoted(text)} cannot be worked out here.`);
     return [result];
   }
 
@@ -139,7 +139,7 @@ export class Variables {
       for (const piece of typeof segment === 'string' ? [segment] : segment.value) {
         size += typeof piece === 'string' ? piece.length : JSON.stringify(piece).length;
         if (size > IMPORT_LIMITS.variableCharacters)
-          throw unknown(`A variable comes to more than ${IMPORT_LIMITS.variableCharacters} characters.`);
+          throw invalid(`A variable comes to more than ${IMPORT_LIMITS.variableCharacters} characters.`);
         const last = value.at(-1);
         if (typeof piece === 'string' && typeof last === 'string') value[value.length - 1] = last + piece;
         else if (piece !== '') value.push(piece);
@@ -158,12 +158,8 @@ export class Variables {
     if (attributes !== undefined) return [inherited(this.#node, ...attributes)];
     if (blanks !== undefined) return [' '.repeat(Number(blanks))];
     if (/^\$?(SCHEDTAB|SCHDTAB|FOLDER_NAME|TABLE_NAME|SMART_FOLDER)$/.test(name)) return [this.#node.folder.label];
-    throw unknown(`The variable ${quoted(`%%${name}`)} has no value in the export.`);
+    throw invalid(`The variable ${quoted(`%%${name}`)} has no value in the export.`);
   }
-}
-
-function unknown(message: string): Refusal {
-  return invalid(message);
 }
 
 function definitionOf(element: Element): Definition {

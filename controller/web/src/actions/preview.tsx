@@ -2,7 +2,7 @@ import { ArrowRight, Check, Minus, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Change, OutputOf } from '../lib/types.ts';
 import { inBrowserWords } from '../lib/wording.ts';
-import { Changes } from '../ui/changes.tsx';
+import { Changes } from '../ui/difference.tsx';
 import { Findings } from '../ui/findings.tsx';
 import { Notice } from '../ui/page.tsx';
 import { ShortList } from '../ui/short-list.tsx';

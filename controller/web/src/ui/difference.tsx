@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { WEB_LIMITS } from '@estafet/shared/limits';
 import type { OutputOf } from '../lib/types.ts';
 import { count } from '../lib/words.ts';
-import { Changes } from './changes.tsx';
+import { ShortList } from './short-list.tsx';
 
 const LINE_KINDS: Record<string, string> = { '+': 'added', '-': 'removed', '@': 'hunk' };
 
@@ -34,5 +34,16 @@ export function Patch({ patch }: { patch: string }): ReactNode {
         {rest > 0 && <span className="hunk">And {count(rest, 'more line')}, too many to show here.</span>}
       </pre>
     )
+  );
+}
+
+const SIGNS: Partial<Record<string, string>> = { '+': 'Adds', '-': 'Removes', '~': 'Changes' };
+
+/** What differs in meaning between two versions of a table, with words for the signs that a terminal shows. */
+export function Changes({ changes }: { changes: string[] }): ReactNode {
+  return (
+    <ShortList className="bullets" items={changes}>
+      {(change) => change.replace(/^./, (sign) => SIGNS[sign] ?? sign)}
+    </ShortList>
   );
 }

@@ -1,6 +1,6 @@
 // Members come off a mainframe in many shapes: EBCDIC or not, in lines or in 80-byte records with nothing between.
 // Each is read as text, and can be written back in the shape that it had.
-import { invalid, Refusal } from '@estafet/shared/errors';
+import { invalid, type Refusal } from '@estafet/shared/errors';
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import { decodeText, encodingOf, readFileBytes } from '@estafet/shared/text/decode';
 import { CARD_COLUMNS, splitLines } from './cards.ts';

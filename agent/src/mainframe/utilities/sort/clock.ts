@@ -1,8 +1,8 @@
 // The date and time constants: DATE1 to DATE4 and TIME1 to TIME3 in records, and DATE and TIME in reports.
+import { DAY_MS } from '@estafet/shared/time/days';
 import { ControlError, unsupported } from '../control/problems.ts';
 import type { Term } from '../control/terms.ts';
 
-const DAY_MS = 86_400_000;
 const NAMED = /^&?(DATE|TIME)(\dP?|NS)?(?:=?\((.*)\))?([+-]\d{1,4})?$/;
 
 /** The business date, if there is one, with this host's time of day. */
