@@ -4,7 +4,7 @@ import type { Finding } from '@estafet/shared/findings';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import { readTextFile } from '@estafet/shared/text/decode';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
-import { fillTemplates } from '@estafet/shared/time/templates';
+import { fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
 
 /** The steps of a `NAME.yaml`, with their date templates filled in for the order's date. None if it has an error. */
 export function readYamlSteps(path: string, order: JobOrder): { steps?: StepSpec[]; findings: Finding[] } {
@@ -14,7 +14,7 @@ export function readYamlSteps(path: string, order: JobOrder): { steps?: StepSpec
     const variables = Object.entries(step.env ?? {}).map(
       ([name, value]) => [name, typeof value === 'string' ? fillTemplates(value, date, workingDays) : value] as const,
     );
-    return { ...step, env: Object.fromEntries(variables) };
+    return { ...withDatedFiles(step, date, workingDays), env: Object.fromEntries(variables) };
   };
   return { steps: steps?.map(fill), findings };
 }

@@ -16,6 +16,7 @@ import { checkResources } from './checks/resources.ts';
 import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
+import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
 import type { TableDefinition } from './definition.ts';
@@ -95,6 +96,7 @@ export async function readDrafts(
     checkWorkloads(draft);
     checkRules(draft);
     checkPatterns(draft);
+    checkUnfilledTemplates(draft);
     checkReferences(draft, siteTables);
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);

@@ -3,11 +3,13 @@ import type * as z from 'zod';
 import type { Condition } from '../conditions.ts';
 import type { Finding } from '../findings.ts';
 import { didYouMean, fold, listNames } from '../names.ts';
+import { hasDateTemplate } from '../time/templates.ts';
+import { datedLine } from './dated.ts';
 import { Document } from './document.ts';
 import { env, type Variables } from './env.ts';
 import type { Path } from './outline.ts';
 import { list, mapping, shortOrLong } from './shapes.ts';
-import { anyText, boolean, condition, highestOk, line, name, text, timeLimit, withoutAbsent, word } from './values.ts';
+import { anyText, boolean, condition, highestOk, name, text, timeLimit, withoutAbsent, word } from './values.ts';
 
 /** The same in shape as the protocol's `StepSpec`, which this package may not import. */
 export interface Step {
@@ -28,7 +30,7 @@ const stepTest = mapping('an `if`', {
   cc: condition.optional().describe('What its result must meet. Default: ok.'),
 }).transform(({ step, cc = 'ok' }) => ({ step, cc }));
 
-const paths = list(line, { mayBeEmpty: true });
+const paths = list(datedLine, { mayBeEmpty: true });
 
 const step = mapping('a step', {
   name: name.describe('Unique in the job. Other workloads wait for it as JOB.name.'),
@@ -99,7 +101,7 @@ export function checkShellText(document: Document, path: Path, run: string): voi
       `This "#!" line is only a comment, as the text does not begin with it.\n${fix}`,
     );
   }
-  if (!/\{\{ *(date|month(Start|End)|(first|last)Workday)\b/.test(run)) return;
+  if (!hasDateTemplate(run)) return;
   const fix = 'Put it in a variable, such as env: { DAY: "{{ date }}" }, and use "$DAY".';
   document.warning(path, 'template-in-run', `A date template is not filled in inside shell text.\n${fix}`);
 }

@@ -29,6 +29,10 @@ const UNITS = new Map<string, (count: number) => Move>([
 ]);
 const OFFSET = /([+-]) ?(\d+) ?([a-z]*) ?/gy;
 const TOKEN = /YYYY|YY|MM|DDD|DD/g;
+const OPENING = `\\{\\{\\s*(?:${[...BASES.keys()].join('|')})\\b`;
+const DATE_OPENING = new RegExp(OPENING);
+/** To its closing braces, or as far as it goes without them. */
+const AMID_TEXT = new RegExp(`${OPENING}[^{}]*(?:\\}\\})?|\\{\\{\\s*(["'])\\{\\{\\1\\s*\\}\\}`, 'g');
 const LITERAL_BRACES = /^(["'])\{\{\1$/;
 
 export function fillTemplates(text: string, date: IsoDate, days: WorkingDays): string {
@@ -44,6 +48,47 @@ export function fillTemplates(text: string, date: IsoDate, days: WorkingDays): s
 
 export function checkTemplates(text: string): void {
   partsOf(text);
+}
+
+export function hasDateTemplate(text: string): boolean {
+  return DATE_OPENING.test(text);
+}
+
+/**
+ * For a path, a console line or a message. Unlike a variable, these have always been free to hold braces, so all that is
+ * no date template stays as it is: `{{.Name}}_{{ date | YYYY }}` gives `{{.Name}}_2026`.
+ */
+export function fillDates(text: string, date: IsoDate, days: WorkingDays): string {
+  // A table that an earlier release stored may hold one that cannot be read.
+  return text.replace(AMID_TEXT, (template) => (isReadable(template) ? fillTemplates(template, date, days) : template));
+}
+
+/** Refuses a date template that `fillDates` could not read, and gives the text back. */
+export function checkDates(text: string): string {
+  for (const template of text.match(AMID_TEXT) ?? []) checkTemplates(template);
+  return text;
+}
+
+/** The step, with the dates in its `inputs` and `outputs` filled in. */
+export function withDatedFiles<Step extends { inputs?: string[]; outputs?: string[] }>(
+  step: Step,
+  date: IsoDate,
+  days: WorkingDays,
+): Step {
+  const { inputs, outputs } = step;
+  if (!inputs && !outputs) return step;
+  const fill = (path: string): string => fillDates(path, date, days);
+  return { ...step, ...(inputs && { inputs: inputs.map(fill) }), ...(outputs && { outputs: outputs.map(fill) }) };
+}
+
+function isReadable(template: string): boolean {
+  try {
+    checkTemplates(template);
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
 }
 
 function partsOf(text: string): (string | Template)[] {

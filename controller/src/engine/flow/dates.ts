@@ -1,5 +1,6 @@
 // Whether a table can be worked out for a date. That is asked before a cycle's first fact, and not found out halfway.
 import { Refusal } from '@estafet/shared/errors';
+import { fillDates, withDatedFiles } from '@estafet/shared/time/templates';
 import { admits } from '../../time/selection.ts';
 import type { Almanac, IsoDate } from '@estafet/shared/time/types';
 import { windowOn } from '../../time/window.ts';
@@ -16,6 +17,7 @@ export function problemOn(table: TableDefinition, almanac: Almanac, date: IsoDat
       const { when } = workload;
       place = workload.name;
       fillOwnTemplates(workload, almanac, date);
+      for (const text of datedTextsOf(workload)) fillDates(text, date, almanac.calendar);
       if (when) admits(when, almanac.calendar, date);
       if (when?.time) windowOn(almanac, date, when.time);
     }
@@ -32,7 +34,14 @@ export function checkTemplatesOf({ cycle: { plan, almanac, head }, workload }: W
   fillOwnTemplates(workload, almanac, head.date);
 }
 
+function* datedTextsOf({ after, body, exceptions = [] }: Workload): Generator<string> {
+  for (const triggers of after) for (const trigger of triggers) if (trigger.kind === 'file') yield trigger.glob;
+  if (body.kind === 'command') yield body.line;
+  for (const { command } of exceptions) if (command !== undefined) yield command;
+}
+
 function fillOwnTemplates({ env, body }: Workload, { calendar }: Almanac, date: IsoDate): void {
+  if (body.kind === 'steps') for (const step of body.steps) withDatedFiles(step, date, calendar);
   if (env) fill(env, { date, calendar });
   if (body.kind === 'steps') for (const step of body.steps) if (step.env) fill(step.env, { date, calendar });
 }

@@ -1,6 +1,6 @@
 // Turns a workload into the order that its agent carries out.
 import type { Env, JobOrder, StepSpec } from '@estafet/protocol/jobs';
-import { fillTemplates } from '@estafet/shared/time/templates';
+import { fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
 
@@ -32,7 +32,10 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     cycleTime,
     workload: workload.name,
     run,
-    body: body.kind === 'member' ? { member: body.member } : { steps: body.steps.map(fillStep) },
+    body:
+      body.kind === 'member'
+        ? { member: body.member }
+        : { steps: body.steps.map((step) => withDatedFiles(fillStep(step), date, calendar)) },
     ok: workload.ok,
     env: { ...fill(table.env, occasion), ...values, ...fill(workload.env ?? {}, occasion) },
     shell: workload.shell,

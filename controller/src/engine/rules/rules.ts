@@ -20,6 +20,7 @@ import type { Firings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault } from '../time/schedules.ts';
 import { countInMinute, postLine } from './allowances.ts';
+import { actionOn } from './dated-actions.ts';
 import { lineOfRule } from '../triggers/command-lines.ts';
 import { deliver } from '../triggers/deliveries.ts';
 import { write } from './hearing.ts';
@@ -89,7 +90,8 @@ function* fire(state: State, notice: Notice, now: Instant, at: Instant): Facts {
   );
   // Room is looked for before the first action, so that none takes the last place from the next.
   const fullQueues = rule.do.map((action) => fullQueueOf(state, notice, action));
-  for (const [index, action] of rule.do.entries()) {
+  for (const [index, written] of rule.do.entries()) {
+    const action = actionOn(written, date, almanac.calendar);
     const full = fullQueues[index];
     const obstacle = full ? `act: ${full}` : yield* act(state, notice, action, { date, at }, now);
     if (!obstacle || countInMinute(state, `${ruleKey(subject.table, rule.name)} ${index}`, now) > 1) continue;

@@ -1,12 +1,14 @@
 // A table's console lines, each with the cycle that it belongs to.
 import { sameName } from '@estafet/shared/names';
+import { fillDates } from '@estafet/shared/time/templates';
 import { newestOfDate } from '../state/lookup.ts';
 import type { CommandLine } from '../state/site-records.ts';
 import type { Cycle } from '../state/state.ts';
 import type { Notice } from '../state/notices.ts';
 
-export function lineOfCycle({ head }: Cycle, line: string): CommandLine {
+export function lineOfCycle({ head, almanac }: Cycle, written: string): CommandLine {
   const { table, version, date, id } = head;
+  const line = fillDates(written, date, almanac.calendar);
   return { kind: 'command', line, table, version, defaults: { date, cycles: [{ table, id }] } };
 }
 

@@ -1,8 +1,8 @@
+import { datedLine, datedText } from '@estafet/shared/documents/dated';
 import { quoted } from '@estafet/shared/documents/faults';
 import { choice, dictionary, list, mapping, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
 import {
-  anyText,
   boolean,
   checkLine,
   dottedName,
@@ -16,6 +16,7 @@ import {
 } from '@estafet/shared/documents/values';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { LOCAL_SYSTEM } from '@estafet/shared/names';
+import { checkDates } from '@estafet/shared/time/templates';
 import * as z from 'zod';
 import { type Action, ALERT_KINDS, type Rule, type RuleEvent } from '../definition.ts';
 import { timeOfDay, when } from './times.ts';
@@ -76,11 +77,11 @@ const memberAction = mapping('a member action', {
 }).transform(({ member, system = LOCAL_SYSTEM }): Action => ({ kind: 'member', system, member }));
 
 const wtoAction = mapping('a wto action', {
-  wto: line.describe('A message for the console, in which &arg and &text are replaced.'),
+  wto: datedLine.describe('A message for the console, in which &arg and &text are replaced.'),
 }).transform(({ wto }): Action => ({ kind: 'wto', text: wto }));
 
 const commandAction = mapping('a command action', {
-  command: line.describe('A line of the console language, in which &arg and &text each become one argument.'),
+  command: datedLine.describe('A line of the console language, in which &arg and &text each become one argument.'),
 }).transform(({ command }): Action => ({ kind: 'command', line: command }));
 
 const replyAction = mapping('a reply action', {
@@ -106,14 +107,14 @@ const webhookAction = mapping('a webhook action', {
 );
 
 const subject = scalar({ wanted: 'a line of text', code: 'bad-text' }, (typed) => {
-  if (!/&(arg|text)\b/.test(typed)) return checkLine(typed);
+  if (!/&(arg|text)\b/.test(typed)) return checkDates(checkLine(typed));
   return invalid("An event's text never goes into a mail header.\nPut &arg and &text in the body.");
 });
 
 const mailAction = mapping('a mail action', {
   mail: list(mailAddress).describe('Who gets it.'),
   subject: subject.optional().describe('One line. By default it names the rule, or the alert.'),
-  body: anyText.optional().describe('Text, in which &arg and &text are replaced. Default: "&text".'),
+  body: datedText.optional().describe('Text, in which &arg and &text are replaced. Default: "&text".'),
 }).transform(({ mail, body = '&text', ...rest }): Action => ({
   kind: 'mail',
   to: mail,

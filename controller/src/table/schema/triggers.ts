@@ -1,3 +1,4 @@
+import { datedLine } from '@estafet/shared/documents/dated';
 import { quoted } from '@estafet/shared/documents/faults';
 import { choice, converted, list, mapping, refuse, scalar } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
@@ -112,7 +113,7 @@ const commandTrigger = mapping('a command trigger', {
 }).transform(({ command, ...rest }): Trigger => ({ kind: 'command', text: command, ...rest }));
 
 const fileTrigger = mapping('a file trigger', {
-  file: line.describe('A path, which may hold * and ?.'),
+  file: datedLine.describe('A path, which may hold *, ? and date templates.'),
   system: dottedName.describe('Where the file is.'),
   on: word(['release', 'access'])
     .optional()

@@ -1,5 +1,6 @@
 import type { RecoverEntry } from '@estafet/protocol/jobs';
 import { parseCondition } from '@estafet/shared/conditions';
+import { datedLine } from '@estafet/shared/documents/dated';
 import { env } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
 import { dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
@@ -40,7 +41,7 @@ export const member = scalar({ wanted: 'the name of a member', code: 'bad-name' 
 const exception = mapping('an exception', {
   cc: condition.describe('Tested at the end of each step.'),
   do: word(['command', 'hold', 'cancel', 'halt', 'refresh', 'restart']).describe('What then happens.'),
-  command: line.optional().describe('With `do: command`, the console line to issue.'),
+  command: datedLine.optional().describe('With `do: command`, the console line to issue.'),
 }).transform((given, context): Exception => {
   if ((given.do === 'command') === (given.command !== undefined)) return given;
   if (given.do === 'command')
@@ -103,7 +104,7 @@ const keys = mapping('a workload', {
   run: text.optional().describe('Shell text: a job of one step, named main.'),
   steps: steps.optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
-  command: line.optional().describe('A line of the console language, which the controller issues.'),
+  command: datedLine.optional().describe('A line of the console language, which the controller issues.'),
   description: anyText.optional().describe('Free text for operators.'),
   system: list(dottedName).optional().describe('Where it runs. A list is a pool. Default: local.'),
   after: after.optional().describe('What it waits for: every entry must be met.'),
