@@ -9,7 +9,7 @@ import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errnoOf, messageOf, Refusal } from './errors.ts';
+import { errnoOf, invalid, messageOf, Refusal } from './errors.ts';
 import { makeFolder } from './folders.ts';
 import { LOCK_NAME } from './lock-name.ts';
 import type { Role } from './settings.ts';
@@ -24,11 +24,11 @@ const LONGEST_SOCKET_PATH = 100;
 
 /**
  * Makes the folder if need be, and holds it until `release` or the end of the process. It keeps no process alive.
- * `patienceMs` is how long to wait for a holder to leave.
+ * `timeoutMs` is how long to wait for a holder to leave.
  */
-export async function lockFolder(given: string, role: Role, patienceMs = 0): Promise<FolderLock> {
+export async function lockFolder(given: string, role: Role, timeoutMs = 0): Promise<FolderLock> {
   const folder = resolve(given);
-  const giveUpAt = performance.now() + patienceMs;
+  const giveUpAt = performance.now() + timeoutMs;
   try {
     makeFolder(folder, 0o700);
     markRole(folder, role);
@@ -76,7 +76,7 @@ function markRole(folder: string, role: Role): void {
   const other = role === 'agent' ? 'controller' : 'agent';
   if (existsSync(join(folder, `${other}-folder`))) {
     const fix = role === 'agent' ? '--data or ESTAFET_AGENT_DATA' : '--data';
-    throw new Refusal('invalid', `${folder} is the ${other}'s data folder. Give the ${role} its own with ${fix}.`);
+    throw invalid(`${folder} is the ${other}'s data folder. Give the ${role} its own with ${fix}.`);
   }
   writeFileSync(join(folder, `${role}-folder`), '', { flag: 'a' });
 }
