@@ -204,6 +204,20 @@ export const DOCUMENT_LIMITS = {
   variableBytes: 127 * 1024,
   /** The steps and variables of one job, which must fit in one frame to its agent. */
   jobBytes: 768 * 1024,
+  /** The workloads that one `each` makes. */
+  familyWorkloads: 10_000,
+  /** The workloads that `each` makes in one table. */
+  repeatedWorkloads: 100_000,
+  /** What `each` and filled-in variables may add to a table, when it is written out. */
+  expansionCharacters: 64 * 1024 * 1024,
+  /** The names under a table's `variables`, or in one `each`. */
+  variables: 200,
+  /** One value of such a variable. */
+  valueCharacters: 4096,
+  /** A file that is given with `--values`. */
+  valuesFileBytes: 1024 * 1024,
+  /** The tables and calendars in a folder that is synced. */
+  syncedFiles: 5000,
 } as const;
 
 /** Utilities. */

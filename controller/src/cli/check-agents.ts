@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
-import { hasErrors } from '@estafet/shared/findings';
 import { isName } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
 import type { Client, OutputOf } from '../contract/client.ts';
@@ -10,7 +9,7 @@ import { connect } from '../contract/http-client.ts';
 import type { Checked } from './check-jobs.ts';
 import type { MemberFlags } from './member-options.ts';
 
-type Flags = MemberFlags & { data?: string };
+type Flags = MemberFlags & { data?: string; values?: string };
 
 const LOCAL_FLAGS = ['calendar', 'set', 'library', 'datasets', 'user'] as const;
 
@@ -34,32 +33,31 @@ export async function checkOnAgents(named: string[], flags: Flags): Promise<Chec
   const local = LOCAL_FLAGS.find((flag) => flags[flag] !== undefined);
   if (local) throw new Refusal('invalid', `--${local} is for a check on this machine. Agents use their own settings.`);
   const date = flags.date === undefined || flags.date === 'today' ? undefined : parseDate(flags.date);
+  if (flags.values !== undefined && named.every(isTableName))
+    throw new Refusal('invalid', '--values goes only with a table file. A loaded table has its values.');
   const client = connect({ data: flags.data });
   const results: Checked[] = [];
   for (const each of named) {
     results.push(
       isTableName(each)
         ? summarised(await client.call('verify', { table: each, date }))
-        : await checkFile(client, each, date),
+        : await checkFile(client, each, date, flags.values),
     );
   }
   return { findings: results.flatMap(({ findings }) => findings), totals: results.flatMap(({ totals }) => totals) };
 }
 
-async function checkFile(client: Client, file: string, date?: string): Promise<Checked> {
-  const [{ gatherSource }, { Document }, { nameFromFile }] = await Promise.all([
-    import('../table/source.ts'),
-    import('@estafet/shared/documents/document'),
-    import('../table/draft.ts'),
-  ]);
-  const source = await gatherSource(file);
+async function checkFile(client: Client, file: string, date?: string, values?: string): Promise<Checked> {
+  const { gatherSource, readValues } = await import('../table/source.ts');
+  const source = await gatherSource(file, readValues(values));
   if (source.text.startsWith('//')) {
     throw new Refusal('invalid', `${file} is JCL. Agents check the members that a table names: name the table.`);
   }
-  const { findings } = await client.call('checkTables', { sources: [source] });
-  if (hasErrors(findings)) return { findings, totals: [`The jobs of ${file} were not checked, as it has errors.`] };
-  const document = new Document(file, source.text, 'a table');
-  const table = typeof document.root?.name === 'string' ? document.root.name : nameFromFile(document, 'table');
+  const {
+    findings,
+    names: [table],
+  } = await client.call('checkTables', { sources: [source] });
+  if (table === undefined) return { findings, totals: [`The jobs of ${file} were not checked, as it has errors.`] };
   return summarised(await client.call('verify', { table, date, source }));
 }
 

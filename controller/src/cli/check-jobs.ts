@@ -4,6 +4,7 @@ import type { Finding } from '@estafet/shared/findings';
 import { businessDate } from '../time/clock.ts';
 import type { Calendar } from '@estafet/shared/time/types';
 import { checkDocuments, type SoundTable } from '../table/check-files.ts';
+import { readValues } from '../table/source.ts';
 import { type Hosts, verifyTable } from '../verify/verify-table.ts';
 import { type MemberFlags, memberOptionsOf } from './member-options.ts';
 
@@ -13,13 +14,16 @@ export interface Checked {
   totals: string[];
 }
 
-export async function checkFiles(files: string[], flags: MemberFlags): Promise<Checked> {
+export async function checkFiles(files: string[], flags: MemberFlags & { values?: string }): Promise<Checked> {
   const options = await memberOptionsOf(flags);
   const others = files.filter((file) => !['.yaml', '.yml', '.json'].includes(extname(file).toLowerCase()));
   const sites = files.filter((file) => basename(file) === 'jcl-site.yaml');
   const agent = others.length + sites.length > 0 ? await import('@estafet/agent') : undefined;
   const members = new Set(others.filter((file) => agent?.isJclFile(file)));
-  const documents = await checkDocuments(files.filter((file) => !members.has(file) && !sites.includes(file)));
+  const documents = await checkDocuments(
+    files.filter((file) => !members.has(file) && !sites.includes(file)),
+    readValues(flags.values),
+  );
   const ofMembers = agent?.checkMembers([...members], options) ?? [];
   const ofJcl = [...sites.flatMap((file) => agent?.checkSiteFile(file) ?? []), ...ofMembers.flat()];
   const results = [

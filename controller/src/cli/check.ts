@@ -7,6 +7,7 @@ import { decoding } from '@estafet/shared/text/decode';
 import { plural } from '@estafet/shared/text/plural';
 import { printable } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
+import { VALUES_OPTION } from '../verbs/definitions/define.ts';
 import type { Checked } from './check-jobs.ts';
 import { type MemberFlags, withMemberFlags } from './member-options.ts';
 import { DATA_OPTION } from './operator.ts';
@@ -19,6 +20,7 @@ interface CheckOptions extends MemberFlags {
   ignore?: string;
   agents?: boolean;
   data?: string;
+  values?: string;
 }
 
 /** These ask for no action. */
@@ -36,6 +38,7 @@ export function addCheckVerb(program: Command): void {
   withMemberFlags(verb, "the business date, or today; with it, a table's jobs, programs and files are checked too")
     .option('--agents', "have each system's own agent check its jobs; name table files or loaded tables")
     .option(...DATA_OPTION)
+    .option(...VALUES_OPTION)
     .option('--ignore <codes>', 'leave out warnings with these codes, such as missing-program,site-*')
     .option('--verbose', 'also show what needs no action, such as where each program was found')
     .option('--json', 'print the findings as JSON')

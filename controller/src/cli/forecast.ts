@@ -1,6 +1,7 @@
 import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { type Command, Option } from 'commander';
 import type { ForecastRequest } from '../forecast/from-file.ts';
+import { VALUES_OPTION } from '../verbs/definitions/define.ts';
 import { meansLoadedTable } from '../verbs/definitions/planning.ts';
 import { connect } from '../contract/http-client.ts';
 import { DATA_OPTION } from './operator.ts';
@@ -20,11 +21,12 @@ export function addForecastVerb(program: Command): void {
     .addOption(new Option('--year <year>', 'a whole year').conflicts(['from', 'to']))
     .option('--workload <pattern>', 'only the workloads with this name; * and ? are wildcards')
     .option('--calendar <file>', "a calendar file to use in place of a table file's calendar")
+    .option(...VALUES_OPTION)
     .option('--json', 'print the forecast as JSON')
     .option(...DATA_OPTION)
     .action(async (table: string, { data, ...request }: ForecastRequest & { data?: string }) => {
       const { forecastFile, forecastLoaded } = await import('../forecast/from-file.ts');
-      if (meansLoadedTable(table, request.calendar, 'operator')) {
+      if (meansLoadedTable(table, request, 'operator')) {
         process.stdout.write(await whileBusy('Forecasting', () => forecastLoaded(table, request, connect({ data }))));
         return;
       }

@@ -2,7 +2,7 @@ import { addVerb, ENCODING_OPTION } from '@estafet/shared/command-line';
 import { parseDate } from '@estafet/shared/time/dates';
 import { parseDuration } from '@estafet/shared/time/durations';
 import type { Command } from 'commander';
-import { assignment } from '../verbs/definitions/define.ts';
+import { assignment, VALUES_OPTION } from '../verbs/definitions/define.ts';
 import type { RunOptions } from './run/run-table.ts';
 
 export function addRunVerb(program: Command): void {
@@ -16,6 +16,7 @@ export function addRunVerb(program: Command): void {
     .option(...ENCODING_OPTION)
     .option('--date <date>', "the cycle's business date (default: the table's today)", parseDate)
     .option('--set <name=value>', 'a variable for every job; may be repeated', assignment)
+    .option(...VALUES_OPTION)
     .option('--timeout <duration>', 'end every job after this long, and exit 3', parseDuration)
     .option('--data <dir>', 'keep history and output in this folder (default: keep nothing)')
     .option('--no-pipelining', 'hold step triggers until their job has ended, for comparison')

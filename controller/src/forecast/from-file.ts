@@ -10,7 +10,7 @@ import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Client } from '../contract/client.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import { localContext, readCalendar, readTableFile } from '../table/read.ts';
-import { gatherSource } from '../table/source.ts';
+import { gatherSource, readValues } from '../table/source.ts';
 import { type Outline, renderForecast } from './text.ts';
 import { forecast, type Forecast, narrowed } from './forecast.ts';
 
@@ -20,6 +20,7 @@ export interface ForecastRequest {
   year?: string;
   workload?: string;
   calendar?: string;
+  values?: string;
   json?: boolean;
 }
 
@@ -28,7 +29,7 @@ export async function forecastFile(
   request: ForecastRequest,
   now: Instant,
 ): Promise<{ output: string; warnings: string }> {
-  const reading = await readTableFile(file);
+  const reading = await readTableFile(file, localContext(), readValues(request.values));
   const table = narrowed(reading.table, request.workload);
   const { calendar, findings } = await calendarFor(table, request.calendar);
   const [from, to] = rangeOf(request, businessDate({ calendar, timezone: table.timezone }, now));

@@ -50,7 +50,8 @@ async function study(call: Call, reading: Reading, state: State): Promise<Findin
   const characters = texts.reduce((sum, text) => sum + text.length, 0);
   const workloads = site.tables.reduce((sum, table) => sum + table.workloads.length, 0);
   // A small file can be made to cost much, so its size is trusted only from those who run the site.
-  if (runsSite(call.caller) && characters < SMALL_CHARACTERS && workloads < SMALL_SITE_WORKLOADS)
+  const repeats = reading.sources.some(({ text }) => /\beach["']?\s*:/.test(text));
+  if (runsSite(call.caller) && !repeats && characters < SMALL_CHARACTERS && workloads < SMALL_SITE_WORKLOADS)
     return studyTables(input);
   const tables = await storedTexts(call, loadedTables(state));
   const limitMs = readLimitMs(tables.reduce((sum, text) => sum + unpackedLength(text), characters));

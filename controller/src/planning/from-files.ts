@@ -11,20 +11,24 @@ import type { Client } from '../contract/client.ts';
 import type { Durations } from '../contract/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { localContext, readCalendar, readTableFile } from '../table/read.ts';
-import { gatherSource } from '../table/source.ts';
+import { gatherSource, readValues } from '../table/source.ts';
 import type { Subject } from './scenario.ts';
 
 export async function subjectFromFile(
   file: string,
-  calendarFile: string | undefined,
+  { calendar: calendarFile, values }: { calendar?: string; values?: string },
   client: Client,
   durationsOf = (table: string): Promise<Durations> => client.call('durations', { table }),
 ): Promise<Subject & { findings: Finding[] }> {
   const site = await unlessRefused(client.call('status', {}));
-  const { table, findings } = await readTableFile(file, {
-    ...localContext(),
-    ...(site && { timezone: site.timezone }),
-  });
+  const { table, findings } = await readTableFile(
+    file,
+    {
+      ...localContext(),
+      ...(site && { timezone: site.timezone }),
+    },
+    readValues(values),
+  );
   const workloads = table.workloads.map((workload) => withMemberSteps(workload, join(dirname(file), 'jobs')));
   const learned = await unlessRefused(durationsOf(table.name));
   return {

@@ -101,13 +101,13 @@ function startOf(
 
 type Learned = Map<string, Subject['learned'][number]>;
 
-/** With no schedule, which would start other cycles, and with a duration for every job. */
+/** With no schedule, which would start other cycles, no variable that a start must give, and with a duration for every job. */
 function playable({ table, calendar }: Subject, learned: Learned): TableDefinition {
   const timed = (workload: Workload): Workload => {
     const durationMs = learned.get(fold(workload.name))?.expectedMs ?? workload.durationMs ?? unknownDurationMs;
     return workload.systems.length > 0 ? { ...workload, durationMs } : workload;
   };
-  return { ...table, calendar, schedule: [], workloads: table.workloads.map(timed) };
+  return { ...table, calendar, schedule: [], variables: undefined, workloads: table.workloads.map(timed) };
 }
 
 /** A member's steps are known from its history, or else only as far as triggers and flags name them. */

@@ -2,7 +2,7 @@ import { Document } from '@estafet/shared/documents/document';
 import { readSteps } from '@estafet/shared/documents/steps';
 import { Refusal } from '@estafet/shared/errors';
 import type { Finding } from '@estafet/shared/findings';
-import type { TableDefinition } from './definition.ts';
+import type { GivenValues, TableDefinition } from './definition.ts';
 import { kindOf } from './draft.ts';
 import { localContext, placesIn, readCalendar, readDrafts, type TableReading } from './read.ts';
 import { gatherSource, type TableSource } from './source.ts';
@@ -14,13 +14,16 @@ export interface SoundTable {
 }
 
 /** Checks tables, YAML members and calendar files, told apart by their keys. The tables are checked as one load. */
-export async function checkDocuments(paths: string[]): Promise<{ findings: Finding[]; tables: SoundTable[] }> {
+export async function checkDocuments(
+  paths: string[],
+  given: GivenValues = {},
+): Promise<{ findings: Finding[]; tables: SoundTable[] }> {
   const context = localContext();
   const tables: { source: TableSource; document: Document }[] = [];
   const results: { findings: Finding[] }[] = [];
   for (const file of paths) {
     try {
-      const source = await gatherSource(file);
+      const source = await gatherSource(file, given);
       const document = new Document(file, source.text, 'a table');
       const kind = kindOf(document.root);
       if (kind === 'member') results.push(readSteps(document));

@@ -55,6 +55,8 @@ export type Deadline = { at: TimeOfDay } | { afterMs: number };
 
 export interface Workload {
   name: string;
+  /** What the workloads that one `each` made are called together, such as `LOAD_*`. */
+  family?: string;
   description?: string;
   /** More than one is a pool. Empty for a marker or a command. */
   systems: string[];
@@ -132,6 +134,32 @@ export interface Rule {
   limit: { count: number; perMs: number };
 }
 
+/** Text, or the name of a secret that each agent keeps on its own host. */
+export type VariableValue = string | { secret: string };
+
+export function describeValue(value: VariableValue): string {
+  return typeof value === 'string' ? value : `the secret ${value.secret}`;
+}
+
+/** What a load supplies for a table's `variables`. */
+export interface GivenValues {
+  values?: Record<string, VariableValue>;
+  /** Where they came from. */
+  valuesFile?: string;
+}
+
+export interface Variable {
+  name: string;
+  description?: string;
+  /** The whole value must match it. */
+  pattern?: string;
+  values?: string[];
+  /** A start may give it. */
+  settable?: boolean;
+  /** What it was loaded with. Only one that is settable can lack it, and every start must then give it. */
+  value?: VariableValue;
+}
+
 export interface TableDefinition {
   name: string;
   description?: string;
@@ -144,6 +172,8 @@ export interface TableDefinition {
   isCatchUpStated?: boolean;
   overlap: 'wait' | 'allow' | 'skip';
   deadline?: Deadline;
+  /** Their values are in `env` too. */
+  variables?: Variable[];
   env: Env;
   resources: Record<string, number>;
   workloads: Workload[];

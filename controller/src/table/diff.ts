@@ -1,8 +1,9 @@
 // What changed between two versions of a table: in meaning, and in text.
 import { isDeepStrictEqual } from 'node:util';
+import { quoted } from '@estafet/shared/documents/faults';
 import { fold } from '@estafet/shared/names';
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import type { TableDefinition, Workload } from './definition.ts';
+import { describeValue, type TableDefinition, type VariableValue, type Workload } from './definition.ts';
 import type { TableSource } from './source.ts';
 
 /** A diff takes time with the square of its length, and nobody reads one of more lines than this. */
@@ -28,6 +29,8 @@ export interface ListDiff {
 export interface TableDiff {
   /** The table's own keys that changed. */
   keys: string[];
+  /** The variables that have another value. */
+  values: { name: string; from: VariableValue; to: VariableValue }[];
   workloads: ListDiff;
   rules: ListDiff;
 }
@@ -36,13 +39,14 @@ export function diffTables(before: TableDefinition, after: TableDefinition): Tab
   const head = ({ workloads, rules, ...rest }: TableDefinition): object => rest;
   return {
     keys: changedKeys(head(before), head(after)),
+    values: changedValues(before, after),
     workloads: diffLists(before.workloads, after.workloads, asWritten),
     rules: diffLists(before.rules, after.rules, (rule) => rule),
   };
 }
 
 /** One line for each change, and none if the two mean the same. */
-export function describeDiff({ keys, workloads, rules }: TableDiff): string[] {
+export function describeDiff({ keys, values, workloads, rules }: TableDiff): string[] {
   const linesOf = (noun: string, { added, removed, changed, reordered }: ListDiff): string[] => [
     ...added.map((name) => `+ ${noun} ${name}`),
     ...removed.map((name) => `- ${noun} ${name}`),
@@ -50,7 +54,9 @@ export function describeDiff({ keys, workloads, rules }: TableDiff): string[] {
     ...(reordered ? [`~ the order of the ${noun}s`] : []),
   ];
   const own = keys.length === 0 ? [] : [`~ table: ${keys.join(', ')}`];
-  return [...own, ...linesOf('workload', workloads), ...linesOf('rule', rules)];
+  const shown = (value: VariableValue): string => (typeof value === 'string' ? quoted(value) : describeValue(value));
+  const ofValues = values.map(({ name, from, to }) => `~ variable ${name}: from ${shown(from)} to ${shown(to)}`);
+  return [...own, ...ofValues, ...linesOf('workload', workloads), ...linesOf('rule', rules)];
 }
 
 /** A unified diff, headed by each source's `file`. Empty if the texts are the same. */
@@ -59,6 +65,13 @@ export function diffSources(before: TableSource, after: TableSource): string {
   const options = { context: 3, maxEditLength: MOST_CHANGED_LINES, headerOptions: FILE_HEADERS_ONLY };
   const patch = createTwoFilesPatch(before.file, after.file, before.text, after.text, undefined, undefined, options);
   return patch ?? `${before.file} and ${after.file} differ in more than ${MOST_CHANGED_LINES} lines.\n`;
+}
+
+function changedValues(before: TableDefinition, after: TableDefinition): TableDiff['values'] {
+  return (after.variables ?? []).flatMap(({ name, value: to }) => {
+    const from = before.variables?.find((each) => each.name === name)?.value;
+    return from === undefined || to === undefined || isDeepStrictEqual(from, to) ? [] : { name, from, to };
+  });
 }
 
 function diffLists<T extends { name: string }>(before: T[], after: T[], view: (entry: T) => object): ListDiff {

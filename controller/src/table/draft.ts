@@ -5,10 +5,12 @@ import { quoted } from '@estafet/shared/documents/faults';
 import { isMapping, type Mapping, type Value } from '@estafet/shared/documents/tree';
 import { withoutAbsent } from '@estafet/shared/documents/values';
 import { isName, listNames, NAME_RULE } from '@estafet/shared/names';
+import { escapeTemplates } from '@estafet/shared/time/templates';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { triggerPath } from './checks/workload-index.ts';
-import type { TableDefinition, Workload } from './definition.ts';
+import type { TableDefinition, Variable, Workload } from './definition.ts';
+import { expand, type Member } from './expansion/expand.ts';
 import { CALENDAR_KEYS, calendarFile } from './schema/calendars.ts';
 import { table as tableSchema } from './schema/tables.ts';
 import { UNREAD_TRIGGER } from './schema/triggers.ts';
@@ -46,13 +48,15 @@ export async function draftTable(
   document: Document,
   { timezone, today }: { timezone: string; today: IsoDate },
 ): Promise<TableDefinition | undefined> {
-  const { root } = document;
-  if (root === undefined) return undefined;
-  const objection = whyNoTable(root);
+  const objection = document.root && whyNoTable(document.root);
   if (objection !== undefined) {
     document.error([], 'wrong-kind', objection);
     return undefined;
   }
+  const expansion = expand(document, source);
+  const { root } = document;
+  if (root === undefined || expansion === undefined) return undefined;
+  const { variables, members } = expansion;
   const entries = Array.isArray(root.workloads) ? root.workloads : [];
   // Workloads are read one by one, so that a mistake has only its own workload read again.
   const head = document.read(tableSchema, [], entries.length === 0 ? root : { ...root, workloads: [] });
@@ -79,18 +83,35 @@ export async function draftTable(
     ...(head.catchUp === 'last' && { isCatchUpStated: true }),
     overlap: head.overlap ?? 'wait',
     deadline: head.deadline,
-    env: head.env ?? {},
+    variables,
+    env: { ...envOf(variables ?? []), ...head.env },
     resources: head.resources ?? {},
     workloads: entries.map((entry, number) => {
       const workload = (document.isFull ? undefined : readWorkload(document, entry, number)) ?? unreadWorkload(entry);
       // So that a large table is not in memory twice over.
       entries[number] = '';
-      return workload;
+      const member = members.get(number);
+      return member ? asMember(workload, member) : workload;
     }),
     rules: (head.rules ?? []).map((rule, n) =>
       document.isSound(['rules', n, 'on']) ? rule : { ...rule, on: UNREAD_TRIGGER },
     ),
   });
+}
+
+/** Values are data, so no date template in them is filled in. */
+function envOf(variables: Variable[]): TableDefinition['env'] {
+  return Object.fromEntries(
+    variables.flatMap(({ name, value }) =>
+      value === undefined ? [] : [[name, typeof value === 'string' ? escapeTemplates(value) : value] as const],
+    ),
+  );
+}
+
+function asMember(workload: Workload, { family, row }: Member): Workload {
+  if (workload.systems.length === 0) return { ...workload, family };
+  const own = envOf(Object.entries(row).map(([name, value]) => ({ name, value })));
+  return { ...workload, family, env: { ...own, ...workload.env } };
 }
 
 export function nameFromFile(document: Document, noun: string): string {

@@ -17,8 +17,9 @@ import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
 import { checkTimes } from './checks/times.ts';
+import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
-import type { TableDefinition } from './definition.ts';
+import type { GivenValues, TableDefinition } from './definition.ts';
 import { draftTable, kindOf, nameFromFile } from './draft.ts';
 import { calendarFile } from './schema/calendars.ts';
 import { gatherSource, type TableSource } from './source.ts';
@@ -101,6 +102,11 @@ export async function readDrafts(
     checkSite(draft, siteTables);
     checkCommands(draft, siteTables);
   }
+  if (drafts.length === files.length)
+    checkValuesUsed(
+      drafts,
+      files.map(({ source }) => source),
+    );
   checkLoops(siteTables);
   checkResources(siteTables);
   checkDependants(siteTables);
@@ -143,8 +149,9 @@ export async function readCalendar(
 export async function readTableFile(
   path: string,
   context: ReadContext = localContext(),
+  given: GivenValues = {},
 ): Promise<TableReading & { table: TableDefinition; source: TableSource }> {
-  const source = await gatherSource(path);
+  const source = await gatherSource(path, given);
   const { table, findings, placeOf } = await readTable(source, context);
   if (table === undefined) throw new Refusal('invalid', findings.map(formatFinding).join('\n'));
   return { source, table, findings, placeOf };

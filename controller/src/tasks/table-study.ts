@@ -66,11 +66,23 @@ export async function studyTables(study: Study): Promise<Findings> {
     const before = context.site.tables.find(({ name }) => sameName(name, table.name));
     const changes = before ? changesBetween(before, table) : [];
     const places = withPlaces ? new Map(table.workloads.map(({ name }) => [name, placeOf(name)])) : undefined;
-    const stored = { packedDefinition: packed(definitionText), packedSource: packed(JSON.stringify(source)) };
+    const stored = {
+      packedDefinition: packed(definitionText),
+      packedSource: packed(JSON.stringify(withOwnValues(source, table))),
+    };
     const file = isAbsolute(source.file) ? source.file : undefined;
     return { name: table.name, file, headText, workloadTexts, ...stored, digest, changes, places };
   });
   return { tables: studied, findings };
+}
+
+/** A file of values serves many tables, and one who may read this table need not see those of the others. */
+function withOwnValues(
+  { values = {}, valuesFile, ...source }: TableSource,
+  { variables = [] }: TableDefinition,
+): TableSource {
+  const own = Object.entries(values).filter(([key]) => variables.some(({ name }) => name === key));
+  return variables.length === 0 ? source : { ...source, values: Object.fromEntries(own), valuesFile };
 }
 
 function textsOf(workloads: Workload[]): string[] {

@@ -30,7 +30,7 @@ function tableState(state: State, table: LoadedTable, today: string): TableView[
 
 export function tableView(state: State, table: LoadedTable, now: Instant): TableView {
   const { name, version, waiting, loadedAt, loadedBy } = table.record;
-  const { description, workloads, rules, timezone, schedule } = table.plan.table;
+  const { description, workloads, rules, timezone, schedule, variables = [] } = table.plan.table;
   const today = businessDate(almanacOrDefault(state, table), now);
   return {
     name,
@@ -39,6 +39,16 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
     state: tableState(state, table, today),
     workloads: workloads.length,
     rules: rules.length,
+    variables: variables.map(
+      ({ name, description = null, pattern = null, values = null, settable = false, value = null }) => ({
+        name,
+        description,
+        pattern,
+        values,
+        settable,
+        value,
+      }),
+    ),
     timezone,
     today,
     schedule: schedule.map(describeSchedule),

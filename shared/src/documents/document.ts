@@ -22,7 +22,7 @@ export class Document {
   readonly file: string;
   readonly text: string;
   /** Absent if the text is no document with keys; a finding then says why. */
-  readonly root: Mapping | undefined;
+  root: Mapping | undefined;
   readonly outline: Outline;
   readonly #places: Places;
   readonly #findings = new Map<string, Finding>();
@@ -31,6 +31,9 @@ export class Document {
   #repeatedErrors = 0;
   /** The paths of the values that a schema refused, and of all that hold them. */
   readonly #unsound = new Set<string>();
+  #writtenAt = (path: Path): Path => path;
+  /** For each place and kind of finding, the copy of that place in which it was first found. */
+  readonly #firstCopies = new Map<string, string>();
 
   /** `wanted` is what the file should be, such as "a table". */
   constructor(file: string, text: string, wanted: string) {
@@ -61,16 +64,22 @@ export class Document {
     return this.#counts.error >= DOCUMENT_LIMITS.findings || this.#repeatedErrors >= MOST_REPEATS;
   }
 
+  /** From now on paths lead through `root`, and `writtenAt` tells where the text has each of its values. */
+  rewrite(root: Mapping, writtenAt: (path: Path) => Path): void {
+    this.root = root;
+    this.#writtenAt = writtenAt;
+  }
+
   error(path: Path, code: string, message: string): void {
-    this.#add('error', { offset: this.outline.offsetOf(path, 'value'), code, message });
+    this.#addAt('error', { path, part: 'value', code, message });
   }
 
   warning(path: Path, code: string, message: string): void {
-    this.#add('warning', { offset: this.outline.offsetOf(path, 'value'), code, message });
+    this.#addAt('warning', { path, part: 'value', code, message });
   }
 
   info(path: Path, code: string, message: string): void {
-    this.#add('info', { offset: this.outline.offsetOf(path, 'value'), code, message });
+    this.#addAt('info', { path, part: 'value', code, message });
   }
 
   /** Takes on a finding in a file that this one names. */
@@ -80,7 +89,7 @@ export class Document {
   }
 
   placeOf(path: Path): Place {
-    return this.#places.at(this.outline.offsetOf(path, 'value'));
+    return this.#places.at(this.outline.offsetOf(this.#writtenAt(path), 'value'));
   }
 
   /** The value at `path` as JSON would have it: a number, `true`, `false` or `null` without quotes is not text. */
@@ -126,8 +135,20 @@ export class Document {
     for (const { path, part, code, message } of fresh) {
       for (let length = 0; length <= path.length; length++) this.#unsound.add(JSON.stringify(path.slice(0, length)));
       if (code === 'missing-key' && misspelt.some((other) => isMeantAs(other, path))) continue;
-      this.#add('error', { offset: this.outline.offsetOf(path, part), code, message });
+      this.#addAt('error', { path, part, code, message });
     }
+  }
+
+  /** Where one entry of a list was made into many, a mistake that they share is listed for the first alone. */
+  #addAt(severity: Severity, { path, part, code, message }: Mistake): void {
+    const written = this.#writtenAt(path);
+    const offset = this.outline.offsetOf(written, part);
+    if (written !== path) {
+      const [key, copy] = [`${written.join()} ${code}`, path.join()];
+      if ((this.#firstCopies.get(key) ?? copy) !== copy) return;
+      this.#firstCopies.set(key, copy);
+    }
+    this.#add(severity, { offset, code, message });
   }
 
   #add(severity: Severity, { offset, code, message }: Fault): void {

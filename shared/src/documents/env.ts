@@ -8,7 +8,7 @@ export type Variables = Record<string, string | { secret: string }>;
 
 const SET_BY_ESTAFET = /^ESTAFET_(TABLE|DATE|WORKLOAD|STEP|SYSTEM|RUN|FILE|ARG|TEXT)$/;
 
-const variableName = scalar({ wanted: 'a name', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
+export const variableName = scalar({ wanted: 'a name', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
   if (SET_BY_ESTAFET.test(typed)) {
     return invalid(`Estafet sets ${typed} itself, so it cannot be given here.\nChoose another name.`);
   }
@@ -26,7 +26,7 @@ const variableText = scalar({ wanted: 'text', code: 'bad-variable', mayBeEmpty: 
   return typed;
 });
 
-const secret = mapping('a secret', {
+export const secret = mapping('a secret', {
   secret: dottedName.describe('The name of a secret that the agent keeps on its own host.'),
 });
 

@@ -23,6 +23,10 @@ export function patternMatcher(pattern: string): LineMatcher {
   };
 }
 
+export function matchesWhole(pattern: string, text: string): boolean {
+  return compile(pattern).matches(text);
+}
+
 function compile(pattern: string): RE2JS {
   try {
     return RE2JS.compile(pattern);

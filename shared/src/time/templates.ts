@@ -42,6 +42,16 @@ export function fillTemplates(text: string, date: IsoDate, days: WorkingDays): s
     .join('');
 }
 
+/** Whether `{{ word }}` is a date template. */
+export function isTemplateBase(word: string): boolean {
+  return BASES.has(word);
+}
+
+/** The text as one in which nothing is filled in. */
+export function escapeTemplates(text: string): string {
+  return text.replaceAll('{{', '{{ "{{" }}');
+}
+
 export function checkTemplates(text: string): void {
   partsOf(text);
 }

@@ -13,7 +13,7 @@ import { BadFiles } from '../../contract/faults.ts';
 import type { CycleView } from '../../contract/shapes/cycles.ts';
 import type { TableDefinition } from '../../table/definition.ts';
 import { localContext, readTables } from '../../table/read.ts';
-import { gatherSource, type TableSource } from '../../table/source.ts';
+import { gatherSource, readValues, type TableSource } from '../../table/source.ts';
 import { describeFailures } from './failures.ts';
 import { Progress } from './progress.ts';
 import { TemporarySite } from './temporary-site.ts';
@@ -21,6 +21,7 @@ import { TemporarySite } from './temporary-site.ts';
 export interface RunOptions {
   date?: string;
   set?: Record<string, string>;
+  values?: string;
   timeout?: number;
   data?: string;
   pipelining: boolean;
@@ -69,7 +70,8 @@ export async function runTable(file: string, options: RunOptions): Promise<numbe
 }
 
 async function readPlan(file: string, options: RunOptions): Promise<Plan> {
-  const sources = await Promise.all([file, ...(options.with ?? [])].map(gatherSource));
+  const given = readValues(options.values);
+  const sources = await Promise.all([file, ...(options.with ?? [])].map((each) => gatherSource(each, given)));
   const { tables, findings } = await readTables(sources, localContext());
   const table = tables[0]?.table;
   if (table === undefined) throw new BadFiles(findings);

@@ -1,9 +1,20 @@
 import { z } from 'zod';
 import { ALERT_KINDS } from '../../table/definition.ts';
-import { count, date, instant, optionalText } from './basics.ts';
+import { count, date, instant, name, optionalText } from './basics.ts';
 import { cycleView } from './cycles.ts';
 
 const about = { table: optionalText, cycle: optionalText, workload: optionalText, system: optionalText };
+
+export const variableValue = z.union([z.string(), z.strictObject({ secret: name })]);
+
+const variableView = z.object({
+  name: z.string(),
+  description: optionalText,
+  pattern: optionalText,
+  values: z.array(z.string()).nullable(),
+  settable: z.boolean(),
+  value: variableValue.nullable().describe('What it was loaded with. Null if every start must give it'),
+});
 
 export const tableView = z.object({
   name: z.string(),
@@ -12,6 +23,7 @@ export const tableView = z.object({
   state: z.enum(['INACTIVE', 'READY', 'ACTIVE', 'HALTED', 'PASSIVE']),
   workloads: count,
   rules: count,
+  variables: z.array(variableView),
   timezone: z.string(),
   today: date.describe('Its business date now'),
   schedule: z.array(z.string()),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { count, date, finding, instant, line, name, optionalText } from './basics.ts';
 import { change, report } from './cycles.ts';
-import { tableView } from './site.ts';
+import { tableView, variableValue } from './site.ts';
 
 const texts = z.record(z.string(), z.string());
 
@@ -10,6 +10,8 @@ export const source = z.object({
   text: z.string(),
   attachments: texts.optional().describe('Holiday files, by the name written in the table'),
   unreadable: texts.optional(),
+  values: z.record(z.string(), variableValue).optional().describe("For the table's `variables`"),
+  valuesFile: line.optional().describe('Where they came from'),
 });
 
 export const tableDetail = tableView.extend({

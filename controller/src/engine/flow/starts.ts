@@ -1,6 +1,7 @@
 // A start that has been asked for becomes a cycle, waits behind an unfinished one, or is recorded as missed.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import { missingAtStart } from '../../table/variables.ts';
 import { raise } from '../messages/post.ts';
 import { clockTime, cycleName } from '../messages/spelling.ts';
 import type { Start } from '../state/cycle-records.ts';
@@ -30,7 +31,7 @@ export function obstacleToStart(state: State, table: LoadedTable, date: IsoDate)
 export function* offerStart(state: State, table: LoadedTable, start: Start, now: Instant): Facts {
   const { name } = table.record;
   const { date, plannedAt } = start;
-  const obstacle = obstacleToStart(state, table, date);
+  const obstacle = obstacleToStart(state, table, date) ?? missingAtStart(table.plan.table, start.values);
   if (obstacle !== undefined) return yield* miss(state, table, [{ date, at: plannedAt }], obstacle, now);
   const overlap = overlapOf(table);
   if (overlap === undefined) return yield* openCycle(state, table, start, now);
@@ -43,7 +44,7 @@ export function* openWaitingStarts(state: State, table: LoadedTable, now: Instan
     const isBlocked = table.plan.table.overlap !== 'allow' && cycleInTheWay(table) !== undefined;
     const isPaused = start.isPaused && state.site.submissionOff !== undefined;
     if (isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
-    const obstacle = obstacleOfDate(state, table, start.date);
+    const obstacle = obstacleOfDate(state, table, start.date) ?? missingAtStart(table.plan.table, start.values);
     yield* obstacle === undefined
       ? openCycle(state, table, start, now)
       : missWaiting(state, table, [start], obstacle, now);

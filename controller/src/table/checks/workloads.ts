@@ -36,11 +36,15 @@ function distinct(names: string[]): string[] {
   return names.filter((name) => !seen.has(fold(name)) && seen.add(fold(name)));
 }
 
-function checkUnique(draft: Draft, { name }: Workload, number: number): void {
+function checkUnique(draft: Draft, { name, family }: Workload, number: number): void {
   const { document } = draft;
   const first = draft.numberOf(name) ?? number;
   if (first === number) return;
   if (![first, number].every((each) => document.isSound(['workloads', each, 'name'])) || name === '') return;
+  if (family !== undefined && family === draft.find(name)?.family) {
+    const fix = 'Put each of its variables in the name, as in LOAD_{{ STORE }}, and list no value twice.';
+    return document.error(['workloads', number, 'name'], 'duplicate-name', `"each" makes "${name}" twice.\n${fix}`);
+  }
   const { line } = document.placeOf(['workloads', first, 'name']);
   const cause = `This table already has a workload named "${draft.find(name)?.name}", at line ${line}.`;
   document.error(

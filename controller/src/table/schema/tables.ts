@@ -5,6 +5,7 @@ import * as z from 'zod';
 import { inlineCalendar, type WrittenCalendar } from './calendars.ts';
 import { rules } from './rules.ts';
 import { deadline, schedule, timezone } from './times.ts';
+import { variables } from './variables.ts';
 import { MOST_UNITS, workload } from './workloads.ts';
 
 const WORKLOADS_WANTED = { error: 'a list whose entries begin with "- name:"' };
@@ -24,6 +25,7 @@ export const table = mapping('a table', {
     .optional()
     .describe('What a start does while an earlier cycle is not complete. Default: wait.'),
   deadline: deadline.optional().describe('When a cycle should be complete: a time, or a duration from its start.'),
+  variables: variables.optional().describe('What differs between environments. {{ NAME }} is filled in at load.'),
   env: env.optional().describe('Variables for every step.'),
   resources: dictionary('a mapping such as { DB: 4 }', dottedName, integer(0, MOST_UNITS))
     .optional()

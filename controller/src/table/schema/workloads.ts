@@ -26,6 +26,7 @@ import { LOCAL_SYSTEM } from '@estafet/shared/names';
 import * as z from 'zod';
 import type { Body, Exception, Need, Workload } from '../definition.ts';
 import { deadline, timeWindow, when } from './times.ts';
+import { each } from './variables.ts';
 import { after } from './triggers.ts';
 
 const DEFAULT_PRIORITY = 5;
@@ -100,6 +101,7 @@ const needs = dictionary('a mapping such as { DB: 2, LEDGER: exclusive }', dotte
 
 const keys = mapping('a workload', {
   name: name.describe('Unique in the table, in any case.'),
+  each: each.optional().describe('Makes one workload for each value, with {{ NAME }} filled in.'),
   run: text.optional().describe('Shell text: a job of one step, named main.'),
   steps: steps.optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
@@ -144,7 +146,7 @@ export const workload = keys.transform((given, context): Workload => {
     const message = `${given.name} has both "${first}" and "${second}".\nA workload takes one of ${BODY_KEYS.join(', ')}.`;
     return refuse(context, 'conflict', message, [second]);
   }
-  const { run, steps, member, command, system, type, timeout, exception, duration, ...rest } = given;
+  const { each, run, steps, member, command, system, type, timeout, exception, duration, ...rest } = given;
   const body = bodyOf(given);
   return withoutAbsent({
     ...rest,

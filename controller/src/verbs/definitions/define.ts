@@ -27,6 +27,8 @@ export interface Addressing {
   cycle?: string;
 }
 
+export const VALUES_OPTION = ['--values <file>', "a file with the values of the tables' variables"] as const;
+
 /** An example leaves out the command's own name. */
 function verb(parent: Command, usage: string, description: string, examples: string[]): Command {
   return addVerb(parent, usage, description, ...examples.map((example) => `estafet ${example}`));

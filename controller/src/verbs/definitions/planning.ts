@@ -11,9 +11,15 @@ import type { Subject, WhatIf } from '../../planning/scenario.ts';
 import type { Session } from '../session.ts';
 import { renderAdvice } from '../text/advice.ts';
 import { paragraphs } from '../text/layout.ts';
-import { busy, needsOperator, show, showing, type Showing } from './define.ts';
+import { busy, needsOperator, show, showing, type Showing, VALUES_OPTION } from './define.ts';
 
-type Options = Showing & WhatIf & { calendar?: string };
+/** What goes with a table file, and not with a loaded table. */
+interface Files {
+  calendar?: string;
+  values?: string;
+}
+
+type Options = Showing & WhatIf & Files;
 
 const TO_SUPPOSE = 'To suppose an event, add --event; "--event all" brings every one that is awaited.';
 
@@ -23,23 +29,27 @@ function planning(program: Command, usage: string, description: string, ...examp
   return showing(program, usage, description, ...examples)
     .option(...ENCODING_OPTION)
     .option('--date <date>', 'the business date (default: today)', parseDate)
-    .option('--calendar <file>', "a calendar file to use in place of a table file's calendar");
+    .option('--calendar <file>', "a calendar file to use in place of a table file's calendar")
+    .option(...VALUES_OPTION);
 }
 
 /** A file of that name comes first. A folder does not: a table often has one of its own name. */
-export function meansLoadedTable(typed: string, calendar: string | undefined, place: Session['place']): boolean {
+export function meansLoadedTable(typed: string, { calendar, values }: Files, place: Session['place']): boolean {
   if (!isName(typed) || (place !== 'controller' && statSync(typed, { throwIfNoEntry: false })?.isFile())) return false;
-  if (calendar === undefined) return true;
-  throw new Refusal('invalid', `--calendar goes only with a table file, and ${typed} names a loaded table.`);
+  if (calendar === undefined && values === undefined) return true;
+  throw new Refusal(
+    'invalid',
+    `${calendar === undefined ? '--values' : '--calendar'} goes only with a table file, and ${typed} names a loaded table.`,
+  );
 }
 
 /** Undefined for the name of a loaded table. */
-async function subjectOf(session: Session, table: string, calendar: string | undefined): Promise<Subject | undefined> {
-  if (meansLoadedTable(table, calendar, session.place)) return undefined;
+async function subjectOf(session: Session, table: string, files: Files): Promise<Subject | undefined> {
+  if (meansLoadedTable(table, files, session.place)) return undefined;
   needsOperator(session, 'That reads a file');
   const { subjectFromFile } = await import('../../planning/from-files.ts');
   const { findings, ...subject } = await busy(session, 'Reading the table', () =>
-    subjectFromFile(table, calendar, session.client, session.durations),
+    subjectFromFile(table, files, session.client, session.durations),
   );
   for (const finding of findings) session.note(`${printable(formatFinding(finding))}\n`);
   return subject;
@@ -67,32 +77,34 @@ export function addPlanningVerbs(program: Command, session: Session): void {
       gather,
     )
     .option('--no-standing-flags', "leave out a loaded table's holds, bypasses and deletes that were set with --always")
-    .action(async (table: string, { json, calendar, date, at, fail, slow, down, event, standingFlags }: Options) => {
-      const whatIf = { date, at, fail, slow, down, event, standingFlags };
-      const subject = await subjectOf(session, table, calendar);
-      const simulation = subject
-        ? await busy(session, 'Simulating', async () =>
-            (await import('../../planning/simulate.ts')).simulate(subject, whatIf, Date.now()),
-          )
-        : await session.client.call('simulate', { table, ...whatIf });
-      const { renderReport } = await import('../report/text.ts');
-      show(
-        session,
-        { json },
-        simulation,
-        (shown, style) =>
-          `${paragraphs(['A simulation: nothing has run.', ...shown.notes, ...(shown.status === 'active' ? [TO_SUPPOSE] : [])])}\n${renderReport(shown, style)}`,
-      );
-      session.exitCode = simulation.status === 'complete' ? EXIT.done : EXIT.failed;
-    });
+    .action(
+      async (table: string, { json, calendar, values, date, at, fail, slow, down, event, standingFlags }: Options) => {
+        const whatIf = { date, at, fail, slow, down, event, standingFlags };
+        const subject = await subjectOf(session, table, { calendar, values });
+        const simulation = subject
+          ? await busy(session, 'Simulating', async () =>
+              (await import('../../planning/simulate.ts')).simulate(subject, whatIf, Date.now()),
+            )
+          : await session.client.call('simulate', { table, ...whatIf });
+        const { renderReport } = await import('../report/text.ts');
+        show(
+          session,
+          { json },
+          simulation,
+          (shown, style) =>
+            `${paragraphs(['A simulation: nothing has run.', ...shown.notes, ...(shown.status === 'active' ? [TO_SUPPOSE] : [])])}\n${renderReport(shown, style)}`,
+        );
+        session.exitCode = simulation.status === 'complete' ? EXIT.done : EXIT.failed;
+      },
+    );
 
   planning(
     program,
     'advise <table>',
     'Find triggers that could be earlier, and readers that race their writers. Nothing is changed',
     'advise nightly.yaml',
-  ).action(async (table: string, { json, calendar, date }: Options) => {
-    const subject = await subjectOf(session, table, calendar);
+  ).action(async (table: string, { json, calendar, values, date }: Options) => {
+    const subject = await subjectOf(session, table, { calendar, values });
     const advice = subject
       ? await busy(session, 'Looking for advice', async () =>
           (await import('../../planning/advise.ts')).advise(subject, date, Date.now()),

@@ -2,14 +2,23 @@
 import { resolve, sep } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import type { Finding } from '@estafet/shared/findings';
+import type { GivenValues } from '../../table/definition.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { Session } from '../session.ts';
 import { needsOperator } from './define.ts';
 
-export async function readSource(session: Session, file: string): Promise<TableSource> {
+export async function readSource(session: Session, file: string, given?: GivenValues): Promise<TableSource> {
   needsOperator(session, 'This reads a file of yours');
   const { gatherSource } = await import('../../table/source.ts');
-  return { ...(await gatherSource(file)), file: resolve(file) };
+  return { ...(await gatherSource(file, given)), file: resolve(file) };
+}
+
+/** Those of `--values`, or undefined without it. */
+export async function givenValues(session: Session, file: string | undefined): Promise<GivenValues | undefined> {
+  if (file === undefined) return undefined;
+  needsOperator(session, 'This reads a file of yours');
+  const { readValues } = await import('../../table/source.ts');
+  return { ...readValues(file), valuesFile: resolve(file) };
 }
 
 /** Shortens the paths again in what comes back. */

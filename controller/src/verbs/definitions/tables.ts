@@ -3,6 +3,7 @@ import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
+import type { GivenValues } from '../../table/definition.ts';
 import type { Session } from '../session.ts';
 import { paragraphs } from '../text/layout.ts';
 import { safeOutput, toJson } from '../text/safe.ts';
@@ -11,7 +12,11 @@ import { loadingLines, renderDiff, renderTable, renderVersions } from '../text/t
 import * as define from './define.ts';
 import { type Addressing, change, type Changing, changing, show, type Showing, showing } from './define.ts';
 import { pages } from './pages.ts';
-import { readSource, withShortPaths } from './sources.ts';
+import { givenValues, readSource, withShortPaths } from './sources.ts';
+
+interface Valued {
+  values?: string;
+}
 
 const versionNumber = define.wholeNumber(1);
 
@@ -29,8 +34,8 @@ export function addTableVerbs(program: Command, session: Session): void {
 
 function addLoadingVerbs(tables: Command, session: Session): void {
   const { client } = session;
-  const load = async (files: string[], options: Changing, replaces?: string): Promise<void> => {
-    const sources = await Promise.all([...new Set(files)].map((file) => readSource(session, file)));
+  const load = async (files: string[], options: Changing, given?: GivenValues, replaces?: string): Promise<void> => {
+    const sources = await Promise.all([...new Set(files)].map((file) => readSource(session, file, given)));
     await change(
       session,
       options,
@@ -46,15 +51,21 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'load <file...>',
     'Load tables, all or none. Each that differs gets a new version',
     'table load nightly.yaml monthly.yaml',
+    'table load nightly.yaml --values prod.yaml',
   )
     .option(...ENCODING_OPTION)
-    .action((files: string[], options: Changing) => load(files, options));
+    .option(...define.VALUES_OPTION)
+    .action(async (files: string[], options: Changing & Valued) =>
+      load(files, options, await givenValues(session, options.values)),
+    );
 
   changing(tables, 'reload <table>', 'Load a table again from the file that it came from', 'table reload nightly')
     .option(...ENCODING_OPTION)
-    .action(async (table: string, options: Changing) =>
-      load([(await client.call('table', { table })).source.file], options, table),
-    );
+    .option('--values <file>', 'a file with the values of its variables (default: the one that it was loaded with)')
+    .action(async (table: string, options: Changing & Valued) => {
+      const { file, values, valuesFile } = (await client.call('table', { table })).source;
+      await load([file], options, (await givenValues(session, options.values ?? valuesFile)) ?? { values }, table);
+    });
 
   define
     .addressed(
@@ -124,13 +135,22 @@ function addReadingVerbs(tables: Command, session: Session): void {
     'table diff nightly nightly.yaml',
   )
     .option(...ENCODING_OPTION)
-    .action(async (table: string, first: string | undefined, second: string | undefined, options: Showing) => {
+    .option('--values <file>', 'the values for the file (default: those of the version that it is compared with)')
+    .action(async (table: string, first: string | undefined, second: string | undefined, options: Showing & Valued) => {
       const given = [first, second].filter((word) => word !== undefined);
       const [from, to] = given.filter((word) => /^\d+$/.test(word)).map(Number);
       const [file, another] = given.filter((word) => !/^\d+$/.test(word));
       if (another !== undefined)
         throw new Refusal('invalid', 'Give two versions, or one file and at most one version.');
-      const source = file === undefined ? undefined : await readSource(session, file);
+      if (file === undefined && options.values !== undefined)
+        throw new Refusal('invalid', '--values goes only with a file. Each version has its own values.');
+      const loadedValues = async (): Promise<GivenValues> => ({
+        values: (await client.call('table', { table, version: from })).source.values,
+      });
+      const source =
+        file === undefined
+          ? undefined
+          : await readSource(session, file, (await givenValues(session, options.values)) ?? (await loadedValues()));
       show(session, options, await client.call('diffTable', { table, from, to, source }), renderDiff);
     });
 

@@ -1,6 +1,7 @@
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { plural } from '@estafet/shared/text/plural';
 import type { OutputOf } from '../../contract/client.ts';
+import { describeValue } from '../../table/definition.ts';
 import { changeLines } from './change.ts';
 import { clock, grid, indent, paragraphs } from './layout.ts';
 import { paintStatus, type Style } from './style.ts';
@@ -11,12 +12,17 @@ export function renderTable(table: OutputOf<'table'>, style: Style): string {
   const { name, version, state, description, schedule, outline, source } = table;
   const facts = [
     ['Loaded', `${clock(table.loadedAt)} by ${table.loadedBy}, from ${source.file}`],
+    ...(source.valuesFile ? [['Values', `from ${source.valuesFile}`]] : []),
     ...(table.rightsOf ? [['Rights', `those of ${table.rightsOf}`]] : []),
     ['Time zone', `${table.timezone}, where its date is ${table.today}`],
     ...schedule.map((entry, index) => [index === 0 ? 'Schedule' : '', entry]),
     ['Next start', table.nextStart === null ? 'none is planned' : clock(table.nextStart)],
     ['Holds', `${plural(table.workloads, 'workload')} and ${plural(table.rules, 'rule')}`],
   ];
+  const variables = table.variables.map(({ name, value, settable, description }) => [
+    ...[name, value === null ? '' : describeValue(value)],
+    ...[value === null ? 'must be set' : settable ? 'may be set' : '', description],
+  ]);
   const rows = outline.map(({ name, systems, flag, after }) => [name, systems.join(', '), flag, after]);
   return paragraphs(
     [
@@ -24,6 +30,7 @@ export function renderTable(table: OutputOf<'table'>, style: Style): string {
       ...(description ? [description] : []),
     ],
     grid(facts),
+    grid(variables, ['VARIABLE', 'VALUE', 'AT A START', 'DESCRIPTION']),
     grid(rows, ['WORKLOAD', 'SYSTEM', 'FLAG', 'AFTER']),
   );
 }
