@@ -1,7 +1,7 @@
 // `estafet check` through a controller, which asks each system's agent about its own jobs.
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { isName } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
 import type { Client, OutputOf } from '../contract/client.ts';
@@ -31,10 +31,10 @@ export function areLoadedTables(named: string[], { data }: Flags): boolean {
 
 export async function checkOnAgents(named: string[], flags: Flags): Promise<Checked> {
   const local = LOCAL_FLAGS.find((flag) => flags[flag] !== undefined);
-  if (local) throw new Refusal('invalid', `--${local} is for a check on this machine. Agents use their own settings.`);
+  if (local) throw invalid(`--${local} is for a check on this machine. Agents use their own settings.`);
   const date = flags.date === undefined || flags.date === 'today' ? undefined : parseDate(flags.date);
   if (flags.values !== undefined && named.every(isTableName))
-    throw new Refusal('invalid', '--values goes only with a table file. A loaded table has its values.');
+    throw invalid('--values goes only with a table file. A loaded table has its values.');
   const client = connect({ data: flags.data });
   const results: Checked[] = [];
   for (const each of named) {
@@ -51,7 +51,7 @@ async function checkFile(client: Client, file: string, date?: string, values?: s
   const { gatherSource, readValues } = await import('../table/source.ts');
   const source = await gatherSource(file, readValues(values));
   if (source.text.startsWith('//')) {
-    throw new Refusal('invalid', `${file} is JCL. Agents check the members that a table names: name the table.`);
+    throw invalid(`${file} is JCL. Agents check the members that a table names: name the table.`);
   }
   const {
     findings,

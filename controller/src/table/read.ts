@@ -2,7 +2,7 @@
 import { parse } from 'node:path';
 import { Document } from '@estafet/shared/documents/document';
 import type { Place } from '@estafet/shared/documents/outline';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
 import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
@@ -16,6 +16,7 @@ import { checkResources } from './checks/resources.ts';
 import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
+import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
 import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
@@ -96,6 +97,7 @@ export async function readDrafts(
     checkWorkloads(draft);
     checkRules(draft);
     checkPatterns(draft);
+    checkUnfilledTemplates(draft);
     checkReferences(draft, siteTables);
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
@@ -153,6 +155,6 @@ export async function readTableFile(
 ): Promise<TableReading & { table: TableDefinition; source: TableSource }> {
   const source = await gatherSource(path, given);
   const { table, findings, placeOf } = await readTable(source, context);
-  if (table === undefined) throw new Refusal('invalid', findings.map(formatFinding).join('\n'));
+  if (table === undefined) throw invalid(findings.map(formatFinding).join('\n'));
   return { source, table, findings, placeOf };
 }

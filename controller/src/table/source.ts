@@ -3,7 +3,7 @@
 import { dirname, resolve } from 'node:path';
 import { Document } from '@estafet/shared/documents/document';
 import { isMapping } from '@estafet/shared/documents/tree';
-import { Refusal } from '@estafet/shared/errors';
+import { invalid, Refusal } from '@estafet/shared/errors';
 import { formatFinding } from '@estafet/shared/findings';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { readTextFile } from '@estafet/shared/text/decode';
@@ -25,7 +25,7 @@ export function readValues(path: string | undefined): GivenValues {
   if (path === undefined) return {};
   const document = new Document(path, readTextFile(path, DOCUMENT_LIMITS.valuesFileBytes), 'a file of values');
   const values = document.root && document.read(valuesFile);
-  if (document.hasErrors) throw new Refusal('invalid', document.findings.map(formatFinding).join('\n'));
+  if (document.hasErrors) throw invalid(document.findings.map(formatFinding).join('\n'));
   return { values, valuesFile: path };
 }
 

@@ -1,5 +1,5 @@
 // The variables that a start may give. One who may only start tables must not thereby choose what their jobs run.
-import { Refusal } from '@estafet/shared/errors';
+import { invalid } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, listNames } from '@estafet/shared/names';
 import type { TableDefinition, Variable } from '../../table/definition.ts';
@@ -61,8 +61,4 @@ function checkDeclared(variables: Variable[], name: string, value: string): void
 function variablesIn({ env, workloads }: TableDefinition): Set<string> {
   const steps = workloads.flatMap(({ body }) => (body.kind === 'steps' ? body.steps : []));
   return new Set([{ env }, ...workloads, ...steps].flatMap((each) => Object.keys(each.env ?? {})));
-}
-
-function invalid(message: string): Refusal {
-  return new Refusal('invalid', message);
 }

@@ -2,7 +2,7 @@
 import { secret, variableName } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
 import { choice, dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
-import { anyText, boolean, checkLine, checkNoNul, invalid } from '@estafet/shared/documents/values';
+import { anyText, boolean, checkLine, checkNoNul, reject } from '@estafet/shared/documents/values';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { matchesWhole } from '@estafet/shared/text/matching';
 import { isTemplateBase } from '@estafet/shared/time/templates';
@@ -31,7 +31,7 @@ const name = variableName.superRefine((typed, context) => {
 
 function checkValue(typed: string): string {
   if (typed.length <= MOST_CHARACTERS) return checkNoNul(typed);
-  return invalid(`This value is longer than ${MOST_CHARACTERS} characters, which is the limit.\nPut it in a file.`);
+  return reject(`This value is longer than ${MOST_CHARACTERS} characters, which is the limit.\nPut it in a file.`);
 }
 
 function named<T>(wanted: string, entry: z.ZodType<T>): z.ZodType<Record<string, T>> {
@@ -49,7 +49,7 @@ export const valuesFile = dictionary('a mapping such as { NAME: value }', name, 
 const pattern = scalar({ wanted: 'a regular expression, as text', code: 'bad-pattern' }, (typed) => {
   const line = checkLine(typed);
   if (!(patternGrowth(line) <= DOCUMENT_LIMITS.patternGrowthCharacters))
-    return invalid('The repeats of this pattern are too large.\nWrite * or + in place of a count such as {1000}.');
+    return reject('The repeats of this pattern are too large.\nWrite * or + in place of a count such as {1000}.');
   matchesWhole(line, '');
   return line;
 });
@@ -75,8 +75,8 @@ function rangeOf(typed: string): string[] | undefined {
   );
   if (ends.length !== 2 || before !== sameBefore || after !== sameAfter || from === '') return undefined;
   const count = BigInt(to) - BigInt(from) + 1n;
-  if (count < 1) return invalid(`The range ${quoted(typed)} runs backwards.\nPut the lower number first.`);
-  if (count > MOST_ROWS) return invalid(TOO_MANY);
+  if (count < 1) return reject(`The range ${quoted(typed)} runs backwards.\nPut the lower number first.`);
+  if (count > MOST_ROWS) return reject(TOO_MANY);
   const numberAt = (index: number): string => String(BigInt(from) + BigInt(index)).padStart(from.length, '0');
   return Array.from({ length: Number(count) }, (_, index) => before + numberAt(index) + after);
 }
@@ -86,7 +86,7 @@ const valueOrRange = scalar({ wanted: 'text, or a range such as S01..S40', code:
   if (range !== undefined || !/[^./]\.\.+[^./]/.test(typed)) return range ?? [typed];
   const fix =
     'Its ends must differ only in their last number, as in S01..S40. If it is one value, use a list of mappings.';
-  return invalid(`${quoted(typed)} is not a range.\n${fix}`);
+  return reject(`${quoted(typed)} is not a range.\n${fix}`);
 });
 
 /** Every combination, with the last name changing fastest. */

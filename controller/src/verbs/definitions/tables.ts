@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { ENCODING_OPTION } from '@estafet/shared/command-line';
-import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
+import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
 import type { Command } from 'commander';
 import type { GivenValues } from '../../table/definition.ts';
@@ -9,8 +9,22 @@ import { paragraphs } from '../text/layout.ts';
 import { safeOutput, toJson } from '../text/safe.ts';
 import { tableLines } from '../text/status.ts';
 import { loadingLines, renderDiff, renderTable, renderVersions } from '../text/tables.ts';
-import * as define from './define.ts';
-import { type Addressing, change, type Changing, changing, show, type Showing, showing } from './define.ts';
+import {
+  acting,
+  addressed,
+  type Addressing,
+  addressOf,
+  change,
+  type Changing,
+  changing,
+  group,
+  needsOperator,
+  show,
+  type Showing,
+  showing,
+  VALUES_OPTION,
+  wholeNumber,
+} from './define.ts';
 import { pages } from './pages.ts';
 import { givenValues, readSource, withShortPaths } from './sources.ts';
 
@@ -18,15 +32,10 @@ interface Valued {
   values?: string;
 }
 
-const versionNumber = define.wholeNumber(1);
+const versionNumber = wholeNumber(1);
 
 export function addTableVerbs(program: Command, session: Session): void {
-  const tables = define.group(
-    program,
-    'table',
-    'Load, show and compare tables and their versions',
-    'table load nightly.yaml',
-  );
+  const tables = group(program, 'table', 'Load, show and compare tables and their versions', 'table load nightly.yaml');
   addLoadingVerbs(tables, session);
   addReadingVerbs(tables, session);
   addKeepingVerbs(tables, session);
@@ -54,7 +63,7 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'table load nightly.yaml --values prod.yaml',
   )
     .option(...ENCODING_OPTION)
-    .option(...define.VALUES_OPTION)
+    .option(...VALUES_OPTION)
     .action(async (files: string[], options: Changing & Valued) =>
       load(files, options, await givenValues(session, options.values)),
     );
@@ -67,20 +76,16 @@ function addLoadingVerbs(tables: Command, session: Session): void {
       await load([file], options, (await givenValues(session, options.values ?? valuesFile)) ?? { values }, table);
     });
 
-  define
-    .addressed(
-      changing(
-        tables,
-        'apply <table>',
-        'Give a cycle the loaded version, for the work that is still to run',
-        'table apply nightly --dry-run',
-      ),
-    )
-    .action(async (table: string, options: Changing & Addressing) => {
-      await change(session, options, (common) =>
-        client.call('applyTable', { ...define.addressOf(table, options), ...common }),
-      );
-    });
+  addressed(
+    changing(
+      tables,
+      'apply <table>',
+      'Give a cycle the loaded version, for the work that is still to run',
+      'table apply nightly --dry-run',
+    ),
+  ).action(async (table: string, options: Changing & Addressing) => {
+    await change(session, options, (common) => client.call('applyTable', { ...addressOf(table, options), ...common }));
+  });
 
   changing(
     tables,
@@ -116,7 +121,7 @@ function addReadingVerbs(tables: Command, session: Session): void {
     .argument('[version]', 'default: the latest', versionNumber)
     .option('--out <file>', 'write it to this file, which must not exist')
     .action(async (table: string, version: number | undefined, { json, out }: Showing & { out?: string }) => {
-      if (out !== undefined) define.needsOperator(session, 'This writes a file of yours');
+      if (out !== undefined) needsOperator(session, 'This writes a file of yours');
       const { source } = await client.call('table', { table, version });
       if (out !== undefined) {
         await writeNewFile(out, source.text);
@@ -140,10 +145,9 @@ function addReadingVerbs(tables: Command, session: Session): void {
       const given = [first, second].filter((word) => word !== undefined);
       const [from, to] = given.filter((word) => /^\d+$/.test(word)).map(Number);
       const [file, another] = given.filter((word) => !/^\d+$/.test(word));
-      if (another !== undefined)
-        throw new Refusal('invalid', 'Give two versions, or one file and at most one version.');
+      if (another !== undefined) throw invalid('Give two versions, or one file and at most one version.');
       if (file === undefined && options.values !== undefined)
-        throw new Refusal('invalid', '--values goes only with a file. Each version has its own values.');
+        throw invalid('--values goes only with a file. Each version has its own values.');
       const loadedValues = async (): Promise<GivenValues> => ({
         values: (await client.call('table', { table, version: from })).source.values,
       });
@@ -155,7 +159,7 @@ function addReadingVerbs(tables: Command, session: Session): void {
     });
 
   showing(tables, 'history <table>', "List a table's versions, newest first", 'table history nightly')
-    .option('--limit <count>', 'how many', define.wholeNumber(1), 20)
+    .option('--limit <count>', 'how many', wholeNumber(1), 20)
     .action(async (table: string, options: Showing & { limit: number }) => {
       const page = await pages(options.limit, (paging) => client.call('tableVersions', { table, ...paging }));
       show(session, options, page, renderVersions);
@@ -192,11 +196,11 @@ function addKeepingVerbs(tables: Command, session: Session): void {
     },
   );
 
-  define
-    .acting(tables, 'use <table>', 'Make it the table that SCD commands act on', 'table use nightly')
-    .action(async (table: string, options: Changing) => {
+  acting(tables, 'use <table>', 'Make it the table that SCD commands act on', 'table use nightly').action(
+    async (table: string, options: Changing) => {
       await change(session, options, (common) => client.call('useTable', { table, ...common }));
-    });
+    },
+  );
 }
 
 async function writeNewFile(path: string, text: string): Promise<void> {
