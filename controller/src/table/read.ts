@@ -18,8 +18,9 @@ import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
 import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
+import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
-import type { TableDefinition } from './definition.ts';
+import type { GivenValues, TableDefinition } from './definition.ts';
 import { draftTable, kindOf, nameFromFile } from './draft.ts';
 import { calendarFile } from './schema/calendars.ts';
 import { gatherSource, type TableSource } from './source.ts';
@@ -103,6 +104,11 @@ export async function readDrafts(
     checkSite(draft, siteTables);
     checkCommands(draft, siteTables);
   }
+  if (drafts.length === files.length)
+    checkValuesUsed(
+      drafts,
+      files.map(({ source }) => source),
+    );
   checkLoops(siteTables);
   checkResources(siteTables);
   checkDependants(siteTables);
@@ -145,8 +151,9 @@ export async function readCalendar(
 export async function readTableFile(
   path: string,
   context: ReadContext = localContext(),
+  given: GivenValues = {},
 ): Promise<TableReading & { table: TableDefinition; source: TableSource }> {
-  const source = await gatherSource(path);
+  const source = await gatherSource(path, given);
   const { table, findings, placeOf } = await readTable(source, context);
   if (table === undefined) throw invalid(findings.map(formatFinding).join('\n'));
   return { source, table, findings, placeOf };
