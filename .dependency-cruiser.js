@@ -5,7 +5,7 @@ const LAYERS = {
     'leader verbs deliveries handlers http settings doctor main cli',
   'controller/src/engine': 'state messages triggers flow time rules commands preview',
   'controller/web/src': 'lib ui actions pages app',
-  'agent/src': 'host link settings spool job mainframe runner listeners socket doctor cli',
+  'agent/src': 'host link settings spool job mainframe fetch runner listeners socket doctor cli',
   'agent/src/mainframe': 'records datasets cobol utilities jcl',
   'agent/src/mainframe/jcl': 'syntax variables resolve run verify edit',
   'agent/src/mainframe/utilities': 'step control sort idcams iebgener',

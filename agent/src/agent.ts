@@ -5,8 +5,10 @@ import type { JobOrder, RestartPlan } from '@estafet/protocol/jobs';
 import type { Queries, QueryKind } from '@estafet/protocol/queries';
 import type { Clock } from '@estafet/shared/clock';
 import type { Logger } from '@estafet/shared/logging';
+import { StreamFailure, type StreamSubject } from '@estafet/protocol/streams';
+import { messageOf } from '@estafet/shared/errors';
 import { verifyJobs } from './runner/verify.ts';
-import type { LinkHost } from './link/host.ts';
+import type { ControllerPeer, LinkHost } from './link/host.ts';
 import { FileAliases } from './runner/file-aliases.ts';
 import type { Launcher } from './runner/launch/launcher.ts';
 import { faultOf } from './runner/outcomes.ts';
@@ -21,6 +23,8 @@ import type { AgentSettings } from './settings/settings.ts';
 import type { Disk } from './host/disk.ts';
 import { Spool } from './spool/spool.ts';
 import { StoredTables } from './spool/tables.ts';
+import { Offers } from './fetch/offers.ts';
+import type { Volumes } from './fetch/volume.ts';
 
 /** With these supplied, an agent that is given plain steps touches nothing real. */
 export interface AgentOptions {
@@ -32,6 +36,7 @@ export interface AgentOptions {
   disk: Disk;
   launcher: Launcher;
   files: RunFiles;
+  volumes: Volumes;
   newIdentity: () => string;
 }
 
@@ -52,7 +57,9 @@ export class Agent implements LinkHost {
   readonly #files: RunFiles;
   readonly #jobFactory: JobFactory;
   readonly #runner: Runner;
+  readonly #offers: Offers;
   readonly #observers: OutputObserver[] = [];
+  #controller: ControllerPeer | undefined;
 
   readonly #queryHandlers: QueryHandlers = {
     output: ({ runId, step, offset, length }) => readOutput(this.#outputOf(runId, step), offset, length),
@@ -65,7 +72,18 @@ export class Agent implements LinkHost {
   };
 
   /** Reads the spool, and does nothing more until `start`. */
-  constructor({ system, settings, env, logger, disk, launcher, files, newIdentity, ...options }: AgentOptions) {
+  constructor({
+    system,
+    settings,
+    env,
+    logger,
+    disk,
+    launcher,
+    files,
+    volumes,
+    newIdentity,
+    ...options
+  }: AgentOptions) {
     const clock = new ScopedClock(options.clock);
     const spool = new Spool({ disk, clock, logger, newIdentity });
     this.slots = settings.slots;
@@ -77,7 +95,13 @@ export class Agent implements LinkHost {
     this.#launcher = launcher;
     this.#files = files;
     this.#jobFactory = new JobFactory({ system, settings, env, secrets: this.secrets, aliases: this.aliases, files });
+    this.#offers = new Offers(spool, clock, volumes);
     const services = {
+      system,
+      settings,
+      volumes,
+      offers: this.#offers,
+      controller: () => this.#controller,
       clock,
       logger,
       spool,
@@ -119,7 +143,8 @@ export class Agent implements LinkHost {
     this.#clock.close();
   }
 
-  loggedIn(): void {
+  loggedIn(controller: ControllerPeer): void {
+    this.#controller = controller;
     this.logins.emit('login');
   }
 
@@ -149,6 +174,15 @@ export class Agent implements LinkHost {
 
   async query<Kind extends QueryKind>(kind: Kind, ask: Queries[Kind]['ask']): Promise<Queries[Kind]['answer']> {
     return this.#queryHandlers[kind](ask);
+  }
+
+  async *serve(subject: StreamSubject): AsyncGenerator<Uint8Array> {
+    if (subject.kind !== 'offer') throw new StreamFailure('invalid', 'an agent has no such stream');
+    try {
+      yield* this.#offers.serve(subject);
+    } catch (error) {
+      throw new StreamFailure(error instanceof StreamFailure ? error.kind : 'failed', this.#mask(messageOf(error)));
+    }
   }
 
   #mask(text: string): string {

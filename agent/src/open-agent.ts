@@ -10,6 +10,7 @@ import { ShellLauncher } from './runner/launch/shell-launcher.ts';
 import { DataFolderFiles } from './runner/launch/run-files.ts';
 import type { AgentSettings } from './settings/settings.ts';
 import { FileDisk } from './host/disk.ts';
+import { hostVolumes } from './fetch/account-volume.ts';
 
 export interface HostOptions {
   system: string;
@@ -33,7 +34,14 @@ export function openAgent(options: HostOptions): { agent: Agent; launcher: Shell
   const folders = { folder: files.stepsFolder, textsFolder: files.textsFolder };
   const launcher = new ShellLauncher({ ...folders, graceMs, openFiles, logger, isEphemeral });
   try {
-    const collaborators = { clock: systemClock, disk, launcher, files, newIdentity: randomUUID };
+    const collaborators = {
+      clock: systemClock,
+      disk,
+      launcher,
+      files,
+      volumes: hostVolumes(),
+      newIdentity: randomUUID,
+    };
     return { agent: new Agent({ system, settings, env, logger, ...collaborators }), launcher };
   } catch (error) {
     launcher.close();

@@ -14,19 +14,20 @@ export interface FetchOrder {
 }
 
 export interface ListedFile {
-  /** Below the folder that was asked for, or below the part of a glob that has no wildcard. */
+  /** Below the folder that was asked for, or below the part of a glob that has no wildcard. A single file has none. */
   name: string;
   size: number;
   /** Changes whenever the file does. */
   stamp: string;
-  isExecutable: boolean;
+  /** Its permission bits. */
+  mode: number;
+  /** A folder is listed only if it is empty. */
+  isFolder: boolean;
 }
 
 /** What a job has made of one `file`. */
 export interface FileList {
   files: ListedFile[];
-  /** It is one plain file, and not the content of a glob or a folder. */
-  isSingle: boolean;
   /** The catalogue's entry for a data set, as JSON. */
   dataSet?: string;
 }
@@ -48,4 +49,9 @@ export interface FetchProgress {
   wait?: string;
   /** The cause is on the run's own host, and will not pass by itself. */
   needsPerson: boolean;
+}
+
+/** Why a run fails whose fetch names no system. */
+export function describeNoSource({ job, file }: FetchOrder): string {
+  return `It cannot fetch ${file} from ${job}, which has not run or has not ended well.`;
 }

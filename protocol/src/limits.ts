@@ -36,7 +36,7 @@ export const WIRE_LIMITS = {
   /** Streams that one end of a link sends at a time. A further one is asked for again later. */
   streams: 8,
   /** Streams that the controller passes from one agent to another at a time. */
-  relayedStreams: 64,
+  relayedStreams: 16,
 
   /** The fewest events that one agent may have under way. */
   leastWindow: 64,

@@ -134,6 +134,20 @@ export const ENGINE_LIMITS = {
   effects: 1000,
 } as const;
 
+/** Files between hosts. */
+export const FETCH_LIMITS = {
+  /** The entries in one job's `fetch`, with each job that a pattern matches counted as one. */
+  entries: 1000,
+  /** The files that one run fetches. */
+  files: 10_000,
+  /** Those files together. */
+  totalBytes: 256 * 2 ** 30,
+  /** The list of the files of one entry. */
+  listBytes: 4 * 2 ** 20,
+  /** Times that an entry may arrive with a wrong checksum before its job fails. */
+  attempts: 3,
+} as const;
+
 /** The console. */
 export const CONSOLE_LIMITS = {
   /** One line. */

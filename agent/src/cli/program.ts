@@ -1,5 +1,6 @@
 import { createProgram } from '@estafet/shared/command-line';
 import { addCompletionVerb } from '@estafet/shared/completion';
+import { serveVolume, VOLUME_VERB } from '../fetch/account-volume.ts';
 import { addDatasetVerb, addUtilityVerb } from './dataset.ts';
 import { addDoctorVerb } from './doctor.ts';
 import { addExecVerb } from './exec.ts';
@@ -21,3 +22,5 @@ addServiceVerb(program);
 addDoctorVerb(program);
 addCompletionVerb(program);
 addUtilityVerb(program);
+// The agent's way to read and write a job's files with the rights of its account.
+program.command(`${VOLUME_VERB} <user>`, { hidden: true }).action(serveVolume);

@@ -5,6 +5,7 @@ import { rename } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { JobOrder, RestartPlan, StepSpec } from '@estafet/protocol/jobs';
+import { mayOverlap, splitGlob } from '@estafet/shared/paths';
 import { findAccount, isOwnAccount, switchTo } from './accounts.ts';
 import { ownVariables } from './environment.ts';
 import type { JobContext } from './job.ts';
@@ -39,6 +40,14 @@ export function declaredFiles(step: StepSpec, pathContext: PathContext): Declare
 
 export function isPresent(path: string): boolean {
   return existsSync(withRawBytes(path));
+}
+
+/** Whether one of the job's fetches may bring it. */
+export function isFetched(path: string, pathContext: PathContext): boolean {
+  return (pathContext.order.fetches ?? []).some(({ file, to }) => {
+    const name = splitGlob(file)?.rest ?? (to.endsWith('/') ? basename(file) : '');
+    return mayOverlap(resolve(dirOf(pathContext), to, name), path);
+  });
 }
 
 /** Takes out of the plan what must not be moved: a device, a link, or a folder that holds something still needed. */

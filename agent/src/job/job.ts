@@ -41,6 +41,13 @@ export type StepOutcome = Outcome & { reason?: string };
 
 export type StepStart = { launch: Launch } | { skip: true } | { outcome: StepOutcome };
 
+export interface Output {
+  /** In full. It may be a glob or a folder. */
+  path: string;
+  /** The names by which a `fetch` may ask for it, and its catalogue entry as JSON. */
+  dataSet?: { names: string[]; entry: string };
+}
+
 export interface Job {
   readonly steps: readonly StepName[];
   readonly recover?: RecoverEntry[];
@@ -50,6 +57,12 @@ export interface Job {
   begin(plan: RestartPlan): Promise<void>;
   /** The full paths of the step's `inputs` and `outputs`. */
   filesOf?(number: number): string[];
+  /** The full paths from which the step says that it reads data. */
+  inputsOf(number: number): string[];
+  /** What other jobs may fetch, once the step has ended. */
+  outputsOf(number: number): Output[];
+  /** Where its data set of this name is. Undefined if the name is a file's, as every name is to a job that is not JCL. */
+  dataSetAt?(name: string): string | undefined;
   /** `earlier` has a result for each step before this one. What is appended to `outputPath` shows in `logs`. */
   startStep(number: number, earlier: readonly StepResult[], outputPath: string): Promise<StepStart>;
   endStep(number: number, exit: Exit, outputPath: string): Promise<StepOutcome>;

@@ -10,9 +10,17 @@ import {
 import { meets, type Outcome } from '@estafet/shared/conditions';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { sameName } from '@estafet/shared/names';
-import { type Exit, type Job, type JobContext, judge, type Launch, type StepStart } from './job.ts';
+import { type Exit, type Job, type JobContext, judge, type Launch, type Output, type StepStart } from './job.ts';
 import { planRestart } from './restart-plan.ts';
-import { declaredFiles, dirOf, isPresent, setAside, sparePrecious } from './declared-files.ts';
+import {
+  type DeclaredFiles,
+  declaredFiles,
+  dirOf,
+  isFetched,
+  isPresent,
+  setAside,
+  sparePrecious,
+} from './declared-files.ts';
 import type { Member } from './member.ts';
 
 /** With `isProgram`, `run` is the path of an executable and no shell text. */
@@ -59,7 +67,9 @@ export class StepsJob implements Job {
   plan(): Promise<RestartPlan> {
     const { restart } = this.#context.order;
     const steps = this.#specs.map((spec) => ({ ...spec, step: spec.name, ...declaredFiles(spec, this.#context) }));
-    const plan = planRestart({ steps, restart, exists: isPresent });
+    const isToCome = (path: string): boolean =>
+      isFetched(path, this.#context) && !steps.some(({ outputs }) => outputs.includes(path));
+    const plan = planRestart({ steps, restart, exists: (path) => isPresent(path) || isToCome(path) });
     return Promise.resolve(sparePrecious(plan, steps, dirOf(this.#context)));
   }
 
@@ -68,10 +78,16 @@ export class StepsJob implements Job {
   }
 
   filesOf(number: number): string[] {
-    const spec = this.#specs[number - 1];
-    if (spec === undefined) return [];
-    const { inputs, outputs } = declaredFiles(spec, this.#context);
+    const { inputs, outputs } = this.#declaredBy(number);
     return [...inputs, ...outputs];
+  }
+
+  inputsOf(number: number): string[] {
+    return this.#declaredBy(number).inputs;
+  }
+
+  outputsOf(number: number): Output[] {
+    return this.#declaredBy(number).outputs.map((path) => ({ path }));
   }
 
   startStep(number: number, earlier: readonly StepResult[]): Promise<StepStart> {
@@ -87,6 +103,11 @@ export class StepsJob implements Job {
 
   end(): Promise<void> {
     return Promise.resolve();
+  }
+
+  #declaredBy(number: number): DeclaredFiles {
+    const spec = this.#specs[number - 1];
+    return spec === undefined ? { inputs: [], outputs: [] } : declaredFiles(spec, this.#context);
   }
 
   #isWanted({ if: test }: StepSpec, earlier: readonly StepResult[]): boolean {

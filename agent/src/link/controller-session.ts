@@ -107,7 +107,7 @@ export class ControllerSession implements ChannelOwner {
         if (this.#phase !== 'introduced' || this.events) throw unexpected(message);
         this.events = new EventWindow(this.channel, this.#context.host.outbox, this.#context.clock, header.ack);
         this.events.hear(header.ack, header.window);
-        this.#context.host.loggedIn?.();
+        this.#openStreams();
         return this.#context.ready();
       case 'heartbeat':
       case 'receipt':
@@ -131,6 +131,16 @@ export class ControllerSession implements ChannelOwner {
   closed(cause: string, fault?: Fault): void {
     this.#callOffLogin();
     this.#context.ended(this.#ending ?? { kind: 'closed', cause, code: fault?.code });
+  }
+
+  #openStreams(): void {
+    const { channel } = this;
+    const { host } = this.#context;
+    const streams = channel.allowStreams((subject, signal) => host.serve(subject, signal));
+    host.loggedIn?.({
+      read: (subject, signal) => streams.read(subject, signal),
+      tell: (progress) => channel.guard(() => channel.congested || channel.send({ type: 'fetch-progress', progress })),
+    });
   }
 
   #end(ending: Disconnect): void {

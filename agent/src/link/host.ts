@@ -2,6 +2,8 @@
 import type { AwaitedEnd, Listener, NumberedEvent } from '@estafet/protocol/events';
 import type { JobOrder } from '@estafet/protocol/jobs';
 import type { Queries, QueryKind } from '@estafet/protocol/queries';
+import type { FetchProgress } from '@estafet/protocol/fetches';
+import type { StreamSource, StreamSubject } from '@estafet/protocol/streams';
 
 /** The durable events that the controller has not acknowledged. */
 export interface Outbox {
@@ -18,13 +20,19 @@ export interface Outbox {
   onAppend(listener: () => void): void;
 }
 
+/** The controller of one connection. Once that has ended, streams fail and reports are dropped. */
+export interface ControllerPeer {
+  read(subject: StreamSubject, signal: AbortSignal): AsyncGenerator<Uint8Array, void>;
+  tell(progress: FetchProgress): void;
+}
+
 export interface LinkHost {
   readonly outbox: Outbox;
   readonly slots: number;
   /** Why nothing can start just now, such as a full disk. The controller is told, for its operators. */
   readonly hindrance?: string;
   /** A controller has let it in. */
-  loggedIn?(): void;
+  loggedIn?(controller: ControllerPeer): void;
   /** The runs that have not ended or whose end is not acknowledged; with `all`, every run that it remembers. */
   knownRuns(all: boolean): Iterable<string>;
   /** Starts the run. For one that it knows it starts nothing, and reports again what it has reported. */
@@ -34,5 +42,7 @@ export interface LinkHost {
   answerQuestion(questionId: string, text: string): void;
   setListeners(listeners: Listener[]): void;
   setAwaitedEnds(ends: AwaitedEnd[]): void;
+  /** The bytes of a stream that the controller has opened. */
+  serve: StreamSource;
   query<Kind extends QueryKind>(kind: Kind, ask: Queries[Kind]['ask']): Promise<Queries[Kind]['answer']>;
 }

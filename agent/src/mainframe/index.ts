@@ -10,6 +10,7 @@ export const mainframe = {
   jclVerifier: () => import('./jcl/verify/verifier.ts'),
   utilities: () => import('./utilities/launch.ts'),
   dataSetCommands: () => import('./datasets/commands.ts'),
+  fetchedDataSets: () => import('./datasets/fetched.ts'),
   bulkCopy: () => import('./datasets/bulk-copy.ts'),
 };
 

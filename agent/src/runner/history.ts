@@ -19,7 +19,7 @@ interface EndedRun {
 }
 
 type Summary = Pick<EndedRun, 'at' | 'endSeq' | 'outputBytes'> & { recordBytes: number };
-type Services = Pick<RunServices, 'clock' | 'logger' | 'spool' | 'files'>;
+type Services = Pick<RunServices, 'clock' | 'logger' | 'spool' | 'files' | 'offers'>;
 
 const PREFIX = 'ended:';
 /** The run that used an order's folder last, and takes it along when it is forgotten. */
@@ -150,6 +150,7 @@ export class History {
       changes.push(() => {
         if (!isForgotten) return this.#write(runId, { ...(this.#read(runId) ?? run), outputBytes: 0 });
         spool.remove(PREFIX + runId);
+        this.#services.offers.forget(runId);
         this.#set(runId, undefined);
       });
     }

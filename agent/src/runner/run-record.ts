@@ -1,10 +1,11 @@
 // What the spool holds of a run that has not ended, and the events that go with each change to it:
 //
 //   order:RUN       written once, on acceptance
-//   progress:RUN    the member, the plan, the start, and a cancel or time limit
+//   progress:RUN    the member, the plan, what it has fetched, the start, and a cancel or time limit
 //   step:I:RUN      one for each step that this run has reported, from 0
 import type { JobStarted, RunEvent, StepEnded } from '@estafet/protocol/events';
 import type { JobOrder, RestartPlan, StepResult } from '@estafet/protocol/jobs';
+import type { Move } from '../fetch/landing.ts';
 import type { Member } from '../job/member.ts';
 import type { Spool } from '../spool/spool.ts';
 import { earlierResults } from '../job/restart-plan.ts';
@@ -18,6 +19,8 @@ export interface Acceptance {
 export interface Progress {
   member?: Member;
   plan?: RestartPlan;
+  /** All that the run fetches has arrived, and these land it. */
+  moves?: Move[];
   started?: JobStarted;
   /** The abend of a cancel or of the job's time limit. */
   stop?: string;

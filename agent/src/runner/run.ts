@@ -3,16 +3,17 @@
 //
 //   The record has               The run
 //   no plan                      opens the job and plans
-//   a plan and no start          begins again, which is harmless
+//   a plan and no start          begins again, which is harmless, and fetches what has not arrived
 //   a start, next step claimed   adopts that step
 //   a start, no claim            launches the next step
 //   another boot                 is lost
 import type { JobEnded, JobLost } from '@estafet/protocol/events';
-import type { JobOrder, StepName } from '@estafet/protocol/jobs';
-import type { Clock } from '@estafet/shared/clock';
+import type { JobOrder, StepName, StepResult } from '@estafet/protocol/jobs';
 import { ABEND } from '@estafet/shared/conditions';
 import type { Logger } from '@estafet/shared/logging';
-import type { Spool } from '../spool/spool.ts';
+import { Fetcher, type FetchServices } from '../fetch/fetcher.ts';
+import type { Offered, Offers } from '../fetch/offers.ts';
+import { dirOf } from '../job/declared-files.ts';
 import { type Job, JobError } from '../job/job.ts';
 import type { Launcher } from './launch/launcher.ts';
 import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
@@ -24,15 +25,13 @@ import { StepRun } from './step-run.ts';
 import { Stopper } from './stopper.ts';
 import type { JobFactory } from './job-factory.ts';
 
-export interface RunServices {
-  clock: Clock;
+export interface RunServices extends FetchServices {
   logger: Logger;
-  spool: Spool;
+  offers: Offers;
   launcher: Launcher;
   files: RunFiles;
   jobFactory: JobFactory;
   observers: readonly OutputObserver[];
-  mask(text: string): string;
 }
 
 export interface RunOwner {
@@ -144,9 +143,39 @@ export class Run {
       }
     }
     await job.begin(plan);
+    if (this.#order.fetches) await this.#fetch(plan.from > 1);
     const { steps, from } = plan;
     const recover = job.recover && { recover: job.recover };
-    record.update({ plan, started: { type: 'job-started', runId, at: clock.now(), steps, from, ...recover } });
+    record.update({
+      plan,
+      moves: undefined,
+      started: { type: 'job-started', runId, at: clock.now(), steps, from, ...recover },
+    });
+  }
+
+  async #fetch(isRestart: boolean): Promise<void> {
+    const { record } = this;
+    const fetcher = this.#fetcher();
+    const moves = record.progress.moves ?? (await fetcher.stage(isRestart));
+    record.update({ moves });
+    await this.#services.spool.durable();
+    await fetcher.land(moves);
+    await fetcher.clear();
+  }
+
+  #fetcher(): Fetcher {
+    const stopper = this.#stopper;
+    const run = { order: this.#order, job: this.#job, signal: stopper.signal };
+    return new Fetcher({ ...run, pause: (cause) => stopper.pause(cause) }, this.#services);
+  }
+
+  /** How the files stand that other jobs will fetch from a step that has just ended. */
+  #noteOffers(result: StepResult, isAdopted: boolean): Promise<Offered> | undefined {
+    const [order, job] = [this.#order, this.#job];
+    if (!order.offers || !job || result.startedAt === null) return undefined;
+    const { system, settings, offers } = this.#services;
+    const dir = dirOf({ order, system, workdir: settings.workdir });
+    return offers.note({ order, job, dir, result, keptResults: this.record.keptResults, isAdopted });
   }
 
   /** A job that keeps state of its own is told nothing more until all that it has said is durable. */
@@ -161,11 +190,14 @@ export class Run {
     const number = record.next;
     const step = new StepRun({ record, name, job: this.#job, stopper: this.#stopper }, this.#services);
     let report = mayHaveBegun ? await step.adopt() : undefined;
+    const isAdopted = report !== undefined;
     if (report === undefined && !fault && !barrierOf(record)) {
       await this.#settle();
       report = await step.launch();
     }
     if (report && 'lost' in report) return report.lost;
+    const noting = report && this.#noteOffers(report.result, isAdopted);
+    if (noting) this.#services.offers.keep(this.#order.runId, await noting);
     const { result, ...remark } = report ?? {
       result: notRun(name, number),
       isBarred: true,
@@ -188,6 +220,7 @@ export class Run {
 
   async #letGo(): Promise<StepEffect | undefined> {
     this.#callOffLimit?.();
+    if (this.#order.fetches && !this.record.progress.started) await this.#fetcher().clear();
     await this.#settle();
     try {
       await this.#job?.end();

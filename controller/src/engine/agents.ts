@@ -15,6 +15,7 @@ import type { State, System, Work } from './state/state.ts';
 import { checkTemplatesOf } from './flow/dates.ts';
 import { endRun } from './flow/end-run.ts';
 import { endSingleJob, startSingleJobs } from './flow/single-jobs.ts';
+import { wakeFetchers } from './flow/fetches.ts';
 import { hearOfRun } from './flow/run-events.ts';
 
 export function* logIn(state: State, login: Login, now: Instant): Facts {
@@ -122,6 +123,7 @@ export function* receive(
 export function* reviewSystem(state: State, system: System, now: Instant): Facts {
   const { name, connected, since, lost } = system.record;
   for (const lane of system.lanes) state.agenda.lanes.add(lane);
+  if (system.fetchers.size > 0) wakeFetchers(state, system);
   if (connected && system.singleJobs.size > 0) yield* startSingleJobs(state, system);
   if (connected || lost || since === undefined) return;
   if (now < since + ENGINE_LIMITS.agentGraceMs) {

@@ -68,8 +68,10 @@ function directiveOf(state: State, work: Work): Directive {
 }
 
 function orderOf(state: State, work: Work): JobOrder {
-  const { from, restart } = lastRun(work);
-  return orderAfter(state, work, work.record.runs.slice(0, -1), from, restart);
+  const { from, restart, fetches } = lastRun(work);
+  const order = orderAfter(state, work, work.record.runs.slice(0, -1), from, restart);
+  order.fetches = fetches?.map(({ sources, ...fetch }) => ({ ...fetch, systems: sources.map(({ system }) => system) }));
+  return order;
 }
 
 /** The order that a rerun would give, for asking its agent what it would do. */

@@ -24,6 +24,7 @@ import type { State } from './state/state.ts';
 import { recordOf } from './state/tracking.ts';
 import { clockSet } from './time/clock.ts';
 import { purge } from './time/retention.ts';
+import { hearOfFetch } from './flow/fetches.ts';
 
 export interface Decision {
   /** To look at. They may share objects with the state, which later facts change. */
@@ -154,6 +155,8 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
       return yield* logOut(state, input.system, now);
     case 'hindrance':
       return yield* hearOfHindrance(state, input.system, input.cause, now);
+    case 'fetch-progress':
+      return yield* hearOfFetch(state, input.system, input.progress, now);
     case 'events':
       return yield* receive(state, input.system, input.events, now);
     case 'delivered':

@@ -1,6 +1,7 @@
 // Everything that can reach the engine.
 import type { NumberedEvent } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
+import type { FetchProgress } from '@estafet/protocol/fetches';
 import type { Archive, Order } from './commands/carry-out.ts';
 import type { TableReach } from './commands/command.ts';
 import type { Login } from './flow/lost-past.ts';
@@ -32,6 +33,7 @@ export type Input =
   | { type: 'logout'; system: string }
   /** Without a cause, the agent can work again. */
   | { type: 'hindrance'; system: string; cause?: string }
+  | { type: 'fetch-progress'; system: string; progress: FetchProgress }
   | { type: 'events'; system: string; events: (NumberedEvent & { ageMs: number })[] }
   | ({ type: 'order' } & Order)
   /** One of `state.deliveries` has been carried out, or given up with this error. */

@@ -14,6 +14,7 @@ import { duplicateOf, inDoubt, judge, nameGivenBy } from './admission.ts';
 import type { Directive, GatewayHost } from './host.ts';
 import { type LoginAttempt, PendingLogins } from './pending-logins.ts';
 import { type Rejection, Rejections } from './rejections.ts';
+import { Relay } from './relay.ts';
 import { type LinkStatus, Session, type SessionContext } from './session.ts';
 
 export type { LinkStatus, Rejection };
@@ -62,9 +63,11 @@ export class Gateway {
   lead(host: GatewayHost): void {
     this.#dismissAll('The controller has begun a new term.');
     const { clock, log, heartbeatMs } = this.#options;
+    const relay = new Relay(host, (system) => this.#connected(system));
     this.#context = {
       ...{ host, clock, log, heartbeatMs, rejections: this.#rejected },
       window: () => this.#window(),
+      serve: (system, subject, signal) => relay.pass(system, subject, signal),
       ended: (session) => this.#forget(session),
     };
   }

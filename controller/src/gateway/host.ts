@@ -2,6 +2,8 @@
 import type { Ability } from '@estafet/protocol/abilities';
 import type { AwaitedEnd, Listener, NumberedEvent } from '@estafet/protocol/events';
 import type { JobOrder } from '@estafet/protocol/jobs';
+import type { FetchProgress } from '@estafet/protocol/fetches';
+import type { StreamSubject } from '@estafet/protocol/streams';
 
 export interface AgentLogin {
   /** As it was spelled when the agent was added. */
@@ -46,6 +48,12 @@ export interface GatewayHost {
   hindered?(system: string, cause: string | undefined): void;
   /** Resolves when they are durable, and so may be acknowledged. Calls may overlap, and resolve in order. */
   receive(system: string, events: ArrivedEvent[]): Promise<void>;
+  /** What to ask of which agent, for a fetch of one of this system's runs. Throws a `StreamFailure` if there is none. */
+  sourceOf(
+    system: string,
+    request: Extract<StreamSubject, { kind: 'fetch' }>,
+  ): { system: string; subject: StreamSubject };
+  progressed(system: string, progress: FetchProgress): void;
   tables(system: string): { listeners: Listener[]; awaitedEnds: AwaitedEnd[] };
   /** What is durably decided and not yet answered: sent after each login, behind the tables, and again while it stands. */
   unanswered(system: string): Directive[];

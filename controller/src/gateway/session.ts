@@ -7,6 +7,8 @@ import { WIRE_LIMITS } from '@estafet/protocol/limits';
 import type { Controllers, Header, Message } from '@estafet/protocol/messages';
 import type { Clock } from '@estafet/shared/clock';
 import type { Logger } from '@estafet/shared/logging';
+import type { Streams } from '@estafet/protocol/link/streams';
+import type { StreamSubject } from '@estafet/protocol/streams';
 import { Dispatch } from './dispatch.ts';
 import type { Directive, GatewayHost } from './host.ts';
 import { Intake } from './intake.ts';
@@ -39,6 +41,8 @@ export interface SessionContext {
   rejections: Rejections;
   heartbeatMs: number;
   window: () => number;
+  /** The bytes of a stream that this system's agent has opened. */
+  serve: (system: string, subject: StreamSubject, signal: AbortSignal) => AsyncIterable<Uint8Array>;
   ended: (session: Session) => void;
 }
 
@@ -51,6 +55,8 @@ export class Session implements ChannelOwner {
   readonly queries: PendingQueries;
   /** Whether the host has heard of this login, and so must hear of its end. */
   announced = false;
+  /** Exists once it is ready, unless the agent is too old for streams. */
+  streams: Streams | undefined;
   readonly #context: SessionContext;
   readonly #attempt: LoginAttempt;
   readonly #dispatch: Dispatch;
@@ -117,6 +123,11 @@ export class Session implements ChannelOwner {
         return this.queries.answered(message.id, message.answer);
       case 'failure':
         return this.queries.failed(message.id, message.failure);
+      case 'fetch-progress': {
+        if (!this.#intake) throw new Fault('invalid-request', 'Progress came before the login was complete.');
+        const { wait } = message.progress;
+        return this.#context.host.progressed(this.system, { ...message.progress, wait: wait && quoted(wait) });
+      }
       case 'error':
         return this.#hearError(message.code, quoted(message.cause));
       case 'logout':
@@ -225,6 +236,8 @@ export class Session implements ChannelOwner {
     const position = Math.max(this.#position ?? 0, this.#attempt.acknowledgedSeq);
     this.#intake = new Intake({ channel, clock, position, window, receive: (events) => host.receive(system, events) });
     channel.send({ type: 'ready' });
+    if (this.#attempt.abilities?.includes('offer-files'))
+      this.streams = channel.allowStreams((subject, signal) => this.#context.serve(system, subject, signal));
     if (this.#position !== undefined && this.#position < position) this.#dispatch.askForFilesAgain();
     for (const directive of host.unanswered(system)) this.send(directive);
     log.info({ system, address: channel.wire.address }, `Agent ${system} connected.`);

@@ -2,6 +2,7 @@
 import { fold } from '@estafet/shared/names';
 import { tablesFor } from '../engine/agent-tables.ts';
 import { unanswered } from '../engine/directives.ts';
+import { sourceOf } from '../engine/flow/fetches.ts';
 import { keyOf } from '../gateway/dispatch.ts';
 import type { GatewayHost } from '../gateway/host.ts';
 import type { Leader } from './leader.ts';
@@ -27,6 +28,8 @@ export function gatewayHostOf(
     disconnected: (system) => leader.tell({ type: 'logout', system }),
     hindered: (system, cause) => leader.tell({ type: 'hindrance', system, cause }),
     receive: (system, events) => leader.report({ type: 'events', system, events }),
+    sourceOf: (system, request) => sourceOf(state, system, request),
+    progressed: (system, progress) => leader.tell({ type: 'fetch-progress', system, progress }),
     tables: (system) => tablesFor(state, system),
     unanswered(system) {
       const standing = unanswered(state, system);

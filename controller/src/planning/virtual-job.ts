@@ -12,6 +12,7 @@ import {
 import { ABEND, combine, meets } from '@estafet/shared/conditions';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import { describeNoSource } from '@estafet/protocol/fetches';
 import type { Scenario, Assumption } from './scenario.ts';
 
 export interface Timing {
@@ -66,10 +67,15 @@ function beginningOf(steps: VirtualStep[], restart: Restart | undefined): { from
   return { from, refusal: repeated && `Step ${stepLabel(repeated)} is marked "once" and has already succeeded.` };
 }
 
+function fetchRefusalOf({ fetches }: JobOrder): string | undefined {
+  const lacking = fetches?.find(({ systems, isOptional }) => systems.length === 0 && !isOptional);
+  return lacking && describeNoSource(lacking);
+}
+
 export function eventsOf(order: JobOrder, timing: Timing, scenario: Scenario, start: Instant): RunEvent[] {
   const { runId, restart, run } = order;
   const steps = stepsOf(order, timing, scenario);
-  const { from, refusal } = beginningOf(steps, restart);
+  const { from, refusal = from === 1 ? fetchRefusalOf(order) : undefined } = beginningOf(steps, restart);
   if (refusal !== undefined)
     return [{ type: 'job-ended', runId, at: start, cc: null, abend: ABEND.cannotStart, failed: true, reason: refusal }];
   const listed = steps.map(({ step, procstep }) => ({ step, procstep }));

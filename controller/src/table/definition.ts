@@ -53,6 +53,16 @@ export interface Exception {
 
 export type Deadline = { at: TimeOfDay } | { afterMs: number };
 
+/** What a job needs of another one's outputs. A pattern of jobs has become one of these for each. */
+export interface Fetch {
+  job: string;
+  file: string;
+  to: string;
+  optional?: boolean;
+  /** Its job was one of those that a pattern matched, and is left out if the fetching job starts without it. */
+  isMatch?: boolean;
+}
+
 export interface Workload {
   name: string;
   /** What the workloads that one `each` made are called together, such as `LOAD_*`. */
@@ -74,6 +84,9 @@ export interface Workload {
   when?: When;
   exceptions?: Exception[];
   recover?: RecoverEntry[];
+  fetch?: Fetch[];
+  /** The `file` of each fetch that names this job. It follows from the other workloads. */
+  offers?: string[];
   needs?: Need[];
   sets?: string[];
   priority: number;

@@ -93,7 +93,7 @@ function diffLists<T extends { name: string }>(before: T[], after: T[], view: (e
   return { ...diff, removed: [...unmatched.values()].map(({ entry }) => entry.name) };
 }
 
-function asWritten({ body, ...rest }: Workload): object {
+function asWritten({ body, offers, ...rest }: Workload): object {
   if (body.kind === 'marker') return rest;
   if (body.kind !== 'steps') return { ...rest, [body.kind]: body };
   const [{ name, run, ...more } = { name: '', run: '' }, ...others] = body.steps;

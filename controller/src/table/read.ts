@@ -9,6 +9,7 @@ import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { checkCommands } from './checks/commands.ts';
 import { SiteTables, type SiteFacts } from './checks/site-tables.ts';
+import { checkFetches } from './checks/fetches.ts';
 import { checkLoops } from './checks/loops.ts';
 import { checkPatterns } from './checks/patterns.ts';
 import { checkDependants, checkReferences } from './checks/references.ts';
@@ -99,6 +100,7 @@ export async function readDrafts(
     checkPatterns(draft);
     checkUnfilledTemplates(draft);
     checkReferences(draft, siteTables);
+    checkFetches(draft);
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
     checkSite(draft, siteTables);

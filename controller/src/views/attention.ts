@@ -4,6 +4,7 @@ import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { keepsResources } from '../engine/commands/results.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
+import { progressOf } from '../engine/flow/fetches.ts';
 import { ticketsIn } from '../engine/flow/lanes.ts';
 import { overlapOf } from '../engine/flow/starts.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
@@ -141,8 +142,9 @@ function itemOn({ cycle, record }: Work, kind: Item['kind'], text: string): Item
   return { kind, text, at: record.since, table: cycle.head.table, cycle: cycle.head.id, workload: record.name, system };
 }
 
-function troubleOf({ record }: Work): Item['kind'] | undefined {
-  const { status, handled, next, flag } = record;
+function troubleOf(work: Work): Item['kind'] | undefined {
+  const { status, handled, next, flag } = work.record;
+  if (status === 'running') return progressOf(work)?.needsPerson ? 'blocked' : undefined;
   if (status === 'held') return flag?.kind === 'hold' && flag.cause !== undefined ? 'blocked' : undefined;
   if (status === 'waiting') return next?.confirm ? 'confirm' : undefined;
   const isTrouble = status === 'failed' || status === 'needs-fix' || status === 'unknown' || status === 'expired';

@@ -4,6 +4,7 @@ import { formatInstant } from '../time/clock.ts';
 import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations';
 import { describeSelection } from '../time/selection.ts';
 import type { Instant } from '@estafet/shared/time/types';
+import { listNames } from '@estafet/shared/names';
 import { canFlag } from '../engine/commands/flags.ts';
 import { canRunAgain } from '../engine/commands/reruns.ts';
 import { canCancel, keepsResources } from '../engine/commands/results.ts';
@@ -94,6 +95,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
         `${optional(from, formatTimeOfDay)} to ${optional(to, formatTimeOfDay) || 'any time'}`.trim(),
       ),
     ],
+    ['fetch', listNames(workload.fetch?.map(({ job, file, to }) => `${file} of ${job} to ${to}`) ?? [], 10)],
     ['needs', needs?.map(({ resource, amount }) => `${resource}: ${amount}`).join(', ') ?? ''],
     ['sets', sets?.join(', ') ?? ''],
     ['priority', priority === 5 ? '' : String(priority)],

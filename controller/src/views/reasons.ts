@@ -18,6 +18,7 @@ import type { Edge } from '../engine/state/plan.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import { describeTrigger } from '../table/describe.ts';
+import { describeFetching, fetchingOf } from './fetches.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { actualOf, groupVerdict } from './triggers.ts';
 
@@ -70,7 +71,9 @@ function whileRunning(state: State, work: Work): string | null {
   const absent = absentSystemOf(state, work);
   if (absent !== undefined)
     return `The agent of ${absent} is away. The job may be running on, and is not started again.`;
-  return cancelling ? `It is being stopped on ${system}.` : null;
+  if (cancelling) return `It is being stopped on ${system}.`;
+  const fetching = fetchingOf(work);
+  return fetching && describeFetching(fetching);
 }
 
 function some(texts: string[], count: number, joint: string): string {
@@ -132,6 +135,8 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `Nothing starts, because ${state.site.submissionOff}.`;
     case 'earlier-run':
       return `It is still running in the closed cycle ${obstacle.work.cycle.head.id}.`;
+    case 'source':
+      return `It is to fetch files from ${obstacle.job}, but ${describeAbsence(obstacle.system, almanac.timezone, now)}.`;
     case 'agent':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),

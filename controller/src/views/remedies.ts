@@ -13,6 +13,7 @@ import type { State, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
+import { type Fetching, fetchingOf } from './fetches.ts';
 import { failureRemediesOf } from './failure-remedies.ts';
 import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 import { isHidden, wholeOf } from './visible-state.ts';
@@ -81,9 +82,22 @@ function helpWithRun(state: State, work: Work): Help {
         : [forced('cancel', ', give the run up')];
     return person(connecting(systemOf(state, absent)), ...endings);
   }
+  const fetching = fetchingOf(work);
+  if (fetching) return helpWithFetch(state, work, fetching);
   const question = openQuestionOf(state, work);
   if (question) return person(remedy('Answer it', commandLine('reply', String(question.number), 'TEXT')));
   return patience(...logsOf(state, work, '--follow'));
+}
+
+function helpWithFetch(state: State, work: Work, { system, wait, needsPerson }: Fetching): Help {
+  const giveUp = act(state, work, 'cancel', 'Or stop it. None of its steps has begun');
+  if (needsPerson)
+    return person(
+      remedy(`Make room on ${lastRun(work).system}, and it goes on. To see the disks there`, 'df -h'),
+      giveUp,
+    );
+  const source = wait === null ? undefined : state.systems.get(fold(system ?? ''));
+  return source && !source.record.connected ? person(connecting(source), giveUp) : patience();
 }
 
 function helpWithEarlierRun(state: State, earlier: Work): Help {
@@ -138,6 +152,14 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
       return person(remedy('Let work start', commandLine('submission', 'on'), 'switchSubmission', { on: true }));
     case 'earlier-run':
       return helpWithEarlierRun(state, obstacle.work);
+    case 'source': {
+      const fetches = work.workload.fetch?.filter(({ job }) => job === obstacle.job) ?? [];
+      const without = act(state, work, 'force', `Or start it without the files of ${obstacle.job}`);
+      return person(
+        connecting(obstacle.system),
+        ...(fetches.every((each) => each.optional ?? each.isMatch) ? [without] : []),
+      );
+    }
     case 'agent':
       return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithSystem(state, work, system)));
     case 'upgrade':

@@ -9,6 +9,7 @@ import type { State, Work } from '../engine/state/state.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { fetchingOf } from './fetches.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
@@ -115,5 +116,6 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     deadline: time(deadlineOf(cycle, workload.deadline)),
     late: isLate(work, now, outlook),
     critical: critical.has(index),
+    fetching: fetchingOf(work),
   };
 }

@@ -17,10 +17,15 @@ export function encodeFileList(list: FileList): Uint8Array {
 }
 
 export function decodeFileList(bytes: Uint8Array): FileList {
-  const { files, isSingle, dataSet } = naccb.FileList.decode(bytes);
+  const { files, dataSet } = naccb.FileList.decode(bytes);
   return {
-    files: files.map(({ name, size, stamp, isExecutable }) => ({ name, size: wholeNumber(size), stamp, isExecutable })),
-    isSingle,
+    files: files.map(({ name, size, stamp, mode, isFolder }) => ({
+      name,
+      size: wholeNumber(size),
+      stamp,
+      mode,
+      isFolder,
+    })),
     ...present({ dataSet }),
   };
 }

@@ -45,6 +45,12 @@ export function parseReference(typed: string): Reference {
   return member === undefined ? { name } : { name, member: checkedMember(member) };
 }
 
+/** `PAY.DAILY` for `PAY.DAILY(+1)`. Undefined for what is not written as a data set is, in upper case. */
+export function dataSetNamedBy(text: string): string | undefined {
+  const name = REFERENCE.exec(text)?.[1];
+  return name !== undefined && isDataSetName(name) ? name : undefined;
+}
+
 export function formatReference({ name, member, generation }: Reference): string {
   if (generation !== undefined) return `${name}(${generation > 0 ? '+' : ''}${generation})`;
   return member === undefined ? name : `${name}(${member})`;

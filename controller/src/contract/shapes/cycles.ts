@@ -36,6 +36,16 @@ const cause = z.object({ text: z.string(), job: optionalText, step: optionalText
 const flag = z.enum(['hold', 'bypass', 'delete']).nullable();
 const flags = { flag, standingFlag: flag.describe('The flag that later cycles will give it') };
 
+const fetching = z.object({
+  job: z.string(),
+  file: z.string(),
+  system: optionalText.describe('Where that job ran'),
+  doneBytes: count.describe('Of all that the run fetches'),
+  totalBytes: count.describe('0 until it is known'),
+  wait: optionalText.describe('Why nothing moves'),
+  needsPerson: z.boolean(),
+});
+
 export const workloadView = z.object({
   name: z.string(),
   system: optionalText,
@@ -57,6 +67,7 @@ export const workloadView = z.object({
   deadline: instant.nullable().describe('Its own, not that of its cycle'),
   late: z.boolean().describe('It has missed that deadline, or will'),
   critical: z.boolean(),
+  fetching: fetching.nullable().describe('What it is fetching, before its first step'),
 });
 
 export const cycleView = z.object({

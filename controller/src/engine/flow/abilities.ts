@@ -17,6 +17,8 @@ const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
     ),
   'long-text': (job) =>
     job.shell !== undefined && textsOf(job).some((text) => Buffer.byteLength(text) > DOCUMENT_LIMITS.variableBytes),
+  'fetch-files': (job) => ('runId' in job ? job.fetches : job.fetch) !== undefined,
+  'offer-files': (job) => job.offers !== undefined,
 };
 
 function textsOf({ body }: Job): string[] {

@@ -5,7 +5,7 @@ import { admits } from '../../time/selection.ts';
 import type { Almanac, IsoDate } from '@estafet/shared/time/types';
 import { windowOn } from '../../time/window.ts';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
-import { fill } from './orders.ts';
+import { datedFetch, fill } from './orders.ts';
 import type { Work } from '../state/state.ts';
 
 /** Such as a period that the calendar lacks, or a template that leads past the year 9999. */
@@ -40,8 +40,14 @@ function* datedTextsOf({ after, body, exceptions = [] }: Workload): Generator<st
   for (const { command } of exceptions) if (command !== undefined) yield command;
 }
 
-function fillOwnTemplates({ env, body }: Workload, { calendar }: Almanac, date: IsoDate): void {
+function fillOwnTemplates(
+  { fetch = [], offers = [], env, body }: Workload,
+  { calendar }: Almanac,
+  date: IsoDate,
+): void {
   if (body.kind === 'steps') for (const step of body.steps) withDatedFiles(step, date, calendar);
+  for (const each of fetch) datedFetch(each, { date, calendar });
+  for (const file of offers) fillDates(file, date, calendar);
   if (env) fill(env, { date, calendar });
   if (body.kind === 'steps') for (const step of body.steps) if (step.env) fill(step.env, { date, calendar });
 }

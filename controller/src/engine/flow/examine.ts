@@ -18,6 +18,7 @@ import { holdingsOf } from '../state/holdings.ts';
 import { isFinished } from '../state/verdicts.ts';
 import { watchDuration } from './deadlines.ts';
 import { haltCycle } from './cycles.ts';
+import { awaitSource } from './fetches.ts';
 import { isHandled } from './handling.ts';
 import { enqueue } from './lanes.ts';
 import { startRun } from './start-run.ts';
@@ -52,6 +53,7 @@ function* examineUnstarted(state: State, work: Work, now: Instant): Facts {
 
   const wait = waitOf(state, work, now);
   if (wait && 'until' in wait) state.timers.wake(state.agenda.works, work, wait.until);
+  if (wait?.on === 'source') awaitSource(work, wait.system);
   if (wait) return void state.agenda.cycles.add(cycle);
   if (haltsHere(work)) {
     const rest = cycle.head.haltAt?.filter((name) => !sameName(name, record.name));

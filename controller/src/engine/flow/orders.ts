@@ -1,8 +1,9 @@
 // Turns a workload into the order that its agent carries out.
 import type { Env, JobOrder, StepSpec } from '@estafet/protocol/jobs';
-import { fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
+import { fillDates, fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
-import type { TableDefinition, Workload } from '../../table/definition.ts';
+import type { FetchOrder } from '@estafet/protocol/fetches';
+import type { Fetch, TableDefinition, Workload } from '../../table/definition.ts';
 
 /** What an order needs to know beyond the table. */
 export interface Occasion {
@@ -43,8 +44,17 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     user: workload.user,
     timeoutMs: workload.timeoutMs,
     cancelOn: workload.exceptions?.flatMap(({ cc, do: action }) => (action === 'cancel' ? cc : [])).join() || undefined,
+    fetches: workload.fetch?.map((fetch) => ({ ...datedFetch(fetch, occasion), systems: [] })),
+    offers: workload.offers && [...new Set(workload.offers.map((file) => fillDates(file, date, calendar)))],
     workingDays: body.kind === 'member' ? { weekend, holidays, workdays } : undefined,
   };
+}
+
+export function datedFetch(
+  { job, file, to, optional = false }: Fetch,
+  { date, calendar }: Pick<Occasion, 'date' | 'calendar'>,
+): Omit<FetchOrder, 'systems'> {
+  return { job, file: fillDates(file, date, calendar), to: fillDates(to, date, calendar), isOptional: optional };
 }
 
 export function fill(env: Env, { date, calendar }: Pick<Occasion, 'date' | 'calendar'>): Env {

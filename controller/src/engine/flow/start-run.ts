@@ -13,6 +13,7 @@ import { type Edge, isInside } from '../state/plan.ts';
 import type { State, System, Work } from '../state/state.ts';
 import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
+import { fetchesFor } from './fetches.ts';
 import { reconsiderFailuresBefore } from './handling.ts';
 
 /** A marker and a command have no system: the controller runs them. */
@@ -27,6 +28,7 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
     cause: next && next.by !== 'reset' ? { text: next.text } : causeOf(work),
     forced: next?.regardless,
     needs: workload.needs,
+    fetches: system && fetchesFor(state, work),
     restart: next && { fromStep: next.fromStep, toStep: next.toStep, force: next.force ?? false },
     orderedAt: now,
     from: next?.from ?? 1,

@@ -3,6 +3,7 @@
 import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
+import type { FetchOrder } from '@estafet/protocol/fetches';
 import type { AlertKind, Need } from '../../table/definition.ts';
 
 export const WORKLOAD_STATUSES = [
@@ -53,6 +54,18 @@ export interface Cause {
   step?: string;
 }
 
+/** Where the steps ran whose outputs a fetch may take, with the run in which each did. */
+export interface FetchSource {
+  system: string;
+  steps: { run: number; number: number }[];
+}
+
+/** It is settled when the run is ordered, so that a fetch which is taken up again goes on with the same files. */
+export interface RunFetch extends Omit<FetchOrder, 'systems'> {
+  /** The latest first. */
+  sources: FetchSource[];
+}
+
 export interface Run {
   /** Null for a marker or a command. */
   system: string | null;
@@ -61,6 +74,7 @@ export interface Run {
   cause: Cause;
   forced?: boolean;
   needs?: Need[];
+  fetches?: RunFetch[];
   restart?: { fromStep?: string; toStep?: string; force: boolean };
   orderedAt: Instant;
   startedAt?: Instant;

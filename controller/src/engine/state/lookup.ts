@@ -68,6 +68,7 @@ export function systemOf(state: State, name: string): System {
     slotsUsed: 0,
     remembered: new Set(),
     replays: new Set(),
+    fetchers: new Map(),
     lanes: new Set(),
   }));
 }
@@ -96,8 +97,8 @@ export function lastRun(work: Work): Run {
 }
 
 /** Made of names alone, so that a controller restored from a backup gives a run the id that its agent remembers. */
-export function orderIdOf(state: State, work: Work): string {
-  return `${state.site.id}/${work.cycle.head.id}/${fold(work.record.name)}`;
+export function orderIdOf(state: State, work: Work, name = work.record.name): string {
+  return `${state.site.id}/${work.cycle.head.id}/${fold(name)}`;
 }
 
 export function runIdOf(state: State, work: Work, number = work.record.runs.length): string {

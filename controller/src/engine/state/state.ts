@@ -2,6 +2,7 @@
 // All else is an index or a note of what to look at next, and is rebuilt from the records after a restart.
 import type { Ability } from '@estafet/protocol/abilities';
 import type { Almanac, Calendar, Instant, PlannedStart } from '@estafet/shared/time/types';
+import type { FetchProgress } from '@estafet/protocol/fetches';
 import type TinyQueue from 'tinyqueue';
 import type { Need, Workload } from '../../table/definition.ts';
 import type { Listeners } from './listeners.ts';
@@ -35,6 +36,8 @@ export interface Work {
   readonly record: WorkloadRecord;
   /** Set while nothing but a slot or a resource keeps it from starting. */
   ticket?: Ticket;
+  /** What its agent last said of a run's fetches. It is not stored, as the agent keeps saying it. */
+  progress?: FetchProgress;
 }
 
 export interface Cycle {
@@ -80,6 +83,8 @@ export interface System {
   remembered: Set<string>;
   /** Remembered runs whose events the agent is to repeat from the beginning. */
   readonly replays: Set<string>;
+  /** By cycle, the names of the workloads that wait for it to connect, in order to fetch from it. */
+  readonly fetchers: Map<string, Set<string>>;
   readonly lanes: Set<Lane>;
 }
 

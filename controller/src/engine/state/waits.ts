@@ -1,14 +1,17 @@
 // What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
+import { absentSourceOf } from './fetch-sources.ts';
 import { findWork, tableOf, tableOfCycle } from './lookup.ts';
-import type { Cycle, State, Work } from './state.ts';
+import type { Cycle, State, System, Work } from './state.ts';
 
 export type Wait =
   | { on: 'triggers' | 'confirmation' | 'halt' | 'submission' }
   | { on: 'window' | 'delay'; until: Instant }
   /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
   | { on: 'cycle'; id: string; cycle?: Cycle }
+  /** It is to fetch from this job, which ran on a system whose agent is away. */
+  | { on: 'source'; job: string; system: System }
   /** The same workload still runs in a cycle that was closed. */
   | { on: 'earlier-run'; work: Work };
 
@@ -50,6 +53,8 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
   if (opens !== undefined && now < opens) return { on: 'window', until: opens };
   if (work.cycle.head.halted !== undefined) return { on: 'halt' };
   if (state.site.submissionOff !== undefined) return { on: 'submission' };
+  const source = work.workload.fetch && !ignoresTriggers(work) ? absentSourceOf(state, work) : undefined;
+  if (source) return { on: 'source', ...source };
   const earlier = earlierRunOf(state, work);
   return earlier && { on: 'earlier-run', work: earlier };
 }

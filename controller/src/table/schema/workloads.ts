@@ -26,6 +26,7 @@ import {
 import { LOCAL_SYSTEM } from '@estafet/shared/names';
 import * as z from 'zod';
 import type { Body, Exception, Need, Workload } from '../definition.ts';
+import { fetches } from './fetches.ts';
 import { deadline, timeWindow, when } from './times.ts';
 import { each } from './variables.ts';
 import { after } from './triggers.ts';
@@ -125,6 +126,7 @@ const keys = mapping('a workload', {
   recover: list(recoverEntry, { standIn: { retry: 1, from: 'first' }, mayBeEmpty: true })
     .optional()
     .describe('Ways to go on after a failure. The first that matches and has tries left applies.'),
+  fetch: fetches.optional().describe('Outputs of other jobs, which are brought to its host before its first step.'),
   needs: needs.optional().describe('Resources that it holds while it runs.'),
   sets: list(dottedName, { mayBeEmpty: true }).optional().describe('Conditions that its success sets.'),
   priority: integer(1, 9).optional().describe('1 to 9; the higher starts first. Default: 5.'),

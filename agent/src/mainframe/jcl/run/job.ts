@@ -9,15 +9,25 @@ import { formatFinding } from '@estafet/shared/findings';
 import { makeFolder } from '@estafet/shared/folders';
 import { Catalogue } from '../../datasets/catalogue.ts';
 import { Hold, holdIdOf, type Wants } from '../../datasets/holds.ts';
+import { dataSetNamedBy } from '../../datasets/names.ts';
 import { readStored, writeStored } from '../../datasets/stored.ts';
 import { changeCatalogue, recoverCatalogue } from '../../datasets/transaction.ts';
 import { dirOf } from '../../../job/declared-files.ts';
 import { findAccount, isOwnAccount } from '../../../job/accounts.ts';
-import { type Exit, type Job, type JobContext, JobError, type StepOutcome, type StepStart } from '../../../job/job.ts';
+import {
+  type Exit,
+  type Job,
+  type JobContext,
+  JobError,
+  type Output,
+  type StepOutcome,
+  type StepStart,
+} from '../../../job/job.ts';
 import type { ResolvedJob, Step } from '../model.ts';
 import { environmentOf } from '../resolve/members.ts';
 import { resolveJob } from '../resolve/resolve.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
+import { inputsOf, outputsOf } from './declared.ts';
 import { keep } from './dispose.ts';
 import { Pins } from './pins.ts';
 import { type Range, RestartPlanner } from './restart.ts';
@@ -147,6 +157,19 @@ class JclJob implements Job {
       ...names.filter((name) => !name.startsWith('&')).map((name) => catalogue.pathOf(name)),
       ...(targets ?? []).flatMap((target) => (target.kind === 'path' ? resolve(dirOf(context), target.path) : [])),
     ];
+  }
+
+  inputsOf(number: number): string[] {
+    return inputsOf(this.#scope, this.#stepAt(number));
+  }
+
+  outputsOf(number: number): Output[] {
+    return outputsOf(this.#scope, this.#stepAt(number));
+  }
+
+  dataSetAt(reference: string): string | undefined {
+    const name = dataSetNamedBy(reference);
+    return name === undefined ? undefined : this.#scope.catalogue.pathOf(name);
   }
 
   async end(): Promise<void> {
