@@ -10,6 +10,7 @@ import type { LinkHost } from './link/host.ts';
 import { FileAliases } from './runner/file-aliases.ts';
 import type { Launcher } from './runner/launch/launcher.ts';
 import { faultOf } from './runner/outcomes.ts';
+import type { Masker } from './runner/output/masker.ts';
 import type { OutputObserver } from './runner/output/observer.ts';
 import { type OutputSource, readOutput, searchOutput } from './runner/output/reader.ts';
 import type { RunFiles } from './runner/launch/run-files.ts';
@@ -85,6 +86,7 @@ export class Agent implements LinkHost {
       files,
       jobFactory: this.#jobFactory,
       observers: this.#observers,
+      masker: (): Masker => this.secrets.masker(),
     };
     this.#runner = new Runner({ ...services, mask: (text) => this.#mask(text) }, settings);
   }

@@ -4,6 +4,9 @@
 /** Each text completes "The agent is too old to …". */
 export const ABILITY_TEXTS = {
   'interpreter-line': 'honour a first line of #!',
+  values: 'pass on the values of a step',
+  scan: 'scan the output of a step',
+  'ok-list': 'take a list for "ok"',
   'long-text': 'give a text this long to another shell',
 } as const;
 

@@ -1,5 +1,5 @@
 // What an agent listens for, and what it reports. Every time here is on the agent's clock.
-import type { RecoverEntry, StepName, StepResult } from './jobs.ts';
+import type { RecoverEntry, StepName, StepResult, Values } from './jobs.ts';
 
 /** One entry of the EMS table. Its `key` is the controller's name for it, and comes back in the events that match. */
 export type Listener = { key: string } & (
@@ -33,6 +33,8 @@ export interface StepEnded {
   runId: string;
   at: number;
   result: StepResult;
+  /** What it wrote to `$ESTAFET_VALUES`, with secrets masked. */
+  values?: Values;
 }
 
 /** The outcome covers the kept steps too. A job that could not be set up ends without having started. */

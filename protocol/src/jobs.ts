@@ -4,10 +4,20 @@
 export type EnvValue = string | { secret: string };
 export type Env = Record<string, EnvValue>;
 
+/** What a job hands on to others, by name. */
+export type Values = Record<string, string>;
+
+/** A step with a line of output that matches the pattern is raised to the cc. */
+export interface ScanEntry {
+  pattern: string;
+  cc: number;
+}
+
 export interface StepSpec {
   name: string;
   run: string;
-  ok?: number;
+  ok?: number | number[];
+  scan?: ScanEntry[];
   if?: 'always' | 'failed' | { step: string; cc: string };
   timeoutMs?: number;
   env?: Env;
@@ -64,7 +74,10 @@ export interface JobOrder {
   /** 1, 2, … */
   run: number;
   body: { steps: StepSpec[] } | { member: string };
-  ok: number;
+  /** The highest cc that is a success, or each one that is. */
+  ok: number | number[];
+  /** For the steps that have none of their own. */
+  scan?: ScanEntry[];
   /** Table, cycle and workload values merged, with date templates filled in. */
   env: Env;
   shell?: string;

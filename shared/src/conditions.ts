@@ -10,6 +10,13 @@ export interface Outcome {
 /** A test of an outcome, in the one spelling that `parseCondition` gives: `<= 4`, `4..8`, `abend S0C4`, `ok`. */
 export type Condition = string;
 
+/** The highest cc that is a success, or each one that is. */
+export type OkCodes = number | number[];
+
+export function isOk(cc: number, ok: OkCodes): boolean {
+  return typeof ok === 'number' ? cc <= ok : ok.includes(cc);
+}
+
 export const ABEND = {
   timeLimit: 'S322',
   cancelled: 'S222',

@@ -32,6 +32,26 @@ export const AGENT_LIMITS = {
   reasonCharacters: 4000,
 } as const;
 
+/** Values, and the scanning of output. */
+export const STEP_LIMITS = {
+  /** The file of values that one step writes. */
+  valuesFileBytes: 64 * 1024,
+  /** Values that one step sets, and variables that one job takes from values. */
+  values: 100,
+  /** The name of a value. */
+  valueNameCharacters: 64,
+  /** One value. */
+  valueBytes: 4 * 1024,
+  /** Entries of one `scan`. */
+  scanEntries: 50,
+  /** A longer line of output is scanned in pieces of this size. */
+  scanLineCharacters: 8192,
+  /** How far those pieces overlap. */
+  scanOverlapCharacters: 1024,
+  /** How much of the line is given as the reason. */
+  scanReasonCharacters: 500,
+} as const;
+
 /** Where a doctor begins to warn. */
 export const DOCTOR_LIMITS = {
   /** How long it warns after the controller's clock was set back. */

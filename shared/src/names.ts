@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import { STEP_LIMITS } from './limits.ts';
 
 const NAME = /^[\p{L}\p{M}\p{Nd}_\-@#$]{1,64}$/u;
 const SYSTEM_NAME = /^(?!\.+$)[\p{L}\p{M}\p{Nd}_\-@#$.]{1,64}$/u;
@@ -10,6 +11,13 @@ export const LOCAL_SYSTEM = 'local';
 
 export function isName(text: string): boolean {
   return NAME.test(text);
+}
+
+export const VALUE_NAME_RULE = `a letter, and then up to ${STEP_LIMITS.valueNameCharacters - 1} letters, digits and _`;
+
+/** The name of a value that a step sets. Its case counts, as a variable's does. */
+export function isValueName(text: string): boolean {
+  return text.length <= STEP_LIMITS.valueNameCharacters && /^[A-Za-z]\w*$/.test(text);
 }
 
 export function isSystemName(text: string): boolean {

@@ -4,7 +4,7 @@
 // The agent may die at any point, and its successor opens the job again and repeats the call that was under way.
 // So every method can be called twice with the same effect, and what a job must remember it keeps in its folders.
 import type { Env, JobOrder, RecoverEntry, RestartPlan, StepName, StepResult } from '@estafet/protocol/jobs';
-import type { Outcome } from '@estafet/shared/conditions';
+import { isOk, type OkCodes, type Outcome } from '@estafet/shared/conditions';
 import type { Finding } from '@estafet/shared/findings';
 
 export interface JobContext {
@@ -67,8 +67,8 @@ export class JobError extends Error {
   }
 }
 
-export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
-  return { cc, abend, failed: abend !== null || (cc ?? 0) > highestOk };
+export function judge({ cc, abend }: Exit, ok: OkCodes): Outcome {
+  return { cc, abend, failed: abend !== null || !isOk(cc ?? 0, ok) };
 }
 
 /** Something on this host that stands in a job's way. A run ends with its abend, and `check` reports it by its code. */

@@ -16,6 +16,7 @@ import type { Spool } from '../spool/spool.ts';
 import { type Job, JobError } from '../job/job.ts';
 import type { Launcher } from './launch/launcher.ts';
 import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
+import type { Masker } from './output/masker.ts';
 import type { OutputObserver } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
 import type { RunFiles } from './launch/run-files.ts';
@@ -33,6 +34,7 @@ export interface RunServices {
   jobFactory: JobFactory;
   observers: readonly OutputObserver[];
   mask(text: string): string;
+  masker(): Masker;
 }
 
 export interface RunOwner {
@@ -166,12 +168,14 @@ export class Run {
       report = await step.launch();
     }
     if (report && 'lost' in report) return report.lost;
-    const { result, ...remark } = report ?? {
+    const { result, values, ...remark } = report ?? {
       result: notRun(name, number),
+      values: undefined,
       isBarred: true,
       ...(barrierOf(record) ?? fault),
     };
-    record.report({ event: { type: 'step-ended', runId: this.#order.runId, at: clock.now(), result }, ...remark });
+    const ending = { runId: this.#order.runId, at: clock.now(), result, ...(values && { values }) };
+    record.report({ event: { type: 'step-ended', ...ending }, ...remark });
     return undefined;
   }
 

@@ -1,16 +1,18 @@
-import { type JobOrder, stepLabel, type StepName, type StepResult } from '@estafet/protocol/jobs';
+import { type JobOrder, stepLabel, type StepName, type StepResult, type Values } from '@estafet/protocol/jobs';
 import { ABEND, type Outcome } from '@estafet/shared/conditions';
 import { messageOf } from '@estafet/shared/errors';
 import { type Exit, type Job, judge, type Launch, type StepOutcome } from '../job/job.ts';
-import type { ProcessEnd, StepId, StepProcess } from './launch/launcher.ts';
+import { stepsOf } from '../job/steps-job.ts';
+import type { Invocation, ProcessEnd, StepId, StepProcess } from './launch/launcher.ts';
 import { exitOf, explainStop, faultOf } from './outcomes.ts';
 import type { StepOutput } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
 import type { RunRecord, StepEffect } from './run-record.ts';
 import type { RunServices } from './run.ts';
+import { scanned, withValues } from './step-end.ts';
 import type { Stopper } from './stopper.ts';
 
-export type StepReport = (StepEffect & { result: StepResult }) | { lost: string };
+export type StepReport = (StepEffect & { result: StepResult; values?: Values }) | { lost: string };
 
 interface StepSetting {
   record: RunRecord;
@@ -87,6 +89,7 @@ export class StepRun {
       const { abend, reason } = faultOf(error);
       return this.#judge({ cc: null, abend }, reason, askedAt);
     }
+    await this.#offerValuesFile(invocation);
     for (let attempt = 1; ; attempt++) {
       await stopper.waitForRoom();
       // The promise of at most once rests on this line: the run, and the end of the step before, are on disk.
@@ -97,6 +100,20 @@ export class StepRun {
       if (ending.kind !== 'unstarted') return this.#conclude(process, ending);
       // A warm shell that somebody has killed is no reason to wait.
       if (attempt > 1) await stopper.pause(`step ${this.#label} cannot begin: ${ending.reason}`);
+    }
+  }
+
+  /** Its folder is made once, and on a full disk the step waits for that. */
+  async #offerValuesFile({ env, account }: Invocation): Promise<void> {
+    const { values } = this.#services.files;
+    const { stopper } = this.#setting;
+    env.set('ESTAFET_VALUES', values.pathOf(this.#id, this.#order.user));
+    while (stopper.abend === undefined) {
+      try {
+        return values.prepare(this.#order.user, account);
+      } catch (error) {
+        await stopper.pause(`step ${this.#label} has no folder for its values: ${messageOf(error)}`);
+      }
     }
   }
 
@@ -139,7 +156,20 @@ export class StepRun {
       [outcome, remark] = [{ cc: null, abend: exit.abend ?? fault.abend, failed: true }, fault];
     }
     await this.#closeOutput();
-    return { ...remark, result: this.#resultOf(outcome, startedAt, endedAt) };
+    const { values, ...last } = await this.#review({ ...outcome, reason: remark.reason });
+    return { ...remark, reason: last.reason, values, result: this.#resultOf(last, startedAt, endedAt) };
+  }
+
+  async #review(outcome: StepOutcome): Promise<StepOutcome & { values?: Values }> {
+    const { record, stopper } = this.#setting;
+    const step = { id: this.#id, label: this.#label, order: this.#order, outcome };
+    const spec = stepsOf(this.#order, record.progress.member)[this.#id.number - 1];
+    const entries = spec?.scan ?? this.#order.scan ?? [];
+    if (entries.length > 0) {
+      const isCancelled = (): boolean => stopper.abend === ABEND.cancelled;
+      step.outcome = await scanned(step, { entries, ok: spec?.ok ?? this.#order.ok, isCancelled }, this.#services);
+    }
+    return withValues(step, this.#services);
   }
 
   #resultOf({ cc, abend, failed }: Outcome, startedAt: number, endedAt = this.#services.clock.now()): StepResult {

@@ -79,6 +79,8 @@ describe('steps', () => {
         .split('\n')
         .map((line) => line.split('=')),
     );
+    assert.ok(seen.ESTAFET_VALUES.startsWith(host.path('data/values/')));
+    delete seen.ESTAFET_VALUES;
     delete seen.SHLVL;
     delete seen._;
     assert.deepEqual(seen, {

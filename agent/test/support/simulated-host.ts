@@ -127,6 +127,11 @@ export class SimulatedHost {
   #clock: ManualClock;
 
   files: RunFiles = {
+    values: {
+      pathOf: ({ runId, number }) => `/nowhere/values/${runId}.${number}`,
+      prepare() {},
+      read: () => undefined,
+    },
     shortage: () => this.shortage,
     outputPath: ({ runId, number }) => `/nowhere/${runId}.${number}`,
     runFolder: (runId) => `/nowhere/${runId}`,

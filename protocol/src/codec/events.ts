@@ -1,7 +1,7 @@
 import { naccb } from '../../generated/naccb.js';
 import type { AgentEvent, ExternalEnded, JobEnded, JobStarted, MessageSeen } from '../events.ts';
 import { Fault } from '../fault.ts';
-import type { RecoverEntry } from '../jobs.ts';
+import type { RecoverEntry, Values } from '../jobs.ts';
 import { OBJECT } from '../keys.ts';
 import { WIRE_LIMITS } from '../limits.ts';
 import { encodeTexts, instant, nameOf, present } from './fields.ts';
@@ -36,7 +36,12 @@ function addEvent(objects: naccb.INaccb, event: AgentEvent, system: string): unk
   switch (event.type) {
     case 'step-ended':
       return (objects.eotInfos ??= []).push(
-        Object.assign(encodeStepResult(event.result), { system, runId: event.runId, at }),
+        Object.assign(encodeStepResult(event.result), {
+          system,
+          runId: event.runId,
+          at,
+          values: encodeValues(event.values),
+        }),
       );
     case 'job-ended':
       return (objects.eotInfos ??= []).push(encodeJobEnd(event, system));
@@ -85,6 +90,7 @@ function eventsIn(object: number, objects: naccb.Naccb): AgentEvent[] {
         runId: end.runId,
         at: end.at,
         result: decodeStepResult(end),
+        ...(end.values.length > 0 && { values: Object.fromEntries(end.values.map(({ name, text }) => [name, text])) }),
       }));
     case OBJECT.endOfJob:
       return eotInfos.map(decodeJobEnd);
@@ -109,6 +115,10 @@ function eventsIn(object: number, objects: naccb.Naccb): AgentEvent[] {
     default:
       throw new Fault('invalid-information', `Object ${object} is not a kind of event.`);
   }
+}
+
+function encodeValues(values: Values | undefined): naccb.IValue[] | undefined {
+  return values && Object.entries(values).map(([name, text]) => ({ name, text }));
 }
 
 function encodeJobEnd(event: JobEnded, system: string): naccb.IEotInfo {

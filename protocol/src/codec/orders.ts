@@ -1,5 +1,5 @@
 import { naccb } from '../../generated/naccb.js';
-import type { Env, JobOrder, Restart, StepSpec } from '../jobs.ts';
+import type { Env, JobOrder, Restart, ScanEntry, StepSpec } from '../jobs.ts';
 import { encodeTexts, nameOf, present, required } from './fields.ts';
 import { decodeStepName, decodeStepResult, encodeStepResult } from './steps.ts';
 
@@ -10,11 +10,13 @@ const JOB_TYPES = {
 };
 const DAYS = { mon: 0, tue: 1, wed: 2, thu: 3, fri: 4, sat: 5, sun: 6 };
 
-export function encodeOrder({ kind, body, env, restart, workingDays, ...alike }: JobOrder): naccb.IJobOrder {
+export function encodeOrder({ kind, body, ok, scan, env, restart, workingDays, ...alike }: JobOrder): naccb.IJobOrder {
   return {
     ...alike,
     jobType: JOB_TYPES[kind],
     ...('member' in body ? { member: body.member } : { steps: body.steps.map(encodeStep) }),
+    ...(typeof ok === 'number' ? { ok } : { okCodes: ok }),
+    scan: scan && { entries: scan },
     env: encodeEnv(env),
     restart: restart && { ...restart, earlierResults: restart.earlierResults.map(encodeStepResult) },
     workingDays: workingDays && { ...workingDays, weekend: workingDays.weekend.map((day) => DAYS[day]) },
@@ -24,12 +26,14 @@ export function encodeOrder({ kind, body, env, restart, workingDays, ...alike }:
 export function decodeOrder(order: naccb.JobOrder): JobOrder {
   const { runId, orderId, table, date, cycleTime, workload, run, ok, shell, dir, user, timeoutMs, cancelOn } = order;
   return {
-    ...{ runId, orderId, table, date, cycleTime, workload, run, ok },
+    ...{ runId, orderId, table, date, cycleTime, workload, run },
+    ok: order.okCodes.length > 0 ? order.okCodes : ok,
     kind: nameOf(JOB_TYPES, order.jobType, 'type of job'),
     body: order.member === null ? { steps: order.steps.map(decodeStep) } : { member: order.member },
     env: order.env ? decodeEnv(order.env) : {},
     ...present({
       ...{ shell, dir, user, timeoutMs, cancelOn },
+      scan: order.scan && decodeScan(order.scan),
       restart: order.restart && decodeRestart(order.restart),
       workingDays: order.workingDays && decodeWorkingDays(order.workingDays),
     }),
@@ -42,7 +46,9 @@ function encodeStep(step: StepSpec): naccb.IStepSpec {
   return {
     name: step.name,
     run: step.run,
-    ok: step.ok,
+    ok: typeof step.ok === 'number' ? step.ok : undefined,
+    okCodes: typeof step.ok === 'number' ? undefined : step.ok,
+    scan: step.scan && { entries: step.scan },
     timeoutMs: step.timeoutMs,
     restartable: step.restartable,
     once: step.once,
@@ -61,13 +67,19 @@ function decodeStep(step: naccb.StepSpec): StepSpec {
     name,
     run,
     ...present({
-      ...{ ok, timeoutMs, restartable, once },
+      ...{ timeoutMs, restartable, once },
+      ok: step.okCodes.length > 0 ? step.okCodes : ok,
+      scan: step.scan && decodeScan(step.scan),
       if: decodeIf(step),
       env: step.env && decodeEnv(step.env),
       inputs: step.inputs?.items,
       outputs: step.outputs?.items,
     }),
   };
+}
+
+function decodeScan({ entries }: naccb.Scan): ScanEntry[] {
+  return entries.map(({ pattern, cc }) => ({ pattern, cc }));
 }
 
 function decodeIf({ always, earlierFailed, condition }: naccb.StepSpec): StepSpec['if'] {

@@ -1,22 +1,24 @@
 // The steps of a job, as a table gives them inline and as a `NAME.yaml` member holds them.
 import type * as z from 'zod';
-import type { Condition } from '../conditions.ts';
+import type { Condition, OkCodes } from '../conditions.ts';
 import type { Finding } from '../findings.ts';
 import { didYouMean, fold, listNames } from '../names.ts';
 import { Document } from './document.ts';
 import { env, type Variables } from './env.ts';
+import { okCodes, scan } from './judging.ts';
 import type { Path } from './outline.ts';
 import { list, mapping, shortOrLong } from './shapes.ts';
-import { anyText, boolean, condition, highestOk, line, name, text, timeLimit, withoutAbsent, word } from './values.ts';
+import { anyText, boolean, condition, line, name, text, timeLimit, withoutAbsent, word } from './values.ts';
 
 /** The same in shape as the protocol's `StepSpec`, which this package may not import. */
-export interface Step {
+export interface Step<Env = Variables> {
   name: string;
   run: string;
-  ok?: number;
+  ok?: OkCodes;
+  scan?: { pattern: string; cc: number }[];
   if?: 'always' | 'failed' | { step: string; cc: Condition };
   timeoutMs?: number;
-  env?: Variables;
+  env?: Env;
   inputs?: string[];
   outputs?: string[];
   restartable?: boolean;
@@ -30,26 +32,30 @@ const stepTest = mapping('an `if`', {
 
 const paths = list(line, { mayBeEmpty: true });
 
-const step = mapping('a step', {
+const stepKeys = {
   name: name.describe('Unique in the job. Other workloads wait for it as JOB.name.'),
   run: text.describe('Shell text.'),
-  ok: highestOk.optional().describe("The highest cc that counts as success. Default: the workload's."),
+  ok: okCodes.optional().describe("The highest cc that counts as success, or a list of each. Default: the workload's."),
+  scan: scan.optional().describe("Patterns in its output that raise its cc. Default: the workload's."),
   if: shortOrLong<Step['if']>(word(['always', 'failed']), stepTest)
     .optional()
     .describe('When it runs. Default: while no earlier step has failed.'),
   timeout: timeLimit.optional().describe('After this long the step is stopped, with abend S322.'),
-  env: env.optional().describe('Variables for this step.'),
   inputs: paths.optional().describe('Files that it reads. A restart goes back far enough to make missing ones.'),
   outputs: paths.optional().describe('Files that it writes. A restart sets partial ones aside.'),
   restartable: boolean.optional().describe('With false, a restart never begins at this step.'),
   once: boolean.optional().describe('With true, it is not repeated after a success unless that is forced.'),
-}).transform(({ timeout, ...rest }): Step => withoutAbsent({ ...rest, timeoutMs: timeout }));
+};
 
-/** A step that could not be read has no name. */
-export const steps = list(step, { standIn: { name: '', run: '' } });
+/** A table's steps may have variables that a member's may not. A step that could not be read has no name. */
+export function stepsWith<Env>(variables: z.ZodType<Env>): z.ZodType<Step<Env>[]> {
+  const keys = mapping('a step', { ...stepKeys, env: variables.optional().describe('Variables for this step.') });
+  const step = keys.transform(({ timeout, ...rest }): Step<Env> => withoutAbsent({ ...rest, timeoutMs: timeout }));
+  return list(step, { standIn: { name: '', run: '' } });
+}
 
 export const stepsMember: z.ZodType<{ steps: Step[] }> = mapping('a job member', {
-  steps: steps.describe('They run in order.'),
+  steps: stepsWith(env).describe('They run in order.'),
   description: anyText.optional().describe('Free text.'),
 });
 

@@ -102,8 +102,6 @@ export const condition = scalar(
   parseCondition,
 );
 
-export const highestOk = integer(0, 65_535);
-
 /** A stored value has no key without a value, so it is the same after a trip through JSON. */
 export function withoutAbsent<T extends object>(value: T): T {
   const kept: Partial<T> = {};

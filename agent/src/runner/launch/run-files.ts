@@ -2,6 +2,7 @@
 //
 //   steps/RUN.N.out, steps/RUN.N.claim    each step's output, and how it began and ended
 //   texts/RUN.N                           a step's text, for a program that reads it from a file
+//   values/ACCOUNT/RUN.N                  the values that a step has set, if it has
 //   work/runs/RUN, work/orders/ORDER      for jobs that keep state of their own
 import { statfsSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
@@ -10,8 +11,10 @@ import { messageOf } from '@estafet/shared/errors';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
 import type { StepId } from './launcher.ts';
 import { fileNameOf } from '../../host/disk.ts';
+import { DataFolderValueFiles, type ValueFiles } from './value-files.ts';
 
 export interface RunFiles {
+  readonly values: ValueFiles;
   /** Why nothing should start now, if the disk is full. */
   shortage(): string | undefined;
   outputPath(step: StepId): string;
@@ -32,11 +35,13 @@ export function stemOf({ runId, number }: StepId): string {
 export class DataFolderFiles implements RunFiles {
   readonly stepsFolder: string;
   readonly textsFolder: string;
+  readonly values: DataFolderValueFiles;
   readonly #workFolder: string;
 
   constructor(dataFolder: string) {
     this.stepsFolder = join(dataFolder, 'steps');
     this.textsFolder = join(dataFolder, 'texts');
+    this.values = new DataFolderValueFiles(join(dataFolder, 'values'), stemOf);
     this.#workFolder = join(dataFolder, 'work');
   }
 
@@ -74,6 +79,7 @@ export class DataFolderFiles implements RunFiles {
       const paths = [`${stem}.out`, `${stem}.claim`, join(this.textsFolder, name)];
       await Promise.all(paths.map((path) => rm(path, { force: true })));
     }
+    await this.values.remove(Array.from({ length: count }, (_, index) => ({ runId, number: index + 1 })));
   }
 
   removeFolder(folder: string): Promise<void> {

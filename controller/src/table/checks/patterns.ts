@@ -2,7 +2,7 @@
 import { Refusal } from '@estafet/shared/errors';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { patternMatcher } from '@estafet/shared/text/matching';
-import { patternGrowth } from '../../lib/pattern-growth.ts';
+import { patternGrowth } from '@estafet/shared/text/pattern-growth';
 import { type Draft, eachEvent } from './workload-index.ts';
 
 const { patternGrowthCharacters: MOST_IN_ONE, tablePatternGrowthCharacters: MOST_IN_ALL } = DOCUMENT_LIMITS;

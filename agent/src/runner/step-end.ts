@@ -1,0 +1,69 @@
+// What a step has left behind can change its outcome: output that `scan` matches, and values that cannot be read.
+// Both are files, and count only with the report of the step's end. An agent that dies before that reads them again.
+import type { JobOrder, ScanEntry, Values } from '@estafet/protocol/jobs';
+import { ABEND, isOk, type OkCodes } from '@estafet/shared/conditions';
+import { messageOf } from '@estafet/shared/errors';
+import { STEP_LIMITS } from '@estafet/shared/limits';
+import { printableLine } from '@estafet/shared/text/printable';
+import type { StepOutcome } from '../job/job.ts';
+import type { StepId } from './launch/launcher.ts';
+import { explainStop } from './outcomes.ts';
+import { scanOutput } from './output/scanner.ts';
+import { parseValues } from './output/values.ts';
+import type { RunServices } from './run.ts';
+
+export interface EndedStep {
+  id: StepId;
+  label: string;
+  order: JobOrder;
+  outcome: StepOutcome;
+}
+
+/** A step that has abended has no cc to raise. */
+export async function scanned(
+  { id, label, outcome }: EndedStep,
+  criteria: { entries: ScanEntry[]; ok: OkCodes; isCancelled(): boolean },
+  { files, clock, masker }: RunServices,
+): Promise<StepOutcome> {
+  const { cc } = outcome;
+  if (cc === null) return outcome;
+  try {
+    const source = { path: files.outputPath(id), isGrowing: false, masker: masker() };
+    const found = await scanOutput(source, { ...criteria, cc, clock });
+    if (found === undefined) return outcome;
+    if (found === 'cancelled') return abended(ABEND.cancelled, explainStop(ABEND.cancelled, 'The job', undefined));
+    const line = printableLine(found.line.trim().slice(0, STEP_LIMITS.scanReasonCharacters).toWellFormed());
+    const reason = joined(outcome.reason, `Step ${label} wrote: ${line}`);
+    return { cc: found.cc, abend: null, failed: !isOk(found.cc, criteria.ok), reason };
+  } catch (error) {
+    return spoiled(outcome, `The output of step ${label} cannot be scanned: ${messageOf(error)}`);
+  }
+}
+
+/** One mistake refuses all the step's values, and fails it: those that follow must not run on a part of them. */
+export function withValues(
+  { id, label, order, outcome }: EndedStep,
+  { files, mask }: RunServices,
+): StepOutcome & { values?: Values } {
+  try {
+    const bytes = files.values.read(id, order.user, STEP_LIMITS.valuesFileBytes + 1);
+    return bytes ? { ...outcome, values: parseValues(bytes, mask) } : outcome;
+  } catch (error) {
+    const path = files.values.pathOf(id, order.user);
+    return spoiled(outcome, `The values of step ${label}, in ${path}, are refused: ${messageOf(error)}`);
+  }
+}
+
+/** A failure keeps its own codes. */
+function spoiled(outcome: StepOutcome, cause: string): StepOutcome {
+  const reason = joined(outcome.reason, cause);
+  return outcome.failed ? { ...outcome, reason } : abended(ABEND.cannotStart, reason);
+}
+
+function abended(abend: string, reason: string): StepOutcome {
+  return { cc: null, abend, failed: true, reason };
+}
+
+function joined(earlier: string | undefined, reason: string): string {
+  return earlier === undefined ? reason : `${earlier}\n${reason}`;
+}
