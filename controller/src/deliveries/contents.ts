@@ -39,10 +39,11 @@ export function mailOf({ mail, occurrence, by }: Delivery & { kind: 'mail' }): R
   return { to: mail.to, subject: mail.subject ?? `Estafet: ${about}`, body: fill(mail.body, occurrence) };
 }
 
-/** `&arg` and `&text` are put in as data. */
+/** `&arg`, `&text` and values are put in as data. */
 function fill(template: string, occurrence?: Occurrence, escape = (value: string) => value): string {
-  const { arg = '', text = '' } = occurrence ?? {};
-  return fillIn(template, { arg: escape(arg), text: escape(text) });
+  const { arg = '', text = '', values = {} } = occurrence ?? {};
+  const escaped = Object.entries(values).map(([key, value]) => [key, escape(value)] as const);
+  return fillIn(template, { arg: escape(arg), text: escape(text), values: Object.fromEntries(escaped) });
 }
 
 /** Only the strings among its values are filled in: never a key. */

@@ -93,12 +93,15 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
   const { head, plan, almanac } = cycle;
   const cycleTime = cycleTimes.get(cycle) ?? formatInstant(head.plannedAt, almanac.timezone).slice(11, 16);
   cycleTimes.set(cycle, cycleTime);
-  // Only what was heard before the first run counts, so that every run sees the same values.
+  // What was first heard after a run does not count, so that a rerun is not given another trigger's variables.
   const values = Object.values(record.heard ?? {})
     .filter(({ isLate }) => !isLate)
     .reduce((all, each) => ({ ...all, ...each.values }), head.values ?? {});
   const occasion = { orderId: orderIdOf(state, work), run: earlier.length + 1, date: head.date, cycleTime, values };
-  const order = required(orderFor(plan.table, workload, { ...occasion, calendar: almanac.calendar }), 'job to run');
+  const order = required(
+    orderFor(plan.table, workload, { ...occasion, given: record.runs.at(-1)?.given, calendar: almanac.calendar }),
+    'job to run',
+  );
   if (earlier.length > 0) order.restart = restartAfter(earlier, from, request, work.workload);
   return order;
 }

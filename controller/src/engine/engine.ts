@@ -11,6 +11,7 @@ import { Unsound } from './messages/faults.ts';
 import { hearOfHindrance, logIn, logOut, receive } from './agents.ts';
 import type { Input } from './input.ts';
 import { lead } from './lead.ts';
+import { copyValues } from './flow/values.ts';
 import { judgeByArchive } from './triggers/other-cycles.ts';
 import { Basis } from './preview/basis.ts';
 import { type Consequence, Follower } from './preview/consequences.ts';
@@ -159,10 +160,9 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
     case 'delivered':
       return yield* delivered(state, input.id, input.error, now);
     case 'archive':
-      if (state.wanted.delete(input.id) && input.archive && !state.cycles.has(input.id)) {
-        yield* judgeByArchive(state, input.archive.record, now);
-      }
-      return;
+      if (!state.wanted.delete(input.id) || state.cycles.has(input.id)) return;
+      if (input.archive) yield* judgeByArchive(state, input.archive.record, now);
+      return yield* copyValues(state, input.id, input.archive?.record);
     case 'purge':
       return yield* purge(state, input.before, now);
   }

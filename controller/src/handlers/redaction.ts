@@ -17,6 +17,8 @@ const WORKLOADS_PER_TURN = 500;
 const ANOTHER = 'another table';
 /** The fields in which the engine's sentences stand. */
 const SENTENCES = new Set(['text', 'reason', 'actual', 'summary', 'setBy', 'loadedBy', 'user']);
+/** The fields that hold users' own data, under names of their choice. */
+const DATA = new Set(['source', 'values', 'given']);
 /** These answer with what a job wrote, or with what was made from the table alone or from other answers. */
 const VERBATIM = new Set<OperationName>(['output', 'searchOutput', 'console', 'forecast', 'simulate']);
 const NAME = String.raw`[\p{L}\p{M}\p{Nd}_\-@#$]{1,64}`;
@@ -110,7 +112,7 @@ function withoutActors<Value extends object>(caller: Caller, state: State, answe
   // It copies only what it changes, as an answer may be huge, or be shared with others.
   const visit = (key: string, value: unknown): unknown => {
     if (typeof value === 'string') return SENTENCES.has(key) ? redacted(key, value) : value;
-    if (typeof value !== 'object' || value === null || key === 'source') return value;
+    if (typeof value !== 'object' || value === null || DATA.has(key)) return value;
     let copy: object | undefined;
     for (const [name, inner] of Object.entries(value)) {
       const changed = visit(name, inner);

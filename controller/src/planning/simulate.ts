@@ -73,6 +73,8 @@ export async function simulate(subject: Subject, whatIf: WhatIf, now: Instant): 
   await site.run(() => isAtRest(current()));
   const report = reportOf(site.state, current(), site.lastProgress);
   notes.push(...standingFlagNotes(loaded.record.flags, plan), ...assumptions(subject, learned, site));
+  if (subject.table.workloads.some(({ reads }) => reads))
+    notes.push('Every value that a job reads is taken to be set.');
   for (const { name } of recoveries.filter(({ name }) => tableOf(site.state, name).record.ledger.length > 0))
     notes.push(`Table ${name}, which a recovery runs first, is taken to complete at once.`);
   if (report.status !== 'active') return { ...report, notes };
@@ -101,11 +103,11 @@ function startOf(
 
 type Learned = Map<string, Subject['learned'][number]>;
 
-/** With no schedule, which would start other cycles, and with a duration for every job. */
+/** With no schedule, which would start other cycles, and with a duration for every job. No step runs, so none sets a value. */
 function playable({ table, calendar }: Subject, learned: Learned): TableDefinition {
   const timed = (workload: Workload): Workload => {
     const durationMs = learned.get(fold(workload.name))?.expectedMs ?? workload.durationMs ?? unknownDurationMs;
-    return workload.systems.length > 0 ? { ...workload, durationMs } : workload;
+    return workload.systems.length > 0 ? { ...workload, durationMs, reads: undefined } : workload;
   };
   return { ...table, calendar, schedule: [], workloads: table.workloads.map(timed) };
 }

@@ -9,7 +9,7 @@ import {
   type StepResult,
   type StepSpec,
 } from '@estafet/protocol/jobs';
-import { ABEND, combine, meets } from '@estafet/shared/conditions';
+import { ABEND, combine, isOk, meets } from '@estafet/shared/conditions';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Scenario, Assumption } from './scenario.ts';
@@ -92,7 +92,7 @@ export function eventsOf(order: JobOrder, timing: Timing, scenario: Scenario, st
       const { cc, abend } =
         clock + step.ms > limit ? { cc: null, abend: ABEND.timeLimit } : (supposed?.value ?? { cc: 0, abend: null });
       clock = Math.min(clock + step.ms, limit);
-      const failed = abend !== null || (cc ?? 0) > (step.ok ?? order.ok);
+      const failed = abend !== null || !isOk(cc ?? 0, step.ok ?? order.ok);
       result = { ...name, cc, abend, failed, startedAt, endedAt: Math.round(clock) };
     }
     results.push(result);

@@ -1,5 +1,5 @@
 // A bypassed workload meets every trigger that names it, even two that no real result could meet together.
-import { ABEND, type Condition, meets, type Outcome } from '@estafet/shared/conditions';
+import { ABEND, type Condition, isOk, meets, type OkCodes, type Outcome } from '@estafet/shared/conditions';
 import type { JobTrigger, TableDefinition, Workload } from './definition.ts';
 import { describeTrigger } from './describe.ts';
 
@@ -51,21 +51,21 @@ function areRivals(workload: Workload, { trigger: a }: Side, { trigger: b }: Sid
   if (!isSameResult && !wantsSuccess) return false;
   const steps = workload.body.kind === 'steps' ? workload.body.steps : [];
   const tested = steps.filter(({ name }) => (a.step ?? b.step ?? name) === name);
-  const ok = tested.reduce((most, step) => Math.max(most, step.ok ?? workload.ok), tested.length > 0 ? 0 : workload.ok);
+  const oks = tested.length > 0 ? tested.map((step) => step.ok ?? workload.ok) : [workload.ok];
   const conditions = [a.cc ?? 'ok', b.cc ?? 'ok'];
-  return !samplesOf(conditions, ok).some((outcome) => conditions.every((condition) => meets(condition, outcome)));
+  return !samplesOf(conditions, oks).some((outcome) => conditions.every((condition) => meets(condition, outcome)));
 }
 
 /** Results on both sides of every edge that the conditions have: if any result meets them all, one of these does. */
-function samplesOf(conditions: Condition[], ok: number): Outcome[] {
-  const edges = [0, ok, ...(conditions.join().match(/\b\d+/g) ?? []).map(Number)];
+function samplesOf(conditions: Condition[], oks: OkCodes[]): Outcome[] {
+  const edges = [0, ...oks.flat(), ...(conditions.join().match(/\b\d+/g) ?? []).map(Number)];
   const codes = edges.flatMap((edge) => [edge - 1, edge, edge + 1]).filter((cc) => cc >= 0);
   const abends = [
     ABEND.timeLimit,
     ...conditions.filter((each) => each.startsWith('abend ')).map((each) => each.slice(6)),
   ];
   return [
-    ...codes.map((cc) => ({ cc, abend: null, failed: cc > ok })),
+    ...codes.map((cc) => ({ cc, abend: null, failed: !oks.some((ok) => isOk(cc, ok)) })),
     ...abends.map((abend) => ({ cc: null, abend, failed: true })),
   ];
 }

@@ -1,7 +1,8 @@
 // A table once it has been read and checked: plain JSON, with shorthands expanded and units converted.
 // This form is stored, so a change to it needs a migration.
-import type { Env, RecoverEntry, StepSpec } from '@estafet/protocol/jobs';
-import type { Condition } from '@estafet/shared/conditions';
+import type { Env, RecoverEntry, ScanEntry, StepSpec } from '@estafet/protocol/jobs';
+import type { Condition, OkCodes } from '@estafet/shared/conditions';
+import type { ValueReference } from '@estafet/shared/documents/env';
 import type { Calendar, ScheduleEntry, TimeOfDay, When } from '@estafet/shared/time/types';
 
 export interface JobTrigger {
@@ -53,6 +54,13 @@ export interface Exception {
 
 export type Deadline = { at: TimeOfDay } | { afterMs: number };
 
+/** An entry of `env` that takes a job's value. As in a trigger, `table` and `match` are both set, or neither is. */
+export interface ValueRead extends ValueReference {
+  variable: string;
+  /** The step whose `env` it is in. Absent for the workload's own. */
+  step?: string;
+}
+
 export interface Workload {
   name: string;
   description?: string;
@@ -60,9 +68,13 @@ export interface Workload {
   systems: string[];
   body: Body;
   type?: 'stc';
-  ok: number;
+  ok: OkCodes;
+  scan?: ScanEntry[];
   timeoutMs?: number;
   env?: Env;
+  reads?: ValueRead[];
+  /** A workload or a rule of its table reads one of its values. */
+  isRead?: boolean;
   shell?: string;
   dir?: string;
   user?: string;

@@ -59,3 +59,8 @@ function describeMessage({
 function phrase(preposition: string, value: string | undefined): string {
   return value === undefined ? '' : ` ${preposition} ${value}`;
 }
+
+export function describeRead({ job, name, table, match }: ValueRead): string {
+  if (table === undefined) return `${job}.${name}`;
+  return `${job}.${name} of ${match === 'same-date' ? table : `the ${match} cycle of ${table}`}`;
+}

@@ -14,6 +14,7 @@ const WRITTEN_KEYS: Record<string, string> = {
   timeoutMs: 'timeout',
   durationMs: 'duration',
   exceptions: 'exception',
+  reads: 'env',
   isCatchUpStated: 'catchUp',
 };
 
@@ -80,7 +81,7 @@ function diffLists<T extends { name: string }>(before: T[], after: T[], view: (e
   return { ...diff, removed: [...unmatched.values()].map(({ entry }) => entry.name) };
 }
 
-function asWritten({ body, ...rest }: Workload): object {
+function asWritten({ body, isRead, ...rest }: Workload): object {
   if (body.kind === 'marker') return rest;
   if (body.kind !== 'steps') return { ...rest, [body.kind]: body };
   const [{ name, run, ...more } = { name: '', run: '' }, ...others] = body.steps;
@@ -93,5 +94,6 @@ function changedKeys(before: object, after: object): string[] {
   return [...new Set([...old.keys(), ...now.keys()])]
     .filter((key) => !isDeepStrictEqual(old.get(key), now.get(key)))
     .map((key) => WRITTEN_KEYS[key] ?? key)
+    .filter((key, index, keys) => keys.indexOf(key) === index)
     .sort();
 }

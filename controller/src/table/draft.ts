@@ -132,7 +132,7 @@ function unreadWorkload(entry: Value): Workload {
   };
 }
 
-const KEYS_OF_A_JOB = ['system', 'timeout', 'env', 'shell', 'dir', 'user'];
+const KEYS_OF_A_JOB = ['system', 'timeout', 'scan', 'env', 'shell', 'dir', 'user'];
 
 function checkIdleKeys(document: Document, { name, body }: Workload, entry: Mapping, number: number): void {
   const key =

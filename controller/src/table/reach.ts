@@ -23,14 +23,22 @@ export function tablesStartedBy({ workloads, rules }: TableDefinition): string[]
 /** Whether a rule or a trigger of it may hear what belongs to another table. */
 export function hearsOthers(table: TableDefinition): boolean {
   const isWatcher = table.workloads.length === 0;
-  return listenedFor(table).some(
-    (on) =>
-      on.kind === 'message' || (on.kind === 'alert' && isWatcher) || (on.kind === 'job' && on.table !== undefined),
+  return (
+    tablesReadBy(table).length > 0 ||
+    listenedFor(table).some(
+      (on) =>
+        on.kind === 'message' || (on.kind === 'alert' && isWatcher) || (on.kind === 'job' && on.table !== undefined),
+    )
   );
 }
 
 export function tablesHeardBy(table: TableDefinition): string[] {
-  return listenedFor(table).flatMap((on) => ('table' in on && on.table) || []);
+  return [...listenedFor(table).flatMap((on) => ('table' in on && on.table) || []), ...tablesReadBy(table)];
+}
+
+/** The other tables whose values its jobs read. */
+function tablesReadBy({ name, workloads }: TableDefinition): string[] {
+  return workloads.flatMap(({ reads = [] }) => reads.flatMap(({ table = name }) => (table === name ? [] : table)));
 }
 
 /** A workload may wait for any table's job: that is how the work of two teams is joined. */

@@ -17,6 +17,7 @@ import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
 import { checkTimes } from './checks/times.ts';
+import { checkValues } from './checks/values.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
 import type { TableDefinition } from './definition.ts';
 import { draftTable, kindOf, nameFromFile } from './draft.ts';
@@ -101,6 +102,7 @@ export async function readDrafts(
     checkSite(draft, siteTables);
     checkCommands(draft, siteTables);
   }
+  checkValues(siteTables);
   checkLoops(siteTables);
   checkResources(siteTables);
   checkDependants(siteTables);

@@ -57,9 +57,16 @@ function* selfReferences(value: Value, path: Path, name: string): Generator<Path
   if (typeof value === 'string') return;
   for (const [key, inner] of isMapping(value) ? Object.entries(value) : value.entries()) {
     if (typeof inner !== 'string') {
-      if (!FREE_KEYS.includes(String(key))) yield* selfReferences(inner, [...path, key], name);
+      if (key === 'env') yield* selfReads(inner, [...path, key], name);
+      else if (!FREE_KEYS.includes(String(key))) yield* selfReferences(inner, [...path, key], name);
     } else if (NAMING_KEYS.includes(String(key)) && sameName(inner, name)) yield [...path, key];
   }
+}
+
+/** A variable may be called `table` or `start` too, so only what stands inside one counts. */
+function* selfReads(variables: Value, path: Path, name: string): Generator<Path> {
+  for (const [variable, entry] of isMapping(variables) ? Object.entries(variables) : [])
+    yield* selfReferences(entry, [...path, variable], name);
 }
 
 function* consoleLines(value: Value, path: Path): Generator<Path> {

@@ -11,11 +11,14 @@ import { isBypassPending } from '../engine/state/waits.ts';
 import type { Run } from '../engine/state/cycle-records.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
+import { readKey, valuesOf } from '../engine/state/values.ts';
 import { hasStarted } from '../engine/state/verdicts.ts';
 import type { RunView, WorkloadDetail } from '../contract/shapes/cycles.ts';
 import type { Body, Workload } from '../table/definition.ts';
+import { describeRead } from '../table/describe.ts';
 import { cycleView, viewpointOf } from './cycle.ts';
 import { timeIn } from './times.ts';
+import { isHidden } from './visible-state.ts';
 import { causeView, stepViews, workloadView } from './workload.ts';
 
 export function workloadDetail(state: State, work: Work, now: Instant): WorkloadDetail {
@@ -23,13 +26,13 @@ export function workloadDetail(state: State, work: Work, now: Instant): Workload
   return {
     cycle: cycleView(state, work.cycle, now, viewpoint.outlook),
     workload: workloadView(viewpoint, work),
-    runs: work.record.runs.map((run, index) => runView(work, run, index + 1)),
+    runs: work.record.runs.map((run, index) => runView(state, work, run, index + 1)),
     definition: definitionOf(work.workload),
     actions: actionsFor(state, work),
   };
 }
 
-function runView(work: Work, run: Run, number: number): RunView {
+function runView(state: State, work: Work, run: Run, number: number): RunView {
   const { timezone } = work.cycle.almanac;
   const { outcome, endedAt } = run;
   const ended = outcome ? (outcome.failed ? 'failed' : 'ok') : 'unknown';
@@ -45,7 +48,15 @@ function runView(work: Work, run: Run, number: number): RunView {
     reason: run.reason ?? null,
     triggeredBy: causeView(run.cause),
     steps: stepViews(work, run.steps ?? [], [run]),
+    values: valuesOf({ runs: work.record.runs.slice(0, number) }),
+    given: givenSeen(state, work, run),
   };
+}
+
+/** A value of another table is shown only to those who may see that table. */
+function givenSeen(state: State, { workload: { reads = [] } }: Work, { given = {} }: Run): Record<string, string> {
+  const seen = new Set(reads.filter(({ table }) => table === undefined || !isHidden(state, table)).map(readKey));
+  return Object.fromEntries(Object.entries(given).filter(([key]) => seen.has(key)));
 }
 
 function actionsFor(state: State, work: Work): OperationName[] {
@@ -84,7 +95,9 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
     ['system', systems.join(', ')],
     ['user', workload.user ?? ''],
     ['dir', workload.dir ?? ''],
-    ['ok', ok > 0 ? `up to cc ${ok}` : ''],
+    ['ok', Array.isArray(ok) ? `cc ${ok.join(', ')}` : ok > 0 ? `up to cc ${ok}` : ''],
+    ['scan', workload.scan?.map(({ pattern, cc }) => `/${pattern}/: cc ${cc}`).join('; ') ?? ''],
+    ['reads', workload.reads?.map((read) => `${readKey(read)}: ${describeRead(read)}`).join('; ') ?? ''],
     ['timeout', optional(timeoutMs, formatDuration)],
     ['duration', optional(durationMs, formatDuration)],
     ['when', optional(when, describeSelection)],

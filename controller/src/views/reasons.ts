@@ -17,7 +17,7 @@ import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
-import { describeTrigger } from '../table/describe.ts';
+import { describeRead, describeTrigger } from '../table/describe.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { actualOf, groupVerdict } from './triggers.ts';
 
@@ -36,7 +36,8 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'running':
       return whileRunning(state, work);
     case 'ok':
-      return given ?? null;
+      // A cc that `scan` has raised can still be a success.
+      return given ?? (record.runs.at(-1)?.outcome?.cc ? (lastRun(work).reason ?? null) : null);
     case 'failed':
       return given ?? `It failed ${describeFailure(lastRun(work))}`;
     case 'needs-fix':
@@ -132,6 +133,10 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `Nothing starts, because ${state.site.submissionOff}.`;
     case 'earlier-run':
       return `It is still running in the closed cycle ${obstacle.work.cycle.head.id}.`;
+    case 'value':
+      return obstacle.lookup.is === 'pending'
+        ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
+        : `The value ${describeRead(obstacle.read)} is being read from the store.`;
     case 'agent':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),

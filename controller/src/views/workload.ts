@@ -6,6 +6,7 @@ import { isLate } from '../engine/state/cycle-summary.ts';
 import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
+import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
@@ -101,6 +102,7 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
       steps,
       record.runs.filter((each) => !wasRefused(each)),
     ),
+    values: valuesOf(record),
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
     ...flagsOf(state, work),

@@ -8,6 +8,7 @@ export const workloadStatus = z.enum(WORKLOAD_STATUSES);
 const verdict = z.enum(['open', 'met', 'never', 'gone']);
 const codes = { cc: z.int().nullable(), abend: optionalText };
 const span = { startedAt: instant.nullable(), endedAt: instant.nullable() };
+const values = z.record(z.string(), z.string());
 
 export const stepView = z.object({
   name: z.string().describe('`step` or `step.procstep`'),
@@ -45,6 +46,7 @@ export const workloadView = z.object({
   ...span,
   reason: optionalText.describe('Why it waits, or what went wrong'),
   steps: z.array(stepView),
+  values: values.describe('What it has set for other jobs'),
   kind: z.enum(['job', 'stc', 'command', 'marker']),
   description: optionalText,
   ...flags,
@@ -134,6 +136,8 @@ export const runView = z.object({
   reason: optionalText,
   triggeredBy: cause,
   steps: z.array(stepView),
+  values: values.describe('As they stood after this run'),
+  given: values.describe("The variables that it took from values. A step's own is `step.VARIABLE`"),
 });
 
 export const workloadDetail = z.object({

@@ -7,7 +7,7 @@ import { commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { NextRun } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, tableOf, workAt } from '../state/lookup.ts';
+import { about, findWork, tableOf, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isFinished, knownSteps } from '../state/verdicts.ts';
 import { conflict, findOpenCycle, pickWorks } from './address.ts';
@@ -144,6 +144,18 @@ export function successorsOf(works: Work[]): Set<Work> {
   return found;
 }
 
+/** Those that a restart takes back must not start again on a line that one of the restarted jobs wrote before. */
+function* forgetMessagesOf(restarted: Work[], listeners: Work[]): Facts {
+  const writers = new Set(restarted);
+  for (const work of listeners) {
+    for (const [key, { writer }] of Object.entries(work.record.heard ?? {})) {
+      const source = writer?.cycle === work.cycle.head.id ? findWork(work.cycle, writer.workload) : undefined;
+      if (source && source !== work && writers.has(source))
+        yield { type: 'trigger-judged', ...about(work), key, heard: null };
+    }
+  }
+}
+
 function* restart({ state, by, now }: Context, command: Selection & { force?: boolean }): Facts<Answer> {
   const { force } = command;
   const cycle = findOpenCycle(state, command);
@@ -164,6 +176,7 @@ function* restart({ state, by, now }: Context, command: Selection & { force?: bo
   const reset = successors.filter(({ record }) => isFinished(record) || (record.next && record.runs.length > 0));
   for (const work of reset) requests.push([work, { by: 'reset', text, from: 1, force }]);
   for (const [work, next] of requests) yield { type: 'run-requested', ...about(work), next, at: now };
+  yield* forgetMessagesOf([...works, ...reset], [...works, ...successors]);
   if (cycle.head.halted !== undefined) {
     yield { type: 'cycle-halted', cycle: cycle.head.id, reason: null, haltAt: cycle.head.haltAt ?? [] };
   }

@@ -1,5 +1,5 @@
 // cancel, complete and release: an operator's word on how a run ends.
-import { ABEND } from '@estafet/shared/conditions';
+import { ABEND, isOk } from '@estafet/shared/conditions';
 import { listNames } from '@estafet/shared/names';
 import { endRun, statusAfter } from '../flow/end-run.ts';
 import { reconsiderFailuresBefore } from '../flow/handling.ts';
@@ -85,7 +85,7 @@ function* complete({ state, by, now }: Context, command: Selection & { cc: numbe
   }
   const warnings: string[] = [];
   for (const work of works) {
-    const outcome = { cc, abend: null, failed: cc > work.workload.ok };
+    const outcome = { cc, abend: null, failed: !isOk(cc, work.workload.ok) };
     if (isRunning(work)) yield* giveUp(state, work, `${by} gave its result while its agent was away.`, now);
     if (!outcome.failed) warnings.push(...unreachedWarnings(work));
     yield { type: 'result-declared', ...about(work), outcome, by, at: now };

@@ -1,6 +1,6 @@
 // Which work needs more than an agent of an earlier release can do. Such work waits for an agent that can.
 import { ABILITIES, type Ability } from '@estafet/protocol/abilities';
-import type { JobOrder } from '@estafet/protocol/jobs';
+import type { JobOrder, StepSpec } from '@estafet/protocol/jobs';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import type { Workload } from '../../table/definition.ts';
 import type { System } from '../state/state.ts';
@@ -15,12 +15,20 @@ const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
     textsOf(job).some(
       (text) => NAMES_INTERPRETER.test(text) && !(job.shell === undefined && NAMES_DEFAULT_SHELL.test(text)),
     ),
+  values: (job) =>
+    ('isRead' in job && job.isRead === true) || textsOf(job).some((text) => text.includes('ESTAFET_VALUES')),
+  scan: (job) => [job, ...stepsOf(job)].some(({ scan }) => scan !== undefined && scan.length > 0),
+  'ok-list': (job) => [job, ...stepsOf(job)].some(({ ok }) => Array.isArray(ok)),
   'long-text': (job) =>
     job.shell !== undefined && textsOf(job).some((text) => Buffer.byteLength(text) > DOCUMENT_LIMITS.variableBytes),
 };
 
-function textsOf({ body }: Job): string[] {
-  return 'steps' in body ? body.steps.map(({ run }) => run) : [];
+function stepsOf({ body }: Job): StepSpec[] {
+  return 'steps' in body ? body.steps : [];
+}
+
+function textsOf(job: Job): string[] {
+  return stepsOf(job).map(({ run }) => run);
 }
 
 export function abilitiesFor(job: Job): Ability[] {

@@ -1,5 +1,5 @@
 import { didRun, stepLabel } from '@estafet/protocol/jobs';
-import { ABEND, describeOutcome, type Outcome } from '@estafet/shared/conditions';
+import { ABEND, describeOutcome, isOk, type Outcome } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { oweStop } from '../messages/faults.ts';
 import { MESSAGE, post, raise } from '../messages/post.ts';
@@ -100,7 +100,12 @@ function* conclude(state: State, delivery: Delivery, error: string | undefined, 
   const work = cycle && delivery.kind === 'command' ? findWork(cycle, delivery.workload ?? '') : undefined;
   if (work?.record.status === 'running') {
     const cc = error === undefined ? 0 : REFUSED_CC;
-    yield* endRun(state, work, { outcome: { cc, abend: null, failed: cc > work.workload.ok }, reason: error }, now);
+    yield* endRun(
+      state,
+      work,
+      { outcome: { cc, abend: null, failed: !isOk(cc, work.workload.ok) }, reason: error },
+      now,
+    );
   } else if (error !== undefined) {
     const { kind, by, table } = delivery;
     yield* post(state, MESSAGE.actionFailed, `The ${kind} of ${by} failed: ${error}`, { table }, now);

@@ -52,6 +52,7 @@ function* examineUnstarted(state: State, work: Work, now: Instant): Facts {
 
   const wait = waitOf(state, work, now);
   if (wait && 'until' in wait) state.timers.wake(state.agenda.works, work, wait.until);
+  if (wait?.on === 'value' && wait.lookup.is === 'archived') state.wanted.add(wait.lookup.entry.id);
   if (wait) return void state.agenda.cycles.add(cycle);
   if (haltsHere(work)) {
     const rest = cycle.head.haltAt?.filter((name) => !sameName(name, record.name));

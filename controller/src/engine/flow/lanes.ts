@@ -27,7 +27,8 @@ export function compareTickets(a: Ticket, b: Ticket): number {
 /** Where the next run would go, but for redirects. */
 export function systemsNamedFor(state: State, { workload, record }: Work): System[] {
   // The earlier steps' files are where those steps ran.
-  const resumedOn = record.next?.fromStep === undefined ? undefined : record.runs.at(-1)?.system;
+  const resumedOn =
+    record.next?.fromStep === undefined ? undefined : record.runs.findLast(({ system }) => system)?.system;
   const chosen = record.next?.system ?? resumedOn;
   return (chosen && workload.systems.length > 0 ? [chosen] : workload.systems).map((name) => systemOf(state, name));
 }

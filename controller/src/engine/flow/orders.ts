@@ -1,8 +1,12 @@
 // Turns a workload into the order that its agent carries out.
-import type { Env, JobOrder, StepSpec } from '@estafet/protocol/jobs';
+import type { Env, JobOrder, StepSpec, Values } from '@estafet/protocol/jobs';
 import { fillTemplates } from '@estafet/shared/time/templates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
+import { readKey, valueIn } from '../state/values.ts';
+
+/** Stands for a value in an order that is only checked, and never run. */
+const UNKNOWN_VALUE = 'VALUE';
 
 /** What an order needs to know beyond the table. */
 export interface Occasion {
@@ -14,6 +18,8 @@ export interface Occasion {
   calendar: Calendar;
   /** Given when the cycle started or by a trigger. They are data: no template in them is filled in. */
   values?: Record<string, string>;
+  /** For the workload's `reads`, by `readKey`. They are data too. */
+  given?: Values;
 }
 
 /** Undefined for a marker or a command, which no agent runs. */
@@ -21,7 +27,8 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
   const { body } = workload;
   if (body.kind === 'marker' || body.kind === 'command') return undefined;
   const { orderId, run, date, cycleTime, calendar, values } = occasion;
-  const fillStep = (step: StepSpec): StepSpec => (step.env ? { ...step, env: fill(step.env, occasion) } : step);
+  const fillStep = (step: StepSpec): StepSpec =>
+    step.env ? { ...step, env: { ...fill(step.env, occasion), ...readBy(workload, step.name, occasion) } } : step;
   const { weekend, holidays, workdays } = calendar;
   return {
     runId: `${orderId}/${run}`,
@@ -34,7 +41,13 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     run,
     body: body.kind === 'member' ? { member: body.member } : { steps: body.steps.map(fillStep) },
     ok: workload.ok,
-    env: { ...fill(table.env, occasion), ...values, ...fill(workload.env ?? {}, occasion) },
+    scan: workload.scan,
+    env: {
+      ...fill(table.env, occasion),
+      ...values,
+      ...fill(workload.env ?? {}, occasion),
+      ...readBy(workload, undefined, occasion),
+    },
     shell: workload.shell,
     dir: workload.dir,
     user: workload.user,
@@ -42,6 +55,11 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     cancelOn: workload.exceptions?.flatMap(({ cc, do: action }) => (action === 'cancel' ? cc : [])).join() || undefined,
     workingDays: body.kind === 'member' ? { weekend, holidays, workdays } : undefined,
   };
+}
+
+function readBy({ reads }: Workload, step: string | undefined, { given = {} }: Occasion): Env | undefined {
+  const own = reads?.filter((read) => read.step === step);
+  return own && Object.fromEntries(own.map((read) => [read.variable, valueIn(given, readKey(read)) ?? UNKNOWN_VALUE]));
 }
 
 export function fill(env: Env, { date, calendar }: Pick<Occasion, 'date' | 'calendar'>): Env {

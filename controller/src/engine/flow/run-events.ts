@@ -50,6 +50,7 @@ export function* hearOfRun(state: State, system: System, event: RunEvent, at: In
       // Only spans are taken from the agent's clock, never its time of day.
       const translate = (instant: Instant | null): Instant | null => instant && withinRun(at - (event.at - instant));
       const times = { startedAt: translate(result.startedAt), endedAt: translate(result.endedAt) };
+      if (event.values) yield { type: 'values-set', ...about(work), step: result.number, values: event.values };
       return yield* endStep(state, work, { ...result, ...times }, now);
     }
     case 'job-ended': {

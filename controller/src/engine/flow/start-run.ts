@@ -1,3 +1,4 @@
+import { ABEND } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeTrigger } from '../../table/describe.ts';
 import { lineOfCycle } from '../triggers/command-lines.ts';
@@ -11,9 +12,11 @@ import type { Facts } from '../state/facts.ts';
 import { about, findWork, runIdOf } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
 import type { State, System, Work } from '../state/state.ts';
+import { waitForValues } from '../state/waits.ts';
 import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
 import { reconsiderFailuresBefore } from './handling.ts';
+import { valuesFor } from './values.ts';
 
 /** A marker and a command have no system: the controller runs them. */
 export function* startRun(state: State, work: Work, system: System | undefined, now: Instant): Facts {
@@ -21,6 +24,9 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
   const { next } = record;
   // What cannot be filled in must fail before the run is on record.
   if (system) checkTemplatesOf(work);
+  // While it stood in its lane, the job whose value it reads may have been rerun, or have left memory.
+  if (workload.reads && waitForValues(state, work)) return void state.agenda.works.add(work);
+  const values = system && workload.reads && valuesFor(state, work);
   const run: Run = {
     system: system?.record.name ?? null,
     identity: system?.record.identity,
@@ -31,7 +37,11 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
     orderedAt: now,
     from: next?.from ?? 1,
     results: [],
+    given: values?.given,
   };
+  // An agent that remembers the run only reports it.
+  if (values?.missing.length && !system?.remembered.has(runIdOf(state, work, record.runs.length + 1)))
+    return yield* failUnbegun(state, work, run, values.missing.join('\n'), now);
   yield { type: 'run-ordered', ...about(work), run };
   if (record.heard) yield* useFilesOf(state, work);
   reconsiderFailuresBefore(state, work);
@@ -48,6 +58,13 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
     return yield* endRun(state, work, { outcome: { cc: 0, abend: null, failed: false } }, now);
   const by = `${record.name} of ${cycle.head.table}`;
   yield* deliver(state, { ...lineOfCycle(cycle, body.line), ...about(work), by }, now);
+}
+
+/** No agent is told of this run, and it takes no resource. */
+function* failUnbegun(state: State, work: Work, run: Run, reason: string, now: Instant): Facts {
+  yield { type: 'run-ordered', ...about(work), run: { ...run, system: null, identity: undefined, needs: undefined } };
+  reconsiderFailuresBefore(state, work);
+  yield* endRun(state, work, { outcome: { cc: null, abend: ABEND.cannotStart, failed: true }, reason }, now);
 }
 
 /** Of each group the trigger that was met first, and of those the last. */

@@ -169,18 +169,18 @@ export function* hearLine(
       state,
       listening.key,
       system,
-      { verdict: 'met', at, actual, values: variablesOf(occurrence) },
+      { verdict: 'met', at, actual, values: variablesOf(occurrence), writer: writer.run },
       (trigger, plan) => isMeant(state, writer, trigger, plan),
     );
     const rules = rulesFor(state, listening, writer);
-    notice(state, rules, { occurrence, question, postHeard, cycle: writer.cycle?.head });
+    notice(state, rules, { occurrence, question, postHeard, cycle: writer.cycle?.head, job: writer.run?.workload });
     result.hasMet ||= hasMet;
     result.isHeard ||= hasMet || rules.length > 0;
   }
   return result;
 }
 
-/** An event counts in the cycles that had started when it happened. The first to meet a trigger stands. */
+/** An event counts in the cycles that had started when it happened. The first to meet a trigger stands, until its job runs again. */
 function* meet(
   state: State,
   key: string,
@@ -192,10 +192,27 @@ function* meet(
   for (const cycle of state.cycles.values()) {
     if (cycle.head.closed !== undefined || cameBefore(cycle, system, heard.at)) continue;
     for (const { slot, target, trigger } of cycle.plan.listening.get(key) ?? []) {
-      if (cycle.tally.verdict(slot) !== 'open' || !isMet(trigger, cycle.plan)) continue;
-      yield { type: 'trigger-judged', ...about(workAt(cycle, target)), key: triggerKey(trigger), heard };
+      const isOpen = cycle.tally.verdict(slot) === 'open';
+      if ((!isOpen && !heard.writer) || !isMet(trigger, cycle.plan)) continue;
+      const work = workAt(cycle, target);
+      const standing = work.record.heard?.[triggerKey(trigger)];
+      if (!isOpen && !isFromLaterRun(heard, standing)) continue;
+      const isStartingOver = work.record.next?.by === 'restart' || work.record.next?.by === 'reset';
+      const counts = heard.writer !== undefined && (standing ? !standing.isLate : isStartingOver);
+      yield {
+        type: 'trigger-judged',
+        ...about(work),
+        key: triggerKey(trigger),
+        heard: counts ? { ...heard, isLate: false } : heard,
+      };
       hasMet = true;
     }
   }
   return hasMet;
+}
+
+function isFromLaterRun({ writer }: Heard, standing: Heard | undefined): boolean {
+  const earlier = standing?.writer;
+  if (!writer || !earlier) return false;
+  return writer.cycle === earlier.cycle && sameName(writer.workload, earlier.workload) && writer.run > earlier.run;
 }

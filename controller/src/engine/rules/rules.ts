@@ -26,6 +26,7 @@ import { write } from './hearing.ts';
 import type { TableRule } from '../state/listeners.ts';
 import { type Notice, variablesOf } from '../state/notices.ts';
 import { fullQueueOf, requestOf } from './rule-room.ts';
+import { occurrenceFor } from './rule-values.ts';
 
 const TWO_DAYS_MS = 48 * 60 * 60 * 1000;
 
@@ -105,7 +106,8 @@ function* act(
   { date, at }: { date: IsoDate; at: Instant },
   now: Instant,
 ): Facts<string | void> {
-  const { table, rule, occurrence, question } = notice;
+  const { table, rule, question } = notice;
+  const occurrence = occurrenceFor(state, notice, action);
   const { name, env } = table.plan.table;
   const by = `rule ${rule.name}`;
   switch (action.kind) {

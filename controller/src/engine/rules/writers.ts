@@ -1,7 +1,8 @@
 // Whose job wrote a line, and whether a trigger means that job. Agents match a job by its name alone.
 import { sameName } from '@estafet/shared/names';
 import type { RuleEvent } from '../../table/definition.ts';
-import { findWork, tableOfCycle } from '../state/lookup.ts';
+import type { Heard } from '../state/cycle-records.ts';
+import { about, findWork, tableOfCycle } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, System } from '../state/state.ts';
 import { mayHearAll } from '../state/reach.ts';
@@ -10,6 +11,8 @@ export interface Writer {
   /** Empty for a line that no table's job wrote. With an agent of release 1.0.0 there can be several, or no telling. */
   tables: string[] | undefined;
   cycle?: Cycle;
+  /** Where it is known. */
+  run?: Heard['writer'];
   /** Whose text it may be, where `tables` does not say. An operator's remote job belongs to '', the site. */
   owners?: string[];
 }
@@ -20,9 +23,10 @@ export function writerOfRun(state: State, runId: string): Writer {
   const job = state.singleJobs.get(runId);
   if (job) return job.order.table === '' ? { ...NO_JOB, owners: [''] } : { tables: [job.order.table] };
   // The last lines of a job can follow its end, and even its cycle's.
-  const [, cycleId = ''] = runId.split('/');
+  const [, cycleId = '', name = '', number] = runId.split('/');
   const cycle = state.cycles.get(cycleId);
-  if (cycle) return { tables: [cycle.head.table], cycle };
+  const work = cycle && findWork(cycle, name);
+  if (cycle) return { tables: [cycle.head.table], cycle, run: work && { ...about(work), run: Number(number) } };
   const table = tableOfCycle(state, cycleId);
   return table ? { tables: [table.record.name] } : NO_JOB;
 }
@@ -41,7 +45,12 @@ export function writerOfJob(state: State, system: System, job: string | undefine
     running.length + singleJobs.length > 0 ? running : works.sort((a, b) => a.record.since - b.record.since).slice(-1);
   const tables = [...likely.map(({ cycle }) => cycle.head.table), ...singleJobs.map(({ order }) => order.table)];
   if (tables.length === 0) return unknownWriter(state, system);
-  return { tables: [...new Set(tables)], cycle: tables.length === 1 ? likely[0]?.cycle : undefined };
+  const work = tables.length === 1 ? likely[0] : undefined;
+  return {
+    tables: [...new Set(tables)],
+    cycle: work?.cycle,
+    run: work && { ...about(work), run: work.record.runs.length },
+  };
 }
 
 function unknownWriter(state: State, { record: { name }, singleJobs }: System): Writer {

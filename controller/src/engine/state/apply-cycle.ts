@@ -8,7 +8,7 @@ import { cycleOf, findWork, required, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, State, Table } from './state.ts';
-import { addCycle, alertKey, buildCycle, reconsider, removeCycle } from './tracking.ts';
+import { addCycle, alertKey, buildCycle, reconsider, removeCycle, wakeReaders } from './tracking.ts';
 import { hasStarted } from './verdicts.ts';
 
 export function applyToCycle(state: State, fact: CycleFact): void {
@@ -34,6 +34,8 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       const cycle = cycleOf(state, fact.cycle);
       cycle.head.closed = fact.reason;
       entryOf(state, cycle).closed = true;
+      const table = fold(cycle.head.table);
+      for (const watcher of state.watchers.get(table) ?? []) wakeReaders(state, watcher, table);
       state.agenda.tables.add(tableOf(state, cycle.head.table));
       return reconsider(state, cycle);
     }

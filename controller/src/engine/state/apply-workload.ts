@@ -1,3 +1,4 @@
+import { isOk } from '@estafet/shared/conditions';
 import { learn } from './durations.ts';
 import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 import type { WorkloadFact } from './facts.ts';
@@ -23,7 +24,8 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
     case 'workload-marked': {
       mark(record, fact.status, fact.at);
       const cc = fact.status === 'bypassed' && record.flag?.kind === 'bypass' ? record.flag.cc : undefined;
-      if (cc !== undefined) record.declared = { outcome: { cc, abend: null, failed: cc > workload.ok }, by: 'bypass' };
+      if (cc !== undefined)
+        record.declared = { outcome: { cc, abend: null, failed: !isOk(cc, workload.ok) }, by: 'bypass' };
       // A further run that was called off leaves the last run's result standing.
       if (isFinished(record)) record.next = undefined;
       return;
@@ -36,7 +38,7 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       return;
     case 'trigger-judged':
       if (fact.heard)
-        (record.heard ??= {})[fact.key] = record.runs.length > 0 ? { ...fact.heard, isLate: true } : fact.heard;
+        (record.heard ??= {})[fact.key] = record.runs.length > 0 ? { isLate: true, ...fact.heard } : fact.heard;
       else delete record.heard?.[fact.key];
       return recountHeard(work);
     case 'run-requested':
@@ -51,6 +53,12 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       return;
     case 'run-started':
       Object.assign(lastRun(work), { startedAt: fact.at, steps: fact.steps, from: fact.from, recover: fact.recover });
+      return;
+    case 'values-set':
+      (lastRun(work).values ??= []).push({ step: fact.step, values: fact.values });
+      return;
+    case 'values-copied':
+      (record.copies ??= {})[fact.key] = fact.copy;
       return;
     case 'run-muted':
       lastRun(work).muted = fact.muted ?? undefined;

@@ -17,6 +17,8 @@ export function apply(state: State, fact: Fact): void {
     case 'run-ordered':
     case 'run-started':
     case 'step-ended':
+    case 'values-set':
+    case 'values-copied':
     case 'run-muted':
     case 'run-cancelling':
     case 'run-ended':

@@ -1,6 +1,6 @@
 // What is remembered of a cycle. These are stored, so a change to them needs a migration.
 // Every instant is on the controller's clock.
-import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
+import type { RecoverEntry, StepName, StepResult, Values } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { AlertKind, Need } from '../../table/definition.ts';
@@ -43,6 +43,8 @@ export interface Heard {
   source?: string;
   /** It came after the workload's first run was ordered. */
   isLate?: boolean;
+  /** The run that wrote the message. A line from a later run of that job takes its place. */
+  writer?: { cycle: string; workload: string; run: number };
 }
 
 /** What let a run start. */
@@ -69,6 +71,10 @@ export interface Run {
   /** The number of its first step. Earlier steps keep the results of earlier runs. */
   from: number;
   results: StepResult[];
+  /** The values that it has set, in order. Those with no step belong to the run as a whole. */
+  values?: { step?: number; values: Values }[];
+  /** What it was given for each of its workload's `reads`, by `readKey`. */
+  given?: Values;
   /** From this step on, results trigger nothing. */
   muted?: { from: number; by: 'exception' | 'recover' };
   /** Brought by a JCL member. */
@@ -100,6 +106,15 @@ export interface NextRun {
   before?: string;
 }
 
+/** How a job stood in a cycle that has left memory. */
+export interface ValuesCopy {
+  /** The cycle's end. If that changes, the cycle has been run further and the copy is out of date. */
+  endedAt?: Instant;
+  /** It is `absent` if the cycle had no such job, and `lost` if the cycle is no longer to be had. */
+  status: WorkloadStatus | 'absent' | 'lost';
+  values: Values;
+}
+
 export interface WorkloadRecord {
   name: string;
   status: WorkloadStatus;
@@ -110,6 +125,8 @@ export interface WorkloadRecord {
   admitted?: boolean;
   /** By trigger key. */
   heard?: Record<string, Heard>;
+  /** By `copyKey`. */
+  copies?: Record<string, ValuesCopy>;
   runs: Run[];
   next?: NextRun;
   /** A result that an operator has given in place of the last run's. */

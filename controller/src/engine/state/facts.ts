@@ -1,6 +1,6 @@
 // What the controller has decided. Facts are journalled, so a change to them needs a migration.
 import type { Ability } from '@estafet/protocol/abilities';
-import type { RecoverEntry, StepName, StepResult } from '@estafet/protocol/jobs';
+import type { RecoverEntry, StepName, StepResult, Values } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
@@ -14,6 +14,7 @@ import type {
   NextRun,
   Run,
   Start,
+  ValuesCopy,
   WorkloadStatus,
 } from './cycle-records.ts';
 import type { Prepared } from './plan.ts';
@@ -38,6 +39,8 @@ export type WorkloadFact = { cycle: string; workload: string } & (
   | { type: 'run-ordered'; run: Run }
   | { type: 'run-started'; steps: StepName[]; from: number; recover?: RecoverEntry[]; at: Instant }
   | { type: 'step-ended'; result: StepResult }
+  | { type: 'values-set'; step?: number; values: Values }
+  | { type: 'values-copied'; key: string; copy: ValuesCopy }
   | { type: 'run-muted'; muted: Run['muted'] | null }
   | { type: 'run-cancelling' }
   | {

@@ -19,6 +19,8 @@ export interface Notice extends TableRule {
   date?: IsoDate;
   /** The cycle in which it happened. */
   cycle?: Pick<CycleHead, 'id' | 'table' | 'date'>;
+  /** The workload of that cycle that it is about. */
+  job?: string;
   /** Of an event that comes again when the store has lost its past: a text that is the same both times. */
   identity?: string;
   /** The question that `reply` would answer. */
@@ -43,7 +45,12 @@ export function noticeAlert(state: State, alert: Alert): void {
   for (const tableRule of listenersOf(state).alertRules.get(alert.kind)?.filter(hears) ?? []) {
     const heard = alertAsHeard(state, tableRule.table.record, alert);
     if (heard)
-      notice(state, [tableRule], { occurrence: { text: heard.text, arg, alert: heard }, date: alert.date, cycle });
+      notice(state, [tableRule], {
+        occurrence: { text: heard.text, arg, alert: heard },
+        date: alert.date,
+        cycle,
+        job: alert.workload,
+      });
   }
 }
 
@@ -61,7 +68,7 @@ export function noticeRun(state: State, work: Work, moment: 'start' | StepResult
     const outcome = outcomeFor(record, trigger, true);
     if (trigger.on !== 'start' && !(outcome && meets(trigger.cc ?? 'ok', outcome))) continue;
     const occurrence = { text: describeActual(record, trigger), arg: record.name };
-    notice(state, [tableRule], { occurrence, date: cycle.head.date, cycle: cycle.head });
+    notice(state, [tableRule], { occurrence, date: cycle.head.date, cycle: cycle.head, job: record.name });
   }
 }
 

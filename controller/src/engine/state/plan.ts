@@ -1,7 +1,7 @@
 // One version of a table, indexed so that an event leads straight to the triggers that name it.
 // It never changes, and all cycles of that version share it.
 import { fold } from '@estafet/shared/names';
-import type { JobTrigger, TableDefinition, Trigger } from '../../table/definition.ts';
+import type { JobTrigger, TableDefinition, Trigger, ValueRead } from '../../table/definition.ts';
 import { listenerKey } from './trigger-keys.ts';
 import { ensure } from './lookup.ts';
 
@@ -38,6 +38,8 @@ export class Plan {
   readonly foreign = new Map<string, Map<string, Edge<JobTrigger>[]>>();
   /** Triggers on events and conditions, by listener key. */
   readonly listening = new Map<string, Edge[]>();
+  /** The workloads that read values: by folded table name, which is '' for their own cycle, and then by folded job name. */
+  readonly readers = new Map<string, Map<string, number[]>>();
   /** The folded names of the conditions that its workloads set. */
   readonly sets = new Set<string>();
   readonly groupSizes: number[] = [];
@@ -74,7 +76,7 @@ export class Plan {
   }
 
   #index(from: number, to: number): void {
-    this.table.workloads.slice(from, to).forEach(({ after, sets = [] }, offset) => {
+    this.table.workloads.slice(from, to).forEach(({ after, sets = [], reads }, offset) => {
       const target = from + offset;
       this.#firstSlots.push(this.#slotCount);
       this.#firstGroups.push(this.groupSizes.length);
@@ -83,6 +85,7 @@ export class Plan {
         for (const trigger of triggers)
           this.#edgesLike(trigger).push({ target, group, slot: this.#slotCount++, trigger });
       }
+      for (const read of reads ?? []) this.#indexRead(target, read);
       for (const name of sets) this.sets.add(fold(name));
     });
   }
@@ -125,6 +128,13 @@ export class Plan {
       }
     }
     return order.concat(awaited.flatMap((count, index) => (count > 0 ? [index] : [])));
+  }
+
+  #indexRead(target: number, { table = '', job }: ValueRead): void {
+    const byJob = ensure(this.readers, fold(table), () => new Map<string, number[]>());
+    ensure(byJob, fold(job), () => []).push(target);
+    // Its cycles watch that table, whether or not they have a trigger on it.
+    if (table !== '') ensure(this.foreign, fold(table), () => new Map<string, Edge<JobTrigger>[]>());
   }
 
   #edgesLike(trigger: Trigger): Edge[] {

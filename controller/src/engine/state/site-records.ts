@@ -219,6 +219,8 @@ export interface Occurrence {
   arg: string;
   file?: string;
   alert?: Alert;
+  /** The values that the action names, by what it has in the brackets of `&value`. */
+  values?: Record<string, string>;
 }
 
 /** What a console line means where it names no date or cycle. */

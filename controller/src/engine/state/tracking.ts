@@ -94,7 +94,18 @@ export function change(state: State, work: Work, edit: (record: WorkloadRecord) 
 /** Carries a change to the triggers that name the workload: all of them, or those on one step. */
 export function spread(state: State, work: Work, step?: string): void {
   judgeTriggersOn(work, step, state.agenda.works);
+  wakeReaders(state, work.cycle, '', work.record.name);
   if (state.watchers.get(fold(work.cycle.head.table))?.size) state.agenda.sources.add(work);
+}
+
+/** Has those of the cycle looked at that read values of the table, or of one of its jobs. `table` is as in `Plan.readers`. */
+export function wakeReaders(state: State, cycle: Cycle, table: string, job?: string): void {
+  const byJob = cycle.plan.readers.get(table);
+  if (!byJob) return;
+  for (const target of job === undefined ? [...byJob.values()].flat() : (byJob.get(fold(job)) ?? [])) {
+    const reader = workAt(cycle, target);
+    if (reader.record.status === 'waiting' && !reader.ticket) state.agenda.works.add(reader);
+  }
 }
 
 function judgeTriggersOn({ cycle, index, record }: Work, step?: string, changed?: Set<Work>): void {

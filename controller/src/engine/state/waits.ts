@@ -1,14 +1,18 @@
 // What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
+import type { ValueRead } from '../../table/definition.ts';
 import { findWork, tableOf, tableOfCycle } from './lookup.ts';
 import type { Cycle, State, Work } from './state.ts';
+import { type Lookup, lookUp } from './values.ts';
 
 export type Wait =
   | { on: 'triggers' | 'confirmation' | 'halt' | 'submission' }
   | { on: 'window' | 'delay'; until: Instant }
   /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
   | { on: 'cycle'; id: string; cycle?: Cycle }
+  /** A value that it reads is of a job that is still to end, or in a cycle that must be read from the store. */
+  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' } }
   /** The same workload still runs in a cycle that was closed. */
   | { on: 'earlier-run'; work: Work };
 
@@ -51,7 +55,15 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
   if (work.cycle.head.halted !== undefined) return { on: 'halt' };
   if (state.site.submissionOff !== undefined) return { on: 'submission' };
   const earlier = earlierRunOf(state, work);
-  return earlier && { on: 'earlier-run', work: earlier };
+  return earlier ? { on: 'earlier-run', work: earlier } : waitForValues(state, work);
+}
+
+export function waitForValues(state: State, work: Work): (Wait & { on: 'value' }) | undefined {
+  for (const read of work.workload.reads ?? []) {
+    const lookup = lookUp(state, work, read, ignoresTriggers(work));
+    if (lookup.is === 'pending' || lookup.is === 'archived') return { on: 'value', read, lookup };
+  }
+  return undefined;
 }
 
 function hasCompleted(state: State, id: string): boolean {

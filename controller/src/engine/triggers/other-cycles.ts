@@ -10,6 +10,7 @@ import { type Edge, isInside } from '../state/plan.ts';
 import type { LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, judge, outcomeFor } from '../state/verdicts.ts';
+import { wakeReaders } from '../state/tracking.ts';
 import { triggerKey } from '../state/trigger-keys.ts';
 
 /** The cycle that the trigger looks at, if there is one yet. */
@@ -27,7 +28,8 @@ export function sourceEntry(state: State, { head }: Cycle, trigger: JobTrigger):
 }
 
 export function* judgeOtherCycles(state: State, cycle: Cycle, now: Instant): Facts {
-  for (const byJob of cycle.plan.foreign.values()) {
+  for (const [table, byJob] of cycle.plan.foreign) {
+    wakeReaders(state, cycle, table);
     for (const edges of byJob.values()) for (const edge of edges) yield* judgeEdge(state, cycle, edge, now);
   }
 }
@@ -35,6 +37,7 @@ export function* judgeOtherCycles(state: State, cycle: Cycle, now: Instant): Fac
 export function* tellWatchers(state: State, { cycle, record }: Work, now: Instant): Facts {
   const table = fold(cycle.head.table);
   for (const watcher of state.watchers.get(table) ?? []) {
+    wakeReaders(state, watcher, table, record.name);
     for (const edge of watcher.plan.foreign.get(table)?.get(fold(record.name)) ?? [])
       yield* judgeEdge(state, watcher, edge, now);
   }

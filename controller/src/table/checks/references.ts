@@ -38,7 +38,7 @@ export function checkReferences(draft: Draft, siteTables: SiteTables): void {
 const ELSEWHERE = 'If it is in another table, add "table"; if it runs outside Estafet, "system" and "external: true".';
 
 /** Leaves `table` and `match` both set if the trigger looks at another cycle than its own, and neither if not. */
-function settleCycle(trigger: JobTrigger, own: string): void {
+export function settleCycle(trigger: Pick<JobTrigger, 'table' | 'match'>, own: string): void {
   if (trigger.table === undefined && trigger.match === undefined) return;
   const { table = own, match = 'same-date' } = trigger;
   const isOwn = sameName(table, own);

@@ -2,6 +2,7 @@
 import type { Path } from '@estafet/shared/documents/outline';
 import { didYouMean, fold, LOCAL_SYSTEM } from '@estafet/shared/names';
 import type { SiteTables } from './site-tables.ts';
+import { readPath } from './values.ts';
 import { type Draft, eachEvent } from './workload-index.ts';
 
 type Watch = (name: string | undefined, path: Path) => void;
@@ -14,8 +15,9 @@ export function checkSite(draft: Draft, { site, tableNames }: SiteTables): void 
   const calendar = watch(draft, 'calendar', Object.keys(site.calendars), 'estafet calendar load');
 
   if (typeof table.calendar === 'string') calendar(table.calendar, ['calendar']);
-  for (const [number, { systems, recover = [] }] of table.workloads.entries()) {
+  for (const [number, { systems, recover = [], reads = [] }] of table.workloads.entries()) {
     systems.forEach((name, index) => system(name, ['workloads', number, 'system', index]));
+    for (const read of reads) otherTable(read.table, [...readPath(draft, number, read), 'table']);
     recover.forEach((entry, index) => {
       system(entry.system, ['workloads', number, 'recover', index, 'system']);
       otherTable(entry.before, ['workloads', number, 'recover', index, 'before']);

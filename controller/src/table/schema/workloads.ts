@@ -1,9 +1,10 @@
-import type { RecoverEntry } from '@estafet/protocol/jobs';
+import type { RecoverEntry, StepSpec } from '@estafet/protocol/jobs';
 import { parseCondition } from '@estafet/shared/conditions';
-import { env } from '@estafet/shared/documents/env';
+import { jobEnv } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
+import { okCodes, scan } from '@estafet/shared/documents/judging';
 import { dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
-import { steps } from '@estafet/shared/documents/steps';
+import { stepsWith } from '@estafet/shared/documents/steps';
 import {
   anyText,
   boolean,
@@ -11,7 +12,6 @@ import {
   condition,
   dottedName,
   duration,
-  highestOk,
   integer,
   invalid,
   line,
@@ -27,6 +27,7 @@ import * as z from 'zod';
 import type { Body, Exception, Need, Workload } from '../definition.ts';
 import { deadline, timeWindow, when } from './times.ts';
 import { after } from './triggers.ts';
+import { separateReads } from './value-reads.ts';
 
 const DEFAULT_PRIORITY = 5;
 export const MOST_UNITS = 1_000_000_000;
@@ -101,7 +102,7 @@ const needs = dictionary('a mapping such as { DB: 2, LEDGER: exclusive }', dotte
 const keys = mapping('a workload', {
   name: name.describe('Unique in the table, in any case.'),
   run: text.optional().describe('Shell text: a job of one step, named main.'),
-  steps: steps.optional().describe('A job of several steps, which run in order.'),
+  steps: stepsWith(jobEnv).optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
   command: line.optional().describe('A line of the console language, which the controller issues.'),
   description: anyText.optional().describe('Free text for operators.'),
@@ -111,9 +112,10 @@ const keys = mapping('a workload', {
   type: word(['job', 'stc'])
     .optional()
     .describe('A started task (stc) takes no slot and does not keep its cycle open.'),
-  ok: highestOk.optional().describe('The highest cc that counts as success. Default: 0.'),
+  ok: okCodes.optional().describe('The highest cc that counts as success, or a list of each. Default: 0.'),
+  scan: scan.optional().describe("Patterns in a step's output that raise its cc."),
   timeout: timeLimit.optional().describe('After this long the job is stopped, with abend S322.'),
-  env: env.optional().describe('Variables for its steps.'),
+  env: jobEnv.optional().describe('Variables for its steps.'),
   shell: line.optional().describe('The shell that runs its text. Default: /bin/sh.'),
   dir: line.optional().describe("Its working folder. Default: the agent's."),
   user: line.optional().describe("The account to run as, if the agent's settings allow it."),
@@ -131,7 +133,7 @@ const keys = mapping('a workload', {
 
 const BODY_KEYS = ['run', 'steps', 'member', 'command'] as const;
 
-function bodyOf({ run, steps, member, command }: z.output<typeof keys>): Body {
+function bodyOf({ run, member, command }: z.output<typeof keys>, steps: StepSpec[] | undefined): Body {
   if (run !== undefined) return { kind: 'steps', steps: [{ name: 'main', run }] };
   if (steps !== undefined) return { kind: 'steps', steps };
   if (member !== undefined) return { kind: 'member', member };
@@ -145,13 +147,16 @@ export const workload = keys.transform((given, context): Workload => {
     return refuse(context, 'conflict', message, [second]);
   }
   const { run, steps, member, command, system, type, timeout, exception, duration, ...rest } = given;
-  const body = bodyOf(given);
+  const { env, steps: plainSteps, reads } = separateReads(given);
+  const body = bodyOf(given, plainSteps);
   return withoutAbsent({
     ...rest,
     systems: body.kind === 'steps' || body.kind === 'member' ? (system ?? [LOCAL_SYSTEM]) : [],
     body,
     type: type === 'stc' ? type : undefined,
     ok: given.ok ?? 0,
+    env,
+    reads,
     timeoutMs: timeout,
     after: given.after ?? [],
     exceptions: exception,

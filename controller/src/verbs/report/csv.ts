@@ -1,4 +1,4 @@
-// A report for a spreadsheet: a row for each workload, step and trigger, told apart by `record`.
+// A report for a spreadsheet: a row for each workload, step, trigger and value, told apart by `record`.
 import { stringify } from 'csv-stringify/sync';
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
@@ -7,7 +7,7 @@ import { safe } from '../text/safe.ts';
 const COLUMNS = [
   ...['table', 'date', 'cycle', 'record', 'workload', 'system', 'step', 'status', 'cc', 'abend', 'run'],
   ...['startedAt', 'endedAt', 'seconds', 'triggeredBy', 'reason', 'group', 'expected', 'actual'],
-  ...['flags', 'deadline', 'late'],
+  ...['flags', 'deadline', 'late', 'name', 'value'],
 ];
 
 export function renderCsv(report: Report): string {
@@ -38,6 +38,7 @@ function rowsOf(workload: WorkloadView): object[] {
         actual,
       })),
     ),
+    ...Object.entries(workload.values).map(([name, value]) => ({ record: 'value', name, value })),
   ];
 }
 

@@ -6,7 +6,7 @@ import { clock, codeOf, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { PLAIN, toneOf } from '../text/style.ts';
 import { Markup, markup } from './markup.ts';
-import { flagRows, lateRows } from './notes.ts';
+import { flagRows, lateRows, valueRows } from './notes.ts';
 import { stepsWorthShowing, Timeline } from './timeline.ts';
 
 const STYLE = new Markup(`
@@ -57,6 +57,7 @@ ${section(
   ['Workload', 'Status', 'System', 'Reason'],
   notOk.map(({ name, status, system, reason }) => [name, word(status), system, reason]),
 )}
+${section('Values', ['Workload', 'Name', 'Value'], valueRows(report))}
 ${section('Flags', ['Workload', 'Flag'], flagRows(report))}
 ${section('Late', ['Workload', 'Deadline'], lateRows(report))}
 ${timeline(report)}

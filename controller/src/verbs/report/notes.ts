@@ -12,3 +12,7 @@ export function lateRows({ workloads, startedAt }: Report): string[][] {
     late && deadline ? [[name, `its deadline is ${clock(deadline, startedAt)}`]] : [],
   );
 }
+
+export function valueRows({ workloads }: Report): string[][] {
+  return workloads.flatMap(({ name, values }) => Object.entries(values).map((entry) => [name, ...entry]));
+}

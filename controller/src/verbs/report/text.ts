@@ -4,7 +4,7 @@ import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { paintStatus, type Style } from '../text/style.ts';
-import { flagRows, lateRows } from './notes.ts';
+import { flagRows, lateRows, valueRows } from './notes.ts';
 import { timelineLines } from './timeline.ts';
 
 export function renderReport(given: Report, style: Style, { triggers = false }: { triggers?: boolean } = {}): string {
@@ -20,6 +20,7 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
+    section('Values', grid(valueRows(report))),
     section('Flags', grid(flagRows(report))),
     section('Late', grid(lateRows(report))),
     section(

@@ -19,6 +19,7 @@ import { capital, codeOf } from '../../lib/words.ts';
 import { Diagnosis } from './diagnosis.tsx';
 import { Runs, Steps, useShownStep } from './runs.tsx';
 import { Successors, Triggers } from './triggers.tsx';
+import { Values } from './values.tsx';
 
 export function Workload(address: WorkloadAddress): ReactNode {
   const { data, error } = useRead('workload', address);
@@ -70,6 +71,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
         </div>
         <div className="stack">
           {shown.steps.length > 0 && <Steps shown={shown} status={workload.status} />}
+          <Values run={runs[shown.number - 1]} />
           {runs.length > 0 && <Runs runs={runs} shown={shown} />}
           <Successors address={address} />
         </div>
