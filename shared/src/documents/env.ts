@@ -5,7 +5,7 @@ import { checkTemplates } from '../time/templates.ts';
 import { quoted } from './faults.ts';
 import { choice, dictionary, mapping, scalar } from './shapes.ts';
 import { isMapping } from './tree.ts';
-import { checkName, checkNoNul, dottedName, invalid, name, word } from './values.ts';
+import { checkName, checkNoNul, dottedName, name, reject, word } from './values.ts';
 
 export type Variables = Record<string, string | { secret: string }>;
 
@@ -24,17 +24,17 @@ const SET_BY_ESTAFET = /^ESTAFET_(TABLE|DATE|WORKLOAD|STEP|SYSTEM|RUN|FILE|ARG|T
 
 const variableName = scalar({ wanted: 'a name', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
   if (SET_BY_ESTAFET.test(typed)) {
-    return invalid(`Estafet sets ${typed} itself, so it cannot be given here.\nChoose another name.`);
+    return reject(`Estafet sets ${typed} itself, so it cannot be given here.\nChoose another name.`);
   }
   if (/^[A-Za-z_]\w*$/.test(typed)) return typed;
   const fix = typed.includes('=') ? 'Write "NAME: value".' : 'Use A-Z, a-z, digits and _, and begin with no digit.';
-  return invalid(`${quoted(typed)} cannot be the name of a variable.\n${fix}`);
+  return reject(`${quoted(typed)} cannot be the name of a variable.\n${fix}`);
 });
 
 const variableText = scalar({ wanted: 'text', code: 'bad-variable', mayBeEmpty: true }, (typed) => {
   if (Buffer.byteLength(typed) > DOCUMENT_LIMITS.variableBytes) {
     const most = DOCUMENT_LIMITS.variableBytes / 1024;
-    return invalid(`This value is larger than ${most} KiB, the most that a variable holds.\nPut it in a file.`);
+    return reject(`This value is larger than ${most} KiB, the most that a variable holds.\nPut it in a file.`);
   }
   checkTemplates(checkNoNul(typed));
   return typed;
@@ -47,9 +47,9 @@ const secret = mapping('a secret', {
 const jobAndName = scalar({ wanted: 'a value such as JOB.NAME', code: 'bad-value' }, (typed) => {
   const [job = '', valueName, ...rest] = typed.split('.');
   if (valueName === undefined || rest.length > 0)
-    return invalid(`${quoted(typed)} does not name a value.\nWrite JOB.NAME, whichever step of the job sets it.`);
+    return reject(`${quoted(typed)} does not name a value.\nWrite JOB.NAME, whichever step of the job sets it.`);
   if (isValueName(valueName)) return { job: checkName(job), name: valueName };
-  return invalid(`${quoted(valueName)} cannot be the name of a value.\nA name is ${VALUE_NAME_RULE}.`);
+  return reject(`${quoted(valueName)} cannot be the name of a value.\nA name is ${VALUE_NAME_RULE}.`);
 });
 
 const valueReference = mapping("a job's value", {

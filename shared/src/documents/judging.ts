@@ -4,7 +4,7 @@ import { DOCUMENT_LIMITS, STEP_LIMITS } from '../limits.ts';
 import { patternMatcher } from '../text/matching.ts';
 import { patternGrowth } from '../text/pattern-growth.ts';
 import { choice, converted, list, mapping, refuse, scalar } from './shapes.ts';
-import { checkLine, integer, invalid } from './values.ts';
+import { checkLine, integer, reject } from './values.ts';
 
 const HIGHEST_CC = 65_535;
 
@@ -17,7 +17,7 @@ const pattern = scalar({ wanted: 'a regular expression, as text', code: 'bad-pat
   const [line, most] = [checkLine(typed), DOCUMENT_LIMITS.patternGrowthCharacters];
   if (!(patternGrowth(line) <= most)) {
     const cause = `Written out, the repeats of this pattern add more than ${most} characters, which is the limit.`;
-    return invalid(`${cause}\nWrite * or + in place of a count such as {1000}.`);
+    return reject(`${cause}\nWrite * or + in place of a count such as {1000}.`);
   }
   patternMatcher(line);
   return line;

@@ -1,6 +1,6 @@
 // Turns a workload into the order that its agent carries out.
 import type { Env, JobOrder, StepSpec, Values } from '@estafet/protocol/jobs';
-import { fillTemplates } from '@estafet/shared/time/templates';
+import { fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition, Workload } from '../../table/definition.ts';
 import { readKey, valueIn } from '../state/values.ts';
@@ -39,7 +39,10 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     cycleTime,
     workload: workload.name,
     run,
-    body: body.kind === 'member' ? { member: body.member } : { steps: body.steps.map(fillStep) },
+    body:
+      body.kind === 'member'
+        ? { member: body.member }
+        : { steps: body.steps.map((step) => withDatedFiles(fillStep(step), date, calendar)) },
     ok: workload.ok,
     scan: workload.scan,
     env: {

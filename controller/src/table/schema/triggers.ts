@@ -1,3 +1,4 @@
+import { datedLine } from '@estafet/shared/documents/dated';
 import { quoted } from '@estafet/shared/documents/faults';
 import { choice, converted, list, mapping, refuse, scalar } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
@@ -8,7 +9,7 @@ import {
   condition,
   dottedName,
   duration,
-  invalid,
+  reject,
   line,
   name,
   withoutAbsent,
@@ -27,7 +28,7 @@ const jobName = scalar({ wanted: 'a trigger such as JOB or JOB.step', code: 'bad
   if (!typed.includes('.')) return { kind: 'job', job: checkName(typed) };
   const parts = typed.split('.');
   if (parts.length > 3 || parts.includes('') || typed.includes(',')) {
-    return invalid(
+    return reject(
       `${quoted(typed)} is not a trigger.\nWrite JOB, JOB.step or JOB.step.procstep; several go in a list.`,
     );
   }
@@ -112,7 +113,7 @@ const commandTrigger = mapping('a command trigger', {
 }).transform(({ command, ...rest }): Trigger => ({ kind: 'command', text: command, ...rest }));
 
 const fileTrigger = mapping('a file trigger', {
-  file: line.describe('A path, which may hold * and ?.'),
+  file: datedLine.describe('A path, which may hold *, ? and date templates.'),
   system: dottedName.describe('Where the file is.'),
   on: word(['release', 'access'])
     .optional()

@@ -1,5 +1,6 @@
 import type { RecoverEntry, StepSpec } from '@estafet/protocol/jobs';
 import { parseCondition } from '@estafet/shared/conditions';
+import { datedLine } from '@estafet/shared/documents/dated';
 import { jobEnv } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
 import { okCodes, scan } from '@estafet/shared/documents/judging';
@@ -13,7 +14,7 @@ import {
   dottedName,
   duration,
   integer,
-  invalid,
+  reject,
   line,
   name,
   parseInteger,
@@ -35,13 +36,13 @@ export const MOST_UNITS = 1_000_000_000;
 export const member = scalar({ wanted: 'the name of a member', code: 'bad-name' }, (typed) => {
   const [, stem] = /^([^./]+)\.(?:ya?ml|jcl|sh)$/i.exec(typed) ?? [];
   if (stem === undefined) return checkName(typed);
-  return invalid(`A member is named without its file's extension.\nWrite ${quoted(stem)}.`);
+  return reject(`A member is named without its file's extension.\nWrite ${quoted(stem)}.`);
 });
 
 const exception = mapping('an exception', {
   cc: condition.describe('Tested at the end of each step.'),
   do: word(['command', 'hold', 'cancel', 'halt', 'refresh', 'restart']).describe('What then happens.'),
-  command: line.optional().describe('With `do: command`, the console line to issue.'),
+  command: datedLine.optional().describe('With `do: command`, the console line to issue.'),
 }).transform((given, context): Exception => {
   if ((given.do === 'command') === (given.command !== undefined)) return given;
   if (given.do === 'command')
@@ -83,7 +84,7 @@ const amount = scalar(
     const lock = typed.toLowerCase();
     if (lock === 'shared' || lock === 'exclusive') return lock;
     if (/^[\d-]/.test(typed)) return parseInteger(typed, 1, MOST_UNITS);
-    return invalid(`${quoted(typed)} is not an amount.\nWrite a number of units, shared or exclusive.`);
+    return reject(`${quoted(typed)} is not an amount.\nWrite a number of units, shared or exclusive.`);
   },
 );
 
@@ -104,7 +105,7 @@ const keys = mapping('a workload', {
   run: text.optional().describe('Shell text: a job of one step, named main.'),
   steps: stepsWith(jobEnv).optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
-  command: line.optional().describe('A line of the console language, which the controller issues.'),
+  command: datedLine.optional().describe('A line of the console language, which the controller issues.'),
   description: anyText.optional().describe('Free text for operators.'),
   system: list(dottedName).optional().describe('Where it runs. A list is a pool. Default: local.'),
   after: after.optional().describe('What it waits for: every entry must be met.'),
