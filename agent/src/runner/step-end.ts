@@ -32,7 +32,7 @@ export async function scanned(
     const found = await scanOutput(source, { ...criteria, cc, clock });
     if (found === undefined) return outcome;
     if (found === 'cancelled') return abended(ABEND.cancelled, explainStop(ABEND.cancelled, 'The job', undefined));
-    const line = printableLine(found.line.trim().slice(0, STEP_LIMITS.scanReasonCharacters).toWellFormed());
+    const line = printableLine(Array.from(found.line.trim()).slice(0, STEP_LIMITS.scanReasonCharacters).join(''));
     const reason = joined(outcome.reason, `Step ${label} wrote: ${line}`);
     return { cc: found.cc, abend: null, failed: !isOk(found.cc, criteria.ok), reason };
   } catch (error) {

@@ -1,6 +1,6 @@
 // Triggers in a few words, as reports, `why` and the console show them.
 import type { Condition } from '@estafet/shared/conditions';
-import type { EventTrigger, JobTrigger, Trigger } from './definition.ts';
+import type { EventTrigger, JobTrigger, Trigger, ValueRead } from './definition.ts';
 
 const CYCLE_WORDS = { 'same-date': '', previous: 'the previous cycle of ', latest: 'the latest cycle of ' } as const;
 

@@ -4,7 +4,7 @@ import type { ScanEntry } from '@estafet/protocol/jobs';
 import type { Clock } from '@estafet/shared/clock';
 import { isOk, type OkCodes } from '@estafet/shared/conditions';
 import { STEP_LIMITS } from '@estafet/shared/limits';
-import { COLOUR_CODES } from '@estafet/shared/text/colours';
+import { COLOUR_CODES } from '@estafet/shared/text/printable';
 import { patternMatcher } from '@estafet/shared/text/matching';
 import { type OutputSource, readOutput } from './reader.ts';
 
