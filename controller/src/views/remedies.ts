@@ -123,6 +123,8 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
       return patience(retry('Retry now'), act(state, work, 'cancel', 'Or call the retry off'));
     case 'cycle':
       return { needsPerson: obstacle.cycle?.head.status !== 'active', remedies: [startNow] };
+    case 'value':
+      return patience(act(state, work, 'force', 'Start it now, with the values that are set so far'));
     case 'window':
       return patience(startNow);
     case 'triggers':

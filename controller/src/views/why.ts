@@ -62,6 +62,8 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
 function lookBehind(state: State, work: Work, now: Instant): { behind: Work[]; own: Root[] } {
   const { cycle, index, record } = work;
   const obstacle = record.status === 'waiting' ? obstacleOf(state, work, now) : undefined;
+  if (obstacle?.on === 'value' && obstacle.lookup.is === 'pending')
+    return { behind: [obstacle.lookup.source], own: [{ work }] };
   if (obstacle?.on !== 'triggers' && record.status !== 'skipped') {
     const holders = obstacle?.on === 'resource' && obstacle.why === 'held' ? [...obstacle.resource.holders.keys()] : [];
     const first =

@@ -3,6 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { safe } from '../text/safe.ts';
+import { valueRows } from './text.ts';
 
 const COLUMNS = [
   ...['table', 'date', 'cycle', 'record', 'workload', 'system', 'step', 'status', 'cc', 'abend', 'run'],
@@ -38,7 +39,7 @@ function rowsOf(workload: WorkloadView): object[] {
         actual,
       })),
     ),
-    ...Object.entries(workload.values).map(([name, value]) => ({ record: 'value', name, value })),
+    ...valueRows({ workloads: [workload] }).map(([, name, value]) => ({ record: 'value', name, value })),
   ];
 }
 

@@ -77,6 +77,7 @@ export function lateRows({ workloads, startedAt }: Report): string[][] {
   );
 }
 
-export function valueRows({ workloads }: Report): string[][] {
-  return workloads.flatMap(({ name, values }) => Object.entries(values).map((entry) => [name, ...entry]));
+/** A controller of release 1.0.0 reports no values. */
+export function valueRows({ workloads }: Pick<Report, 'workloads'>): string[][] {
+  return workloads.flatMap(({ name, values = {} }) => Object.entries(values).map((entry) => [name, ...entry]));
 }
