@@ -2,7 +2,7 @@
 import type { Path } from '@estafet/shared/documents/outline';
 import { didYouMean, fold, LOCAL_SYSTEM } from '@estafet/shared/names';
 import type { SiteTables } from './site-tables.ts';
-import { readPath } from './values.ts';
+import { readPath } from './value-reads.ts';
 import { type Draft, eachEvent } from './workload-index.ts';
 
 type Watch = (name: string | undefined, path: Path) => void;

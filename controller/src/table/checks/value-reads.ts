@@ -10,7 +10,7 @@ import type { SiteTables } from './site-tables.ts';
 import type { Draft, WorkloadIndex } from './workload-index.ts';
 
 /** Needs the triggers of every table settled. */
-export function checkValues(siteTables: SiteTables): void {
+export function checkValueReads(siteTables: SiteTables): void {
   for (const draft of siteTables.drafts) {
     const { table, document } = draft;
     for (const [number, reader] of table.workloads.entries()) {
