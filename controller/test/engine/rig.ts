@@ -1,6 +1,6 @@
 // The engine with a clock that a test turns, and agents that a test speaks for.
 import assert from 'node:assert/strict';
-import { combine } from '@estafet/shared/conditions';
+import { combine, isOk } from '@estafet/shared/conditions';
 import { findCycle, findEntry, requireWork } from '../../src/engine/commands/address.ts';
 import { retiredCycleOf } from '../../src/engine/commands/carry-out.ts';
 import { decide, nextDue, tryOut } from '../../src/engine/engine.ts';
@@ -162,16 +162,16 @@ export class Rig {
   }
 
   /** Ends the job's next step with a cc, an abend, or null for not run. */
-  step(job, code: number | string | null = 0) {
+  step(job, code: number | string | null = 0, values?: Record<string, string>) {
     const progress = this.begin(job);
     const { order, steps, results, since } = progress;
     const [cc, abend] = typeof code === 'string' ? [null, code] : [code, null];
     const times = code === null ? { startedAt: null, endedAt: null } : { startedAt: since, endedAt: this.agentNow };
-    const failed = abend !== null || cc > (order.body.steps[results.length].ok ?? order.ok);
+    const failed = abend !== null || (cc !== null && !isOk(cc, order.body.steps[results.length].ok ?? order.ok));
     const result = { ...steps[results.length], number: results.length + 1, cc, abend, failed, ...times };
     results.push(result);
     progress.since = this.agentNow;
-    this.hear(order.system, { type: 'step-ended', runId: order.runId, result });
+    this.hear(order.system, { type: 'step-ended', runId: order.runId, result, values });
   }
 
   /** Ends its remaining steps with these codes, then with 0 or, after a failure, not run; and then the job. */

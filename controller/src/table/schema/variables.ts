@@ -7,7 +7,7 @@ import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { matchesWhole } from '@estafet/shared/text/matching';
 import { isTemplateBase } from '@estafet/shared/time/templates';
 import type * as z from 'zod';
-import { patternGrowth } from '../../lib/pattern-growth.ts';
+import { patternGrowth } from '@estafet/shared/text/pattern-growth';
 import type { Variable, VariableValue } from '../definition.ts';
 
 /** The values that one workload of a family is made with. */
