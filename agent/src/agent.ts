@@ -12,6 +12,7 @@ import type { ControllerPeer, LinkHost } from './link/host.ts';
 import { FileAliases } from './runner/file-aliases.ts';
 import type { Launcher } from './runner/launch/launcher.ts';
 import { faultOf } from './runner/outcomes.ts';
+import type { Masker } from './runner/output/masker.ts';
 import type { OutputObserver } from './runner/output/observer.ts';
 import { type OutputSource, readOutput, searchOutput } from './runner/output/reader.ts';
 import type { RunFiles } from './runner/launch/run-files.ts';
@@ -109,6 +110,7 @@ export class Agent implements LinkHost {
       files,
       jobFactory: this.#jobFactory,
       observers: this.#observers,
+      masker: (): Masker => this.secrets.masker(),
     };
     this.#runner = new Runner({ ...services, mask: (text) => this.#mask(text) }, settings);
   }

@@ -12,7 +12,7 @@ import { isWithin } from '../job/policy.ts';
 import type { AgentSettings } from '../settings/settings.ts';
 import type { Volume } from './volume.ts';
 
-export type FetchSettings = Pick<
+type FetchSettings = Pick<
   AgentSettings,
   'workdir' | 'dataFolder' | 'libraries' | 'datasets' | 'secretsFolder' | 'isMembersOnly'
 >;
@@ -34,8 +34,10 @@ export interface Receiver {
   job: Pick<Job, 'steps' | 'inputsOf' | 'dataSetAt'> | undefined;
 }
 
+type Placing = Omit<Receiver, 'settings'> & { settings: Pick<FetchSettings, 'workdir' | 'datasets' | 'isMembersOnly'> };
+
 /** It is known from the order alone, so what a run has left can be cleared away however that ended. */
-export function destinationOf({ file, to }: FetchOrder, { order, settings, job }: Receiver): Destination {
+export function destinationOf({ file, to }: FetchOrder, { order, settings, job }: Placing): Destination {
   if (!staysInside(to)) throw refusal(`${to} is outside the job's folder`);
   const hidden = `.fetch-${fileNameOf(order.runId).slice(-16)}`;
   const glob = splitGlob(file)?.rest;
@@ -73,12 +75,15 @@ export function targetsOf({ files }: FileList, { path, glob }: Destination): str
  * With `membersOnly`, no text from the controller may become a command, and any file might be one that a member runs. So
  * the member, which belongs to this host, must itself name the place as one that it reads data from.
  */
-export function checkDeclared(targets: readonly string[], { settings, job }: Receiver, fits = covers): void {
-  if (!settings.isMembersOnly) return;
+export function whyUndeclared(
+  targets: readonly string[],
+  { settings, job }: Placing,
+  fits = covers,
+): string | undefined {
+  if (!settings.isMembersOnly) return undefined;
   const inputs = job?.steps.flatMap((_, index) => job.inputsOf(index + 1)) ?? [];
   const other = targets.find((target) => !inputs.some((input) => fits(input, target)));
-  if (other === undefined) return;
-  throw refusal(`this agent is set to membersOnly, and the member does not declare ${other} as an input`);
+  return other && `this agent is set to membersOnly, and the member does not declare ${other} as an input`;
 }
 
 /** Refuses to land in the agent's own folders, through a link that the table does not name, or on the wrong kind of thing. */
@@ -91,7 +96,8 @@ export async function checkPlace(
   const { path, glob, dataSet } = destination;
   const { settings, order } = receiver;
   const targets = targetsOf(list, destination);
-  checkDeclared(targets, receiver);
+  const undeclared = whyUndeclared(targets, receiver);
+  if (undeclared !== undefined) throw refusal(undeclared);
   if (dataSet !== undefined) return;
 
   const real = (each: string): Promise<string> => realPathOf(volume, each);

@@ -17,6 +17,7 @@ import { dirOf } from '../job/declared-files.ts';
 import { type Job, JobError } from '../job/job.ts';
 import type { Launcher } from './launch/launcher.ts';
 import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
+import type { Masker } from './output/masker.ts';
 import type { OutputObserver } from './output/observer.ts';
 import { notRun } from '../job/restart-plan.ts';
 import type { RunFiles } from './launch/run-files.ts';
@@ -32,6 +33,7 @@ export interface RunServices extends FetchServices {
   files: RunFiles;
   jobFactory: JobFactory;
   observers: readonly OutputObserver[];
+  masker(): Masker;
 }
 
 export interface RunOwner {
@@ -198,12 +200,14 @@ export class Run {
     if (report && 'lost' in report) return report.lost;
     const noting = report && this.#noteOffers(report.result, isAdopted);
     if (noting) this.#services.offers.keep(this.#order.runId, await noting);
-    const { result, ...remark } = report ?? {
+    const { result, values, ...remark } = report ?? {
       result: notRun(name, number),
+      values: undefined,
       isBarred: true,
       ...(barrierOf(record) ?? fault),
     };
-    record.report({ event: { type: 'step-ended', runId: this.#order.runId, at: clock.now(), result }, ...remark });
+    const ending = { runId: this.#order.runId, at: clock.now(), result, ...(values && { values }) };
+    record.report({ event: { type: 'step-ended', ...ending }, ...remark });
     return undefined;
   }
 

@@ -1,19 +1,21 @@
 // What would keep a system's jobs from running, found without running them or changing anything.
 import { accessSync, constants } from 'node:fs';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { JobOrder, StepName } from '@estafet/protocol/jobs';
 import type { VerifyFinding, VerifyQuery } from '@estafet/protocol/queries';
 import type { Finding } from '@estafet/shared/findings';
 import { didYouMean, fold, listNames, sameName } from '@estafet/shared/names';
+import { mayOverlap } from '@estafet/shared/paths';
 import { findAccount, isOwnAccount } from '../job/accounts.ts';
 import { HostError, type JobContext } from '../job/job.ts';
 import { isWithin } from '../job/policy.ts';
 import type { JobFactory } from './job-factory.ts';
-import { type DeclaredFiles, declaredFiles, dirOf, isPresent } from '../job/declared-files.ts';
+import { type DeclaredFiles, declaredFiles, dirOf, isFetched, isPresent } from '../job/declared-files.ts';
 import type { Member } from '../job/member.ts';
 import { checkShellText } from '../job/shell-text.ts';
 import { stepsOf } from '../job/steps-job.ts';
 import { mainframe } from '../mainframe/index.ts';
+import { destinationOf, whyUndeclared } from '../fetch/destination.ts';
 
 /** With a `system`, it is checked as a job of that one: several may share this host's folders. */
 export type JobToVerify = VerifyQuery['jobs'][number] & { system?: string };
@@ -49,7 +51,7 @@ export async function verifyJobs({ jobs }: { jobs: JobToVerify[] }, jobFactory: 
       job.member = await jobFactory.admit(order);
       job.steps = stepsOf(order, job.member).map((step) => ({ name: step.name, ...declaredFiles(step, job.context) }));
       findings.push(...jobFactory.hostErrors(order, job.member).flatMap((unmet) => findingsOf(unmet, order)));
-      findings.push(...checkSteps(job, made));
+      findings.push(...checkSteps(job, made), ...(await checkFetches(job, jobFactory)));
     } catch (error) {
       if (!(error instanceof HostError)) throw error;
       findings.push(...findingsOf(error, order));
@@ -68,7 +70,10 @@ function checkSteps(job: Inspected, made: Set<string>): VerifyFinding[] {
   const { order } = context;
   if (member?.kind === 'jcl') return checkJclAccount(order);
   const remarks = stepsOf(order, member).flatMap((step, index) => {
-    const isMade = (program: string): boolean => made.has(resolve(dirOf(context), program));
+    const isMade = (program: string): boolean => {
+      const path = resolve(dirOf(context), program);
+      return made.has(path) || isFetched(path, context);
+    };
     const own = step.isProgram ? [] : checkShellText(step, context, isMade);
     for (const output of job.steps[index]?.outputs ?? []) made.add(output);
     return own.map((remark) => ({ workload: order.workload, ...remark }));
@@ -80,6 +85,33 @@ function checkSteps(job: Inspected, made: Set<string>): VerifyFinding[] {
       job.steps.map(({ name }) => ({ step: name })),
     ),
   ];
+}
+
+/** Only its agent can tell what a member declares. */
+async function checkFetches({ context, member, steps }: Inspected, jobFactory: JobFactory): Promise<VerifyFinding[]> {
+  const { order, isMembersOnly, signal } = context;
+  const { workload, fetches = [], offers = [] } = order;
+  const isDeclared = (file: string): boolean =>
+    steps.some(({ outputs }) => outputs.some((output) => mayOverlap(output, resolve(dirOf(context), file))));
+  const undeclared = member && member.kind !== 'jcl' ? offers.filter((file) => !isDeclared(file)) : [];
+  const findings = undeclared.map((file): VerifyFinding => {
+    const cause = `Another job fetches ${file} from ${workload}, whose member does not declare it.`;
+    const message = `${cause}\nName it in the "outputs" of a step, which only a YAML member can have.`;
+    return { workload, severity: 'error', code: 'not-an-output', message };
+  });
+  // A member that cannot be opened has findings of its own.
+  const job =
+    isMembersOnly && fetches.length > 0 && (await jobFactory.open(order, member, signal).catch(() => undefined));
+  if (!job) return findings;
+  for (const fetch of fetches) {
+    const receiver = { order, job, settings: context };
+    const { path, glob = '' } = destinationOf(fetch, receiver);
+    const cause = whyUndeclared([join(path, glob)], receiver, mayOverlap);
+    if (cause === undefined) continue;
+    const message = `${workload} cannot fetch ${fetch.file} from ${fetch.job}: ${cause}.`;
+    findings.push({ workload, severity: 'error', code: 'members-only', message });
+  }
+  return findings;
 }
 
 function checkJclAccount({ workload, user }: JobOrder): VerifyFinding[] {
@@ -144,7 +176,9 @@ function checkInputs(jobs: Map<string, Inspected>): VerifyFinding[] {
       findings.push({ workload, severity: 'warning', code, message });
     const made: string[] = [];
     for (const { name, inputs, outputs } of job.steps) {
-      for (const input of inputs.filter((path) => !made.some((output) => isWithin(output, path)))) {
+      for (const input of inputs.filter(
+        (path) => !isFetched(path, job.context) && !made.some((output) => isWithin(output, path)),
+      )) {
         const others = [...(makers.get(input) ?? [])].filter((maker) => maker !== workload);
         const reading = `Step ${name} of ${workload} reads ${input}`;
         if (others.length > 0) {

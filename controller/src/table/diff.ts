@@ -15,6 +15,7 @@ const WRITTEN_KEYS: Record<string, string> = {
   timeoutMs: 'timeout',
   durationMs: 'duration',
   exceptions: 'exception',
+  reads: 'env',
   isCatchUpStated: 'catchUp',
 };
 
@@ -93,12 +94,13 @@ function diffLists<T extends { name: string }>(before: T[], after: T[], view: (e
   return { ...diff, removed: [...unmatched.values()].map(({ entry }) => entry.name) };
 }
 
-function asWritten({ body, offers, ...rest }: Workload): object {
+function asWritten({ body, isRead, offers, ...rest }: Workload): object {
   if (body.kind === 'marker') return rest;
   if (body.kind !== 'steps') return { ...rest, [body.kind]: body };
   const [{ name, run, ...more } = { name: '', run: '' }, ...others] = body.steps;
-  const isRun = name === 'main' && others.length === 0 && Object.keys(more).length === 0;
-  return isRun ? { ...rest, run } : { ...rest, steps: body.steps };
+  const isRun =
+    name === 'main' && others.length === 0 && Object.keys(more).every((key) => key === 'inputs' || key === 'outputs');
+  return isRun ? { ...rest, ...more, run } : { ...rest, steps: body.steps };
 }
 
 function changedKeys(before: object, after: object): string[] {
@@ -106,5 +108,6 @@ function changedKeys(before: object, after: object): string[] {
   return [...new Set([...old.keys(), ...now.keys()])]
     .filter((key) => !isDeepStrictEqual(old.get(key), now.get(key)))
     .map((key) => WRITTEN_KEYS[key] ?? key)
+    .filter((key, index, keys) => keys.indexOf(key) === index)
     .sort();
 }

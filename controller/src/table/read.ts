@@ -19,6 +19,7 @@ import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
 import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
+import { checkValueReads } from './checks/value-reads.ts';
 import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
 import type { GivenValues, TableDefinition } from './definition.ts';
@@ -111,6 +112,7 @@ export async function readDrafts(
       drafts,
       files.map(({ source }) => source),
     );
+  checkValueReads(siteTables);
   checkLoops(siteTables);
   checkResources(siteTables);
   checkDependants(siteTables);

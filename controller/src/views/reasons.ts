@@ -17,7 +17,7 @@ import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
-import { describeTrigger } from '../table/describe.ts';
+import { describeRead, describeTrigger } from '../table/describe.ts';
 import { describeFetching, fetchingOf } from './fetches.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { actualOf, groupVerdict } from './triggers.ts';
@@ -37,7 +37,8 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'running':
       return whileRunning(state, work);
     case 'ok':
-      return given ?? null;
+      // A cc that `scan` has raised can still be a success.
+      return given ?? (record.runs.at(-1)?.outcome?.cc ? (lastRun(work).reason ?? null) : null);
     case 'failed':
       return given ?? `It failed ${describeFailure(lastRun(work))}`;
     case 'needs-fix':
@@ -137,6 +138,10 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It is still running in the closed cycle ${obstacle.work.cycle.head.id}.`;
     case 'source':
       return `It is to fetch files from ${obstacle.job}, but ${describeAbsence(obstacle.system, almanac.timezone, now)}.`;
+    case 'value':
+      return obstacle.lookup.is === 'pending'
+        ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
+        : `The value ${describeRead(obstacle.read)} is being read from the store.`;
     case 'agent':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),

@@ -1,9 +1,11 @@
 // What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
+import type { ValueRead } from '../../table/definition.ts';
 import { absentSourceOf } from './fetch-sources.ts';
 import { findWork, tableOf, tableOfCycle } from './lookup.ts';
 import type { Cycle, State, System, Work } from './state.ts';
+import { type Lookup, lookUp } from './values.ts';
 
 export type Wait =
   | { on: 'triggers' | 'confirmation' | 'halt' | 'submission' }
@@ -12,6 +14,8 @@ export type Wait =
   | { on: 'cycle'; id: string; cycle?: Cycle }
   /** It is to fetch from this job, which ran on a system whose agent is away. */
   | { on: 'source'; job: string; system: System }
+  /** A value that it reads is of a job that is still to end, or in a cycle that must be read from the store. */
+  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' } }
   /** The same workload still runs in a cycle that was closed. */
   | { on: 'earlier-run'; work: Work };
 
@@ -56,7 +60,15 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
   const source = work.workload.fetch && !ignoresTriggers(work) ? absentSourceOf(state, work) : undefined;
   if (source) return { on: 'source', ...source };
   const earlier = earlierRunOf(state, work);
-  return earlier && { on: 'earlier-run', work: earlier };
+  return earlier ? { on: 'earlier-run', work: earlier } : waitForValues(state, work);
+}
+
+export function waitForValues(state: State, work: Work): (Wait & { on: 'value' }) | undefined {
+  for (const read of work.workload.reads ?? []) {
+    const lookup = lookUp(state, work, read, ignoresTriggers(work));
+    if (lookup.is === 'pending' || lookup.is === 'archived') return { on: 'value', read, lookup };
+  }
+  return undefined;
 }
 
 function hasCompleted(state: State, id: string): boolean {

@@ -77,7 +77,7 @@ function checkEntries(draft: Draft, reader: Workload, entries: Entry[], isAfterS
     };
     const { body, name } = source;
     const steps = body.kind === 'steps' ? body.steps : [];
-    const maker = steps.findIndex((step) => declares(step, fetch.file));
+    const maker = steps.findIndex((step) => declaresOutput(step, fetch.file));
     if (!draft.document.isSound(['workloads', draft.numberOf(name) ?? -1])) continue;
     if (!isJob(source)) refuse('job', 'not-an-output', `which is a ${body.kind}`, 'Name the job that makes the file.');
     if (body.kind === 'steps' && maker < 0) {
@@ -111,7 +111,7 @@ function checkEntries(draft: Draft, reader: Workload, entries: Entry[], isAfterS
 }
 
 /** Variables and dates are known only to the run, so they may stand for anything here. */
-function declares({ outputs = [] }: StepSpec, file: string): boolean {
+export function declaresOutput({ outputs = [] }: StepSpec, file: string): boolean {
   const general = (path: string): string =>
     posix.normalize(
       hasDateTemplate(path) ? path.replace(/\{\{[^{}]*\}\}/g, (date) => date.replace(/[^/]+/g, '*')) : path,

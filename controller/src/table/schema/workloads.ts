@@ -1,10 +1,11 @@
-import type { RecoverEntry } from '@estafet/protocol/jobs';
+import type { RecoverEntry, StepSpec } from '@estafet/protocol/jobs';
 import { parseCondition } from '@estafet/shared/conditions';
 import { datedLine } from '@estafet/shared/documents/dated';
-import { env } from '@estafet/shared/documents/env';
+import { jobEnv } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
+import { okCodes, scan } from '@estafet/shared/documents/judging';
 import { dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
-import { steps } from '@estafet/shared/documents/steps';
+import { paths, stepsWith } from '@estafet/shared/documents/steps';
 import {
   anyText,
   boolean,
@@ -12,7 +13,6 @@ import {
   condition,
   dottedName,
   duration,
-  highestOk,
   integer,
   reject,
   line,
@@ -30,6 +30,7 @@ import { fetches } from './fetches.ts';
 import { deadline, timeWindow, when } from './times.ts';
 import { each } from './variables.ts';
 import { after } from './triggers.ts';
+import { separateReads } from './value-reads.ts';
 
 const DEFAULT_PRIORITY = 5;
 export const MOST_UNITS = 1_000_000_000;
@@ -105,7 +106,9 @@ const keys = mapping('a workload', {
   name: name.describe('Unique in the table, in any case.'),
   each: each.optional().describe('Makes one workload for each value, with {{ NAME }} filled in.'),
   run: text.optional().describe('Shell text: a job of one step, named main.'),
-  steps: steps.optional().describe('A job of several steps, which run in order.'),
+  inputs: paths.optional().describe('With `run`, the files that it reads.'),
+  outputs: paths.optional().describe('With `run`, the files that it writes. Other jobs may fetch them.'),
+  steps: stepsWith(jobEnv).optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
   command: datedLine.optional().describe('A line of the console language, which the controller issues.'),
   description: anyText.optional().describe('Free text for operators.'),
@@ -115,9 +118,10 @@ const keys = mapping('a workload', {
   type: word(['job', 'stc'])
     .optional()
     .describe('A started task (stc) takes no slot and does not keep its cycle open.'),
-  ok: highestOk.optional().describe('The highest cc that counts as success. Default: 0.'),
+  ok: okCodes.optional().describe('The highest cc that counts as success, or a list of each. Default: 0.'),
+  scan: scan.optional().describe("Patterns in a step's output that raise its cc."),
   timeout: timeLimit.optional().describe('After this long the job is stopped, with abend S322.'),
-  env: env.optional().describe('Variables for its steps.'),
+  env: jobEnv.optional().describe('Variables for its steps.'),
   shell: line.optional().describe('The shell that runs its text. Default: /bin/sh.'),
   dir: line.optional().describe("Its working folder. Default: the agent's."),
   user: line.optional().describe("The account to run as, if the agent's settings allow it."),
@@ -136,8 +140,8 @@ const keys = mapping('a workload', {
 
 const BODY_KEYS = ['run', 'steps', 'member', 'command'] as const;
 
-function bodyOf({ run, steps, member, command }: z.output<typeof keys>): Body {
-  if (run !== undefined) return { kind: 'steps', steps: [{ name: 'main', run }] };
+function bodyOf({ run, inputs, outputs, member, command }: z.output<typeof keys>, steps: StepSpec[] | undefined): Body {
+  if (run !== undefined) return { kind: 'steps', steps: [withoutAbsent({ name: 'main', run, inputs, outputs })] };
   if (steps !== undefined) return { kind: 'steps', steps };
   if (member !== undefined) return { kind: 'member', member };
   return command === undefined ? { kind: 'marker' } : { kind: 'command', line: command };
@@ -149,14 +153,23 @@ export const workload = keys.transform((given, context): Workload => {
     const message = `${given.name} has both "${first}" and "${second}".\nA workload takes one of ${BODY_KEYS.join(', ')}.`;
     return refuse(context, 'conflict', message, [second]);
   }
-  const { each, run, steps, member, command, system, type, timeout, exception, duration, ...rest } = given;
-  const body = bodyOf(given);
+  const stray = (['inputs', 'outputs'] as const).find((key) => key in given);
+  if (stray !== undefined && first !== 'run') {
+    const message = `${given.name} has "${stray}" and no "run".\nPut it on the step that uses those files.`;
+    return refuse(context, 'conflict', message, [stray]);
+  }
+  const { each, run, inputs, outputs, steps, member, command, system, type, timeout, exception, duration, ...rest } =
+    given;
+  const { env, steps: plainSteps, reads } = separateReads(given);
+  const body = bodyOf(given, plainSteps);
   return withoutAbsent({
     ...rest,
     systems: body.kind === 'steps' || body.kind === 'member' ? (system ?? [LOCAL_SYSTEM]) : [],
     body,
     type: type === 'stc' ? type : undefined,
     ok: given.ok ?? 0,
+    env,
+    reads,
     timeoutMs: timeout,
     after: given.after ?? [],
     exceptions: exception,

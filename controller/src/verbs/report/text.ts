@@ -20,6 +20,7 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),
+    section('Values', grid(valueRows(report))),
     section('Flags', grid(flagRows(report))),
     section('Late', grid(lateRows(report))),
     section(
@@ -74,4 +75,9 @@ export function lateRows({ workloads, startedAt }: Report): string[][] {
   return workloads.flatMap(({ name, late, deadline }) =>
     late && deadline ? [[name, `its deadline is ${clock(deadline, startedAt)}`]] : [],
   );
+}
+
+/** A controller of release 1.0.0 reports no values. */
+export function valueRows({ workloads }: Pick<Report, 'workloads'>): string[][] {
+  return workloads.flatMap(({ name, values = {} }) => Object.entries(values).map((entry) => [name, ...entry]));
 }
