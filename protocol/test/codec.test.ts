@@ -78,6 +78,20 @@ describe('the codec', () => {
     );
   });
 
+  it('carries values, scans and lists of ok codes', () => {
+    const judging = { ok: [0, 12], scan: [{ pattern: 'ORA-\\d+', cc: 8 }] };
+    const steps = [
+      { name: 'a', run: '', ...judging },
+      { name: 'b', run: '', ok: 0, scan: [] },
+    ];
+    const event = { type: 'step-ended', runId: 'r', at: 1, result, values: { A: '', constructor: 'é' } } as const;
+    for (const [message, direction] of [
+      [{ type: 'execute', orders: [orderOf('r', { ...judging, body: { steps } })] }, 'toAgent'],
+      [{ type: 'events', events: [{ seq: 1, event }] }, 'toController'],
+    ] as [Message, Direction][])
+      assert.deepEqual(messagesIn(framesOf(message, direction), direction), [message]);
+  });
+
   it('carries any text in any place', () => {
     const text = fc.oneof(
       fc.string({ unit: 'binary', size: 'medium' }),

@@ -134,6 +134,8 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
     case 'earlier-run':
       return `It is still running in the closed cycle ${obstacle.work.cycle.head.id}.`;
     case 'value':
+      if (obstacle.lookup.is === 'forgotten')
+        return `It needs the value ${describeRead(obstacle.read)}, and ${obstacle.lookup.cause}. Its default may be out of date.`;
       return obstacle.lookup.is === 'pending'
         ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
         : `The value ${describeRead(obstacle.read)} is being read from the store.`;

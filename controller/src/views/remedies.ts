@@ -124,6 +124,7 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
     case 'cycle':
       return { needsPerson: obstacle.cycle?.head.status !== 'active', remedies: [startNow] };
     case 'value':
+      if (obstacle.lookup.is === 'forgotten') return person(act(state, work, 'force', 'Start it with the default'));
       return patience(act(state, work, 'force', 'Start it now, with the values that are set so far'));
     case 'window':
       return patience(startNow);

@@ -153,6 +153,14 @@ describe('a report', () => {
     assert.deepEqual([flags, deadline, late], ['to be bypassed, held in later cycles', at(5), 'true']);
   });
 
+  it('has values in every form, as text', () => {
+    const report = { ...reportWith('x'), workloads: [workload('COUNT', { values: { ROWS: '=1<b>\x1b[2J' } })] };
+    assert.match(renderReport(report, PLAIN), /COUNT +ROWS +=1<b>\\x1b\[2J/);
+    assert.match(renderHtml(report), /ROWS<.*=1&#60;b&#62;/);
+    const [, { record, name, value }]: Record<string, string>[] = parse(renderCsv(report), { columns: true });
+    assert.deepEqual([record, name, value], ['value', 'ROWS', "'=1<b>\\x1b[2J"]);
+  });
+
   it('as HTML keeps text as text, places its bars, and refers to nothing outside', () => {
     const page = renderHtml(reportWith('<img src=x onerror="alert(1)">'));
     assert.doesNotMatch(page, /<img|<script|<link|url\(|https?:/);

@@ -58,7 +58,7 @@ function canMove(state: State, work: Work, now: Instant): boolean {
   const wait = work.ticket ? undefined : waitOf(state, work, now);
   if (wait?.on === 'cycle') return wait.cycle !== undefined && wait.cycle.head.status === 'active';
   // A job of its own cycle is looked at for itself.
-  if (wait?.on === 'value') return wait.read.table !== undefined;
+  if (wait?.on === 'value') return wait.read.table !== undefined && wait.lookup.is !== 'forgotten';
   if (wait?.on !== 'triggers') return wait?.on !== 'confirmation';
 
   const mayBeMet = ({ slot, trigger }: Edge): boolean => {

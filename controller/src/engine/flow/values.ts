@@ -37,6 +37,8 @@ export function* copyValues(state: State, id: string, archive: CycleRecord | und
   for (const watcher of state.watchers.get(table) ?? []) {
     for (const target of new Set([...(watcher.plan.readers.get(table)?.values() ?? [])].flat())) {
       const reader = workAt(watcher, target);
+      // The cycle may have been purged meanwhile, and then no copy comes to wake it.
+      if (reader.record.status === 'waiting' && !reader.ticket) state.agenda.works.add(reader);
       while (reader.record.status === 'waiting') {
         const wait = waitForValues(state, reader);
         if (wait?.lookup.is !== 'archived' || wait.lookup.entry.id !== id) break;

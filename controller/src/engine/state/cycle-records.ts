@@ -112,6 +112,8 @@ export interface ValuesCopy {
   endedAt?: Instant;
   /** It is `absent` if the cycle had no such job, and `lost` if the cycle is no longer to be had. */
   status: WorkloadStatus | 'absent' | 'lost';
+  /** An operator gave its result. */
+  isDeclared?: boolean;
   values: Values;
 }
 

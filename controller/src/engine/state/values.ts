@@ -17,6 +17,8 @@ export type Lookup =
   | { is: 'refused'; cause: string }
   /** The job is still to end. */
   | { is: 'pending'; source: Work }
+  /** It may have been set in a cycle that is no longer kept, so a person must say that its default will do. */
+  | { is: 'forgotten'; cause: string }
   /** The cycle has left memory, and the reader has no copy yet. */
   | { is: 'archived'; entry: LedgerEntry };
 
@@ -69,16 +71,29 @@ export function lookUp(state: State, reader: Work, read: ValueRead, isForced: bo
     const copy = inMemory ? copyOf(source?.record, entry) : record.copies?.[copyKey(entry.id, read.job)];
     if (!copy || copy.endedAt !== entry.endedAt) return { is: 'archived', entry };
     const name = `${table.record.name} ${entry.date}`;
-    if (copy.status === 'lost') return { is: 'refused', cause: `the record of ${name} is no longer kept` };
-    if (!wantsSuccess || copy.status === 'ok' || copy.status === 'absent')
-      return { is: 'read', values: copy.values, place: `in ${name}` };
+    if (copy.status === 'lost') return forgotten(read, `the record of ${name} is no longer kept`, isForced);
+    if (!wantsSuccess || settles(copy, read)) return { is: 'read', values: copy.values, place: `in ${name}` };
   }
+  const { purgedThrough } = table.record;
+  if (wantsSuccess && purgedThrough !== undefined)
+    return forgotten(read, `the history of ${read.table} up to ${purgedThrough} is no longer kept`, isForced);
   const place = wantsSuccess ? `in an earlier cycle of ${read.table}` : `in ${read.table} ${cycle.head.date}`;
   return { is: 'read', values: {}, place };
 }
 
+/** A failure that an operator has declared ok, before it set its watermark, must not send the next run back to the default. */
+function settles({ status, isDeclared, values }: ValuesCopy, { name }: ValueRead): boolean {
+  return status === 'absent' || (status === 'ok' && (!isDeclared || Object.hasOwn(values, name)));
+}
+
+function forgotten(read: ValueRead, cause: string, isForced: boolean): Lookup {
+  if (read.default === undefined) return { is: 'refused', cause };
+  return isForced ? { is: 'read', values: {}, place: 'in any cycle that is kept' } : { is: 'forgotten', cause };
+}
+
 export function copyOf(source: WorkloadRecord | undefined, { endedAt }: LedgerEntry): ValuesCopy {
-  return { endedAt, status: source?.status ?? 'absent', values: source ? valuesOf(source) : {} };
+  if (!source) return { endedAt, status: 'absent', values: {} };
+  return { endedAt, status: source.status, isDeclared: source.declared && true, values: valuesOf(source) };
 }
 
 /** A job further back than the reader's own triggers is to run again, so what it has set is about to be replaced. */

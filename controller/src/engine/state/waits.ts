@@ -11,8 +11,8 @@ export type Wait =
   | { on: 'window' | 'delay'; until: Instant }
   /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
   | { on: 'cycle'; id: string; cycle?: Cycle }
-  /** A value that it reads is of a job that is still to end, or in a cycle that must be read from the store. */
-  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' } }
+  /** A value that it reads is of a job that is still to end, or in a cycle that is not in memory. */
+  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' | 'forgotten' } }
   /** The same workload still runs in a cycle that was closed. */
   | { on: 'earlier-run'; work: Work };
 
@@ -61,7 +61,7 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
 export function waitForValues(state: State, work: Work): (Wait & { on: 'value' }) | undefined {
   for (const read of work.workload.reads ?? []) {
     const lookup = lookUp(state, work, read, ignoresTriggers(work));
-    if (lookup.is === 'pending' || lookup.is === 'archived') return { on: 'value', read, lookup };
+    if (lookup.is !== 'read' && lookup.is !== 'refused') return { on: 'value', read, lookup };
   }
   return undefined;
 }
