@@ -11,6 +11,7 @@ import { FINGERPRINT, SECRET } from './controller-machine.ts';
 import { FILES_SYSTEM } from './files.ts';
 import { keyOf, launcherFor, type Step } from './steps.ts';
 import { Process } from './timeline.ts';
+import { valuesFileOf } from './values.ts';
 import type { World } from './world.ts';
 
 const CHANGES = ['create', 'write', 'truncate', 'sync', 'remove'];
@@ -103,8 +104,10 @@ export class AgentMachine {
       this.agent = this.link = undefined;
       timeline.after(dice.between(50, 5000), () => this.#start());
     });
+    const { files: noFiles } = new SimulatedHost(process);
     const files = {
-      ...new SimulatedHost(process).files,
+      ...noFiles,
+      values: { ...noFiles.values, read: (id) => valuesFileOf(this.steps.get(keyOf(id))) },
       shortage: () => (this.isFull ? 'the disk is full' : undefined),
     };
     let agent: Agent;

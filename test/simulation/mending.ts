@@ -1,9 +1,10 @@
 // The morning after: with the faults over, an operator clears what stands in the way, and every cycle must then finish.
-// Nothing is forced, so work that the engine has forgotten stays where it is and shows.
+// Only what asks for it is forced, so work that the engine has forgotten stays where it is and shows.
 import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
+import { waitForValues } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
 import { writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';
@@ -88,7 +89,8 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
       const { remedies } = helpFor(world.referee.state, work, cycle.head.openedAt);
       const advised = remedies.find(({ action }) => action?.operation === 'rerun')?.action.input;
       yield ['rerun', { ...on, ...advised, force: true }];
-    } else yield* forTriggers(world.referee.state, work, on);
+    } else if (waitForValues(world.referee.state, work)?.lookup.is === 'forgotten') yield ['force', on];
+    else yield* forTriggers(world.referee.state, work, on);
   }
 }
 
@@ -115,7 +117,7 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
 
 /** All that has still to come to its end. */
 export function unfinished({ referee, agents, operator, faultsUnderWay }: World): string[] {
-  const { cycles, tables, resources, errands, deliveries, questions, systems } = referee.state;
+  const { cycles, tables, resources, singleJobs, deliveries, questions, systems } = referee.state;
   const all = <Item>(map: Map<unknown, Item>) => [...map.values()];
   const works = all(cycles).flatMap((cycle) => cycle.works);
   return [
@@ -127,7 +129,7 @@ export function unfinished({ referee, agents, operator, faultsUnderWay }: World)
     ),
     ...all(tables).flatMap(({ record }) => record.waiting.map(({ id }) => `the start of ${id} waits`)),
     ...all(resources).flatMap(({ record, holders }) => (holders.size > 0 ? `${record.name} is held` : [])),
-    ...all(errands).flatMap(({ order, status }) => (status === 'ended' ? [] : `${order.runId} is ${status}`)),
+    ...all(singleJobs).flatMap(({ order, status }) => (status === 'ended' ? [] : `${order.runId} is ${status}`)),
     ...all(deliveries).map(({ id }) => `delivery ${id} is not done`),
     ...all(questions).map(({ number }) => `question ${number} is open`),
     ...agents.flatMap(({ name, agent, link }) => {

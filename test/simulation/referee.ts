@@ -10,6 +10,7 @@ import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
 import { keyOf, type Step } from './steps.ts';
 import { OWN_FAULT, PLANTED } from './timeline.ts';
+import { ValueChecks } from './values.ts';
 import type { World } from './world.ts';
 
 /** How long a healthy agent may take to go on to a job's next step. */
@@ -35,6 +36,7 @@ export class Referee {
   journal: JournalChecks;
   position = 0;
   readonly #world: World;
+  readonly #values: ValueChecks;
   #epoch = 0;
   #tags = 0;
   readonly #runs = new Map<string, OrderedRun>();
@@ -60,6 +62,7 @@ export class Referee {
 
   constructor(world: World) {
     this.#world = world;
+    this.#values = new ValueChecks(world);
     this.journal = new JournalChecks(world);
   }
 
@@ -157,7 +160,7 @@ export class Referee {
     this.#expect(this.#answers.has(`${keyOf(id)} ${text}`), 'durable', `${keyOf(id)} got a reply that is not stored.`);
   }
 
-  stepBegan(step: Step) {
+  stepBegan(step: Step, env: Map<string, string>) {
     const { id, machine } = step;
     const run = this.#runs.get(id.runId);
     this.#world.timeline.note(machine.name, `step ${keyOf(id)} begins`);
@@ -167,6 +170,7 @@ export class Referee {
     if (run.isForgotten) return void run.steps.set(id.number, step);
     this.#expect(run.identity === machine.identity, 'once', `${keyOf(id)} began on a spool that it was not given to.`);
     this.#expect(!run.isOver || run.isGivenUp, 'cancelled', `${keyOf(id)} began after the end of its run.`);
+    this.#values.stepBegan(step, env);
     const isInTurn = [...run.steps].every(([number, { ending }]) => number < id.number && ending);
     this.#expect(isInTurn, 'events', `${keyOf(id)} began out of turn.`);
     run.steps.set(id.number, step);
@@ -252,7 +256,10 @@ export class Referee {
         return this.#ordered(fact.runId, state.singleJobs.get(fact.runId)!.system, fact.identity);
       case 'run-cancelling':
         return (this.#runs.get(runIdOf(state, work))!.isCancelled = true);
+      case 'values-set':
+        return this.#values.valuesSet(work, fact.values);
       case 'step-ended':
+        if (!run!.isForgotten) this.#values.stepReported(work, fact.result.number, run!.steps.get(fact.result.number));
         return this.#stepReported(runIdOf(state, work), fact.result);
       case 'run-ended':
         return this.#runEnded(runIdOf(state, work), fact);
@@ -272,6 +279,7 @@ export class Referee {
     const isAskedFor = runs.length === 0 || (next && (next.by !== 'recover' || work.record.tries));
     this.#expect(isAskedFor, 'once', `Nobody asked for ${runId}.`);
     this.#report('resources', admissionFault(this.state, work, run));
+    this.#values.runOrdered(work, runId, run);
     if (run.system !== null) this.#ordered(runId, run.system, run.identity, work.workload.systems);
   }
 

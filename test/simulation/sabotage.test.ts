@@ -170,6 +170,18 @@ describe('the simulation, of a product that has been broken', function () {
     });
   });
 
+  describe('in its values', () => {
+    it('catches values that are not committed with their step', async () => {
+      leaveOutFacts(({ type }) => type === 'values-set');
+      await assertCaught(PROMISES.events, /set the value/);
+    });
+
+    it('catches a step that is given another value than its order had', async () => {
+      wrap(Agent, 'execute', (execute, order) => execute({ ...order, env: { ...order.env, NEAR: 'stale' } }));
+      await assertCaught(PROMISES.events, /began with the value stale/);
+    });
+  });
+
   describe('in its edits', () => {
     it('catches a calendar that counts from before its load', async () => {
       // A schedule otherwise advances to a planned start, which is on a whole second.

@@ -26,6 +26,7 @@ const MUST_HAPPEN = [
     'table-renamed',
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
+  ...['values read in their cycle', 'values read of an earlier date'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

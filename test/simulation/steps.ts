@@ -72,11 +72,11 @@ export function launcherFor(world: World, machine: AgentMachine, agent: Process)
   });
   return {
     boot: String(machine.boot),
-    launch(id, { command }, timing) {
+    launch(id, { command, env }, timing) {
       machine.beforeWrite();
       if (agent.isDead) return { timing, ended: new Promise(() => {}), stop() {} };
       const step = new Step(world, machine, id, command.script, timing);
-      world.referee.stepBegan(step);
+      world.referee.stepBegan(step, env);
       machine.adopt(step);
       return watched(step);
     },

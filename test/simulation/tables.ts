@@ -1,6 +1,7 @@
 // Random tables, as the JSON that a user could write. The text of their steps is explained in steps.ts.
 import type { Dice } from './dice.ts';
 import { START } from './timeline.ts';
+import { writeReads } from './values.ts';
 
 export const DATES = ['2026-12-21', '2026-12-21', '2026-12-20'];
 export const WORDS = ['RATES', 'PAY'];
@@ -79,6 +80,7 @@ export class RandomTable {
     }));
     return {
       ...{ ...common, system, needs, steps, ok: pick([0, 4, 4]) },
+      env: writeReads(this.#dice, common, earlier),
       priority: maybe(20, () => between(1, 9)),
       timeout: maybe(5, () => '4s'),
       deadline: maybe(10, () => '10s'),
