@@ -139,6 +139,8 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
     case 'source':
       return `It is to fetch files from ${obstacle.job}, but ${describeAbsence(obstacle.system, almanac.timezone, now)}.`;
     case 'value':
+      if (obstacle.lookup.is === 'forgotten')
+        return `It needs the value ${describeRead(obstacle.read)}, and ${obstacle.lookup.cause}. Its default may be out of date.`;
       return obstacle.lookup.is === 'pending'
         ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
         : `The value ${describeRead(obstacle.read)} is being read from the store.`;

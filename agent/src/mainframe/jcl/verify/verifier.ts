@@ -17,6 +17,7 @@ import { CatalogueForecast } from './catalogue-forecast.ts';
 import { Precedence } from './precedence.ts';
 import { readRules } from './rule-file.ts';
 import { applyRules } from './rules.ts';
+import { supposeFetched } from './fetches.ts';
 
 export interface JclJob {
   file: string;
@@ -101,6 +102,7 @@ export class JclVerifier {
     const { rules, findings } = known ?? readRules(site.file);
     this.#ruleFiles.set(site.file, { rules, findings });
     for (const finding of known ? [] : findings) reporter.add(finding.severity, finding, finding.code, finding.message);
+    if (first) supposeFetched({ order, system }, first, inspection);
     for (const reading of readings) {
       inspectJob(order.workload, reading, { libraries, site }, inspection);
       applyRules(rules, reading.coded, reporter);
