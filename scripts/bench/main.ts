@@ -7,6 +7,7 @@ import { messageOf } from '@estafet/shared/errors';
 import { judge, type Judged, markdown } from './figures.ts';
 import { agents } from './measures/agents.ts';
 import { events } from './measures/events.ts';
+import { fetchFile } from './measures/fetch.ts';
 import { idle, status } from './measures/footprint.ts';
 import { fanOut, hop, pipeline } from './measures/jobs.ts';
 import { soak } from './measures/soak.ts';
@@ -19,7 +20,7 @@ import { machineTicks } from './usage.ts';
 const MEASURES = new Map<string, Measure>(
   Object.entries({
     ...{ hop, 'fan-out': fanOut, pipeline, events, table, 'table-x10': tenfoldTable },
-    ...{ agents, idle, status, sort, soak },
+    ...{ agents, idle, status, sort, fetch: fetchFile, soak },
   }),
 );
 const LONGEST_MINUTES = 30;

@@ -12,6 +12,7 @@ import { FILES_SYSTEM } from './files.ts';
 import { keyOf, launcherFor, type Step } from './steps.ts';
 import { Process } from './timeline.ts';
 import { valuesFileOf } from './values.ts';
+import { JobFiles } from './volume.ts';
 import type { World } from './world.ts';
 
 const CHANGES = ['create', 'write', 'truncate', 'sync', 'remove'];
@@ -38,6 +39,7 @@ export class AgentMachine {
   agent: Agent | undefined;
   link: Link | undefined;
   disk = new MemoryDisk();
+  readonly files: JobFiles;
   membership: Membership;
   readonly #world: World;
   #questions: Questions | undefined;
@@ -46,6 +48,7 @@ export class AgentMachine {
   constructor(world: World, name: string) {
     this.#world = world;
     this.name = name;
+    this.files = new JobFiles(world, this);
     this.slots = world.dice.pick([1, 2, 4, 32]);
     this.skewMs = world.dice.between(-3_600_000, 3_600_000);
     this.membership = this.#joinToken();
@@ -110,12 +113,14 @@ export class AgentMachine {
       values: { ...noFiles.values, read: (id) => valuesFileOf(this.steps.get(keyOf(id))) },
       shortage: () => (this.isFull ? 'the disk is full' : undefined),
     };
+    const volume = this.files.volumeFor(process);
     let agent: Agent;
     try {
       agent = new Agent({
         ...{ system: this.name, env: {}, logger: process.log, clock: process, files },
         settings: withDefaults('/nowhere', { workdir: '/nowhere', slots: this.slots }),
         disk: this.#diskFor(process),
+        volumes: () => volume,
         launcher: launcherFor(this.#world, this, process),
         newIdentity: () => `${this.name}-${++this.#spools}`,
       });

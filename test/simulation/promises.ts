@@ -8,5 +8,6 @@ export const PROMISES = {
   cancelled: '7, what has ended has no process',
   explained: '8, what waits can say what for',
   whole: '9, a decision happens whole or not at all',
+  fetched: 'a fetched file is whole, and as its step left it',
   live: 'liveness',
 };

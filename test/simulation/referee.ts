@@ -5,6 +5,7 @@ import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lo
 import { decodeDocument, decodeFacts } from '../../controller/src/documents/formats.ts';
 import type { Leader } from '../../controller/src/leader/leader.ts';
 import type { AgentMachine } from './agent-machine.ts';
+import { FetchChecks } from './fetches.ts';
 import { JournalChecks } from './journal-checks.ts';
 import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
@@ -35,6 +36,7 @@ interface OrderedRun {
 export class Referee {
   journal: JournalChecks;
   position = 0;
+  readonly fetches: FetchChecks;
   readonly #world: World;
   readonly #values: ValueChecks;
   #epoch = 0;
@@ -62,6 +64,7 @@ export class Referee {
 
   constructor(world: World) {
     this.#world = world;
+    this.fetches = new FetchChecks(world);
     this.#values = new ValueChecks(world);
     this.journal = new JournalChecks(world);
   }
@@ -167,6 +170,7 @@ export class Referee {
     this.#world.timeline.count('steps begun');
     if (!run) return this.#report('durable', `${keyOf(id)} began, and the store has no order for it.`);
     this.#expect(!run.steps.has(id.number), 'once', `${keyOf(id)} began a second time.`);
+    this.fetches.stepBegan(step, run.isForgotten);
     if (run.isForgotten) return void run.steps.set(id.number, step);
     this.#expect(run.identity === machine.identity, 'once', `${keyOf(id)} began on a spool that it was not given to.`);
     this.#expect(!run.isOver || run.isGivenUp, 'cancelled', `${keyOf(id)} began after the end of its run.`);
@@ -280,6 +284,7 @@ export class Referee {
     this.#expect(isAskedFor, 'once', `Nobody asked for ${runId}.`);
     this.#report('resources', admissionFault(this.state, work, run));
     this.#values.runOrdered(work, runId, run);
+    this.fetches.runOrdered(runId, run);
     if (run.system !== null) this.#ordered(runId, run.system, run.identity, work.workload.systems);
   }
 
@@ -326,6 +331,7 @@ export class Referee {
     const run = this.#runs.get(runId);
     if (!run || run.isForgotten) return;
     run.isOver = true;
+    this.fetches.runEnded(runId, reason);
     if (outcome) {
       for (const [number, { ending }] of run.steps) {
         this.#expect(ending, 'cancelled', `${runId} has ended, and its step ${number} runs on.`);

@@ -1,6 +1,7 @@
 // The simulation can fail: each test breaks one safeguard of the product for a while, and some seed must show it.
 import assert from 'node:assert/strict';
 import { Agent } from '../../agent/src/agent.ts';
+import { Fetcher } from '../../agent/src/fetch/fetcher.ts';
 import { MembershipKeeper } from '../../agent/src/link/membership.ts';
 import { Questions } from '../../agent/src/listeners/questions.ts';
 import { History } from '../../agent/src/runner/history.ts';
@@ -82,6 +83,13 @@ describe('the simulation, of a product that has been broken', function () {
         return report({ ...input, events: input.events.map((each) => ({ ...each, seq: each.seq + shift })) });
       });
       await assertCaught(PROMISES.events, /counted twice/);
+    });
+  });
+
+  describe('in its fetches', () => {
+    it('catches an agent that starts a job before its files have landed', async () => {
+      wrap(Fetcher, 'land', async () => {});
+      await assertCaught(PROMISES.fetched, /began without/);
     });
   });
 

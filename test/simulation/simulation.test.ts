@@ -27,6 +27,7 @@ const MUST_HAPPEN = [
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
   ...['values read in their cycle', 'values read of an earlier date'],
+  ...['files fetched', 'fetches resumed', 'fetches of a changed file refused'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

@@ -37,6 +37,7 @@ export class RandomTable {
     const { pick, percent } = this.#dice;
     const workloads = [];
     while (workloads.length < this.#size) workloads.push(this.#workload(workloads));
+    for (const workload of workloads) this.#addFetch(workload, workloads);
     // Today only, or a clock that is a year ahead would start a thousand cycles.
     const schedule = this.plannedStarts.map((at) => ({ at: clockTime(at), dates: { from: DATES[0], to: DATES[0] } }));
     const rules = [0, 1].flatMap((index) => (percent(40) ? this.#rule(index) : []));
@@ -87,6 +88,19 @@ export class RandomTable {
       exception: maybe(20, () => this.#exception()),
       recover: maybe(35, () => [this.#recovery()]),
     };
+  }
+
+  /** From a job that it waits for. An output that ends in `.d` is a folder. */
+  #addFetch(workload, workloads) {
+    const { pick, percent } = this.#dice;
+    const triggers = (workload.after ?? []).flatMap((group) => group.any ?? group);
+    const { job, step } = triggers.find((each) => each.job && !each.table && !each.on) ?? {};
+    const steps = workloads.find(({ name }) => name === job)?.steps;
+    if (!workload.steps || !steps || !percent(70)) return;
+    const maker = steps.find(({ name }) => name === step) ?? pick(steps);
+    const file = `${this.name}-${job}-${maker.name}-{{ date }}${maker.name === 's1' ? '.d' : '.csv'}`;
+    maker.outputs = [file];
+    workload.fetch = [{ job, file, to: `in/${workload.name}/${file}`, optional: percent(40) || undefined }];
   }
 
   #trigger(earlier) {
