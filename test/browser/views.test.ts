@@ -215,4 +215,19 @@ describe('the views of the web console', function () {
     assert.deepEqual(crossed, []);
     await limited.leave();
   });
+
+  it('shows the values that a job has set and read, as text', async () => {
+    const workloads = [
+      { name: 'SET', system: 'core', run: `echo 'NOTE=${MARKUP}' >> "$ESTAFET_VALUES"` },
+      { name: 'USE', system: 'core', run: 'true', after: 'SET', env: { NOTE: { value: 'SET.NOTE' } } },
+    ];
+    await site.load('passing', JSON.stringify({ workloads }));
+    await site.client.call('start', { table: 'passing' });
+    const report = await site.outcome('passing');
+    for (const [name, title] of Object.entries({ SET: 'Values', USE: 'Values that it read' })) {
+      await admin.page.goto(`/cycles/passing/${report.cycle}/workloads/${name}`);
+      await admin.page.getByRole('heading', { name: title, exact: true }).waitFor();
+      await admin.page.getByText(MARKUP, { exact: true }).waitFor();
+    }
+  });
 });

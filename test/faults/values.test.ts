@@ -11,7 +11,7 @@ workloads:
       - name: second
         run: echo began >> witness; sh await go; echo 'SECOND=$(x) é' >> "$ESTAFET_VALUES"; echo WARN; echo ended >> witness
         scan: { pattern: WARN, cc: 4 }
-        ok: [4]
+        ok: [0, 4]
   - name: USE
     system: east
     after: COUNT

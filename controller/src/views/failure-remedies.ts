@@ -6,9 +6,10 @@ import { isOutdated } from '../engine/commands/reruns.ts';
 import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/messages/spelling.ts';
 import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
-import { lastRun, tableOf } from '../engine/state/lookup.ts';
+import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import { knownSteps, standingResults } from '../engine/state/verdicts.ts';
+import { valuesOf } from '../engine/state/values.ts';
+import { isFinished, knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 
@@ -51,7 +52,20 @@ function declaring(state: State, work: Work, text: string): Remedy {
 export function failureRemediesOf(state: State, work: Work): Remedy[] {
   const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
   const unflagging = work.record.flag ? lifting(state, work, 'To let it run again, first lift its flag') : [];
-  return [...logsOf(state, work), ...correctionOf(state, work), ...unflagging, ...settling];
+  const causes = [...correctionOf(state, work), ...redoingSetters(state, work)];
+  return [...logsOf(state, work), ...causes, ...unflagging, ...settling];
+}
+
+/** A job that failed for lack of a value of its cycle will fail again, until the job that was to set it has run again. */
+function redoingSetters(state: State, { cycle, record, workload }: Work): Remedy[] {
+  if (record.runs.at(-1)?.system !== null) return [];
+  const setters = (workload.reads ?? []).flatMap((read) => {
+    const setter = read.table === undefined && read.default === undefined && findWork(cycle, read.job);
+    return setter && isFinished(setter.record) && !Object.hasOwn(valuesOf(setter.record), read.name) ? setter : [];
+  });
+  return [...new Set(setters)].map((setter) =>
+    act(state, setter, 'restart', `Once ${setter.record.name} can set the value, run it and its successors again`),
+  );
 }
 
 function afterFailure(state: State, work: Work): Remedy[] {

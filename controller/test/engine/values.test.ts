@@ -104,6 +104,8 @@ describe('a value that is missing', () => {
     set(rig, 'COUNT', { ROW: '1' });
     assert.deepEqual([rig.started, rig.alerts.includes('failed USE')], [['COUNT'], true]);
     assert.match(rig.workload('USE').reason, /S013.*COUNT\.ROWS, for N, has no default.*Did you mean "ROW"/);
+    assert.equal(rig.why('USE').causes[0].remedies[0].command, 'estafet restart t COUNT');
+    assert.deepEqual(rig.dryRun('rerun', { workload: 'USE' }).consequences, []);
     rig.crash();
     rig.login('local', { abilities: ABILITIES });
     rig.do('restart', 'COUNT');

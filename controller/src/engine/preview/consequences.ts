@@ -30,6 +30,8 @@ export class Follower {
       if (fact.reason !== null && this.#state.cycles.get(fact.cycle)?.head.halted !== fact.reason)
         this.#stopped.add(fact.cycle);
     }
+    // A job that lacks a value is ordered only to fail.
+    if (fact.type === 'run-ordered' && fact.run.given && fact.run.system === null) return;
     const isSkip = fact.type === 'workload-marked' && fact.status === 'skipped';
     if (fact.type !== 'run-ordered' && !isSkip) return;
     const cycle = this.#state.cycles.get(fact.cycle);
