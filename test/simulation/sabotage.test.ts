@@ -163,7 +163,7 @@ describe('the simulation, of a product that has been broken', function () {
       wrap(Leader, 'order', function (order, ...args) {
         const { tables } = this.state;
         // The first look at the tables is for those that use the calendar.
-        if (args[0].commands[0].verb === 'loadCalendar') tables.values = () => (delete tables.values, [].values());
+        if (args[0].commands[0].calendars?.length) tables.values = () => (delete tables.values, [].values());
         return order(...args);
       });
       await assertCaught(PROMISES.whole, /lacks the period/, ['edits']);

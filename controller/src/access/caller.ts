@@ -44,7 +44,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
     'calendars',
     'calendar',
   ] as const),
-  ...(['checkTables', 'loadTables', 'batch', 'console', 'reply'] as const),
+  ...(['checkTables', 'loadTables', 'syncTables', 'batch', 'console', 'reply'] as const),
   ...(['signIn', 'me', 'signOut', 'setPassword', 'tokens', 'addToken', 'revokeToken'] as const),
 ]);
 

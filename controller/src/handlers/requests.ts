@@ -37,9 +37,12 @@ export function confirmIn(request: object): string | undefined {
 /** Those of a load, or of the commands in a batch. */
 export function tablesIn(request: object, output: object): string[] | undefined {
   // A user has `tables` too.
-  const { tables: loaded } = ('findings' in output ? output : {}) as Partial<OutputOf<'loadTables'>>;
+  const { tables: loaded, pruned } = ('findings' in output ? output : {}) as Partial<OutputOf<'loadTables'>>;
   const { commands } = request as Partial<RequestOf<'batch'>>;
-  return loaded?.map(({ name }) => name) ?? commands?.flatMap(({ input }) => tableIn(input) ?? []);
+  return (
+    loaded?.map(({ name }) => name).concat(pruned?.tables ?? []) ??
+    commands?.flatMap(({ input }) => tableIn(input) ?? [])
+  );
 }
 
 export function digestOf(value: unknown): string {
@@ -51,7 +54,8 @@ export function digestOf(value: unknown): string {
 export function forTheRecord(request: object): Record<string, unknown> {
   const recorded = (key: string, value: unknown): unknown => {
     if (SECRET_KEYS.includes(key)) return undefined;
-    return typeof value === 'object' && value !== null && 'file' in value && 'text' in value ? value.file : value;
+    if (typeof value !== 'object' || value === null || !('file' in value && 'text' in value)) return value;
+    return 'valuesFile' in value && value.valuesFile ? { file: value.file, valuesFile: value.valuesFile } : value.file;
   };
   const most = SERVICE_LIMITS.auditCharacters;
   const entries = Object.entries(request).flatMap(([key, value]): [string, unknown][] => {

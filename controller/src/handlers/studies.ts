@@ -7,10 +7,11 @@ import type { State } from '../engine/state/state.ts';
 import { unpackedLength } from '../documents/packing.ts';
 import { type Findings, type Study, studyTables } from '../tasks/table-study.ts';
 import type { SiteFacts } from '../table/read.ts';
+import type { TableSource } from '../table/source.ts';
 import type { Call } from './call.ts';
 import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
 
-export type Reading = Pick<Study, 'sources' | 'renameTo' | 'isCopy' | 'withPlaces'>;
+export type Reading = Pick<Study, 'sources' | 'calendars' | 'leaving' | 'renameTo' | 'isCopy' | 'withPlaces'>;
 
 /** Below both of these, an ordinary read is over sooner than a thread would have started. */
 const SMALL_CHARACTERS = 64 * 1024;
@@ -46,16 +47,27 @@ async function study(call: Call, reading: Reading, state: State): Promise<Findin
   const { isUnscheduled } = call.tools;
   const site = factsOf(state);
   const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };
-  const texts = reading.sources.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);
+  const files = [...reading.sources, ...(reading.calendars ?? [])];
+  const texts = files.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);
   const characters = texts.reduce((sum, text) => sum + text.length, 0);
-  const workloads = site.tables.reduce((sum, table) => sum + table.workloads.length, 0);
+  const heldAgainst = reading.sources.length === 0 ? [] : site.tables;
+  const workloads = heldAgainst.reduce((sum, table) => sum + table.workloads.length, 0);
   // A small file can be made to cost much, so its size is trusted only from those who run the site.
-  const repeats = reading.sources.some(({ text }) => /\beach["']?\s*:/.test(text));
-  if (runsSite(call.caller) && !repeats && characters < SMALL_CHARACTERS && workloads < SMALL_SITE_WORKLOADS)
+  if (
+    runsSite(call.caller) &&
+    !files.some(mayGrow) &&
+    characters < SMALL_CHARACTERS &&
+    workloads < SMALL_SITE_WORKLOADS
+  )
     return studyTables(input);
   const tables = await storedTexts(call, loadedTables(state));
   const limitMs = readLimitMs(tables.reduce((sum, text) => sum + unpackedLength(text), characters));
   return runTask(call, { name: 'study', input: { ...input, site: { ...site, tables: [] } }, tables }, limitMs);
+}
+
+/** A few lines with `each` can make a hundred thousand workloads. */
+function mayGrow({ text }: TableSource): boolean {
+  return /\beach["']?\s*:/.test(text);
 }
 
 function factsOf(state: State): SiteFacts {

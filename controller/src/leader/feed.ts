@@ -21,6 +21,7 @@ const PARTS: Partial<Record<Fact['type'], SitePart[]>> = {
   'table-deleted': ['tables'],
   'table-renamed': ['tables'],
   'clock-set': ['tables'],
+  'table-synced': ['tables'],
   'table-flagged': ['tables'],
   'table-chosen': ['tables'],
   'start-queued': ['tables'],

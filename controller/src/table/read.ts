@@ -4,6 +4,7 @@ import { Document } from '@estafet/shared/documents/document';
 import type { Place } from '@estafet/shared/documents/outline';
 import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
+import { fold } from '@estafet/shared/names';
 import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
@@ -145,6 +146,25 @@ export async function readCalendar(
   const name = written.name ?? nameFromFile(document, 'calendar');
   const calendar = await buildCalendar(written, [], { source, document, today });
   return { name, ...(document.hasErrors ? {} : { calendar }), findings: document.findings };
+}
+
+/** The calendars of one load. Those with errors are left out. */
+export async function readCalendars(
+  sources: TableSource[],
+  context: Pick<ReadContext, 'today'>,
+): Promise<{ calendars: { name: string; calendar: Calendar }[]; findings: Finding[] }> {
+  const read = new Map<string, { name: string; calendar: Calendar; file: string }>();
+  const findings: Finding[] = [];
+  for (const source of sources) {
+    const { name, calendar, findings: own } = await readCalendar(source, context);
+    const [{ file }, first] = [source, read.get(fold(name))];
+    findings.push(...own);
+    if (first) {
+      const message = `${first.file} also holds a calendar named "${first.name}".\nGive one of them another "name".`;
+      findings.push({ file, line: 1, column: 1, severity: 'error', code: 'duplicate-calendar', message });
+    } else if (calendar) read.set(fold(name), { name, calendar, file });
+  }
+  return { calendars: [...read.values()].map(({ name, calendar }) => ({ name, calendar })), findings };
 }
 
 /** Refuses a table with errors, listing all its findings. Otherwise `findings` are its warnings. */

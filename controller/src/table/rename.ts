@@ -9,19 +9,24 @@ import { formatFinding } from '@estafet/shared/findings';
 import { sameName } from '@estafet/shared/names';
 import { TABLE_VERBS } from '../../generated/verbs.ts';
 import { endsInFreeText } from '../console-line/line.ts';
+import { PLACEHOLDER } from './expansion/filler.ts';
+import { resolveVariables } from './expansion/resolve.ts';
 import type { TableSource } from './source.ts';
 
 /** Keys whose value is a table's name, and those under which the user's own keys could look like them. */
 const NAMING_KEYS = ['table', 'start'];
-const FREE_KEYS = ['env', 'body', 'headers', 'needs', 'resources', 'calendar'];
+const FREE_KEYS = ['env', 'body', 'headers', 'needs', 'resources', 'calendar', 'variables', 'each'];
 
 /** Keys under which `command` is an event to wait for, and not a console line. */
 const EVENT_KEYS = ['after', 'on'];
 /** The operand that names a table, in a console line as the file has it, quotes and all. */
 const TABLE_OPERAND = new RegExp(
-  `(?<=(?:^|[\\s,.'"])(?:(?:${TABLE_VERBS.join('|').replaceAll(' ', '\\s+')})\\s+|TAB=)[\\\\'"]*)[^\\s,\\\\'"]+`,
+  `(?<=(?:^|[\\s,.'"])(?:(?:${TABLE_VERBS.join('|').replaceAll(' ', '\\s+')})\\s+|TAB=)[\\\\'"]*)(?:${PLACEHOLDER.source}|[^\\s,\\\\'"])+`,
   'gi',
 );
+
+/** Whether this text, with its variables filled in, is the table's name until now. */
+type IsOld = (written: string) => boolean;
 
 interface Edit {
   start: number;
@@ -36,10 +41,17 @@ export function renameSource(source: TableSource, name: string): TableSource {
   const { root, text } = document;
   if (root === undefined) throw invalid(document.findings.map(formatFinding).join('\n'));
   const file = parse(source.file);
-  const oldName = typeof root.name === 'string' ? root.name : file.name;
+  const variables = resolveVariables(document, source) ?? [];
+  const filled = (written: string): string =>
+    written.replace(PLACEHOLDER, (whole, key: string) => {
+      const value = variables.find((variable) => variable.name === key)?.value;
+      return typeof value === 'string' ? value : whole;
+    });
+  const oldName = typeof root.name === 'string' ? filled(root.name) : file.name;
+  const isOld = (written: string): boolean => sameName(filled(written), oldName);
 
-  const edits = [...selfReferences(root, [], oldName)].map((path) => replacement(document, path, name));
-  for (const path of consoleLines(root, [])) edits.push(lineEdit(document, path, oldName, name));
+  const edits = [...selfReferences(root, [], isOld)].map((path) => replacement(document, path, name));
+  for (const path of consoleLines(root, [])) edits.push(lineEdit(document, path, isOld, name));
   edits.push('name' in root ? replacement(document, ['name'], name) : insertion(document, name));
   let [renamed, read] = ['', 0];
   for (const edit of edits.sort((a, b) => a.start - b.start)) {
@@ -51,12 +63,12 @@ export function renameSource(source: TableSource, name: string): TableSource {
   return { ...source, file: name + file.ext, text: renamed + text.slice(read) };
 }
 
-function* selfReferences(value: Value, path: Path, name: string): Generator<Path> {
+function* selfReferences(value: Value, path: Path, isOld: IsOld): Generator<Path> {
   if (typeof value === 'string') return;
   for (const [key, inner] of isMapping(value) ? Object.entries(value) : value.entries()) {
     if (typeof inner !== 'string') {
-      if (!FREE_KEYS.includes(String(key))) yield* selfReferences(inner, [...path, key], name);
-    } else if (NAMING_KEYS.includes(String(key)) && sameName(inner, name)) yield [...path, key];
+      if (!FREE_KEYS.includes(String(key))) yield* selfReferences(inner, [...path, key], isOld);
+    } else if (NAMING_KEYS.includes(String(key)) && isOld(inner)) yield [...path, key];
   }
 }
 
@@ -69,12 +81,12 @@ function* consoleLines(value: Value, path: Path): Generator<Path> {
   }
 }
 
-function lineEdit({ outline, text }: Document, path: Path, oldName: string, name: string): Edit {
+function lineEdit({ outline, text }: Document, path: Path, isOld: IsOld, name: string): Edit {
   const { kind, start, end } = outline.spanOf(path);
   if (kind === NODE.mapping) return { start, end: start, text: '' };
   // After a blank, YAML would take the # for a comment.
   const word = name.startsWith('#') && kind === NODE.bare ? `\\${name}` : name;
-  const line = text.slice(start, end).replace(TABLE_OPERAND, (typed) => (sameName(typed, oldName) ? word : typed));
+  const line = text.slice(start, end).replace(TABLE_OPERAND, (typed) => (isOld(typed) ? word : typed));
   return { start, end, text: line };
 }
 

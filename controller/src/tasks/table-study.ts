@@ -2,18 +2,24 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute } from 'node:path';
 import type { Place } from '@estafet/shared/documents/outline';
-import type { Finding } from '@estafet/shared/findings';
-import { sameName } from '@estafet/shared/names';
+import { type Finding, hasErrors } from '@estafet/shared/findings';
+import { fold, sameName } from '@estafet/shared/names';
 import type { IsoDate } from '@estafet/shared/time/types';
+import type { CalendarToLoad } from '../engine/commands/command.ts';
+import type { Holdings } from '../engine/commands/folders.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { describeDiff, diffTables } from '../table/diff.ts';
-import { readTables, type SiteFacts } from '../table/read.ts';
+import { readCalendars, readTables, type SiteFacts } from '../table/read.ts';
 import { renameSource } from '../table/rename.ts';
 import type { TableSource } from '../table/source.ts';
 import { packed } from '../documents/packing.ts';
 
 export interface Study {
   sources: TableSource[];
+  /** They are read first, so that the tables are held against them. */
+  calendars?: TableSource[];
+  /** What is loaded, and will not stay as it is. */
+  leaving?: Holdings;
   renameTo?: string;
   /** A copy does not come from its original's file. */
   isCopy?: boolean;
@@ -36,6 +42,8 @@ export interface StudiedTable {
   digest: string;
   /** Where it has a whole path. */
   file?: string;
+  /** It came with values, if only with none that it declares. */
+  hasValues: boolean;
   /** From the version that is loaded. */
   changes: string[];
   /** Where each workload is written, if that was asked for. */
@@ -45,6 +53,7 @@ export interface StudiedTable {
 export interface Findings {
   /** Empty if there are errors. */
   tables: StudiedTable[];
+  calendars: CalendarToLoad[];
   findings: Finding[];
 }
 
@@ -52,12 +61,26 @@ const CHANGES_LISTED = 1000;
 const WORKLOADS_PER_TEXT = 500;
 
 export async function studyTables(study: Study): Promise<Findings> {
-  const { sources, renameTo, isCopy, isUnscheduled, withPlaces, ...context } = study;
+  const {
+    sources,
+    calendars: calendarSources = [],
+    leaving,
+    renameTo,
+    isCopy,
+    isUnscheduled,
+    withPlaces,
+    ...context
+  } = study;
   const named =
     renameTo === undefined
       ? sources
       : sources.map((source) => ({ ...renameSource(source, renameTo), ...(!isCopy && { file: source.file }) }));
-  const { tables, findings } = await readTables(named, context);
+  const { calendars, findings: ofCalendars } = await readCalendars(calendarSources, context);
+  // Without its calendar, a table would be blamed for what is none of its fault.
+  if (hasErrors(ofCalendars)) return { tables: [], calendars: [], findings: ofCalendars };
+  const site = siteAfter(context.site, calendars, leaving);
+  const { tables, findings } =
+    named.length === 0 ? { tables: [], findings: [] } : await readTables(named, { ...context, site });
   const studied = tables.map(({ table, source, placeOf }): StudiedTable => {
     const { workloads, ...head } = isUnscheduled ? { ...table, schedule: [] } : table;
     const [headText, workloadTexts] = [JSON.stringify(head), textsOf(workloads)];
@@ -71,18 +94,33 @@ export async function studyTables(study: Study): Promise<Findings> {
       packedSource: packed(JSON.stringify(withOwnValues(source, table))),
     };
     const file = isAbsolute(source.file) ? source.file : undefined;
-    return { name: table.name, file, headText, workloadTexts, ...stored, digest, changes, places };
+    const hasValues = source.values !== undefined;
+    return { name: table.name, file, hasValues, headText, workloadTexts, ...stored, digest, changes, places };
   });
-  return { tables: studied, findings };
+  return { tables: studied, calendars, findings: [...ofCalendars, ...findings] };
+}
+
+function siteAfter(site: SiteFacts, calendars: CalendarToLoad[], leaving?: Holdings): SiteFacts {
+  const tablesGone = new Set(leaving?.tables.map(fold));
+  const calendarsGone = new Set([...(leaving?.calendars ?? []), ...calendars.map(({ name }) => name)].map(fold));
+  return {
+    ...site,
+    tables: site.tables.filter(({ name }) => !tablesGone.has(fold(name))),
+    calendars: Object.fromEntries([
+      ...Object.entries(site.calendars).filter(([name]) => !calendarsGone.has(fold(name))),
+      ...calendars.map(({ name, calendar }) => [name, calendar] as const),
+    ]),
+  };
 }
 
 /** A file of values serves many tables, and one who may read this table need not see those of the others. */
 function withOwnValues(
-  { values = {}, valuesFile, ...source }: TableSource,
+  { values, valuesFile, ...source }: TableSource,
   { variables = [] }: TableDefinition,
 ): TableSource {
+  if (values === undefined || variables.length === 0) return source;
   const own = Object.entries(values).filter(([key]) => variables.some(({ name }) => name === key));
-  return variables.length === 0 ? source : { ...source, values: Object.fromEntries(own), valuesFile };
+  return { ...source, values: Object.fromEntries(own), valuesFile };
 }
 
 function textsOf(workloads: Workload[]): string[] {

@@ -11,7 +11,10 @@ const account = (rig, name = 't') =>
   `ran ${dates(recordOf(rig, name).ledger)}; missed ${dates(recordOf(rig, name).misses)}`;
 const nextStart = (rig) => tableView(rig.state, rig.state.tables.get('t'), rig.now).nextStart.slice(0, 16);
 const loadCalendar = async (rig, text) =>
-  rig.do('loadCalendar', await readCalendar({ file: 'bank.yaml', text }, { today: '2026-12-21' }));
+  rig.do('loadTables', {
+    tables: [],
+    calendars: [await readCalendar({ file: 'bank.yaml', text }, { today: '2026-12-21' })],
+  });
 
 describe('an edit of a calendar', () => {
   async function monthly(calendar: string) {

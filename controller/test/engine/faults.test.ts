@@ -14,7 +14,7 @@ const NIGHTLY = 'schedule: { at: "21:01" }\nworkloads: [{ name: K }]';
 async function withFiscalCalendar(text: string) {
   const rig = new Rig();
   const source = { file: 'bank.yaml', text: 'periods: { fiscal: [2026-12-01, 2027-01-04] }' };
-  rig.do('loadCalendar', await readCalendar(source, { today: '2026-12-21' }));
+  rig.do('loadTables', { tables: [], calendars: [await readCalendar(source, { today: '2026-12-21' })] });
   await rig.load(`calendar: bank\n${text}`);
   await rig.load(NIGHTLY, 'other');
   return rig;
@@ -58,7 +58,7 @@ describe('a calendar that lacks a period', () => {
     it(`is refused if ${place} names it`, async () => {
       const rig = await withFiscalCalendar(table);
       const cause = new RegExp(`does not fit table t: ${place} cannot be worked out.*no period "fiscal"`, 'i');
-      rig.refuses('loadCalendar', { name: 'bank', calendar: DEFAULT_CALENDAR }, cause);
+      rig.refuses('loadTables', { tables: [], calendars: [{ name: 'bank', calendar: DEFAULT_CALENDAR }] }, cause);
     });
 
     it(`that is in the store already stops only ${place}, aloud and through a restart`, async () => {
@@ -79,7 +79,7 @@ describe('a calendar that lacks a period', () => {
     loadUnchecked(rig);
     rig.pass('1s');
     rig.crash();
-    rig.do('loadCalendar', mended);
+    rig.do('loadTables', { tables: [], calendars: [mended] });
     rig.pass('20d');
     rig.shows('complete: J ok');
   });

@@ -1,8 +1,9 @@
+import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import { z } from 'zod';
-import { audited, cycleAddress, date, name, ordinal, page, paging, tentative } from '../shapes/basics.ts';
+import { audited, cycleAddress, date, line, name, ordinal, page, paging, tentative } from '../shapes/basics.ts';
 import * as site from '../shapes/site.ts';
 import * as tables from '../shapes/tables.ts';
-import { ask, change, command, findings, operation, read, TABLE, table } from './define.ts';
+import { ask, change, command, findings, flag, operation, read, TABLE, table } from './define.ts';
 
 const version = ordinal;
 const sources = z.array(tables.source).min(1);
@@ -24,6 +25,18 @@ export const TABLE_OPERATIONS = {
     {
       sources,
       replaces: name.optional().describe('Refuse the load unless it is a new version of this table'),
+      ...tentative,
+    },
+    tables.loading,
+  ),
+  syncTables: operation(
+    change('POST', '/syncs', 'admin', 'Make the site match a folder of tables and calendars, all or none'),
+    {
+      folder: line.describe('Its path or another name, by which later syncs of it are known'),
+      sources: z.array(tables.source).max(DOCUMENT_LIMITS.syncedFiles).describe('Its tables'),
+      calendars: z.array(tables.source).max(DOCUMENT_LIMITS.syncedFiles).default([]),
+      ...tables.source.pick({ values: true, valuesFile: true }).shape,
+      prune: flag.describe('Unload what an earlier sync of this folder loaded, and this one lacks'),
       ...tentative,
     },
     tables.loading,

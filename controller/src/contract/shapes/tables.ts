@@ -16,6 +16,7 @@ export const source = z.object({
 
 export const tableDetail = tableView.extend({
   source,
+  folder: optionalText.describe('The folder whose sync loaded it, and may prune it'),
   rightsOf: optionalText.describe('Whose rights its console lines and listeners have. Null if it needs none'),
   outline: z.array(z.object({ name: z.string(), systems: z.array(z.string()), after: z.string(), flag: optionalText })),
 });
@@ -23,6 +24,10 @@ export const tableDetail = tableView.extend({
 export const loading = change.extend({
   tables: z.array(z.object({ name: z.string(), version: z.int(), changed: z.boolean(), changes: z.array(z.string()) })),
   findings: z.array(finding),
+  pruned: z
+    .object({ tables: z.array(z.string()), calendars: z.array(z.string()) })
+    .optional()
+    .describe('Of a sync with `prune`: what it unloads'),
 });
 
 export const tableVersion = z.object({

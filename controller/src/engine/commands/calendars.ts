@@ -1,42 +1,57 @@
 import { messageOf } from '@estafet/shared/errors';
-import { fold, listNames } from '@estafet/shared/names';
+import { fold, listNames, sameName } from '@estafet/shared/names';
 import { calendarDateAt } from '../../time/clock.ts';
 import { admits } from '../../time/selection.ts';
-import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
+import type { Calendar, DaySelection, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import { problemOn } from '../flow/dates.ts';
 import type { Facts } from '../state/facts.ts';
-import { type LoadedTable, tablesUsing } from '../state/lookup.ts';
-import { nextStartOf } from '../time/schedules.ts';
+import { tablesUsing } from '../state/lookup.ts';
+import type { State } from '../state/state.ts';
 import { conflict, noSuch } from './address.ts';
-import type { Answer, CommandDefinitions, Context } from './command.ts';
-import { nextStartWarnings } from './next-start.ts';
+import type { Answer, CalendarToLoad, CommandDefinitions, Context } from './command.ts';
 
-function namesOf(tables: LoadedTable[]): string {
-  return listNames(tables.map(({ record }) => record.name));
+function usersAmong(tables: TableDefinition[], name: string): TableDefinition[] {
+  return tables.filter(({ calendar }) => typeof calendar === 'string' && sameName(calendar, name));
 }
 
-function* loadCalendar(
-  { state, now }: Context,
-  { name, calendar }: { name: string; calendar: Calendar },
-): Facts<Answer> {
-  const users = tablesUsing(state, name);
-  for (const { plan } of users) {
-    const problem = misfitOf(plan.table, calendar, calendarDateAt(plan.table.timezone, now));
+function namesOf(tables: TableDefinition[]): string {
+  return listNames(tables.map(({ name }) => name));
+}
+
+export function isUnchangedCalendar(state: State, { name, calendar }: CalendarToLoad): boolean {
+  return JSON.stringify(state.calendars.get(fold(name))?.calendar) === JSON.stringify(calendar);
+}
+
+/** Here and below, `tables` are those of the site once the change has been made. */
+export function checkFits({ name, calendar }: CalendarToLoad, tables: TableDefinition[], now: Instant): void {
+  for (const table of usersAmong(tables, name)) {
+    const problem = misfitOf(table, calendar, calendarDateAt(table.timezone, now));
     if (problem === undefined) continue;
-    throw conflict(`Calendar ${name} was not loaded, because it does not fit table ${plan.table.name}: ${problem}.`);
+    throw conflict(`Calendar ${name} was not loaded, because it does not fit table ${table.name}: ${problem}.`);
   }
-  const nextStarts = users.map((table) => nextStartOf(state, table));
+}
+
+export function checkUnused(name: string, tables: TableDefinition[]): void {
+  const users = usersAmong(tables, name);
+  if (users.length > 0) throw conflict(`Calendar ${name} is used by ${namesOf(users)}. Load those with another first.`);
+}
+
+/** Returns its line of the summary. */
+export function* putCalendar(
+  { state, now }: Context,
+  { name, calendar }: CalendarToLoad,
+  tables: TableDefinition[],
+  folder: string | undefined,
+): Facts<string> {
   // Like a new table, a new calendar counts from its load.
-  for (const { record } of users) {
+  for (const { record } of tablesUsing(state, name)) {
     yield { type: 'schedule-advanced', table: record.name, through: Math.max(record.scheduledThrough, now) };
     yield { type: 'rules-advanced', table: record.name, through: Math.max(record.ruledThrough, now) };
   }
-  yield { type: 'calendar-loaded', calendar: { name, calendar, loadedAt: now } };
-  return {
-    warnings: users.flatMap((table, index) => nextStartWarnings(state, table, nextStarts[index], now)),
-    summary: `Calendar ${name} is loaded${users.length > 0 ? `, for the next cycles of ${namesOf(users)}` : ''}.`,
-  };
+  yield { type: 'calendar-loaded', calendar: { name, calendar, loadedAt: now, folder } };
+  const users = usersAmong(tables, name);
+  return `Calendar ${name} is loaded${users.length > 0 ? `, for the next cycles of ${namesOf(users)}` : ''}.`;
 }
 
 function misfitOf(table: TableDefinition, calendar: Calendar, today: IsoDate): string | undefined {
@@ -57,13 +72,14 @@ function misfitOf(table: TableDefinition, calendar: Calendar, today: IsoDate): s
 function* deleteCalendar({ state }: Context, { name }: { name: string }): Facts<Answer> {
   const known = [...state.calendars.values()].map((each) => each.name);
   if (!state.calendars.has(fold(name))) throw noSuch('calendar', name, known);
-  const users = tablesUsing(state, name);
-  if (users.length > 0) throw conflict(`Calendar ${name} is used by ${namesOf(users)}. Load those with another first.`);
+  checkUnused(
+    name,
+    tablesUsing(state, name).map(({ plan }) => plan.table),
+  );
   yield { type: 'calendar-deleted', name };
   return { summary: `Calendar ${name} is deleted.` };
 }
 
 export const CALENDAR_COMMANDS = {
-  loadCalendar: { run: loadCalendar },
   deleteCalendar: { run: deleteCalendar },
 } satisfies CommandDefinitions;

@@ -12,6 +12,7 @@ import { CALENDAR_COMMANDS } from './calendars.ts';
 import type { Answer, CommandDefinition } from './command.ts';
 import { CYCLE_COMMANDS } from './cycles.ts';
 import { FLAG_COMMANDS } from './flags.ts';
+import { LOAD_COMMANDS } from './load.ts';
 import { RERUN_COMMANDS } from './reruns.ts';
 import { RESULT_COMMANDS } from './results.ts';
 import { SITE_COMMANDS } from './site.ts';
@@ -19,6 +20,7 @@ import { SYSTEM_COMMANDS } from './systems.ts';
 import { TABLE_COMMANDS } from './tables.ts';
 
 const COMMANDS = {
+  ...LOAD_COMMANDS,
   ...TABLE_COMMANDS,
   ...CALENDAR_COMMANDS,
   ...CYCLE_COMMANDS,

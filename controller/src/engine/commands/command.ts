@@ -1,5 +1,5 @@
 // What all commands have in common. Tables and calendars come already read and checked.
-import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
@@ -32,6 +32,25 @@ export interface TableToLoad {
   isRollback?: boolean;
   /** Of whoever loads it. Where there are no users, it is left out. */
   reach?: Reach;
+}
+
+export interface CalendarToLoad {
+  name: string;
+  calendar: Calendar;
+}
+
+/** The load is all that a folder holds. */
+export interface Sync {
+  folder: string;
+  /** What an earlier sync of the folder loaded, and this one lacks, is unloaded. */
+  prune?: boolean;
+}
+
+/** Definitions that are loaded together, all or none. */
+export interface Load {
+  tables: TableToLoad[];
+  calendars?: CalendarToLoad[];
+  sync?: Sync;
 }
 
 export interface TableReach {

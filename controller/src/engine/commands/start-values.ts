@@ -29,13 +29,13 @@ export function checkValues(table: TableDefinition, values: Record<string, strin
     }
     if (value.includes('\0')) throw invalid(`The value of ${name} holds a NUL, which no variable can.`);
     if (EVENT_VARIABLES.includes(name)) continue;
-    const refused = `${name} cannot be given at a start`;
-    if (canRunCode(name)) {
-      throw invalid(`${refused}: it can change what a job runs. If a job needs it, set it in the table.`);
-    }
     if (table.variables) {
       checkDeclared(table.variables, name, value);
       continue;
+    }
+    const refused = `${name} cannot be given at a start`;
+    if (canRunCode(name)) {
+      throw invalid(`${refused}: it can change what a job runs. If a job needs it, set it in the table.`);
     }
     if (known.has(name)) continue;
     const remedy = `To allow it, give it a default under "env" in ${table.name}.`;

@@ -71,6 +71,11 @@ function entryFor(state: State, fact: Fact): unknown {
     case 'table-deleted':
     case 'table-renamed':
       return [fact.table, tableOf(state, fact.table).record.version];
+    case 'table-synced': {
+      // A pipeline may confirm from another checkout than it previewed from, so the file's path does not count.
+      const from = tableOf(state, fact.table).record.synced?.folder;
+      return from === fact.synced?.folder ? undefined : [fact.table, from, fact.synced?.folder];
+    }
     case 'table-flagged':
       return [
         fact.table,
@@ -78,7 +83,7 @@ function entryFor(state: State, fact: Fact): unknown {
         tableOf(state, fact.table).record.flags.find(({ workload }) => workload === fact.workload),
       ];
     case 'calendar-loaded':
-      return [fact.calendar.calendar, state.calendars.get(fold(fact.calendar.name))];
+      return [fact.calendar.name, fact.calendar.calendar, state.calendars.get(fold(fact.calendar.name))];
     case 'calendar-deleted':
       return [state.calendars.get(fold(fact.name))];
     case 'resource-changed':

@@ -24,11 +24,15 @@ export function applyToTable(state: State, fact: TableFact): void {
     case 'table-deleted':
       record.deleted = true;
       record.flags = [];
+      record.synced = undefined;
       table.plan = undefined;
       table.learned.clear();
       return tablesChanged(state);
     case 'table-renamed':
       return rename(state, table, fact.to);
+    case 'table-synced':
+      record.synced = fact.synced ?? undefined;
+      return;
     case 'reach-set':
       record.reach = fact.reach;
       return;
@@ -118,6 +122,8 @@ function rename(state: State, table: Table, to: string): void {
   const [old, key] = [fold(record.name), fold(to)];
   // The ids of its past cycles stay in use. A later table of the old name must not take those dates for new ones.
   const lastDate = [record.purgedThrough, ...record.ledger.map(({ date }) => date)].filter(Boolean).sort().at(-1);
+  // Its file in the folder has the old name still, and the next sync must not prune the new one for that.
+  record.synced = undefined;
   const left = {
     ...record,
     deleted: true,

@@ -36,6 +36,7 @@ export function apply(state: State, fact: Fact): void {
     case 'table-loaded':
     case 'table-deleted':
     case 'table-renamed':
+    case 'table-synced':
     case 'reach-set':
     case 'set-back-ended':
     case 'table-flagged':

@@ -27,6 +27,7 @@ import type {
   Question,
   Reach,
   StoredResourceRecord,
+  Synced,
 } from './site-records.ts';
 
 export type WorkloadFact = { cycle: string; workload: string } & (
@@ -75,6 +76,7 @@ export type TableFact =
       prepared?: Prepared;
     }
   | { type: 'table-deleted'; table: string }
+  | { type: 'table-synced'; table: string; synced: Synced | null }
   | { type: 'reach-set'; table: string; reach: Reach }
   | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }

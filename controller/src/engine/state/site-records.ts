@@ -78,6 +78,13 @@ export interface BeforeSetBack {
 /** Patterns of the tables that a table's loader may change, or null for the whole site. */
 export type Reach = string[] | null;
 
+export interface Synced {
+  folder: string;
+  /** As the folder last had it. A table with another has been changed by hand since. */
+  digest: string;
+  file?: string;
+}
+
 export interface TableRecord {
   name: string;
   version: number;
@@ -85,6 +92,8 @@ export interface TableRecord {
   digest: string;
   /** The whole path that it was last loaded from. */
   file?: string;
+  /** Set while it belongs to a folder, whose sync may prune it. */
+  synced?: Synced;
   loadedAt: Instant;
   loadedBy: string;
   /** It hears only these tables, and itself. Release 1.0.0 did not store this. */
@@ -178,6 +187,8 @@ export interface CalendarRecord {
   name: string;
   calendar: Calendar;
   loadedAt: Instant;
+  /** The folder whose sync loaded it, and may prune it. */
+  folder?: string;
 }
 
 export interface ConditionRecord {

@@ -3,8 +3,9 @@ import { invalid, Refusal } from '@estafet/shared/errors';
 import { hasErrors } from '@estafet/shared/findings';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Command } from '../../engine/commands/carry-out.ts';
-import { calendarDateAt } from '../../time/clock.ts';
-import { authoriseTable } from '../../access/caller.ts';
+import type { Sync } from '../../engine/commands/command.ts';
+import { holdingsOf, leftoversOf } from '../../engine/commands/folders.ts';
+import { authoriseTable, sees } from '../../access/caller.ts';
 import { asLoader, orNone, reachOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
 import { commandLine } from '../../engine/messages/spelling.ts';
@@ -17,8 +18,8 @@ import { nextTurn } from '../../lib/pauses.ts';
 import { DEFINITIONS, readDefinition, SOURCES, versionKey, VERSIONS } from '../../documents/collections.ts';
 import type { TableDefinition } from '../../table/definition.ts';
 import { tablesHeardBy, tablesStartedBy } from '../../table/reach.ts';
-import { readCalendar } from '../../table/read.ts';
 import type { TableSource } from '../../table/source.ts';
+import type { StudiedTable } from '../../tasks/table-study.ts';
 import { alone } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
 import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
@@ -34,6 +35,7 @@ interface Loading {
   /** The table that the one source is meant to be a new version of. */
   replaces?: string;
   isRollback?: boolean;
+  sync?: Sync;
   /** The table that the one source takes over from, with its history. */
   renames?: { name: string; version: number };
 }
@@ -41,11 +43,13 @@ interface Loading {
 function load(
   call: Call,
   reading: Reading,
-  { reason, dryRun, replaces, renames, isRollback }: Loading,
+  { reason, dryRun, replaces, renames, isRollback, sync }: Loading,
 ): Promise<OutputOf<'loadTables'>> {
-  return withStudy(call, 'loads', reading, async ({ tables, findings }) => {
+  return withStudy(call, 'loads', reading, async ({ tables, calendars, findings }) => {
     if (hasErrors(findings)) throw new BadFiles(findings);
     for (const { name } of tables) authoriseTable(call.caller, name);
+    if (calendars.length > 0) authoriseTable(call.caller, undefined);
+    const lostValues = await lostValueWarnings(call, isRollback ? [] : tables);
     if (replaces !== undefined) checkKeepsName(replaces, tables);
     const versionOf = (name: string): number => (renames ?? call.state.tables.get(fold(name))?.record)?.version ?? 0;
     const moveVersions = renames && (await versionMover(call, renames, reading.renameTo ?? ''));
@@ -69,6 +73,7 @@ function load(
           `There is a table ${reading.renameTo} already. Choose another name, or delete it.`,
         );
       }
+      if (sync) authoriseFolder(call, sync.folder);
       const planned = read.map((each) => {
         const standing = state.tables.get(fold(each.name));
         const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
@@ -82,9 +87,11 @@ function load(
         reach,
         isRollback,
       }));
+      const all = { tables: toLoad, calendars, sync };
+      const pruned = sync?.prune ? leftoversOf(call.wholeState, all) : undefined;
       const command: Command =
         renames === undefined
-          ? { verb: 'loadTables', tables: toLoad }
+          ? { verb: 'loadTables', ...all }
           : { verb: 'renameTable', table: renames.name, renamed: required(toLoad[0], 'table') };
       const change = orderNow(call, [command], { dryRun });
       if (!dryRun) moveVersions?.();
@@ -100,10 +107,32 @@ function load(
         const standing = changed ? undefined : needingRights.get(name);
         if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
       }
+      change.warnings.push(...lostValues);
       const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
-      return { ...change, tables: listed, findings };
+      return { ...change, tables: listed, findings, ...(pruned && { pruned }) };
     });
   });
+}
+
+/** A limited user can neither prune what belongs to others, nor put in their folder a table that would stop their sync. */
+function authoriseFolder({ caller, wholeState }: Call, folder: string): void {
+  const { tables, calendars } = holdingsOf(wholeState, folder);
+  if (caller.tables === null || (calendars.length === 0 && tables.every((name) => sees(caller, name)))) return;
+  const cause = `An earlier sync of ${folder} loaded what ${caller.name} may not change.`;
+  throw new Refusal('forbidden', `${cause} Give your folder a name of its own, with --name.`);
+}
+
+/** A forgotten `--values` would quietly give production the defaults. */
+async function lostValueWarnings(call: Call, tables: StudiedTable[]): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const { name, hasValues, changes } of tables) {
+    const { plan, record } = call.state.tables.get(fold(name)) ?? {};
+    if (hasValues || changes.length === 0 || !record || !plan?.table.variables) continue;
+    const { values = {}, valuesFile = 'its load' } = await sourceOf(call, name, record.version);
+    if (Object.keys(values).length === 0) continue;
+    warnings.push(`${name} had values from ${valuesFile}, and this load gives none. Its variables get their defaults.`);
+  }
+  return warnings;
 }
 
 function checkKeepsName(table: string, loaded: { name: string }[]): void {
@@ -154,7 +183,14 @@ function givenSide(call: Call, source: TableSource): Promise<Side> {
 }
 
 type Names =
-  'checkTables' | 'loadTables' | 'rollbackTable' | 'copyTable' | 'renameTable' | 'diffTable' | 'loadCalendar';
+  | 'checkTables'
+  | 'loadTables'
+  | 'syncTables'
+  | 'rollbackTable'
+  | 'copyTable'
+  | 'renameTable'
+  | 'diffTable'
+  | 'loadCalendar';
 
 export const loadingHandlers: Handlers<Names> = {
   checkTables: ({ sources }, call) =>
@@ -163,6 +199,13 @@ export const loadingHandlers: Handlers<Names> = {
       names: tables.map(({ name }) => name),
     })),
   loadTables: ({ sources, ...loading }, call) => load(call, { sources }, loading),
+
+  syncTables({ folder, prune, sources, calendars, values, valuesFile, ...loading }, call) {
+    if (sources.length + calendars.length === 0) throw invalid('A sync needs at least one table or calendar.');
+    const valued = values ? sources.map((source) => ({ values, valuesFile, ...source })) : sources;
+    const leaving = prune ? holdingsOf(call.wholeState, folder) : undefined;
+    return load(call, { sources: valued, calendars, leaving }, { ...loading, sync: { folder, prune } });
+  },
 
   async rollbackTable({ table, version: asked, dryRun, reason }, call) {
     const { record } = findTableOrPast(call.state, table);
@@ -209,9 +252,7 @@ export const loadingHandlers: Handlers<Names> = {
   },
 
   async loadCalendar({ source, dryRun }, call) {
-    const today = calendarDateAt(call.leadership.options.timezone, call.now);
-    const { name, calendar, findings } = await readCalendar(source, { today });
-    if (!calendar) throw new BadFiles(findings);
-    return { ...orderNow(call, [{ verb: 'loadCalendar', name, calendar }], { dryRun }), findings };
+    const { tables, ...loaded } = await load(call, { sources: [], calendars: [source] }, { dryRun });
+    return loaded;
   },
 };

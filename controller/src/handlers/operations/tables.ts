@@ -52,11 +52,12 @@ export const tableHandlers: Handlers<Names> = {
     const plan = table.plan?.version === version ? table.plan : new Plan(definition, version);
     const record = { ...table.record, version, loadedAt, loadedBy };
     const always = new Map(record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind ?? null]));
+    const folder = record.synced?.folder ?? null;
     const outline = definition.workloads.map(({ name, systems, after, flag = null }) => {
       const set = always.get(fold(name));
       return { name, systems, after: describeAfter(after), flag: set === undefined ? flag : set };
     });
-    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf };
+    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf, folder };
   },
 
   async tableVersions({ table, ...paging }, call) {

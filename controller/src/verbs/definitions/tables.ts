@@ -27,6 +27,7 @@ import {
 } from './define.ts';
 import { pages } from './pages.ts';
 import { givenValues, readSource, withShortPaths } from './sources.ts';
+import { addSyncVerb } from './sync.ts';
 
 interface Valued {
   values?: string;
@@ -37,6 +38,7 @@ const versionNumber = wholeNumber(1);
 export function addTableVerbs(program: Command, session: Session): void {
   const tables = group(program, 'table', 'Load, show and compare tables and their versions', 'table load nightly.yaml');
   addLoadingVerbs(tables, session);
+  addSyncVerb(tables, session);
   addReadingVerbs(tables, session);
   addKeepingVerbs(tables, session);
 }

@@ -9,9 +9,10 @@ import { paintStatus, type Style } from './style.ts';
 const SHOWN_CHANGES = 30;
 
 export function renderTable(table: OutputOf<'table'>, style: Style): string {
-  const { name, version, state, description, schedule, outline, source } = table;
+  const { name, version, state, description, schedule, outline, source, variables: declared = [] } = table;
   const facts = [
     ['Loaded', `${clock(table.loadedAt)} by ${table.loadedBy}, from ${source.file}`],
+    ...(table.folder ? [['Synced', `from ${table.folder}`]] : []),
     ...(source.valuesFile ? [['Values', `from ${source.valuesFile}`]] : []),
     ...(table.rightsOf ? [['Rights', `those of ${table.rightsOf}`]] : []),
     ['Time zone', `${table.timezone}, where its date is ${table.today}`],
@@ -19,7 +20,7 @@ export function renderTable(table: OutputOf<'table'>, style: Style): string {
     ['Next start', table.nextStart === null ? 'none is planned' : clock(table.nextStart)],
     ['Holds', `${plural(table.workloads, 'workload')} and ${plural(table.rules, 'rule')}`],
   ];
-  const variables = table.variables.map(({ name, value, settable, description }) => [
+  const variables = declared.map(({ name, value, settable, description }) => [
     ...[name, value === null ? '' : describeValue(value)],
     ...[value === null ? 'must be set' : settable ? 'may be set' : '', description],
   ]);

@@ -1,0 +1,136 @@
+// The one way in for tables and calendars: a load, a rollback, a copy and a sync all come through here.
+import { fold, sameName } from '@estafet/shared/names';
+import { plural } from '@estafet/shared/text/plural';
+import { isRouted } from '../flow/capacity.ts';
+import { unfinishedCycles } from '../flow/cycles.ts';
+import { commandLine, cycleName } from '../messages/spelling.ts';
+import type { Facts } from '../state/facts.ts';
+import { isLoaded, loadedTables, tablesUsing } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
+import type { State } from '../state/state.ts';
+import { nextStartOf } from '../time/schedules.ts';
+import { findTable } from './address.ts';
+import { checkFits, checkUnused, isUnchangedCalendar, putCalendar } from './calendars.ts';
+import type { Answer, CommandDefinitions, Context, Load, TableToLoad } from './command.ts';
+import { howToApply } from './cycles.ts';
+import { claimCalendar, claimTable, leftoversOf, leftoverWarnings, NO_LEFTOVERS } from './folders.ts';
+import { nextStartWarnings } from './next-start.ts';
+import { setReaches } from './reach.ts';
+import { checkDeletable, dependantWarnings, unloadTable } from './tables.ts';
+
+function* load(context: Context, given: Load): Facts<Answer> {
+  const { state, now } = context;
+  const { tables, calendars = [], sync } = given;
+  const leftovers = leftoversOf(state, given);
+  const pruned = sync?.prune ? leftovers : NO_LEFTOVERS;
+  const newTables = tables.filter((table) => !isUnchanged(state, table));
+  const newCalendars = calendars.filter((calendar) => !sync || !isUnchangedCalendar(state, calendar));
+
+  // Everything is held against the site as it will be, and refused before the first fact.
+  const leaving = new Set([...tables.map(({ definition }) => definition.name), ...pruned.tables].map(fold));
+  const kept = loadedTables(state).filter(({ record }) => !leaving.has(fold(record.name)));
+  const afterwards = [...kept.map(({ plan }) => plan.table), ...tables.map(({ definition }) => definition)];
+  for (const calendar of newCalendars) checkFits(calendar, afterwards, now);
+  for (const name of pruned.calendars) checkUnused(name, afterwards);
+  for (const name of pruned.tables) checkDeletable(state, findTable(state, name));
+
+  const touched = new Set([
+    ...newTables.map(({ definition }) => state.tables.get(fold(definition.name))).filter(isLoaded),
+    ...newCalendars.flatMap(({ name }) => tablesUsing(state, name)),
+  ]);
+  const nextStarts = [...touched].map((table) => ({ table, before: nextStartOf(state, table) }));
+
+  const [lines, warnings]: [string[], string[]] = [[], []];
+  for (const name of pruned.tables) lines.push(yield* unloadTable(findTable(state, name)));
+  for (const calendar of calendars) {
+    if (sync) warnings.push(...(yield* claimCalendar(state, calendar, sync)));
+    if (newCalendars.includes(calendar)) lines.push(yield* putCalendar(context, calendar, afterwards, sync?.folder));
+  }
+  for (const table of tables) {
+    const { name } = table.definition;
+    const isNew = newTables.includes(table);
+    const before = state.tables.get(fold(name));
+    const standing = isLoaded(before) ? { ...before.record } : undefined;
+    if (isNew) warnings.push(...(yield* putTable(context, table)));
+    else if (table.reach !== undefined) yield* setReaches(context, { reaches: [{ table: name, reach: table.reach }] });
+    warnings.push(...(yield* claimTable(table, standing, sync)));
+    const { version } = findTable(state, name).record;
+    if (isNew) lines.push(`${name} is loaded as version ${version}.`);
+    else if (!sync) lines.push(`${name} is unchanged, at version ${version}.`);
+  }
+  for (const name of pruned.calendars) {
+    yield { type: 'calendar-deleted', name };
+    lines.push(`Calendar ${name} is deleted.`);
+  }
+
+  if (sync) lines.push(...unchangedLines(tables.length - newTables.length, calendars.length - newCalendars.length));
+  const isOfOneTable = tables.length === 1 && calendars.length + leftovers.tables.length === 0;
+  return {
+    summary: lines.join('\n'),
+    table: isOfOneTable ? tables[0]?.definition.name : undefined,
+    warnings: [
+      ...nextStarts.flatMap(({ table, before }) =>
+        isLoaded(table) ? nextStartWarnings(state, table, before, now) : [],
+      ),
+      ...warnings,
+      ...pruned.tables.flatMap((name) => dependantWarnings(state, name)),
+      ...(sync?.prune ? [] : leftoverWarnings(leftovers)),
+    ],
+  };
+}
+
+function isUnchanged(state: State, { definition, digest }: TableToLoad): boolean {
+  const table = state.tables.get(fold(definition.name));
+  return isLoaded(table) && table.record.digest === digest;
+}
+
+function unchangedLines(tables: number, calendars: number): string[] {
+  const parts = [tables > 0 && plural(tables, 'table'), calendars > 0 && plural(calendars, 'calendar')].filter(Boolean);
+  return parts.length === 0 ? [] : [`${parts.join(' and ')} ${tables + calendars === 1 ? 'is' : 'are'} unchanged.`];
+}
+
+/** Returns its warnings. */
+function* putTable({ state, by, now }: Context, toLoad: TableToLoad): Facts<string[]> {
+  const { definition, digest, file, prepared, reach, isRollback } = toLoad;
+  const { name } = definition;
+  const { plan: before, record } = state.tables.get(fold(name)) ?? {};
+  const warnings = before ? [] : twinWarnings(state, name, file);
+  const version = (record?.version ?? 0) + 1;
+  yield { type: 'table-loaded', definition, version, digest, file, by, at: now, prepared };
+  if (reach !== undefined) yield { type: 'reach-set', table: name, reach };
+  const loaded = findTable(state, name);
+  warnings.push(...routeWarnings(state, loaded.plan, before));
+  for (const cycle of unfinishedCycles(loaded)) {
+    // A rollback is often for the nights to come, and applying it would take from tonight what it was given.
+    const sequel = isRollback
+      ? 'The rollback counts from the next cycle.'
+      : howToApply(state, cycle, 'To give it the new one');
+    warnings.push(`${cycleName(cycle)} keeps version ${cycle.head.version}. ${sequel}`);
+  }
+  return warnings;
+}
+
+/** A table's name has been changed, in its file or by `table rename`, and now both names would run. */
+function twinWarnings(state: State, name: string, file: string | undefined): string[] {
+  const renamedTo = state.tables.get(fold(name))?.record.renamedTo;
+  return loadedTables(state).flatMap(({ record }) => {
+    if (renamedTo !== undefined && sameName(record.name, renamedTo))
+      return `${name} was renamed to ${record.name}. Now both are loaded, and both run.`;
+    if (file === undefined || record.file !== file) return [];
+    const remedy = `${commandLine('table', 'delete', record.name)}. Next time, keep the history with "table rename"`;
+    return `${record.name} came from this file too. It stays loaded, and both run. To unload it: ${remedy}.`;
+  });
+}
+
+/** A redirect or a drain outlasts the tables that named its system, and may have been forgotten. */
+function routeWarnings(state: State, plan: Plan, before: Plan | undefined): string[] {
+  return [...state.systems.values()].flatMap(({ record }) => {
+    const runsThere = (each?: Plan): boolean =>
+      each?.table.workloads.some(({ systems }) => systems.some((system) => sameName(system, record.name))) ?? false;
+    if (!isRouted(record) || !runsThere(plan) || runsThere(before)) return [];
+    const route = record.alternate === undefined ? 'is drained' : `sends its work to ${record.alternate}`;
+    return `${record.name} ${route}. To lift that: ${commandLine('system', 'undrain', record.name)}`;
+  });
+}
+
+export const LOAD_COMMANDS = { loadTables: { run: load } } satisfies CommandDefinitions;
