@@ -1,6 +1,6 @@
 // Triggers in a few words, as reports, `why` and the console show them.
 import type { Condition } from '@estafet/shared/conditions';
-import type { EventTrigger, JobTrigger, Trigger } from './definition.ts';
+import type { EventTrigger, JobTrigger, Trigger, ValueRead } from './definition.ts';
 
 const CYCLE_WORDS = { 'same-date': '', previous: 'the previous cycle of ', latest: 'the latest cycle of ' } as const;
 
@@ -58,4 +58,9 @@ function describeMessage({
 
 function phrase(preposition: string, value: string | undefined): string {
   return value === undefined ? '' : ` ${preposition} ${value}`;
+}
+
+export function describeRead({ job, name, table, match }: ValueRead): string {
+  if (table === undefined) return `${job}.${name}`;
+  return `${job}.${name} of ${match === 'same-date' ? table : `the ${match} cycle of ${table}`}`;
 }
