@@ -76,7 +76,7 @@ function* selfReferences(value: Value, path: Path, isOld: IsOld): Generator<Path
 /** A variable may be called `table` or `start` too, so only what stands inside one counts. */
 function* selfReads(variables: Value, path: Path, isOld: IsOld): Generator<Path> {
   for (const [variable, entry] of isMapping(variables) ? Object.entries(variables) : [])
-    yield* selfReferences(entry, [...path, variable], name);
+    yield* selfReferences(entry, [...path, variable], isOld);
 }
 
 function* consoleLines(value: Value, path: Path): Generator<Path> {

@@ -6,6 +6,7 @@ import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle, State, Table, Work } from '../engine/state/state.ts';
 import { type Outlook, outlookOf, outlookRestMs } from '../engine/state/outlook.ts';
 import type { CycleView, Report } from '../contract/shapes/cycles.ts';
+import { familyViews } from './families.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';
 
@@ -94,6 +95,7 @@ function reportOn(viewpoint: Viewpoint, cycle: Cycle, works: Work[]): Report {
     ...cycleView(state, cycle, now, viewpoint.outlook),
     timezone,
     workloads: works.map((work) => workloadView(viewpoint, work)),
+    families: familyViews(viewpoint, cycle),
     criticalPath: viewpoint.outlook.criticalPath.map((index) => workAt(cycle, index).record.name),
     alerts: cycle.head.alerts.map(({ kind, at, text, workload }) => ({
       kind,

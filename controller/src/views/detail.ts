@@ -92,6 +92,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
     value === undefined ? '' : show(value);
   const lines: [string, string][] = [
     ...bodyOf(body),
+    ['family', workload.family ?? ''],
     ['system', systems.join(', ')],
     ['user', workload.user ?? ''],
     ['dir', workload.dir ?? ''],

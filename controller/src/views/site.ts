@@ -18,6 +18,7 @@ import type { CycleView } from '../contract/shapes/cycles.ts';
 import type { AgentView, MessageView, ResourceView, Status, TableView } from '../contract/shapes/site.ts';
 import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';
+import { familyCountsOf } from './families.ts';
 import { timeIn } from './times.ts';
 
 function tableState(state: State, table: LoadedTable, today: string): TableView['state'] {
@@ -60,13 +61,16 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
 }
 
 /** Those that have not ended, and the newest of each table. */
-export function openCycleViews(state: State, now: Instant): CycleView[] {
+export function openCycleViews(state: State, now: Instant): Status['cycles'] {
   return loadedTables(state).flatMap((table) => {
-    const open = unfinishedCycles(table).map((cycle) => cycleView(state, cycle, now));
+    const open = unfinishedCycles(table).map((cycle) => ({
+      ...cycleView(state, cycle, now),
+      families: familyCountsOf(cycle),
+    }));
     const newest = table.record.ledger.at(-1);
     return !newest || open.some(({ cycle }) => cycle === newest.id)
       ? open
-      : [...open, pastCycleView(state, table, newest, now)];
+      : [...open, { ...pastCycleView(state, table, newest, now), families: [] }];
   });
 }
 

@@ -6,10 +6,11 @@ import type { WorkloadStatus } from '../engine/state/cycle-records.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
 import type { WorkloadOrder, WorkloadPage } from '../contract/shapes/cycles.ts';
 import { cycleView, viewpointOf } from './cycle.ts';
+import { familyViews, foldedWith, type Folding } from './families.ts';
 import { timeIn } from './times.ts';
 import { expectedStartOf, systemNameOf, type Viewpoint, workloadView } from './workload.ts';
 
-export interface PageRequest extends Filter {
+export interface PageRequest extends Filter, Folding {
   critical?: boolean;
   order: WorkloadOrder;
   offset: number;
@@ -85,7 +86,11 @@ export function workloadPageOf(state: State, cycle: Cycle, now: Instant, request
   const viewpoint = viewpointOf(state, cycle, now, false);
   const matches = matcher(request);
   const found = works.filter((work) => matches(work) && (!critical || viewpoint.critical.has(work.index)));
-  const listed = inOrder(viewpoint, found, request);
+  const shown = new Set<number[]>();
+  const listed = inOrder(viewpoint, found, request).filter(({ index }) => {
+    const family = foldedWith(cycle.plan, index, request);
+    return !family || (!shown.has(family) && shown.add(family));
+  });
   const systems = new Map([...new Set(works.flatMap(systemsOf))].map((system) => [fold(system), system]));
   const lastEnd = works.reduce((last, { record }) => Math.max(last, record.runs.at(-1)?.endedAt ?? last), -Infinity);
   return {
@@ -93,6 +98,7 @@ export function workloadPageOf(state: State, cycle: Cycle, now: Instant, request
     timezone: almanac.timezone,
     systems: [...systems.values()].sort(),
     lastRunEndedAt: timeIn(almanac.timezone, lastEnd),
+    families: familyViews(viewpoint, cycle),
     matching: listed.length,
     offset,
     workloads: listed.slice(offset, offset + limit).map((work) => workloadView(viewpoint, work)),

@@ -69,7 +69,7 @@ export function stepViews(work: Work, steps: StepName[], counted: Run[]): StepVi
   });
 }
 
-function isStillAhead({ record, cycle }: Work): boolean {
+export function isStillAhead({ record, cycle }: Work): boolean {
   return !isSettled(record) && cycle.head.endedAt === undefined;
 }
 
@@ -103,6 +103,7 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
       record.runs.filter((each) => !wasRefused(each)),
     ),
     values: valuesOf(record),
+    family: workload.family ?? null,
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
     ...flagsOf(state, work),

@@ -21,7 +21,12 @@ const cc = z.int().min(0).max(4095);
 const filter = {
   status: cycles.workloadStatus.optional(),
   system: name.optional(),
+  family: name.optional().describe('Such as `LOAD_*`'),
   find: z.string().max(256).optional().describe('Part of a name or a description'),
+};
+const folding = {
+  fold: flag.describe('Give one workload for each family, to stand for all of them'),
+  unfold: name.optional().describe('With `fold`: a family to give in full'),
 };
 /** `workload` may be a pattern. */
 const selection = {
@@ -64,6 +69,7 @@ export const CYCLE_OPERATIONS = {
     {
       ...cycleAddress,
       ...filter,
+      ...folding,
       critical: flag.describe('Only those on the critical path'),
       order: cycles.workloadOrder.default('table'),
       offset: wholeNumber.default(0),
@@ -73,7 +79,7 @@ export const CYCLE_OPERATIONS = {
   ),
   graph: operation(
     read(`${TABLE}/graph`, 'The workloads around one, with their triggers'),
-    { ...cycleAddress, focus: name.optional(), limit: z.int().min(1).max(1000).default(80) },
+    { ...cycleAddress, ...folding, focus: name.optional(), limit: z.int().min(1).max(1000).default(80) },
     cycles.graph,
   ),
   halt: command(change('POST', `${TABLE}/halt`, 'operator', 'Start nothing more, from now or on reaching a workload'), {

@@ -47,6 +47,7 @@ export const workloadView = z.object({
   reason: optionalText.describe('Why it waits, or what went wrong'),
   steps: z.array(stepView),
   values: values.describe('What it has set for other jobs'),
+  family: optionalText.describe('Of those that one `each` made, such as `LOAD_*`'),
   kind: z.enum(['job', 'stc', 'command', 'marker']),
   description: optionalText,
   ...flags,
@@ -61,6 +62,22 @@ export const workloadView = z.object({
   critical: z.boolean(),
 });
 
+const counts = z.partialRecord(workloadStatus, count);
+
+export const familyCounts = z.object({ name: z.string(), total: count, counts });
+
+const familyView = familyCounts.extend({
+  status: workloadStatus.describe('The most pressing among its workloads'),
+  system: optionalText.describe('Null unless they share one'),
+  startedAt: instant.nullable().describe('The first start'),
+  endedAt: instant.nullable().describe('The last end, unless one is running'),
+  expectedStart: instant.nullable(),
+  expectedEnd: instant.nullable(),
+  critical: z.boolean(),
+});
+
+const families = z.array(familyView).describe('Those with more than one workload');
+
 export const cycleView = z.object({
   table: z.string(),
   date,
@@ -72,7 +89,7 @@ export const cycleView = z.object({
   startedAt: instant,
   endedAt: instant.nullable(),
   reason: optionalText.describe('Why it is halted or was closed'),
-  counts: z.partialRecord(workloadStatus, count),
+  counts,
   total: count,
   mended: count.describe('Workloads that went wrong, and that a retry or a person has put right'),
   deadline: instant.nullable(),
@@ -86,6 +103,7 @@ const alertView = z.object({ kind: z.enum(ALERT_KINDS), at: instant, text: z.str
 export const report = cycleView.extend({
   timezone: z.string(),
   workloads: z.array(workloadView),
+  families,
   criticalPath: z.array(z.string()),
   alerts: z.array(alertView),
 });
@@ -100,6 +118,7 @@ export const workloadPage = cycleView.extend({
   timezone: z.string(),
   systems: z.array(z.string()).describe('Those of the whole cycle'),
   lastRunEndedAt: instant.nullable().describe('In the whole cycle'),
+  families,
   matching: count.describe('On all pages together'),
   offset: count,
   workloads: z.array(workloadView).describe('Without their triggers'),
@@ -123,6 +142,8 @@ export const historyEntry = z.discriminatedUnion('kind', [
 
 export const graph = cycleView.extend({
   focus: optionalText,
+  families,
+  unfolded: optionalText.describe('With `fold`: the family that is given in full'),
   workloads: z.array(workloadView.extend({ hiddenPredecessors: count, hiddenSuccessors: count })),
 });
 
@@ -241,6 +262,8 @@ export const change = z.object({
 export type StepView = z.infer<typeof stepView>;
 export type TriggerView = z.infer<typeof triggerView>;
 export type WorkloadView = z.infer<typeof workloadView>;
+export type FamilyCounts = z.infer<typeof familyCounts>;
+export type FamilyView = z.infer<typeof familyView>;
 export type CycleView = z.infer<typeof cycleView>;
 export type Report = z.infer<typeof report>;
 export type WorkloadOrder = z.infer<typeof workloadOrder>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ALERT_KINDS } from '../../table/definition.ts';
 import { count, date, instant, name, optionalText } from './basics.ts';
-import { cycleView } from './cycles.ts';
+import { cycleView, familyCounts } from './cycles.ts';
 
 const about = { table: optionalText, cycle: optionalText, workload: optionalText, system: optionalText };
 
@@ -100,7 +100,9 @@ export const status = z.object({
   currentTable: optionalText,
   attention: z.array(attention).describe('What needs a person, the most pressing first'),
   tables: z.array(tableView),
-  cycles: z.array(cycleView).describe('Those that have not ended, and the newest of each table'),
+  cycles: z
+    .array(cycleView.extend({ families: z.array(familyCounts).describe('Empty once it has ended') }))
+    .describe('Those that have not ended, and the newest of each table'),
   agents: z.array(agentView),
   queues: z.object({ running: count, ready: count, waitingStarts: count, deliveries: count, errands: count }),
 });

@@ -93,8 +93,8 @@ export function requireWork(cycle: Cycle, name: string): Work {
   );
 }
 
-function isFromList({ names, find }: Selection): boolean {
-  return names !== undefined || find !== undefined;
+function isFromList({ names, find, family }: Selection): boolean {
+  return (names ?? find ?? family) !== undefined;
 }
 
 function withStatuses(works: { name: string; status: string }[]): string {

@@ -7,6 +7,7 @@ import type { Work } from '../state/state.ts';
 export interface Filter {
   status?: WorkloadStatus;
   system?: string;
+  family?: string;
   /** Part of a name or a description. */
   find?: string;
   names?: string[];
@@ -19,11 +20,13 @@ export function systemsOf({ workload, record }: Work): string[] {
 }
 
 /** The part of a filter that needs no cycle. */
-export function textMatcher({ find = '', names }: Filter): (workload: Workload) => boolean {
+export function textMatcher({ family: wanted, find = '', names }: Filter): (workload: Workload) => boolean {
   const part = fold(find.trim());
   const listed = names && new Set(names.map(fold));
-  return ({ name, description = '' }) =>
-    (!listed || listed.has(fold(name))) && (!part || fold(name).includes(part) || fold(description).includes(part));
+  return ({ name, family = '', description = '' }) =>
+    (wanted === undefined || sameName(family, wanted)) &&
+    (!listed || listed.has(fold(name))) &&
+    (!part || fold(name).includes(part) || fold(description).includes(part));
 }
 
 export function matcher(filter: Filter): (work: Work) => boolean {
@@ -36,10 +39,11 @@ export function matcher(filter: Filter): (work: Work) => boolean {
 }
 
 /** To follow "matches PATTERN". */
-export function describeFilter({ status, system, find, names }: Filter): string {
+export function describeFilter({ status, system, family, find, names }: Filter): string {
   return [
     status && ` with status ${status}`,
     system && ` on ${system}`,
+    family && ` in the family ${family}`,
     find && ` with "${find}" in its name or description`,
     names && ' among those named',
   ]

@@ -22,6 +22,7 @@ import {
   show,
   type Showing,
   showing,
+  UNFOLD_OPTION,
   wholeNumber,
 } from './define.ts';
 import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
@@ -29,7 +30,7 @@ import { pages } from './pages.ts';
 
 type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean };
 type HistoryOptions = Showing & { limit: number; status?: HistoryStatus; date?: string; from?: string; to?: string };
-type ReportOptions = Showing & Addressing & { csv?: boolean; html?: boolean; triggers?: boolean };
+type ReportOptions = Showing & Addressing & { csv?: boolean; html?: boolean; triggers?: boolean; unfold?: boolean };
 
 export function addWatchingVerbs(program: Command, session: Session): void {
   const { client } = session;
@@ -58,6 +59,7 @@ export function addWatchingVerbs(program: Command, session: Session): void {
     .addOption(new Option('--csv', 'print CSV: a row for each workload, step and trigger').conflicts(['json', 'html']))
     .addOption(new Option('--html', 'print one self-contained HTML page').conflicts('json'))
     .option('--no-triggers', "in text, leave out each trigger's expected and actual result")
+    .option(...UNFOLD_OPTION)
     .action(async (table: string, options: ReportOptions) => {
       const report = await client.call('report', addressOf(table, options));
       if (options.json) writeReportJson(report, (text) => session.write(text));

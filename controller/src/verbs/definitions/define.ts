@@ -28,6 +28,7 @@ export interface Addressing {
 }
 
 export const VALUES_OPTION = ['--values <file>', "a file with the values of the tables' variables"] as const;
+export const UNFOLD_OPTION = ['--unfold', 'in the timeline, give each workload of a family its own row'] as const;
 
 /** An example leaves out the command's own name. */
 function verb(parent: Command, usage: string, description: string, examples: string[]): Command {

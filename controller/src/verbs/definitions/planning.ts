@@ -11,7 +11,7 @@ import type { Subject, WhatIf } from '../../planning/scenario.ts';
 import type { Session } from '../session.ts';
 import { renderAdvice } from '../text/advice.ts';
 import { paragraphs } from '../text/layout.ts';
-import { busy, needsOperator, show, showing, type Showing, VALUES_OPTION } from './define.ts';
+import { busy, needsOperator, show, showing, type Showing, UNFOLD_OPTION, VALUES_OPTION } from './define.ts';
 
 /** What goes with a table file, and not with a loaded table. */
 interface Files {
@@ -19,7 +19,7 @@ interface Files {
   values?: string;
 }
 
-type Options = Showing & WhatIf & Files;
+type Options = Showing & WhatIf & Files & { unfold?: boolean };
 
 const TO_SUPPOSE = 'To suppose an event, add --event; "--event all" brings every one that is awaited.';
 
@@ -75,9 +75,13 @@ export function addPlanningVerbs(program: Command, session: Session): void {
       'a message, command, file, condition or outside job that comes; or "all"',
       gather,
     )
+    .option(...UNFOLD_OPTION)
     .option('--no-standing-flags', "leave out a loaded table's holds, bypasses and deletes that were set with --always")
     .action(
-      async (table: string, { json, calendar, values, date, at, fail, slow, down, event, standingFlags }: Options) => {
+      async (
+        table: string,
+        { json, unfold, calendar, values, date, at, fail, slow, down, event, standingFlags }: Options,
+      ) => {
         const whatIf = { date, at, fail, slow, down, event, standingFlags };
         const subject = await subjectOf(session, table, { calendar, values });
         const simulation = subject
@@ -91,7 +95,7 @@ export function addPlanningVerbs(program: Command, session: Session): void {
           { json },
           simulation,
           (shown, style) =>
-            `${paragraphs(['A simulation: nothing has run.', ...shown.notes, ...(shown.status === 'active' ? [TO_SUPPOSE] : [])])}\n${renderReport(shown, style)}`,
+            `${paragraphs(['A simulation: nothing has run.', ...shown.notes, ...(shown.status === 'active' ? [TO_SUPPOSE] : [])])}\n${renderReport(shown, style, { unfold })}`,
         );
         session.exitCode = simulation.status === 'complete' ? EXIT.done : EXIT.failed;
       },

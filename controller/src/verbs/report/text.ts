@@ -7,7 +7,11 @@ import { safe } from '../text/safe.ts';
 import { paintStatus, type Style } from '../text/style.ts';
 import { timelineLines } from './timeline.ts';
 
-export function renderReport(given: Report, style: Style, { triggers = false }: { triggers?: boolean } = {}): string {
+export function renderReport(
+  given: Report,
+  style: Style,
+  { triggers = false, unfold = false }: { triggers?: boolean; unfold?: boolean } = {},
+): string {
   const report = safe(given);
   const { workloads, alerts, criticalPath, startedAt } = report;
   const section = (title: string, lines: string[]): string[] =>
@@ -16,7 +20,7 @@ export function renderReport(given: Report, style: Style, { triggers = false }: 
     grid(listed.map(({ name, status, system, reason }) => [name, paintStatus(style, status), system, reason]));
   const troubled = workloads.filter((workload) => hasBegun(workload) && !['ok', 'running'].includes(workload.status));
   return paragraphs(
-    timelineLines(report, style),
+    timelineLines(report, style, unfold),
     triggers ? section('Triggers', triggerLines(workloads, style)) : [],
     section('Not started', reasons(workloads.filter((workload) => !hasBegun(workload)))),
     section('Not ok', reasons(troubled)),

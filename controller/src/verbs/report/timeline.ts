@@ -1,6 +1,8 @@
 // A cycle's steps against time, by system. The model serves the terminal and the HTML page.
 import { formatDuration } from '@estafet/shared/time/durations';
+import { foldFamilies, type Row } from '../../contract/families.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { tally } from '../text/cycles.ts';
 import { type Cell, clock, codeOf, grid, took } from '../text/layout.ts';
 import { paintStatus, type Style, toneOf } from '../text/style.ts';
 
@@ -10,9 +12,9 @@ export class Timeline {
   readonly startMs: number;
   readonly lengthMs: number;
   /** The workloads that have started, in that order. Markers and commands are under "controller". */
-  readonly systems = new Map<string, WorkloadView[]>();
+  readonly systems = new Map<string, Row[]>();
 
-  constructor(report: Report, now = Date.now()) {
+  constructor(report: Omit<Report, 'workloads'> & { workloads: Row[] }, now = Date.now()) {
     const started = report.workloads.flatMap((workload) =>
       workload.startedAt === null ? [] : { workload, at: Date.parse(workload.startedAt) },
     );
@@ -20,11 +22,15 @@ export class Timeline {
     this.startMs = started[0]?.at ?? Date.parse(report.startedAt);
     let endMs = this.startMs + 1;
     for (const { workload, at } of started) {
-      const { system, status, endedAt } = workload;
-      const peers = this.systems.get(system ?? 'controller') ?? [];
+      const { status, endedAt } = workload;
+      const system = placeOf(workload);
+      const peers = this.systems.get(system) ?? [];
       peers.push(workload);
-      this.systems.set(system ?? 'controller', peers);
-      endMs = Math.max(endMs, endedAt !== null ? Date.parse(endedAt) : status === 'running' ? now : at);
+      this.systems.set(system, peers);
+      endMs = Math.max(
+        endMs,
+        endedAt !== null ? Date.parse(endedAt) : status === 'running' || workload.folded ? now : at,
+      );
     }
     this.lengthMs = endMs - this.startMs;
   }
@@ -38,13 +44,19 @@ export class Timeline {
   }
 }
 
+function placeOf({ system, kind }: Row): string {
+  return system ?? (kind === 'marker' || kind === 'command' ? 'controller' : 'several systems');
+}
+
 /** A job of one step is told by its own line, unless that step has a name of its own and has failed. */
 export function stepsWorthShowing({ steps }: WorkloadView): StepView[] {
   return steps.length > 1 ? steps : steps.filter(({ name, status }) => name !== 'main' && status === 'failed');
 }
 
-export function timelineLines(report: Report, style: Style): string[] {
-  const timeline = new Timeline(report);
+export function timelineLines(report: Report, style: Style, unfold = false): string[] {
+  // A controller of release 1.0.0 gives no families.
+  const { families = [] } = report;
+  const timeline = new Timeline({ ...report, workloads: foldFamilies(report.workloads, unfold ? [] : families) });
   const width = Math.max(12, Math.min(40, style.columns - 88));
   const row = (name: string, part: StepView | WorkloadView, block: string): Cell[] => [
     ...[name, paintStatus(style, part.status), codeOf(part), clock(part.startedAt, report.startedAt), took(part)],
@@ -53,7 +65,10 @@ export function timelineLines(report: Report, style: Style): string[] {
   const rows = [...timeline.systems].flatMap(([system, workloads]) => [
     [style.paint('strong', system)],
     ...workloads.flatMap((workload) => [
-      [...row(`  ${workload.name}`, workload, '█'), causeOf(workload)],
+      [
+        ...row(`  ${workload.name}`, workload, '█'),
+        workload.folded ? tally(workload.folded, style) : causeOf(workload),
+      ],
       ...stepsWorthShowing(workload).map((step) => row(`    ${step.name}`, step, '─')),
     ]),
   ]);

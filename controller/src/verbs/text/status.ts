@@ -11,13 +11,17 @@ import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
 import { paintStatus, type Style, type Tone } from './style.ts';
 
 const SHOWN_ATTENTION = 20;
+const SHOWN_FAMILIES = 10;
 const SEVERITY_TONES: Record<string, Tone> = { W: 'warn', E: 'bad', A: 'bad' };
 
 export function renderStatus(status: Status, style: Style): string {
   const { now, tables, agents, cycles } = status;
-  const cycleRows = cycles.map((cycle) => [
-    ...[cycle.table, cycle.date, paintStatus(style, cycle.status), clock(cycle.startedAt, now)],
-    ...[tally(cycle, style), outlook(cycle, now, style)],
+  const cycleRows = cycles.flatMap((cycle) => [
+    [
+      ...[cycle.table, cycle.date, paintStatus(style, cycle.status), clock(cycle.startedAt, now)],
+      ...[tally(cycle, style), outlook(cycle, now, style)],
+    ],
+    ...familyRows(cycle, style),
   ]);
   return paragraphs(
     headline(status, style),
@@ -27,6 +31,14 @@ export function renderStatus(status: Status, style: Style): string {
     agentLines(agents, style, now),
     [queueLine(status)],
   );
+}
+
+/** A controller of release 1.0.0 gives none. */
+function familyRows({ families = [] }: Partial<Status['cycles'][number]>, style: Style): string[][] {
+  const rows = families
+    .slice(0, SHOWN_FAMILIES)
+    .map((family) => [`  ${family.name}`, '', '', '', tally(family, style)]);
+  return rows.length < families.length ? [...rows, [`  and ${families.length - rows.length} more`]] : rows;
 }
 
 function headline({ version, role, store, now, timezone, controllers, ...open }: Status, style: Style): string[] {

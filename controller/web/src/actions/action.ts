@@ -5,6 +5,7 @@ import type { InputOf, OperationName, OutputOf } from '../lib/types.ts';
 import type { Option } from '../ui/controls.tsx';
 
 export interface Field<Key = string> {
+  /** `values.REGION` is one entry of the mapping `values`. It is sent only if it differs from `initial`. */
   name: Key;
   label: string;
   /** A `list` is typed with commas. */
@@ -25,7 +26,7 @@ interface Description<Name extends OperationName> {
   verb?: string;
   explanation?: string;
   input: Partial<InputOf<Name>>;
-  fields?: Field<keyof InputOf<Name> & string>[];
+  fields?: Field<(keyof InputOf<Name> & string) | `${keyof InputOf<Name> & string}.${string}`>[];
   /** It has no dry run. */
   blind?: boolean;
   /** It stops or discards something. */
@@ -57,8 +58,14 @@ export function isFilled({ fields = [] }: Action, typed: Typed): boolean {
 
 /** What the fields hold, as the operation takes it. It throws for a duration that cannot be read. */
 export function inputFrom({ input, fields = [] }: Action, typed: Typed): Record<string, unknown> {
-  const filled = fields.filter(({ name }) => typed[name]);
-  return { ...input, ...Object.fromEntries(filled.map(({ name, kind }) => [name, read(kind, typed[name] ?? '')])) };
+  const given: Record<string, unknown> = { ...input };
+  for (const { name, kind, initial = '' } of fields) {
+    const [[key = name, entry], text = ''] = [name.split('.'), typed[name]];
+    if (entry === undefined) {
+      if (text) given[key] = read(kind, text);
+    } else if (text !== initial) given[key] = { ...(given[key] as object | undefined), [entry]: text };
+  }
+  return given;
 }
 
 function read(kind: Field['kind'], text: string): unknown {

@@ -1,6 +1,7 @@
 import { navigate } from 'wouter/use-browser-location';
 import type { CycleAddress, CycleView, TableView } from '../lib/types.ts';
 import { cyclePath } from '../lib/paths.ts';
+import type { Option } from '../ui/controls.tsx';
 import { action, type Action, type Field } from './action.ts';
 
 export const FORCE_START: Field<'force'> = {
@@ -10,13 +11,35 @@ export const FORCE_START: Field<'force'> = {
   lastResort: true,
 };
 
-export function start({ name: table, today }: TableView): Action {
+function fieldFor({
+  name,
+  description,
+  pattern,
+  values,
+  value,
+}: TableView['variables'][number]): Field<`values.${string}`> {
+  const secret = value !== null && typeof value !== 'string' && `Leave it empty to use the secret ${value.secret}.`;
+  return {
+    name: `values.${name}`,
+    label: name,
+    initial: typeof value === 'string' ? value : '',
+    required: value === null,
+    options: values ? [...(value === null ? [['', 'Choose one'] satisfies Option] : []), ...values] : undefined,
+    hint: [description, pattern && !values && `It must match ${pattern}`, secret].filter(Boolean).join(' · '),
+  };
+}
+
+export function start({ name: table, today, variables }: TableView): Action {
   return action('start', {
     label: 'Start a cycle',
     verb: 'Start',
     title: `Start a cycle of ${table}`,
     input: { table },
-    fields: [{ name: 'date', label: 'Business date', kind: 'date', initial: today, required: true }, FORCE_START],
+    fields: [
+      { name: 'date', label: 'Business date', kind: 'date', initial: today, required: true },
+      ...variables.filter(({ settable }) => settable).map(fieldFor),
+      FORCE_START,
+    ],
     onDone: ({ cycle }) => cycle !== null && navigate(cyclePath({ table, cycle })),
   });
 }

@@ -12,6 +12,10 @@ export function workloadPath(address: WorkloadAddress): string {
   return cyclePath(address, `workloads/${part(address.workload)}`);
 }
 
+export function familyPath(address: CycleAddress, family: string): string {
+  return `${cyclePath(address, 'list')}?family=${part(family)}`;
+}
+
 export function graphPath(address: WorkloadAddress): string {
   return `${cyclePath(address, 'graph')}?focus=${part(address.workload)}`;
 }

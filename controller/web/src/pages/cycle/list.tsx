@@ -6,6 +6,7 @@ import { useMay } from '../../lib/session.ts';
 import type { CycleAddress, WorkloadOrder, WorkloadPage, WorkloadView } from '../../lib/types.ts';
 import { useChoice, useChooser, workloadPath } from '../../lib/paths.ts';
 import { SearchBox, Select, useSettled } from '../../ui/controls.tsx';
+import { countsOf } from '../../ui/counts.tsx';
 import { FlagMark } from '../../ui/flag-mark.tsx';
 import { Grid, type Column } from '../../ui/grid.tsx';
 import { WithNames } from '../../ui/name.tsx';
@@ -14,7 +15,6 @@ import { Badge, wordFor } from '../../ui/status.tsx';
 import { Elapsed, Time } from '../../ui/time.tsx';
 import { codeOf, count } from '../../lib/words.ts';
 import { Pager, useWorkloadPage } from '../../ui/workload-pager.tsx';
-import { countsOf } from './progress.tsx';
 import { SelectionBar, useSelection, type Filter, type Selection } from './selection.tsx';
 
 const ORDERS: [WorkloadOrder, string][] = [
@@ -26,12 +26,13 @@ const ORDERS: [WorkloadOrder, string][] = [
 
 export function WorkloadList({ address }: { address: CycleAddress }): ReactNode {
   const [[text], [status], [system]] = [useChoice('find'), useChoice('status'), useChoice('system')];
-  const [chosenOrder] = useChoice('order');
+  const [[family], [chosenOrder]] = [useChoice('family'), useChoice('order')];
   const order = ORDERS.find(([name]) => name === chosenOrder)?.[0] ?? 'trouble';
   const filter: Filter = {
     find: useSettled(text),
     status: WORKLOAD_STATUSES.find((name) => name === status),
     system: system || undefined,
+    family: family || undefined,
   };
   const page = useWorkloadPage({ ...address, ...filter, order });
   return <Loaded from={page}>{(data) => <List page={data} {...{ text, filter, order }} />}</Loaded>;
@@ -46,7 +47,7 @@ interface ListProps {
 }
 
 function List({ page, text, filter, order }: ListProps): ReactNode {
-  const { status = '', system = '' } = filter;
+  const { status = '', system = '', family = '' } = filter;
   const choose = useChooser();
   const set = (name: string) => (value: string) => choose({ [name]: value, page: '' });
   const selection = useSelection(page, filter);
@@ -71,6 +72,14 @@ function List({ page, text, filter, order }: ListProps): ReactNode {
               onChange={set('system')}
               options={[['', 'Any system'], ...page.systems]}
             />
+            {page.families.length > 0 && (
+              <Select
+                label="Family"
+                value={family}
+                onChange={set('family')}
+                options={[['', 'Any family'], ...page.families.map(({ name }) => name)]}
+              />
+            )}
             <Select label="Order" value={order} onChange={set('order')} options={ORDERS} />
           </div>
           <span className="quiet" role="status">
@@ -90,7 +99,11 @@ function List({ page, text, filter, order }: ListProps): ReactNode {
           <Empty
             icon={SearchX}
             title="No workload matches"
-            action={<button onClick={() => choose({ find: '', status: '', system: '' })}>Clear the filters</button>}
+            action={
+              <button onClick={() => choose({ find: '', status: '', system: '', family: '' })}>
+                Clear the filters
+              </button>
+            }
           />
         }
       />

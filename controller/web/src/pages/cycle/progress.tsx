@@ -2,32 +2,16 @@ import './progress.css';
 import type { ReactNode } from 'react';
 import { formatDuration } from '@estafet/shared/time/durations';
 import { useNow } from '../../lib/clock.ts';
-import type { CycleView, WorkloadStatus } from '../../lib/types.ts';
-import { Badge, StatusIcon, toneOf, wordFor } from '../../ui/status.tsx';
+import type { CycleView, FamilyCounts } from '../../lib/types.ts';
+import { Counts, countsOf } from '../../ui/counts.tsx';
+import { Name } from '../../ui/name.tsx';
+import { Badge, toneOf } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { count } from '../../lib/words.ts';
 
-/** From what is done to what is still to come. */
-const ORDER: WorkloadStatus[] = [
-  'ok',
-  'bypassed',
-  'skipped',
-  'avoided',
-  'deleted',
-  'failed',
-  'needs-fix',
-  'unknown',
-  'expired',
-  'running',
-  'held',
-  'waiting',
-];
+const SHOWN_FAMILIES = 5;
 
-export function countsOf({ counts }: CycleView): [WorkloadStatus, number][] {
-  return ORDER.flatMap((status): [WorkloadStatus, number][] => (counts[status] ? [[status, counts[status]]] : []));
-}
-
-export function Progress({ cycle }: { cycle: CycleView }): ReactNode {
+export function Progress({ cycle, families = [] }: { cycle: CycleView; families?: FamilyCounts[] }): ReactNode {
   return (
     <div className="progress">
       <div className="progress-bar" aria-hidden>
@@ -35,19 +19,12 @@ export function Progress({ cycle }: { cycle: CycleView }): ReactNode {
           <span key={status} className={`${toneOf(status)} ${status}`} style={{ flexGrow: number }} />
         ))}
       </div>
-      <Counts cycle={cycle} />
-    </div>
-  );
-}
-
-export function Counts({ cycle }: { cycle: CycleView }): ReactNode {
-  return (
-    <div className="counts">
-      {countsOf(cycle).map(([status, number]) => (
-        <span key={status}>
-          <StatusIcon status={status} silent />
-          {number.toLocaleString('en')} {status === 'ok' ? 'OK' : wordFor(status).toLowerCase()}
-        </span>
+      <Counts of={cycle} />
+      {families.slice(0, SHOWN_FAMILIES).map((family) => (
+        <div key={family.name} className="row family-counts">
+          <Name>{family.name}</Name>
+          <Counts of={family} />
+        </div>
       ))}
     </div>
   );

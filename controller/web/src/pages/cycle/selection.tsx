@@ -8,7 +8,7 @@ import type { InputOf, WorkloadPage } from '../../lib/types.ts';
 import { Checkbox } from '../../ui/controls.tsx';
 import { count } from '../../lib/words.ts';
 
-export type Filter = Pick<InputOf<'workloads'>, 'find' | 'status' | 'system'>;
+export type Filter = Pick<InputOf<'workloads'>, 'find' | 'status' | 'system' | 'family'>;
 
 /** `all` is whatever matches the filter, on any page. */
 type Picked = ReadonlySet<string> | 'all';

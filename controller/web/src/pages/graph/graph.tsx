@@ -6,12 +6,12 @@ import { useLayoutEffect, useMemo, useRef, useState, type FocusEvent, type React
 import { WEB_LIMITS } from '@estafet/shared/limits';
 import { useRead } from '../../lib/queries.ts';
 import type { CycleAddress, Graph as Neighbourhood } from '../../lib/types.ts';
-import { useChoice } from '../../lib/paths.ts';
+import { useChoice, useChooser } from '../../lib/paths.ts';
 import { Card, Loaded } from '../../ui/page.tsx';
 import { toneOf } from '../../ui/status.tsx';
 import { count, sameName } from '../../lib/words.ts';
 import { arrange, shapeOf, type Layout } from './layout.ts';
-import { draw, SIZES } from './model.ts';
+import { draw, nodesOf, SIZES } from './model.ts';
 import { BoxView, LineView, WHOLE_JOB, type BoxNode, type LineEdge } from './parts.tsx';
 import { GraphSearch } from './search.tsx';
 
@@ -22,15 +22,22 @@ const MARGIN = 20;
 const LEGIBLE_ZOOM = 0.62;
 
 export function Graph({ address }: { address: CycleAddress }): ReactNode {
-  const [focus, setFocus] = useChoice('focus');
+  const [[focus, setFocus], [unfold], choose] = [useChoice('focus'), useChoice('unfold'), useChooser()];
   // Finding the same workload again brings it back into view.
   const [searches, setSearches] = useState(0);
   // The controller's choice of a focus is kept, or a large graph would jump from job to job as its cycle runs.
   const [kept, keep] = useState<string>();
-  const input = { ...address, focus: focus || kept, limit: WEB_LIMITS.graphWorkloads };
+  const input = {
+    ...address,
+    focus: focus || kept,
+    fold: true,
+    unfold: unfold || undefined,
+    limit: WEB_LIMITS.graphWorkloads,
+  };
   const graph = useRead('graph', input, { steady: true });
   const { data } = graph;
   if (input.focus === undefined && data?.focus && !graph.isFetching) keep(data.focus);
+  const drawn = data ? nodesOf(data).reduce((sum, { folded }) => sum + (folded?.total ?? 1), 0) : 0;
   return (
     <Card
       tools={
@@ -43,9 +50,12 @@ export function Graph({ address }: { address: CycleAddress }): ReactNode {
                 setSearches(searches + 1);
               }}
             />
-            {data && data.workloads.length < data.total && (
+            {data?.unfolded && (
+              <button onClick={() => choose({ unfold: '', focus: data.unfolded ?? '' })}>Fold {data.unfolded}</button>
+            )}
+            {data && drawn < data.total && (
               <span className="quiet">
-                {data.workloads.length} of {count(data.total, 'workload')}
+                {drawn} of {count(data.total, 'workload')}
                 {data.focus && `, around ${data.focus}`}
               </span>
             )}
@@ -174,8 +184,8 @@ function Canvas({
   );
 }
 
-function mostTelling({ workloads }: Neighbourhood): string | undefined {
-  const open = workloads.filter(({ handled }) => !handled);
+function mostTelling(graph: Neighbourhood): string | undefined {
+  const open = nodesOf(graph).filter(({ handled }) => !handled);
   return ['bad', 'warn', 'busy'].flatMap((tone) => open.filter(({ status }) => toneOf(status) === tone))[0]?.name;
 }
 

@@ -1,10 +1,13 @@
 // A cycle as boxes and lines. Each trigger is a line from the step that it names. The triggers of an `any` meet in
 // an OR gate, and a workload's groups meet at its AND.
 import { WEB_LIMITS } from '@estafet/shared/limits';
+import { foldFamilies, type Row } from '../../../../src/contract/families.ts';
 import type { Graph, TriggerView } from '../../lib/types.ts';
 import { standingOf, type StatusName } from '../../ui/status.tsx';
 
 type Verdict = TriggerView['state'];
+
+type Node = Row<Graph['workloads'][number]>;
 
 export interface StepRow {
   name: string;
@@ -12,7 +15,7 @@ export interface StepRow {
 }
 
 export type Box = { id: string; width: number; height: number } & (
-  | { kind: 'workload'; workload: Graph['workloads'][number]; steps: StepRow[]; moreSteps: number; joins: boolean }
+  | { kind: 'workload'; workload: Node; steps: StepRow[]; moreSteps: number; joins: boolean }
   | { kind: 'event'; text: string; state: Verdict }
   | { kind: 'or'; state: Verdict }
 );
@@ -35,6 +38,7 @@ export interface Drawing {
 /** The style sheet draws to these. */
 export const SIZES = {
   width: 158,
+  familyWidth: 200,
   mostWidth: 360,
   letter: 9.5,
   besideName: 50,
@@ -47,15 +51,37 @@ export const SIZES = {
 
 const idOf = (workload: string): string => workload.toUpperCase();
 
-export function draw({ workloads }: Graph): Drawing {
+export function nodesOf({ workloads, families, unfolded }: Graph): Node[] {
+  return foldFamilies(workloads, families, unfolded ?? undefined);
+}
+
+export function draw(graph: Graph): Drawing {
+  const workloads = nodesOf(graph);
   const drawing: Drawing = { boxes: [], lines: [] };
   const present = new Set(workloads.map(({ name }) => idOf(name)));
   for (const workload of workloads) drawTriggers(drawing, workload, present);
+  drawing.lines = merged(drawing, new Set(workloads.flatMap(({ name, folded }) => (folded ? idOf(name) : []))));
   for (const workload of workloads) drawing.boxes.push(boxOf(workload, drawing.lines));
   return drawing;
 }
 
-function drawTriggers({ boxes, lines }: Drawing, workload: Graph['workloads'][number], present: Set<string>): void {
+/** Of the lines from a folded family to one place, one is kept. It is open while any of them is. */
+function merged({ boxes, lines }: Drawing, families: Set<string>): Line[] {
+  const gates = new Set(boxes.flatMap(({ id, kind }) => (kind === 'or' ? id : [])));
+  const kept = new Map<string, Line>();
+  for (const line of lines) {
+    const isOfFamily = families.has(line.from);
+    if (isOfFamily && line.from === line.to) continue;
+    const key = isOfFamily ? JSON.stringify([line.from, line.to, line.step, line.label]) : line.id;
+    const first = kept.get(key) ?? line;
+    const order: Verdict[] = ['open', gates.has(line.to) ? 'met' : 'never'];
+    const state = order.find((each) => each === first.state || each === line.state) ?? line.state;
+    kept.set(key, { ...first, state });
+  }
+  return [...kept.values()];
+}
+
+function drawTriggers({ boxes, lines }: Drawing, workload: Node, present: Set<string>): void {
   let events = 0;
   for (const [place, all] of (workload.triggers ?? []).entries()) {
     const group = all.filter((trigger) => {
@@ -100,7 +126,7 @@ function labelOf({ cc, expected }: TriggerView): string | undefined {
   return /^(failed|abend)/.test(cc) ? cc : `cc ${cc}`;
 }
 
-function boxOf(workload: Graph['workloads'][number], lines: Line[]): Box {
+function boxOf(workload: Node, lines: Line[]): Box {
   const id = idOf(workload.name);
   const steps: StepRow[] = workload.steps.map((step) => ({
     name: step.name,
@@ -112,7 +138,7 @@ function boxOf(workload: Graph['workloads'][number], lines: Line[]): Box {
     // A trigger on a step that calls a procedure is met by the procedure's last step.
     const wanted = idOf(line.step);
     let row = steps.findLast(({ name }) => idOf(name) === wanted || idOf(name).startsWith(`${wanted}.`));
-    if (!row) steps.push((row = { name: line.step, status: 'waiting' }));
+    if (!row) steps.push((row = { name: line.step, status: workload.folded ? line.state : 'waiting' }));
     leaving.add(row);
     line.step = row.name;
   }
@@ -127,8 +153,15 @@ function boxOf(workload: Graph['workloads'][number], lines: Line[]): Box {
     kind: 'workload',
     id,
     // Long names often differ only at their ends.
-    width: Math.min(SIZES.mostWidth, Math.max(SIZES.width, SIZES.besideName + SIZES.letter * workload.name.length)),
-    height: SIZES.head + (stepsHeight && stepsHeight + 8) + (hides ? SIZES.foot : 0),
+    width: Math.min(
+      SIZES.mostWidth,
+      Math.max(
+        workload.folded ? SIZES.familyWidth : SIZES.width,
+        SIZES.besideName + SIZES.letter * workload.name.length,
+      ),
+    ),
+    height:
+      SIZES.head + (stepsHeight && stepsHeight + 8) + (hides ? SIZES.foot : 0) + (workload.folded ? SIZES.foot : 0),
     workload,
     steps: rows,
     moreSteps,

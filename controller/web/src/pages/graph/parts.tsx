@@ -3,7 +3,8 @@ import { Handle, Position, type Edge, type EdgeProps, type Node, type NodeProps 
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { CycleAddress } from '../../lib/types.ts';
-import { graphPath, workloadPath } from '../../lib/paths.ts';
+import { familyPath, graphPath, useChooser, workloadPath } from '../../lib/paths.ts';
+import { Counts } from '../../ui/counts.tsx';
 import { FlagMark } from '../../ui/flag-mark.tsx';
 import { Name, WithNames } from '../../ui/name.tsx';
 import { StatusIcon, toneOf, wordFor } from '../../ui/status.tsx';
@@ -20,6 +21,7 @@ const OUT = <Handle id={WHOLE_JOB} type="source" position={Position.Right} isCon
 const IN = <Handle type="target" position={Position.Left} isConnectable={false} />;
 
 export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>): ReactNode {
+  const choose = useChooser();
   if (box.kind === 'or') {
     return (
       <div className={`gate ${box.state}`}>
@@ -38,7 +40,7 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
       </div>
     );
   }
-  const { name, status, system, reason, hiddenPredecessors, hiddenSuccessors } = box.workload;
+  const { name, status, system, reason, hiddenPredecessors, hiddenSuccessors, folded } = box.workload;
   const place = { ...address, workload: name };
   const code = box.workload.cc === 0 ? '' : codeOf(box.workload);
   return (
@@ -46,13 +48,18 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
       <div className="box-head">
         {IN}
         {box.joins && <span className="and">AND</span>}
-        <Link className="nopan" href={workloadPath(place)} title={reason ?? name} draggable={false}>
+        <Link
+          className="nopan"
+          href={folded ? familyPath(address, name) : workloadPath(place)}
+          title={reason ?? name}
+          draggable={false}
+        >
           <StatusIcon status={status} silent />
           <strong>
             <Name>{name}</Name>
           </strong>
           <small>
-            {[wordFor(status), code].filter(Boolean).join(' · ')}
+            {folded ? count(folded.total, 'workload') : [wordFor(status), code].filter(Boolean).join(' · ')}
             {system && (
               <>
                 {' '}
@@ -79,6 +86,18 @@ export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>)
             <li className="quiet">{count(box.moreSteps, box.steps.length > 0 ? 'more step' : 'step')}</li>
           )}
         </ul>
+      )}
+      {folded && (
+        <div className="box-foot">
+          <Counts of={folded} brief />
+          <button
+            className="link nopan"
+            aria-label={`Unfold ${name}`}
+            onClick={() => choose({ unfold: name, focus: name })}
+          >
+            Unfold
+          </button>
+        </div>
       )}
       {hiddenPredecessors + hiddenSuccessors > 0 && (
         <Link className="box-foot nopan" href={graphPath(place)} title={`Draw the graph around ${name}`}>

@@ -5,7 +5,8 @@ import { Link } from 'wouter';
 import { HISTORY_STATUSES } from '../../../../src/contract/display.ts';
 import { usePages } from '../../lib/queries.ts';
 import type { CycleView, HistoryEntry } from '../../lib/types.ts';
-import { Counts, Marks } from '../cycle/progress.tsx';
+import { Counts } from '../../ui/counts.tsx';
+import { Marks } from '../cycle/progress.tsx';
 import { cyclePath, useChoice } from '../../lib/paths.ts';
 import { useSite } from '../../lib/site.ts';
 import { Labelled, Select, type Option } from '../../ui/controls.tsx';
@@ -70,7 +71,7 @@ function Notes({ cycle }: { cycle: CycleView }): ReactNode {
   return (
     <div className="history-notes">
       <div className="row">
-        <Counts cycle={cycle} />
+        <Counts of={cycle} />
         {late && (
           <Badge status="warning">
             Late, due{' '}

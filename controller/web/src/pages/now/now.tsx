@@ -86,7 +86,7 @@ function bySoonest(a: TableView, b: TableView): number {
   return startOf(a) - startOf(b);
 }
 
-function CycleEntry({ cycle }: { cycle: CycleView }): ReactNode {
+function CycleEntry({ cycle }: { cycle: Status['cycles'][number] }): ReactNode {
   return (
     <InZoneOf table={cycle.table}>
       <div>
@@ -98,7 +98,7 @@ function CycleEntry({ cycle }: { cycle: CycleView }): ReactNode {
         </div>
         <span className="quiet">{formatDate(cycle.date)}</span>
       </div>
-      <Progress cycle={cycle} />
+      <Progress cycle={cycle} families={cycle.families} />
       <Outlook cycle={cycle} />
     </InZoneOf>
   );

@@ -2,6 +2,7 @@ import './tables.css';
 import { ListTree } from 'lucide-react';
 import { lazy, Suspense, type ReactNode } from 'react';
 import { Link } from 'wouter';
+import { describeValue } from '../../../../src/table/definition.ts';
 import { ActionButton, ActionMenu } from '../../actions/buttons.tsx';
 import { start } from '../../actions/on-cycles.ts';
 import { useRead } from '../../lib/queries.ts';
@@ -43,6 +44,18 @@ const COLUMNS: Column<Detail['outline'][number]>[] = [
     cell: ({ after }) => after || <span className="quiet">The start of the cycle</span>,
   },
   { title: 'Flag', kind: 'bare', width: 6, cell: ({ flag }) => flag && capital(flag) },
+];
+
+const VARIABLE_COLUMNS: Column<Detail['variables'][number]>[] = [
+  { title: 'Variable', kind: 'lead', width: 14, cell: ({ name }) => name },
+  { title: 'Value', kind: 'text', cell: ({ value }) => value !== null && describeValue(value) },
+  {
+    title: 'At a start',
+    kind: 'bare',
+    width: 9,
+    cell: ({ value, settable }) => (value === null ? 'Must be set' : settable && 'May be set'),
+  },
+  { title: 'Description', kind: 'text', cell: ({ description }) => description },
 ];
 
 export function NewTable(): ReactNode {
@@ -107,8 +120,20 @@ function Overview({ table }: { table: Detail }): ReactNode {
           ['Rules', table.rules],
           ['Version', `${table.version}, by ${table.loadedBy}`],
           ...(table.rightsOf === null ? [] : [['Has the rights of', table.rightsOf] satisfies [string, string]]),
+          ...(table.folder === null ? [] : [['Synced from', table.folder] satisfies [string, string]]),
         ]}
       />
+      {table.variables.length > 0 && (
+        <Card>
+          <Grid
+            label="Variables"
+            rows={table.variables}
+            columns={VARIABLE_COLUMNS}
+            keyOf={({ name }) => name}
+            empty={null}
+          />
+        </Card>
+      )}
       <Card>
         <Grid
           label="Workloads"

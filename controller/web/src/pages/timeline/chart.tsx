@@ -1,12 +1,14 @@
 // Steps against time, by system. What has happened is solid, and what is expected is an outline.
 import './timeline.css';
-import { Clock, Server, Zap } from 'lucide-react';
+import { ChevronDown, ChevronRight, Clock, Server, Zap } from 'lucide-react';
 import { useMemo, type CSSProperties, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { formatDuration } from '@estafet/shared/time/durations';
-import type { CycleView, WorkloadView } from '../../lib/types.ts';
+import { foldFamilies, type Row } from '../../../../src/contract/families.ts';
+import type { CycleView, FamilyView, WorkloadView } from '../../lib/types.ts';
 import { useChoice, useChooser } from '../../lib/paths.ts';
 import { Checkbox, SearchBox } from '../../ui/controls.tsx';
+import { Counts, tallyOf } from '../../ui/counts.tsx';
 import { FlagMark } from '../../ui/flag-mark.tsx';
 import { Name } from '../../ui/name.tsx';
 import { Card, Empty } from '../../ui/page.tsx';
@@ -17,7 +19,7 @@ import { classes, codeOf } from '../../lib/words.ts';
 import { percentOf, scaleOf, type Scale } from './scale.ts';
 
 interface Props {
-  cycle: CycleView & { timezone: string };
+  cycle: CycleView & { timezone: string; families: FamilyView[] };
   workloads: WorkloadView[];
   now: number;
   /** Time is passing for it: the present is marked, and what is expected is drawn. */
@@ -28,12 +30,19 @@ interface Props {
   children?: ReactNode;
 }
 
+/** Families are folded, unless the operator is looking for particular workloads. */
+export function useFolding(find: string): { fold: boolean; unfold?: string } {
+  const [[only], [unfold]] = [useChoice('only'), useChoice('unfold')];
+  return { fold: only === '' && find.trim() === '', unfold: unfold || undefined };
+}
+
 export function Chart({ cycle, workloads: given, now, live, pathOf, children }: Props): ReactNode {
   const [[only], [text], choose] = [useChoice('only'), useChoice('find'), useChooser()];
-  const workloads = useMemo(
-    () => (live ? given : given.map((w) => ({ ...w, expectedStart: null, expectedEnd: null }))),
-    [given, live],
-  );
+  const { fold, unfold } = useFolding(text);
+  const workloads = useMemo(() => {
+    const folded = foldFamilies(given, fold ? cycle.families : [], unfold);
+    return live ? folded : folded.map((w) => ({ ...w, expectedStart: null, expectedEnd: null }));
+  }, [given, cycle, live, fold, unfold]);
   const rows = useMemo(() => bySystem(workloads), [workloads]);
   const scale = useMemo(() => scaleOf(cycle, workloads, live ? now : undefined), [cycle, workloads, live && now]);
   const { list, indexes, above, below, measure } = useVisibleRows<HTMLDivElement>(rows.length, 32);
@@ -55,6 +64,11 @@ export function Chart({ cycle, workloads: given, now, live, pathOf, children }: 
               value={only !== ''}
               onChange={(on) => choose({ only: on ? 'critical' : '', page: '' })}
             />
+            {fold && unfold && (
+              <button onClick={() => choose({ unfold: '', page: '' })}>
+                <ChevronDown /> Fold {unfold}
+              </button>
+            )}
           </div>
           <ul className="legend" aria-label="Bars">
             <li className="ran">{pathOf ? 'Ran' : 'Would run'}</li>
@@ -98,6 +112,12 @@ export function Chart({ cycle, workloads: given, now, live, pathOf, children }: 
                     <h2>
                       <Server /> <Name>{row}</Name>
                     </h2>
+                  ) : row.folded ? (
+                    <FamilyLane
+                      family={row.folded}
+                      onUnfold={() => choose({ unfold: row.name })}
+                      {...{ scale, now, live }}
+                    />
                   ) : (
                     <Lane workload={row} {...{ scale, now, pathOf }} />
                   )}
@@ -117,17 +137,60 @@ export function startOf({ startedAt, expectedStart }: WorkloadView): string | nu
 }
 
 /** Each system's name, followed by its workloads in the order of their starts. */
-function bySystem(workloads: WorkloadView[]): (string | WorkloadView)[] {
-  const systems = new Map<string, WorkloadView[]>();
+function bySystem(workloads: Row[]): (string | Row)[] {
+  const systems = new Map<string, Row[]>();
   const timed = workloads.map((workload) => ({
     workload,
     at: Date.parse(startOf(workload) ?? '') || Number.MAX_VALUE,
   }));
   for (const { workload } of timed.sort((a, b) => a.at - b.at)) {
-    const system = workload.system ?? 'The controller';
+    const system = workload.system ?? (['job', 'stc'].includes(workload.kind) ? 'Several systems' : 'The controller');
     if (!systems.get(system)?.push(workload)) systems.set(system, [workload]);
   }
   return [...systems].flatMap(([system, members]) => [system, ...members]);
+}
+
+function between(scale: Scale, from: number, to: number): CSSProperties {
+  return { left: `${percentOf(scale, from)}%`, width: `${percentOf(scale, to) - percentOf(scale, from)}%` };
+}
+
+interface FamilyLaneProps extends Pick<Props, 'now' | 'live'> {
+  family: FamilyView;
+  scale: Scale;
+  onUnfold: () => void;
+}
+
+/** One bar from the first start to the last end. */
+function FamilyLane({ family, scale, now, live, onUnfold }: FamilyLaneProps): ReactNode {
+  const { name, status, counts, startedAt, endedAt, expectedStart, expectedEnd, critical } = family;
+  const aheadFrom = counts.running ? now : Date.parse(expectedStart ?? '');
+  const aheadTo = Date.parse(expectedEnd ?? '');
+  return (
+    <>
+      <span className={classes('lane-name', critical && 'critical')}>
+        <button className="link" aria-label={`Unfold ${name}`} onClick={onUnfold}>
+          <ChevronRight />
+          <Name>{name}</Name>
+        </button>
+        <Counts of={family} brief />
+        {critical && <Zap role="img" aria-label="On the critical path" />}
+      </span>
+      <span className={classes('track', critical && 'critical')}>
+        {startedAt !== null && (
+          <span
+            className={`bar ${toneOf(status)}`}
+            style={between(scale, Date.parse(startedAt), endedAt === null ? now : Date.parse(endedAt))}
+            title={`${name} · ${tallyOf(family)}`}
+          >
+            <span>{tallyOf(family)}</span>
+          </span>
+        )}
+        {live && aheadTo >= aheadFrom && (
+          <span className="bar expected" style={between(scale, aheadFrom, aheadTo)} title={`${name}, as expected`} />
+        )}
+      </span>
+    </>
+  );
 }
 
 interface LaneProps extends Pick<Props, 'pathOf'> {
@@ -138,10 +201,6 @@ interface LaneProps extends Pick<Props, 'pathOf'> {
 
 function Lane({ workload, scale, now, pathOf }: LaneProps): ReactNode {
   const { name, status, steps, endedAt, expectedStart, expectedEnd, critical } = workload;
-  const between = (from: number, to: number): CSSProperties => ({
-    left: `${percentOf(scale, from)}%`,
-    width: `${percentOf(scale, to) - percentOf(scale, from)}%`,
-  });
   const label = <Name>{name}</Name>;
   const parts = steps.some((step) => step.startedAt !== null) ? steps : [workload];
   const aheadFrom = status === 'running' ? now : Date.parse(expectedStart ?? '');
@@ -165,7 +224,7 @@ function Lane({ workload, scale, now, pathOf }: LaneProps): ReactNode {
             <span
               key={index}
               className={`bar ${toneOf(part.status)}`}
-              style={between(Math.max(from, scale.from), to)}
+              style={between(scale, Math.max(from, scale.from), to)}
               title={title.join(' · ')}
             >
               <span>{parts.length > 1 ? part.name : formatDuration(to - from)}</span>
@@ -173,7 +232,7 @@ function Lane({ workload, scale, now, pathOf }: LaneProps): ReactNode {
           );
         })}
         {aheadTo >= aheadFrom && (status === 'running' || endedAt === null) && (
-          <span className="bar expected" style={between(aheadFrom, aheadTo)} title={`${name}, as expected`} />
+          <span className="bar expected" style={between(scale, aheadFrom, aheadTo)} title={`${name}, as expected`} />
         )}
       </span>
     </>

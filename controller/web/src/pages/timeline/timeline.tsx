@@ -8,12 +8,13 @@ import { useSettled } from '../../ui/controls.tsx';
 import { Loaded } from '../../ui/page.tsx';
 import { Time } from '../../ui/time.tsx';
 import { holds } from '../../lib/words.ts';
-import { Chart, startOf } from './chart.tsx';
+import { Chart, startOf, useFolding } from './chart.tsx';
 import { stillSince } from './scale.ts';
 
 export function CycleTimeline({ address }: { address: CycleAddress }): ReactNode {
   const [[only], [text]] = [useChoice('only'), useChoice('find')];
-  const page = useWorkloadPage({ ...address, order: 'timeline', find: useSettled(text), critical: only !== '' });
+  const [find, critical] = [useSettled(text), only !== ''];
+  const page = useWorkloadPage({ ...address, order: 'timeline', find, critical, ...useFolding(find) });
   return <Loaded from={page}>{(data) => <PagedChart page={data} />}</Loaded>;
 }
 
