@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, symlinkSync } from 'node:fs';
+import { parse } from 'yaml';
 import { blocksOf, Reader } from '../support/manual.ts';
 import { AGENT } from '../support/site.ts';
 import { requireProgram } from '../support/system-packages.ts';
@@ -60,6 +61,43 @@ describe('a reader', function () {
     assert.deepEqual(site.lines('ledger/ledger.txt'), ['Booked']);
     assert.match(await reader.type(asRoot()), /\/sign-in#/);
     reader.assertAtEnd();
+  });
+
+  it('can load a table with values, sync its folder, and run the pipeline', async () => {
+    reader = new Reader('docs/environments.md');
+    const { site } = reader;
+    const [table, values, pipeline] = blocksOf('docs/environments.md', 'yaml');
+    site.write('tables/stock.yaml', table);
+    site.write('tables/old.yaml', 'workloads: [{ name: J }]');
+    site.write('tables/calendars/bank.yaml', 'weekend: [sun]');
+    site.write('tables/jobs/POST.yaml', 'steps: [{ name: post, run: ./post }]');
+    site.write('prod.yaml', values);
+    await site.startController();
+    await site.addAgent('prod1');
+    assert.match(await reader.type(), /A quick count for north/);
+    assert.match(await reader.type(), /Dry run[^]*--confirm[^]*Calendar bank is loaded.\nold is loaded as version 1/);
+    reader.assertAtEnd();
+
+    await site.client.call('addUser', { name: 'ci', role: 'admin' });
+    const { token } = await site.client.call('addToken', { user: 'ci', label: 'pipeline' });
+    const runner = `unset ESTAFET_DATA; export ESTAFET_URL=${site.url} ESTAFET_TOKEN=${token} CI_COMMIT_SHA=abc123`;
+    const job = (name: string, code = 0) => reader.type([runner, ...parse(pipeline)[name].script].join('\n'), code);
+    await site.client.call('syncTables', {
+      folder: 'stock',
+      sources: [{ file: 'gone.yaml', text: 'workloads: [{ name: J }]' }],
+    });
+    assert.match(await job('plan'), /gone is deleted/);
+    site.write('prod.yaml', values.replace('north', 'south'));
+    assert.match(await job('deploy', 1), /REGION: from "north" to "south"/);
+    await job('plan');
+    await job('deploy');
+    const { tables } = await site.client.call('tables', {});
+    assert.deepEqual(
+      tables.map(({ name, version }) => `${name} ${version}`),
+      ['old 1', 'stock 2'],
+    );
+    const [{ user, reason }] = (await site.client.call('audit', { table: 'gone' })).items;
+    assert.deepEqual([user, reason], ['ci', 'abc123']);
   });
 
   it('sees what the page on planning shows', async () => {

@@ -1,4 +1,5 @@
 // The triggers of a node of the graph. Those that a family's workloads have in the same place are shown as one.
+import { isDeepStrictEqual } from 'node:util';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { ensure } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
@@ -30,7 +31,9 @@ export function triggersOf(state: State, members: Work[], nameOf: (index: number
       const verdicts = [own.state, ...others.map((other) => work.cycle.tally.verdict(other.edges[index]?.slot ?? 0))];
       const met = verdicts.filter((verdict) => verdict === 'met').length;
       const together = TOGETHER.find((verdict) => verdicts.includes(verdict)) ?? own.state;
-      const expected = isInside(edge.trigger) ? own.expected : `${met} of ${verdicts.length} like ${own.expected}`;
+      const isShared = others.every((other) => isDeepStrictEqual(other.edges[index]?.trigger, edge.trigger));
+      const expected =
+        isShared || isInside(edge.trigger) ? own.expected : `${met} of ${verdicts.length} met, such as ${own.expected}`;
       return { ...view, state: together, expected, actual: null };
     });
     return [views];

@@ -2,6 +2,7 @@
 import { resolve, sep } from 'node:path';
 import { Refusal } from '@estafet/shared/errors';
 import type { Finding } from '@estafet/shared/findings';
+import { PreviewOutdated } from '../../contract/faults.ts';
 import type { GivenValues } from '../../table/definition.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { Session } from '../session.ts';
@@ -29,7 +30,7 @@ export async function withShortPaths<Result extends { findings: Finding[] }>(cal
     const result = await call;
     return { ...result, findings: result.findings.map((finding) => ({ ...finding, file: shorten(finding.file) })) };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof Refusal) || error instanceof PreviewOutdated) throw error;
     throw new Refusal(error.kind, error.message.split('\n').map(shorten).join('\n'));
   }
 }
