@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import type { StepSpec } from '@estafet/protocol/jobs';
 import { isPattern, matchesPattern, sameName } from '@estafet/shared/names';
 import { isInside, Plan } from '../engine/state/plan.ts';
+import { declaresOutput } from '../table/checks/fetches.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
 
 export interface Access {
@@ -11,6 +12,8 @@ export interface Access {
   step: number;
   path: string;
   writes: boolean;
+  /** It reads by way of `fetch`, before its first step. */
+  isFetch?: boolean;
 }
 
 /** Two steps of different jobs that touch one file, of which at least the first writes. */
@@ -20,8 +23,26 @@ export function stepsOf({ body }: Workload): StepSpec[] {
   return body.kind === 'steps' ? body.steps : [];
 }
 
-/** Systems are not told apart: the same path on two hosts may be one shared file. */
 export function conflictsIn({ workloads }: TableDefinition): Conflict[] {
+  return [...conflictsByPath(workloads), ...conflictsByFetch(workloads)];
+}
+
+/** A fetch names its job, so no other job's file of the same name has to do with it. */
+function conflictsByFetch(workloads: Workload[]): Conflict[] {
+  const sources = new Map(workloads.map((workload, index) => [workload.name, { index, steps: stepsOf(workload) }]));
+  return workloads.flatMap(({ fetch = [] }, reader) =>
+    fetch.flatMap(({ job, file: path }) => {
+      const { index = -1, steps = [] } = sources.get(job) ?? {};
+      const fetching: Access = { workload: reader, step: 0, path, writes: false, isFetch: true };
+      return steps.flatMap((spec, step): Conflict[] =>
+        declaresOutput(spec, path) ? [[{ workload: index, step, path, writes: true }, fetching]] : [],
+      );
+    }),
+  );
+}
+
+/** Systems are not told apart: the same path on two hosts may be one shared file. */
+function conflictsByPath(workloads: Workload[]): Conflict[] {
   const accesses = workloads.flatMap((workload, index) =>
     stepsOf(workload).flatMap(({ inputs = [], outputs = [] }, step) =>
       [...inputs, ...outputs].map((path, at): Access => ({

@@ -54,6 +54,16 @@ export interface Exception {
 
 export type Deadline = { at: TimeOfDay } | { afterMs: number };
 
+/** What a job needs of another one's outputs. A pattern of jobs has become one of these for each. */
+export interface Fetch {
+  job: string;
+  file: string;
+  to: string;
+  optional?: boolean;
+  /** Its job was one of those that a pattern matched, and is left out if the fetching job starts without it. */
+  isMatch?: boolean;
+}
+
 /** An entry of `env` that takes a job's value. As in a trigger, `table` and `match` are both set, or neither is. */
 export interface ValueRead extends ValueReference {
   variable: string;
@@ -86,6 +96,9 @@ export interface Workload {
   when?: When;
   exceptions?: Exception[];
   recover?: RecoverEntry[];
+  fetch?: Fetch[];
+  /** The `file` of each fetch that names this job. It follows from the other workloads. */
+  offers?: string[];
   needs?: Need[];
   sets?: string[];
   priority: number;

@@ -94,12 +94,13 @@ function diffLists<T extends { name: string }>(before: T[], after: T[], view: (e
   return { ...diff, removed: [...unmatched.values()].map(({ entry }) => entry.name) };
 }
 
-function asWritten({ body, isRead, ...rest }: Workload): object {
+function asWritten({ body, isRead, offers, ...rest }: Workload): object {
   if (body.kind === 'marker') return rest;
   if (body.kind !== 'steps') return { ...rest, [body.kind]: body };
   const [{ name, run, ...more } = { name: '', run: '' }, ...others] = body.steps;
-  const isRun = name === 'main' && others.length === 0 && Object.keys(more).length === 0;
-  return isRun ? { ...rest, run } : { ...rest, steps: body.steps };
+  const isRun =
+    name === 'main' && others.length === 0 && Object.keys(more).every((key) => key === 'inputs' || key === 'outputs');
+  return isRun ? { ...rest, ...more, run } : { ...rest, steps: body.steps };
 }
 
 function changedKeys(before: object, after: object): string[] {

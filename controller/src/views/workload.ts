@@ -10,6 +10,7 @@ import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { fetchingOf } from './fetches.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
@@ -118,5 +119,6 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     deadline: time(deadlineOf(cycle, workload.deadline)),
     late: isLate(work, now, outlook),
     critical: critical.has(index),
+    fetching: fetchingOf(work),
   };
 }

@@ -21,6 +21,8 @@ const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
   'ok-list': (job) => [job, ...stepsOf(job)].some(({ ok }) => Array.isArray(ok)),
   'long-text': (job) =>
     job.shell !== undefined && textsOf(job).some((text) => Buffer.byteLength(text) > DOCUMENT_LIMITS.variableBytes),
+  'fetch-files': (job) => ('runId' in job ? job.fetches : job.fetch) !== undefined,
+  'offer-files': (job) => job.offers !== undefined,
 };
 
 function stepsOf({ body }: Job): StepSpec[] {

@@ -1,8 +1,9 @@
 // Turns a workload into the order that its agent carries out.
+import type { FetchOrder } from '@estafet/protocol/fetches';
 import type { Env, JobOrder, StepSpec, Values } from '@estafet/protocol/jobs';
-import { fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
+import { fillDates, fillTemplates, withDatedFiles } from '@estafet/shared/time/templates';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
-import type { TableDefinition, Workload } from '../../table/definition.ts';
+import type { Fetch, TableDefinition, Workload } from '../../table/definition.ts';
 import { readKey, valueIn } from '../state/values.ts';
 
 /** Stands for a value in an order that is only checked, and never run. */
@@ -56,8 +57,17 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
     user: workload.user,
     timeoutMs: workload.timeoutMs,
     cancelOn: workload.exceptions?.flatMap(({ cc, do: action }) => (action === 'cancel' ? cc : [])).join() || undefined,
+    fetches: workload.fetch?.map((fetch) => ({ ...datedFetch(fetch, occasion), systems: [] })),
+    offers: workload.offers && [...new Set(workload.offers.map((file) => fillDates(file, date, calendar)))],
     workingDays: body.kind === 'member' ? { weekend, holidays, workdays } : undefined,
   };
+}
+
+export function datedFetch(
+  { job, file, to, optional = false }: Fetch,
+  { date, calendar }: Pick<Occasion, 'date' | 'calendar'>,
+): Omit<FetchOrder, 'systems'> {
+  return { job, file: fillDates(file, date, calendar), to: fillDates(to, date, calendar), isOptional: optional };
 }
 
 function readBy({ reads }: Workload, step: string | undefined, { given = {} }: Occasion): Env | undefined {

@@ -15,6 +15,7 @@ import type { State, System, Work } from '../state/state.ts';
 import { waitForValues } from '../state/waits.ts';
 import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
+import { fetchesFor } from './fetches.ts';
 import { reconsiderFailuresBefore } from './handling.ts';
 import { valuesFor } from './values.ts';
 
@@ -33,6 +34,7 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
     cause: next && next.by !== 'reset' ? { text: next.text } : causeOf(work),
     forced: next?.regardless,
     needs: workload.needs,
+    fetches: system && fetchesFor(state, work),
     restart: next && { fromStep: next.fromStep, toStep: next.toStep, force: next.force ?? false },
     orderedAt: now,
     from: next?.from ?? 1,

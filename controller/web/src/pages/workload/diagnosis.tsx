@@ -14,6 +14,7 @@ import { Notice } from '../../ui/page.tsx';
 import { ShortList } from '../../ui/short-list.tsx';
 import { StatusIcon, toneOf } from '../../ui/status.tsx';
 import { capital, codeOf, count, sameName } from '../../lib/words.ts';
+import { FetchBar } from './fetching.tsx';
 
 type Cause = Why['causes'][number];
 
@@ -32,12 +33,20 @@ export function Diagnosis({ address, detail }: { address: WorkloadAddress; detai
   const { agents } = useSite();
   const away = agents.some(({ system, connected }) => system === workload.system && !connected);
   const heading = workload.status === 'running' && away ? 'Its agent is away' : headingOf(workload);
-  const { data: why } = useRead('why', address, { enabled: heading !== undefined && cycle.status !== 'closed' });
+  const { data: why } = useRead('why', address, {
+    enabled: heading !== undefined && cycle.status !== 'closed',
+    isMoving: () => workload.fetching !== null,
+  });
   if (heading === undefined) {
     return (
       <>
         <Questions cycle={address.cycle} workload={workload.name} />
-        {workload.reason && <Notice kind="info">{capital(workload.reason)}</Notice>}
+        {workload.reason && (
+          <Notice kind="info">
+            {capital(workload.reason)}
+            <FetchBar fetching={workload.fetching} />
+          </Notice>
+        )}
       </>
     );
   }
@@ -55,6 +64,7 @@ export function Diagnosis({ address, detail }: { address: WorkloadAddress; detai
       <div>
         <h2>{heading}</h2>
         {reason && <p className="prose">{capital(reason)}</p>}
+        <FetchBar fetching={workload.fetching} />
       </div>
       <Remedies remedies={own} steps={steps} pressing={causes.some((cause) => isOwn(cause) && cause.needsPerson)} />
       {causes.some((cause) => !isOwn(cause)) && (
@@ -76,6 +86,7 @@ export function Diagnosis({ address, detail }: { address: WorkloadAddress; detai
 }
 
 function headingOf(workload: WorkloadView): string | undefined {
+  if (workload.fetching?.wait) return 'Its files are held up';
   if (workload.status !== 'failed' || workload.handled) return HEADINGS[workload.status];
   const step = workload.steps.find(({ status }) => status === 'failed');
   const code = codeOf(step ?? workload);
