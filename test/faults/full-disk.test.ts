@@ -6,7 +6,7 @@ import { Relay } from './relay.ts';
 import { eventually, FaultySite } from './support.ts';
 
 const DISK_BYTES = 16 * 2 ** 20;
-const DISKS = ['controller', 'agent-east'];
+const DISKS = ['controller', 'agent-east', 'inbox'];
 
 describeIsolated('a full disk', { url: import.meta.url, probe: 'mount -t tmpfs none /tmp' }, () => {
   let site: FaultySite;
@@ -95,6 +95,23 @@ describeIsolated('a full disk', { url: import.meta.url, probe: 'mount -t tmpfs n
     free('agent-east');
     await relay.assertEachRanOnce();
     await eventually('status to be clear', async () => (await site.attention()) === '');
+  });
+
+  it('where a file is to land makes its job wait and say so, until there is room', async () => {
+    fill('inbox');
+    await site.load(
+      'files',
+      `workloads:
+        - { name: MAKE, system: east, run: head -c 3000000 /dev/urandom > made, outputs: [made] }
+        - { name: USE, system: west, after: MAKE, fetch: { job: MAKE, file: made, to: inbox/ }, run: cmp made inbox/made }`,
+    );
+    await site.client.call('start', { table: 'files' });
+    await eventually('status to name the disk', async () =>
+      /USE waits to fetch .*is too full/.test(await site.attention()),
+    );
+    assert.match((await site.must('why', 'files', 'USE')).out, /Needs you: .*inbox\/made is too full/s);
+    free('inbox');
+    assert.equal((await site.ending('files')).status, 'complete');
   });
 
   it('lets a killed agent start again, adopt its step and say why nothing moves', async () => {

@@ -1,7 +1,7 @@
 // The controller and the agent around the two ends of a link, as small as their contracts allow.
 import { EventEmitter, once } from 'node:events';
 import { pino } from 'pino';
-import type { LinkHost, Outbox } from '../../agent/src/link/host.ts';
+import type { ControllerPeer, LinkHost, Outbox } from '../../agent/src/link/host.ts';
 import type { AgentLogin, ArrivedEvent, Directive, GatewayHost } from '../../controller/src/gateway/host.ts';
 import { hashSecret } from '../../controller/src/gateway/identity.ts';
 import type { AgentEvent, AwaitedEnd, Listener, NumberedEvent } from '../../protocol/src/events.ts';
@@ -56,6 +56,8 @@ export class ControllerHost implements GatewayHost {
   position = (system: string, identity: string) => this.positions.get(`${system} ${identity}`);
   tables = () => this.table;
   unanswered = () => this.standing;
+  sourceOf!: GatewayHost['sourceOf'];
+  progressed = () => {};
 
   connected(login: AgentLogin) {
     this.logins.push(login);
@@ -120,7 +122,9 @@ export class AgentHost implements LinkHost {
 
   knownRuns = (all: boolean) => (all ? [...this.runs.ended, ...this.runs.open] : this.runs.open);
   logins = 0;
-  loggedIn = () => void this.logins++;
+  controller!: ControllerPeer;
+  loggedIn = (controller: ControllerPeer) => void (this.logins++, (this.controller = controller));
+  serve!: LinkHost['serve'];
   execute = (order: JobOrder) => (this.orders.push(order), this.note(`execute ${order.runId}`));
   cancel = (runId: string) => this.note(`cancel ${runId}`);
   answerQuestion = (questionId: string, text: string) => this.note(`answer ${questionId} ${text}`);

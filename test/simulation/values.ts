@@ -52,7 +52,8 @@ export class ValueChecks {
   }
 
   runOrdered(work: Work, runId: string, { given = {}, system }) {
-    if (system === null) return;
+    // An agent that remembers the run only reports it, and needs no values.
+    if (system === null || this.#world.referee.state.systems.get(system)!.remembered.has(runId)) return;
     this.#given.set(runId, given);
     for (const { variable, job, match, ...read } of work.workload.reads ?? []) {
       const value = given[variable];

@@ -49,6 +49,9 @@ function runView(state: State, work: Work, run: Run, number: number): RunView {
     reason: run.reason ?? null,
     triggeredBy: causeView(run.cause),
     steps: stepViews(work, run.steps ?? [], [run]),
+    fetches: (run.fetches ?? []).map(({ job, file, to, sources: [latest] }) => {
+      return { job, file, to, system: latest?.system ?? null, run: latest?.steps.at(-1)?.run ?? null };
+    }),
     values: valuesOf({ runs: work.record.runs.slice(0, number) }),
     given: givenSeen(state, work, run),
   };

@@ -29,6 +29,15 @@ describe('simulate', () => {
     assert.deepEqual([story, late], ['complete: EXTRACT ok 01:00, POST ok 04:00', false]);
   });
 
+  it('fails a job whose file would not be made', async () => {
+    const text = `workloads:
+      - { name: MAKE, run: x, outputs: [a] }
+      - { name: USE, run: x, after: MAKE, fetch: { job: MAKE, file: a } }`;
+    assert.equal((await play(text)).status, 'complete');
+    const { workloads } = await play(text.replace('MAKE,', 'MAKE, flag: bypass,'));
+    assert.match(workloads[1].reason, /S013.*cannot fetch a from MAKE, which has not run/);
+  });
+
   it('counts standing holds and bypasses, unless it is told not to', async () => {
     const standing = (flag) => ({ flags: [{ workload: 'POST', flag }] });
     const held = await play(NIGHT, {}, standing({ kind: 'hold' }));
@@ -173,6 +182,14 @@ describe('advise', () => {
       [edits(advice), advice.savesMs / 60_000, advice.races],
       [['P EXTRACT.a 0', 'Q EXTRACT.b 0'], 60, []],
     );
+  });
+
+  it('takes a fetch as evidence of what a job reads', async () => {
+    const fetcher =
+      '\n    - { name: P, duration: 2h, run: x, after: EXTRACT, fetch: { job: EXTRACT, file: a.dat, to: in/ } }';
+    const advice = await adviceOn(EXTRACT, fetcher);
+    assert.deepEqual([edits(advice), advice.races], [['P EXTRACT.a 120'], []]);
+    assert.match(advice.earlier[0].why, /^P fetches a.dat/);
   });
 
   it("goes no earlier than the successor's own successors allow", async () => {

@@ -170,6 +170,15 @@ export const runView = z.object({
   steps: z.array(stepView),
   values: values.describe('As they stood after this run'),
   given: values.describe("The variables that it took from values. A step's own is `step.VARIABLE`"),
+  fetches: z.array(
+    z.object({
+      job: z.string(),
+      file: z.string(),
+      to: z.string(),
+      system: optionalText.describe('Null if that job had not ended well when this run was ordered'),
+      run: z.int().nullable().describe('Of that job'),
+    }),
+  ),
 });
 
 export const workloadDetail = z.object({

@@ -117,13 +117,11 @@ export function declaresOutput({ outputs = [] }: StepSpec, file: string): boolea
       hasDateTemplate(path) ? path.replace(/\{\{[^{}]*\}\}/g, (date) => date.replace(/[^/]+/g, '*')) : path,
     );
   return outputs.some((output) => {
-    // A variable may hold several folders, and an absolute path may lead into the job's own.
-    const known = general(output).replace(/[^/]*\$[\w{].*/, '**');
-    return (
-      (known.startsWith('/') !== file.startsWith('/') &&
-        mayOverlap(posix.basename(known), posix.basename(general(file)))) ||
-      mayOverlap(known, general(file))
-    );
+    // A variable may hold several folders.
+    const [known, wanted] = [general(output).replace(/[^/]*\$[\w{].*/, '**'), general(file)];
+    if (posix.isAbsolute(known) === posix.isAbsolute(wanted) || known === '**') return mayOverlap(known, wanted);
+    // Only the agent knows the job's folder, so here it is enough that the two end alike.
+    return !known.endsWith('**') && mayOverlap(posix.basename(known), posix.basename(wanted));
   });
 }
 

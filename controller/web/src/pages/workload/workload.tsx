@@ -16,6 +16,7 @@ import { Badge } from '../../ui/status.tsx';
 import { Elapsed, formatDate, Time } from '../../ui/time.tsx';
 import { capital, codeOf } from '../../lib/words.ts';
 import { Diagnosis } from './diagnosis.tsx';
+import { Fetches } from './fetching.tsx';
 import { Runs, Steps, useShownStep } from './runs.tsx';
 import { Successors, Triggers } from './triggers.tsx';
 import { Values } from './values.tsx';
@@ -71,6 +72,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
         <div className="stack">
           {shown.steps.length > 0 && <Steps shown={shown} status={workload.status} />}
           <Values run={runs[shown.number - 1]} />
+          <Fetches run={runs.find(({ number }) => number === shown.run) ?? runs.at(-1)} />
           {runs.length > 0 && <Runs runs={runs} shown={shown} />}
           <Successors address={address} />
         </div>
