@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
 import { systemClock } from '@estafet/shared/clock';
 import { API_LIMITS, SERVICE_LIMITS } from '@estafet/shared/limits';
-import { patternGrowth } from '../../src/lib/pattern-growth.ts';
+import { patternGrowth } from '@estafet/shared/text/pattern-growth';
 import type { Caller } from '../../src/access/caller.ts';
 import { parseBody } from '../../src/http/inputs.ts';
 import { taskThread } from '../../src/tasks/task-thread.ts';
