@@ -142,9 +142,11 @@ describe('the API', () => {
       /Command 2/,
     );
     await assert.rejects(call('batch', { commands: [set, { operation: 'addUser', input: {} }] }), /cannot be part/);
-    assert.deepEqual((await call('conditions', { date: '2027-01-01' })).items, []);
+    const isSet = async () =>
+      (await call('conditions', { date: '2027-01-01' })).items.some(({ name }) => name === 'BATCH');
+    assert.equal(await isSet(), false);
     await call('batch', { commands: [set] });
-    assert.equal((await call('conditions', { date: '2027-01-01' })).items.length, 1);
+    assert.equal(await isSet(), true);
   });
 
   it('honours an Idempotency-Key, and a dry run in the query', async () => {

@@ -57,6 +57,7 @@ const VALUES: Record<string, unknown[]> = {
   ...{ errand: ['1'], id: ['1'], label: ['x'], role: ['viewer'], password: ['correct horse battery'] },
   ...{ on: [true], drained: [false], step: [1], text: ['word'], from: ['2026-01-01'], to: ['2026-01-02'] },
   number: Array.from({ length: 40 }, (_, number) => number),
+  folder: ['ours', 'theirs'],
   source: [SOURCE],
   sources: [[SOURCE], [{ file: 'shop.yaml', text: 'workloads: [{ name: A, run: "true", needs: { DB: 2 } }]' }]],
   line: ['status', 'why shop', 'report other', 'agent list', 'resource list', 'condition list', 'word'],
@@ -97,7 +98,7 @@ describe('a user who is limited to some tables', () => {
     await client.call('loadCalendar', { source: { file: 'zqcal.yaml', text: 'weekend: [sun]' } });
     const tables = { zqother: OTHER, upstream: UPSTREAM, shop: OWN, 'shop-old': 'workloads: [{ name: A }]' };
     const sources = Object.entries(tables).map(([name, text]) => ({ file: `${name}.yaml`, text }));
-    await client.call('loadTables', { sources });
+    await client.call('syncTables', { folder: 'theirs', sources });
     await site.load('zqwatcher', 'workloads: [{ name: zqjob, after: { table: shop-old, job: A } }]');
     await assert.rejects(client.call('start', { table: 'shopother' }), MARKER);
     await client.call('useTable', { table: 'zqother' });

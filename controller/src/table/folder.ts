@@ -1,5 +1,5 @@
 // The tables and calendars in a folder, for a sync.
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Document } from '@estafet/shared/documents/document';
 import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
@@ -52,6 +52,7 @@ function documentsIn(root: string): string[] {
     return paths;
   } catch (error) {
     if (error instanceof Refusal) throw error;
+    if (!existsSync(root)) throw invalid(`There is no folder ${root}. Check the name.`);
     if (errnoOf(error) === 'ENOTDIR') throw invalid(`${root} is not a folder. To load a file: estafet table load FILE`);
     throw invalid(`Cannot read the folder ${root}: ${messageOf(error)}`);
   }

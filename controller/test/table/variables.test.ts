@@ -35,6 +35,10 @@ workloads: [{ name: J, system: '{{ HOST }}', run: x }]`;
     });
   }
 
+  it('may share their file with those of other tables', async () => {
+    assert.deepEqual((await read(TABLE, { REGION: 'north', HOST: 'p1', OTHER: 'x' })).findings, []);
+  });
+
   it('reach a step letter for letter, whatever they hold', async () => {
     const value = `a: [b] # '$(touch hurt)' {{ date }} {{ X }} $&\n- c`;
     const { table } = await withX(`run: x, env: { Y: '{{ X }} {{ date }}' }`, value);
@@ -47,6 +51,10 @@ workloads: [{ name: J, system: '{{ HOST }}', run: x }]`;
     [`steps: [{ name: s, run: x, outputs: ['out/{{ X }}.csv'] }]`, '../../etc/x'],
     [`steps: [{ name: s, run: x, outputs: ['{{ X }}/a'] }]`, '/etc'],
     [`steps: [{ name: s, run: x, inputs: ['.{{ X }}/a'] }]`, '.'],
+    [
+      `run: x, after: A, fetch: { job: A, file: a, to: 'in/{{ X }}' } }, { name: A, steps: { name: s, run: x, outputs: a }`,
+      '../x',
+    ],
     [`run: x, dir: '/srv/{{ X }}'`, '..'],
     [`command: 'hold t {{ X }}'`, 'A --always'],
     [`after: { file: '{{ X }}', system: a }`, '{{ date }}'],
@@ -58,6 +66,15 @@ workloads: [{ name: J, system: '{{ HOST }}', run: x }]`;
       assert.ok((await withX(workload, 'J')).table);
     });
   }
+
+  it("cannot make a rule read an event's text or a job's value", async () => {
+    const text = `variables: { X: {} }\nworkloads: [{ name: J }]\nrules: [{ name: r, on: J, do: { wto: '{{ X }}' } }]`;
+    const codes = async (X: string) => (await read(text, { X })).findings.map(({ code }) => code);
+    assert.deepEqual(
+      [await codes('&text'), await codes('&value(PAY)'), await codes('R&D')],
+      [['unsafe-value'], ['unsafe-value'], []],
+    );
+  });
 
   it('need a value at load if a schedule starts the table, and cannot let a start choose code', async () => {
     const codes = async (head: string) =>

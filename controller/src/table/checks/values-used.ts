@@ -8,12 +8,11 @@ export function checkValuesUsed(drafts: Draft[], given: GivenValues[]): void {
   const declared = new Set(drafts.flatMap(({ table }) => table.variables ?? []).map(({ name }) => name));
   const names = new Set(given.flatMap(({ values = {} }) => Object.keys(values)));
   const unused = [...names].filter((name) => !declared.has(name));
-  if (unused[0] === undefined) return;
+  const defaulted = [...declared].filter((name) => !names.has(name));
+  // Where every variable has been given its value, the rest are for other tables and can do no harm.
+  if (unused[0] === undefined || (declared.size > 0 && defaulted.length === 0)) return;
   const file = given.find(({ valuesFile }) => valuesFile !== undefined)?.valuesFile ?? 'The load';
-  const hint = didYouMean(
-    unused[0],
-    [...declared].filter((name) => !names.has(name)),
-  );
+  const hint = didYouMean(unused[0], defaulted);
   const cause = `${file} gives ${listNames(unused)}, which no table here declares under "variables".${hint}`;
   const { document } = drafts.find(({ table }) => table.variables) ?? drafts[0] ?? {};
   document?.warning(['variables'], 'unused-value', cause);

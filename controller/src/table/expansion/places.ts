@@ -23,8 +23,8 @@ export function useAt(path: Path): Use {
 export function misfitOf(value: string, use: Use): string | undefined {
   if (use === 'env') return undefined;
   if (value.includes('{{')) return 'holds "{{", which would be read as a template';
-  if (use === 'event-text' && /&(arg|text)\b/.test(value))
-    return "holds &arg or &text, which stand for an event's text";
+  if (use === 'event-text' && /&(arg\b|text\b|value\()/.test(value))
+    return 'holds &arg, &text or &value, which a rule would fill in';
   if (use === 'console-line' && !PLAIN_WORD.test(value)) return 'is not one plain word, and could change the command';
   return undefined;
 }

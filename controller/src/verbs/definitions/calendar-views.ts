@@ -19,7 +19,7 @@ import { localContext, readCalendar, readTable } from '../../table/read.ts';
 import type { Session } from '../session.ts';
 import { grid, paragraphs } from '../text/layout.ts';
 import { needsOperator, show, type Showing } from './define.ts';
-import { readSource } from './sources.ts';
+import { givenValues, readSource } from './sources.ts';
 
 export interface DateRange {
   from?: IsoDate;
@@ -27,7 +27,7 @@ export interface DateRange {
   year?: number;
 }
 
-export type Sifting = Pick<HolidayFile, 'match' | 'dateOrder'>;
+export type Sifting = Pick<HolidayFile, 'match' | 'dateOrder'> & { values?: string };
 
 interface Found {
   name: string;
@@ -39,6 +39,7 @@ interface Found {
 export function findCalendar(session: Session, named: string, sifting: Sifting = {}): Promise<Found> {
   if (!isName(named)) return calendarInFile(session, named, sifting);
   refuseSifting(named, sifting);
+  if (sifting.values !== undefined) throw invalid(`--values goes only with a table file, and ${named} is none.`);
   return session.client.call('calendar', { name: named });
 }
 
@@ -61,7 +62,7 @@ async function calendarOfHolidays(session: Session, file: string, { match, dateO
 export async function calendarInFile(session: Session, file: string, sifting: Sifting): Promise<Found> {
   if (/\.(ics|ical|csv|tsv)$/i.test(file)) return calendarOfHolidays(session, file, sifting);
   refuseSifting(file, sifting);
-  const source = { ...(await readSource(session, file)), file };
+  const source = { ...(await readSource(session, file, await givenValues(session, sifting.values))), file };
   const context = localContext();
   const isTable = kindOf(new Document(file, source.text, 'a table').root) === 'table';
   const { findings, name, calendar, timezone } = isTable

@@ -7,7 +7,17 @@ import { changeLines } from '../text/change.ts';
 import { clock, grid, paragraphs } from '../text/layout.ts';
 import { findingLines } from '../text/tables.ts';
 import type { DateRange, Sifting } from './calendar-views.ts';
-import { change, type Changing, changing, group, show, type Showing, showing, wholeNumber } from './define.ts';
+import {
+  change,
+  type Changing,
+  changing,
+  group,
+  show,
+  type Showing,
+  showing,
+  VALUES_OPTION,
+  wholeNumber,
+} from './define.ts';
 import { readSource, withShortPaths } from './sources.ts';
 
 const views = (): Promise<typeof import('./calendar-views.ts')> => import('./calendar-views.ts');
@@ -23,6 +33,7 @@ function ranged(command: Command): Command {
 
 function sifted(command: Command): Command {
   return command
+    .option(...VALUES_OPTION)
     .option('--match <text>', 'of an .ics or .csv file, only the entries with this text')
     .addOption(new Option('--date-order <order>', 'how to read 03/04/2026 in a .csv file').choices(['dmy', 'mdy']));
 }
