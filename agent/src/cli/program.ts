@@ -1,13 +1,12 @@
 import { createProgram } from '@estafet/shared/command-line';
 import { addCompletionVerb } from '@estafet/shared/completion';
 import { addDatasetVerb, addUtilityVerb } from './dataset.ts';
-import { addDoctorVerb } from './doctor.ts';
 import { addExecVerb } from './exec.ts';
 import { addLinkVerbs } from './link.ts';
 import { addRunVerb } from './run.ts';
 import { addSayVerbs } from './say.ts';
 import { addServiceVerb } from './install.ts';
-import { addStatusVerbs } from './status.ts';
+import { addDoctorVerb, addStatusVerbs } from './status.ts';
 
 export const program = createProgram('estafet-agent', "Runs this host's share of the batch for an Estafet controller.");
 

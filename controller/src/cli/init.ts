@@ -4,8 +4,10 @@ import { addVerb } from '@estafet/shared/command-line';
 import { errnoOf, messageOf, Refusal } from '@estafet/shared/errors';
 import { makeFolder } from '@estafet/shared/folders';
 import { shellWord } from '../lib/shell-word.ts';
-import type { Command } from 'commander';
+import type { DocumentKind } from '../table/draft.ts';
+import { Argument, type Command } from 'commander';
 
+const KINDS: DocumentKind[] = ['table', 'member', 'calendar'];
 const STARTER = `# A first table. \`estafet check\` finds its mistakes, and \`estafet run\` runs one cycle of it.
 
 # Once it is loaded into a controller, this would start a cycle on each weekday evening:
@@ -46,6 +48,21 @@ export function addInitVerb(program: Command): void {
       create(file, isName(parse(file).name) ? STARTER : STARTER.replace('\n\n', '\nname: starter\n\n'));
       const word = shellWord(file);
       process.stdout.write(`Wrote ${file}. Try it with:\n  estafet run ${word}\n`);
+    });
+}
+
+export function addSchemaVerb(program: Command): void {
+  addVerb(
+    program,
+    'schema',
+    'Print the JSON Schema by which editors complete and check a table',
+    'estafet schema > table.schema.json',
+  )
+    .addArgument(new Argument('[kind]', 'the kind of file').choices(KINDS).default('table'))
+    .option('--json', 'print JSON, as it always does')
+    .action(async (kind: DocumentKind) => {
+      const { jsonSchemaOf } = await import('../table/json-schema.ts');
+      process.stdout.write(`${JSON.stringify(jsonSchemaOf(kind), null, 2)}\n`);
     });
 }
 

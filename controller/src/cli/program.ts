@@ -11,11 +11,10 @@ import { addConsoleVerb } from './console.ts';
 import { addDoctorVerb } from './doctor.ts';
 import { addForecastVerb } from './forecast.ts';
 import { addImportVerb } from './import.ts';
-import { addInitVerb } from './init.ts';
+import { addInitVerb, addSchemaVerb } from './init.ts';
 import { addJclVerb } from './jcl.ts';
 import { addShellVerbs } from './operator.ts';
 import { addRunVerb } from './run.ts';
-import { addSchemaVerb } from './schema.ts';
 import { addServiceVerb } from './install.ts';
 
 export const program = createProgram('estafet', 'Runs batch work across many hosts.');
