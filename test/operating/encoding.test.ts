@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
-import { Site } from '../support/site.ts';
+import { ESTAFET, Site } from '../support/site.ts';
 
 const FLAG = ['--encoding', 'windows-1251'];
 const cyrillic = (text: string) => iconv.encode(text, 'windows-1251');
@@ -71,5 +71,20 @@ describe('files in another encoding', function () {
     await site.must('table', 'load', 't.yaml', ...FLAG);
     assert.match((await site.must('table', 'export', 't')).out, /Отчет/);
     assert.match((await site.must('table', 'reload', 't', '--dry-run')).err, /--encoding/);
+  });
+
+  it("are read as the console's script", async () => {
+    site = await Site.start({});
+    const feed = async (bytes: Buffer, shell: string) => {
+      writeFileSync(site.path('script'), bytes);
+      const program = site.launch([ESTAFET, 'console'], '', ['sh', '-c', shell, 'sh']);
+      assert.equal(await program.ended, 0, program.err);
+      return program.err;
+    };
+    await feed(iconv.encode('wto Один\r\n', 'utf-16'), '"$@" < script');
+    await feed(cyrillic('wto Два\r\n'), `cat script | "$@" ${FLAG.join(' ')}`);
+    await feed(Buffer.from('wto Три\n'), 'cat script | "$@"');
+    assert.match((await site.must('messages')).out, /Один\n.*Два\n.*Три\n/s);
+    assert.match(await feed(cyrillic('wto Отчет\n'), '"$@" < script'), /Windows-1252.*--encoding/s);
   });
 });
