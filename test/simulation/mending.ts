@@ -115,7 +115,7 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
 
 /** All that has still to come to its end. */
 export function unfinished({ referee, agents, operator, faultsUnderWay }: World): string[] {
-  const { cycles, tables, resources, errands, deliveries, questions, systems } = referee.state;
+  const { cycles, tables, resources, singleJobs, deliveries, questions, systems } = referee.state;
   const all = <Item>(map: Map<unknown, Item>) => [...map.values()];
   const works = all(cycles).flatMap((cycle) => cycle.works);
   return [
@@ -127,7 +127,7 @@ export function unfinished({ referee, agents, operator, faultsUnderWay }: World)
     ),
     ...all(tables).flatMap(({ record }) => record.waiting.map(({ id }) => `the start of ${id} waits`)),
     ...all(resources).flatMap(({ record, holders }) => (holders.size > 0 ? `${record.name} is held` : [])),
-    ...all(errands).flatMap(({ order, status }) => (status === 'ended' ? [] : `${order.runId} is ${status}`)),
+    ...all(singleJobs).flatMap(({ order, status }) => (status === 'ended' ? [] : `${order.runId} is ${status}`)),
     ...all(deliveries).map(({ id }) => `delivery ${id} is not done`),
     ...all(questions).map(({ number }) => `question ${number} is open`),
     ...agents.flatMap(({ name, agent, link }) => {

@@ -18,11 +18,9 @@ const NEEDING_A_HOST = [
 /** A password is hashed in a thread. The operator gives the reason. */
 const LEFT_OUT = ['password', 'reason'];
 
-const OPERATIONS = Object.keys(ROUTES).filter((name) => !NEEDING_A_HOST.includes(name));
-export const CHANGES = OPERATIONS.filter((name) => ROUTES[name].changes);
-const INPUTS = Object.fromEntries(
-  OPERATIONS.map((name) => [name, z.toJSONSchema(OPERATIONS[name].input, { io: 'input' })]),
-);
+const NAMES = Object.keys(ROUTES).filter((name) => !NEEDING_A_HOST.includes(name));
+export const CHANGES = NAMES.filter((name) => ROUTES[name].changes);
+const INPUTS = Object.fromEntries(NAMES.map((name) => [name, z.toJSONSchema(OPERATIONS[name].input, { io: 'input' })]));
 
 const ODD_DATES = ['9999-12-31', '9999-12-31', '0001-01-01', '1000-01-01', '1969-12-31', '2028-02-29', '2026-02-30'];
 const ODD_TEXTS = ['', ' ', '*', '?', 'a b', '__proto__', 'constructor', '\0', '\n', '\ud800', 'é😀', '../..', '--x'];
@@ -32,7 +30,7 @@ type Fitting = Record<string, (() => unknown) | undefined>;
 export function oddCommand(world: World, state: State): Command {
   const { dice } = world;
   // A start is what lets an odd date into the other commands.
-  const operation = dice.percent(10) ? 'start' : dice.pick(dice.percent(60) ? CHANGES : OPERATIONS);
+  const operation = dice.percent(10) ? 'start' : dice.pick(dice.percent(60) ? CHANGES : NAMES);
   const input = valueOf(dice, INPUTS[operation], fittingValues(world, state));
   if (dice.percent(4)) input[dice.pick([...Object.keys(input), 'surplus'])] = dice.pick([undefined, null, 1.5, [], {}]);
   return [operation, input];

@@ -55,9 +55,9 @@ export function countingFault(state: State) {
         return `${nameOf(work)} holds on to ${record.name}.`;
     }
   }
-  for (const { record, runs, errands, slotsUsed } of state.systems.values()) {
+  for (const { record, runs, singleJobs, slotsUsed } of state.systems.values()) {
     const jobs = [...runs.values()].filter((work) => work.record.status === 'running' && work.workload.type !== 'stc');
-    const ofRules = [...errands].filter(({ status, order }) => status === 'running' && order.kind === 'job');
+    const ofRules = [...singleJobs].filter(({ status, order }) => status === 'running' && order.kind === 'job');
     if (jobs.length + ofRules.length !== slotsUsed) return `The slots of ${record.name} are miscounted.`;
   }
 }
