@@ -18,9 +18,9 @@ export const decoding = {
 
 /** Undefined if the file is not in Unicode and nothing names its encoding. `declared` is what the file itself says. */
 export function encodingOf(bytes: Buffer, declared?: string): string | undefined {
-  // UTF-16 begins with a byte-order mark, or else has ASCII characters in a row, each with a zero byte.
+  // UTF-16 begins with a byte-order mark, or else has zero bytes beside a line's end or two ASCII characters.
   const head = bytes.toString('latin1', 0, 1024);
-  const utf16 = /^(\xff\xfe)|^\xfe\xff|^(?:..)*?(?:([\t-~]\0){2}|(?:\0[\t-~]){2})/s.exec(head);
+  const utf16 = /^(\xff\xfe)|^\xfe\xff|^(?:..)*?(?:(\n\0|(?:[\t-~]\0){2})|\0\n|(?:\0[\t-~]){2})/s.exec(head);
   if (utf16) return (utf16[1] ?? utf16[2]) ? 'utf-16le' : 'utf-16be';
   if (head.startsWith('\xef\xbb\xbf') || isUtf8(bytes)) return 'utf-8';
   return decoding.encoding ?? declared ?? (process.env.ESTAFET_ENCODING || undefined);
