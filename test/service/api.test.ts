@@ -136,15 +136,15 @@ describe('the API', () => {
   });
 
   it('makes a batch all or nothing', async () => {
-    const set = { operation: 'setCondition', input: { name: 'BATCH', date: '2027-01-01' } };
+    const set = { operation: 'setCondition', input: { name: 'BATCH', date: '2099-01-01' } };
     await assert.rejects(
       call('batch', { commands: [set, { operation: 'resume', input: { table: 'none' } }] }),
       /Command 2/,
     );
     await assert.rejects(call('batch', { commands: [set, { operation: 'addUser', input: {} }] }), /cannot be part/);
-    assert.deepEqual((await call('conditions', { date: '2027-01-01' })).items, []);
+    assert.deepEqual((await call('conditions', { date: '2099-01-01' })).items, []);
     await call('batch', { commands: [set] });
-    assert.equal((await call('conditions', { date: '2027-01-01' })).items.length, 1);
+    assert.equal((await call('conditions', { date: '2099-01-01' })).items.length, 1);
   });
 
   it('honours an Idempotency-Key, and a dry run in the query', async () => {

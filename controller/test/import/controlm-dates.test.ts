@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { mock } from 'node:test';
 import { addDays, weekdayOf } from '@estafet/shared/time/dates';
 import { controlM, exportOf, folder, imported, job, on } from './support.ts';
 
@@ -16,6 +17,10 @@ const CALENDARS = `<DEFCAL>
 </DEFCAL>`;
 
 describe('importing the dates and times of Control-M jobs', () => {
+  // Dates that no rule picks are listed from the present year on.
+  before(() => mock.timers.enable({ apis: ['Date'], now: new Date('2026-01-01') }));
+  after(() => mock.timers.reset());
+
   const cases: [attributes: string, daysOfMay: string, when?: object][] = [
     ['WEEKDAYS="6,0"', '2 3 9 10 16 17 23 24 30 31', { days: ['sat', 'sun'] }],
     ['DAYS="01,15,L1"', '1 15 31', { rule: 'ONLY(1,15) LAST(1) DAY(DAY) MONTH' }],
