@@ -1,13 +1,24 @@
 // What the controller asks an agent to run. Conditions and dates travel as text; the protocol does not read them.
+import type { FetchOrder } from './fetches.ts';
 
 /** A secret is only named here: the agent resolves it on its own host. */
 export type EnvValue = string | { secret: string };
 export type Env = Record<string, EnvValue>;
 
+/** What a job hands on to others, by name. */
+export type Values = Record<string, string>;
+
+/** A step with a line of output that matches the pattern is raised to the cc. */
+export interface ScanEntry {
+  pattern: string;
+  cc: number;
+}
+
 export interface StepSpec {
   name: string;
   run: string;
-  ok?: number;
+  ok?: number | number[];
+  scan?: ScanEntry[];
   if?: 'always' | 'failed' | { step: string; cc: string };
   timeoutMs?: number;
   env?: Env;
@@ -64,7 +75,10 @@ export interface JobOrder {
   /** 1, 2, … */
   run: number;
   body: { steps: StepSpec[] } | { member: string };
-  ok: number;
+  /** The highest cc that is a success, or each one that is. */
+  ok: number | number[];
+  /** For the steps that have none of their own. */
+  scan?: ScanEntry[];
   /** Table, cycle and workload values merged, with date templates filled in. */
   env: Env;
   shell?: string;
@@ -74,6 +88,10 @@ export interface JobOrder {
   /** No step starts after one whose result meets one of these conditions, which commas divide. */
   cancelOn?: string;
   restart?: Restart;
+  /** What must be on this host before the first step. */
+  fetches?: FetchOrder[];
+  /** The `file` of each fetch that names this job. The agent notes how they stand at the end of each step. */
+  offers?: string[];
   /** Sent with a member, whose text may count working days from the date. */
   workingDays?: {
     weekend: ('mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun')[];

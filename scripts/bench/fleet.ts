@@ -109,6 +109,9 @@ export class Fleet {
       ...{ outbox, slots: 32, knownRuns: () => runs },
       ...{ cancel: nothing, answerQuestion: nothing, setListeners: nothing, setAwaitedEnds: nothing },
       query: () => Promise.reject(new Error('This agent keeps no output.')),
+      serve: () => {
+        throw new Error('This agent has no files.');
+      },
       execute: (order) => {
         if (runs.has(order.runId)) return;
         runs.add(order.runId);

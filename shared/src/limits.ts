@@ -32,6 +32,26 @@ export const AGENT_LIMITS = {
   reasonCharacters: 4000,
 } as const;
 
+/** Values, and the scanning of output. */
+export const STEP_LIMITS = {
+  /** The file of values that one step writes. */
+  valuesFileBytes: 64 * 1024,
+  /** Values that one step sets, and variables that one job takes from values. */
+  values: 100,
+  /** The name of a value. */
+  valueNameCharacters: 64,
+  /** One value. */
+  valueBytes: 4 * 1024,
+  /** Entries of one `scan`. */
+  scanEntries: 50,
+  /** A longer line of output is scanned in pieces of this size. */
+  scanLineCharacters: 8192,
+  /** How far those pieces overlap. */
+  scanOverlapCharacters: 1024,
+  /** How much of the line is given as the reason. */
+  scanReasonCharacters: 500,
+} as const;
+
 /** Where a doctor begins to warn. */
 export const DOCTOR_LIMITS = {
   /** How long it warns after the controller's clock was set back. */
@@ -134,6 +154,20 @@ export const ENGINE_LIMITS = {
   effects: 1000,
 } as const;
 
+/** Files between hosts. */
+export const FETCH_LIMITS = {
+  /** The entries in one job's `fetch`, with each job that a pattern matches counted as one. */
+  entries: 1000,
+  /** The files that one run fetches. */
+  files: 10_000,
+  /** Those files together. */
+  totalBytes: 256 * 2 ** 30,
+  /** The list of the files of one entry. */
+  listBytes: 4 * 2 ** 20,
+  /** Times that an entry may arrive with a wrong checksum before its job fails. */
+  attempts: 3,
+} as const;
+
 /** The console. */
 export const CONSOLE_LIMITS = {
   /** One line. */
@@ -204,6 +238,20 @@ export const DOCUMENT_LIMITS = {
   variableBytes: 127 * 1024,
   /** The steps and variables of one job, which must fit in one frame to its agent. */
   jobBytes: 768 * 1024,
+  /** The workloads that one `each` makes. */
+  familyWorkloads: 10_000,
+  /** The workloads that `each` makes in one table. */
+  repeatedWorkloads: 100_000,
+  /** What `each` and filled-in variables may add to a table, when it is written out. */
+  expansionCharacters: 64 * 1024 * 1024,
+  /** The names under a table's `variables`, or in one `each`. */
+  variables: 200,
+  /** One value of such a variable. */
+  valueCharacters: 4096,
+  /** A file that is given with `--values`. */
+  valuesFileBytes: 1024 * 1024,
+  /** The tables and calendars in a folder that is synced. */
+  syncedFiles: 5000,
 } as const;
 
 /** Utilities. */

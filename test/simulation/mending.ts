@@ -1,9 +1,10 @@
 // The morning after: with the faults over, an operator clears what stands in the way, and every cycle must then finish.
-// Nothing is forced, so work that the engine has forgotten stays where it is and shows.
+// Only what asks for it is forced, so work that the engine has forgotten stays where it is and shows.
 import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
+import { waitForValues } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
 import { writeCalendar } from './edits.ts';
 import type { Command } from './operator.ts';
@@ -88,7 +89,8 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
       const { remedies } = helpFor(world.referee.state, work, cycle.head.openedAt);
       const advised = remedies.find(({ action }) => action?.operation === 'rerun')?.action.input;
       yield ['rerun', { ...on, ...advised, force: true }];
-    } else yield* forTriggers(world.referee.state, work, on);
+    } else if (waitForValues(world.referee.state, work)?.lookup.is === 'forgotten') yield ['force', on];
+    else yield* forTriggers(world.referee.state, work, on);
   }
 }
 

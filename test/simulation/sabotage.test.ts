@@ -163,10 +163,22 @@ describe('the simulation, of a product that has been broken', function () {
       wrap(Leader, 'order', function (order, ...args) {
         const { tables } = this.state;
         // The first look at the tables is for those that use the calendar.
-        if (args[0].commands[0].verb === 'loadCalendar') tables.values = () => (delete tables.values, [].values());
+        if (args[0].commands[0].calendars?.length) tables.values = () => (delete tables.values, [].values());
         return order(...args);
       });
       await assertCaught(PROMISES.whole, /lacks the period/, ['edits']);
+    });
+  });
+
+  describe('in its values', () => {
+    it('catches values that are not committed with their step', async () => {
+      leaveOutFacts(({ type }) => type === 'values-set');
+      await assertCaught(PROMISES.events, /set the value/);
+    });
+
+    it('catches a step that is given another value than its order had', async () => {
+      wrap(Agent, 'execute', (execute, order) => execute({ ...order, env: { ...order.env, NEAR: 'stale' } }));
+      await assertCaught(PROMISES.events, /began with the value stale/);
     });
   });
 

@@ -4,7 +4,7 @@
 // The agent may die at any point, and its successor opens the job again and repeats the call that was under way.
 // So every method can be called twice with the same effect, and what a job must remember it keeps in its folders.
 import type { Env, JobOrder, RecoverEntry, RestartPlan, StepName, StepResult } from '@estafet/protocol/jobs';
-import type { Outcome } from '@estafet/shared/conditions';
+import { isOk, type OkCodes, type Outcome } from '@estafet/shared/conditions';
 import type { Finding } from '@estafet/shared/findings';
 
 export interface JobContext {
@@ -41,6 +41,13 @@ export type StepOutcome = Outcome & { reason?: string };
 
 export type StepStart = { launch: Launch } | { skip: true } | { outcome: StepOutcome };
 
+export interface Output {
+  /** In full. It may be a glob or a folder. */
+  path: string;
+  /** The names by which a `fetch` may ask for it, and its catalogue entry as JSON. */
+  dataSet?: { names: string[]; entry: string };
+}
+
 export interface Job {
   readonly steps: readonly StepName[];
   readonly recover?: RecoverEntry[];
@@ -50,6 +57,12 @@ export interface Job {
   begin(plan: RestartPlan): Promise<void>;
   /** The full paths of the step's `inputs` and `outputs`. */
   filesOf?(number: number): string[];
+  /** The full paths from which the step says that it reads data. */
+  inputsOf(number: number): string[];
+  /** What other jobs may fetch, once the step has ended. */
+  outputsOf(number: number): Output[];
+  /** Where its data set of this name is. Undefined if the name is a file's, as every name is to a job that is not JCL. */
+  dataSetAt?(name: string): string | undefined;
   /** `earlier` has a result for each step before this one. What is appended to `outputPath` shows in `logs`. */
   startStep(number: number, earlier: readonly StepResult[], outputPath: string): Promise<StepStart>;
   endStep(number: number, exit: Exit, outputPath: string): Promise<StepOutcome>;
@@ -67,8 +80,8 @@ export class JobError extends Error {
   }
 }
 
-export function judge({ cc, abend }: Exit, highestOk: number): Outcome {
-  return { cc, abend, failed: abend !== null || (cc ?? 0) > highestOk };
+export function judge({ cc, abend }: Exit, ok: OkCodes): Outcome {
+  return { cc, abend, failed: abend !== null || !isOk(cc ?? 0, ok) };
 }
 
 /** Something on this host that stands in a job's way. A run ends with its abend, and `check` reports it by its code. */

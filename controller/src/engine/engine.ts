@@ -11,6 +11,7 @@ import { Unsound } from './messages/faults.ts';
 import { hearOfHindrance, logIn, logOut, receive } from './agents.ts';
 import type { Input } from './input.ts';
 import { lead } from './lead.ts';
+import { copyValues } from './flow/values.ts';
 import { judgeByArchive } from './triggers/other-cycles.ts';
 import { Basis } from './preview/basis.ts';
 import { type Consequence, Follower } from './preview/consequences.ts';
@@ -24,6 +25,7 @@ import type { State } from './state/state.ts';
 import { recordOf } from './state/tracking.ts';
 import { clockSet } from './time/clock.ts';
 import { purge } from './time/retention.ts';
+import { hearOfFetch } from './flow/fetches.ts';
 
 export interface Decision {
   /** To look at. They may share objects with the state, which later facts change. */
@@ -154,15 +156,16 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
       return yield* logOut(state, input.system, now);
     case 'hindrance':
       return yield* hearOfHindrance(state, input.system, input.cause, now);
+    case 'fetch-progress':
+      return yield* hearOfFetch(state, input.system, input.progress, now);
     case 'events':
       return yield* receive(state, input.system, input.events, now);
     case 'delivered':
       return yield* delivered(state, input.id, input.error, now);
     case 'archive':
-      if (state.wanted.delete(input.id) && input.archive && !state.cycles.has(input.id)) {
-        yield* judgeByArchive(state, input.archive.record, now);
-      }
-      return;
+      if (!state.wanted.delete(input.id) || state.cycles.has(input.id)) return;
+      if (input.archive) yield* judgeByArchive(state, input.archive.record, now);
+      return yield* copyValues(state, input.id, input.archive?.record);
     case 'purge':
       return yield* purge(state, input.before, now);
   }

@@ -109,7 +109,7 @@ function findEdits(table: TableDefinition, ordered: Conflict[]): { edits: Edit[]
         needed,
         steps.findLastIndex((step) => !declares(step)),
       );
-      const why = `${name} reads ${listNames([...new Set(fed.map(([{ path }]) => path))], 3)}, and no later step of ${trigger.job} touches its files.`;
+      const why = `${name} ${fed.every(([, { isFetch }]) => isFetch) ? 'fetches' : 'reads'} ${listNames([...new Set(fed.map(([{ path }]) => path))], 3)}, and no later step of ${trigger.job} touches its files.`;
       const edit = steps
         .slice(first, -1)
         .filter((step) => step.if === undefined)
@@ -144,7 +144,7 @@ function racesAmong(table: TableDefinition, unordered: Conflict[]): Advice['race
       ),
     );
   return unordered
-    .filter((conflict) => !conflict[1].writes && !waitsForFile(conflict))
+    .filter((conflict) => !conflict[1].writes && !conflict[1].isFetch && !waitsForFile(conflict))
     .map(([writer, reader]) => ({
       ...{ reader: label(reader), writer: label(writer), path: writer.path },
       fix: `Add ${label(writer)} to the \`after\` of ${workloadAt(table, reader.workload).name}.`,

@@ -9,9 +9,10 @@ import {
   type StepResult,
   type StepSpec,
 } from '@estafet/protocol/jobs';
-import { ABEND, combine, meets } from '@estafet/shared/conditions';
+import { ABEND, combine, isOk, meets } from '@estafet/shared/conditions';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
+import { describeNoSource } from '@estafet/protocol/fetches';
 import type { Scenario, Assumption } from './scenario.ts';
 
 export interface Timing {
@@ -66,10 +67,15 @@ function beginningOf(steps: VirtualStep[], restart: Restart | undefined): { from
   return { from, refusal: repeated && `Step ${stepLabel(repeated)} is marked "once" and has already succeeded.` };
 }
 
+function fetchRefusalOf({ fetches }: JobOrder): string | undefined {
+  const lacking = fetches?.find(({ systems, isOptional }) => systems.length === 0 && !isOptional);
+  return lacking && describeNoSource(lacking);
+}
+
 export function eventsOf(order: JobOrder, timing: Timing, scenario: Scenario, start: Instant): RunEvent[] {
   const { runId, restart, run } = order;
   const steps = stepsOf(order, timing, scenario);
-  const { from, refusal } = beginningOf(steps, restart);
+  const { from, refusal = from === 1 ? fetchRefusalOf(order) : undefined } = beginningOf(steps, restart);
   if (refusal !== undefined)
     return [{ type: 'job-ended', runId, at: start, cc: null, abend: ABEND.cannotStart, failed: true, reason: refusal }];
   const listed = steps.map(({ step, procstep }) => ({ step, procstep }));
@@ -92,7 +98,7 @@ export function eventsOf(order: JobOrder, timing: Timing, scenario: Scenario, st
       const { cc, abend } =
         clock + step.ms > limit ? { cc: null, abend: ABEND.timeLimit } : (supposed?.value ?? { cc: 0, abend: null });
       clock = Math.min(clock + step.ms, limit);
-      const failed = abend !== null || (cc ?? 0) > (step.ok ?? order.ok);
+      const failed = abend !== null || !isOk(cc ?? 0, step.ok ?? order.ok);
       result = { ...name, cc, abend, failed, startedAt, endedAt: Math.round(clock) };
     }
     results.push(result);

@@ -1,7 +1,8 @@
 // A table once it has been read and checked: plain JSON, with shorthands expanded and units converted.
 // This form is stored, so a change to it needs a migration.
-import type { Env, RecoverEntry, StepSpec } from '@estafet/protocol/jobs';
-import type { Condition } from '@estafet/shared/conditions';
+import type { Env, RecoverEntry, ScanEntry, StepSpec } from '@estafet/protocol/jobs';
+import type { Condition, OkCodes } from '@estafet/shared/conditions';
+import type { ValueReference } from '@estafet/shared/documents/env';
 import type { Calendar, ScheduleEntry, TimeOfDay, When } from '@estafet/shared/time/types';
 
 export interface JobTrigger {
@@ -53,16 +54,39 @@ export interface Exception {
 
 export type Deadline = { at: TimeOfDay } | { afterMs: number };
 
+/** What a job needs of another one's outputs. A pattern of jobs has become one of these for each. */
+export interface Fetch {
+  job: string;
+  file: string;
+  to: string;
+  optional?: boolean;
+  /** Its job was one of those that a pattern matched, and is left out if the fetching job starts without it. */
+  isMatch?: boolean;
+}
+
+/** An entry of `env` that takes a job's value. As in a trigger, `table` and `match` are both set, or neither is. */
+export interface ValueRead extends ValueReference {
+  variable: string;
+  /** The step whose `env` it is in. Absent for the workload's own. */
+  step?: string;
+}
+
 export interface Workload {
   name: string;
+  /** What the workloads that one `each` made are called together, such as `LOAD_*`. */
+  family?: string;
   description?: string;
   /** More than one is a pool. Empty for a marker or a command. */
   systems: string[];
   body: Body;
   type?: 'stc';
-  ok: number;
+  ok: OkCodes;
+  scan?: ScanEntry[];
   timeoutMs?: number;
   env?: Env;
+  reads?: ValueRead[];
+  /** A workload or a rule of its table reads one of its values. */
+  isRead?: boolean;
   shell?: string;
   dir?: string;
   user?: string;
@@ -72,6 +96,9 @@ export interface Workload {
   when?: When;
   exceptions?: Exception[];
   recover?: RecoverEntry[];
+  fetch?: Fetch[];
+  /** The `file` of each fetch that names this job. It follows from the other workloads. */
+  offers?: string[];
   needs?: Need[];
   sets?: string[];
   priority: number;
@@ -132,6 +159,32 @@ export interface Rule {
   limit: { count: number; perMs: number };
 }
 
+/** Text, or the name of a secret that each agent keeps on its own host. */
+export type VariableValue = string | { secret: string };
+
+export function describeValue(value: VariableValue): string {
+  return typeof value === 'string' ? value : `the secret ${value.secret}`;
+}
+
+/** What a load supplies for a table's `variables`. */
+export interface GivenValues {
+  values?: Record<string, VariableValue>;
+  /** Where they came from. */
+  valuesFile?: string;
+}
+
+export interface Variable {
+  name: string;
+  description?: string;
+  /** The whole value must match it. */
+  pattern?: string;
+  values?: string[];
+  /** A start may give it. */
+  settable?: boolean;
+  /** What it was loaded with. Only one that is settable can lack it, and every start must then give it. */
+  value?: VariableValue;
+}
+
 export interface TableDefinition {
   name: string;
   description?: string;
@@ -144,6 +197,8 @@ export interface TableDefinition {
   isCatchUpStated?: boolean;
   overlap: 'wait' | 'allow' | 'skip';
   deadline?: Deadline;
+  /** Their values are in `env` too. */
+  variables?: Variable[];
   env: Env;
   resources: Record<string, number>;
   workloads: Workload[];

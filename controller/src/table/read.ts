@@ -4,11 +4,13 @@ import { Document } from '@estafet/shared/documents/document';
 import type { Place } from '@estafet/shared/documents/outline';
 import { invalid } from '@estafet/shared/errors';
 import { type Finding, formatFinding } from '@estafet/shared/findings';
+import { fold } from '@estafet/shared/names';
 import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { checkCommands } from './checks/commands.ts';
 import { SiteTables, type SiteFacts } from './checks/site-tables.ts';
+import { checkFetches } from './checks/fetches.ts';
 import { checkLoops } from './checks/loops.ts';
 import { checkPatterns } from './checks/patterns.ts';
 import { checkDependants, checkReferences } from './checks/references.ts';
@@ -16,9 +18,12 @@ import { checkResources } from './checks/resources.ts';
 import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
 import { checkSite } from './checks/site.ts';
+import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
+import { checkValueReads } from './checks/value-reads.ts';
+import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
-import type { TableDefinition } from './definition.ts';
+import type { GivenValues, TableDefinition } from './definition.ts';
 import { draftTable, kindOf, nameFromFile } from './draft.ts';
 import { calendarFile } from './schema/calendars.ts';
 import { gatherSource, type TableSource } from './source.ts';
@@ -95,12 +100,20 @@ export async function readDrafts(
     checkWorkloads(draft);
     checkRules(draft);
     checkPatterns(draft);
+    checkUnfilledTemplates(draft);
     checkReferences(draft, siteTables);
+    checkFetches(draft);
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
     checkSite(draft, siteTables);
     checkCommands(draft, siteTables);
   }
+  if (drafts.length === files.length)
+    checkValuesUsed(
+      drafts,
+      files.map(({ source }) => source),
+    );
+  checkValueReads(siteTables);
   checkLoops(siteTables);
   checkResources(siteTables);
   checkDependants(siteTables);
@@ -139,12 +152,32 @@ export async function readCalendar(
   return { name, ...(document.hasErrors ? {} : { calendar }), findings: document.findings };
 }
 
+/** The calendars of one load. Those with errors are left out. */
+export async function readCalendars(
+  sources: TableSource[],
+  context: Pick<ReadContext, 'today'>,
+): Promise<{ calendars: { name: string; calendar: Calendar }[]; findings: Finding[] }> {
+  const read = new Map<string, { name: string; calendar: Calendar; file: string }>();
+  const findings: Finding[] = [];
+  for (const source of sources) {
+    const { name, calendar, findings: own } = await readCalendar(source, context);
+    const [{ file }, first] = [source, read.get(fold(name))];
+    findings.push(...own);
+    if (first) {
+      const message = `${first.file} also holds a calendar named "${first.name}".\nGive one of them another "name".`;
+      findings.push({ file, line: 1, column: 1, severity: 'error', code: 'duplicate-calendar', message });
+    } else if (calendar) read.set(fold(name), { name, calendar, file });
+  }
+  return { calendars: [...read.values()].map(({ name, calendar }) => ({ name, calendar })), findings };
+}
+
 /** Refuses a table with errors, listing all its findings. Otherwise `findings` are its warnings. */
 export async function readTableFile(
   path: string,
   context: ReadContext = localContext(),
+  given: GivenValues = {},
 ): Promise<TableReading & { table: TableDefinition; source: TableSource }> {
-  const source = await gatherSource(path);
+  const source = await gatherSource(path, given);
   const { table, findings, placeOf } = await readTable(source, context);
   if (table === undefined) throw invalid(findings.map(formatFinding).join('\n'));
   return { source, table, findings, placeOf };

@@ -18,6 +18,7 @@ import type { CycleView } from '../contract/shapes/cycles.ts';
 import type { AgentView, MessageView, ResourceView, Status, TableView } from '../contract/shapes/site.ts';
 import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';
+import { familyCountsOf } from './families.ts';
 import { timeIn } from './times.ts';
 
 function tableState(state: State, table: LoadedTable, today: string): TableView['state'] {
@@ -30,7 +31,7 @@ function tableState(state: State, table: LoadedTable, today: string): TableView[
 
 export function tableView(state: State, table: LoadedTable, now: Instant): TableView {
   const { name, version, waiting, loadedAt, loadedBy } = table.record;
-  const { description, workloads, rules, timezone, schedule } = table.plan.table;
+  const { description, workloads, rules, timezone, schedule, variables = [] } = table.plan.table;
   const today = businessDate(almanacOrDefault(state, table), now);
   return {
     name,
@@ -39,6 +40,16 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
     state: tableState(state, table, today),
     workloads: workloads.length,
     rules: rules.length,
+    variables: variables.map(
+      ({ name, description = null, pattern = null, values = null, settable = false, value = null }) => ({
+        name,
+        description,
+        pattern,
+        values,
+        settable,
+        value,
+      }),
+    ),
     timezone,
     today,
     schedule: schedule.map(describeSchedule),
@@ -50,13 +61,16 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
 }
 
 /** Those that have not ended, and the newest of each table. */
-export function openCycleViews(state: State, now: Instant): CycleView[] {
+export function openCycleViews(state: State, now: Instant): Status['cycles'] {
   return loadedTables(state).flatMap((table) => {
-    const open = unfinishedCycles(table).map((cycle) => cycleView(state, cycle, now));
+    const open = unfinishedCycles(table).map((cycle) => ({
+      ...cycleView(state, cycle, now),
+      families: familyCountsOf(cycle),
+    }));
     const newest = table.record.ledger.at(-1);
     return !newest || open.some(({ cycle }) => cycle === newest.id)
       ? open
-      : [...open, pastCycleView(state, table, newest, now)];
+      : [...open, { ...pastCycleView(state, table, newest, now), families: [] }];
   });
 }
 

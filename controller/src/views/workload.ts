@@ -6,9 +6,11 @@ import { isLate } from '../engine/state/cycle-summary.ts';
 import { isInDoubt, wasRefused } from '../engine/state/doubts.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
+import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { fetchingOf } from './fetches.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
@@ -68,7 +70,7 @@ export function stepViews(work: Work, steps: StepName[], counted: Run[]): StepVi
   });
 }
 
-function isStillAhead({ record, cycle }: Work): boolean {
+export function isStillAhead({ record, cycle }: Work): boolean {
   return !isSettled(record) && cycle.head.endedAt === undefined;
 }
 
@@ -101,6 +103,8 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
       steps,
       record.runs.filter((each) => !wasRefused(each)),
     ),
+    values: valuesOf(record),
+    family: workload.family ?? null,
     kind: workload.type ?? (body.kind === 'marker' || body.kind === 'command' ? body.kind : 'job'),
     description: workload.description ?? null,
     ...flagsOf(state, work),
@@ -115,5 +119,6 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     deadline: time(deadlineOf(cycle, workload.deadline)),
     late: isLate(work, now, outlook),
     critical: critical.has(index),
+    fetching: fetchingOf(work),
   };
 }

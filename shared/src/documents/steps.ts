@@ -1,22 +1,26 @@
 // The steps of a job, as a table gives them inline and as a `NAME.yaml` member holds them.
 import type * as z from 'zod';
-import type { Condition } from '../conditions.ts';
+import type { Condition, OkCodes } from '../conditions.ts';
 import type { Finding } from '../findings.ts';
 import { didYouMean, fold, listNames } from '../names.ts';
+import { hasDateTemplate } from '../time/templates.ts';
+import { datedLine } from './dated.ts';
 import { Document } from './document.ts';
 import { env, type Variables } from './env.ts';
+import { okCodes, scan } from './judging.ts';
 import type { Path } from './outline.ts';
 import { list, mapping, shortOrLong } from './shapes.ts';
-import { anyText, boolean, condition, highestOk, line, name, text, timeLimit, withoutAbsent, word } from './values.ts';
+import { anyText, boolean, condition, name, text, timeLimit, withoutAbsent, word } from './values.ts';
 
 /** The same in shape as the protocol's `StepSpec`, which this package may not import. */
-export interface Step {
+export interface Step<Env = Variables> {
   name: string;
   run: string;
-  ok?: number;
+  ok?: OkCodes;
+  scan?: { pattern: string; cc: number }[];
   if?: 'always' | 'failed' | { step: string; cc: Condition };
   timeoutMs?: number;
-  env?: Variables;
+  env?: Env;
   inputs?: string[];
   outputs?: string[];
   restartable?: boolean;
@@ -28,28 +32,34 @@ const stepTest = mapping('an `if`', {
   cc: condition.optional().describe('What its result must meet. Default: ok.'),
 }).transform(({ step, cc = 'ok' }) => ({ step, cc }));
 
-const paths = list(line, { mayBeEmpty: true });
+export const paths = list(datedLine, { mayBeEmpty: true });
 
-const step = mapping('a step', {
+const stepKeys = {
   name: name.describe('Unique in the job. Other workloads wait for it as JOB.name.'),
   run: text.describe('Shell text.'),
-  ok: highestOk.optional().describe("The highest cc that counts as success. Default: the workload's."),
+  ok: okCodes.optional().describe("The highest cc that counts as success, or a list of each. Default: the workload's."),
+  scan: scan.optional().describe("Patterns in its output that raise its cc. Default: the workload's."),
   if: shortOrLong<Step['if']>(word(['always', 'failed']), stepTest)
     .optional()
     .describe('When it runs. Default: while no earlier step has failed.'),
   timeout: timeLimit.optional().describe('After this long the step is stopped, with abend S322.'),
-  env: env.optional().describe('Variables for this step.'),
   inputs: paths.optional().describe('Files that it reads. A restart goes back far enough to make missing ones.'),
-  outputs: paths.optional().describe('Files that it writes. A restart sets partial ones aside.'),
+  outputs: paths
+    .optional()
+    .describe('Files that it writes. Other jobs may fetch them, and a restart sets partial ones aside.'),
   restartable: boolean.optional().describe('With false, a restart never begins at this step.'),
   once: boolean.optional().describe('With true, it is not repeated after a success unless that is forced.'),
-}).transform(({ timeout, ...rest }): Step => withoutAbsent({ ...rest, timeoutMs: timeout }));
+};
 
-/** A step that could not be read has no name. */
-export const steps = list(step, { standIn: { name: '', run: '' } });
+/** A table's steps may have variables that a member's may not. A step that could not be read has no name. */
+export function stepsWith<Env>(variables: z.ZodType<Env>): z.ZodType<Step<Env>[]> {
+  const keys = mapping('a step', { ...stepKeys, env: variables.optional().describe('Variables for this step.') });
+  const step = keys.transform(({ timeout, ...rest }): Step<Env> => withoutAbsent({ ...rest, timeoutMs: timeout }));
+  return list(step, { standIn: { name: '', run: '' } });
+}
 
 export const stepsMember: z.ZodType<{ steps: Step[] }> = mapping('a job member', {
-  steps: steps.describe('They run in order.'),
+  steps: stepsWith(env).describe('They run in order.'),
   description: anyText.optional().describe('Free text.'),
 });
 
@@ -99,7 +109,7 @@ export function checkShellText(document: Document, path: Path, run: string): voi
       `This "#!" line is only a comment, as the text does not begin with it.\n${fix}`,
     );
   }
-  if (!/\{\{ *(date|month(Start|End)|(first|last)Workday)\b/.test(run)) return;
+  if (!hasDateTemplate(run)) return;
   const fix = 'Put it in a variable, such as env: { DAY: "{{ date }}" }, and use "$DAY".';
   document.warning(path, 'template-in-run', `A date template is not filled in inside shell text.\n${fix}`);
 }

@@ -8,6 +8,7 @@ export const workloadStatus = z.enum(WORKLOAD_STATUSES);
 const verdict = z.enum(['open', 'met', 'never', 'gone']);
 const codes = { cc: z.int().nullable(), abend: optionalText };
 const span = { startedAt: instant.nullable(), endedAt: instant.nullable() };
+const values = z.record(z.string(), z.string());
 
 export const stepView = z.object({
   name: z.string().describe('`step` or `step.procstep`'),
@@ -36,6 +37,16 @@ const cause = z.object({ text: z.string(), job: optionalText, step: optionalText
 const flag = z.enum(['hold', 'bypass', 'delete']).nullable();
 const flags = { flag, standingFlag: flag.describe('The flag that later cycles will give it') };
 
+const fetching = z.object({
+  job: z.string(),
+  file: z.string(),
+  system: optionalText.describe('Where that job ran'),
+  doneBytes: count.describe('Of all that the run fetches'),
+  totalBytes: count.describe('0 until it is known'),
+  wait: optionalText.describe('Why nothing moves'),
+  needsPerson: z.boolean(),
+});
+
 export const workloadView = z.object({
   name: z.string(),
   system: optionalText,
@@ -45,6 +56,8 @@ export const workloadView = z.object({
   ...span,
   reason: optionalText.describe('Why it waits, or what went wrong'),
   steps: z.array(stepView),
+  values: values.describe('What it has set for other jobs'),
+  family: optionalText.describe('Of those that one `each` made, such as `LOAD_*`'),
   kind: z.enum(['job', 'stc', 'command', 'marker']),
   description: optionalText,
   ...flags,
@@ -57,7 +70,24 @@ export const workloadView = z.object({
   deadline: instant.nullable().describe('Its own, not that of its cycle'),
   late: z.boolean().describe('It has missed that deadline, or will'),
   critical: z.boolean(),
+  fetching: fetching.nullable().describe('What it is fetching, before its first step'),
 });
+
+const counts = z.partialRecord(workloadStatus, count);
+
+export const familyCounts = z.object({ name: z.string(), total: count, counts });
+
+const familyView = familyCounts.extend({
+  status: workloadStatus.describe('The most pressing among its workloads'),
+  system: optionalText.describe('Null unless they share one'),
+  startedAt: instant.nullable().describe('The first start'),
+  endedAt: instant.nullable().describe('The last end, unless one is running'),
+  expectedStart: instant.nullable(),
+  expectedEnd: instant.nullable(),
+  critical: z.boolean(),
+});
+
+const families = z.array(familyView).describe('Those with more than one workload');
 
 export const cycleView = z.object({
   table: z.string(),
@@ -70,7 +100,7 @@ export const cycleView = z.object({
   startedAt: instant,
   endedAt: instant.nullable(),
   reason: optionalText.describe('Why it is halted or was closed'),
-  counts: z.partialRecord(workloadStatus, count),
+  counts,
   total: count,
   mended: count.describe('Workloads that went wrong, and that a retry or a person has put right'),
   deadline: instant.nullable(),
@@ -84,6 +114,7 @@ const alertView = z.object({ kind: z.enum(ALERT_KINDS), at: instant, text: z.str
 export const report = cycleView.extend({
   timezone: z.string(),
   workloads: z.array(workloadView),
+  families,
   criticalPath: z.array(z.string()),
   alerts: z.array(alertView),
 });
@@ -98,6 +129,7 @@ export const workloadPage = cycleView.extend({
   timezone: z.string(),
   systems: z.array(z.string()).describe('Those of the whole cycle'),
   lastRunEndedAt: instant.nullable().describe('In the whole cycle'),
+  families,
   matching: count.describe('On all pages together'),
   offset: count,
   workloads: z.array(workloadView).describe('Without their triggers'),
@@ -121,6 +153,8 @@ export const historyEntry = z.discriminatedUnion('kind', [
 
 export const graph = cycleView.extend({
   focus: optionalText,
+  families,
+  unfolded: optionalText.describe('With `fold`: the family that is given in full'),
   workloads: z.array(workloadView.extend({ hiddenPredecessors: count, hiddenSuccessors: count })),
 });
 
@@ -134,6 +168,8 @@ export const runView = z.object({
   reason: optionalText,
   triggeredBy: cause,
   steps: z.array(stepView),
+  values: values.describe('As they stood after this run'),
+  given: values.describe("The variables that it took from values. A step's own is `step.VARIABLE`"),
 });
 
 export const workloadDetail = z.object({
@@ -237,6 +273,8 @@ export const change = z.object({
 export type StepView = z.infer<typeof stepView>;
 export type TriggerView = z.infer<typeof triggerView>;
 export type WorkloadView = z.infer<typeof workloadView>;
+export type FamilyCounts = z.infer<typeof familyCounts>;
+export type FamilyView = z.infer<typeof familyView>;
 export type CycleView = z.infer<typeof cycleView>;
 export type Report = z.infer<typeof report>;
 export type WorkloadOrder = z.infer<typeof workloadOrder>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { count, date, finding, instant, line, name, optionalText } from './basics.ts';
 import { change, report } from './cycles.ts';
-import { tableView } from './site.ts';
+import { tableView, variableValue } from './site.ts';
 
 const texts = z.record(z.string(), z.string());
 
@@ -10,10 +10,13 @@ export const source = z.object({
   text: z.string(),
   attachments: texts.optional().describe('Holiday files, by the name written in the table'),
   unreadable: texts.optional(),
+  values: z.record(z.string(), variableValue).optional().describe("For the table's `variables`"),
+  valuesFile: line.optional().describe('Where they came from'),
 });
 
 export const tableDetail = tableView.extend({
   source,
+  folder: optionalText.describe('The folder whose sync loaded it, and may prune it'),
   rightsOf: optionalText.describe('Whose rights its console lines and listeners have. Null if it needs none'),
   outline: z.array(z.object({ name: z.string(), systems: z.array(z.string()), after: z.string(), flag: optionalText })),
 });
@@ -21,6 +24,10 @@ export const tableDetail = tableView.extend({
 export const loading = change.extend({
   tables: z.array(z.object({ name: z.string(), version: z.int(), changed: z.boolean(), changes: z.array(z.string()) })),
   findings: z.array(finding),
+  pruned: z
+    .object({ tables: z.array(z.string()), calendars: z.array(z.string()) })
+    .optional()
+    .describe('Of a sync with `prune`: what it unloads'),
 });
 
 export const tableVersion = z.object({

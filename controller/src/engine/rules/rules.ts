@@ -20,12 +20,14 @@ import type { Firings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault } from '../time/schedules.ts';
 import { countInMinute, postLine } from './allowances.ts';
+import { actionOn } from './dated-actions.ts';
 import { lineOfRule } from '../triggers/command-lines.ts';
 import { deliver } from '../triggers/deliveries.ts';
 import { write } from './hearing.ts';
 import type { TableRule } from '../state/listeners.ts';
 import { type Notice, variablesOf } from '../state/notices.ts';
 import { fullQueueOf, requestOf } from './rule-room.ts';
+import { occurrenceFor } from './rule-values.ts';
 
 const TWO_DAYS_MS = 48 * 60 * 60 * 1000;
 
@@ -89,7 +91,8 @@ function* fire(state: State, notice: Notice, now: Instant, at: Instant): Facts {
   );
   // Room is looked for before the first action, so that none takes the last place from the next.
   const fullQueues = rule.do.map((action) => fullQueueOf(state, notice, action));
-  for (const [index, action] of rule.do.entries()) {
+  for (const [index, written] of rule.do.entries()) {
+    const action = actionOn(written, date, almanac.calendar);
     const full = fullQueues[index];
     const obstacle = full ? `act: ${full}` : yield* act(state, notice, action, { date, at }, now);
     if (!obstacle || countInMinute(state, `${ruleKey(subject.table, rule.name)} ${index}`, now) > 1) continue;
@@ -105,7 +108,8 @@ function* act(
   { date, at }: { date: IsoDate; at: Instant },
   now: Instant,
 ): Facts<string | void> {
-  const { table, rule, occurrence, question } = notice;
+  const { table, rule, question } = notice;
+  const occurrence = occurrenceFor(state, notice, action);
   const { name, env } = table.plan.table;
   const by = `rule ${rule.name}`;
   switch (action.kind) {

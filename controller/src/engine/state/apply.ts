@@ -17,6 +17,8 @@ export function apply(state: State, fact: Fact): void {
     case 'run-ordered':
     case 'run-started':
     case 'step-ended':
+    case 'values-set':
+    case 'values-copied':
     case 'run-muted':
     case 'run-cancelling':
     case 'run-ended':
@@ -36,6 +38,7 @@ export function apply(state: State, fact: Fact): void {
     case 'table-loaded':
     case 'table-deleted':
     case 'table-renamed':
+    case 'table-synced':
     case 'reach-set':
     case 'set-back-ended':
     case 'table-flagged':
