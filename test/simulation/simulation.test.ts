@@ -63,7 +63,7 @@ describe('the simulation', function () {
   it('replays a seed in another process, line for line', async () => {
     const { status, stdout } = command('17');
     const { trace } = await simulate(17);
-    assert.equal(stdout, `${trace.join('\n')}\nSeed 17 kept every promise.\n`);
+    assert.equal(stdout, `${trace.join('\n').toWellFormed()}\nSeed 17 kept every promise.\n`);
     assert.equal(status, 0);
   });
 
