@@ -51,7 +51,12 @@ export interface FetchProgress {
   needsPerson: boolean;
 }
 
+/** How the reason begins of a run that has failed at this fetch. */
+export function cannotFetch({ job, file }: Pick<FetchOrder, 'job' | 'file'>): string {
+  return `It cannot fetch ${file} from ${job}:`;
+}
+
 /** Why a run fails whose fetch names no system. */
-export function describeNoSource({ job, file }: FetchOrder): string {
-  return `It cannot fetch ${file} from ${job}, which has not run or has not ended well.`;
+export function describeNoSource(fetch: FetchOrder): string {
+  return `${cannotFetch(fetch)} that job has not run, or has not ended well.`;
 }

@@ -3,7 +3,13 @@
 import { hash } from 'node:crypto';
 import { join } from 'node:path';
 import { decodeFileList } from '@estafet/protocol/codec/fetches';
-import { describeNoSource, type FetchOrder, type FileList, type FilePosition } from '@estafet/protocol/fetches';
+import {
+  cannotFetch,
+  describeNoSource,
+  type FetchOrder,
+  type FileList,
+  type FilePosition,
+} from '@estafet/protocol/fetches';
 import { StreamFailure } from '@estafet/protocol/streams';
 import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
@@ -284,10 +290,9 @@ export class Fetcher {
 
   #failure(error: unknown): JobError {
     const fetch = this.#fetchAt(this.#index);
-    const { file, job } = fetch;
     if (error instanceof NoSource) return new JobError(ABEND.cannotStart, describeNoSource(fetch));
     const abend = error instanceof JobError ? error.abend : ABEND.cannotStart;
-    return new JobError(abend, `It cannot fetch ${file} from ${job}: ${messageOf(error).replace(/\.$/, '')}.`);
+    return new JobError(abend, `${cannotFetch(fetch)} ${messageOf(error).replace(/\.$/, '')}.`);
   }
 
   /** Reports are repeated, so that a controller which has only just taken the lead soon knows too. */

@@ -1,4 +1,5 @@
 // The ways on for a job that has failed, needs a fix or was lost.
+import { cannotFetch } from '@estafet/protocol/fetches';
 import { didRun, stepLabel, type StepName } from '@estafet/protocol/jobs';
 import { listNames, sameName } from '@estafet/shared/names';
 import { obstacleToApplying } from '../engine/commands/cycles.ts';
@@ -52,7 +53,7 @@ function declaring(state: State, work: Work, text: string): Remedy {
 export function failureRemediesOf(state: State, work: Work): Remedy[] {
   const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
   const unflagging = work.record.flag ? lifting(state, work, 'To let it run again, first lift its flag') : [];
-  const causes = [...correctionOf(state, work), ...redoingSetters(state, work)];
+  const causes = [...correctionOf(state, work), ...redoingSetters(state, work), ...redoingSource(state, work)];
   return [...logsOf(state, work), ...causes, ...unflagging, ...settling];
 }
 
@@ -66,6 +67,15 @@ function redoingSetters(state: State, { cycle, record, workload }: Work): Remedy
   return [...new Set(setters)].map((setter) =>
     act(state, setter, 'restart', `Once ${setter.record.name} can set the value, run it and its successors again`),
   );
+}
+
+/** A file that has changed or gone is refused again, until the job that makes it has run again. */
+function redoingSource(state: State, { cycle, record }: Work): Remedy[] {
+  const { fetches, reason } = record.runs.at(-1) ?? {};
+  const fetch = fetches?.find((each) => reason?.startsWith(cannotFetch(each)));
+  const source = fetch && findWork(cycle, fetch.job);
+  if (!source || !isFinished(source.record)) return [];
+  return [act(state, source, 'restart', `To make the file anew, run ${source.record.name} and its successors again`)];
 }
 
 function afterFailure(state: State, work: Work): Remedy[] {

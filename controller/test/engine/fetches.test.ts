@@ -127,6 +127,21 @@ describe('a run that fetches', () => {
     assert.equal(rig.workload('USE').fetching, null);
   });
 
+  it('advises a restart of the source when its file is refused', async () => {
+    const rig = await started(EXTRACT + use('EXTRACT'));
+    rig.end('EXTRACT');
+    const reason = 'It cannot fetch 2026-12-21.csv from EXTRACT: it has changed since step one ended.';
+    rig.hear('b', {
+      type: 'job-ended',
+      runId: rig.lastOrder('USE').runId,
+      cc: null,
+      abend: 'S013',
+      failed: true,
+      reason,
+    });
+    assert.equal(rig.why('USE').causes[0].remedies[0].command, 'estafet restart t EXTRACT');
+  });
+
   it('waits at either end for an agent that is newer than release 1.0.0', async () => {
     const rig = await started(EXTRACT + use('EXTRACT'), []);
     assert.match(rig.workload('EXTRACT').reason, /too old to hand its files to another job/);

@@ -35,7 +35,7 @@ describe('simulate', () => {
       - { name: USE, run: x, after: MAKE, fetch: { job: MAKE, file: a } }`;
     assert.equal((await play(text)).status, 'complete');
     const { workloads } = await play(text.replace('MAKE,', 'MAKE, flag: bypass,'));
-    assert.match(workloads[1].reason, /S013.*cannot fetch a from MAKE, which has not run/);
+    assert.match(workloads[1].reason, /S013.*cannot fetch a from MAKE: that job has not run/);
   });
 
   it('counts standing holds and bypasses, unless it is told not to', async () => {

@@ -20,7 +20,7 @@ export function Fetches({ run }: { run: WorkloadDetail['runs'][number] | undefin
           <span className="prose">
             <code>{file}</code>{' '}
             {system === null ? (
-              `was not to be had from ${job}`
+              `was not taken, as ${job} had not ended well`
             ) : (
               <>
                 from run {source} of {job} on {system}, to <code>{to}</code>

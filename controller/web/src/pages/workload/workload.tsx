@@ -72,7 +72,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
         <div className="stack">
           {shown.steps.length > 0 && <Steps shown={shown} status={workload.status} />}
           <Values run={runs[shown.number - 1]} />
-          <Fetches run={runs.find(({ number }) => number === shown.run) ?? runs.at(-1)} />
+          <Fetches run={runs[shown.number - 1]} />
           {runs.length > 0 && <Runs runs={runs} shown={shown} />}
           <Successors address={address} />
         </div>
