@@ -1,5 +1,6 @@
 // One of the three processes of a bare TLS relay: `receive`, `relay PORT` or `send PORT`. It neither hashes nor syncs.
 import { createReadStream, createWriteStream, readFileSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
 import { connect, createServer } from 'node:tls';
 
 const [role, port] = process.argv.slice(2);

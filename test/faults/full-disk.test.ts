@@ -98,6 +98,7 @@ describeIsolated('a full disk', { url: import.meta.url, probe: 'mount -t tmpfs n
   });
 
   it('where a file is to land makes its job wait and say so, until there is room', async () => {
+    site.write('inbox/other', 'x');
     fill('inbox');
     await site.load(
       'files',

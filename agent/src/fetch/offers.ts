@@ -92,7 +92,7 @@ export class Offers {
   }
 
   /** The causes of its failures are clauses, which the reader puts into a sentence. */
-  async *serve(request: Request): AsyncGenerator<Uint8Array> {
+  async *serve(request: Request): AsyncGenerator<Uint8Array, void> {
     try {
       const source = this.#sourceOf(request);
       if (request.from) return yield* contentOf(source, request.from);
@@ -180,7 +180,7 @@ async function checkUnchanged({ volume, path: root, label }: Source, file: Liste
 }
 
 /** A checksum covers the whole file, so it also proves what the reader has kept from an earlier attempt. */
-async function* contentOf(source: Source, from: FilePosition): AsyncGenerator<Uint8Array> {
+async function* contentOf(source: Source, from: FilePosition): AsyncGenerator<Uint8Array, void> {
   let skip = from.offset;
   for (const file of source.files.slice(from.file)) {
     const hash = createHash('sha256');

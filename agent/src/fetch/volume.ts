@@ -4,6 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import { constants } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { errnoOf } from '@estafet/shared/errors';
+import { makeFolder } from '@estafet/shared/folders';
 
 export interface FileFacts {
   /** A link is `other`. */
@@ -85,7 +86,7 @@ export const ownVolume: Volume = {
       if (bytesWritten < length) await file.appendFile(Buffer.concat(chunks).subarray(bytesWritten));
     }),
   sync: (path) => using(fs.open(path, O_RDONLY | O_NONBLOCK), (file) => file.sync()),
-  makeFolder: async (folder) => void (await fs.mkdir(folder, { recursive: true })),
+  makeFolder: (folder) => Promise.resolve().then(() => void makeFolder(folder)),
   rename: (from, to) => fs.rename(from, to),
   remove: (path) => fs.rm(path, { recursive: true, force: true }),
   realPath: (path) => fs.realpath(path),

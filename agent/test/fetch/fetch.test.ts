@@ -184,7 +184,7 @@ describe('a fetch', () => {
 
   it('leaves a file alone that is in its place already, so that others can still fetch it', async () => {
     await make('echo a >a', ['a']);
-    for (const _ of [1, 2]) await brings([['a', 'a']], 'true', { dir: sender.dir });
+    for (let count = 0; count < 2; count++) await brings([['a', 'a']], 'true', { dir: sender.dir });
   });
 
   it('keeps, at a restart from a later step, what the earlier steps have worked on, and brings what is missing', async () => {

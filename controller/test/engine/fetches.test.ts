@@ -121,7 +121,7 @@ describe('a run that fetches', () => {
       'USE is fetching 2026-12-21.csv from EXTRACT on a, and has 256 MiB of 1 GiB (25%).',
     );
     assert.equal(rig.journal.length, entries);
-    for (const _ of [1, 2]) tell({ wait: 'the disk is full', needsPerson: true });
+    for (let count = 0; count < 2; count++) tell({ wait: 'the disk is full', needsPerson: true });
     assert.deepEqual([rig.alerts, rig.why('USE').causes[0].needsPerson], [['blocked USE'], true]);
     rig.begin('USE');
     assert.equal(rig.workload('USE').fetching, null);
