@@ -220,6 +220,10 @@ export const DOCUMENT_LIMITS = {
   patternGrowthCharacters: 5000,
   /** The same, for all the regular expressions of a table. */
   tablePatternGrowthCharacters: 50_000,
+  /** The triggers that all the patterns in a table's `after` lists may stand for. */
+  patternTriggers: 1_000_000,
+  /** The names that those patterns may be tried on. Only names that begin as a pattern does are tried. */
+  patternComparisons: 2_000_000,
   /** The most that Linux passes to a program in one variable. */
   variableBytes: 127 * 1024,
   /** The steps and variables of one job, which must fit in one frame to its agent. */

@@ -90,8 +90,9 @@ function edited(table: TableDefinition, edits: Edit[]): TableDefinition {
 function findEdits(table: TableDefinition, ordered: Conflict[]): { edits: Edit[]; notes: string[] } {
   const plan = new Plan(table, 0);
   const [edits, notes]: [Edit[], string[]] = [[], []];
-  for (const [target, { name, after }] of table.workloads.entries()) {
-    for (const trigger of after.flat().filter(isInside)) {
+  for (const [target, { name, after, quorums }] of table.workloads.entries()) {
+    // What a pattern stands for has no line of its own to edit.
+    for (const trigger of after.flatMap((triggers, group) => (quorums?.[group] ? [] : triggers.filter(isInside)))) {
       if (trigger.step !== undefined || trigger.on || (trigger.cc ?? 'ok') !== 'ok') continue;
       const source = plan.indexOf(trigger.job);
       const steps = stepsOf(workloadAt(table, source));

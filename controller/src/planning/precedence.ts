@@ -2,8 +2,10 @@
 import { posix } from 'node:path';
 import type { StepSpec } from '@estafet/protocol/jobs';
 import { isPattern, matchesPattern, sameName } from '@estafet/shared/names';
+import { ensure } from '../engine/state/lookup.ts';
 import { isInside, Plan } from '../engine/state/plan.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
+import { foldGroup, neededOf } from '../table/quorum.ts';
 
 export interface Access {
   workload: number;
@@ -56,8 +58,14 @@ export class Precedence {
     this.#plan = new Plan(table, 0);
     this.#watched = new Set(conflicts.flat().map(({ workload }) => workload));
     for (const index of this.#plan.order) {
-      const groups = table.workloads[index]?.after ?? [];
-      const sure = groups.map((group) => group.map((trigger) => this.#whenMet(trigger)).reduce(least));
+      const { after = [], quorums } = table.workloads[index] ?? {};
+      const sure = after.map((triggers, group) =>
+        foldGroup(
+          quorums?.[group],
+          triggers.map((trigger) => this.#whenMet(trigger)),
+          sureOf,
+        ),
+      );
       this.#atStart[index] = sure.reduce(most, new Map<number, number>());
     }
   }
@@ -80,9 +88,17 @@ export class Precedence {
   }
 }
 
-function least(a: Progress, b: Progress): Progress {
+/** What is sure whichever of the parts make up the quorum: the best of the worst that could. */
+function sureOf(parts: Progress[], atLeast: number | undefined): Progress {
+  if (parts.length === 1 && parts[0]) return parts[0];
+  const byJob = new Map<number, number[]>();
+  for (const part of parts) for (const [job, steps] of part) ensure(byJob, job, () => []).push(steps);
+  const spare = parts.length - neededOf(atLeast, parts.length);
   return new Map(
-    [...a].flatMap(([job, steps]) => (b.has(job) ? [[job, Math.min(steps, b.get(job) ?? 0)] as const] : [])),
+    [...byJob].flatMap(([job, all]) => {
+      const steps = all.sort((a, b) => (a === b ? 0 : b - a))[spare];
+      return steps === undefined ? [] : [[job, steps] as const];
+    }),
   );
 }
 

@@ -24,7 +24,7 @@ const { unknownDurationMs, slots: DEFAULT_SLOTS } = PLANNING_LIMITS;
 export async function simulate(subject: Subject, whatIf: WhatIf, now: Instant): Promise<Simulation> {
   const scenario = scenarioOf(subject.table, whatIf);
   const { date, start, notes } = startOf(subject, whatIf, now);
-  const events = (whatIf.event ?? []).flatMap((typed) => supposedEvents(subject.table, typed, date, start));
+  const events = (whatIf.event ?? []).flatMap((typed) => supposedEvents(subject, typed, date, start));
   const learned = new Map(subject.learned.map((each) => [fold(each.name), each]));
   const table = playable(subject, learned);
   const plan = new Plan(table, 1);

@@ -7,24 +7,31 @@ import type { Command } from '../engine/commands/carry-out.ts';
 import { nextInstantAt } from '../time/clock.ts';
 import { parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import { triggerOn } from '../engine/state/dated-triggers.ts';
 import { listenerKey, triggerKey } from '../engine/state/trigger-keys.ts';
-import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
+import type { TableDefinition, TimeTrigger, Trigger, Workload } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
+import type { Subject } from './scenario.ts';
 
 export type Supposed = { at: Instant } & ({ system?: string; event: AgentEvent } | { command: Command });
 
 const KINDS = ['message', 'command', 'file', 'condition', 'job'];
 const FORM = /^(?:([a-z]+)[:=] ?)?(.*?)(?: ?@ ?(\+\S+|\d\d?:\d\d\S*))?$/s;
 
-function outsideTriggersOf({ workloads, rules }: TableDefinition): Trigger[] {
-  const ofRules = rules.flatMap(({ on }) => (on.kind === 'time' || on.kind === 'alert' ? [] : on));
-  const all = [...workloads.flatMap(({ after }) => after.flat()), ...ofRules];
+/** A time comes by itself. */
+type Supposable = Exclude<Trigger, TimeTrigger>;
+
+function outsideTriggersOf({ workloads, rules }: TableDefinition): Supposable[] {
+  const ofRules = rules.flatMap(({ on }) => (on.kind === 'alert' ? [] : on));
+  const all = [...workloads.flatMap(({ after }) => after.flat()), ...ofRules].filter(
+    (trigger) => trigger.kind !== 'time',
+  );
   const outside = all.filter((trigger) => trigger.kind !== 'job' || trigger.table !== undefined);
   return [...new Map(outside.map((trigger) => [triggerKey(trigger), trigger])).values()];
 }
 
 /** `[KIND:]TEXT[@TIME]`, where TIME is on the clock or `+` and a duration from the start. `all` is every one awaited. */
-export function supposedEvents(table: TableDefinition, typed: string, date: IsoDate, start: Instant): Supposed[] {
+export function supposedEvents({ table, calendar }: Subject, typed: string, date: IsoDate, start: Instant): Supposed[] {
   const [, prefix, rest = '', time] = FORM.exec(typed.trim()) ?? [];
   const kind = KINDS.find((each) => each === prefix);
   const text = prefix === undefined || kind ? rest : typed.trim().replace(/ ?@ ?(\+\S+|\d\d?:\d\d\S*)$/, '');
@@ -35,11 +42,13 @@ export function supposedEvents(table: TableDefinition, typed: string, date: IsoD
         ? start + parseDuration(time.slice(1))
         : nextInstantAt(table.timezone, parseTimeOfDay(time), start - 1);
 
-  const awaited = outsideTriggersOf(table);
+  const awaited = outsideTriggersOf(table).map((trigger) => triggerOn(trigger, date, calendar));
   const isOfKind = (trigger: Trigger): boolean =>
     !kind || kind === (trigger.kind === 'external' ? 'job' : trigger.kind);
   const isAll = !kind && text === 'all';
-  const ofWorkloads = new Set(outsideTriggersOf({ ...table, rules: [] }).map(triggerKey));
+  const ofWorkloads = new Set(
+    outsideTriggersOf({ ...table, rules: [] }).map((trigger) => triggerKey(triggerOn(trigger, date, calendar))),
+  );
   const met = awaited.filter((trigger) =>
     isAll ? ofWorkloads.has(triggerKey(trigger)) : isOfKind(trigger) && isMetBy(trigger, text),
   );
@@ -57,7 +66,7 @@ export function supposedEvents(table: TableDefinition, typed: string, date: IsoD
   );
 }
 
-function isMetBy(trigger: Trigger, text: string): boolean {
+function isMetBy(trigger: Supposable, text: string): boolean {
   switch (trigger.kind) {
     case 'message':
       return messageMatcher(trigger)(text) !== undefined;
@@ -74,7 +83,7 @@ function isMetBy(trigger: Trigger, text: string): boolean {
   }
 }
 
-function arrivalOf(trigger: Trigger, text: string | undefined, date: IsoDate, at: Instant): Supposed {
+function arrivalOf(trigger: Supposable, text: string | undefined, date: IsoDate, at: Instant): Supposed {
   if (trigger.kind === 'condition') return { at, command: { verb: 'setCondition', name: trigger.name, date } };
   if (trigger.kind === 'job')
     return { at, command: { verb: 'complete', table: trigger.table ?? '', date, workload: trigger.job, cc: 0 } };

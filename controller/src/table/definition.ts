@@ -4,6 +4,7 @@ import type { Env, RecoverEntry, ScanEntry, StepSpec } from '@estafet/protocol/j
 import type { Condition, OkCodes } from '@estafet/shared/conditions';
 import type { ValueReference } from '@estafet/shared/documents/env';
 import type { Calendar, ScheduleEntry, TimeOfDay, When } from '@estafet/shared/time/types';
+import type { Quorum } from './quorum.ts';
 
 export interface JobTrigger {
   kind: 'job';
@@ -31,7 +32,19 @@ export interface ConditionTrigger {
   name: string;
 }
 
-export type Trigger = JobTrigger | EventTrigger | ConditionTrigger;
+export type FileTrigger = Extract<EventTrigger, { kind: 'file' }>;
+
+export interface TimeTrigger {
+  kind: 'time';
+  at: TimeOfDay;
+}
+
+export type Trigger = JobTrigger | EventTrigger | ConditionTrigger | TimeTrigger;
+
+export interface TriggerQuorum extends Quorum {
+  /** As it was written, if all the triggers come from this one pattern. */
+  pattern?: JobTrigger;
+}
 
 export type Body =
   | { kind: 'steps'; steps: StepSpec[] }
@@ -81,8 +94,10 @@ export interface Workload {
   dir?: string;
   user?: string;
   flag?: 'hold' | 'bypass';
-  /** Groups joined by AND, each of triggers joined by OR. */
+  /** Groups joined by AND, each of triggers joined by OR, unless it has a quorum. */
   after: Trigger[][];
+  /** By the place of their group in `after`. */
+  quorums?: Record<number, TriggerQuorum>;
   when?: When;
   exceptions?: Exception[];
   recover?: RecoverEntry[];
@@ -108,7 +123,7 @@ export const ALERT_KINDS = [
 ] as const;
 export type AlertKind = (typeof ALERT_KINDS)[number];
 
-export type RuleEvent = Trigger | { kind: 'time'; at: TimeOfDay } | { kind: 'alert'; alert: AlertKind; job?: string };
+export type RuleEvent = Trigger | { kind: 'alert'; alert: AlertKind; job?: string };
 
 export interface Webhook {
   url: string;

@@ -1,6 +1,7 @@
 // Triggers in a few words, as reports, `why` and the console show them.
 import type { Condition } from '@estafet/shared/conditions';
-import type { EventTrigger, JobTrigger, Trigger, ValueRead } from './definition.ts';
+import { formatTimeOfDay } from '@estafet/shared/time/durations';
+import type { EventTrigger, JobTrigger, Trigger, TriggerQuorum, Workload, ValueRead } from './definition.ts';
 
 const CYCLE_WORDS = { 'same-date': '', previous: 'the previous cycle of ', latest: 'the latest cycle of ' } as const;
 
@@ -21,10 +22,35 @@ export function describeTrigger(trigger: Trigger): string {
     }
     case 'condition':
       return `condition ${trigger.name} is set`;
+    case 'time':
+      return `it is ${formatTimeOfDay(trigger.at)}`;
   }
 }
 
-function dottedName({ job, step, procstep }: { job: string; step?: string; procstep?: string }): string {
+/** `LOAD_* ends ok, for at least 38 of 40`. Without a pattern, its parts must follow: `at least 2 of these 3`. */
+export function describeQuorum({ atLeast, of, pattern }: TriggerQuorum): string {
+  const share = atLeast === 1 ? 'any one of' : atLeast === undefined ? 'all' : `at least ${atLeast} of`;
+  if (pattern) return `${describeTrigger(pattern)}, for ${share} ${of.length}`;
+  return atLeast === 1 ? share : `${share} these ${of.length}`;
+}
+
+/** All that a workload waits for, in one line. */
+export function describeAfter({ after, quorums }: Workload): string {
+  const groups = after.map((triggers, group) => {
+    const describe = (quorum: TriggerQuorum, isAlone: boolean): string => {
+      if (quorum.pattern) return isAlone ? describeQuorum(quorum) : `(${describeQuorum(quorum)})`;
+      const parts = quorum.of.flatMap((part) =>
+        typeof part === 'number' ? triggers.slice(part, part + 1).map(describeTrigger) : describe(part, false),
+      );
+      if (quorum.atLeast !== 1) return `at least ${quorum.atLeast} of (${parts.join(', ')})`;
+      return isAlone || parts.length === 1 ? parts.join(' or ') : `(${parts.join(' or ')})`;
+    };
+    return describe(quorums?.[group] ?? { atLeast: 1, of: [...triggers.keys()] }, after.length === 1);
+  });
+  return groups.join(' and ');
+}
+
+export function dottedName({ job, step, procstep }: { job: string; step?: string; procstep?: string }): string {
   return [job, step, procstep].filter((part) => part !== undefined).join('.');
 }
 

@@ -12,6 +12,7 @@ const MOST_CHANGED_LINES = 2000;
 /** Stored keys that a table's author knows by another name. */
 const WRITTEN_KEYS: Record<string, string> = {
   systems: 'system',
+  quorums: 'after',
   timeoutMs: 'timeout',
   durationMs: 'duration',
   exceptions: 'exception',

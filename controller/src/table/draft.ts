@@ -133,7 +133,8 @@ function readWorkload(document: Document, entry: Value, number: number): Workloa
   // What is left of a faulty trigger may mean something else: with its `table` misspelt, it would name a job of this one.
   workload.after = workload.after.map((triggers, group) =>
     triggers.map((trigger, member) => {
-      const path = triggers.length > 1 ? triggerPath(number, group, member) : ['workloads', number, 'after', group];
+      const isListed = triggers.length > 1 || workload.quorums?.[group] !== undefined;
+      const path = isListed ? triggerPath(number, group, member, trigger) : ['workloads', number, 'after', group];
       return document.isSound(path) ? trigger : UNREAD_TRIGGER;
     }),
   );

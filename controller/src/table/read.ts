@@ -23,6 +23,7 @@ import { checkValuesUsed } from './checks/values-used.ts';
 import { checkBypasses, checkWorkloads } from './checks/workloads.ts';
 import type { GivenValues, TableDefinition } from './definition.ts';
 import { draftTable, kindOf, nameFromFile } from './draft.ts';
+import { expandPatterns } from './name-patterns.ts';
 import { calendarFile } from './schema/calendars.ts';
 import { gatherSource, type TableSource } from './source.ts';
 
@@ -92,6 +93,7 @@ export async function readDrafts(
     const table = await draftTable(source, document, context);
     if (table !== undefined) drafts.push(new WorkloadIndex(table, document) as Draft);
   }
+  for (const draft of drafts) expandPatterns(draft);
   const siteTables = new SiteTables(drafts, context.site);
   for (const draft of drafts) {
     checkUniqueName(draft, siteTables);

@@ -2,8 +2,10 @@
 import { fold } from '@estafet/shared/names';
 import { admits } from '../time/selection.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
+import { ensure } from '../engine/state/lookup.ts';
 import { isInside } from '../engine/state/plan.ts';
 import type { TableDefinition, Trigger, Workload } from '../table/definition.ts';
+import { countdown, foldGroup, neededOf } from '../table/quorum.ts';
 
 export interface Planned {
   workload: Workload;
@@ -25,45 +27,53 @@ export function planFor(table: TableDefinition, calendar: Calendar, date: IsoDat
   const isFree = (trigger: Trigger): boolean =>
     !isInside(trigger) || (trigger.optional === true && !names.has(fold(trigger.job)));
 
-  // The cycle is played out: a workload joins the plan once each of its groups has a trigger that can be met.
-  const unmet = new Map(
-    admitted.map((workload) => [workload, new Set(workload.after.filter((group) => !group.some(isFree)))]),
-  );
-  const waiters = new Map<string, { workload: Workload; group: Trigger[] }[]>();
-  for (const [workload, groups] of unmet) {
-    for (const group of groups) {
-      for (const { job } of group.filter(isInside)) {
-        if (!waiters.has(fold(job))) waiters.set(fold(job), []);
-        waiters.get(fold(job))?.push({ workload, group });
-      }
-    }
+  // The cycle is played out: a workload joins the plan once enough triggers of each of its groups can be met.
+  const unmet = new Map(admitted.map((workload) => [workload, workload.after.length]));
+  const order = new Set<Workload>();
+  const waiters = new Map<string, (() => void)[]>();
+  for (const workload of admitted) {
+    if (workload.after.length === 0) order.add(workload);
+    workload.after.forEach((triggers, group) => {
+      const meetsGroup = countdown(workload.quorums?.[group]);
+      triggers.forEach((trigger, member) => {
+        const meet = (): void => {
+          if (meetsGroup(member)) unmet.set(workload, (unmet.get(workload) ?? 0) - 1);
+          if (unmet.get(workload) === 0) order.add(workload);
+        };
+        if (isFree(trigger) || !isInside(trigger)) meet();
+        else ensure(waiters, fold(trigger.job), () => []).push(meet);
+      });
+    });
   }
-  const order = new Set(admitted.filter((workload) => unmet.get(workload)?.size === 0));
-  for (const { name } of order) {
-    for (const { workload, group } of waiters.get(fold(name)) ?? []) {
-      const groups = unmet.get(workload);
-      if (groups?.delete(group) && groups.size === 0) order.add(workload);
-    }
-  }
+  for (const { name } of order) for (const meet of waiters.get(fold(name)) ?? []) meet();
 
   const running = new Set([...order].map(({ name }) => fold(name)));
   const planned = new Map<string, Planned>();
+  const wayOf = (trigger: Trigger): Way => {
+    if (isFree(trigger) || !isInside(trigger)) return [];
+    // One that is later in the plan promises nothing.
+    return running.has(fold(trigger.job)) ? [planned.get(fold(trigger.job)) ?? []].flat() : undefined;
+  };
   for (const workload of order) {
-    const after = workload.after.flatMap((group) => {
-      const ways = group.filter(isInside).filter(({ job }) => running.has(fold(job)));
-      return group.some(isFree) ? [] : sureOf(ways.map(({ job }) => planned.get(fold(job))));
-    });
+    const after = workload.after.flatMap(
+      (triggers, group) => foldGroup(workload.quorums?.[group], triggers.map(wayOf), sureOf) ?? [],
+    );
     planned.set(fold(workload.name), { workload, after: [...new Set(after)] });
   }
   return { due: [...planned.values()], skipped: admitted.filter((workload) => !order.has(workload)) };
 }
 
-/** What comes first whichever of these meets a group. One that is later in the plan promises nothing. */
-function sureOf(ways: (Planned | undefined)[]): Planned[] {
-  const [first, ...others] = new Set(ways);
-  if (first === undefined || others.includes(undefined)) return [];
-  const lineages = others.map((other) => walkBack(other ? [other] : [], () => false).passed);
-  return walkBack([first], (each) => lineages.every((lineage) => lineage.has(each))).found;
+/** What must have come first for a trigger or a quorum to be met. Undefined if it cannot be. */
+type Way = Planned[] | undefined;
+
+/** What comes first whichever of these make up a quorum. */
+function sureOf(parts: Way[], atLeast: number | undefined): Way {
+  const ways = parts.filter((way) => way !== undefined);
+  const needed = neededOf(atLeast, parts.length);
+  if (ways.length <= needed) return ways.length < needed ? undefined : ways.flat();
+  const [first = [], ...others] = ways;
+  const lineages = others.map((other) => walkBack(other, () => false).passed);
+  return walkBack(first, (each) => lineages.every((lineage) => lineage.has(each))).found;
 }
 
 /** Follows `after` from these, as far as the nearest ones that are wanted. */

@@ -107,6 +107,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
         `${optional(from, formatTimeOfDay)} to ${optional(to, formatTimeOfDay) || 'any time'}`.trim(),
       ),
     ],
+    ['expired', when?.expired === 'skip' ? 'skip' : ''],
     ['needs', needs?.map(({ resource, amount }) => `${resource}: ${amount}`).join(', ') ?? ''],
     ['sets', sets?.join(', ') ?? ''],
     ['priority', priority === 5 ? '' : String(priority)],

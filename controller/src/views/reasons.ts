@@ -10,16 +10,18 @@ import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
-import { isBypassPending, windowOf } from '../engine/state/waits.ts';
+import { hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
+import { isChoice, type Standing } from '../engine/state/quorums.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
-import { describeRead, describeTrigger } from '../table/describe.ts';
+import { describeRead, describeQuorum } from '../table/describe.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
-import { actualOf, groupVerdict } from './triggers.ts';
+import { describeCount, groupStanding } from './quorums.ts';
+import { actualOf, expectedOf, groupVerdict } from './triggers.ts';
 
 /** Groups, and triggers of a group, that a reason spells out. */
 const SPELLED_OUT = 3;
@@ -30,6 +32,7 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
   const { declared } = record;
   const given = declared && `${declared.by} gave it ${describeOutcome(declared.outcome)}.`;
   const later = (): string => (standingFlagOf(state, work) === record.flag?.kind ? ', in later cycles too' : '');
+  const closingTime = (): string => clockTime(windowOf(work).closes ?? record.since, cycle.almanac.timezone, now);
   switch (record.status) {
     case 'waiting':
       return describeObstacle(state, work, obstacleOf(state, work, now), now);
@@ -45,11 +48,12 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'unknown':
       return lastRun(work).reason ?? 'Its outcome was lost.';
     case 'skipped':
+      if (hasGivenUp(work)) return `It had not started when its window closed at ${closingTime()}.`;
       return `Its branch was not taken: it runs only if ${describeGroups(state, work, 'never')}.`;
     case 'avoided':
       return `It runs only on: ${describeSelection(workload.when ?? {})}.`;
     case 'expired':
-      return `Its window closed at ${clockTime(windowOf(work).closes ?? record.since, cycle.almanac.timezone, now)}.`;
+      return `Its window closed at ${closingTime()}.`;
     case 'held':
       return record.flag?.kind === 'hold' && record.flag.cause !== undefined
         ? `It is held after a fault: ${record.flag.cause}`
@@ -83,11 +87,28 @@ function describeGroups(state: State, work: Work, verdict: Verdict): string {
   const groups = work.cycle.plan.groupsOf(work.index).filter((edges) => groupVerdict(work, edges) === verdict);
   const describe = ({ trigger }: Edge): string => {
     const actual = actualOf(state, work, trigger);
-    return `${describeTrigger(trigger)}${actual === null ? '' : ` (${actual})`}`;
+    return `${expectedOf(work, trigger)}${actual === null ? '' : ` (${actual})`}`;
   };
-  const describeGroup = (all: Edge[]): string => {
+  const describeChoice = (all: Edge[], inner: Standing[] = []): string => {
     const edges = all.filter(({ slot }) => work.cycle.tally.verdict(slot) === verdict);
-    return some(edges.slice(0, SPELLED_OUT).map(describe), edges.length, ' or ');
+    const quorums = inner.filter((each) => each.verdict === verdict);
+    const texts = [
+      ...quorums.slice(0, SPELLED_OUT).map(describeStanding),
+      ...edges.slice(0, SPELLED_OUT).map(describe),
+    ];
+    return some(texts, quorums.length + edges.length, ' or ');
+  };
+  const describeStanding = (standing: Standing): string => {
+    const { quorum, edges, inner } = standing;
+    if (isChoice(quorum)) return describeChoice(edges, inner);
+    const wanted = quorum.pattern
+      ? describeQuorum(quorum)
+      : `at least ${quorum.atLeast} of ${quorum.of.length} triggers are met`;
+    return `${wanted} (${describeCount(work.cycle, standing)})`;
+  };
+  const describeGroup = (edges: Edge[]): string => {
+    const standing = groupStanding(work, edges);
+    return standing ? describeStanding(standing) : describeChoice(edges);
   };
   return some(groups.slice(0, SPELLED_OUT).map(describeGroup), groups.length, '; and ');
 }
@@ -117,6 +138,8 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It will not start, as the cycle is closed: ${head.closed}.`;
     case 'triggers':
       return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}`;
+    case 'rerun':
+      return `It waits for the rerun of ${listNames(rerunsBefore(work).map(({ record }) => record.name))}.`;
     case 'confirmation':
       return `${history}An operator must confirm ${next?.text}.`;
     case 'delay':

@@ -7,7 +7,7 @@ import type { Cycle, State } from '../engine/state/state.ts';
 import type { Relatives } from '../contract/shapes/cycles.ts';
 import { sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeTrigger } from '../table/describe.ts';
-import { actualOf } from './triggers.ts';
+import { actualOf, expectedOf } from './triggers.ts';
 
 interface Setting {
   plan: Plan;
@@ -63,7 +63,7 @@ function standingOf(
 ): Pick<Relative, 'expected' | 'actual' | 'state'> {
   const work = cycle?.works[target];
   return {
-    expected: describeTrigger(trigger),
+    expected: work ? expectedOf(work, trigger) : describeTrigger(trigger),
     actual: work ? actualOf(state, work, trigger) : null,
     state: cycle?.tally.verdict(slot) ?? null,
   };

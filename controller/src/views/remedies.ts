@@ -126,6 +126,7 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
     case 'value':
       return patience(act(state, work, 'force', 'Start it now, with the values that are set so far'));
     case 'window':
+    case 'rerun':
       return patience(startNow);
     case 'triggers':
       return patience(isBypassPending(work) ? withoutWaiting(state, work, '') : startNow);
@@ -177,6 +178,7 @@ function helpWithResource(
 export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Help {
   const { date } = work.cycle.head;
   const [alone, without] = [withoutWaiting(state, work, ''), withoutWaiting(state, work, 'Or ')];
+  if (trigger.kind === 'time') return patience(alone);
   if (trigger.kind === 'condition') {
     const { name } = trigger;
     const isSetByTable = [...wholeOf(state).tables.values()].some(({ plan }) => plan?.sets.has(fold(name)));

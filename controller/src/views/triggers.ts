@@ -1,10 +1,12 @@
 // Each trigger as it was expected and as it turned out.
 import { stepLabel } from '@estafet/protocol/jobs';
-import { fold } from '@estafet/shared/names';
+import { fold, listNames } from '@estafet/shared/names';
 import { triggerKey } from '../engine/state/trigger-keys.ts';
+import { spentFilesOf } from '../engine/triggers/files.ts';
 import { sourceEntry, sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeActual } from '../engine/state/actuals.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
+import { triggerIn } from '../engine/state/dated-triggers.ts';
 import { findWork } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
@@ -13,13 +15,21 @@ import type { JobTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
 import { isHidden } from './visible-state.ts';
 
-export function groupVerdict({ cycle }: Work, edges: Edge[]): Verdict {
-  const verdicts = new Set(edges.map(({ slot }) => cycle.tally.verdict(slot)));
-  return (['met', 'open', 'never'] as const).find((verdict) => verdicts.has(verdict)) ?? 'gone';
+export function groupVerdict({ cycle }: Work, [first]: Edge[]): Verdict {
+  return first ? cycle.tally.groupVerdict(first.group) : 'gone';
+}
+
+/** With the dates of its cycle filled in. */
+export function expectedOf({ cycle }: Work, trigger: Trigger): string {
+  return describeTrigger(triggerIn(cycle, trigger));
 }
 
 export function actualOf(state: State, work: Work, trigger: Trigger): string | null {
   const heard = isInside(trigger) ? undefined : work.record.heard?.[triggerKey(trigger)];
+  if (!heard && trigger.kind === 'file' && work.record.status === 'waiting') {
+    const spent = spentFilesOf(state, work, trigger);
+    if (spent.length > 0) return `another cycle has used ${listNames(spent, 2)}`;
+  }
   if (heard || trigger.kind !== 'job') return heard?.actual ?? null;
   const source = sourceOf(state, work, trigger);
   return source ? describeActual(source.record, trigger) : whyNoSource(state, work, trigger);
@@ -45,7 +55,7 @@ export function triggerView(state: State, work: Work, { slot, trigger }: Edge): 
   return {
     kind: trigger.kind,
     state: work.cycle.tally.verdict(slot),
-    expected: describeTrigger(trigger),
+    expected: expectedOf(work, trigger),
     actual: actualOf(state, work, trigger),
     table: (trigger.kind === 'job' ? trigger.table : undefined) ?? null,
     job: defined ?? named?.job ?? null,

@@ -4,22 +4,22 @@ import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../engine/flow/reruns.ts';
-import { isBypassPending } from '../engine/state/waits.ts';
+import { hasGivenUp, isBypassPending, rerunsBefore } from '../engine/state/waits.ts';
 import { cycleName } from '../engine/messages/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
 import { lastRun, tableOf } from '../engine/state/lookup.ts';
-import type { Edge } from '../engine/state/plan.ts';
+import { type Edge, quorumOf } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { expectedMs } from '../engine/state/durations.ts';
-import type { Why } from '../contract/shapes/cycles.ts';
+import type { TriggerView, Why } from '../contract/shapes/cycles.ts';
 import { kindOf } from '../engine/triggers/kinds.ts';
-import { describeTrigger } from '../table/describe.ts';
 import { obstacleOf } from './obstacles.ts';
+import { edgesBehind, groupView } from './quorums.ts';
 import { describeAbsence, pendingBypassOf, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
 import { isWorkHidden } from './visible-state.ts';
-import { actualOf, groupVerdict, triggerView } from './triggers.ts';
+import { actualOf, expectedOf, groupVerdict, triggerView } from './triggers.ts';
 import { flagsOf, systemNameOf } from './workload.ts';
 
 const SHOWN = { workloads: 30, causes: 10, triggers: 50 };
@@ -64,7 +64,8 @@ function lookBehind(state: State, work: Work, now: Instant): { behind: Work[]; o
   const obstacle = record.status === 'waiting' ? obstacleOf(state, work, now) : undefined;
   if (obstacle?.on === 'value' && obstacle.lookup.is === 'pending')
     return { behind: [obstacle.lookup.source], own: [{ work }] };
-  if (obstacle?.on !== 'triggers' && record.status !== 'skipped') {
+  if (obstacle?.on === 'rerun') return { behind: rerunsBefore(work), own: [] };
+  if (obstacle?.on !== 'triggers' && (record.status !== 'skipped' || hasGivenUp(work))) {
     const holders = obstacle?.on === 'resource' && obstacle.why === 'held' ? [...obstacle.resource.holders.keys()] : [];
     const first =
       obstacle?.on === 'cycle' ? obstacle.cycle?.works.filter((other) => !isSettled(other.record)) : undefined;
@@ -73,7 +74,11 @@ function lookBehind(state: State, work: Work, now: Instant): { behind: Work[]; o
   const verdict = record.status === 'skipped' ? 'never' : 'open';
   const unmet = cycle.plan.groupsOf(index).filter((edges) => groupVerdict(work, edges) === verdict);
   const [behind, own]: [Work[], Root[]] = [[], []];
-  for (const edge of unmet.flat().filter(({ slot }) => cycle.tally.verdict(slot) === verdict)) {
+  // The count is a cause in itself, as an operator may go on with fewer. It tells of a cut-off too.
+  const isCounted = verdict === 'open' && unmet.some((edges) => quorumOf(cycle.plan, edges));
+  if (isCounted) own.push({ work });
+  for (const edge of unmet.flatMap((edges) => edgesBehind(work, edges, verdict))) {
+    if (isCounted && edge.trigger.kind === 'time') continue;
     const sources = sourcesOf(state, work, edge);
     if (verdict === 'open' && sources.length === 0) own.push({ work, edge });
     behind.push(...sources.filter((source) => verdict === 'open' || source.record.status === 'skipped'));
@@ -93,7 +98,7 @@ function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant):
   const name = work.cycle === asked.cycle ? work.record.name : `${work.record.name} of ${cycleName(work.cycle)}`;
   if (edge) {
     const actual = actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
-    const text = `${name} waits until: ${describeTrigger(edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}`;
+    const text = `${name} waits until: ${expectedOf(work, edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}`;
     return { ...addressOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
   }
   const reason = storyOf(state, work, now);
@@ -131,6 +136,9 @@ function linkOf(state: State, work: Work, shown: Work[], now: Instant): Why['cha
   const isOpen = (edges: Edge[]): number => Number(groupVerdict(work, edges) !== 'met');
   const all = work.cycle.plan.groupsOf(work.index);
   const groups = all.length > SHOWN.triggers ? all.sort((a, b) => isOpen(b) - isOpen(a)).slice(0, SHOWN.triggers) : all;
+  const isMet = ({ slot }: Edge): number => Number(work.cycle.tally.verdict(slot) === 'met');
+  const mostTelling = (edges: Edge[]): Edge[] =>
+    edges.length > SHOWN.triggers ? edges.toSorted((a, b) => isMet(a) - isMet(b)).slice(0, SHOWN.triggers) : edges;
   const sourceIndex = (edge: Edge): number | null =>
     sourcesOf(state, work, edge)
       .map((source) => shown.indexOf(source))
@@ -141,11 +149,13 @@ function linkOf(state: State, work: Work, shown: Work[], now: Instant): Why['cha
     ...flagsOf(state, work),
     system: systemNameOf(work),
     reason: storyOf(state, work, now),
-    groups: groups.map((edges) => ({
-      state: groupVerdict(work, edges),
-      triggers: edges
-        .slice(0, SHOWN.triggers)
-        .map((edge) => ({ ...triggerView(state, work, edge), source: sourceIndex(edge) })),
-    })),
+    groups: groups.map((edges) => {
+      const viewOf = (edge: Edge): TriggerView & { source: number | null } => ({
+        ...triggerView(state, work, edge),
+        source: sourceIndex(edge),
+      });
+      const { triggers, quorums } = groupView(work, edges, viewOf, mostTelling);
+      return { state: groupVerdict(work, edges), triggers, ...(quorums.length > 0 && { quorums }) };
+    }),
   };
 }

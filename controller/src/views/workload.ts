@@ -10,6 +10,7 @@ import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { groupView } from './quorums.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
@@ -86,6 +87,9 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
   const outcome = jobOutcome(record) ?? record.declared?.outcome;
   const steps = expectedSteps(record, workload);
   const isAhead = isStillAhead(work);
+  const groups = triggers
+    ? cycle.plan.groupsOf(index).map((edges) => groupView(work, edges, (edge) => triggerView(state, work, edge)))
+    : undefined;
   return {
     name: record.name,
     system: systemNameOf(work),
@@ -108,9 +112,8 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     ...flagsOf(state, work),
     handled: record.handled ?? false,
     triggeredBy: run ? causeView(run.cause) : null,
-    triggers: triggers
-      ? cycle.plan.groupsOf(index).map((edges) => edges.map((edge) => triggerView(state, work, edge)))
-      : null,
+    triggers: groups?.map((group) => group.triggers) ?? null,
+    ...(groups && workload.quorums && { quorums: groups.map((group) => group.quorums) }),
     expectedStart: time(expectedStartOf(viewpoint, work)),
     expectedEnd: isAhead ? time(outlook.ends[index]) : null,
     latestStart: isAhead ? time(latestStartOf(state, work)) : null,

@@ -60,6 +60,8 @@ export interface TimeWindow {
 export interface When extends DaySelection {
   time?: TimeWindow;
   judge?: 'date' | 'clock';
+  /** What becomes of a workload that has not started when its window closes. Absent: it waits for a person. */
+  expired?: 'skip' | 'wait';
 }
 
 export type ScheduleEntry = DaySelection & { exclude?: boolean } & (

@@ -41,6 +41,9 @@ export const CYCLE_OPERATIONS = {
     date: date.optional(),
     values: z.record(z.string(), z.string().max(4096)).optional().describe('Variables for every job of the cycle'),
     force: flag.describe('For a date whose history has been purged'),
+    again: flag.describe(
+      "Closes the date's cycle, by default the newest, and runs it anew with the values and files that it had",
+    ),
     pipelining: flag.describe('False holds step triggers until their job has ended'),
     ...tentative,
   }),

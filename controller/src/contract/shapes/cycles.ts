@@ -22,7 +22,7 @@ export const stepView = z.object({
 });
 
 export const triggerView = z.object({
-  kind: z.enum(['job', 'external', 'message', 'command', 'file', 'condition']),
+  kind: z.enum(['job', 'external', 'message', 'command', 'file', 'condition', 'time']),
   state: verdict,
   expected: z.string(),
   actual: optionalText,
@@ -30,6 +30,20 @@ export const triggerView = z.object({
   job: optionalText,
   step: optionalText,
   cc: optionalText,
+  quorum: z.int().optional().describe('If its group has quorums: the place among those of the one that it counts for'),
+});
+
+export const quorumView = z.object({
+  state: verdict,
+  expected: z.string(),
+  actual: optionalText.describe('The count, and which are missing. Null for a plain choice'),
+  met: count,
+  needed: count,
+  total: count.describe('Without those that name a deleted workload'),
+  quorum: z
+    .int()
+    .optional()
+    .describe('The place of the quorum that it counts for. The first stands for the whole group'),
 });
 
 const cause = z.object({ text: z.string(), job: optionalText, step: optionalText });
@@ -52,7 +66,14 @@ export const workloadView = z.object({
   ...flags,
   handled: z.boolean().describe('It failed, and the table has taken the branch that it has for that'),
   triggeredBy: cause.nullable(),
-  triggers: z.array(z.array(triggerView)).nullable().describe('Groups joined by AND, of triggers joined by OR'),
+  triggers: z
+    .array(z.array(triggerView))
+    .nullable()
+    .describe('Groups joined by AND, of triggers joined by OR or by their quorums'),
+  quorums: z
+    .array(z.array(quorumView))
+    .optional()
+    .describe('For each group of `triggers`, if any has a pattern or `atLeast`'),
   expectedStart: instant.nullable(),
   expectedEnd: instant.nullable(),
   latestStart: instant.nullable(),
@@ -170,6 +191,7 @@ export const why = z.object({
         z.object({
           state: verdict,
           triggers: z.array(triggerView.extend({ source: z.int().nullable().describe('Its place in `chain`') })),
+          quorums: z.array(quorumView).optional(),
         }),
       ),
     }),
@@ -240,6 +262,7 @@ export const change = z.object({
 
 export type StepView = z.infer<typeof stepView>;
 export type TriggerView = z.infer<typeof triggerView>;
+export type QuorumView = z.infer<typeof quorumView>;
 export type WorkloadView = z.infer<typeof workloadView>;
 export type CycleView = z.infer<typeof cycleView>;
 export type Report = z.infer<typeof report>;

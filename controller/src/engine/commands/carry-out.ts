@@ -94,8 +94,9 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
 
 /** The id of the cycle that a command addresses, if that has left memory. Its archive must come with the order. */
 export function retiredCycleOf(state: State, command: Command): string | undefined {
-  if (!definitionOf(command).addressesCycle || !('table' in command) || ('always' in command && command.always))
-    return undefined;
+  const { addressesCycle } = definitionOf(command);
+  const isOnCycle = typeof addressesCycle === 'function' ? addressesCycle(command as never) : addressesCycle;
+  if (!isOnCycle || !('table' in command) || ('always' in command && command.always)) return undefined;
   const table = state.tables.get(fold(command.table));
   const id = table && entryAt(table, command)?.id;
   return id === undefined || state.cycles.has(id) ? undefined : id;

@@ -69,7 +69,7 @@ export interface CommandDefinition {
   /** It refuses before its first fact, or not at all. Its second parameter's type is what the command takes. */
   run(context: Context, input: never): Facts<Answer>;
   /** It acts on a cycle, which is brought back first if it has left memory. */
-  addressesCycle?: true;
+  addressesCycle?: true | ((input: never) => boolean);
   /** It puts its own message on the console. */
   announcesItself?: true;
 }

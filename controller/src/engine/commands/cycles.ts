@@ -3,7 +3,7 @@ import { plural } from '@estafet/shared/text/plural';
 import { businessDate } from '../../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { numberedId } from '../flow/cycle-ids.ts';
-import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle } from '../flow/cycles.ts';
+import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle, unfinishedCycles } from '../flow/cycles.ts';
 import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
 import { clockTime, commandLine, commandOn, cycleName } from '../messages/spelling.ts';
@@ -13,8 +13,9 @@ import { almanacOf, type LoadedTable, newestOfDate, required } from '../state/lo
 import type { Plan } from '../state/plan.ts';
 import type { Cycle, State } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
+import { isAheadOfClock } from '../state/waits.ts';
 import { almanacOrDefault, usedUpStartOf } from '../time/schedules.ts';
-import { conflict, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
+import { conflict, entryAt, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Answer, CommandDefinitions, Context, CycleAddress } from './command.ts';
 import { checkValues } from './start-values.ts';
 
@@ -37,31 +38,55 @@ interface Start {
   /** The controller's setting: only variables that the table has may be given. */
   strictSet?: boolean;
   force?: boolean;
+  again?: boolean;
   pipelining?: boolean;
 }
 
 function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
-  const { values, force = false, pipelining = true } = command;
+  const { force = false, pipelining = true, again = false } = command;
   const table = findTable(state, command.table);
   const { name } = table.record;
-  const date = command.date ?? businessDate(almanacOrDefault(state, table), now);
-  checkValues(table.plan.table, values ?? {}, command.strictSet ?? false);
-  checkNotStarted(table, date, force);
-  const obstacle = force ? obstacleToOpening(state, table, date) : obstacleToStart(state, table, date);
+  const earlier = again ? cycleToRepeat(state, table, command) : undefined;
+  const date = earlier?.head.date ?? command.date ?? businessDate(almanacOrDefault(state, table), now);
+  const values = earlier?.head.values ? { ...earlier.head.values, ...command.values } : command.values;
+  checkValues(table.plan.table, command.values ?? {}, command.strictSet ?? false);
+  checkNotStarted(table, date, force, again);
+  // It takes the place of its earlier cycle, ahead of the starts that wait for that.
+  const isInTheWay = (cycle: Cycle): boolean => cycle !== earlier && !isAheadOfClock(cycle);
+  const goesFirst = force || (earlier !== undefined && !unfinishedCycles(table).some(isInTheWay));
+  const obstacle = goesFirst ? obstacleToOpening(state, table, date) : obstacleToStart(state, table, date);
   if (obstacle !== undefined) throw conflict(`${name} cannot be started: ${obstacle}.`);
 
+  if (earlier && earlier.head.closed === undefined)
+    yield* closeCycle(state, earlier, `${by} started its date again`, now);
   const id = numberedId(table, date, now);
-  const asked = { id, date, plannedAt: now, origin: { kind: 'operator', by } as const, values, pipelining };
-  const overlap = force ? undefined : overlapOf(table);
+  const origin = { kind: 'operator', by } as const;
+  const asked = { id, date, plannedAt: now, origin, values, pipelining, isAgain: again || undefined };
+  const overlap = goesFirst ? undefined : overlapOf(table);
   yield* overlap === undefined ? openCycle(state, table, asked, now) : offerStart(state, table, asked, now);
   const summary =
-    overlap === undefined ? `${name} is started for ${date}.` : `The start of ${name} for ${date} waits: ${overlap}.`;
+    overlap === undefined
+      ? `${name} is started ${again ? 'again ' : ''}for ${date}.`
+      : `The start of ${name} for ${date} waits: ${overlap}.`;
   return {
     summary,
     table: name,
     cycle: id,
-    warnings: [...usedUpWarnings(state, table, date, now), ...hindrances(state)],
+    warnings: [...stillRunning(earlier), ...usedUpWarnings(state, table, date, now), ...hindrances(state)],
   };
+}
+
+/** Without a date, the newest. Undefined for a date whose history is no longer kept. */
+function cycleToRepeat(state: State, table: LoadedTable, { date }: Start): Cycle | undefined {
+  const { name, purgedThrough = '' } = table.record;
+  if (entryAt(table, { table: name, date })) return findCycle(state, { table: name, date });
+  if (date !== undefined && date <= purgedThrough) return undefined;
+  throw conflict(`${name} has not been started${date === undefined ? '' : ` for ${date}`}. Leave out --again.`);
+}
+
+function stillRunning(cycle: Cycle | undefined): string[] {
+  const running = cycle?.works.filter(({ record }) => record.status === 'running').map(({ record }) => record.name);
+  return running?.length ? [`Still running, and not stopped: ${listNames(running)}.`] : [];
 }
 
 function usedUpWarnings(state: State, table: LoadedTable, date: IsoDate, now: Instant): string[] {
@@ -72,16 +97,17 @@ function usedUpWarnings(state: State, table: LoadedTable, date: IsoDate, now: In
   return [`This takes the place of the scheduled start at ${time}. To have that too, before then: ${refresh}`];
 }
 
-function checkNotStarted(table: LoadedTable, date: IsoDate, force: boolean): void {
+function checkNotStarted(table: LoadedTable, date: IsoDate, force: boolean, again: boolean): void {
   const { name, waiting, purgedThrough = '' } = table.record;
   const entry = newestOfDate(table, date);
   const refresh = commandLine('refresh', name, '--date', date);
   if (waiting.some((start) => start.date === date)) {
     throw conflict(`A start of ${name} for ${date} is waiting already. To call it off: ${refresh}`);
   }
-  if (entry && !entry.closed) {
+  if (entry && !entry.closed && !again) {
+    const repeat = commandLine('start', name, '--date', date, '--again');
     throw conflict(
-      `${name} has been started for ${date} already, and is ${entry.status}. To run it all again, first: ${refresh}`,
+      `${name} has been started for ${date} already, and is ${entry.status}. To run it all again: ${repeat}`,
     );
   }
   if (!entry && date <= purgedThrough && !force) {
@@ -132,9 +158,7 @@ function* refresh({ state, by, now }: Context, address: CycleAddress): Facts<Ans
   }
   const cycle = findOpenCycle(state, address);
   yield* closeCycle(state, cycle, `${by} refreshed it`, now);
-  const running = cycle.works.filter(({ record }) => record.status === 'running').map(({ record }) => record.name);
-  const warnings = running.length > 0 ? [`Still running, and not stopped: ${listNames(running)}.`] : [];
-  return answerOn(cycle, `${cycleName(cycle)} is closed, and its date can be started again.`, warnings);
+  return answerOn(cycle, `${cycleName(cycle)} is closed, and its date can be started again.`, stillRunning(cycle));
 }
 
 /** Why a cycle cannot be given the loaded version, if it cannot. */
@@ -180,7 +204,7 @@ function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answ
 }
 
 export const CYCLE_COMMANDS = {
-  start: { run: start, announcesItself: true },
+  start: { run: start, addressesCycle: ({ again = false }: Start) => again, announcesItself: true },
   halt: { run: halt, addressesCycle: true, announcesItself: true },
   resume: { run: resume, addressesCycle: true },
   refresh: { run: refresh, addressesCycle: true },

@@ -84,7 +84,8 @@ function* flag(context: Context, command: FlagCommand): Facts<Answer> {
 /** Something from outside its cycle, which may never come. */
 function waitsForEvent(work: Work): boolean {
   const { plan, tally } = work.cycle;
-  const isAwaited = ({ trigger, slot }: Edge): boolean => !isInside(trigger) && tally.verdict(slot) === 'open';
+  const isAwaited = ({ trigger, slot }: Edge): boolean =>
+    !isInside(trigger) && trigger.kind !== 'time' && tally.verdict(slot) === 'open';
   return !isTriggered(work) && work.record.status !== 'avoided' && plan.groupsOf(work.index).flat().some(isAwaited);
 }
 

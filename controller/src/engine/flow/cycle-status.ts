@@ -3,17 +3,18 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { listNames } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
+import { judgeGroup, type Verdict } from '../../table/quorum.ts';
 import { MESSAGE, post, raise } from '../messages/post.ts';
-import { returnUnusedFiles } from '../triggers/files.ts';
+import { dropDatedFiles, returnUnusedFiles } from '../triggers/files.ts';
 import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { CycleStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { findWork, workAt } from '../state/lookup.ts';
-import type { Edge } from '../state/plan.ts';
+import { type Edge, quorumOf } from '../state/plan.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { isSettled } from '../state/verdicts.ts';
-import { isAheadOfClock, waitOf } from '../state/waits.ts';
+import { givesUp, isAheadOfClock, waitOf } from '../state/waits.ts';
 import { kindOf } from '../triggers/kinds.ts';
 
 export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
@@ -34,6 +35,7 @@ export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
   if (now < leavesAt && now > head.endedAt - ENGINE_LIMITS.lingerMs)
     return state.timers.wake(state.agenda.cycles, cycle, leavesAt);
   yield { type: 'cycle-retired', cycle: head.id };
+  dropDatedFiles(state, cycle, now);
 }
 
 function statusDue(state: State, cycle: Cycle, now: Instant): CycleStatus {
@@ -59,14 +61,18 @@ function canMove(state: State, work: Work, now: Instant): boolean {
   if (wait?.on === 'cycle') return wait.cycle !== undefined && wait.cycle.head.status === 'active';
   // A job of its own cycle is looked at for itself.
   if (wait?.on === 'value') return wait.read.table !== undefined;
-  if (wait?.on !== 'triggers') return wait?.on !== 'confirmation';
+  if (wait?.on !== 'triggers') return wait?.on !== 'confirmation' && wait?.on !== 'rerun';
+  if (cycle.tally.lacksOnlyEvents(index)) return true;
 
-  const mayBeMet = ({ slot, trigger }: Edge): boolean => {
+  const atBest = ({ slot, trigger }: Edge): Verdict => {
     const verdict = cycle.tally.verdict(slot);
-    return verdict === 'open' ? kindOf(trigger).mayBeMet(state, work, trigger) : verdict === 'met';
+    if (verdict !== 'open') return verdict;
+    // The wait for a condition that nothing sets may end with the window.
+    const isOverInTime = trigger.kind === 'condition' && givesUp(work) && !record.flag;
+    return isOverInTime || kindOf(trigger).mayBeMet(state, work, trigger) ? 'met' : 'never';
   };
-  const isGone = ({ slot }: Edge): boolean => cycle.tally.verdict(slot) === 'gone';
-  return cycle.plan.groupsOf(index).every((edges) => edges.some(mayBeMet) || edges.every(isGone));
+  const { plan } = cycle;
+  return plan.groupsOf(index).every((edges) => judgeGroup(quorumOf(plan, edges), edges.map(atBest)) !== 'never');
 }
 
 function* announce(state: State, cycle: Cycle, now: Instant): Facts {

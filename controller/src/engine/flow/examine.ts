@@ -21,7 +21,7 @@ import { haltCycle } from './cycles.ts';
 import { isHandled } from './handling.ts';
 import { enqueue } from './lanes.ts';
 import { startRun } from './start-run.ts';
-import { ignoresTriggers, isTriggered, waitOf, windowOf } from '../state/waits.ts';
+import { givesUp, hasGivenUp, ignoresTriggers, isTriggered, waitOf, windowOf } from '../state/waits.ts';
 
 export function isAvoidedOn({ when }: Workload, { calendar }: Almanac, date: IsoDate): boolean {
   return when !== undefined && when.judge !== 'clock' && !admits(when, calendar, date);
@@ -87,7 +87,8 @@ function statusDue(work: Work, now: Instant): WorkloadStatus {
     const isStopped = record.status !== 'bypassed' && (head.halted !== undefined || haltsHere(work));
     return isTriggered(work) && !isStopped ? 'bypassed' : 'waiting';
   }
-  return now > (windowOf(work).closes ?? Infinity) ? 'expired' : 'waiting';
+  if (now <= (windowOf(work).closes ?? Infinity)) return 'waiting';
+  return givesUp(work) ? 'skipped' : 'expired';
 }
 
 function* mark(state: State, work: Work, status: WorkloadStatus, now: Instant): Facts {
@@ -95,8 +96,8 @@ function* mark(state: State, work: Work, status: WorkloadStatus, now: Instant): 
   yield { type: 'workload-marked', ...about(work), status, at: now };
   if (status === 'waiting' || status === 'held') offerFilesAgain(state, work);
   if (status === 'bypassed' && !record.declared?.outcome.failed) yield* setConditionsOf(state, work, now);
-  if (status !== 'expired') return;
+  if (status !== 'expired' && !hasGivenUp(work)) return;
   const closed = clockTime(windowOf(work).closes ?? now, cycle.almanac.timezone, now);
-  const text = `${record.name} of ${cycleName(cycle)} has expired: its window closed at ${closed}.`;
+  const text = `${record.name} of ${cycleName(cycle)} ${status === 'expired' ? 'has expired' : 'is skipped'}: its window closed at ${closed}.`;
   yield* raise(state, 'expired', text, { cycle, work }, now);
 }

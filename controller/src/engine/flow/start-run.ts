@@ -1,6 +1,7 @@
 import { ABEND } from '@estafet/shared/conditions';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeTrigger } from '../../table/describe.ts';
+import { decidingOf } from '../../table/quorum.ts';
 import { lineOfCycle } from '../triggers/command-lines.ts';
 import { deliver } from '../triggers/deliveries.ts';
 import { useFilesOf } from '../triggers/files.ts';
@@ -10,8 +11,9 @@ import { describeActual, metAt } from '../state/actuals.ts';
 import type { Cause, Run } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork, runIdOf } from '../state/lookup.ts';
-import { type Edge, isInside } from '../state/plan.ts';
-import type { State, System, Work } from '../state/state.ts';
+import { type Edge, isInside, quorumOf } from '../state/plan.ts';
+import { everyStanding, isChoice, namesStanding, standingOf } from '../state/quorums.ts';
+import type { Cycle, State, System, Work } from '../state/state.ts';
 import { waitForValues } from '../state/waits.ts';
 import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
@@ -67,27 +69,38 @@ function* failUnbegun(state: State, work: Work, run: Run, reason: string, now: I
   yield* endRun(state, work, { outcome: { cc: null, abend: ABEND.cannotStart, failed: true }, reason }, now);
 }
 
-/** Of each group the trigger that was met first, and of those the last. */
+/** Of each group the trigger that met it, and of those the last. */
 function causeOf(work: Work): Cause {
   const { cycle, index, record } = work;
   const sourceOf = ({ trigger }: Edge): Work | undefined =>
     isInside(trigger) ? findWork(cycle, trigger.job) : undefined;
-  let last: { edge: Edge; at: Instant } | undefined;
-  for (const edges of cycle.plan.groupsOf(index)) {
-    let first: typeof last;
-    for (const edge of edges) {
-      if (cycle.tally.verdict(edge.slot) !== 'met') continue;
-      const { trigger } = edge;
-      const source = sourceOf(edge);
-      const at = source && isInside(trigger) ? metAt(source.record, trigger) : record.heard?.[triggerKey(trigger)]?.at;
-      if (!first || (at ?? 0) < first.at) first = { edge, at: at ?? 0 };
-    }
-    if (first && (!last || first.at >= last.at)) last = first;
+  const timed = (edge: Edge): { edge: Edge; at: Instant } | undefined => {
+    const verdict = cycle.tally.verdict(edge.slot);
+    if (verdict !== 'met') return verdict === 'gone' ? undefined : { edge, at: Infinity };
+    const { trigger } = edge;
+    const source = sourceOf(edge);
+    const at = source && isInside(trigger) ? metAt(source.record, trigger) : record.heard?.[triggerKey(trigger)]?.at;
+    return { edge, at: at ?? 0 };
+  };
+  const groups = cycle.plan.groupsOf(index);
+  let last: ReturnType<typeof timed>;
+  for (const edges of groups) {
+    const deciding = decidingOf(quorumOf(cycle.plan, edges), edges.map(timed));
+    if (deciding && deciding.at < Infinity && (!last || deciding.at >= last.at)) last = deciding;
   }
   if (!last) return { text: 'the start of the cycle' };
   const { trigger } = last.edge;
   const source = sourceOf(last.edge);
+  const shortfall = work.workload.quorums ? groups.flatMap((edges) => shortfallsOf(cycle, edges)).join('') : '';
   if (!source || !isInside(trigger))
-    return { text: record.heard?.[triggerKey(trigger)]?.actual ?? describeTrigger(trigger) };
-  return { text: describeActual(source.record, trigger), job: source.record.name, step: trigger.step };
+    return { text: (record.heard?.[triggerKey(trigger)]?.actual ?? describeTrigger(trigger)) + shortfall };
+  return { text: describeActual(source.record, trigger) + shortfall, job: source.record.name, step: trigger.step };
+}
+
+/** Those that come later change the count, so the run keeps what it started without. */
+function shortfallsOf(cycle: Cycle, edges: Edge[]): string[] {
+  const quorum = quorumOf(cycle.plan, edges);
+  return (quorum ? everyStanding(standingOf(cycle, quorum, edges)) : [])
+    .filter((each) => !isChoice(each.quorum) && each.met < each.total)
+    .map((each) => `, with ${each.met} of ${each.total} and without ${namesStanding(cycle, each, ['open', 'never'])}`);
 }

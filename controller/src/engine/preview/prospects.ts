@@ -1,9 +1,9 @@
 // Whether a workload will start by itself. Slots, and resources that running jobs hold, come free and do not count.
 import { takesWork, willFit } from '../flow/capacity.ts';
 import { isTriggered } from '../state/waits.ts';
-import { findWork, workAt } from '../state/lookup.ts';
-import { type Edge, isInside } from '../state/plan.ts';
+import { workAt } from '../state/lookup.ts';
 import type { Cycle, Lane, System, Work } from '../state/state.ts';
+import { Tally } from '../state/tally.ts';
 import { isFinished, isSettled } from '../state/verdicts.ts';
 
 function isOpen(lane: Lane, isFit: (system: System) => boolean): boolean {
@@ -27,17 +27,12 @@ export function stalledIn(cycle: Cycle): Set<Work> {
   const stalled = new Set(
     works.filter(({ record }) => record.status === 'held' || (isFinished(record) && !isSettled(record))),
   );
-  const mayBeMet = ({ trigger, slot }: Edge): boolean => {
-    if (tally.verdict(slot) !== 'open') return tally.verdict(slot) === 'met';
-    const source = isInside(trigger) ? findWork(cycle, trigger.job) : undefined;
-    return !source || !stalled.has(source);
-  };
+  const atBest = new Tally(plan, tally);
   for (const { index } of stalled) {
-    for (const { target, group } of plan.edgesFrom(index)) {
-      const work = workAt(cycle, target);
-      if (stalled.has(work) || work.record.status !== 'waiting' || isTriggered(work)) continue;
-      const choices = plan.groupsOf(target).find(([first]) => first?.group === group);
-      if (!choices?.some(mayBeMet)) stalled.add(work);
+    for (const edge of plan.edgesFrom(index)) {
+      const work = workAt(cycle, edge.target);
+      if (tally.verdict(edge.slot) === 'open') atBest.set(edge, 'never');
+      if (work.record.status === 'waiting' && !isTriggered(work) && atBest.isDead(edge.target)) stalled.add(work);
     }
   }
   return stalled;

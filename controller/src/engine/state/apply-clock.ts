@@ -15,7 +15,11 @@ interface Jump {
 
 export function applyClockSet(state: State, { from, to }: Jump): void {
   const { agenda } = state;
-  for (const { head } of state.cycles.values()) head.clockSetMs = (head.clockSetMs ?? 0) + to - from;
+  for (const cycle of state.cycles.values()) {
+    cycle.head.clockSetMs = (cycle.head.clockSetMs ?? 0) + to - from;
+    // The time of a trigger may be still to come again.
+    if (to < from) agenda.outsides.add(cycle);
+  }
   for (const table of state.tables.values()) agenda.tables.add(table);
   if (from - to <= ENGINE_LIMITS.clockJumpMs) return;
 

@@ -1,9 +1,15 @@
 // Each listener has its own record of a file, and an edited trigger is another listener. So all the records of one
 // version share who has used it.
+import type { IsoDate } from '@estafet/shared/time/types';
 import type { SiteFact } from './facts.ts';
 import { ensure } from './lookup.ts';
 import type { FileRecord } from './site-records.ts';
 import type { State } from './state.ts';
+
+/** Stands in `usedBy` beside the workload, so that a date that is run again finds the files that it had. */
+export function useOn(user: string, date: IsoDate): string {
+  return `${user} for ${date}`;
+}
 
 export function applyToFile(state: State, fact: Extract<SiteFact, { listener: string }>): void {
   const { listener, path } = fact;
@@ -12,8 +18,9 @@ export function applyToFile(state: State, fact: Extract<SiteFact, { listener: st
     remove(state.files, listener, path);
     remove(state.filesByPath, path, listener);
   } else if (fact.type === 'file-used') {
+    const users = fact.date === undefined ? [fact.by] : [fact.by, useOn(fact.by, fact.date)];
     for (const record of file ? recordsOf(state, file) : []) {
-      record.usedBy = [...record.usedBy.filter((user) => user !== fact.by), ...(fact.used ? [fact.by] : [])];
+      record.usedBy = [...record.usedBy.filter((user) => !users.includes(user)), ...(fact.used ? users : [])];
       if (!fact.used) state.agenda.fileListeners.add(record.listener);
     }
   } else if (fact.version === null) {

@@ -40,7 +40,7 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       if (fact.heard)
         (record.heard ??= {})[fact.key] = record.runs.length > 0 ? { isLate: true, ...fact.heard } : fact.heard;
       else delete record.heard?.[fact.key];
-      return recountHeard(work);
+      return recountHeard(work, fact.key);
     case 'run-requested':
       mark(record, 'waiting', fact.at);
       record.next = fact.next;

@@ -4,6 +4,7 @@ import type { RecoverEntry, StepName, StepResult, Values } from '@estafet/protoc
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { AlertKind, Need } from '../../table/definition.ts';
+import type { Verdict } from '../../table/quorum.ts';
 
 export const WORKLOAD_STATUSES = [
   'waiting',
@@ -28,8 +29,7 @@ export type CycleStatus = (typeof CYCLE_STATUSES)[number];
 /** A hold with a `cause` was put on by the controller, after a fault. A bypass with `now` does not wait for triggers. */
 export type Flag = { kind: 'hold' | 'delete'; cause?: string } | { kind: 'bypass'; cc?: number; now?: boolean };
 
-/** How a trigger stands. It is `gone` when the workload that it names was deleted. */
-export type Verdict = 'open' | 'met' | 'never' | 'gone';
+export type { Verdict };
 
 /** The standing of a trigger that depends on something outside its cycle. */
 export interface Heard {
@@ -41,6 +41,10 @@ export interface Heard {
   values?: Record<string, string>;
   /** The other cycle that it was judged by. */
   source?: string;
+  /** The listener that reported its file, where a date makes that differ from the trigger's key. */
+  listener?: string;
+  /** An earlier cycle of the same date has used its file. */
+  isReused?: boolean;
   /** It came after the workload's first run was ordered. */
   isLate?: boolean;
   /** The run that wrote the message. A line from a later run of that job takes its place. */
@@ -166,6 +170,8 @@ export interface Start {
   values?: Record<string, string>;
   /** False holds step triggers until their job has ended. */
   pipelining: boolean;
+  /** It runs its date anew, and may have the files that this date has used. */
+  isAgain?: boolean;
   /** It fell due while submission was off, and `catchUp` is still to judge it. */
   isPaused?: boolean;
 }

@@ -127,7 +127,7 @@ export type SiteFact =
   | { type: 'condition-set'; condition: ConditionRecord }
   | { type: 'condition-cleared'; name: string; date: IsoDate }
   | { type: 'file-seen'; listener: string; path: string; version: string | null; at: Instant }
-  | { type: 'file-used'; listener: string; path: string; by: string; used: boolean }
+  | { type: 'file-used'; listener: string; path: string; by: string; used: boolean; date?: IsoDate }
   | { type: 'file-forgotten'; listener: string; path: string }
   | { type: 'delivery-queued'; delivery: Delivery }
   | { type: 'delivery-done'; id: string }

@@ -2,10 +2,11 @@
 import { fold } from '@estafet/shared/names';
 import { commandMatcher, type LineMatcher, messageMatcher } from '@estafet/shared/text/matching';
 import type { AlertKind, ConditionTrigger, EventTrigger, Rule } from '../../table/definition.ts';
+import { datedListenersOf } from './dated-triggers.ts';
 import { ensure, type LoadedTable, loadedTables } from './lookup.ts';
 import type { Plan } from './plan.ts';
 import type { State } from './state.ts';
-import { listenerKey } from './trigger-keys.ts';
+import { isDated, listenerKey } from './trigger-keys.ts';
 
 export interface TableRule {
   table: LoadedTable;
@@ -44,8 +45,13 @@ function gather(state: State): Listeners {
   };
 
   for (const plan of plans) {
-    for (const [key, [edge]] of plan.listening)
-      if (edge && edge.trigger.kind !== 'job') listen(plan, edge.trigger, key);
+    for (const [key, [edge]] of plan.listening) {
+      const trigger = edge?.trigger;
+      if (trigger && trigger.kind !== 'job' && trigger.kind !== 'time' && !isDated(trigger)) listen(plan, trigger, key);
+    }
+  }
+  for (const cycle of state.cycles.values()) {
+    for (const [key, { trigger }] of datedListenersOf(cycle)) listen(cycle.plan, trigger, key);
   }
   for (const table of tables) {
     for (const rule of table.plan.table.rules) {

@@ -5,9 +5,10 @@ import { meets } from '@estafet/shared/conditions';
 import { nextInstantAt } from '../../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Deadline, JobTrigger } from '../../table/definition.ts';
-import { windowOf } from './waits.ts';
+import { decidingOf } from '../../table/quorum.ts';
+import { givesUp, instantOf, windowOf } from './waits.ts';
 import { tableOf, workAt } from './lookup.ts';
-import { type Edge, isInside } from './plan.ts';
+import { type Edge, isInside, quorumOf } from './plan.ts';
 import type { Cycle, State, Table, Work } from './state.ts';
 import { isSettled } from './verdicts.ts';
 import { expectedMs, shareBefore, shareUntil } from './durations.ts';
@@ -83,9 +84,11 @@ export function outlookOf(state: State, cycle: Cycle, now: Instant): Outlook {
   const ends = new Float64Array(works.length).fill(Infinity);
   const via = new Int32Array(works.length).fill(-1);
 
-  const whenMet = ({ slot, trigger }: Edge): { at: Instant; source: number } => {
+  const whenMet = ({ slot, trigger }: Edge): { at: Instant; source: number } | undefined => {
     const verdict = tally.verdict(slot);
-    if (verdict === 'never' || verdict === 'gone') return { at: Infinity, source: -1 };
+    if (verdict === 'gone') return undefined;
+    if (verdict === 'never') return { at: Infinity, source: -1 };
+    if (trigger.kind === 'time') return { at: instantOf(cycle, trigger), source: -1 };
     if (!isInside(trigger)) return { at: verdict === 'met' ? -Infinity : now, source: -1 };
     const source = plan.indexOf(trigger.job);
     const [start = Infinity, end = Infinity] = [starts[source], ends[source]];
@@ -98,12 +101,16 @@ export function outlookOf(state: State, cycle: Cycle, now: Instant): Outlook {
     return { at: isLikely(trigger) ? Math.max(at, now) : Infinity, source };
   };
 
-  const whenTriggered = (index: number): Instant => {
+  const whenTriggered = (work: Work): Instant => {
+    const { index } = work;
     let latest = -Infinity;
     for (const edges of plan.groupsOf(index)) {
-      if (edges.every(({ slot }) => tally.verdict(slot) === 'gone')) continue;
-      const first = edges.map(whenMet).reduce((a, b) => (b.at < a.at ? b : a));
-      if (first.at > latest) [latest, via[index]] = [first.at, first.source];
+      const deciding = decidingOf(quorumOf(plan, edges), edges.map(whenMet));
+      if (deciding && deciding.at > latest) [latest, via[index]] = [deciding.at, deciding.source];
+    }
+    for (const edge of work.record.next && tally.awaitsRerun(index) ? plan.groupsOf(index).flat() : []) {
+      const rerun = tally.isOpenForRerun(edge.slot) ? whenMet(edge) : undefined;
+      if (rerun && rerun.at > latest && rerun.at < Infinity) [latest, via[index]] = [rerun.at, rerun.source];
     }
     return latest;
   };
@@ -120,9 +127,12 @@ export function outlookOf(state: State, cycle: Cycle, now: Instant): Outlook {
       starts[index] = run?.startedAt ?? record.since;
       ends[index] = run?.endedAt ?? record.since;
     } else if (!isSettled(record)) {
-      const triggeredAt = record.next?.regardless ? now : whenTriggered(index);
-      starts[index] = Math.max(now, triggeredAt, record.next?.notBefore ?? 0, windowOf(work).opens ?? 0);
-      ends[index] = (starts[index] ?? 0) + ms;
+      const triggeredAt = record.next?.regardless ? now : whenTriggered(work);
+      const { opens = 0, closes = Infinity } = windowOf(work);
+      const start = Math.max(now, triggeredAt, record.next?.notBefore ?? 0, opens);
+      if (start > closes && givesUp(work) && !record.flag) continue;
+      starts[index] = start;
+      ends[index] = start + ms;
       continue;
     }
     // A retry has no job for its cause, but the run before it had.

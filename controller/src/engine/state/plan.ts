@@ -1,8 +1,15 @@
 // One version of a table, indexed so that an event leads straight to the triggers that name it.
 // It never changes, and all cycles of that version share it.
 import { fold } from '@estafet/shared/names';
-import type { JobTrigger, TableDefinition, Trigger, ValueRead } from '../../table/definition.ts';
-import { listenerKey } from './trigger-keys.ts';
+import type {
+  FileTrigger,
+  JobTrigger,
+  TableDefinition,
+  Trigger,
+  TriggerQuorum,
+  ValueRead,
+} from '../../table/definition.ts';
+import { isDated, listenerKey, triggerKey } from './trigger-keys.ts';
 import { ensure } from './lookup.ts';
 
 /** A trigger in its place. Groups and slots are numbered through the whole table. */
@@ -12,6 +19,17 @@ export interface Edge<Kind extends Trigger = Trigger> {
   slot: number;
   trigger: Kind;
 }
+
+/** Every group is one, and may have others inside it. */
+interface CountedQuorum {
+  size: number;
+  atLeast: number | undefined;
+  /** -1 for a group. */
+  outer: number;
+}
+
+/** Most groups are a single trigger, and all those share this. */
+const SINGLE: CountedQuorum = { size: 1, atLeast: 1, outer: -1 };
 
 /** The key under which the triggers on a job as a whole stand beside those on its steps. */
 const WHOLE_JOB = '';
@@ -29,6 +47,11 @@ export function isInside(trigger: Trigger): trigger is JobTrigger & { table?: un
   return trigger.kind === 'job' && trigger.table === undefined;
 }
 
+/** Of the group that these are the edges of. */
+export function quorumOf(plan: Plan, [first]: Edge[]): TriggerQuorum | undefined {
+  return first && plan.table.workloads[first.target]?.quorums?.[first.group - plan.firstGroupOf(first.target)];
+}
+
 export class Plan {
   readonly table: TableDefinition;
   readonly version: number;
@@ -40,15 +63,20 @@ export class Plan {
   readonly listening = new Map<string, Edge[]>();
   /** The workloads that read values: by folded table name, which is '' for their own cycle, and then by folded job name. */
   readonly readers = new Map<string, Map<string, number[]>>();
+  /** Those of them whose file depends on the date. */
+  readonly datedFiles: Edge<FileTrigger>[] = [];
   /** The folded names of the conditions that its workloads set. */
   readonly sets = new Set<string>();
-  readonly groupSizes: number[] = [];
+  /** A workload's groups have consecutive numbers, and the quorums inside them come after those. */
+  readonly quorums: CountedQuorum[] = [];
+  readonly quorumOfSlot: number[] = [];
   readonly hasDeadlines: boolean;
   readonly #firstSlots: number[] = [];
   readonly #firstGroups: number[] = [];
   readonly #indexes = new Map<string, number>();
-  #slotCount = 0;
+  readonly #outside = new Map<number, Map<string, Edge[]>>();
   #order: number[] | undefined;
+  #looped: ReadonlySet<number> | undefined;
 
   /** With `indexed` below their number, the triggers of the remaining workloads are left for `inTurns`. */
   constructor(table: TableDefinition, version: number, indexed = table.workloads.length) {
@@ -72,22 +100,35 @@ export class Plan {
   }
 
   get slotCount(): number {
-    return this.#slotCount;
+    return this.quorumOfSlot.length;
   }
 
   #index(from: number, to: number): void {
-    this.table.workloads.slice(from, to).forEach(({ after, sets = [], reads }, offset) => {
-      const target = from + offset;
-      this.#firstSlots.push(this.#slotCount);
-      this.#firstGroups.push(this.groupSizes.length);
-      for (const triggers of after) {
-        const group = this.groupSizes.push(triggers.length) - 1;
-        for (const trigger of triggers)
-          this.#edgesLike(trigger).push({ target, group, slot: this.#slotCount++, trigger });
-      }
-      for (const read of reads ?? []) this.#indexRead(target, read);
+    this.table.workloads.slice(from, to).forEach(({ after, quorums, sets = [] }, offset) => {
+      const [target, firstGroup] = [from + offset, this.quorums.length];
+      this.#firstSlots.push(this.slotCount);
+      this.#firstGroups.push(firstGroup);
+      for (const { length: size } of after) this.quorums.push(size === 1 ? SINGLE : { ...SINGLE, size });
+      after.forEach((triggers, place) => {
+        const [group, firstSlot] = [firstGroup + place, this.slotCount];
+        for (const trigger of triggers) {
+          const edge = { target, group, slot: this.quorumOfSlot.push(group) - 1, trigger };
+          this.#edgesLike(trigger).push(edge);
+          if (isDated(trigger)) this.datedFiles.push({ ...edge, trigger });
+        }
+        const quorum = quorums?.[place];
+        if (quorum) this.#indexQuorum(quorum, group, -1, firstSlot);
+      });
       for (const name of sets) this.sets.add(fold(name));
     });
+  }
+
+  #indexQuorum({ atLeast, of }: TriggerQuorum, number: number, outer: number, firstSlot: number): void {
+    this.quorums[number] = { size: of.length, atLeast, outer };
+    for (const part of of) {
+      if (typeof part === 'number') this.quorumOfSlot[firstSlot + part] = number;
+      else this.#indexQuorum(part, this.quorums.length, number, firstSlot);
+    }
   }
 
   /** -1 for a name that it does not have. */
@@ -97,11 +138,26 @@ export class Plan {
 
   /** The workload's own triggers, group by group. */
   groupsOf(target: number): Edge[][] {
-    const firstGroup = this.#firstGroups[target] ?? 0;
+    const firstGroup = this.firstGroupOf(target);
     let slot = this.#firstSlots[target] ?? 0;
     return (this.table.workloads[target]?.after ?? []).map((triggers, offset) =>
       triggers.map((trigger) => ({ target, group: firstGroup + offset, slot: slot++, trigger })),
     );
+  }
+
+  firstGroupOf(target: number): number {
+    return this.#firstGroups[target] ?? 0;
+  }
+
+  /** The workload's triggers that have this key, of those on something outside its cycle. */
+  outsideEdges(target: number, key: string): Edge[] {
+    const byKey = ensure(this.#outside, target, () => {
+      const found = new Map<string, Edge[]>();
+      for (const edge of this.groupsOf(target).flat())
+        if (!isInside(edge.trigger)) ensure(found, triggerKey(edge.trigger), () => []).push(edge);
+      return found;
+    });
+    return byKey.get(key) ?? [];
   }
 
   /** Every trigger of the same cycle that names the workload. */
@@ -112,6 +168,12 @@ export class Plan {
   /** Predecessors before successors. Those in or behind a loop, which `any` allows, come last in table order. */
   get order(): readonly number[] {
     return (this.#order ??= this.#sort());
+  }
+
+  /** It is in a loop of triggers, or behind one. */
+  isLooped(index: number): boolean {
+    this.#order ??= this.#sort();
+    return this.#looped?.has(index) ?? false;
   }
 
   #sort(): number[] {
@@ -127,7 +189,8 @@ export class Plan {
         if ((awaited[target] = (awaited[target] ?? 0) - 1) === 0) order.push(target);
       }
     }
-    return order.concat(awaited.flatMap((count, index) => (count > 0 ? [index] : [])));
+    this.#looped = new Set(awaited.flatMap((count, index) => (count > 0 ? [index] : [])));
+    return [...order, ...this.#looped];
   }
 
   #indexRead(target: number, { table = '', job }: ValueRead): void {

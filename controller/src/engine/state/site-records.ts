@@ -193,7 +193,7 @@ export interface FileRecord {
   path: string;
   version: string;
   goneAt?: Instant;
-  /** The workloads and rules that this version has triggered. */
+  /** The workloads and rules that this version has triggered. A workload stands here again with the date: see `useOn`. */
   usedBy: string[];
 }
 

@@ -5,10 +5,10 @@ import { triggerKey } from './trigger-keys.ts';
 import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
 import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
-import { type Edge, isInside, type Plan } from './plan.ts';
-import type { Cycle, State, Work } from './state.ts';
+import { type Edge, type Plan } from './plan.ts';
+import type { Cycle, State, Table, Work } from './state.ts';
 import { Tally } from './tally.ts';
-import { judge, outcomeFor } from './verdicts.ts';
+import { isRunningAgain, judge, outcomeFor } from './verdicts.ts';
 
 /** A cycle with its triggers judged, which no state knows of yet. Past cycles are shown this way too. */
 export function buildCycle({ workloads: records, ...head }: CycleRecord, plan: Plan): Cycle {
@@ -47,12 +47,16 @@ function* outsideEdges(plan: Plan): Generator<Edge[]> {
   for (const byJob of plan.foreign.values()) yield* byJob.values();
 }
 
+function hasOwnListeners({ plan }: Cycle, table: Table): boolean {
+  return plan !== table.plan || plan.datedFiles.length > 0;
+}
+
 export function addCycle(state: State, cycle: Cycle): void {
   const table = tableOf(state, cycle.head.table);
   state.cycles.set(cycle.head.id, cycle);
   table.cycles.add(cycle);
   for (const name of cycle.plan.foreign.keys()) ensure(state.watchers, name, () => new Set()).add(cycle);
-  if (cycle.plan !== table.plan) state.listeners = undefined;
+  if (hasOwnListeners(cycle, table)) state.listeners = undefined;
   for (const work of cycle.works) count(state, work, 1);
   reconsider(state, cycle);
   state.agenda.outsides.add(cycle);
@@ -65,7 +69,7 @@ export function removeCycle(state: State, cycle: Cycle): void {
   state.cycles.delete(cycle.head.id);
   table.cycles.delete(cycle);
   for (const name of cycle.plan.foreign.keys()) state.watchers.get(name)?.delete(cycle);
-  if (cycle.plan !== table.plan) state.listeners = undefined;
+  if (hasOwnListeners(cycle, table)) state.listeners = undefined;
   for (const work of cycle.works) {
     count(state, work, -1);
     withdraw(state, work);
@@ -108,9 +112,11 @@ export function wakeReaders(state: State, cycle: Cycle, table: string, job?: str
   }
 }
 
-function judgeTriggersOn({ cycle, index, record }: Work, step?: string, changed?: Set<Work>): void {
+function judgeTriggersOn({ cycle, index, record, workload }: Work, step?: string, changed?: Set<Work>): void {
   const byStep = cycle.plan.inside[index];
   if (!byStep) return;
+  // A started task does not end, and in a loop each would wait for the other.
+  const isRerun = isRunningAgain(record) && workload.type !== 'stc' && !cycle.plan.isLooped(index);
   for (const edges of step === undefined ? byStep.values() : [byStep.get(fold(step)) ?? []]) {
     // These all name one step, so they mostly look at one result.
     let lookedUp: JobTrigger | undefined;
@@ -120,7 +126,7 @@ function judgeTriggersOn({ cycle, index, record }: Work, step?: string, changed?
       if (!lookedUp || lookedUp.procstep !== trigger.procstep) {
         outcome = outcomeFor(record, (lookedUp = trigger), cycle.head.pipelining);
       }
-      if (cycle.tally.set(edge, judge(record, trigger, outcome))) changed?.add(workAt(cycle, edge.target));
+      if (cycle.tally.set(edge, judge(record, trigger, outcome), isRerun)) changed?.add(workAt(cycle, edge.target));
     }
   }
 }
@@ -132,13 +138,9 @@ function judgeHeard(cycle: Cycle, edges: Iterable<Edge>): void {
   }
 }
 
-/** Counts again the outside triggers of one workload. */
-export function recountHeard(work: Work): void {
-  const edges = work.cycle.plan
-    .groupsOf(work.index)
-    .flat()
-    .filter((edge) => !isInside(edge.trigger));
-  judgeHeard(work.cycle, edges);
+/** Counts again the workload's triggers that have this key. */
+export function recountHeard({ cycle, index }: Work, key: string): void {
+  judgeHeard(cycle, cycle.plan.outsideEdges(index, key));
 }
 
 /** Takes it out of its lane. */

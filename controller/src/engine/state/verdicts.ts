@@ -21,6 +21,11 @@ export function hasStarted(record: WorkloadRecord): boolean {
   return record.status === 'running' || isFinished(record);
 }
 
+/** A run that was asked for is waiting or under way. */
+export function isRunningAgain({ status, next, runs }: WorkloadRecord): boolean {
+  return status === 'waiting' ? next !== undefined : status === 'running' && runs.at(-1)?.restart !== undefined;
+}
+
 /** Whether a step is the one meant. A name with no procstep means every step of that procedure. */
 export function isStep(name: StepName, step: string, procstep?: string): boolean {
   return sameName(name.step, step) && (procstep === undefined || sameName(name.procstep ?? '', procstep));

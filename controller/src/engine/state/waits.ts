@@ -1,4 +1,6 @@
 // What keeps a workload from starting. The engine acts on this, and `why` shows the very same.
+import type { TimeTrigger } from '../../table/definition.ts';
+import { instantOn } from '../../time/clock.ts';
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { ValueRead } from '../../table/definition.ts';
@@ -8,6 +10,8 @@ import { type Lookup, lookUp } from './values.ts';
 
 export type Wait =
   | { on: 'triggers' | 'confirmation' | 'halt' | 'submission' }
+  /** After a restart: its triggers are met without a predecessor, but that is to run again first. */
+  | { on: 'rerun' }
   | { on: 'window' | 'delay'; until: Instant }
   /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
   | { on: 'cycle'; id: string; cycle?: Cycle }
@@ -23,6 +27,20 @@ export function windowOf({ cycle, workload, record }: Work): { opens?: Instant; 
   const window = workload.when?.time;
   if (!window || (record.next && record.next.by !== 'reset')) return ALWAYS_OPEN;
   return windowOn(cycle.almanac, cycle.head.date, window);
+}
+
+/** It is skipped when its window closes. One that has run and is to run again is not, as its old result would stand. */
+export function givesUp({ workload, record }: Work): boolean {
+  return workload.when?.expired === 'skip' && record.runs.length === 0 && !record.next;
+}
+
+/** It was skipped for its window, and not for its triggers. */
+export function hasGivenUp(work: Work): boolean {
+  return work.record.status === 'skipped' && givesUp(work) && !work.cycle.tally.isDead(work.index);
+}
+
+export function instantOf({ almanac, head }: Cycle, { at }: TimeTrigger): Instant {
+  return instantOn(almanac, head.date, at);
 }
 
 /** An operator has said that it is to run, or be bypassed, whatever its triggers say. */
@@ -44,6 +62,8 @@ export function isBypassPending(work: Work): boolean {
 export function waitOf(state: State, work: Work, now: Instant): Wait | undefined {
   const { next } = work.record;
   if (!isTriggered(work)) return { on: 'triggers' };
+  const isRestarted = next?.by === 'reset' || (next?.by === 'restart' && !next.regardless);
+  if (isRestarted && work.cycle.tally.awaitsRerun(work.index)) return { on: 'rerun' };
   if (next?.confirm) return { on: 'confirmation' };
   if (next?.before !== undefined && !hasCompleted(state, next.before)) {
     const cycle = state.cycles.get(next.before);
@@ -64,6 +84,15 @@ export function waitForValues(state: State, work: Work): (Wait & { on: 'value' }
     if (lookup.is === 'pending' || lookup.is === 'archived') return { on: 'value', read, lookup };
   }
   return undefined;
+}
+
+/** The predecessors that make `awaitsRerun` true. */
+export function rerunsBefore({ cycle, index }: Work): Work[] {
+  const edges = cycle.plan.groupsOf(index).flat();
+  const found = edges.flatMap(({ slot, trigger }) =>
+    cycle.tally.isOpenForRerun(slot) && trigger.kind === 'job' ? (findWork(cycle, trigger.job) ?? []) : [],
+  );
+  return [...new Set(found)];
 }
 
 function hasCompleted(state: State, id: string): boolean {

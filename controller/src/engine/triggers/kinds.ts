@@ -3,12 +3,14 @@
 import type { Listener } from '@estafet/protocol/events';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Trigger } from '../../table/definition.ts';
+import { datedListenersOf } from '../state/dated-triggers.ts';
 import type { Facts } from '../state/facts.ts';
 import { findWork } from '../state/lookup.ts';
 import { isInside } from '../state/plan.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { isSetElsewhere, judgeCondition, settersOf } from './conditions.ts';
 import { judgeOtherCycles, sourceOf } from './other-cycles.ts';
+import { judgeTime } from './times.ts';
 
 interface TriggerKind<Kind extends Trigger> {
   /** Judges it by what is already known, when a cycle opens or a term begins. `key` is its listener key. */
@@ -34,6 +36,7 @@ const TRIGGER_KINDS: { [Kind in Trigger['kind']]: TriggerKind<Extract<Trigger, {
     mayBeMet: (state, { cycle }, { name }) => isSetElsewhere(state, cycle, name),
     sources: (state, { cycle }, { name }) => settersOf(state, cycle, name),
   },
+  time: { catchUp: judgeTime, mayBeMet: always },
   file: {
     catchUp(state, _, key) {
       if (state.files.has(key)) state.agenda.fileListeners.add(key);
@@ -60,5 +63,6 @@ export function* catchUp(state: State, cycle: Cycle, now: Instant): Facts {
   for (const [key, [edge]] of cycle.plan.listening) {
     yield* (edge && kindOf(edge.trigger).catchUp?.(state, cycle, key, now)) ?? [];
   }
+  for (const key of datedListenersOf(cycle).keys()) yield* TRIGGER_KINDS.file.catchUp?.(state, cycle, key, now) ?? [];
   yield* judgeOtherCycles(state, cycle, now);
 }

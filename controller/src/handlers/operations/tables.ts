@@ -11,7 +11,7 @@ import type { State } from '../../engine/state/state.ts';
 import type { TableView } from '../../contract/shapes/site.ts';
 import { versionKey, VERSIONS, versionsOf } from '../../documents/collections.ts';
 import type { TableDefinition, Trigger } from '../../table/definition.ts';
-import { describeTrigger } from '../../table/describe.ts';
+import { describeAfter } from '../../table/describe.ts';
 import { needsRights } from '../../table/reach.ts';
 import { durationsOf, tableView } from '../../views/site.ts';
 import type { Call, Handlers } from '../call.ts';
@@ -27,13 +27,6 @@ export function requireAlmanac(state: State, table: TableDefinition): Almanac {
   const almanac = almanacOf(state, table);
   if (almanac) return almanac;
   throw new Refusal('conflict', `The calendar of ${table.name} is not loaded. To load it: estafet calendar load FILE`);
-}
-
-function describeAfter(groups: Trigger[][]): string {
-  const texts = groups.map((group) => group.map(describeTrigger));
-  const bracket = (any: string[]): string =>
-    any.length > 1 && groups.length > 1 ? `(${any.join(' or ')})` : any.join(' or ');
-  return texts.map(bracket).join(' and ');
 }
 
 type Names = 'tables' | 'table' | 'tableVersions' | 'durations' | 'calendars' | 'calendar';
@@ -52,9 +45,10 @@ export const tableHandlers: Handlers<Names> = {
     const plan = table.plan?.version === version ? table.plan : new Plan(definition, version);
     const record = { ...table.record, version, loadedAt, loadedBy };
     const always = new Map(record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind ?? null]));
-    const outline = definition.workloads.map(({ name, systems, after, flag = null }) => {
+    const outline = definition.workloads.map((workload) => {
+      const { name, systems, flag = null } = workload;
       const set = always.get(fold(name));
-      return { name, systems, after: describeAfter(after), flag: set === undefined ? flag : set };
+      return { name, systems, after: describeAfter(workload), flag: set === undefined ? flag : set };
     });
     return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf };
   },

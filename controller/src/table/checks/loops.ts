@@ -26,10 +26,10 @@ export function checkLoops(siteTables: SiteTables): void {
 
   // Loaded tables join the map as they are named, and this loop goes on into them.
   for (const [workloadIndex, base] of bases) {
-    workloadIndex.table.workloads.forEach(({ after }, number) => {
+    workloadIndex.table.workloads.forEach(({ after, quorums }, number) => {
       after.forEach((triggers, group) => {
         const sources = triggers.map((trigger) => sourceOf(trigger, workloadIndex));
-        if (sources.every((source) => source !== undefined)) graph.addGroup({ node: base + number, group }, sources);
+        graph.addGroup({ node: base + number, group }, sources, quorums?.[group]);
       });
     });
   }

@@ -8,9 +8,9 @@ import { formatTimeOfDay } from '@estafet/shared/time/durations';
 import { parseRule } from '../../time/rule-syntax.ts';
 import { nextStart } from '../../time/schedule.ts';
 import { checkSelection } from '../../time/selection.ts';
-import type { Calendar, DaySelection, IsoDate } from '@estafet/shared/time/types';
+import type { Calendar, DaySelection, IsoDate, TimeOfDay } from '@estafet/shared/time/types';
 import { findZoneDifference } from '../../time/zone-difference.ts';
-import type { Draft } from './workload-index.ts';
+import { type Draft, eachEvent } from './workload-index.ts';
 
 /** `calendar` is absent if the table names one that is not at hand. */
 export function checkTimes(draft: Draft, calendar: Calendar | undefined, today: IsoDate): void {
@@ -66,13 +66,24 @@ function checkWindows({ table, document }: Draft, { dayStart }: Calendar): void 
     .filter(({ exclude }) => exclude !== true)
     .flatMap((entry) => ('at' in entry ? entry.at : parseCron(entry.cron).minutes.map((minute) => minute * 60)))
     .reduce((earliest, time) => Math.min(earliest, sinceMidnight(dayStart, time)), Infinity);
-  for (const [number, { name, when }] of table.workloads.entries()) {
-    const from = when?.time?.from;
-    if (from === undefined || start === Infinity || sinceMidnight(dayStart, from) >= start) continue;
-    const [opens, starts] = [from, start].map(formatTimeOfDay);
-    const nextDay = formatTimeOfDay(sinceMidnight(dayStart, from) + DAY_SECONDS);
-    const cause = `The window of ${name} opens at ${opens}, before the table's scheduled start at ${starts}.`;
+  if (start === Infinity) return;
+  const check = (time: TimeOfDay | undefined, path: Path, lead: string): void => {
+    if (time === undefined || sinceMidnight(dayStart, time) >= start) return;
+    const nextDay = formatTimeOfDay(sinceMidnight(dayStart, time) + DAY_SECONDS);
+    const cause = `${lead} ${formatTimeOfDay(time)}, before the table's scheduled start at ${formatTimeOfDay(start)}.`;
     const fix = `If the next day is meant, write "${nextDay}", or set the calendar's "dayStart".`;
-    document.warning(['workloads', number, 'when', 'time', 'from'], 'early-window', `${cause}\n${fix}`);
+    document.warning(path, 'early-window', `${cause}\n${fix}`);
+  };
+  for (const [number, { name, when }] of table.workloads.entries()) {
+    if (!when?.time) continue;
+    const { from, to } = when.time;
+    const path = ['workloads', number, 'when', 'time'];
+    check(from, [...path, 'from'], `The window of ${name} opens at`);
+    // It would be skipped every night.
+    if (when.expired === 'skip' && from === undefined && to !== dayStart)
+      check(to, [...path, 'to'], `The window of ${name} closes at`);
   }
+  eachEvent(table, (event, path, waiter) => {
+    if (event.kind === 'time' && path[0] === 'workloads') check(event.at, [...path, 'at'], `${waiter} waits for`);
+  });
 }

@@ -1,6 +1,7 @@
 // Finds the workloads that can never start because they wait for one another. A circle of triggers is not enough for
 // that: one member of an `any` group may lie outside it. So this plays the cycle out, starting whatever can start, and
 // looks for circles only among what is left. Nothing here recurses, as a chain may be 100,000 long.
+import { countdown, type Quorum } from '../quorum.ts';
 
 /** Each loop costs a walk, so this bounds the time. */
 const MOST_LOOPS = 100;
@@ -21,8 +22,10 @@ export class WaitGraph {
   readonly #owner: number[] = [];
   readonly #position: number[] = [];
   readonly #firstSource: number[] = [];
+  readonly #quorums = new Map<number, { sources: number[]; meet: (member: number) => boolean }>();
   /** Per trigger: the edges that leave one workload form a linked list. */
   readonly #edgeGroup: number[] = [];
+  readonly #edgeMember: number[] = [];
   readonly #earlierEdge: number[] = [];
 
   /** Makes room for more workloads, and gives the number of the first. */
@@ -35,14 +38,19 @@ export class WaitGraph {
     return this.#unmet.length - count;
   }
 
-  /** A group that only the start of one of `sources` can lead to meeting. Add a workload's groups one after another. */
-  addGroup({ node, group }: Link, sources: number[]): void {
+  /** `sources` has, for each trigger, the workload that must start first, if any. Add a workload's groups in a row. */
+  addGroup({ node, group }: Link, sources: (number | undefined)[], quorum?: Quorum): void {
+    const meet = quorum && countdown(quorum);
+    if (sources.some((source, member) => source === undefined && (meet?.(member) ?? true))) return;
     const id = this.#owner.push(node) - 1;
+    if (meet) this.#quorums.set(id, { sources: sources.filter((source) => source !== undefined), meet });
     this.#position.push(group);
     this.#firstSource.push(sources[0] ?? node);
     if (this.#unmet[node] === 0) this.#firstGroup[node] = id;
     this.#unmet[node] = read(this.#unmet, node) + 1;
-    for (const source of sources) {
+    for (const [member, source] of sources.entries()) {
+      if (source === undefined) continue;
+      this.#edgeMember.push(member);
       this.#earlierEdge.push(read(this.#lastEdge, source));
       this.#lastEdge[source] = this.#edgeGroup.push(id) - 1;
     }
@@ -71,7 +79,7 @@ export class WaitGraph {
     for (let node = ready.pop(); node !== undefined; node = ready.pop()) {
       for (let edge = read(this.#lastEdge, node); edge >= 0; edge = read(this.#earlierEdge, edge)) {
         const group = read(this.#edgeGroup, edge);
-        if (isMet[group] === 1) continue;
+        if (isMet[group] === 1 || this.#quorums.get(group)?.meet(read(this.#edgeMember, edge)) === false) continue;
         isMet[group] = 1;
         const owner = read(this.#owner, group);
         this.#unmet[owner] = read(this.#unmet, owner) - 1;
@@ -80,7 +88,7 @@ export class WaitGraph {
     }
   }
 
-  /** All the sources of an unmet group are held back too, so following them must come round. */
+  /** An unmet group has a source that is held back too, so following those must come round. */
   #walk(from: number, isMet: Uint8Array): Link[] {
     const trail: Link[] = [];
     const seenAt = new Map<number, number>();
@@ -88,7 +96,8 @@ export class WaitGraph {
     while (!seenAt.has(node)) {
       const group = isMet.indexOf(0, read(this.#firstGroup, node));
       seenAt.set(node, trail.push({ node, group: read(this.#position, group) }) - 1);
-      node = read(this.#firstSource, group);
+      const heldBack = this.#quorums.get(group)?.sources.find((source) => read(this.#unmet, source) > 0);
+      node = heldBack ?? read(this.#firstSource, group);
     }
     return trail.slice(seenAt.get(node));
   }

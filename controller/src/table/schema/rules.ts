@@ -20,22 +20,18 @@ import { MINUTE_MS } from '@estafet/shared/time/durations';
 import { checkDates } from '@estafet/shared/time/templates';
 import * as z from 'zod';
 import { type Action, ALERT_KINDS, type Rule, type RuleEvent } from '../definition.ts';
-import { timeOfDay, when } from './times.ts';
+import { when } from './times.ts';
 import { explainNoForm, type Forms, TRIGGER_FORMS, triggerOf, UNREAD_TRIGGER } from './triggers.ts';
 import { member } from './workloads.ts';
 
 const WEBHOOK_DEFAULTS = { timeoutMs: 10_000, retries: 3 };
-
-const timeEvent = mapping('a time event', {
-  at: timeOfDay.describe("A time of day, in the table's zone."),
-}).transform(({ at }): RuleEvent => ({ kind: 'time', at }));
 
 const alertEvent = mapping('an alert event', {
   alert: word(ALERT_KINDS).describe('The kind of alert.'),
   job: name.optional().describe('Only alerts about this workload.'),
 }).transform((event): RuleEvent => ({ kind: 'alert', ...event }));
 
-const event = triggerOf<RuleEvent>([['at', timeEvent], ['alert', alertEvent], ...TRIGGER_FORMS]);
+const event = triggerOf<RuleEvent>([['alert', alertEvent], ...TRIGGER_FORMS]);
 
 const url = scalar({ wanted: 'a URL, as text', code: 'bad-url' }, (typed) => {
   const address = checkLine(typed);
@@ -159,7 +155,7 @@ const DEFAULT_LIMIT = { count: ENGINE_LIMITS.ruleFiringsPerMinute, perMs: MINUTE
 
 const rule = mapping('a rule', {
   name: name.describe('Unique among the rules of this table.'),
-  on: event.describe('Any trigger, { at: TIME } or { alert: KIND }.'),
+  on: event.describe('Any trigger, or { alert: KIND }.'),
   when: when.optional().describe('The dates and times at which the rule applies.'),
   do: list(action, { standIn: { kind: 'wto', text: '' }, mayBeEmpty: true })
     .optional()

@@ -65,10 +65,23 @@ const DAY_KEYS = {
     .describe('Moves each date, by days (d) or working days (wd).'),
 };
 
-export const when: z.ZodType<When> = mapping('a "when"', {
+const WHEN_KEYS = {
   ...DAY_KEYS,
   time: timeWindow.optional().describe('It starts only within these times.'),
   judge: word(['date', 'clock']).optional().describe("Whether the cycle's date (default) or the clock's day counts."),
+};
+
+export const when: z.ZodType<When> = mapping('a "when"', WHEN_KEYS);
+
+export const whenOfWorkload: z.ZodType<When> = mapping('a "when"', {
+  ...WHEN_KEYS,
+  expired: word(['skip', 'wait'])
+    .optional()
+    .describe('If its window closes before it has started: skip it, or wait for an operator (default).'),
+}).transform((given, context) => {
+  if (given.expired === undefined || given.time?.to !== undefined) return given;
+  const message = '"expired" says what happens when the window closes, but this has no end.\nAdd time: { to: … }.';
+  return refuse(context, 'conflict', message, ['expired']);
 });
 
 const cron = scalar({ wanted: 'a cron line, as text', code: 'bad-cron' }, (typed) => {

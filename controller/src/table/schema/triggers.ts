@@ -1,6 +1,7 @@
 import { datedLine } from '@estafet/shared/documents/dated';
 import { quoted } from '@estafet/shared/documents/faults';
-import { choice, converted, list, mapping, refuse, scalar } from '@estafet/shared/documents/shapes';
+import type { Path } from '@estafet/shared/documents/outline';
+import { choice, converted, mapping, refuse, scalar } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
 import {
   boolean,
@@ -15,28 +16,42 @@ import {
   withoutAbsent,
   word,
 } from '@estafet/shared/documents/values';
-import { didYouMean } from '@estafet/shared/names';
+import { didYouMean, isName, isPattern } from '@estafet/shared/names';
 import type * as z from 'zod';
 import type { JobTrigger, Trigger } from '../definition.ts';
+import { timeOfDay } from './times.ts';
 
 const DEFAULT_SETTLE_MS = 2000;
 
 /** In place of a trigger that could not be read. It names nothing, so no later check has anything to say about it. */
 export const UNREAD_TRIGGER: Trigger = { kind: 'condition', name: '' };
 
+/** For the triggers of a group with a quorum: the path from that group to where each was written. */
+export const WRITTEN_AT = new WeakMap<Trigger, Path>();
+
+export function namesMany(trigger: Trigger): trigger is JobTrigger {
+  return trigger.kind === 'job' && isPattern(trigger.job);
+}
+
+function checkNameOrPattern(typed: string): string {
+  return isPattern(typed) && isName(typed.replace(/[*?]/g, '_')) ? typed : checkName(typed);
+}
+
 const jobName = scalar({ wanted: 'a trigger such as JOB or JOB.step', code: 'bad-name' }, (typed): JobTrigger => {
-  if (!typed.includes('.')) return { kind: 'job', job: checkName(typed) };
+  if (!typed.includes('.')) return { kind: 'job', job: checkNameOrPattern(typed) };
   const parts = typed.split('.');
   if (parts.length > 3 || parts.includes('') || typed.includes(',')) {
     return reject(
       `${quoted(typed)} is not a trigger.\nWrite JOB, JOB.step or JOB.step.procstep; several go in a list.`,
     );
   }
-  const [job = '', step, procstep] = parts.map(checkName);
+  const [job = '', step, procstep] = parts.map((part, index) =>
+    index === 0 ? checkNameOrPattern(part) : checkName(part),
+  );
   return procstep === undefined ? { kind: 'job', job, step } : { kind: 'job', job, step, procstep };
 });
 
-const job = jobName.describe('The workload to wait for.');
+const job = jobName.describe('The workload to wait for, or a pattern such as LOAD_* for all that match.');
 const step = name.optional().describe('Wait for this step, not for the whole job.');
 const cc = condition.optional().describe('What the result must meet. Default: ok.');
 const NAMED_TWICE = 'The step is named twice, here and after the dot in "job".\nKeep one.';
@@ -128,6 +143,12 @@ const conditionTrigger = mapping('a condition trigger', {
   condition: dottedName.describe('Met when this condition is set for the date.'),
 }).transform(({ condition }): Trigger => ({ kind: 'condition', name: condition }));
 
+const timeTrigger = mapping('a time trigger', {
+  at: timeOfDay.describe(
+    "A time of day, in the table's zone. In `after`, 02:00+1 is the night after the cycle's date.",
+  ),
+}).transform(({ at }): Trigger => ({ kind: 'time', at }));
+
 /** The forms of a mapping, each under the key that gives it away. The first key that is there decides. */
 export type Forms<T> = [key: string, form: z.ZodType<T>][];
 
@@ -137,6 +158,7 @@ export const TRIGGER_FORMS: Forms<Trigger> = [
   ['command', commandTrigger],
   ['file', fileTrigger],
   ['condition', conditionTrigger],
+  ['at', timeTrigger],
   ['external', externalTrigger],
   ['job', jobTrigger],
 ];
@@ -156,24 +178,10 @@ export function triggerOf<T>(forms: Forms<T>): z.ZodType<T | Trigger> {
 
 export function explainNoForm(noun: string, value: object, forms: Forms<unknown>): string {
   const keys = forms.map(([key]) => key);
-  if ('any' in value && !keys.includes('any')) return `"any" cannot stand here.\nGive ${noun} in its place.`;
+  const group = ['any', 'atLeast'].find((key) => key in value);
+  if (group !== undefined) return `"${group}" cannot stand here.\nGive ${noun} in its place.`;
   const slips = Object.keys(value)
     .slice(0, 10)
     .map((key) => didYouMean(key, keys));
   return `This is not ${noun}.${slips.find((slip) => slip !== '') ?? ''}\nIt needs one of the keys ${keys.join(', ')}.`;
 }
-
-const trigger = triggerOf(TRIGGER_FORMS);
-
-const single = converted(trigger, (only) => [only]);
-
-const anyOf = mapping('a group', {
-  any: list(trigger, { standIn: UNREAD_TRIGGER }).describe('One of these is enough.'),
-}).transform(({ any }) => any);
-
-const group = choice([single, anyOf], (value) => {
-  if (Array.isArray(value)) return 'A list inside "after" has no meaning.\nWrite { any: [A, B] } if one is enough.';
-  return isMapping(value) && 'any' in value ? anyOf : single;
-});
-
-export const after = list(group, { standIn: [UNREAD_TRIGGER], mayBeEmpty: true });

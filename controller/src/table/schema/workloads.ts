@@ -26,9 +26,9 @@ import {
 import { LOCAL_SYSTEM } from '@estafet/shared/names';
 import * as z from 'zod';
 import type { Body, Exception, Need, Workload } from '../definition.ts';
-import { deadline, timeWindow, when } from './times.ts';
+import { deadline, timeWindow, whenOfWorkload } from './times.ts';
 import { each } from './variables.ts';
-import { after } from './triggers.ts';
+import { after, groupsOf } from './groups.ts';
 import { separateReads } from './value-reads.ts';
 
 const DEFAULT_PRIORITY = 5;
@@ -111,7 +111,7 @@ const keys = mapping('a workload', {
   description: anyText.optional().describe('Free text for operators.'),
   system: list(dottedName).optional().describe('Where it runs. A list is a pool. Default: local.'),
   after: after.optional().describe('What it waits for: every entry must be met.'),
-  when: when.optional().describe('The dates and times at which it may run.'),
+  when: whenOfWorkload.optional().describe('The dates and times at which it may run.'),
   type: word(['job', 'stc'])
     .optional()
     .describe('A started task (stc) takes no slot and does not keep its cycle open.'),
@@ -161,7 +161,7 @@ export const workload = keys.transform((given, context): Workload => {
     env,
     reads,
     timeoutMs: timeout,
-    after: given.after ?? [],
+    ...groupsOf(given.after ?? []),
     exceptions: exception,
     priority: given.priority ?? DEFAULT_PRIORITY,
     durationMs: duration,

@@ -27,7 +27,7 @@ import {
 import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
 import { pages } from './pages.ts';
 
-type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean };
+type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean; again?: boolean };
 type HistoryOptions = Showing & { limit: number; status?: HistoryStatus; date?: string; from?: string; to?: string };
 type ReportOptions = Showing & Addressing & { csv?: boolean; html?: boolean; triggers?: boolean };
 
@@ -124,13 +124,22 @@ export function addCycleVerbs(program: Command, session: Session): void {
     'Start a cycle',
     'start nightly',
     'start nightly --date 2026-12-18 --set REGION=north',
+    'start nightly --date 2026-12-18 --again',
   )
     .option('--date <date>', "its business date (default: the table's today)", parseDate)
     .option('--set <name=value>', 'a variable for every job of the cycle; may be repeated', assignment)
+    .option('--again', "close the date's cycle (default: the newest) and run it anew, with the files that it used")
     .option('--force', 'though an earlier cycle is not complete, or the history of the date is purged')
     .action(async (table: string, options: StartOptions) => {
-      const { date, set: values, force } = options;
-      await change(session, options, (common) => client.call('start', { table, date, values, force, ...common }));
+      const { date, set: values, force, again } = options;
+      await change(
+        session,
+        options,
+        (common) => client.call('start', { table, date, values, force, again, ...common }),
+        {
+          caution: again ? { question: () => 'Run all of its jobs again?' } : undefined,
+        },
+      );
     });
 
   addressed(

@@ -4,6 +4,7 @@ import { plural } from '@estafet/shared/text/plural';
 import type { Command } from 'commander';
 import type { Client } from '../../contract/client.ts';
 import type { Report, Why, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { isGroupMet } from '../../contract/trigger-rows.ts';
 import type { Session } from '../session.ts';
 import { tally } from '../text/cycles.ts';
 import { safe, toJson } from '../text/safe.ts';
@@ -94,10 +95,11 @@ function isInTrouble({ status, handled }: WorkloadView): boolean {
   return ['needs-fix', 'unknown', 'expired', 'held'].includes(status) || (status === 'failed' && !handled);
 }
 
-function waitsAtTheFront({ status, triggers }: WorkloadView): boolean {
-  const unmet = (triggers ?? []).filter((group) => group.every(({ state }) => state !== 'met')).flat();
+function waitsAtTheFront({ status, triggers, quorums }: WorkloadView): boolean {
+  const unmet = (triggers ?? []).filter((group, index) => !isGroupMet(group, quorums?.[index])).flat();
   const open = unmet.filter(({ state }) => state === 'open');
   return (
-    status === 'waiting' && (open.length === 0 || open.some(({ kind, table }) => kind !== 'job' || table !== null))
+    status === 'waiting' &&
+    (open.length === 0 || quorums !== undefined || open.some(({ kind, table }) => kind !== 'job' || table !== null))
   );
 }

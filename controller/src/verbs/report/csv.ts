@@ -2,6 +2,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
 import { safe } from '../text/safe.ts';
 import { valueRows } from './text.ts';
 
@@ -25,19 +26,16 @@ function asText(cell: string): string {
 }
 
 function rowsOf(workload: WorkloadView): object[] {
-  const { steps, triggers, runs, triggeredBy, reason, deadline, late } = workload;
+  const { steps, triggers, quorums, runs, triggeredBy, reason, deadline, late } = workload;
   const notes = { flags: flagNotes(workload).join(', '), deadline, late: deadline && String(late) };
   return [
     { record: 'workload', ...resultOf(workload), run: runs, triggeredBy: triggeredBy?.text, reason, ...notes },
     ...steps.map((step) => ({ record: 'step', step: step.name, ...resultOf(step), run: step.run })),
     ...(triggers ?? []).flatMap((group, index) =>
-      group.map(({ state, expected, actual }) => ({
-        record: 'trigger',
-        status: state,
-        group: index + 1,
-        expected,
-        actual,
-      })),
+      triggerRows(group, quorums?.[index]).map((row) => {
+        const { state, expected, actual } = shownIn(row);
+        return { record: row.quorum ? 'quorum' : 'trigger', status: state, group: index + 1, expected, actual };
+      }),
     ),
     ...valueRows({ workloads: [workload] }).map(([, name, value]) => ({ record: 'value', name, value })),
   ];

@@ -1,6 +1,7 @@
 // A report as one page that needs nothing else: no script, font or image. It can be mailed, filed and printed.
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, codeOf, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
@@ -61,7 +62,7 @@ ${section('Values', ['Workload', 'Name', 'Value'], valueRows(report))}
 ${section('Flags', ['Workload', 'Flag'], flagRows(report))}
 ${section('Late', ['Workload', 'Deadline'], lateRows(report))}
 ${timeline(report)}
-${section('Triggers', ['Workload', 'Group', 'Expected', 'State', 'Actual'], workloads.flatMap(triggerRows))}
+${section('Triggers', ['Workload', 'Group', 'Expected', 'State', 'Actual'], workloads.flatMap(rowsOfTriggers))}
 ${section(
   'Alerts',
   ['Time', 'Alert', 'Text'],
@@ -87,9 +88,12 @@ ${rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</t
   );
 }
 
-function triggerRows({ name, triggers }: WorkloadView): Row[] {
+function rowsOfTriggers({ name, triggers, quorums }: WorkloadView): Row[] {
   return (triggers ?? []).flatMap((group, index) =>
-    group.map(({ expected, state, actual }) => [name, index + 1, expected, word(state), actual]),
+    triggerRows(group, quorums?.[index]).map((row) => {
+      const { expected, state, actual } = shownIn(row);
+      return [name, index + 1, '– '.repeat(row.depth) + expected, word(state), actual];
+    }),
   );
 }
 

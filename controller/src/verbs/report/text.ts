@@ -1,6 +1,7 @@
 // A report for a terminal. The verdict comes last, where the eye rests once it has scrolled by.
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
+import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
@@ -38,12 +39,13 @@ function hasBegun({ startedAt, steps }: WorkloadView): boolean {
 }
 
 function triggerLines(workloads: WorkloadView[], style: Style): string[] {
-  const rows = workloads.flatMap(({ name, triggers }) =>
+  const rows = workloads.flatMap(({ name, triggers, quorums }) =>
     (triggers ?? []).flatMap((group, groupIndex) =>
-      group.map(({ expected, state, actual }, index) => [
-        index > 0 ? '  or' : groupIndex > 0 ? '  and' : name,
-        ...[expected, paintStatus(style, state), actual],
-      ]),
+      triggerRows(group, quorums?.[groupIndex]).map((row, index) => {
+        const { expected, state, actual } = shownIn(row);
+        const joint = row.depth > 0 ? '' : index > 0 ? '  or' : groupIndex > 0 ? '  and' : name;
+        return [joint, '- '.repeat(row.depth) + expected, paintStatus(style, state), actual];
+      }),
     ),
   );
   return grid(rows, ['WORKLOAD', 'EXPECTED', 'STATE', 'ACTUAL']);

@@ -2,6 +2,7 @@
 import { plural } from '@estafet/shared/text/plural';
 import { flagNotes } from '../../contract/display.ts';
 import type { Relatives, Why } from '../../contract/shapes/cycles.ts';
+import { triggerRows } from '../../contract/trigger-rows.ts';
 import { grid, indent, paragraphs, sentence } from './layout.ts';
 import { safe } from './safe.ts';
 import { paintStatus, type Style, toneOf } from './style.ts';
@@ -15,6 +16,7 @@ const MARKS = { met: '✓', open: '…', never: '✗', gone: '-' } as const;
 /** Deeper than this, a chain is drawn straight down, so that it stays on the screen. */
 const DEEPEST_INDENT = 6;
 const SHOWN_MET = 3;
+const SHOWN_MISSING = 5;
 const SHOWN_CAUSES = 8;
 
 /** The last lines that a cause's failed step wrote. */
@@ -95,9 +97,31 @@ class Path {
     if (met.length > SHOWN_MET) this.#add(depth, `${this.#mark('met')} ${met.length} triggers are met`);
     for (const group of groups) {
       if (group.state === 'met' && met.length > SHOWN_MET) continue;
+      if (group.quorums) {
+        this.#addQuorums(group, depth);
+        continue;
+      }
       const isChoice = group.triggers.length > 1;
       if (isChoice) this.#add(depth, `${this.#mark(group.state)} any one of`);
       for (const trigger of group.triggers) this.#addTrigger(trigger, group, isChoice ? depth + 1 : depth);
+    }
+  }
+
+  /** A count stands for those that are in, and for most of those that are not. */
+  #addQuorums(group: Group, depth: number): void {
+    const listed = new Map<number | undefined, number>();
+    for (const { trigger, quorum, depth: inset } of triggerRows(group.triggers, group.quorums)) {
+      if (quorum) {
+        const count = quorum.actual === null ? '' : ` (${quorum.actual})`;
+        this.#add(depth + inset, `${this.#mark(quorum.state)} ${quorum.expected}${count}`);
+        continue;
+      }
+      const holder = group.quorums?.[trigger.quorum ?? 0];
+      const place = listed.get(trigger.quorum) ?? 0;
+      const isCounted = holder?.state === 'met' || trigger.state === 'met' || place >= SHOWN_MISSING;
+      if (holder?.actual !== null && isCounted) continue;
+      listed.set(trigger.quorum, place + 1);
+      this.#addTrigger(trigger, group, depth + inset);
     }
   }
 

@@ -41,7 +41,7 @@ export function haltAt({ table, cycle }: CycleAddress, at: string): Action {
 }
 
 /** `loaded` is the version of its table that a new cycle would get. */
-export function cycleActions({ table, cycle, status, version }: CycleView, loaded = version): Action[] {
+export function cycleActions({ table, cycle, date, status, version }: CycleView, loaded = version): Action[] {
   const input = { table, cycle };
   const halt = action('halt', {
     label: 'Halt',
@@ -63,10 +63,20 @@ export function cycleActions({ table, cycle, status, version }: CycleView, loade
     input,
     grave: true,
   });
-  if (status === 'closed') return [];
+  const again = action('start', {
+    label: 'Run the date again',
+    title: `Run ${table} for ${date} again`,
+    verb: 'Run it all again',
+    explanation: 'Closes the cycle of that date and starts a new one, which sees the files that the date has used.',
+    input: { table, date, again: true },
+    grave: true,
+    onDone: (done) => done.cycle !== null && navigate(cyclePath({ table, cycle: done.cycle })),
+  });
+  if (status === 'closed') return [again];
   return [
     ...(status === 'active' || status === 'stuck' ? [halt] : []),
     ...(loaded !== version ? [apply] : []),
+    ...(status === 'active' ? [] : [again]),
     refresh,
   ];
 }

@@ -1,7 +1,7 @@
 // A cycle as boxes and lines. Each trigger is a line from the step that it names. The triggers of an `any` meet in
-// an OR gate, and a workload's groups meet at its AND.
+// an OR gate, those of a quorum in a gate with its count, and a workload's groups meet at its AND.
 import { WEB_LIMITS } from '@estafet/shared/limits';
-import type { Graph, TriggerView } from '../../lib/types.ts';
+import type { Graph, QuorumView, TriggerView } from '../../lib/types.ts';
 import { standingOf, type StatusName } from '../../ui/status.tsx';
 
 type Verdict = TriggerView['state'];
@@ -14,7 +14,7 @@ export interface StepRow {
 export type Box = { id: string; width: number; height: number } & (
   | { kind: 'workload'; workload: Graph['workloads'][number]; steps: StepRow[]; moreSteps: number; joins: boolean }
   | { kind: 'event'; text: string; state: Verdict }
-  | { kind: 'or'; state: Verdict }
+  | { kind: 'gate'; text: string; state: Verdict }
 );
 
 export interface Line {
@@ -43,6 +43,7 @@ export const SIZES = {
   foot: 26,
   event: 46,
   gate: 30,
+  gateLetter: 6,
 } as const;
 
 const idOf = (workload: string): string => workload.toUpperCase();
@@ -62,16 +63,25 @@ function drawTriggers({ boxes, lines }: Drawing, workload: Graph['workloads'][nu
       if (trigger.state === 'gone') return false;
       return isInside(trigger) ? present.has(idOf(trigger.job)) : ++events <= WEB_LIMITS.graphEvents;
     });
-    let to = idOf(workload.name);
-    const groupId = `${to} ${place}`;
-    if (all.length > 1 && group.length > 0) {
-      const state = (['met', 'open'] as const).find((best) => all.some((t) => t.state === best)) ?? 'never';
-      boxes.push({ kind: 'or', id: groupId, width: SIZES.gate, height: SIZES.gate, state });
-      lines.push({ id: groupId, from: groupId, to, state });
-      to = groupId;
-    }
+    const groupId = `${idOf(workload.name)} ${place}`;
+    const gates = gatesOf(all, workload.quorums?.[place]);
+    const drawn = new Set<number>();
+    // A gate is drawn only if a line leads to it.
+    const entranceOf = (number: number | undefined): string => {
+      const gate = gates[number ?? -1];
+      if (number === undefined || !gate) return idOf(workload.name);
+      const id = `${groupId} gate ${number}`;
+      if (drawn.has(number)) return id;
+      drawn.add(number);
+      const { text, state, outer } = gate;
+      const width = Math.max(SIZES.gate, SIZES.gateLetter * text.length + SIZES.gate / 2);
+      boxes.push({ kind: 'gate', id, width, height: SIZES.gate, text, state });
+      lines.push({ id, from: id, to: entranceOf(outer), state });
+      return id;
+    };
     for (const [index, trigger] of group.entries()) {
       const [id, { state }] = [`${groupId} ${index}`, trigger];
+      const to = entranceOf(trigger.quorum ?? 0);
       if (isInside(trigger)) {
         lines.push({
           id,
@@ -87,6 +97,19 @@ function drawTriggers({ boxes, lines }: Drawing, workload: Graph['workloads'][nu
       }
     }
   }
+}
+
+function gatesOf(
+  triggers: TriggerView[],
+  quorums: QuorumView[] = [],
+): { text: string; state: Verdict; outer?: number }[] {
+  if (quorums.length > 0) {
+    return quorums.map(({ state, actual, met, needed, total, quorum: outer }) => {
+      return { text: actual === null ? 'OR' : `${met} of ${state === 'met' ? total : needed}`, state, outer };
+    });
+  }
+  const state = (['met', 'open'] as const).find((best) => triggers.some((each) => each.state === best)) ?? 'never';
+  return triggers.length > 1 ? [{ text: 'OR', state }] : [];
 }
 
 function isInside(trigger: TriggerView): trigger is TriggerView & { job: string } {

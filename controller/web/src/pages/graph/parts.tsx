@@ -20,10 +20,12 @@ const OUT = <Handle id={WHOLE_JOB} type="source" position={Position.Right} isCon
 const IN = <Handle type="target" position={Position.Left} isConnectable={false} />;
 
 export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>): ReactNode {
-  if (box.kind === 'or') {
+  if (box.kind === 'gate') {
     return (
       <div className={`gate ${box.state}`}>
-        {IN}OR{OUT}
+        {IN}
+        {box.text}
+        {OUT}
       </div>
     );
   }

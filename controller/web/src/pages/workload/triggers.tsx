@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { isGroupMet, shownIn, type TriggerRow, triggerRows } from '../../../../src/contract/trigger-rows.ts';
 import { useRead } from '../../lib/queries.ts';
 import type { TriggerView, WorkloadAddress, WorkloadView } from '../../lib/types.ts';
 import { workloadPath } from '../../lib/paths.ts';
@@ -9,10 +10,12 @@ import { StatusIcon } from '../../ui/status.tsx';
 import { capital, sameName } from '../../lib/words.ts';
 
 export function Triggers({ address, workload }: { address: WorkloadAddress; workload: WorkloadView }): ReactNode {
-  const groups = workload.triggers ?? [];
+  const groups = (workload.triggers ?? []).map((triggers, index) => ({
+    rows: triggerRows(triggers, workload.quorums?.[index]),
+    isMet: isGroupMet(triggers, workload.quorums?.[index]),
+  }));
   // Of very many, those that are still awaited must not be the ones that are folded away.
-  const isMet = (group: TriggerView[]): number => Number(group.some(({ state }) => state === 'met'));
-  const ordered = groups.toSorted((a, b) => isMet(a) - isMet(b));
+  const ordered = groups.toSorted((a, b) => Number(a.isMet) - Number(b.isMet));
   return (
     <Card title="Triggers">
       {groups.length === 0 ? (
@@ -25,9 +28,13 @@ export function Triggers({ address, workload }: { address: WorkloadAddress; work
           </div>
           <ShortList className="entries groups" items={ordered}>
             {(group, place) => (
-              <ShortList items={group}>
-                {(trigger, index) => (
-                  <Trigger address={address} trigger={trigger} joint={index > 0 ? 'OR' : place > 0 ? 'AND' : ''} />
+              <ShortList items={group.rows}>
+                {(row, index) => (
+                  <Trigger
+                    address={address}
+                    row={row}
+                    joint={row.depth > 0 ? '' : index > 0 ? 'OR' : place > 0 ? 'AND' : ''}
+                  />
                 )}
               </ShortList>
             )}
@@ -40,23 +47,23 @@ export function Triggers({ address, workload }: { address: WorkloadAddress; work
 
 function Trigger({
   address,
-  trigger,
+  row,
   joint,
 }: {
   address: WorkloadAddress;
-  trigger: TriggerView;
+  row: TriggerRow<TriggerView>;
   joint: string;
 }): ReactNode {
-  const { kind, table, job, expected, actual, state } = trigger;
-  const inside = kind === 'job' && table === null && job !== null;
+  const { expected, actual, state } = shownIn(row);
+  const job = row.trigger?.kind === 'job' && row.trigger.table === null ? row.trigger.job : null;
   return (
     <div className="trigger">
       <span className={joint === 'OR' ? 'joint joint-or' : 'joint'}>{joint}</span>
       <StatusIcon status={state} />
-      <span>
-        {inside ? <Link href={workloadPath({ ...address, workload: job })}>{expected}</Link> : capital(expected)}
+      <span className={`inset-${row.depth}`}>
+        {job === null ? capital(expected) : <Link href={workloadPath({ ...address, workload: job })}>{expected}</Link>}
       </span>
-      <span className="quiet">{actual ?? 'Nothing yet'}</span>
+      <span className="quiet">{actual ?? (row.quorum ? '' : 'Nothing yet')}</span>
     </div>
   );
 }
