@@ -70,6 +70,7 @@ export function anEdit({ dice, tables }: World, state: State): Command {
     () => ['renameTable', state.tables.get(SPARE)?.plan ? { table: SPARE, to: table.name } : { ...address, to: SPARE }],
     () => ['switchSubmission', { on: percent(40) }],
     () => ['start', { ...address, date: `2026-12-${between(17, 21)}` }],
+    () => ['start', { ...address, again: true }],
     () => ['start', { ...address, date: pick([undefined, '2026-12-16', '9999-12-31']) }],
   ])();
 }

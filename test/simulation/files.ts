@@ -6,8 +6,8 @@ import type { Process, Timeline } from './timeline.ts';
 
 /** Where the folder is. */
 export const FILES_SYSTEM = 'core';
-/** Each matches every file. */
-export const GLOBS = ['/drop/*.csv', '/drop/*.csv', '/drop/pay*'];
+/** Each is taken to match every file. */
+export const GLOBS = ['/drop/*.csv', '/drop/*.csv', '/drop/pay*', '/drop/*{{ date | DD }}*'];
 const STALLED_POLL_MS = 500;
 
 export class Folder {

@@ -127,7 +127,8 @@ export class JournalChecks {
       case 'run-ordered': {
         const { cycle, record } = findWork(cycleOf(state, fact.cycle), fact.workload)!;
         this.#expect(!this.#tooLate.has(fact.cycle), 'planned', `${fact.cycle} runs in spite of its catchUp.`);
-        const heard = record.runs.length === 0 ? Object.values(record.heard ?? {}) : [];
+        const all = record.runs.length === 0 ? Object.values(record.heard ?? {}) : [];
+        const heard = all.filter(({ isReused }) => !(isReused && cycle.head.isAgain));
         // The file of a trigger that an edit has replaced may be that of the new one too.
         const byPath = new Map(heard.map(({ values }) => [values?.ESTAFET_FILE, values]));
         return byPath.forEach((values) => this.#fileUsed(cycle.head.table, record.name, values, 1));

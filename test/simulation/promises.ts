@@ -8,5 +8,6 @@ export const PROMISES = {
   cancelled: '7, what has ended has no process',
   explained: '8, what waits can say what for',
   whole: '9, a decision happens whole or not at all',
+  triggers: 'a workload starts and is skipped only as its table says',
   live: 'liveness',
 };

@@ -10,6 +10,7 @@ import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
 import { keyOf, type Step } from './steps.ts';
 import { OWN_FAULT, PLANTED } from './timeline.ts';
+import { skipFault, startFault } from './trigger-checks.ts';
 import type { World } from './world.ts';
 
 /** How long a healthy agent may take to go on to a job's next step. */
@@ -246,6 +247,8 @@ export class Referee {
         for (const each of this.#runs.values())
           if (each.system === fact.system) Object.assign(each, { isGivenUp: true, isCancelled: false });
         return;
+      case 'workload-marked':
+        return fact.status === 'skipped' && this.#report('triggers', skipFault(work, fact.at, this.#count));
       case 'run-ordered':
         return this.#runOrdered(work, fact.run);
       case 'errand-ordered':
@@ -266,12 +269,15 @@ export class Referee {
     }
   }
 
+  readonly #count = (what: string) => this.#world.timeline.count(what);
+
   #runOrdered(work, run) {
     const { runs, next } = work.record;
     const runId = runIdOf(this.state, work, runs.length + 1);
     const isAskedFor = runs.length === 0 || (next && (next.by !== 'recover' || work.record.tries));
     this.#expect(isAskedFor, 'once', `Nobody asked for ${runId}.`);
     this.#report('resources', admissionFault(this.state, work, run));
+    this.#report('triggers', startFault(work, run, this.#count));
     if (run.system !== null) this.#ordered(runId, run.system, run.identity, work.workload.systems);
   }
 

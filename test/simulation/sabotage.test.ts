@@ -5,6 +5,7 @@ import { MembershipKeeper } from '../../agent/src/link/membership.ts';
 import { Questions } from '../../agent/src/listeners/questions.ts';
 import { History } from '../../agent/src/runner/history.ts';
 import { Spool } from '../../agent/src/spool/spool.ts';
+import { Tally } from '../../controller/src/engine/state/tally.ts';
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { Journal } from '../../controller/src/leader/journal.ts';
 import { Leader } from '../../controller/src/leader/leader.ts';
@@ -141,6 +142,15 @@ describe('the simulation, of a product that has been broken', function () {
     it('catches an agent that launches a step before its spool has the run', async () => {
       wrap(Spool, 'durable', () => Promise.resolve());
       await assertCaught(PROMISES.once, /began a second time/, ['agent doomed']);
+    });
+  });
+
+  describe('in judging triggers', () => {
+    it('catches a count that is not taken back when a predecessor is to run again', async () => {
+      wrap(Tally, 'set', function (set, edge, ...rest) {
+        return this.verdict(edge.slot) !== 'met' && set(edge, ...rest);
+      });
+      await assertCaught(PROMISES.triggers, /started though its group/);
     });
   });
 

@@ -26,6 +26,7 @@ const MUST_HAPPEN = [
     'table-renamed',
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
+  ...['starts at a quorum', 'starts at a cut-off', 'skips at the end of a window'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

@@ -12,6 +12,9 @@ export const UNITS = 3;
 
 export const clockTime = (at: number) => new Date(at).toISOString().slice(11, 19);
 
+/** `J?` matches the first two. */
+const nameOf = (index: number) => `${index < 2 ? 'J' : 'JJ'}${index}`;
+
 export class RandomTable {
   readonly name: string;
   /** Instants. They stay the same in every version. */
@@ -52,13 +55,24 @@ export class RandomTable {
     const { pick, percent, between } = this.#dice;
     const maybe = (chance: number, make: () => unknown) => (percent(chance) ? make() : undefined);
     const group = () =>
-      percent(25) ? { any: [this.#trigger(earlier), this.#trigger(earlier)] } : this.#trigger(earlier);
+      percent(25)
+        ? this.#quorum(earlier)
+        : percent(25)
+          ? { any: [this.#trigger(earlier), this.#trigger(earlier)] }
+          : this.#trigger(earlier);
     const common = {
-      name: `J${earlier.length}`,
+      name: nameOf(earlier.length),
       after: maybe(earlier.length > 0 ? 75 : 0, () => (percent(25) ? [group(), group()] : [group()])),
       flag: maybe(5, () => pick(['hold', 'bypass'])),
       sets: maybe(15, () => [pick(CONDITIONS)]),
-      when: maybe(8, () => pick([{ days: ['mon'] }, { time: { from: clockTime(START + 15_000) } }])),
+      when: maybe(16, () =>
+        pick([
+          { days: ['mon'] },
+          { time: { from: clockTime(START + 15_000) } },
+          { time: { to: clockTime(START + 6000) }, expired: 'skip' },
+          { time: { to: clockTime(START + 14_000) }, expired: pick(['skip', 'wait']) },
+        ]),
+      ),
     };
     if (percent(10)) return { ...common, command: maybe(50, () => `wto ${pick(WORDS)}`) };
     const system = percent(20) && this.#systems.length > 1 ? this.#systems : pick(this.#systems);
@@ -85,6 +99,18 @@ export class RandomTable {
       exception: maybe(20, () => this.#exception()),
       recover: maybe(35, () => [this.#recovery()]),
     };
+  }
+
+  #quorum(earlier) {
+    const { pick, percent, between } = this.#dice;
+    // The pattern takes in the first two, so it must wait for them both to be there.
+    const hasPattern = earlier.length >= 2 && percent(60);
+    const of = [
+      ...(hasPattern ? ['J?'] : earlier.map(({ name }) => name)),
+      ...(percent(30) ? [{ message: pick(WORDS) }] : []),
+    ];
+    const quorum = hasPattern && percent(25) ? 'J?' : { atLeast: between(1, of.length + Number(hasPattern)), of };
+    return percent(50) ? quorum : { any: [quorum, { at: clockTime(START + 1000 * between(3, 18)) }] };
   }
 
   #trigger(earlier) {

@@ -131,13 +131,13 @@ function readWorkload(document: Document, entry: Value, number: number): Workloa
     return workload;
   }
   // What is left of a faulty trigger may mean something else: with its `table` misspelt, it would name a job of this one.
-  workload.after = workload.after.map((triggers, group) =>
-    triggers.map((trigger, member) => {
-      const isListed = triggers.length > 1 || workload.quorums?.[group] !== undefined;
-      const path = isListed ? triggerPath(number, group, member, trigger) : ['workloads', number, 'after', group];
-      return document.isSound(path) ? trigger : UNREAD_TRIGGER;
-    }),
-  );
+  workload.after.forEach((triggers, group) => {
+    const isListed = triggers.length > 1 || workload.quorums?.[group] !== undefined;
+    for (const member of triggers.keys()) {
+      const path = isListed ? triggerPath(number, group, member, triggers) : ['workloads', number, 'after', group];
+      if (!document.isSound(path)) triggers[member] = UNREAD_TRIGGER;
+    }
+  });
   return workload;
 }
 

@@ -5,7 +5,8 @@ import { fold, isPattern, matchesWildcards } from '@estafet/shared/names';
 import { type Draft, triggerPath } from './checks/workload-index.ts';
 import type { JobTrigger, Trigger, TriggerQuorum, Workload } from './definition.ts';
 import { describeTrigger } from './describe.ts';
-import { namesMany, UNREAD_TRIGGER, WRITTEN_AT } from './schema/triggers.ts';
+import { WRITTEN_AT } from './schema/groups.ts';
+import { namesMany, UNREAD_TRIGGER } from './schema/triggers.ts';
 
 /** Must come before every check that looks at triggers. */
 export function expandPatterns(draft: Draft): void {
@@ -22,6 +23,15 @@ export function expandPatterns(draft: Draft): void {
   });
 }
 
+/** Says true for each trigger only once, as what is named twice must not count twice. */
+function newness(): (trigger: Trigger) => boolean {
+  const seen = new Set<string>();
+  return (trigger) => {
+    const key = trigger.kind === 'job' ? fold(describeTrigger(trigger)) : JSON.stringify(trigger);
+    return seen.size < seen.add(key).size;
+  };
+}
+
 class Expander {
   readonly #draft: Draft;
   readonly #matches = new Map<string, string[]>();
@@ -36,11 +46,11 @@ class Expander {
   expand(workload: Workload, number: number, group: number, given: TriggerQuorum): void {
     const { document } = this.#draft;
     const written = workload.after[group] ?? [];
-    const triggers: Trigger[] = [];
+    const [triggers, places]: [Trigger[], Path[]] = [[], []];
 
     const build = ({ atLeast, of: parts }: TriggerQuorum, path: Path): TriggerQuorum => {
       const of: TriggerQuorum['of'] = [];
-      const seen = new Set<string>();
+      const isNew = newness();
       let [pattern, isWhole]: [JobTrigger | undefined, boolean] = [undefined, true];
       for (const [index, part] of parts.entries()) {
         if (typeof part !== 'number') {
@@ -48,16 +58,15 @@ class Expander {
           continue;
         }
         const trigger = written[part] ?? UNREAD_TRIGGER;
-        const place = triggerPath(number, group, part, trigger);
-        const matches = namesMany(trigger) ? this.#triggersFor(trigger, workload, place) : [trigger];
-        for (const match of matches) if (match !== UNREAD_TRIGGER) WRITTEN_AT.set(match, place.slice(4));
+        const matches = namesMany(trigger)
+          ? this.#triggersFor(trigger, workload, triggerPath(number, group, part, written))
+          : [trigger];
+        const place = WRITTEN_AT.get(written)?.[part] ?? [];
         isWhole &&= matches[0] !== UNREAD_TRIGGER;
         if (namesMany(trigger) && parts.length === 1) pattern = trigger;
-        // What is named twice must not count twice.
-        for (const match of matches) {
-          const key = match.kind === 'job' ? fold(describeTrigger(match)) : JSON.stringify(match);
-          if (!seen.has(key)) of.push(triggers.push(match) - 1);
-          seen.add(key);
+        for (const match of parts.length === 1 ? matches : matches.filter(isNew)) {
+          of.push(triggers.push(match) - 1);
+          places.push(place);
         }
       }
       if (atLeast !== undefined && atLeast > of.length && isWhole) {
@@ -69,6 +78,7 @@ class Expander {
 
     const quorum = build(given, ['workloads', number, 'after', group]);
     workload.after[group] = triggers;
+    WRITTEN_AT.set(triggers, places);
     (workload.quorums ??= {})[group] = quorum;
   }
 

@@ -12,7 +12,7 @@ async function completed(text = CHAIN) {
 describe('start and refresh', () => {
   it('start a date once, until it is refreshed', async () => {
     const rig = await completed();
-    rig.refuses('start', {}, /estafet refresh t --date 2026-12-21/);
+    rig.refuses('start', {}, /estafet start t --date 2026-12-21 --again/);
     rig.do('refresh');
     assert.equal(rig.do('start').cycle, 't.2026-12-21.2');
   });

@@ -24,6 +24,22 @@ const NIGHT = `
     - { name: POST, system: ledger, run: x, duration: 5h, after: EXTRACT.a }`;
 
 describe('simulate', () => {
+  it("plays a quorum, a cut-off and a store that never sends, with each date's own file names", async () => {
+    const stores = `
+      schedule: ['21:00']
+      workloads:
+        - name: 'L{{ N }}'
+          each: { N: 1..3 }
+          after: { file: '{{ N }}_{{ date | MMDD }}', system: local }
+          when: { time: { to: '03:00+1' }, expired: skip }
+        - { name: TOTAL, after: { any: [{ atLeast: 2, of: 'L*' }, { at: '02:00+1' }] } }`;
+    const storyWith = async (...event) => (await play(stores, { event })).story;
+    assert.equal(await storyWith('1_1221@22:00'), 'complete: L1 ok 22:00, L2 skipped, L3 skipped, TOTAL ok 02:00');
+    assert.match(await storyWith('1_1221@22:00', '3_1221@23:00'), /L2 skipped, L3 ok 23:00, TOTAL ok 23:00/);
+    assert.match(await storyWith('all'), /L2 ok 21:00, L3 ok 21:00, TOTAL ok 21:00/);
+    await assert.rejects(storyWith('1_1222'), /It waits for: file "1_1221"/);
+  });
+
   it('starts as scheduled, and lets steps trigger', async () => {
     const { story, late } = await play(NIGHT);
     assert.deepEqual([story, late], ['complete: EXTRACT ok 01:00, POST ok 04:00', false]);

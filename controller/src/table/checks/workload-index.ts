@@ -3,7 +3,7 @@ import type { Document } from '@estafet/shared/documents/document';
 import type { Path } from '@estafet/shared/documents/outline';
 import { didYouMean, fold } from '@estafet/shared/names';
 import type { RuleEvent, TableDefinition, Trigger, Workload } from '../definition.ts';
-import { WRITTEN_AT } from '../schema/triggers.ts';
+import { WRITTEN_AT } from '../schema/groups.ts';
 
 /** Names compared in search of hints. Without a bound, many slips in a large table would take minutes. */
 const HINT_COMPARISONS = 1_000_000;
@@ -66,8 +66,8 @@ export class WorkloadIndex {
 export type Draft = WorkloadIndex & { document: Document };
 
 /** Fits a group of one too: a part of a path that is not in the text is passed over. */
-export function triggerPath(workload: number, group: number, member: number, trigger?: Trigger): Path {
-  const inQuorum = trigger && WRITTEN_AT.get(trigger);
+export function triggerPath(workload: number, group: number, member: number, triggers?: Trigger[]): Path {
+  const inQuorum = triggers && WRITTEN_AT.get(triggers)?.[member];
   if (inQuorum) return ['workloads', workload, 'after', group, ...inQuorum];
   return ['workloads', workload, 'after', group, 'any', member];
 }
@@ -76,7 +76,7 @@ export function triggerPath(workload: number, group: number, member: number, tri
 export function eachEvent(table: TableDefinition, visit: (event: RuleEvent, path: Path, waiter: string) => void): void {
   table.workloads.forEach(({ name, after }, workload) => {
     after.forEach((triggers, group) => {
-      triggers.forEach((trigger, member) => visit(trigger, triggerPath(workload, group, member, trigger), name));
+      triggers.forEach((trigger, member) => visit(trigger, triggerPath(workload, group, member, triggers), name));
     });
   });
   table.rules.forEach(({ name, on }, rule) => visit(on, ['rules', rule, 'on'], `Rule ${name}`));

@@ -5,7 +5,7 @@ import { isMapping } from '@estafet/shared/documents/tree';
 import { integer } from '@estafet/shared/documents/values';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import type { Trigger, TriggerQuorum, Workload } from '../definition.ts';
-import { namesMany, TRIGGER_FORMS, triggerOf, UNREAD_TRIGGER, WRITTEN_AT } from './triggers.ts';
+import { namesMany, TRIGGER_FORMS, triggerOf, UNREAD_TRIGGER } from './triggers.ts';
 
 interface WrittenQuorum {
   /** The key of its list. A pattern that stands alone has none. */
@@ -16,6 +16,9 @@ interface WrittenQuorum {
 
 /** A list is a plain `any`, which is what nearly all groups are. */
 type WrittenGroup = Trigger[] | WrittenQuorum;
+
+/** For a group with a quorum: the path from there to where each of its triggers was written. */
+export const WRITTEN_AT = new WeakMap<Trigger[], Path[]>();
 
 const trigger = triggerOf(TRIGGER_FORMS);
 
@@ -35,9 +38,9 @@ const alternative = choice<Trigger | WrittenQuorum>([trigger, atLeast], (value) 
 const anyOf = mapping('a group', {
   any: list(alternative, { standIn: UNREAD_TRIGGER }).describe('One of these is enough.'),
 }).transform(({ any }): WrittenGroup => {
-  if (any.every((part): part is Trigger => 'kind' in part && !namesMany(part))) return any;
+  if (any.every((part): part is Trigger => !('parts' in part) && !namesMany(part))) return any;
   // Beside other alternatives, a pattern means what it means in `after`: all that match.
-  const parts = any.map((part) => (any.length > 1 && 'kind' in part && namesMany(part) ? { parts: [part] } : part));
+  const parts = any.map((part) => (any.length > 1 && !('parts' in part) && namesMany(part) ? { parts: [part] } : part));
   return { key: 'any', atLeast: 1, parts };
 });
 
@@ -50,22 +53,22 @@ export const after = list(group, { standIn: [UNREAD_TRIGGER], mayBeEmpty: true }
 
 /** Patterns are still as they were written. */
 export function groupsOf(written: WrittenGroup[]): Pick<Workload, 'after' | 'quorums'> {
-  if (written.every((each) => Array.isArray(each))) return { after: written };
   const quorums: Record<number, TriggerQuorum> = {};
   const after = written.map((each, place) => {
-    if (Array.isArray(each)) return each;
+    if (!('parts' in each)) return each;
     const triggers: Trigger[] = [];
+    WRITTEN_AT.set(triggers, []);
     quorums[place] = flatten(each, [], triggers);
     return triggers;
   });
-  return { after, quorums };
+  return after.some((_, place) => quorums[place]) ? { after, quorums } : { after };
 }
 
 function flatten({ key, atLeast, parts }: WrittenQuorum, path: Path, triggers: Trigger[]): TriggerQuorum {
   const of = parts.map((part, index) => {
     const place = key === undefined ? path : [...path, key, index];
-    if (!('kind' in part)) return flatten(part, place, triggers);
-    if (part !== UNREAD_TRIGGER) WRITTEN_AT.set(part, place);
+    if ('parts' in part) return flatten(part, place, triggers);
+    WRITTEN_AT.get(triggers)?.push(place);
     return triggers.push(part) - 1;
   });
   return { atLeast, of };

@@ -1,6 +1,5 @@
 import { datedLine } from '@estafet/shared/documents/dated';
 import { quoted } from '@estafet/shared/documents/faults';
-import type { Path } from '@estafet/shared/documents/outline';
 import { choice, converted, mapping, refuse, scalar } from '@estafet/shared/documents/shapes';
 import { isMapping } from '@estafet/shared/documents/tree';
 import {
@@ -25,9 +24,6 @@ const DEFAULT_SETTLE_MS = 2000;
 
 /** In place of a trigger that could not be read. It names nothing, so no later check has anything to say about it. */
 export const UNREAD_TRIGGER: Trigger = { kind: 'condition', name: '' };
-
-/** For the triggers of a group with a quorum: the path from that group to where each was written. */
-export const WRITTEN_AT = new WeakMap<Trigger, Path>();
 
 export function namesMany(trigger: Trigger): trigger is JobTrigger {
   return trigger.kind === 'job' && isPattern(trigger.job);

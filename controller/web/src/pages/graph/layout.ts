@@ -46,7 +46,7 @@ export function arrange({ boxes, lines }: Drawing): Layout {
   const [corners, widths] = [new Map<string, Point>(), new Map<string, number>()];
   for (const box of boxes) {
     const { x, y } = place(graph.node(box.id));
-    const width = box.kind === 'or' ? box.width : (columnWidths.get(x) ?? box.width);
+    const width = box.kind === 'gate' ? box.width : (columnWidths.get(x) ?? box.width);
     corners.set(box.id, { x: x - width / 2, y: y - box.height / 2 });
     widths.set(box.id, width);
   }
