@@ -8,6 +8,8 @@ export const ABILITY_TEXTS = {
   scan: 'scan the output of a step',
   'ok-list': 'take a list for "ok"',
   'long-text': 'give a text this long to another shell',
+  'fetch-files': 'fetch files from another job',
+  'offer-files': 'hand its files to another job',
 } as const;
 
 export type Ability = keyof typeof ABILITY_TEXTS;

@@ -27,6 +27,7 @@ const MUST_HAPPEN = [
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
   ...['starts at a quorum', 'starts at a cut-off', 'skips at the end of a window'],
+  ...['values read in their cycle', 'values read of an earlier date'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

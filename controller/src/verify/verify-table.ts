@@ -107,8 +107,8 @@ function nameOf({ workload }: { workload: Workload }): string {
   return workload.name;
 }
 
-function namesFiles({ body }: JobOrder): boolean {
-  return 'member' in body || body.steps.some(({ inputs, outputs }) => inputs ?? outputs);
+function namesFiles({ body, fetches }: JobOrder): boolean {
+  return fetches !== undefined || 'member' in body || body.steps.some(({ inputs, outputs }) => inputs ?? outputs);
 }
 
 /** The steps that triggers name, by workload. Only its agent can tell whether a member has them. */

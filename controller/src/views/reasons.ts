@@ -19,6 +19,7 @@ import { isChoice, type Standing } from '../engine/state/quorums.ts';
 import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import { describeRead, describeQuorum } from '../table/describe.ts';
+import { describeFetching, fetchingOf } from './fetches.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { describeCount, groupStanding } from './quorums.ts';
 import { actualOf, expectedOf, groupVerdict } from './triggers.ts';
@@ -75,7 +76,9 @@ function whileRunning(state: State, work: Work): string | null {
   const absent = absentSystemOf(state, work);
   if (absent !== undefined)
     return `The agent of ${absent} is away. The job may be running on, and is not started again.`;
-  return cancelling ? `It is being stopped on ${system}.` : null;
+  if (cancelling) return `It is being stopped on ${system}.`;
+  const fetching = fetchingOf(work);
+  return fetching && describeFetching(fetching);
 }
 
 function some(texts: string[], count: number, joint: string): string {
@@ -156,7 +159,11 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `Nothing starts, because ${state.site.submissionOff}.`;
     case 'earlier-run':
       return `It is still running in the closed cycle ${obstacle.work.cycle.head.id}.`;
+    case 'source':
+      return `It is to fetch files from ${obstacle.job}, but ${describeAbsence(obstacle.system, almanac.timezone, now)}.`;
     case 'value':
+      if (obstacle.lookup.is === 'forgotten')
+        return `It needs the value ${describeRead(obstacle.read)}, and ${obstacle.lookup.cause}. Its default may be out of date.`;
       return obstacle.lookup.is === 'pending'
         ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
         : `The value ${describeRead(obstacle.read)} is being read from the store.`;

@@ -11,6 +11,7 @@ import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } fro
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
 import { groupView } from './quorums.ts';
+import { fetchingOf } from './fetches.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
@@ -120,5 +121,6 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     deadline: time(deadlineOf(cycle, workload.deadline)),
     late: isLate(work, now, outlook),
     critical: critical.has(index),
+    fetching: fetchingOf(work),
   };
 }

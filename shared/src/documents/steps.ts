@@ -32,7 +32,7 @@ const stepTest = mapping('an `if`', {
   cc: condition.optional().describe('What its result must meet. Default: ok.'),
 }).transform(({ step, cc = 'ok' }) => ({ step, cc }));
 
-const paths = list(datedLine, { mayBeEmpty: true });
+export const paths = list(datedLine, { mayBeEmpty: true });
 
 const stepKeys = {
   name: name.describe('Unique in the job. Other workloads wait for it as JOB.name.'),
@@ -44,7 +44,9 @@ const stepKeys = {
     .describe('When it runs. Default: while no earlier step has failed.'),
   timeout: timeLimit.optional().describe('After this long the step is stopped, with abend S322.'),
   inputs: paths.optional().describe('Files that it reads. A restart goes back far enough to make missing ones.'),
-  outputs: paths.optional().describe('Files that it writes. A restart sets partial ones aside.'),
+  outputs: paths
+    .optional()
+    .describe('Files that it writes. Other jobs may fetch them, and a restart sets partial ones aside.'),
   restartable: boolean.optional().describe('With false, a restart never begins at this step.'),
   once: boolean.optional().describe('With true, it is not repeated after a success unless that is forced.'),
 };

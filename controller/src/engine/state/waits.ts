@@ -4,8 +4,9 @@ import { instantOn } from '../../time/clock.ts';
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { ValueRead } from '../../table/definition.ts';
+import { absentSourceOf } from './fetch-sources.ts';
 import { findWork, tableOf, tableOfCycle } from './lookup.ts';
-import type { Cycle, State, Work } from './state.ts';
+import type { Cycle, State, System, Work } from './state.ts';
 import { type Lookup, lookUp } from './values.ts';
 
 export type Wait =
@@ -15,8 +16,10 @@ export type Wait =
   | { on: 'window' | 'delay'; until: Instant }
   /** The cycle of the table that `recover` runs first. It is absent if it was closed, and so will never complete. */
   | { on: 'cycle'; id: string; cycle?: Cycle }
-  /** A value that it reads is of a job that is still to end, or in a cycle that must be read from the store. */
-  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' } }
+  /** It is to fetch from this job, which ran on a system whose agent is away. */
+  | { on: 'source'; job: string; system: System }
+  /** A value that it reads is of a job that is still to end, or in a cycle that is not in memory. */
+  | { on: 'value'; read: ValueRead; lookup: Lookup & { is: 'pending' | 'archived' | 'forgotten' } }
   /** The same workload still runs in a cycle that was closed. */
   | { on: 'earlier-run'; work: Work };
 
@@ -74,6 +77,8 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
   if (opens !== undefined && now < opens) return { on: 'window', until: opens };
   if (work.cycle.head.halted !== undefined) return { on: 'halt' };
   if (state.site.submissionOff !== undefined) return { on: 'submission' };
+  const source = work.workload.fetch && !ignoresTriggers(work) ? absentSourceOf(state, work) : undefined;
+  if (source) return { on: 'source', ...source };
   const earlier = earlierRunOf(state, work);
   return earlier ? { on: 'earlier-run', work: earlier } : waitForValues(state, work);
 }
@@ -81,7 +86,7 @@ export function waitOf(state: State, work: Work, now: Instant): Wait | undefined
 export function waitForValues(state: State, work: Work): (Wait & { on: 'value' }) | undefined {
   for (const read of work.workload.reads ?? []) {
     const lookup = lookUp(state, work, read, ignoresTriggers(work));
-    if (lookup.is === 'pending' || lookup.is === 'archived') return { on: 'value', read, lookup };
+    if (lookup.is !== 'read' && lookup.is !== 'refused') return { on: 'value', read, lookup };
   }
   return undefined;
 }

@@ -5,7 +5,7 @@ import { jobEnv } from '@estafet/shared/documents/env';
 import { quoted } from '@estafet/shared/documents/faults';
 import { okCodes, scan } from '@estafet/shared/documents/judging';
 import { dictionary, list, mapping, refuse, scalar, shortOrLong } from '@estafet/shared/documents/shapes';
-import { stepsWith } from '@estafet/shared/documents/steps';
+import { paths, stepsWith } from '@estafet/shared/documents/steps';
 import {
   anyText,
   boolean,
@@ -27,6 +27,7 @@ import { LOCAL_SYSTEM } from '@estafet/shared/names';
 import * as z from 'zod';
 import type { Body, Exception, Need, Workload } from '../definition.ts';
 import { deadline, timeWindow, whenOfWorkload } from './times.ts';
+import { fetches } from './fetches.ts';
 import { each } from './variables.ts';
 import { after, groupsOf } from './groups.ts';
 import { separateReads } from './value-reads.ts';
@@ -105,6 +106,8 @@ const keys = mapping('a workload', {
   name: name.describe('Unique in the table, in any case.'),
   each: each.optional().describe('Makes one workload for each value, with {{ NAME }} filled in.'),
   run: text.optional().describe('Shell text: a job of one step, named main.'),
+  inputs: paths.optional().describe('With `run`, the files that it reads.'),
+  outputs: paths.optional().describe('With `run`, the files that it writes. Other jobs may fetch them.'),
   steps: stepsWith(jobEnv).optional().describe('A job of several steps, which run in order.'),
   member: member.optional().describe("A job in the agent's library."),
   command: datedLine.optional().describe('A line of the console language, which the controller issues.'),
@@ -127,6 +130,7 @@ const keys = mapping('a workload', {
   recover: list(recoverEntry, { standIn: { retry: 1, from: 'first' }, mayBeEmpty: true })
     .optional()
     .describe('Ways to go on after a failure. The first that matches and has tries left applies.'),
+  fetch: fetches.optional().describe('Outputs of other jobs, which are brought to its host before its first step.'),
   needs: needs.optional().describe('Resources that it holds while it runs.'),
   sets: list(dottedName, { mayBeEmpty: true }).optional().describe('Conditions that its success sets.'),
   priority: integer(1, 9).optional().describe('1 to 9; the higher starts first. Default: 5.'),
@@ -136,8 +140,8 @@ const keys = mapping('a workload', {
 
 const BODY_KEYS = ['run', 'steps', 'member', 'command'] as const;
 
-function bodyOf({ run, member, command }: z.output<typeof keys>, steps: StepSpec[] | undefined): Body {
-  if (run !== undefined) return { kind: 'steps', steps: [{ name: 'main', run }] };
+function bodyOf({ run, inputs, outputs, member, command }: z.output<typeof keys>, steps: StepSpec[] | undefined): Body {
+  if (run !== undefined) return { kind: 'steps', steps: [withoutAbsent({ name: 'main', run, inputs, outputs })] };
   if (steps !== undefined) return { kind: 'steps', steps };
   if (member !== undefined) return { kind: 'member', member };
   return command === undefined ? { kind: 'marker' } : { kind: 'command', line: command };
@@ -149,7 +153,13 @@ export const workload = keys.transform((given, context): Workload => {
     const message = `${given.name} has both "${first}" and "${second}".\nA workload takes one of ${BODY_KEYS.join(', ')}.`;
     return refuse(context, 'conflict', message, [second]);
   }
-  const { each, run, steps, member, command, system, type, timeout, exception, duration, ...rest } = given;
+  const stray = (['inputs', 'outputs'] as const).find((key) => key in given);
+  if (stray !== undefined && first !== 'run') {
+    const message = `${given.name} has "${stray}" and no "run".\nPut it on the step that uses those files.`;
+    return refuse(context, 'conflict', message, [stray]);
+  }
+  const { each, run, inputs, outputs, steps, member, command, system, type, timeout, exception, duration, ...rest } =
+    given;
   const { env, steps: plainSteps, reads } = separateReads(given);
   const body = bodyOf(given, plainSteps);
   return withoutAbsent({

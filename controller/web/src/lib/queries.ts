@@ -6,6 +6,8 @@ import type { InputOf, OperationName, OutputOf } from './types.ts';
 
 export const SESSION_KEY = ['session'];
 
+const MOVING_MS = 1000;
+
 export const queryClient = new QueryClient({
   defaultOptions: { queries: { retry: false, networkMode: 'always', gcTime: 60_000, refetchOnWindowFocus: false } },
   queryCache: new QueryCache({
@@ -15,21 +17,24 @@ export const queryClient = new QueryClient({
   }),
 });
 
-interface ReadOptions {
+interface ReadOptions<Answer> {
   enabled?: boolean;
   /** Go on showing the last answer while the one for a new input is on its way. */
   steady?: boolean;
+  /** Whether this answer changes with no commit to announce it, and so must be asked for again and again. */
+  isMoving?: (answer: Answer) => boolean;
 }
 
 export function useRead<Name extends OperationName>(
   name: Name,
   input: InputOf<Name>,
-  { enabled = true, steady = false }: ReadOptions = {},
+  { enabled = true, steady = false, isMoving }: ReadOptions<OutputOf<Name>> = {},
 ): UseQueryResult<OutputOf<Name>> {
   return useQuery<OutputOf<Name>>({
     queryKey: [name, input],
     queryFn: ({ signal }) => call(name, input, { signal }),
     enabled,
+    refetchInterval: ({ state: { data } }) => data !== undefined && isMoving?.(data) === true && MOVING_MS,
     placeholderData: (previous) => (steady ? previous : undefined),
   });
 }

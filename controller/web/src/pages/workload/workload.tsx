@@ -21,7 +21,7 @@ import { Successors, Triggers } from './triggers.tsx';
 import { Values } from './values.tsx';
 
 export function Workload(address: WorkloadAddress): ReactNode {
-  const { data, error } = useRead('workload', address);
+  const { data, error } = useRead('workload', address, { isMoving: ({ workload }) => workload.fetching !== null });
   if (data) return <Detail address={address} detail={data} />;
   return (
     <Page title={address.workload} trail={[[address.table, cyclePath(address)]]}>
