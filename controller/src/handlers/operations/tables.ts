@@ -45,12 +45,13 @@ export const tableHandlers: Handlers<Names> = {
     const plan = table.plan?.version === version ? table.plan : new Plan(definition, version);
     const record = { ...table.record, version, loadedAt, loadedBy };
     const always = new Map(record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind ?? null]));
+    const folder = record.synced?.folder ?? null;
     const outline = definition.workloads.map((workload) => {
       const { name, systems, flag = null } = workload;
       const set = always.get(fold(name));
       return { name, systems, after: describeAfter(workload), flag: set === undefined ? flag : set };
     });
-    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf };
+    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf, folder };
   },
 
   async tableVersions({ table, ...paging }, call) {
