@@ -104,7 +104,7 @@ export class Plan {
   }
 
   #index(from: number, to: number): void {
-    this.table.workloads.slice(from, to).forEach(({ after, quorums, sets = [] }, offset) => {
+    this.table.workloads.slice(from, to).forEach(({ after, quorums, sets = [], reads }, offset) => {
       const [target, firstGroup] = [from + offset, this.quorums.length];
       this.#firstSlots.push(this.slotCount);
       this.#firstGroups.push(firstGroup);
@@ -119,6 +119,7 @@ export class Plan {
         const quorum = quorums?.[place];
         if (quorum) this.#indexQuorum(quorum, group, -1, firstSlot);
       });
+      for (const read of reads ?? []) this.#indexRead(target, read);
       for (const name of sets) this.sets.add(fold(name));
     });
   }
