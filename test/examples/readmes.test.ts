@@ -47,6 +47,35 @@ describe('an example, as its README has it', function () {
     reader.assertAtEnd();
   });
 
+  it('retail books the sales of 38 stores, on three agents that share no folder', async () => {
+    reader = Reader.ofExample('retail');
+    const { site } = reader;
+    const table = site.lines('retail.yaml').join('\n');
+    // Or the schedule could start a cycle of its own, at 21:00.
+    site.write('retail.yaml', table.replace(/^schedule:.*/m, ''));
+    await reader.startController();
+    const agents = reader.nextBlock().replace('&\n', '&\n  agents="$agents $!"\n');
+    site.spawn('sh', ['-c', `trap 'kill $agents' TERM\n${agents}`]);
+    await site.connected('intake', 'office', 'ledger');
+
+    // One date for all the blocks, though midnight may come between them.
+    const date = new Date().toISOString().slice(0, 10);
+    const onDate = () => reader.nextBlock().replaceAll('$(date +%Y%m%d)', date.replaceAll('-', ''));
+    await reader.type(onDate().replace('start retail', `start retail --date ${date}`));
+    await site.until('36 stores', async () => {
+      return (await site.client.call('report', { table: 'retail', triggers: false })).counts.ok === 36;
+    });
+    assert.match(await reader.type(), /36 of 38; missing: LOAD_S37, LOAD_S38, LOAD_S39, LOAD_S40/);
+    await reader.type(onDate());
+    await site.reaches('retail', 'POST', 'ok');
+    assert.match(await reader.type(), new RegExp(`sales of 38 stores[^]*sales of ${date} are booked, from 38 stores`));
+    assert.deepEqual(site.lines(`work/ledger/booked-${date}.csv`), ['bread,380', 'milk,190']);
+
+    site.write('retail.yaml', table);
+    assert.match(await reader.type(), /TOTAL +ok .*02:00[^]*is complete .*: 3 ok, 39 skipped/);
+    reader.assertAtEnd();
+  });
+
   it('file-driven has a cycle for each file', async () => {
     reader = Reader.ofExample('file-driven');
     const { site } = reader;
