@@ -26,6 +26,7 @@ const MUST_HAPPEN = [
     'table-renamed',
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
+  ...['starts at a quorum', 'starts at a cut-off', 'skips at the end of a window'],
   ...['values read in their cycle', 'values read of an earlier date'],
   ...['files fetched', 'fetches resumed', 'fetches of a changed file refused'],
   ...['start-queued', 'start-missed', 'cycle-retired'],

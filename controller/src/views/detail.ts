@@ -112,6 +112,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
         `${optional(from, formatTimeOfDay)} to ${optional(to, formatTimeOfDay) || 'any time'}`.trim(),
       ),
     ],
+    ['expired', when?.expired === 'skip' ? 'skip' : ''],
     ['fetch', listNames(workload.fetch?.map(({ job, file, to }) => `${file} of ${job} to ${to}`) ?? [], 10)],
     ['needs', needs?.map(({ resource, amount }) => `${resource}: ${amount}`).join(', ') ?? ''],
     ['sets', sets?.join(', ') ?? ''],
