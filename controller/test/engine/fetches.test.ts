@@ -75,6 +75,14 @@ describe('a run that fetches', () => {
     assert.deepEqual(fetchesOf(rig, 'TOTAL'), ['?', 'c']);
   });
 
+  it('leaves out a job that has failed, though another workload handles that failure', async () => {
+    const rig = await started(`${STORES}\n  - { name: MEND, after: { job: LOAD_a, cc: failed } }`);
+    rig.end('LOAD_c');
+    rig.end('LOAD_a', 8);
+    go(rig);
+    assert.deepEqual([rig.workload('MEND').status, fetchesOf(rig, 'TOTAL')], ['ok', ['?', 'c']]);
+  });
+
   it('waits without a slot while the source is away, says so, and starts when it is back', async () => {
     const rig = await started(EXTRACT + use('[EXTRACT, { condition: GO }]'));
     rig.end('EXTRACT');

@@ -18,7 +18,7 @@ export function fetchesFor(state: State, work: Work): RunFetch[] | undefined {
   const { cycle, workload } = work;
   return workload.fetch?.map((fetch) => {
     const isDispensable = fetch.optional ?? fetch.isMatch ?? false;
-    const all = sourcesOf(cycle, fetch.job);
+    const all = sourcesOf(work, fetch.job);
     const isLeftOut = isDispensable && ignoresTriggers(work) && all.some(({ system }) => awaySystem(state, system));
     const sources = isLeftOut ? [] : all;
     const dated = datedFetch(fetch, { date: cycle.head.date, calendar: cycle.almanac.calendar });
