@@ -26,13 +26,17 @@ export const WIRE_LIMITS = {
   bulkFrames: 2,
 
   /** Streams, which carry files, go in frames of at most this size. */
-  streamFrameBytes: 64 * KIB,
+  streamFrameBytes: 128 * KIB,
   /** The least that the streams of a link may have under way: all that an event finds ahead of it on a slow line. */
   leastStreamWindowBytes: 64 * KIB,
   /** What the reader of one stream holds at most, and the most that the streams of a link have under way. */
   streamCreditBytes: 2 * MIB,
   /** Streams send less at a time once they delay the link by this, or by a quarter of its round trip if that is more. */
-  streamDelayMs: 2,
+  streamDelayMs: 5,
+  /** How long an agent's streams rest after an event or an order on its link. */
+  streamRestMs: 20,
+  /** The longest that they rest without a break. They then go on for a third as long. */
+  longestStreamRestMs: 300,
   /** Streams that one end of a link sends at a time. A further one is asked for again later. */
   streams: 8,
   /** Streams that the controller passes from one agent to another at a time. */

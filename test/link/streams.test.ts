@@ -75,6 +75,23 @@ describe('a stream from one agent to another', () => {
     assert.deepEqual(controller.host.seqs, [1]);
   });
 
+  it('rests after an event, and is not starved by events that never end', async () => {
+    const { network, sender, source, open, settled, readAll } = await relayed(100);
+    const stream = open();
+    await settled(stream.next());
+    sender.host.report();
+    const [before, reading] = [source.givenBytes, readAll(stream)];
+    for (let ms = 10; ms < WIRE_LIMITS.longestStreamRestMs; ms += 10) {
+      await network.clock.advance(10);
+      sender.host.report();
+    }
+    assert.equal(source.givenBytes, before);
+    await network.clock.advance(10);
+    sender.host.report();
+    await settled(reading);
+    assert.equal(source.givenBytes, 100 * CHUNK);
+  });
+
   it("gives the reader its source's failure, and leaves the links up", async () => {
     const { controller, settled, readAll } = await relayed(3, new StreamFailure('not-found', 'it is gone'));
     await assert.rejects(settled(readAll()), { kind: 'not-found', message: 'it is gone' });

@@ -2,7 +2,7 @@ import { errnoOf } from '@estafet/shared/errors';
 import type { Volume } from './volume.ts';
 
 /** Large enough that the trips to the thread pool count for little, and small enough that hashing one delays no event. */
-export const CHUNK_BYTES = 256 * 1024;
+export const CHUNK_BYTES = 512 * 1024;
 
 /** The first `size` bytes of a file. Each chunk is read while the one before it is being used. */
 export async function* readChunks(volume: Volume, path: string, size: number): AsyncGenerator<Uint8Array> {

@@ -3,6 +3,7 @@ import type { Clock } from '../clock.ts';
 import { type Encoded, encodeMessage } from '../codec/encode.ts';
 import { Fault } from '../fault.ts';
 import { Inbound, type IncomingFrame } from './inbound.ts';
+import { REQUEST } from '../keys.ts';
 import { WIRE_LIMITS } from '../limits.ts';
 import type { Header, Message, Stamp } from '../messages.ts';
 import { isStreamMessage, type StreamSource } from '../streams.ts';
@@ -123,6 +124,7 @@ export class Channel {
   send(message: Message | Encoded): number {
     const encoded = 'type' in message ? this.encode(message) : message;
     if (this.open) this.#outbound.add(encoded);
+    if (encoded.request === REQUEST.information) this.#streams?.giveWay();
     return encoded.body.length;
   }
 
@@ -216,6 +218,7 @@ export class Channel {
       throw new Fault('invalid-request', 'Queries or answers keep coming without waiting for their receipts.');
     }
     if (message?.type === 'heartbeat') this.#heartbeats.hear(message.heartbeat, header.sentAt);
+    if (message?.type === 'execute') this.#streams?.giveWay();
     if (message?.type === 'receipt') this.#outbound.takeReceipt();
   }
 

@@ -56,10 +56,12 @@ export class Outbound {
     if (due.length === 0) return;
     this.#urgent = [];
     const sentAt = this.#clock.now();
-    const bytes = Buffer.concat(
-      due.flatMap((piece) => encodeFrameParts(this.#direction, { ...stamp, serial: ++this.frames, sentAt }, piece)),
+    const parts = due.flatMap((piece) =>
+      encodeFrameParts(this.#direction, { ...stamp, serial: ++this.frames, sentAt }, piece),
     );
-    this.bytes += bytes.length;
-    this.#wire.write(bytes);
+    for (const part of parts) this.bytes += part.length;
+    // To join a stream's bytes here would make as much garbage again as there is to send.
+    if (this.#wire.writeParts && due.some(({ tail }) => tail)) this.#wire.writeParts(parts);
+    else this.#wire.write(Buffer.concat(parts));
   }
 }

@@ -37,6 +37,12 @@ export class SocketWire implements Wire {
     if (this.#socket.writable) this.#socket.write(bytes);
   }
 
+  writeParts(parts: Uint8Array[]): void {
+    this.#socket.cork();
+    for (const part of parts) this.write(part);
+    this.#socket.uncork();
+  }
+
   end(): void {
     this.#socket.end();
   }

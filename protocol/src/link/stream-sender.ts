@@ -4,24 +4,29 @@ import { Fault } from '../fault.ts';
 import { WIRE_LIMITS } from '../limits.ts';
 import type { Failure, StreamMessage } from '../messages.ts';
 import { StreamFailure, type StreamSource, type StreamSubject } from '../streams.ts';
+import { StreamRests } from './stream-rests.ts';
 import { StreamWindow } from './stream-window.ts';
 
 interface Sending {
   readonly aborter: AbortController;
   creditBytes: number;
+  sentBytes: number;
   /** What is left of the source's last chunk. The next is asked for once this has gone. */
   rest: Uint8Array;
   wake?: () => void;
 }
 
-/** With what one write may add, this stays below the backlog at which a channel holds back its orders. */
-const WIRE_BYTES = WIRE_LIMITS.backlogBytes / 2;
+/** With one more frame, this stays well below the backlog at which a channel holds back its orders. */
+const WIRE_BYTES = (WIRE_LIMITS.backlogBytes - WIRE_LIMITS.streamFrameBytes) / 2;
+/** Up to this a stream never rests: a list or a small file is itself what a job's start waits for. */
+const SHORT_BYTES = 2 ** 20;
 const MOST_UNSENT_ENDS = 1024;
 
 export class StreamSender {
   readonly #serve: StreamSource;
   readonly #flush: () => void;
   readonly #window: StreamWindow;
+  readonly #rests: StreamRests;
   /** The one whose turn it is comes first. */
   readonly #sendings = new Map<number, Sending>();
   readonly #ends: StreamMessage[] = [];
@@ -30,6 +35,11 @@ export class StreamSender {
     this.#serve = serve;
     this.#flush = flush;
     this.#window = new StreamWindow(clock);
+    this.#rests = new StreamRests(clock, flush);
+  }
+
+  giveWay(): void {
+    if (this.#sendings.size > 0) this.#rests.giveWay();
   }
 
   receive(message: Exclude<StreamMessage, { type: 'stream-data' | 'stream-end' }>): void {
@@ -52,11 +62,12 @@ export class StreamSender {
     for (const [id, sending] of this.#sendings) {
       if (wireBytes >= WIRE_BYTES || !this.#window.hasRoom) break;
       const bytes = sending.rest.subarray(0, Math.min(sending.creditBytes, this.#window.frameBytes));
-      if (bytes.length === 0) continue;
+      if (bytes.length === 0 || (sending.sentBytes >= SHORT_BYTES && this.#rests.isResting())) continue;
       due.push({ type: 'stream-data', id, bytes });
       this.#window.sent(bytes.length);
       wireBytes += bytes.length;
       sending.creditBytes -= bytes.length;
+      sending.sentBytes += bytes.length;
       sending.rest = sending.rest.subarray(bytes.length);
       if (sending.rest.length === 0) sending.wake?.();
       this.#sendings.delete(id);
@@ -78,7 +89,12 @@ export class StreamSender {
 
   async #send(id: number, subject: StreamSubject): Promise<void> {
     const aborter = new AbortController();
-    const sending: Sending = { aborter, creditBytes: WIRE_LIMITS.streamCreditBytes, rest: new Uint8Array() };
+    const sending: Sending = {
+      aborter,
+      creditBytes: WIRE_LIMITS.streamCreditBytes,
+      sentBytes: 0,
+      rest: new Uint8Array(),
+    };
     this.#sendings.set(id, sending);
     let failure: Failure | undefined;
     try {

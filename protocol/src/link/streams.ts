@@ -92,6 +92,11 @@ export class Streams {
     return due.concat(this.#sender.takeDue(backlogBytes));
   }
 
+  /** The link is carrying something that a job's start may depend on. */
+  giveWay(): void {
+    this.#sender.giveWay();
+  }
+
   abandon(): void {
     this.#sender.abandon();
     for (const reading of this.#readings.values()) {

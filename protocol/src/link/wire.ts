@@ -9,6 +9,8 @@ export interface Wire {
   /** Nothing is delivered before this, nor from inside any call to the wire. */
   attach(receiver: WireReceiver): void;
   write(bytes: Uint8Array): void;
+  /** As one write of them all, for a wire that can do that without a copy. */
+  writeParts?(parts: Uint8Array[]): void;
   /** Closes once what was written has gone. */
   end(): void;
   destroy(): void;
