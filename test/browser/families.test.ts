@@ -9,12 +9,12 @@ variables:
   MODE: { default: full, values: [full, quick], settable: true }
   BATCH: { pattern: '\\d+', settable: true, description: From the delivery note }
 workloads:
-  - { name: OPEN, run: echo "$REGION $MODE $BATCH" > seen }
+  - { name: OPEN, run: echo "$REGION $MODE $BATCH" >> seen }
   - name: LOAD_{{ STORE }}
     each: { STORE: S1..S4 }
     after: [OPEN, { condition: 'IN_{{ STORE }}' }]
     run: '[ "$STORE" != S2 ]'
-  - { name: TOTAL, after: [LOAD_S1, LOAD_S2, LOAD_S3, LOAD_S4] }
+  - { name: TOTAL, after: { atLeast: 3, of: 'LOAD_*' } }
 `;
 
 describe('variables and families in the web console', function () {
@@ -48,6 +48,7 @@ describe('variables and families in the web console', function () {
     const counts = admin.page.getByTitle('1 OK, 1 failed, 2 waiting', { exact: true });
     await counts.waitFor();
     assert.equal(await admin.page.locator('.box').count(), 3);
+    await admin.sees('1 of 3', admin.page.locator('.gate'));
     await admin.assertAccessible();
     await admin.button('Unfold LOAD_*').click();
     await admin.sees('LOAD_S4');
@@ -58,6 +59,18 @@ describe('variables and families in the web console', function () {
     await admin.page.locator('.timeline').getByTitle('1 OK, 1 failed, 2 waiting', { exact: true }).waitFor();
     await admin.button('Unfold LOAD_*').click();
     await admin.link('LOAD_S2').waitFor();
+  });
+
+  it('says which of a quorum are missing, and runs a date again', async () => {
+    const { cycle } = await site.client.call('halt', { table: 't' });
+    await admin.visit(`/cycles/t/${cycle}/workloads/TOTAL`);
+    await admin.sees(/^1 of 3; missing: LOAD_S\d, LOAD_S3, LOAD_S4$/);
+    await admin.visit(`/cycles/t/${cycle}`);
+    await admin.button('Actions').click();
+    await admin.page.getByRole('menuitem', { name: 'Run the date again' }).click();
+    await admin.confirm('Run it all again');
+    await site.reaches('t', 'OPEN', 'ok');
+    assert.deepEqual(site.lines('seen'), ['north quick 7', 'north quick 7']);
   });
 
   it('keeps the values through an edit', async () => {

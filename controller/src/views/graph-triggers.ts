@@ -4,14 +4,19 @@ import type { Verdict } from '../engine/state/cycle-records.ts';
 import { ensure } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
-import type { TriggerView } from '../contract/shapes/cycles.ts';
-import { triggerView } from './triggers.ts';
+import type { TriggerView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { groupView } from './quorums.ts';
+import { groupVerdict, triggerView } from './triggers.ts';
 
 /** The first of these that any of them has is the state of all. */
 const TOGETHER: Verdict[] = ['open', 'met', 'never', 'gone'];
 
 /** `nameOf` gives the name of the node that a workload is part of. */
-export function triggersOf(state: State, members: Work[], nameOf: (index: number) => string): TriggerView[][] {
+export function triggersOf(
+  state: State,
+  members: Work[],
+  nameOf: (index: number) => string,
+): Pick<WorkloadView, 'triggers' | 'quorums'> {
   const places = new Map<string, { work: Work; edges: Edge[] }[]>();
   const sourceOf = ({ cycle }: Work, { trigger }: Edge): string | undefined =>
     isInside(trigger) ? nameOf(cycle.plan.indexOf(trigger.job)) : undefined;
@@ -21,10 +26,14 @@ export function triggersOf(state: State, members: Work[], nameOf: (index: number
       ensure(places, key, () => []).push({ work, edges });
     });
   }
-  return [...places.values()].flatMap(([first, ...others]) => {
+  const groups = [...places.values()].flatMap((all) => {
+    // The count of a quorum that is still open says the most.
+    const first = all.find(({ work, edges }) => groupVerdict(work, edges) === 'open') ?? all[0];
     if (!first) return [];
     const { work, edges } = first;
-    const views = edges.map((edge, index): TriggerView => {
+    const others = all.filter((each) => each !== first);
+    return groupView(work, edges, (edge): TriggerView => {
+      const index = edge.slot - (edges[0]?.slot ?? 0);
       const own = triggerView(state, work, edge);
       const view = { ...own, job: sourceOf(work, edge) ?? own.job };
       if (others.length === 0) return view;
@@ -36,6 +45,10 @@ export function triggersOf(state: State, members: Work[], nameOf: (index: number
         isShared || isInside(edge.trigger) ? own.expected : `${met} of ${verdicts.length} met, such as ${own.expected}`;
       return { ...view, state: together, expected, actual: null };
     });
-    return [views];
   });
+  const quorums = groups.map((group) => group.quorums);
+  return {
+    triggers: groups.map((group) => group.triggers),
+    ...(quorums.some(({ length }) => length > 0) && { quorums }),
+  };
 }

@@ -97,7 +97,7 @@ export function graphOf(
       .sort((a, b) => a - b)
       .map((node) => ({
         ...workloadView({ ...viewpoint, triggers: false }, workAt(cycle, node)),
-        triggers: triggersOf(
+        ...triggersOf(
           state,
           nodes.membersOf(node).map((index) => workAt(cycle, index)),
           nameOf,
