@@ -67,7 +67,7 @@ describe('variables and families in the web console', function () {
     await admin.sees(/^1 of 3; missing: LOAD_S\d, LOAD_S3, LOAD_S4$/);
     await admin.visit(`/cycles/t/${cycle}`);
     await admin.button('Actions').click();
-    await admin.page.getByRole('menuitem', { name: 'Run the date again' }).click();
+    await admin.button(/^Run the date again Closes/).click();
     await admin.confirm('Run it all again');
     await site.reaches('t', 'OPEN', 'ok');
     assert.deepEqual(site.lines('seen'), ['north quick 7', 'north quick 7']);
