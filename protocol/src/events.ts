@@ -47,6 +47,8 @@ export interface JobEnded {
   failed: boolean;
   /** For the operator: what went wrong, where the codes do not say. */
   reason?: string;
+  /** Its time ran out before it started, as in a long fetch. The abend alone would suggest that steps have run. */
+  isUnstarted?: true;
 }
 
 /** Nobody can know how the run ended. */

@@ -10,6 +10,8 @@ interface Node {
   bytes?: Buffer;
   stamp: string;
   modifiedAt: number;
+  /** An agent has looked at it. */
+  isSeen?: boolean;
 }
 
 const fault = (code: string) => Object.assign(new Error(code), { code });
@@ -52,6 +54,7 @@ export class JobFiles {
     const calls = {
       look(path) {
         const { bytes, stamp, modifiedAt } = nodes.get(path) ?? {};
+        if (stamp) nodes.get(path)!.isSeen = true;
         const kind = bytes ? 'file' : 'folder';
         return stamp && { kind, size: bytes?.length ?? 0, mode: 0o644, modifiedAt, version: stamp, stamp };
       },

@@ -214,6 +214,7 @@ export class Run {
   async #finish(fault?: StepEffect): Promise<void> {
     const faultAtEnd = await this.#letGo();
     const verdict = verdictOf(this.record, fault ?? faultAtEnd);
+    if (verdict.abend === ABEND.timeLimit && !this.record.progress.started) verdict.isUnstarted = true;
     this.#owner.onEnd({ type: 'job-ended', runId: this.#order.runId, at: this.#services.clock.now(), ...verdict });
   }
 

@@ -150,6 +150,18 @@ describe('a run that fetches', () => {
     assert.equal(rig.why('USE').causes[0].remedies[0].command, 'estafet restart t EXTRACT');
   });
 
+  it('ends when its time ran out in a past that the store has lost', async () => {
+    const rig = await started(EXTRACT + use('EXTRACT'));
+    rig.end('EXTRACT');
+    const { runId } = rig.lastOrder('USE');
+    rig.login('b', { abilities: ABILITIES, acknowledgedSeq: 1, knownRuns: [runId] });
+    const end = { type: 'job-ended', runId, cc: null, abend: 'S322', failed: true };
+    rig.hear('b', end);
+    assert.equal(rig.workload('USE').status, 'running');
+    rig.hear('b', { ...end, isUnstarted: true });
+    assert.equal(rig.workload('USE').status, 'failed');
+  });
+
   it('waits at either end for an agent that is newer than release 1.0.0', async () => {
     const rig = await started(EXTRACT + use('EXTRACT'), []);
     assert.match(rig.workload('EXTRACT').reason, /too old to hand its files to another job/);

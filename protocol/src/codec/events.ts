@@ -134,11 +134,21 @@ function encodeJobEnd(event: JobEnded, system: string): naccb.IEotInfo {
     termination: terminationOf(event),
     failed,
     reason,
+    isUnstarted: event.isUnstarted,
   };
 }
 
-function decodeJobEnd({ runId, at, highestCc: cc, systemCode: abend, failed, reason }: naccb.EotInfo): JobEnded {
-  return { type: 'job-ended', runId, at, cc, abend, failed, ...present({ reason }) };
+function decodeJobEnd(info: naccb.EotInfo): JobEnded {
+  const { runId, at, highestCc: cc, systemCode: abend, failed, reason } = info;
+  return {
+    type: 'job-ended',
+    runId,
+    at,
+    cc,
+    abend,
+    failed,
+    ...present({ reason, isUnstarted: info.isUnstarted || undefined }),
+  };
 }
 
 function encodeExternalEnd(event: ExternalEnded, system: string): naccb.IEotInfo {

@@ -78,7 +78,8 @@ function* warnOfAbsentSteps(state: State, work: Work, now: Instant): Facts {
 /** While a run's events are awaited from their beginning, only an end that had none before it can be believed. */
 function standsAlone(event: RunEvent, { startedAt }: Run): boolean {
   if (startedAt !== undefined) return false;
-  const neverStarted = ({ cc, abend }: JobEnded): boolean => cc === null && NEVER_STARTED.includes(abend);
+  const neverStarted = ({ cc, abend, isUnstarted }: JobEnded): boolean =>
+    isUnstarted ?? (cc === null && NEVER_STARTED.includes(abend));
   return event.type === 'job-lost' || (event.type === 'job-ended' && neverStarted(event));
 }
 
