@@ -107,6 +107,17 @@ describe('start --again', () => {
     assert.equal(filesRun(rig).at(-1), '2026-12-21 in/b');
   });
 
+  it('need not be given required values anew, and drops those that are no longer settable', async () => {
+    const tableWith = (mode) =>
+      `variables: { BATCH: { settable: true }, MODE: ${mode} }\nworkloads: [{ name: A, run: x }]`;
+    const rig = await Rig.with(tableWith('{ settable: true }'));
+    rig.do('start', { values: { BATCH: '7', MODE: 'quick' } });
+    rig.end('A');
+    await rig.load(tableWith('{ default: full }'));
+    rig.do('start', { again: true });
+    assert.deepEqual(rig.lastOrder('A').env, { BATCH: '7', MODE: 'full' });
+  });
+
   it('does not free a file for the next date if it is called off', async () => {
     const rig = await twoNights();
     rig.do('switchSubmission', { on: false });

@@ -17,7 +17,7 @@ import { isAheadOfClock } from '../state/waits.ts';
 import { almanacOrDefault, usedUpStartOf } from '../time/schedules.ts';
 import { conflict, entryAt, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Answer, CommandDefinitions, Context, CycleAddress } from './command.ts';
-import { checkValues } from './start-values.ts';
+import { checkValues, stillSettable } from './start-values.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
   return { summary, table: head.table, cycle: head.id, warnings };
@@ -48,8 +48,9 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
   const { name } = table.record;
   const earlier = again ? cycleToRepeat(state, table, command) : undefined;
   const date = earlier?.head.date ?? command.date ?? businessDate(almanacOrDefault(state, table), now);
-  const values = earlier?.head.values ? { ...earlier.head.values, ...command.values } : command.values;
-  checkValues(table.plan.table, command.values ?? {}, command.strictSet ?? false);
+  const kept = earlier?.head.values && stillSettable(table.plan.table, earlier.head.values);
+  const values = kept ? { ...kept, ...command.values } : command.values;
+  checkValues(table.plan.table, values ?? {}, command.strictSet ?? false);
   checkNotStarted(table, date, force, again);
   // It takes the place of its earlier cycle, ahead of the starts that wait for that.
   const isInTheWay = (cycle: Cycle): boolean => cycle !== earlier && !isAheadOfClock(cycle);

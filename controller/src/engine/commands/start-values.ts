@@ -46,6 +46,13 @@ export function checkValues(table: TableDefinition, values: Record<string, strin
   }
 }
 
+/** Of an earlier start's values, those that the table as it is now still lets a start give. */
+export function stillSettable({ variables }: TableDefinition, values: Record<string, string>): Record<string, string> {
+  const isSettable = (name: string): boolean =>
+    EVENT_VARIABLES.includes(name) || (variables?.some((each) => each.settable && each.name === name) ?? true);
+  return Object.fromEntries(Object.entries(values).filter(([name]) => isSettable(name)));
+}
+
 function checkDeclared(variables: Variable[], name: string, value: string): void {
   const settable = variables.filter((each) => each.settable);
   const variable = settable.find((each) => each.name === name);

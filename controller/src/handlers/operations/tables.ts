@@ -10,7 +10,7 @@ import { Plan } from '../../engine/state/plan.ts';
 import type { State } from '../../engine/state/state.ts';
 import type { TableView } from '../../contract/shapes/site.ts';
 import { versionKey, VERSIONS, versionsOf } from '../../documents/collections.ts';
-import type { TableDefinition, Trigger } from '../../table/definition.ts';
+import type { TableDefinition } from '../../table/definition.ts';
 import { describeAfter } from '../../table/describe.ts';
 import { needsRights } from '../../table/reach.ts';
 import { durationsOf, tableView } from '../../views/site.ts';
