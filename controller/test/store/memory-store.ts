@@ -1,5 +1,4 @@
 // A store that lasts as long as the process, for simulations. Several controllers may share one.
-/* eslint-disable @typescript-eslint/require-await -- the contract is asynchronous, so a fault must be a rejection */
 import { type Clock, systemClock } from '@estafet/shared/clock';
 import { keyBounds } from '../../src/store/store.ts';
 import { beingLed, notEmpty, rewound } from '../../src/store/refusals.ts';
