@@ -5,11 +5,13 @@ import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lo
 import { decodeDocument, decodeFacts } from '../../controller/src/documents/formats.ts';
 import type { Leader } from '../../controller/src/leader/leader.ts';
 import type { AgentMachine } from './agent-machine.ts';
+import { FetchChecks } from './fetches.ts';
 import { JournalChecks } from './journal-checks.ts';
 import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
 import { keyOf, type Step } from './steps.ts';
 import { OWN_FAULT, PLANTED } from './timeline.ts';
+import { skipFault, startFault } from './trigger-checks.ts';
 import { ValueChecks } from './values.ts';
 import type { World } from './world.ts';
 
@@ -35,6 +37,7 @@ interface OrderedRun {
 export class Referee {
   journal: JournalChecks;
   position = 0;
+  readonly fetches: FetchChecks;
   readonly #world: World;
   readonly #values: ValueChecks;
   #epoch = 0;
@@ -62,6 +65,7 @@ export class Referee {
 
   constructor(world: World) {
     this.#world = world;
+    this.fetches = new FetchChecks(world);
     this.#values = new ValueChecks(world);
     this.journal = new JournalChecks(world);
   }
@@ -167,6 +171,7 @@ export class Referee {
     this.#world.timeline.count('steps begun');
     if (!run) return this.#report('durable', `${keyOf(id)} began, and the store has no order for it.`);
     this.#expect(!run.steps.has(id.number), 'once', `${keyOf(id)} began a second time.`);
+    this.fetches.stepBegan(step, run.isForgotten);
     if (run.isForgotten) return void run.steps.set(id.number, step);
     this.#expect(run.identity === machine.identity, 'once', `${keyOf(id)} began on a spool that it was not given to.`);
     this.#expect(!run.isOver || run.isGivenUp, 'cancelled', `${keyOf(id)} began after the end of its run.`);
@@ -250,6 +255,8 @@ export class Referee {
         for (const each of this.#runs.values())
           if (each.system === fact.system) Object.assign(each, { isGivenUp: true, isCancelled: false });
         return;
+      case 'workload-marked':
+        return fact.status === 'skipped' && this.#report('triggers', skipFault(work, fact.at, this.#count));
       case 'run-ordered':
         return this.#runOrdered(work, fact.run);
       case 'errand-ordered':
@@ -273,13 +280,17 @@ export class Referee {
     }
   }
 
+  readonly #count = (what: string) => this.#world.timeline.count(what);
+
   #runOrdered(work, run) {
     const { runs, next } = work.record;
     const runId = runIdOf(this.state, work, runs.length + 1);
     const isAskedFor = runs.length === 0 || (next && (next.by !== 'recover' || work.record.tries));
     this.#expect(isAskedFor, 'once', `Nobody asked for ${runId}.`);
     this.#report('resources', admissionFault(this.state, work, run));
+    this.#report('triggers', startFault(work, run, this.#count));
     this.#values.runOrdered(work, runId, run);
+    this.fetches.runOrdered(runId, run);
     if (run.system !== null) this.#ordered(runId, run.system, run.identity, work.workload.systems);
   }
 
@@ -326,6 +337,7 @@ export class Referee {
     const run = this.#runs.get(runId);
     if (!run || run.isForgotten) return;
     run.isOver = true;
+    this.fetches.runEnded(runId, reason);
     if (outcome) {
       for (const [number, { ending }] of run.steps) {
         this.#expect(ending, 'cancelled', `${runId} has ended, and its step ${number} runs on.`);

@@ -26,7 +26,9 @@ const MUST_HAPPEN = [
     'table-renamed',
   ],
   ...['rollbackTable', 'start refused', 'loadCalendar refused'],
+  ...['starts at a quorum', 'starts at a cut-off', 'skips at the end of a window'],
   ...['values read in their cycle', 'values read of an earlier date'],
+  ...['files fetched', 'fetches resumed', 'fetches of a changed file refused'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 
@@ -63,7 +65,7 @@ describe('the simulation', function () {
   it('replays a seed in another process, line for line', async () => {
     const { status, stdout } = command('17');
     const { trace } = await simulate(17);
-    assert.equal(stdout, `${trace.join('\n')}\nSeed 17 kept every promise.\n`);
+    assert.equal(stdout, `${trace.join('\n').toWellFormed()}\nSeed 17 kept every promise.\n`);
     assert.equal(status, 0);
   });
 

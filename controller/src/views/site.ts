@@ -14,7 +14,6 @@ import type { Message } from '../engine/state/site-records.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { medianMs } from '../engine/state/durations.ts';
 import { almanacOrDefault, nextStartOf } from '../engine/time/schedules.ts';
-import type { CycleView } from '../contract/shapes/cycles.ts';
 import type { AgentView, MessageView, ResourceView, Status, TableView } from '../contract/shapes/site.ts';
 import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';

@@ -22,10 +22,12 @@ const IN = <Handle type="target" position={Position.Left} isConnectable={false} 
 
 export function BoxView({ data: { box, address, focused } }: NodeProps<BoxNode>): ReactNode {
   const choose = useChooser();
-  if (box.kind === 'or') {
+  if (box.kind === 'gate') {
     return (
       <div className={`gate ${box.state}`}>
-        {IN}OR{OUT}
+        {IN}
+        {box.text}
+        {OUT}
       </div>
     );
   }
