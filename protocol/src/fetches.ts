@@ -3,6 +3,8 @@
 /** One thing that a run needs from one other job. */
 export interface FetchOrder {
   job: string;
+  /** The pattern that matched the job, if the table has one. */
+  pattern?: string;
   /** A file, glob or folder in that job's folder, or a data set. */
   file: string;
   /** A path in this job's folder, or a data set. With a slash at its end, it is a folder to put files in. */

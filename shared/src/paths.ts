@@ -59,3 +59,32 @@ export function splitGlob(path: string): { folder: string; rest: string } | unde
 export function staysInside(path: string): boolean {
   return !path.startsWith('/') && !path.includes('\0') && !path.split('/').includes('..');
 }
+
+/** Paths of files and whole folders that are each replaced on their own, so that none may lie in another. */
+export class Places<Owner> {
+  readonly #taken = new Map<string, Owner>();
+  /** For each folder above one of them, one such path. */
+  readonly #above = new Map<string, string>();
+
+  has(path: string): boolean {
+    return this.#taken.has(path);
+  }
+
+  add(path: string, owner: Owner): void {
+    this.#taken.set(path, owner);
+    for (const folder of foldersAbove(path)) this.#above.set(folder, path);
+  }
+
+  /** One that is this path, holds it, or lies in it. */
+  rivalOf(path: string): { path: string; owner: Owner } | undefined {
+    for (const each of [this.#above.get(path) ?? path, ...foldersAbove(path)]) {
+      const owner = this.#taken.get(each);
+      if (owner !== undefined) return { path: each, owner };
+    }
+    return undefined;
+  }
+}
+
+function foldersAbove(path: string): string[] {
+  return Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index));
+}

@@ -15,8 +15,7 @@ import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { FETCH_LIMITS } from '@estafet/shared/limits';
-import { fold } from '@estafet/shared/names';
-import { covers } from '@estafet/shared/paths';
+import { Places } from '@estafet/shared/paths';
 import { formatBytes } from '@estafet/shared/text/bytes';
 import { JobError } from '../job/job.ts';
 import type { ControllerPeer } from '../link/host.ts';
@@ -32,7 +31,8 @@ import {
   targetsOf,
 } from './destination.ts';
 import { BadChecksum, Download } from './download.ts';
-import { land, type Move, replacedPath } from './landing.ts';
+import { Landed, placeOf, widePlaceOf } from './landed.ts';
+import { land, type Move } from './landing.ts';
 import { isPassing } from './reading.ts';
 import type { Volume, Volumes } from './volume.ts';
 
@@ -61,12 +61,6 @@ interface Transfer {
   download: Download;
 }
 
-/** The versions of what the job's last run has fetched, by path. It is stored under `fetched:TABLE/WORKLOAD`. */
-interface Fetched {
-  version: 1;
-  files: [path: string, version: string][];
-}
-
 class NoSource extends Error {}
 
 const REPORT_MS = 500;
@@ -78,7 +72,7 @@ export class Fetcher {
   readonly #fetches: FetchOrder[];
   readonly #transfers: Transfer[] = [];
   /** Each path that a list has, with the job that it comes from. */
-  readonly #claimed = new Map<string, string>();
+  readonly #claimed = new Places<string>();
   #index = 0;
   #totals = { files: 0, bytes: 0 };
   #wait?: { wait: string; needsPerson: boolean };
@@ -96,14 +90,23 @@ export class Fetcher {
 
   /**
    * Gives the moves that would land it all. A run that begins at a later step keeps what its job has, which the earlier
-   * steps have worked from, and gets what is missing if that is still to be had.
+   * steps have worked from, and gets what is missing if that is still to be had. What another cycle has fetched will not do.
    */
   stage(isRestart: boolean): Promise<Move[]> {
     return this.#reporting(async () => {
-      for (const index of this.#fetches.keys()) await this.#persist(index, () => this.#ask(index, isRestart));
+      const landed = new Landed(this.#services.spool, this.#volume, this.#run.order);
+      const places = new Set<string>();
+      for (const [index, fetch] of this.#fetches.entries()) {
+        await this.#persist(index, async () => {
+          const destination = destinationOf(fetch, this.#receiver);
+          places.add(widePlaceOf(fetch, destination));
+          await this.#ask(index, destination, isRestart && !(await landed.holdsAnotherCycle(placeOf(destination))));
+        });
+      }
       for (const transfer of this.#transfers) await this.#persist(transfer.index, () => this.#download(transfer));
       const moves = this.#transfers.flatMap(movesOf);
-      return isRestart ? moves : [...(await this.#staleMoves(moves)), ...moves];
+      const stale = await landed.renew(moves, { places, isRestart, hasCome: (path) => this.#claimed.has(path) });
+      return [...stale, ...moves];
     });
   }
 
@@ -130,9 +133,8 @@ export class Fetcher {
     }
   }
 
-  async #ask(index: number, isRestart: boolean): Promise<void> {
+  async #ask(index: number, destination: Destination, isRestart: boolean): Promise<void> {
     const fetch = this.#fetchAt(index);
-    const destination = destinationOf(fetch, this.#receiver);
     if (isRestart && (await this.#isThere(destination))) return;
     let absence: StreamFailure | undefined;
     for (const source of fetch.systems.keys()) {
@@ -208,10 +210,12 @@ export class Fetcher {
     const files = destination.glob === undefined ? list.files : list.files.filter(({ isFolder }) => !isFolder);
     const targets = destination.dataSet === undefined ? targetsOf({ files }, destination) : [destination.dataSet];
     for (const target of targets) {
-      const rival = this.#claimed.get(target);
-      if (rival !== undefined) throw new Error(`${target} would also come from ${rival}. Give each its own "to"`);
+      const rival = this.#claimed.rivalOf(target);
+      if (rival === undefined) continue;
+      const clash = rival.path === target ? 'would also come' : `would clash with ${rival.path}, which comes`;
+      throw new Error(`${target} ${clash} from ${rival.owner}. Give each its own "to"`);
     }
-    for (const target of targets) this.#claimed.set(target, job);
+    for (const target of targets) this.#claimed.add(target, job);
   }
 
   #download({ index: fetch, source, download }: Transfer): Promise<void> {
@@ -228,36 +232,6 @@ export class Fetcher {
       this.#wait = undefined;
       yield chunk;
     }
-  }
-
-  /**
-   * The job must not take yesterday's file for today's. So what its last run has fetched is set aside, if it is still as
-   * it came, lies where one of these fetches would put it, and has not come this time.
-   */
-  async #staleMoves(moves: readonly Move[]): Promise<Move[]> {
-    const { spool } = this.#services;
-    const { table, workload } = this.#run.order;
-    const key = `fetched:${fold(`${table}/${workload}`)}`;
-    const places = new Set(
-      this.#fetches.map((fetch) => {
-        const { path, glob = '' } = destinationOf(fetch, this.#receiver);
-        return join(path, glob);
-      }),
-    );
-    const stale: Move[] = [];
-    const files: Fetched['files'] = [];
-    for (const [path, version] of spool.get<Fetched>(key)?.files ?? []) {
-      if (!places.has(path) && ![...places].some((place) => covers(place, path))) continue;
-      if ((await this.#volume.look(path))?.version !== version) continue;
-      // It stays on record, as this run may yet end before it has moved anything.
-      files.push([path, version]);
-      if (!this.#claimed.has(path)) stale.push({ from: path, to: replacedPath(path) });
-    }
-    for (const move of moves) {
-      if ('to' in move) files.push([move.to, (await this.#volume.look(move.from))?.version ?? '']);
-    }
-    spool.put(key, { version: 1, files } satisfies Fetched);
-    return stale;
   }
 
   /** Tries until it succeeds, for as long as the cause is one that can pass. */

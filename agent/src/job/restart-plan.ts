@@ -30,6 +30,11 @@ export function notRun({ step, procstep }: StepName, number: number): StepResult
   return { ...name, number, cc: null, abend: null, failed: false, startedAt: null, endedAt: null };
 }
 
+/** Whether an earlier run may have got as far as a step. */
+export function hasBegun({ restart }: { restart?: Restart }): boolean {
+  return restart !== undefined && (restart.earlierResults.some(didRun) || Boolean(restart.doubtfulSteps?.length));
+}
+
 /** The latest result of each step. They go by name, since a forced restart may find the steps in new places. */
 export function earlierResults(steps: readonly StepName[], restart: Restart | undefined): StepResult[] {
   const results = new Map<string, StepResult[]>();

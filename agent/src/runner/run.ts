@@ -19,7 +19,7 @@ import type { Launcher } from './launch/launcher.ts';
 import { barrierOf, explainStop, faultOf, verdictOf } from './outcomes.ts';
 import type { Masker } from './output/masker.ts';
 import type { OutputObserver } from './output/observer.ts';
-import { notRun } from '../job/restart-plan.ts';
+import { hasBegun, notRun } from '../job/restart-plan.ts';
 import type { RunFiles } from './launch/run-files.ts';
 import type { RunRecord, StepEffect } from './run-record.ts';
 import { StepRun } from './step-run.ts';
@@ -145,7 +145,7 @@ export class Run {
       }
     }
     await job.begin(plan);
-    if (this.#order.fetches) await this.#fetch(plan.from > 1);
+    if (this.#order.fetches) await this.#fetch(plan.from > 1 && hasBegun(this.#order));
     const { steps, from } = plan;
     const recover = job.recover && { recover: job.recover };
     record.update({

@@ -14,9 +14,11 @@ describe('a fetch', () => {
   let made: { runId: string; results: { number: number }[] };
   let serve: (subject, signal: AbortSignal) => AsyncIterable<Uint8Array>;
   let reports;
+  let source: { job: string; pattern?: string };
   beforeEach(() => {
     [sender, receiver, reports] = [new JclHost(), new JclHost(), []];
     serve = (subject) => sender.agent.serve(subject);
+    source = { job: 'MAKE' };
   });
   afterEach(() => Promise.all([sender.dispose(), receiver.dispose()]));
 
@@ -26,7 +28,7 @@ describe('a fetch', () => {
   /** Each is `[file, to]`, with `true` behind them if it is optional. */
   function begin(wanted: [string, string, boolean?][], body: Parameters<JclHost['start']>[0] = 'touch ran', rest = {}) {
     const fetches = wanted.map(([file, to, isOptional = false]) => ({
-      job: 'MAKE',
+      ...source,
       file,
       to,
       isOptional,
@@ -179,6 +181,74 @@ describe('a fetch', () => {
     assert.deepEqual(treeOf('in'), [
       ...['.b.csv.replaced', '.d.replaced', '.d.replaced/old', '.extra.replaced'],
       ...['a.csv', 'd', 'd/new', 'mine.csv'],
+    ]);
+  });
+
+  it('sets an old file aside after its table was renamed', async () => {
+    await make('touch a.csv b.csv', ['*.csv']);
+    await brings([['*.csv', 'in/']]);
+    await brings([['*.csv', 'copy/']], 'true', { table: 'copy' });
+    await make('rm b.csv', ['*.csv']);
+    await brings([['*.csv', 'in/']], 'true', { table: 'renamed' });
+    assert.deepEqual(
+      [treeOf('in'), treeOf('copy')],
+      [
+        ['.b.csv.replaced', 'a.csv'],
+        ['a.csv', 'b.csv'],
+      ],
+    );
+  });
+
+  it('sets aside the file of a job that has left its pattern, but none that is named for another date', async () => {
+    await make('touch a', ['a']);
+    for (const [job, date] of [
+      ['LOAD_2', '01'],
+      ['LOAD_1', '02'],
+    ]) {
+      source = { job, pattern: 'LOAD_*' };
+      await brings([
+        ['a', `in/${job}.csv`],
+        ['a', `dated/${job}.${date}`],
+      ]);
+    }
+    assert.deepEqual(treeOf('in'), ['.LOAD_2.csv.replaced', 'LOAD_1.csv']);
+    assert.deepEqual(treeOf('dated'), ['LOAD_1.02', 'LOAD_2.01']);
+  });
+
+  it("does not work from another cycle's file at a restart from a later step", async () => {
+    const steps = ['echo worked >>a', 'cat a >seen'];
+    const night = async (orderId: string) => {
+      await make(`echo ${orderId} >a`, ['a']);
+      return { made, restart: { ...(await brings([['a', 'a']], steps, { orderId })).restart, fromStep: 'b' } };
+    };
+    const monday = await night('monday');
+    await night('tuesday');
+    made = monday.made;
+    await refuses(/has changed since/, 'S013', [['a', 'a']], steps, { orderId: 'monday', restart: monday.restart });
+
+    await make('echo wednesday >a', ['a']);
+    receiver.write('b', 'left by somebody');
+    const restart = { force: false, earlierSteps: [], earlierResults: [], fromStep: 'b' };
+    await brings(
+      [
+        ['a', 'a'],
+        ['a', 'b'],
+      ],
+      steps,
+      { orderId: 'wednesday', restart },
+    );
+    assert.deepEqual([receiver.read('seen'), receiver.read('b')], ['wednesday\n', 'wednesday\n']);
+  });
+
+  it('refuses to land one thing inside another, which would lose it', async () => {
+    await make('mkdir d; touch a d/b', ['a', 'd', 'd/*']);
+    await refuses(/in\/a would clash with .*in, which comes/, 'S013', [
+      ['d', 'in'],
+      ['a', 'in/a'],
+    ]);
+    await refuses(/in would clash with .*in\/b, which comes/, 'S013', [
+      ['d/*', 'in/'],
+      ['a', 'in'],
     ]);
   });
 

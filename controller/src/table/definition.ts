@@ -73,8 +73,8 @@ export interface Fetch {
   file: string;
   to: string;
   optional?: boolean;
-  /** Its job was one of those that a pattern matched, and is left out if the fetching job starts without it. */
-  isMatch?: boolean;
+  /** The pattern that matched its job, which is then left out if the fetching job starts without it. */
+  pattern?: string;
 }
 
 /** An entry of `env` that takes a job's value. As in a trigger, `table` and `match` are both set, or neither is. */

@@ -161,7 +161,7 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
       const without = act(state, work, 'force', `Or start it without the files of ${obstacle.job}`);
       return person(
         connecting(obstacle.system),
-        ...(fetches.every((each) => each.optional ?? each.isMatch) ? [without] : []),
+        ...(fetches.every((each) => each.optional ?? each.pattern) ? [without] : []),
       );
     }
     case 'agent':

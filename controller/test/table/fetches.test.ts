@@ -48,6 +48,11 @@ describe('fetch in a table', () => {
     ['EXTRACT', "{ job: EXTRACT, file: reports, to: 'in/*' }", /^bad-path .*wildcard/],
     ['EXTRACT', "{ job: EXTRACT, file: reports, to: '{{ date + 1 }}' }", /^bad-text/],
     ['[LOAD_1, LOAD_2]', "{ job: 'LOAD_*', file: sum.csv, to: in/ }", /^conflict .*both to in\/sum.csv/],
+    [
+      'EXTRACT',
+      '[{ job: EXTRACT, file: reports, to: in }, { job: EXTRACT, file: out/sales.csv, to: in/ }]',
+      /^conflict .*one inside the other/,
+    ],
   ] as const) {
     it(`refuses ${fetch} after ${after}`, async () => {
       const { findings } = await read(after, fetch);

@@ -2,8 +2,8 @@ import { naccb } from '../../generated/naccb.js';
 import type { FetchOrder, FetchProgress, FileList } from '../fetches.ts';
 import { present, wholeNumber } from './fields.ts';
 
-export function decodeFetch({ job, file, to, isOptional, systems }: naccb.Fetch): FetchOrder {
-  return { job, file, to, isOptional, systems };
+export function decodeFetch({ job, file, to, isOptional, systems, pattern }: naccb.Fetch): FetchOrder {
+  return { job, file, to, isOptional, systems, ...present({ pattern }) };
 }
 
 export function decodeProgress(progress: naccb.FetchProgress): FetchProgress {

@@ -17,7 +17,7 @@ import { datedFetch } from './orders.ts';
 export function fetchesFor(state: State, work: Work): RunFetch[] | undefined {
   const { cycle, workload } = work;
   return workload.fetch?.map((fetch) => {
-    const isDispensable = fetch.optional ?? fetch.isMatch ?? false;
+    const isDispensable = fetch.optional ?? fetch.pattern !== undefined;
     const all = sourcesOf(work, fetch.job);
     const isLeftOut = isDispensable && ignoresTriggers(work) && all.some(({ system }) => awaySystem(state, system));
     const sources = isLeftOut ? [] : all;

@@ -64,10 +64,10 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
 }
 
 export function datedFetch(
-  { job, file, to, optional = false }: Fetch,
+  { file, to, optional = false, ...source }: Fetch,
   { date, calendar }: Pick<Occasion, 'date' | 'calendar'>,
 ): Omit<FetchOrder, 'systems'> {
-  return { job, file: fillDates(file, date, calendar), to: fillDates(to, date, calendar), isOptional: optional };
+  return { ...source, file: fillDates(file, date, calendar), to: fillDates(to, date, calendar), isOptional: optional };
 }
 
 function readBy({ reads }: Workload, step: string | undefined, { given = {} }: Occasion): Env | undefined {

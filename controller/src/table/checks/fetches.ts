@@ -5,7 +5,7 @@ import type { StepSpec } from '@estafet/protocol/jobs';
 import type { Path } from '@estafet/shared/documents/outline';
 import { FETCH_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, isPattern, listNames, matchesPattern } from '@estafet/shared/names';
-import { mayOverlap, splitGlob } from '@estafet/shared/paths';
+import { mayOverlap, Places, splitGlob } from '@estafet/shared/paths';
 import { hasDateTemplate } from '@estafet/shared/time/templates';
 import type { Fetch, JobTrigger, Workload } from '../definition.ts';
 import type { Draft } from './workload-index.ts';
@@ -56,14 +56,14 @@ function writtenOut(draft: Draft, reader: Workload, fetch: Fetch, path: Path): E
   return sources.map((source) => {
     const named = (text: string): string => text.replace(/&job\b|&job(?=_)/g, () => source.name);
     const names = { job: source.name, file: named(fetch.file), to: named(fetch.to) };
-    return { source, path, fetch: { ...fetch, ...names, ...(isMatch && { isMatch }) } };
+    return { source, path, fetch: { ...fetch, ...names, ...(isMatch && { pattern: fetch.job }) } };
   });
 }
 
 /** One finding for each line that was written, however many jobs its pattern matches. */
 function checkEntries(draft: Draft, reader: Workload, entries: Entry[], isAfterSound: boolean): void {
   const faulty = new Set<Path>();
-  const places = new Map<string, Fetch>();
+  const places = new Places<Fetch>();
   const predecessors = new Predecessors(draft, reader);
   for (const { fetch, source, path } of entries) {
     const refuse = (key: string, code: string, cause: string, fix: string): void => {
@@ -100,12 +100,13 @@ function checkEntries(draft: Draft, reader: Workload, entries: Entry[], isAfterS
     }
     if (splitGlob(fetch.file)) continue;
     const place = posix.join(fetch.to, fetch.to.endsWith('/') ? posix.basename(fetch.file) : '');
-    const rival = places.get(place);
-    places.set(place, fetch);
+    const rival = places.rivalOf(place);
+    places.add(place, fetch);
     // Of two branches, only one makes its file.
-    if (rival && !(rival.optional && fetch.optional)) {
+    if (rival && !(rival.owner.optional && fetch.optional)) {
+      const where = rival.path === place ? `both to ${place}` : `to ${place} and ${rival.path}, one inside the other`;
       const fix = 'Give each its own "to". In it, &job stands for the name of the job.';
-      refuse('to', 'conflict', `and ${rival.file} from ${rival.job}, both to ${place}`, fix);
+      refuse('to', 'conflict', `and ${rival.owner.file} from ${rival.owner.job}, ${where}`, fix);
     }
   }
 }
