@@ -34,6 +34,21 @@ describe('a change of name', () => {
     assert.deepEqual([await loaded(), (await site.must('table', 'export', 'new')).out], [['new'], named('new')]);
   });
 
+  it('lets a cycle of the old name read its watermark again', async () => {
+    const env = 'env: { SINCE: { value: J.UNTIL, match: previous, default: never } }';
+    const run = `'echo "since $SINCE"; echo UNTIL=$ESTAFET_DATE >> "$ESTAFET_VALUES"'`;
+    site.write('marks.yaml', `workloads: [{ name: J, ${env}, run: ${run} }]`);
+    await site.must('table', 'load', 'marks.yaml');
+    for (const date of ['2020-01-01', '2020-01-02']) {
+      await site.client.call('start', { table: 'marks', date });
+      await site.outcome('marks');
+    }
+    await site.must('table', 'rename', 'marks', 'levels');
+    await site.must('rerun', 'levels', 'J', '--yes');
+    assert.equal((await site.outcome('levels')).status, 'complete');
+    assert.match((await site.must('logs', 'levels', 'J')).out, /since 2020-01-01/);
+  });
+
   it('is pointed out by a load', async () => {
     site.write('day.yaml', named('first'));
     await site.must('table', 'load', 'day.yaml');

@@ -72,8 +72,16 @@ export async function readDefinition(
   const { plan, record } = state.tables.get(fold(table)) ?? {};
   if (plan?.version === version) return plan.table;
   const stored = await documents.get(DEFINITIONS, versionKey(table, version));
-  // It may be from before the table was renamed.
-  return stored && { ...stored, name: record?.name ?? stored.name };
+  return stored && record && stored.name !== record.name ? underName(stored, record.name) : stored;
+}
+
+/** A version from before its table was renamed. The cycles whose values it reads have gone to the new name too. */
+function underName(stored: TableDefinition, name: string): TableDefinition {
+  const workloads = stored.workloads.map((workload) => {
+    const reads = workload.reads?.map((read) => (read.table === stored.name ? { ...read, table: name } : read));
+    return reads ? { ...workload, reads } : workload;
+  });
+  return { ...stored, name, workloads };
 }
 
 export async function readArchive(documents: Documents, state: State, id: string): Promise<Archive | undefined> {

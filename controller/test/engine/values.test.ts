@@ -226,6 +226,15 @@ workloads:
     assert.equal(given(rig), '7');
   });
 
+  it('is warned of when that table is deleted, and no trigger is made up', async () => {
+    await rig.load(
+      'workloads: [{ name: USE, run: x, env: { N: { value: COUNT.ROWS, table: other, match: latest } } }]',
+    );
+    assert.deepEqual(rig.do('deleteTable', { table: 'other' }).warnings, [
+      't reads values of other, and will find only those in its history.',
+    ]);
+  });
+
   it('is kept from a table whose loader may not see it, and from a viewer who may not', () => {
     rig.do('start');
     const seen = stateSeen(rig.state, (table) => table === 't');

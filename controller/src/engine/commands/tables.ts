@@ -26,8 +26,12 @@ export function* unloadTable(table: LoadedTable): Facts<string> {
 }
 
 export function dependantWarnings(state: State, deleted: string): string[] {
-  const dependants = loadedTables(state).filter(({ plan }) => plan.foreign.has(fold(deleted)));
-  return dependants.map(({ record }) => `${record.name} has triggers on ${deleted}, which will wait.`);
+  return loadedTables(state).flatMap(({ record: { name }, plan: { foreign, readers } }) => [
+    ...(foreign.get(fold(deleted))?.size ? [`${name} has triggers on ${deleted}, which will wait.`] : []),
+    ...(readers.has(fold(deleted))
+      ? [`${name} reads values of ${deleted}, and will find only those in its history.`]
+      : []),
+  ]);
 }
 
 function* deleteTable({ state }: Context, { table: typed }: { table: string }): Facts<Answer> {

@@ -111,14 +111,10 @@ function namesJob({ workload }: Work, { job }: ValueRead): boolean {
   return workload.after.flat().some((on) => on.kind === 'job' && on.table === undefined && sameName(on.job, job));
 }
 
-/** Where a trigger on that very job has been met, the value is from the same cycle. */
+/** Where a trigger on that very job has been met, the value is from the same cycle. The ledger tells whose it is. */
 function triggeringEntry(table: Table, { workload, record }: Work, read: ValueRead): LedgerEntry | undefined {
   const ids = workload.after.flat().flatMap((on) => {
-    const isSame =
-      on.kind === 'job' &&
-      on.match === read.match &&
-      sameName(on.table ?? '', table.record.name) &&
-      sameName(on.job, read.job);
+    const isSame = on.kind === 'job' && on.match === read.match && sameName(on.job, read.job);
     const heard = isSame ? record.heard?.[triggerKey(on)] : undefined;
     return heard?.verdict === 'met' && heard.source !== undefined ? heard.source : [];
   });
