@@ -6,7 +6,9 @@ import { obstacleToApplying } from '../engine/commands/cycles.ts';
 import { isOutdated } from '../engine/commands/reruns.ts';
 import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/messages/spelling.ts';
+import type { FetchSource } from '../engine/state/cycle-records.ts';
 import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
+import { sourcesOf } from '../engine/state/fetch-sources.ts';
 import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { valuesOf } from '../engine/state/values.ts';
@@ -70,11 +72,15 @@ function redoingSetters(state: State, { cycle, record, workload }: Work): Remedy
 }
 
 /** A file that has changed or gone is refused again, until the job that makes it has run again. */
-function redoingSource(state: State, { cycle, record }: Work): Remedy[] {
+function redoingSource(state: State, work: Work): Remedy[] {
+  const { cycle, record } = work;
   const { fetches, reason } = record.runs.at(-1) ?? {};
   const fetch = fetches?.find((each) => reason?.startsWith(cannotFetch(each)));
   const source = fetch && findWork(cycle, fetch.job);
   if (!source || !isFinished(source.record)) return [];
+  const lastRunIn = (sources: FetchSource[]): number => sources[0]?.steps.at(-1)?.run ?? 0;
+  // It has run again since, and must not be run once more for nothing.
+  if (lastRunIn(sourcesOf(work, fetch.job)) > lastRunIn(fetch.sources)) return [];
   return [act(state, source, 'restart', `To make the file anew, run ${source.record.name} and its successors again`)];
 }
 

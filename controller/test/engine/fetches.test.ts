@@ -135,7 +135,7 @@ describe('a run that fetches', () => {
     assert.equal(rig.workload('USE').fetching, null);
   });
 
-  it('advises a restart of the source when its file is refused', async () => {
+  it('advises a restart of the source when its file is refused, until that has run again', async () => {
     const rig = await started(EXTRACT + use('EXTRACT'));
     rig.end('EXTRACT');
     const reason = 'It cannot fetch 2026-12-21.csv from EXTRACT: it has changed since step one ended.';
@@ -148,6 +148,9 @@ describe('a run that fetches', () => {
       reason,
     });
     assert.equal(rig.why('USE').causes[0].remedies[0].command, 'estafet restart t EXTRACT');
+    rig.do('rerun', 'EXTRACT');
+    rig.end('EXTRACT');
+    assert.equal(rig.why('USE').causes[0].remedies[0].command, 'estafet rerun t USE');
   });
 
   it('ends when its time ran out in a past that the store has lost', async () => {
