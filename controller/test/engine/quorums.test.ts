@@ -230,6 +230,25 @@ describe('expired: skip', () => {
     assert.match(plain.workload('TOTAL').reason, /2 of 3; will not come: L3, L4/);
   });
 
+  it('gives up on a workload whose bypass still waits for its triggers, and lets the bypass count if they come', async () => {
+    const rig = await Rig.started(night(THREE, GIVING_UP));
+    rig.do('bypass', 'L4');
+    arrive(rig, 1, 2, 3);
+    end(rig, 'TOTAL');
+    assert.equal(rig.report().status, 'active');
+    rig.pass('11h1s');
+    rig.shows('complete: L1 ok, L2 ok, L3 ok, L4 skipped, TOTAL ok');
+
+    const behind = await Rig.started(`
+workloads:
+  - { name: SLOW, run: x }
+  - { name: PRINT, run: x, after: SLOW, flag: bypass, when: { time: { to: '13:00' }, expired: skip } }
+  - { name: NEXT, run: x, after: PRINT }`);
+    behind.pass('2h');
+    behind.end('SLOW');
+    behind.shows('active: SLOW ok, PRINT bypassed, NEXT running');
+  });
+
   it('does not give up on a workload that a restart has reset', async () => {
     const rig = await Rig.started(night("L1, when: { time: { to: '13:00' }, expired: skip }", '', 2));
     end(rig, 'L1', 'L2', 'TOTAL');

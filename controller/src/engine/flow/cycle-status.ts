@@ -68,7 +68,7 @@ function canMove(state: State, work: Work, now: Instant): boolean {
     const verdict = cycle.tally.verdict(slot);
     if (verdict !== 'open') return verdict;
     // The wait for a condition that nothing sets may end with the window.
-    const isOverInTime = trigger.kind === 'condition' && givesUp(work) && !record.flag;
+    const isOverInTime = trigger.kind === 'condition' && givesUp(work) && record.flag?.kind !== 'hold';
     return isOverInTime || kindOf(trigger).mayBeMet(state, work, trigger) ? 'met' : 'never';
   };
   const { plan } = cycle;

@@ -47,7 +47,7 @@ function* examineUnstarted(state: State, work: Work, now: Instant): Facts {
   if (status !== 'waiting') return;
 
   const { closes } = windowOf(work);
-  // One that is to be bypassed goes on waiting after its window has closed.
+  // One that is to be bypassed may go on waiting after its window has closed.
   if (closes !== undefined && now <= closes) state.timers.wake(state.agenda.works, work, closes + 1);
   if (isTriggered(work) && isToBeJudgedByClock(work)) return yield { type: 'workload-admitted', ...about(work) };
 
@@ -84,12 +84,14 @@ function statusDue(work: Work, now: Instant): WorkloadStatus {
   if (isTriggered(work) && isToBeJudgedByClock(work)) {
     return admits(workload.when ?? {}, almanac.calendar, businessDate(almanac, now)) ? 'waiting' : 'avoided';
   }
+  const isLate = now > (windowOf(work).closes ?? Infinity);
   if (flag === 'bypass') {
+    if (isLate && givesUp(work) && !isTriggered(work)) return 'skipped';
     // A halt at this workload must come before its successors are let go.
     const isStopped = record.status !== 'bypassed' && (head.halted !== undefined || haltsHere(work));
     return isTriggered(work) && !isStopped ? 'bypassed' : 'waiting';
   }
-  if (now <= (windowOf(work).closes ?? Infinity)) return 'waiting';
+  if (!isLate) return 'waiting';
   return givesUp(work) ? 'skipped' : 'expired';
 }
 
