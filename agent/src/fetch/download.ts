@@ -42,8 +42,7 @@ export class Download {
   /** Goes on from wherever the last attempt, of this agent or an earlier one, has stopped. */
   async attempt(open: OpenContent): Promise<void> {
     await this.#volume.makeFolder(this.#folder);
-    for (let file; (file = this.#files[this.#index]) && (await this.#volume.look(this.#pathOf(file)));)
-      this.#pass(file);
+    await this.#passWhole();
     const first = this.#files[this.#index];
     if (first === undefined) return;
     this.#offset = (await this.#volume.look(this.#partPath))?.size ?? 0;
@@ -53,6 +52,20 @@ export class Download {
       for (let file; (file = this.#files[this.#index]); this.#pass(file)) await this.#receive(file, content);
     } finally {
       await content.close();
+    }
+  }
+
+  /** Looks at every file anew, since whoever makes room on a disk may remove some. The next attempt brings those again. */
+  async isWhole(): Promise<boolean> {
+    [this.#index, this.#wholeBytes, this.#offset] = [0, 0, 0];
+    await this.#passWhole();
+    return this.#index === this.#files.length;
+  }
+
+  async #passWhole(): Promise<void> {
+    for (let file; (file = this.#files[this.#index]); this.#pass(file)) {
+      const facts = await this.#volume.look(this.#pathOf(file));
+      if (facts === undefined || (!file.isFolder && facts.size !== file.size)) return;
     }
   }
 

@@ -103,7 +103,7 @@ export class Fetcher {
           await this.#ask(index, destination, isRestart && !(await landed.holdsAnotherCycle(placeOf(destination))));
         });
       }
-      for (const transfer of this.#transfers) await this.#persist(transfer.index, () => this.#download(transfer));
+      await this.#downloadAll();
       const moves = this.#transfers.flatMap(movesOf);
       const stale = await landed.renew(moves, { places, isRestart, hasCome: (path) => this.#claimed.has(path) });
       return [...stale, ...moves];
@@ -216,6 +216,19 @@ export class Fetcher {
       throw new Error(`${target} ${clash} from ${rival.owner}. Give each its own "to"`);
     }
     for (const target of targets) this.#claimed.add(target, job);
+  }
+
+  async #downloadAll(): Promise<void> {
+    let lacking = this.#transfers;
+    for (let attempts = 1; ; attempts++) {
+      for (const transfer of lacking) await this.#persist(transfer.index, () => this.#download(transfer));
+      lacking = [];
+      for (const transfer of this.#transfers) if (!(await transfer.download.isWhole())) lacking.push(transfer);
+      if (lacking[0] === undefined) return;
+      this.#index = lacking[0].index;
+      if (attempts >= FETCH_LIMITS.attempts)
+        throw this.#failure(new Error(`something keeps removing what arrives in ${lacking[0].destination.staging}`));
+    }
   }
 
   #download({ index: fetch, source, download }: Transfer): Promise<void> {

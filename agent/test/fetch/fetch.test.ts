@@ -153,6 +153,30 @@ describe('a fetch', () => {
     await refuses(/checksum of the file does not match/, 'S013', [['a', 'b']]);
   });
 
+  it('brings again what is removed or cut short in its hidden folder before all has arrived', async () => {
+    await make('echo today | tee a b c', ['a', 'b', 'c']);
+    receiver.write('in/a', 'yesterday');
+    const wanted = ['a', 'b', 'c'].map((file): [string, string] => [file, 'in/']);
+    let spoil = (file: string, [a, b]: string[]) => {
+      if (file !== 'c') return;
+      fs.rmSync(a);
+      fs.truncateSync(b, 2);
+    };
+    serve = (subject) => {
+      const arrived = treeOf('in').filter((name) => name.endsWith('/whole'));
+      if (subject.from)
+        spoil(
+          subject.file,
+          arrived.map((name) => receiver.path(`in/${name}`)),
+        );
+      return sender.agent.serve(subject);
+    };
+    await brings(wanted);
+    assert.deepEqual([receiver.read('in/a'), receiver.read('in/b')], ['today\n', 'today\n']);
+    spoil = (_, arrived) => arrived.forEach((path) => fs.rmSync(path));
+    await refuses(/something keeps removing what arrives/, 'S013', wanted);
+  });
+
   it('says what it waits for, and leaves nothing when it is cancelled', async () => {
     await make('head -c 900000 /dev/zero >a', ['a']);
     serve = async function* (subject) {
