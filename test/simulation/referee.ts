@@ -60,6 +60,9 @@ export class Referee {
   readonly #written = new Map<string, number>();
   /** Set from when the store goes back until submission is off. `isProven` once a controller could know. */
   #loss: { isProven: boolean } | undefined;
+  /** Since the last loss was noticed: the systems that have logged in, and those that an operator has set aside. */
+  readonly #heard = new Set<string>();
+  readonly #doneWithout = new Set<string>();
   /** The leader of this epoch has outlived entries that it wrote. */
   #lostEpoch = 0;
 
@@ -237,7 +240,13 @@ export class Referee {
     const run = this.#runs.get(work ? runIdOf(state, work) : fact.runId);
     if (run) run.position = this.position;
     switch (fact.type) {
+      case 'past-lost':
+        this.#heard.clear();
+        return this.#doneWithout.clear();
+      case 'system-routed':
+        return this.#doneWithout[fact.drained || fact.alternate ? 'add' : 'delete'](fact.system);
       case 'agent-connected': {
+        this.#heard.add(fact.system);
         // A spool that the store does not know may have served another. From an unheard one a loss is no news.
         const { identity, seq, unheard } = state.systems.get(fact.system)!.record;
         if (this.#loss && !unheard && fact.identity === identity && fact.seq > seq) this.#loss.isProven = true;
@@ -251,6 +260,8 @@ export class Referee {
         });
       }
       case 'agent-removed':
+        this.#heard.delete(fact.system);
+        this.#doneWithout.add(fact.system);
         // Nothing can be told to it any more.
         for (const each of this.#runs.values())
           if (each.system === fact.system) Object.assign(each, { isGivenUp: true, isCancelled: false });
@@ -315,8 +326,8 @@ export class Referee {
   #couldKnowOf({ system, identity }: OrderedRun, pool: string[]) {
     const { record } = this.state.systems.get(system)!;
     if (this.#loss || this.#world.agents.find(({ name }) => name === system)!.identity !== identity) return false;
-    const isAwaited = pool.includes(system) && !record.drained && !record.alternate && record.secretHash !== undefined;
-    return record.unheard ? isAwaited : record.secretHash !== undefined;
+    if (this.#heard.has(system)) return record.secretHash !== undefined;
+    return pool.includes(system) && !this.#doneWithout.has(system);
   }
 
   #stepReported(runId: string, { number, cc, abend }) {

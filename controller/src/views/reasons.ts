@@ -9,7 +9,7 @@ import { absentSystemOf } from '../engine/commands/results.ts';
 import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
-import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { destinationOf, isAwaited, systemsNamedFor } from '../engine/flow/lanes.ts';
 import { hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
@@ -26,6 +26,7 @@ import { actualOf, expectedOf, groupVerdict } from './triggers.ts';
 
 /** Groups, and triggers of a group, that a reason spells out. */
 const SPELLED_OUT = 3;
+const MAY_HAVE_RUN = ' It may have run there in the time that the store lost.';
 
 /** Null where there is nothing to explain. */
 export function reasonOf(state: State, work: Work, now: Instant): string | null {
@@ -171,7 +172,7 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),
         3,
-      )}.${describeRedirects(state, work)}`;
+      )}.${describeRedirects(state, work)}${obstacle.systems.some(isAwaited) ? MAY_HAVE_RUN : ''}`;
     case 'upgrade':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeInability(system, obstacle.abilities)),

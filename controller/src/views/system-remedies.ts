@@ -1,7 +1,7 @@
 // The ways on for work whose system is drained, away or without an agent.
 import { abilitiesFor, isAble } from '../engine/flow/abilities.ts';
 import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
-import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { destinationOf, isAwaited, systemsNamedFor } from '../engine/flow/lanes.ts';
 import { commandLine } from '../engine/messages/spelling.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
@@ -21,6 +21,7 @@ function undraining({ record: { name: system } }: System, text: string): Remedy 
 /** `target` is where the work is queued, which after a redirect is not the system that it names. */
 export function helpWithSystem(state: State, work: Work, target: System): Remedy[] {
   const { name, connected, drained } = target.record;
+  if (isAwaited(target)) return [connecting(target), doingWithout(state, work, target)].flat();
   const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each).record === target.record);
   const isRedirected = named !== undefined && named.record !== target.record;
   return [
@@ -31,6 +32,15 @@ export function helpWithSystem(state: State, work: Work, target: System): Remedy
       : []),
     ...(named ? redirecting(state, work, named) : []),
   ];
+}
+
+/** A drain or redirect from before a restore counts once it is given again. */
+function doingWithout(state: State, work: Work, target: System): Remedy[] {
+  const { name: system, alternate, isRouteInDoubt } = target.record;
+  if (!isRouteInDoubt && systemsNamedFor(state, work).length === 1) return redirecting(state, work, target);
+  const words = alternate === undefined ? ['drain', system] : ['redirect', system, alternate];
+  const text = `Or, if you are sure that it has not run on ${system}, go on without that system`;
+  return [remedy(text, commandLine('system', ...words), 'routeSystem', { system, drained: true, alternate })];
 }
 
 export function helpWithOldAgent(state: State, work: Work, target: System): Remedy[] {

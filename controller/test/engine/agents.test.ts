@@ -190,6 +190,55 @@ describe('a restored controller', () => {
     });
   }
 
+  for (const [what, command, input] of [
+    ['removed', 'removeAgent', { system: 'two' }],
+    ['drained', 'routeSystem', { system: 'two', drained: true }],
+    ['redirected', 'routeSystem', { system: 'two', drained: true, alternate: 'one' }],
+  ] as const) {
+    async function waiting() {
+      const rig = await Rig.with(POOL, ['one', 'two']);
+      rig.do(command, input);
+      rig.send({ type: 'led', site: 'new', timezone: 'UTC', restored: 'last week' });
+      rig.crash('snapshot');
+      rig.login('one');
+      rig.do('start');
+      assert.match(rig.do('switchSubmission', { on: true }).warnings[0], /since the store lost its past: two/);
+      assert.match(rig.workload('A').reason, /two.* may have run there/);
+      return rig;
+    }
+
+    it(`waits for a system that the backup has as ${what}, which may have been undone since`, async () => {
+      const rig = await waiting();
+      if (what === 'removed') rig.do('addAgent', { system: 'two', secretHash: 'x' });
+      rig.login('two', { acknowledgedSeq: 50, knownRuns: [RUN] });
+      if (what !== 'removed') rig.do('routeSystem', { system: 'two', drained: false });
+      assert.deepEqual(places(rig), ['two']);
+    });
+
+    it(`goes on without a system that is ${what} again, or as it advises`, async () => {
+      const [again, advised] = [await waiting(), await waiting()];
+      again.do(command, input);
+      const { action } = advised.why('A').causes[0].remedies.at(-1);
+      advised.do(action.operation, action.input);
+      assert.deepEqual([places(again), places(advised)], [['one'], ['one']]);
+    });
+  }
+
+  it('waits for a system that only a table loaded again names, and for none that is new afterwards', async () => {
+    const rig = await restored(POOL, ['one', 'two']);
+    await rig.load('workloads: [{ name: B, run: x, system: [one, three] }]', 'lost');
+    rig.do('addAgent', { system: 'four', secretHash: 'x' });
+    rig.login('one');
+    assert.match(rig.do('switchSubmission', { on: true }).warnings[0], /its past: two, three, four\./);
+    await rig.load('workloads: [{ name: C, run: x, system: [one, five] }]', 'fresh');
+    rig.do('addAgent', { system: 'five', secretHash: 'x' });
+    for (const table of ['lost', 'fresh']) rig.do('start', { table });
+    assert.deepEqual(
+      rig.orders.map(({ runId }) => runId),
+      ['site/fresh.2026-12-21.1/c/1'],
+    );
+  });
+
   it('keeps the steps of a run that was cancelled while its agent was away', async () => {
     const rig = await Rig.started(PAIR);
     const { steps } = rig.begin('A');

@@ -2,6 +2,7 @@
 import { fold, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { isRouted } from '../flow/capacity.ts';
+import { awaitMissingAgents } from '../flow/lost-past.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { commandLine, cycleName } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
@@ -99,6 +100,7 @@ function* putTable({ state, by, now }: Context, toLoad: TableToLoad): Facts<stri
   yield { type: 'table-loaded', definition, version, digest, file, by, at: now, prepared };
   if (reach !== undefined) yield { type: 'reach-set', table: name, reach };
   const loaded = findTable(state, name);
+  if (state.site.isCatchingUp) yield* awaitMissingAgents(state, loaded.plan);
   warnings.push(...routeWarnings(state, loaded.plan, before));
   for (const cycle of unfinishedCycles(loaded)) {
     // A rollback is often for the nights to come, and applying it would take from tonight what it was given.

@@ -72,7 +72,8 @@ function* switchSubmission({ state, by, now }: Context, { on }: { on: boolean })
     );
   }
   const unheard = [...state.systems.values()].flatMap(({ record }) => (record.unheard ? record.name : []));
-  const risk = 'Work that was redirected there in the time that the store lost would run again.';
+  const risk =
+    'Work that names such a system waits until it is back, or until you drain, redirect or remove it, even if you had done so before. Work that was redirected there in the time that the store lost would run again.';
   if (unheard.length > 0)
     warnings.push(`Not connected since the store lost its past: ${listNames(unheard, 10)}. ${risk}`);
   return { summary: 'Submission is on.', warnings };

@@ -28,13 +28,17 @@ function* addAgent(
     throw conflict(`${standing.name} has an agent already. To revoke its token and make a new one, add --replace.`);
   }
   const isUnasked = standing?.secretHash !== undefined && !replace;
+  const mayHaveRun = state.site.isCatchingUp && standing?.secretHash === undefined && !standing?.unheard;
   yield { type: 'agent-added', system, secretHash };
+  if (mayHaveRun) yield { type: 'agent-unheard', system };
   const warnings = isUnasked ? [`The earlier token of ${system}, which no agent had used, is revoked.`] : [];
   return { summary: `${system} has a new join token.`, warnings };
 }
 
 function* removeAgent({ state, now }: Context, { system: typed }: { system: string }): Facts<Answer> {
-  const system = findSystem(state, typed);
+  const known = state.systems.get(fold(typed));
+  // One that is awaited after a restore may have no agent in this store.
+  const system = known?.record.unheard ? known : findSystem(state, typed);
   const { name } = system.record;
   const running = [...system.runs.values()].filter(({ record }) => record.status === 'running');
   const reason = `The agent of ${name} was removed.`;

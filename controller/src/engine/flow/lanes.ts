@@ -6,6 +6,7 @@ import { ensure, resourceOf, runIdOf, systemOf } from '../state/lookup.ts';
 import type { Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
 import { latestStartOf } from '../state/outlook.ts';
 import { abilitiesFor } from './abilities.ts';
+import { isRouted } from './capacity.ts';
 
 const URGENT = 9;
 
@@ -45,9 +46,20 @@ export function systemsFor(state: State, work: Work): System[] {
   const routed = named.map((system) => destinationOf(state, system));
   const remembering = named.length > 0 ? rememberingSystem(state, work) : undefined;
   if (remembering) return [remembering];
-  // After a restore, any member of a pool may turn out to have run it.
-  const unheard = routed.filter(({ record }) => record.unheard && !record.drained);
-  return [...new Set(unheard.length > 0 ? unheard : routed)];
+  const awaited = named.flatMap((system) => awaitedOnRoute(state, system));
+  return [...new Set(awaited.length > 0 ? awaited : routed)];
+}
+
+/** After a restore, a system may turn out to have run its work, unless an operator has since said to do without it. */
+export function isAwaited({ record }: System): boolean {
+  return record.unheard === true && (record.isRouteInDoubt === true || !isRouted(record));
+}
+
+/** Of the system itself and those that its work is passed on to. */
+function awaitedOnRoute(state: State, system: System): System[] {
+  const { alternate } = system.record;
+  const further = alternate === undefined ? [] : awaitedOnRoute(state, systemOf(state, alternate));
+  return isAwaited(system) ? [system, ...further] : further;
 }
 
 /** It need not be one that the workload names: a redirection may have been lost with the rest of the past. */

@@ -7,6 +7,8 @@ import { MESSAGE, raise } from '../messages/post.ts';
 import { commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { systemOf } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
+import { plansOf } from '../state/snapshot.ts';
 import type { State, System, Table } from '../state/state.ts';
 import { forgetFilesOf } from '../triggers/files.ts';
 
@@ -25,10 +27,19 @@ export function* losePast(state: State, cause: string, now: Instant): Facts {
   for (const { record } of state.systems.values()) {
     if (record.secretHash !== undefined) yield { type: 'agent-unheard', system: record.name };
   }
+  for (const plan of [...plansOf(state)]) yield* awaitMissingAgents(state, plan);
   yield { type: 'submission-switched', off: cause };
   const steps = 'Let the agents connect, repeat the commands that were lost, look at what is waiting';
   const text = `Nothing starts, because ${cause}. ${steps}, then: ${commandLine('submission', 'on')}`;
   yield* raise(state, 'blocked', text, {}, now, MESSAGE.restored);
+}
+
+/** A system that has no agent in this store may have been given one in the time that was lost. */
+export function* awaitMissingAgents(state: State, { table }: Plan): Facts {
+  for (const name of new Set(table.workloads.flatMap(({ systems }) => systems))) {
+    const { secretHash, unheard } = state.systems.get(fold(name))?.record ?? {};
+    if (secretHash === undefined && !unheard) yield { type: 'agent-unheard', system: name };
+  }
 }
 
 /** Whether this site has acknowledged events of that agent which the store does not hold. */

@@ -17,9 +17,11 @@ export function applyToSite(state: State, fact: SiteFact): void {
       return applyClockSet(state, fact);
     case 'past-lost':
       state.site.history = fact.history;
+      state.site.isCatchingUp = true;
       return;
     case 'submission-switched':
       state.site.submissionOff = fact.off ?? undefined;
+      if (fact.off === null) state.site.isCatchingUp = undefined;
       for (const cycle of state.cycles.values()) reconsider(state, cycle);
       for (const system of state.systems.values()) state.agenda.systems.add(system);
       for (const table of fact.off === null ? state.tables.values() : []) {

@@ -4,7 +4,7 @@ import { required, systemOf } from './lookup.ts';
 import type { SingleJob } from './site-records.ts';
 import type { State, System } from './state.ts';
 
-const UNMARKED = { lost: undefined, hindrance: undefined, unheard: undefined };
+const UNMARKED = { lost: undefined, hindrance: undefined, unheard: undefined, isRouteInDoubt: undefined };
 
 export function applyToSystem(state: State, fact: SystemFact): void {
   if (fact.type === 'errand-queued') {
@@ -32,7 +32,8 @@ export function applyToSystem(state: State, fact: SystemFact): void {
     }
     case 'agent-unheard':
       record.unheard = true;
-      return;
+      if (record.drained || record.alternate !== undefined) record.isRouteInDoubt = true;
+      return requeue(state);
     case 'agent-disconnected':
       Object.assign(record, { connected: false, since: fact.at, hindrance: undefined });
       return;
@@ -46,7 +47,7 @@ export function applyToSystem(state: State, fact: SystemFact): void {
       record.toStop = fact.runIds.length > 0 ? fact.runIds : undefined;
       return;
     case 'system-routed':
-      Object.assign(record, { drained: fact.drained, alternate: fact.alternate });
+      Object.assign(record, { drained: fact.drained, alternate: fact.alternate, isRouteInDoubt: undefined });
       return requeue(state);
   }
 }

@@ -13,6 +13,8 @@ export interface SiteRecord {
   timezone: string;
   /** Rises with each restore or loss of commits. Journal positions can be compared only within one history. */
   history?: number;
+  /** From a restore or loss of commits until submission is switched on: people are repeating what was lost. */
+  isCatchingUp?: boolean;
   /** The last time that the controller's clock went back by more than a moment. */
   setBack?: { from: Instant; to: Instant };
   /** Why nothing may start. */
@@ -150,6 +152,8 @@ export interface SystemRecord {
   remembered?: string[];
   /** It has not logged in since the store was restored or lost writes, so nobody knows yet what it has run. */
   unheard?: boolean;
+  /** It is unheard, and its drain or redirect is older than the loss, so that may have been lifted meanwhile. */
+  isRouteInDoubt?: boolean;
   /** Runs that were cancelled and given up while it was away. It is still to stop them, whatever follows them. */
   toStop?: string[];
 }
