@@ -9,7 +9,7 @@ import type { World } from './world.ts';
 const SIZES = [0, 100, 100, 40_000, 300_000, 600_000];
 /** Why a fetch may fail in a site where only tables, operators and faults are to blame. */
 const SOUND_REFUSALS =
-  /has not run|has changed since|no step that has ended declares|ran before the table asked|has been removed|knows of no such fetch|made on another host/;
+  /has not run|has changed since|no step that has ended declares|ran before the table asked|has been removed|knows of no such fetch|made on another host|at the same time/;
 
 export class FetchChecks {
   readonly #world: World;
@@ -17,8 +17,6 @@ export class FetchChecks {
   readonly #left = new Map<string, Map<string, Buffer>>();
   /** By host and path, all that has landed there. */
   readonly #landed = new Map<string, Buffer[]>();
-  /** Two jobs wrote one path, the second before the agent had looked. Nobody can tell that from the work of one. */
-  readonly #raced = new Set<Buffer>();
   /** By run, its fetches as they were stored. */
   readonly #ordered = new Map<string, { file: string; to: string; steps: string[] }[]>();
 
@@ -48,17 +46,10 @@ export class FetchChecks {
     const outputs = (body.steps[id.number - 1].outputs ?? []).map((output) => resolve('/nowhere', output));
     const paths = outputs.flatMap((path) => (path.endsWith('.d') ? [`${path}/a`, `${path}/deep/b`] : path));
     if (paths.length === 0) return;
-    const write = (path: string, bytes: Buffer) => {
-      const before = machine.files.nodes.get(path);
-      if (before?.bytes && !before.isSeen && !ownBytes.has(before.bytes)) this.#raced.add(before.bytes).add(bytes);
-      machine.files.put(path, bytes);
-      ownBytes.add(bytes);
-    };
-    const ownBytes = new Set<Buffer>();
-    for (const path of paths) write(path, Buffer.from(`half written by ${keyOf(id)}`));
+    for (const path of paths) machine.files.put(path, Buffer.from(`half written by ${keyOf(id)}`));
     step.gone.signal.addEventListener('abort', () => {
       const files = new Map(paths.map((path) => [path, Buffer.alloc(dice.pick(SIZES), `${keyOf(id)} ${path} `)]));
-      for (const [path, bytes] of files) write(path, bytes);
+      for (const [path, bytes] of files) machine.files.put(path, bytes);
       this.#left.set(keyOf(id), files);
       const path = dice.pick(paths);
       const spoil = () => machine.files.put(path, Buffer.alloc(files.get(path)!.length, 'changed later'));
@@ -70,9 +61,7 @@ export class FetchChecks {
   landed({ name }: AgentMachine, nodes: [string, { bytes?: Buffer }][]) {
     for (const [path, { bytes }] of nodes) {
       if (!bytes) continue;
-      const isWhole = [...this.#left.values(), this.#raced].some((files) =>
-        [...files.values()].some((left) => left.equals(bytes)),
-      );
+      const isWhole = [...this.#left.values()].some((files) => [...files.values()].some((left) => left.equals(bytes)));
       this.#expect(isWhole, `${path} has landed on ${name}, and no step has left a file like it.`);
       this.#landed.set(`${name} ${path}`, [...(this.#landed.get(`${name} ${path}`) ?? []), bytes]);
     }
@@ -89,7 +78,6 @@ export class FetchChecks {
       const [source, target] = [resolve('/nowhere', file), resolve('/nowhere', to)];
       const left = steps.map((step) => [...(this.#left.get(step) ?? [])].filter(([path]) => path.startsWith(source)));
       for (const [path, bytes] of left.find((files) => files.length > 0) ?? []) {
-        if (this.#raced.has(bytes)) continue;
         const landed = this.#landed.get(`${machine.name} ${target}${path.slice(source.length)}`) ?? [];
         this.#expect(
           landed.some((each) => each.equals(bytes)),

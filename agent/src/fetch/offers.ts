@@ -14,6 +14,7 @@ import type { Spool } from '../spool/spool.ts';
 import { findFiles, rootOf } from './find-files.ts';
 import { isPassing, readChunks } from './reading.ts';
 import type { Volume, Volumes } from './volume.ts';
+import { type Writer, Writers } from './writers.ts';
 
 /** What one step has made of one offer. */
 interface Note {
@@ -47,6 +48,7 @@ export interface EndedStep {
   keptResults: StepResult[];
   /** It ended, or may have, while no agent was watching. */
   isAdopted: boolean;
+  writer: Writer;
 }
 
 type Request = Extract<StreamSubject, { kind: 'offer' }>;
@@ -57,6 +59,7 @@ const TICK_MS = 10;
 const keyOf = (runId: string): string => `offered:${runId}`;
 
 export class Offers {
+  readonly writers = new Writers();
   readonly #spool: Spool;
   readonly #clock: Clock;
   readonly #volumes: Volumes;
@@ -121,6 +124,10 @@ export class Offers {
       throw new Error(`it has changed since step ${stepLabel(result)} ended`);
     const ageMs = this.#clock.now() - newest;
     if (Math.abs(ageMs) < TICK_MS) await new Promise<void>((done) => this.#clock.after(TICK_MS - ageMs, done));
+    for (const rival of this.writers.rivalsOf(step.writer)) {
+      const shared = found.find(({ name, isFolder }) => !isFolder && rival.claims(join(rootOf(path), name)));
+      if (shared) throw new Error(describeClash(join(rootOf(path), shared.name), rival));
+    }
 
     const isInPart = (other: string): boolean =>
       !outputs.some((output) => covers(output, other) || covers(output, path));
@@ -169,6 +176,11 @@ export class Offers {
     const cause = 'that job ran before the table asked for this, or its agent no longer remembers the run';
     throw new StreamFailure('failed', `${cause}. Run that job again`);
   }
+}
+
+function describeClash(path: string, { order }: Writer): string {
+  const cause = `${path} is also an output of ${order.runId}, which ran at the same time`;
+  return `${cause}. Give each its own path, or run that job again by itself`;
 }
 
 async function checkUnchanged({ volume, path: root, label }: Source, file: ListedFile): Promise<void> {

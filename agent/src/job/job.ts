@@ -61,6 +61,8 @@ export interface Job {
   inputsOf(number: number): string[];
   /** What other jobs may fetch, once the step has ended. */
   outputsOf(number: number): Output[];
+  /** The full paths of those that are not data sets. They are known before the step begins. */
+  outputPathsOf(number: number): string[];
   /** Where its data set of this name is. Undefined if the name is a file's, as every name is to a job that is not JCL. */
   dataSetAt?(name: string): string | undefined;
   /** `earlier` has a result for each step before this one. What is appended to `outputPath` shows in `logs`. */

@@ -87,7 +87,11 @@ export class StepsJob implements Job {
   }
 
   outputsOf(number: number): Output[] {
-    return this.#declaredBy(number).outputs.map((path) => ({ path }));
+    return this.outputPathsOf(number).map((path) => ({ path }));
+  }
+
+  outputPathsOf(number: number): string[] {
+    return this.#declaredBy(number).outputs;
   }
 
   startStep(number: number, earlier: readonly StepResult[]): Promise<StepStart> {

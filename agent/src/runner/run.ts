@@ -13,6 +13,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import type { Logger } from '@estafet/shared/logging';
 import { Fetcher, type FetchServices } from '../fetch/fetcher.ts';
 import type { Offered, Offers } from '../fetch/offers.ts';
+import { Writer } from '../fetch/writers.ts';
 import { dirOf } from '../job/declared-files.ts';
 import { type Job, JobError } from '../job/job.ts';
 import type { Launcher } from './launch/launcher.ts';
@@ -93,7 +94,15 @@ export class Run {
       return this.#finish(stop ? { abend: stop, reason: explainStop(stop, 'The job', this.#order.timeoutMs) } : fault);
     }
     for (const [index, name] of plan.steps.slice(this.record.next - 1).entries()) {
-      const lost = await this.#takeStep(name, isResumed && index === 0, fault);
+      const { writers } = this.#services.offers;
+      const writer = new Writer(this.#order, this.#dir, this.#job?.outputPathsOf(this.record.next) ?? []);
+      writers.begin(writer);
+      let lost: string | undefined;
+      try {
+        lost = await this.#takeStep(name, isResumed && index === 0, fault, writer);
+      } finally {
+        writers.end(writer);
+      }
       if (lost !== undefined) return this.#lose(lost);
     }
     await this.#finish();
@@ -172,12 +181,16 @@ export class Run {
   }
 
   /** How the files stand that other jobs will fetch from a step that has just ended. */
-  #noteOffers(result: StepResult, isAdopted: boolean): Promise<Offered> | undefined {
+  #noteOffers(result: StepResult, isAdopted: boolean, writer: Writer): Promise<Offered> | undefined {
     const [order, job] = [this.#order, this.#job];
     if (!order.offers || !job || result.startedAt === null) return undefined;
-    const { system, settings, offers } = this.#services;
-    const dir = dirOf({ order, system, workdir: settings.workdir });
-    return offers.note({ order, job, dir, result, keptResults: this.record.keptResults, isAdopted });
+    const { keptResults } = this.record;
+    return this.#services.offers.note({ order, job, dir: this.#dir, result, keptResults, isAdopted, writer });
+  }
+
+  get #dir(): string {
+    const { system, settings } = this.#services;
+    return dirOf({ order: this.#order, system, workdir: settings.workdir });
   }
 
   /** A job that keeps state of its own is told nothing more until all that it has said is durable. */
@@ -186,7 +199,12 @@ export class Run {
   }
 
   /** Reports the next step, or returns why nobody knows its end. */
-  async #takeStep(name: StepName, mayHaveBegun: boolean, fault: StepEffect | undefined): Promise<string | undefined> {
+  async #takeStep(
+    name: StepName,
+    mayHaveBegun: boolean,
+    fault: StepEffect | undefined,
+    writer: Writer,
+  ): Promise<string | undefined> {
     const { record } = this;
     const { clock } = this.#services;
     const number = record.next;
@@ -198,7 +216,8 @@ export class Run {
       report = await step.launch();
     }
     if (report && 'lost' in report) return report.lost;
-    const noting = report && this.#noteOffers(report.result, isAdopted);
+    writer.hasRun = report !== undefined && report.result.startedAt !== null;
+    const noting = report && this.#noteOffers(report.result, isAdopted, writer);
     if (noting) this.#services.offers.keep(this.#order.runId, await noting);
     const { result, values, ...remark } = report ?? {
       result: notRun(name, number),

@@ -138,6 +138,44 @@ describe('a fetch', () => {
     await refuses(/has changed since/, 'S013', [['a', 'a']]);
   });
 
+  /** The other run writes while the first is still at work, and ends before it. */
+  async function makeBeside(outputs: string[], own: string, other: string, otherOffers?: string[]) {
+    const run = `mkdir -p o; echo own >${own}; touch began; ${awaiting('go')}`;
+    const order = sender.start([{ run, outputs }], { offers: [own] });
+    await sender.appears('began');
+    await sender.run([{ run: `echo other >${other}`, outputs }], { workload: 'OTHER', offers: otherOffers });
+    sender.write('go');
+    made = await sender.ended(order);
+  }
+
+  for (const [what, output, offers] of [
+    ['names it', 'o/a', undefined],
+    ['hands it out from a folder', 'o', ['o']],
+  ] as const) {
+    it(`is refused if a step that ran at the same time ${what}, until the job has run alone`, async () => {
+      await makeBeside([output], 'o/a', 'o/a', offers && [...offers]);
+      await refuses(/o\/a is also an output of .*, which ran at the same time/, 'S013', [['o/a', 'a']]);
+      await make('echo again >o/a', [output], ['o/a']);
+      await brings([['o/a', 'a']]);
+      assert.equal(receiver.read('a'), 'again\n');
+    });
+  }
+
+  it('lets steps that run at the same time share a folder', async () => {
+    await makeBeside(['o'], 'o/a', 'o/b', ['o/b']);
+    await brings([['o/a', 'a']]);
+    assert.equal(receiver.read('a'), 'own\n');
+  });
+
+  it('says that no step has run when the time runs out before the files have come', async () => {
+    await make('echo a >a', ['a']);
+    serve = () => {
+      throw new StreamFailure('unreachable', 'the agent is away');
+    };
+    const { end } = await receiver.ended(begin([['a', 'a']], 'touch ran', { timeoutMs: 100 }));
+    assert.deepEqual([end.abend, end.isUnstarted, receiver.has('ran')], ['S322', true, false]);
+  });
+
   it('asks again for a file that arrives damaged, and gives up on one that always does', async () => {
     await make('echo sound >a', ['a']);
     let damages = FETCH_LIMITS.attempts - 1;

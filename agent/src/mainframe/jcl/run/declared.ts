@@ -29,13 +29,21 @@ export function outputsOf(scope: JobScope, step: Step): Output[] {
   const written = effectsOf(scope, step)
     .filter(({ action, isGeneric }) => (action === 'define' || action === 'write') && !isGeneric)
     .map(({ name, member }): NamedDataSet => ({ kind: 'dataset', name, member }));
-  const files: Output[] = [];
   for (const { target, disposition } of step.dds.flatMap((dd) => dd.allocations)) {
     if (target.kind === 'dataset' && disposition.status !== 'SHR') written.push(target);
-    if (target.kind === 'path' && target.options.some((option) => option === 'OWRONLY' || option === 'ORDWR'))
-      files.push({ path: resolve(dirOf(scope.context), target.path) });
   }
+  const files = outputPathsOf(scope, step).map((path) => ({ path }));
   return [...files, ...written.flatMap((target) => dataSetOutput(scope, target, pins.fullName(target)))];
+}
+
+export function outputPathsOf({ context }: JobScope, step: Step): string[] {
+  return step.dds
+    .flatMap((dd) => dd.allocations)
+    .flatMap(({ target }) =>
+      target.kind === 'path' && target.options.some((option) => option === 'OWRONLY' || option === 'ORDWR')
+        ? resolve(dirOf(context), target.path)
+        : [],
+    );
 }
 
 function dataSetOutput({ catalogue }: JobScope, target: Reference, name: string | undefined): Output[] {

@@ -27,7 +27,7 @@ import type { ResolvedJob, Step } from '../model.ts';
 import { environmentOf } from '../resolve/members.ts';
 import { resolveJob } from '../resolve/resolve.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
-import { inputsOf, outputsOf } from './declared.ts';
+import { inputsOf, outputPathsOf, outputsOf } from './declared.ts';
 import { keep } from './dispose.ts';
 import { Pins } from './pins.ts';
 import { type Range, RestartPlanner } from './restart.ts';
@@ -165,6 +165,11 @@ class JclJob implements Job {
 
   outputsOf(number: number): Output[] {
     return outputsOf(this.#scope, this.#stepAt(number));
+  }
+
+  outputPathsOf(number: number): string[] {
+    const step = this.#scope.job.steps[number - 1];
+    return step === undefined ? [] : outputPathsOf(this.#scope, step);
   }
 
   dataSetAt(reference: string): string | undefined {
