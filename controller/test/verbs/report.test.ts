@@ -161,6 +161,17 @@ describe('a report', () => {
     assert.deepEqual([record, name, value], ['value', 'ROWS', "'=1<b>\\x1b[2J"]);
   });
 
+  it('folds a family in the timeline of its text and its HTML, unless it is told not to', () => {
+    const workloads = ['S1', 'S2'].map((store) => workload(`LOAD_${store}`, { family: 'LOAD_*', ...span(0, 8) }));
+    const family = { name: 'LOAD_*', total: 2, counts: { ok: 2 }, status: 'ok', system: 'core', ...span(0, 8) };
+    const report = { ...reportWith('x'), workloads, families: [family] } as Report;
+    for (const render of [renderHtml, (given, options) => renderReport(given, PLAIN, options)]) {
+      assert.match(render(report, {}), /LOAD_\*.*2 ok/);
+      assert.doesNotMatch(render(report, {}), /LOAD_S2/);
+      assert.match(render(report, { unfold: true }), /LOAD_S2/);
+    }
+  });
+
   it('as HTML keeps text as text, places its bars, and refers to nothing outside', () => {
     const page = renderHtml(reportWith('<img src=x onerror="alert(1)">'));
     assert.doesNotMatch(page, /<img|<script|<link|url\(|https?:/);

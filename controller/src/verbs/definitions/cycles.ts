@@ -56,7 +56,9 @@ export function addWatchingVerbs(program: Command, session: Session): void {
       'report nightly --date 2026-12-21 --html > night.html',
     ),
   )
-    .addOption(new Option('--csv', 'print CSV: a row for each workload, step and trigger').conflicts(['json', 'html']))
+    .addOption(
+      new Option('--csv', 'print CSV: a row for each workload, step, trigger and value').conflicts(['json', 'html']),
+    )
     .addOption(new Option('--html', 'print one self-contained HTML page').conflicts('json'))
     .option('--no-triggers', "in text, leave out each trigger's expected and actual result")
     .option(...UNFOLD_OPTION)
@@ -64,7 +66,7 @@ export function addWatchingVerbs(program: Command, session: Session): void {
       const report = await client.call('report', addressOf(table, options));
       if (options.json) writeReportJson(report, (text) => session.write(text));
       else if (options.csv) session.write((await import('../report/csv.ts')).renderCsv(report));
-      else if (options.html) session.write((await import('../report/html.ts')).renderHtml(report));
+      else if (options.html) session.write((await import('../report/html.ts')).renderHtml(report, options));
       else session.write((await import('../report/text.ts')).renderReport(report, session.style, options));
     });
 

@@ -28,7 +28,7 @@ thead th { border: 0; color: var(--faint); font-weight: 500 }
 .warn { color: light-dark(#8f5b00, #e8b34a) } .busy { color: light-dark(#0b62c4, #74b3ff) } .faint { color: var(--faint) }
 `);
 
-export function renderHtml(given: Report): string {
+export function renderHtml(given: Report, { unfold = false }: { unfold?: boolean } = {}): string {
   const report = safe(given);
   const { table, date, status, startedAt, endedAt, workloads, alerts, criticalPath } = report;
   const ended = endedAt && `, ended ${clock(endedAt, startedAt)} after ${took(report)}`;
@@ -61,7 +61,7 @@ ${section(
 ${section('Values', ['Workload', 'Name', 'Value'], valueRows(report))}
 ${section('Flags', ['Workload', 'Flag'], flagRows(report))}
 ${section('Late', ['Workload', 'Deadline'], lateRows(report))}
-${timeline(report)}
+${timeline(report, unfold)}
 ${section('Triggers', ['Workload', 'Group', 'Expected', 'State', 'Actual'], workloads.flatMap(rowsOfTriggers))}
 ${section(
   'Alerts',
@@ -97,8 +97,8 @@ function rowsOfTriggers({ name, triggers, quorums }: WorkloadView): Row[] {
   );
 }
 
-function timeline(report: Report): Markup | false {
-  const line = new Timeline(report);
+function timeline(report: Report, unfold: boolean): Markup | false {
+  const line = new Timeline(report, unfold);
   const row = (kind: string, part: StepView | WorkloadView, cause?: string): Markup => {
     const place = line.place(part);
     const percent = (share: number): string => `${(share * 100).toFixed(2)}%`;
@@ -116,7 +116,7 @@ function timeline(report: Report): Markup | false {
   };
   const bodies = [...line.systems].map(([system, workloads]) => {
     const rows = workloads.map((workload) => [
-      row('job', workload, workload.triggeredBy?.text),
+      row('job', workload, workload.folded ? tally(workload.folded, PLAIN) : workload.triggeredBy?.text),
       stepsWorthShowing(workload).map((step) => row('step', step)),
     ]);
     return markup`<tbody><tr class="system"><th colspan="8" scope="rowgroup">${system}</th></tr>\n${rows}</tbody>`;

@@ -14,8 +14,10 @@ export class Timeline {
   /** The workloads that have started, in that order. Markers and commands are under "controller". */
   readonly systems = new Map<string, Row[]>();
 
-  constructor(report: Omit<Report, 'workloads'> & { workloads: Row[] }, now = Date.now()) {
-    const started = report.workloads.flatMap((workload) =>
+  constructor(report: Report, unfold: boolean, now = Date.now()) {
+    // A controller of release 1.0.0 gives no families.
+    const { families = [] } = report;
+    const started = foldFamilies(report.workloads, unfold ? [] : families).flatMap((workload) =>
       workload.startedAt === null ? [] : { workload, at: Date.parse(workload.startedAt) },
     );
     started.sort((a, b) => a.at - b.at);
@@ -54,9 +56,7 @@ export function stepsWorthShowing({ steps }: WorkloadView): StepView[] {
 }
 
 export function timelineLines(report: Report, style: Style, unfold = false): string[] {
-  // A controller of release 1.0.0 gives no families.
-  const { families = [] } = report;
-  const timeline = new Timeline({ ...report, workloads: foldFamilies(report.workloads, unfold ? [] : families) });
+  const timeline = new Timeline(report, unfold);
   const width = Math.max(12, Math.min(40, style.columns - 88));
   const row = (name: string, part: StepView | WorkloadView, block: string): Cell[] => [
     ...[name, paintStatus(style, part.status), codeOf(part), clock(part.startedAt, report.startedAt), took(part)],
