@@ -15,7 +15,11 @@ export default defineConfig({
     assetsInlineLimit: 0,
     reportCompressedSize: false,
     license: { fileName: 'licenses.md' },
-    // The libraries' "use client" is for servers that render pages.
-    rolldownOptions: { checks: { moduleLevelDirective: false, pluginTimings: false } },
+    rolldownOptions: {
+      // The libraries' "use client" is for servers that render pages.
+      checks: { moduleLevelDirective: false, pluginTimings: false },
+      // The editor's library is kept apart from the table's schema, which grows with every key.
+      output: { codeSplitting: { groups: [{ name: 'codemirror', test: /@codemirror|@lezer/ }] } },
+    },
   },
 });

@@ -1,4 +1,6 @@
 // What the shell and the web console both make of an answer. It loads no schema.
+import { toDay } from '@estafet/shared/time/days';
+import type { IsoDate } from '@estafet/shared/time/types';
 import { CYCLE_STATUSES } from '../engine/state/cycle-records.ts';
 import type { WorkloadView } from './shapes/cycles.ts';
 import type { Attention } from './shapes/site.ts';
@@ -19,6 +21,12 @@ export function flagNotes({ status, flag, standingFlag }: Flagged): string[] {
     notes.push(status === 'waiting' ? `to be ${STATUS[flag]}` : `${STATUS[flag]} if it is to run`);
   if (standingFlag) notes.push(`${STATUS[standingFlag]} in later cycles${standingFlag === flag ? ' too' : ''}`);
   return notes;
+}
+
+/** An ISO instant as a table would write it for a business date: `21:00`, or `02:00+1` after midnight. */
+export function timeOnDate(date: IsoDate, instant: string): string {
+  const later = toDay(instant.slice(0, 10)) - toDay(date);
+  return instant.slice(11, 19).replace(/:00$/, '') + (later > 0 ? `+${later}` : '');
 }
 
 /** What history can be filtered by. */

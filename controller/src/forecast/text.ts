@@ -2,7 +2,7 @@
 import { listNames } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
 import { type Day, type Span, toDate, toDay } from '@estafet/shared/time/days';
-import { timeOnDate } from '../time/clock.ts';
+import { timeOnDate } from '../contract/display.ts';
 import type { Calendar } from '@estafet/shared/time/types';
 import { WorkingYear } from '@estafet/shared/time/working-year';
 import { holidayLines } from '../calendar/calendar-text.ts';

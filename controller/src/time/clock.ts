@@ -120,9 +120,3 @@ export function nextInstantAt(timezone: string, time: TimeOfDay, after: Instant)
     if (instant > after) return instant;
   }
 }
-
-/** An ISO instant as a table would write it for a business date: `21:00`, or `02:00+1` after midnight. */
-export function timeOnDate(date: IsoDate, instant: string): string {
-  const later = toDay(instant.slice(0, 10)) - toDay(date);
-  return instant.slice(11, 19).replace(/:00$/, '') + (later > 0 ? `+${later}` : '');
-}

@@ -1,5 +1,5 @@
 // The tables' forecasts for one month, by date.
-import { timeOnDate } from '../../../../src/time/clock.ts';
+import { timeOnDate } from '../../../../src/contract/display.ts';
 import type { OutputOf } from '../../lib/types.ts';
 
 type Forecast = OutputOf<'forecast'>;
