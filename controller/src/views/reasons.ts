@@ -10,7 +10,7 @@ import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
 import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
-import { hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
+import { givesUp, hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { lastRun } from '../engine/state/lookup.ts';
@@ -69,6 +69,13 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
 /** A further sentence, or nothing. */
 export function pendingBypassOf(work: Work): string {
   return isBypassPending(work) ? ' It is flagged bypass, which takes effect only when its triggers are met.' : '';
+}
+
+/** Whoever is woken must know that this wait ends by itself. */
+export function pendingSkipOf(work: Work, now: Instant): string {
+  const closes = givesUp(work) ? windowOf(work).closes : undefined;
+  if (closes === undefined || isBypassPending(work)) return '';
+  return ` It will be skipped if it has not started by ${clockTime(closes, work.cycle.almanac.timezone, now)}.`;
 }
 
 function whileRunning(state: State, work: Work): string | null {
@@ -140,7 +147,7 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
     case 'closed':
       return `It will not start, as the cycle is closed: ${head.closed}.`;
     case 'triggers':
-      return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}`;
+      return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}${pendingSkipOf(work, now)}`;
     case 'rerun':
       return `It waits for the rerun of ${listNames(rerunsBefore(work).map(({ record }) => record.name))}.`;
     case 'confirmation':

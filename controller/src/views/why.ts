@@ -16,7 +16,7 @@ import type { TriggerView, Why } from '../contract/shapes/cycles.ts';
 import { kindOf } from '../engine/triggers/kinds.ts';
 import { obstacleOf } from './obstacles.ts';
 import { edgesBehind, groupView } from './quorums.ts';
-import { describeAbsence, pendingBypassOf, reasonOf } from './reasons.ts';
+import { describeAbsence, pendingBypassOf, pendingSkipOf, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
 import { isWorkHidden } from './visible-state.ts';
 import { actualOf, expectedOf, groupVerdict, triggerView } from './triggers.ts';
@@ -98,7 +98,7 @@ function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant):
   const name = work.cycle === asked.cycle ? work.record.name : `${work.record.name} of ${cycleName(work.cycle)}`;
   if (edge) {
     const actual = actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
-    const text = `${name} waits until: ${expectedOf(work, edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}`;
+    const text = `${name} waits until: ${expectedOf(work, edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}${pendingSkipOf(work, now)}`;
     return { ...addressOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
   }
   const reason = storyOf(state, work, now);

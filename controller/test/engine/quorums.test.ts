@@ -210,6 +210,7 @@ describe('expired: skip', () => {
     arrive(rig, 1, 2, 3);
     end(rig, 'TOTAL');
     assert.equal(rig.report().status, 'active');
+    assert.match(rig.why('L4').causes[0].text, /It will be skipped if it has not started by 23:00/);
     rig.pass('11h1s');
     rig.shows('complete: L1 ok, L2 ok, L3 ok, L4 skipped, TOTAL ok');
     assert.deepEqual(rig.alerts, ['expired L4']);
