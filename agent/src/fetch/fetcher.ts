@@ -15,8 +15,6 @@ import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { FETCH_LIMITS } from '@estafet/shared/limits';
-import { fold } from '@estafet/shared/names';
-import { covers } from '@estafet/shared/paths';
 import { formatBytes } from '@estafet/shared/text/bytes';
 import { JobError } from '../job/job.ts';
 import type { ControllerPeer } from '../link/host.ts';
@@ -32,8 +30,9 @@ import {
   targetsOf,
 } from './destination.ts';
 import { BadChecksum, Download } from './download.ts';
-import { land, type Move, replacedPath } from './landing.ts';
+import { land, type Move } from './landing.ts';
 import { isPassing } from './reading.ts';
+import { staleMoves } from './stale-files.ts';
 import type { Volume, Volumes } from './volume.ts';
 
 export interface FetchServices {
@@ -59,12 +58,6 @@ interface Transfer {
   list: FileList;
   destination: Destination;
   download: Download;
-}
-
-/** The versions of what the job's last run has fetched, by path. It is stored under `fetched:TABLE/WORKLOAD`. */
-interface Fetched {
-  version: 1;
-  files: [path: string, version: string][];
 }
 
 class NoSource extends Error {}
@@ -103,7 +96,10 @@ export class Fetcher {
       for (const index of this.#fetches.keys()) await this.#persist(index, () => this.#ask(index, isRestart));
       for (const transfer of this.#transfers) await this.#persist(transfer.index, () => this.#download(transfer));
       const moves = this.#transfers.flatMap(movesOf);
-      return isRestart ? moves : [...(await this.#staleMoves(moves)), ...moves];
+      if (isRestart) return moves;
+      const destinations = this.#fetches.map((fetch) => destinationOf(fetch, this.#receiver));
+      const arrival = { order: this.#run.order, destinations, claimed: this.#claimed, moves };
+      return [...(await staleMoves(arrival, this.#volume, this.#services.spool)), ...moves];
     });
   }
 
@@ -228,36 +224,6 @@ export class Fetcher {
       this.#wait = undefined;
       yield chunk;
     }
-  }
-
-  /**
-   * The job must not take yesterday's file for today's. So what its last run has fetched is set aside, if it is still as
-   * it came, lies where one of these fetches would put it, and has not come this time.
-   */
-  async #staleMoves(moves: readonly Move[]): Promise<Move[]> {
-    const { spool } = this.#services;
-    const { table, workload } = this.#run.order;
-    const key = `fetched:${fold(`${table}/${workload}`)}`;
-    const places = new Set(
-      this.#fetches.map((fetch) => {
-        const { path, glob = '' } = destinationOf(fetch, this.#receiver);
-        return join(path, glob);
-      }),
-    );
-    const stale: Move[] = [];
-    const files: Fetched['files'] = [];
-    for (const [path, version] of spool.get<Fetched>(key)?.files ?? []) {
-      if (!places.has(path) && ![...places].some((place) => covers(place, path))) continue;
-      if ((await this.#volume.look(path))?.version !== version) continue;
-      // It stays on record, as this run may yet end before it has moved anything.
-      files.push([path, version]);
-      if (!this.#claimed.has(path)) stale.push({ from: path, to: replacedPath(path) });
-    }
-    for (const move of moves) {
-      if ('to' in move) files.push([move.to, (await this.#volume.look(move.from))?.version ?? '']);
-    }
-    spool.put(key, { version: 1, files } satisfies Fetched);
-    return stale;
   }
 
   /** Tries until it succeeds, for as long as the cause is one that can pass. */

@@ -10,7 +10,7 @@ import type { IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
 import { triggerPath } from './checks/workload-index.ts';
 import type { TableDefinition, Variable, Workload } from './definition.ts';
-import { expand, type Member } from './expansion/expand.ts';
+import { expand, type Repetition } from './expansion/expand.ts';
 import { CALENDAR_KEYS, calendarFile } from './schema/calendars.ts';
 import { table as tableSchema } from './schema/tables.ts';
 import { UNREAD_TRIGGER } from './schema/triggers.ts';
@@ -56,7 +56,7 @@ export async function draftTable(
   const expansion = expand(document, source);
   const { root } = document;
   if (root === undefined || expansion === undefined) return undefined;
-  const { variables, members } = expansion;
+  const { variables, repetitions } = expansion;
   const entries = Array.isArray(root.workloads) ? root.workloads : [];
   // Workloads are read one by one, so that a mistake has only its own workload read again.
   const head = document.read(tableSchema, [], entries.length === 0 ? root : { ...root, workloads: [] });
@@ -90,8 +90,8 @@ export async function draftTable(
       const workload = (document.isFull ? undefined : readWorkload(document, entry, number)) ?? unreadWorkload(entry);
       // So that a large table is not in memory twice over.
       entries[number] = '';
-      const member = members.get(number);
-      return member ? asMember(workload, member) : workload;
+      const repetition = repetitions.get(number);
+      return repetition ? asRepetition(workload, repetition) : workload;
     }),
     rules: (head.rules ?? []).map((rule, n) =>
       document.isSound(['rules', n, 'on']) ? rule : { ...rule, on: UNREAD_TRIGGER },
@@ -108,7 +108,7 @@ function envOf(variables: Variable[]): TableDefinition['env'] {
   );
 }
 
-function asMember(workload: Workload, { family, row }: Member): Workload {
+function asRepetition(workload: Workload, { family, row }: Repetition): Workload {
   if (workload.systems.length === 0) return { ...workload, family };
   const own = envOf(Object.entries(row).map(([name, value]) => ({ name, value })));
   return { ...workload, family, env: { ...own, ...workload.env } };

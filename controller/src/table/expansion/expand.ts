@@ -10,7 +10,7 @@ import { each as eachSchema, type Row } from '../schema/variables.ts';
 import { Filler, PLACEHOLDER, type Scope } from './filler.ts';
 import { resolveVariables } from './resolve.ts';
 
-export interface Member {
+export interface Repetition {
   family: string;
   row: Row;
 }
@@ -19,14 +19,14 @@ export interface Expansion {
   /** Absent if the table declares none. */
   variables?: Variable[];
   /** By their numbers among the workloads. */
-  members: Map<number, Member>;
+  repetitions: Map<number, Repetition>;
 }
 
 interface Made {
   entry: Value;
   /** The number of the entry that was written. */
   from: number;
-  member?: Member;
+  repetition?: Repetition;
 }
 
 function isFamily(entry: Value): entry is Mapping {
@@ -37,7 +37,7 @@ function isFamily(entry: Value): entry is Mapping {
 export function expand(document: Document, given: GivenValues): Expansion | undefined {
   const { variables: declared, ...root } = document.root ?? {};
   const written = Array.isArray(root.workloads) ? root.workloads : [];
-  if (declared === undefined && !written.some(isFamily)) return { members: new Map() };
+  if (declared === undefined && !written.some(isFamily)) return { repetitions: new Map() };
   const variables = resolveVariables(document, given);
   if (variables === undefined) return undefined;
 
@@ -54,8 +54,10 @@ export function expand(document: Document, given: GivenValues): Expansion | unde
     return key === 'workloads' && typeof number === 'number' ? [key, origins[number] ?? number, ...rest] : path;
   };
   document.rewrite(written.length === 0 ? head : { ...head, workloads: made.map(({ entry }) => entry) }, writtenAt);
-  const members = new Map(made.flatMap(({ member }, number) => (member ? [[number, member] as const] : [])));
-  return { variables: declared === undefined ? undefined : variables, members };
+  const repetitions = new Map(
+    made.flatMap(({ repetition }, number) => (repetition ? [[number, repetition] as const] : [])),
+  );
+  return { variables: declared === undefined ? undefined : variables, repetitions };
 }
 
 class Expander {
@@ -88,7 +90,7 @@ class Expander {
     return rows.flatMap((row) => {
       this.#filler.spend(Object.entries(row).flat().join().length, path);
       if (this.#filler.isExhausted) return [];
-      return { entry: this.#filler.fill(entry, path, this.#scopeWith(row), true), from, member: { family, row } };
+      return { entry: this.#filler.fill(entry, path, this.#scopeWith(row), true), from, repetition: { family, row } };
     });
   }
 
