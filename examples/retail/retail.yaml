@@ -11,7 +11,9 @@ workloads:
     when: { time: { to: '04:00+1' }, expired: skip }
     steps:
       - name: check
-        run: mkdir -p "$DAY" && grep -Ex '[a-z]+,[0-9]+' "$ESTAFET_FILE" > "$DAY/LOAD_$STORE.csv"
+        run: |
+          if grep -nvEx '[a-z]+,[0-9]+' "$ESTAFET_FILE"; then echo 'These lines are not ITEM,COUNT.'; exit 8; fi
+          mkdir -p "$DAY" && cp "$ESTAFET_FILE" "$DAY/LOAD_$STORE.csv"
         outputs: ['{{ date }}/LOAD_{{ STORE }}.csv']
   - name: TOTAL
     system: office
