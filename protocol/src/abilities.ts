@@ -5,6 +5,7 @@
 export const ABILITY_TEXTS = {
   'interpreter-line': 'honour a first line of #!',
   values: 'pass on the values of a step',
+  'data-symbols': 'keep a value from being read as JCL',
   scan: 'scan the output of a step',
   'ok-list': 'take a list for "ok"',
   'long-text': 'give a text this long to another shell',

@@ -81,6 +81,8 @@ export interface JobOrder {
   scan?: ScanEntry[];
   /** Table, cycle and workload values merged, with date templates filled in. */
   env: Env;
+  /** Sent with a member: those of `env` that no author of the table wrote. Their punctuation is never JCL. */
+  dataNames?: string[];
   shell?: string;
   dir?: string;
   user?: string;

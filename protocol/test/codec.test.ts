@@ -86,7 +86,7 @@ describe('the codec', () => {
     ];
     const event = { type: 'step-ended', runId: 'r', at: 1, result, values: { A: '', constructor: 'é' } } as const;
     for (const [message, direction] of [
-      [{ type: 'execute', orders: [orderOf('r', { ...judging, body: { steps } })] }, 'toAgent'],
+      [{ type: 'execute', orders: [orderOf('r', { ...judging, dataNames: ['A'], body: { steps } })] }, 'toAgent'],
       [{ type: 'events', events: [{ seq: 1, event }] }, 'toController'],
     ] as [Message, Direction][])
       assert.deepEqual(messagesIn(framesOf(message, direction), direction), [message]);

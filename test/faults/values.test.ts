@@ -19,6 +19,16 @@ workloads:
     run: echo "$A $B" >> witness
 `;
 
+const SCANNED = `
+workloads:
+  - name: SQL
+    system: east
+    run: echo "NOTE=run $ESTAFET_RUN,COND=(0,LE)" >> "$ESTAFET_VALUES"; [ "$ESTAFET_RUN" = 2 ] || echo ORA-00060
+    scan: { pattern: ORA-, cc: 12 }
+    recover: { cc: 12, retry: 1 }
+  - { name: USE, system: east, after: SQL, member: USE, env: { NOTE: { value: SQL.NOTE } } }
+`;
+
 for (const store of STORES) {
   describe(`values, on ${store}`, () => {
     let site: FaultySite;
@@ -46,6 +56,16 @@ for (const store of STORES) {
         }
         assert.deepEqual(site.lines('loaded'), ['--expect 2']);
         assert.deepEqual(site.lines('unloaded'), ['--since 1970-01-01', '--since 2026-04-01']);
+      });
+
+      it('are text in JCL, and come from the retry that a scanned cc has led to', async () => {
+        site.write('jobs/SHOW', '#!/bin/sh\necho "$1" >> shown');
+        site.write('jobs/USE.jcl', '//USE JOB\n//ONE EXEC PGM=SHOW,PARM=&NOTE\n');
+        await site.load('scanned', SCANNED);
+        await site.client.call('start', { table: 'scanned' });
+        const { status, workloads } = await site.ending('scanned');
+        assert.deepEqual([status, workloads[0].runs], ['complete', 2]);
+        assert.deepEqual(site.lines('shown'), ['run 2,COND=(0,LE)']);
       });
     }
 

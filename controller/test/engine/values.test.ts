@@ -298,6 +298,20 @@ workloads:
   });
 });
 
+describe("a member's order", () => {
+  it('names as data its values, and what a start has freely given', async () => {
+    const rig = await loaded(`
+variables:
+  FREE: { settable: true }
+  CHECKED: { settable: true, pattern: '.+' }
+  UNTOUCHED: { settable: true, default: 'A(0)' }
+workloads:
+  - { name: USE, member: USE, env: { N: { value: USE.ROWS, match: previous, default: '0' } } }`);
+    rig.do('start', { values: { FREE: 'a,b', CHECKED: 'A(0)' } });
+    assert.deepEqual(rig.lastOrder('USE').dataNames, ['N', 'FREE']);
+  });
+});
+
 describe('an agent of release 1.0.0', () => {
   it('is given no job that sets values, scans or lists its codes, but may read a value', async () => {
     const rig = await Rig.started(`
@@ -306,14 +320,15 @@ workloads:
   - { name: SET, run: 'echo A=1 >> $ESTAFET_VALUES' }
   - { name: SCAN, steps: [{ name: a, run: x, scan: { pattern: x, cc: 8 } }] }
   - { name: LIST, run: x, ok: [0, 12] }
+  - { name: JCL, member: JCL, env: { N: { value: COUNT.ROWS, match: previous, default: '0' } } }
   - { name: USE, run: x, env: { N: { value: COUNT.ROWS, match: previous, default: '0' } } }`);
     assert.deepEqual(rig.started, ['USE']);
     assert.deepEqual(
       rig.report().workloads.flatMap(({ reason }) => /too old to (\w+)/.exec(reason)?.[1] ?? []),
-      ['pass', 'pass', 'scan', 'take'],
+      ['pass', 'pass', 'scan', 'take', 'keep'],
     );
     rig.login('local', { abilities: ABILITIES });
-    assert.equal(rig.started.length, 5);
+    assert.equal(rig.started.length, 6);
   });
 });
 

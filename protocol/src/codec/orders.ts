@@ -35,6 +35,7 @@ export function decodeOrder(order: naccb.JobOrder): JobOrder {
     ...present({
       ...{ shell, dir, user, timeoutMs, cancelOn },
       scan: order.scan && decodeScan(order.scan),
+      dataNames: order.dataNames.length > 0 ? order.dataNames : undefined,
       restart: order.restart && decodeRestart(order.restart),
       fetches: order.fetches.length > 0 ? order.fetches.map(decodeFetch) : undefined,
       offers: order.offers.length > 0 ? order.offers : undefined,

@@ -52,6 +52,7 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
       ...fill(workload.env ?? {}, occasion),
       ...readBy(workload, undefined, occasion),
     },
+    dataNames: body.kind === 'member' ? dataNamesOf(table, workload, occasion) : undefined,
     shell: workload.shell,
     dir: workload.dir,
     user: workload.user,
@@ -68,6 +69,19 @@ export function datedFetch(
   { date, calendar }: Pick<Occasion, 'date' | 'calendar'>,
 ): Omit<FetchOrder, 'systems'> {
   return { job, file: fillDates(file, date, calendar), to: fillDates(to, date, calendar), isOptional: optional };
+}
+
+/** A variable with a pattern or a list of values holds only what the table's author has allowed. */
+function dataNamesOf(
+  { variables = [] }: TableDefinition,
+  { reads = [], env = {} }: Workload,
+  { values = {} }: Occasion,
+): string[] | undefined {
+  const typed = variables.filter(
+    (each) => !each.pattern && !each.values && Object.hasOwn(values, each.name) && !Object.hasOwn(env, each.name),
+  );
+  const names = [...reads.map(({ variable }) => variable), ...typed.map(({ name }) => name)];
+  return names.length > 0 ? names : undefined;
 }
 
 function readBy({ reads }: Workload, step: string | undefined, { given = {} }: Occasion): Env | undefined {

@@ -12,7 +12,8 @@ import type { JobScope } from './scope.ts';
 import { effectsOf } from './uses.ts';
 
 /** What these DDs hold is run or obeyed, and is not data. */
-const INSTRUCTIONS = /^(STEPLIB|JOBLIB|SORTLIB|SYSIN|SYSTSIN|SYSEXEC|SYSPROC|STDIN|STDPARM|STDENV|DFSPARM|.*CNTL)$/;
+export const INSTRUCTIONS =
+  /^(STEPLIB|JOBLIB|SORTLIB|SYSIN|SYSTSIN|SYSEXEC|SYSPROC|STDIN|STDPARM|STDENV|DFSPARM|.*CNTL)$/;
 
 /** A generation or a member goes by the name of its group or library. */
 export function inputsOf({ catalogue, context }: JobScope, step: Step): string[] {

@@ -25,11 +25,12 @@ import {
 } from '../../../job/job.ts';
 import type { ResolvedJob, Step } from '../model.ts';
 import { environmentOf } from '../resolve/members.ts';
-import { resolveJob } from '../resolve/resolve.ts';
 import { readMemberFile } from '../syntax/encoding.ts';
+import { resolveWithData } from './data-symbols.ts';
 import { inputsOf, outputsOf } from './declared.ts';
 import { keep } from './dispose.ts';
 import { Pins } from './pins.ts';
+import { findProgram } from './programs.ts';
 import { type Range, RestartPlanner } from './restart.ts';
 import type { JobScope } from './scope.ts';
 import { whyBypassed } from './selection.ts';
@@ -57,7 +58,7 @@ export async function openJclJob(path: string, context: JobContext): Promise<Job
 }
 
 function read(path: string, context: JobContext): Reading {
-  const { user } = context.order;
+  const { user, dataNames = [] } = context.order;
   const account = user === undefined ? undefined : findAccount(user);
   // The agent itself creates and deletes a member's files, and must not do so for an account that could not.
   if (account !== undefined && !isOwnAccount(account)) {
@@ -68,7 +69,11 @@ function read(path: string, context: JobContext): Reading {
   }
   try {
     const site = readSite(context.libraries);
-    const { job, findings } = resolveJob(path, readMemberFile(path).text, environmentOf(context, 'error'));
+    const search = { stepLibraries: [], libraries: context.libraries, site };
+    const { job, findings } = resolveWithData(path, readMemberFile(path).text, environmentOf(context, 'error'), {
+      names: dataNames,
+      isUtility: (program) => findProgram(program, search)?.kind === 'utility',
+    });
     const errors = job === undefined ? findings.filter(({ severity }) => severity === 'error') : unsupportedIn(job);
     if (job !== undefined && errors.length === 0) return { job, site };
     throw new JobError(ABEND.jclError, errors.map(formatFinding).join('\n'));

@@ -1,6 +1,7 @@
 // The relational expression of an IF. NOT binds first, then comparisons, and then AND and OR alike, from the left.
 import { JCL_LIMITS } from '@estafet/shared/limits';
 import type { Expression, JclPosition } from '../model.ts';
+import { unescapeData } from './escapes.ts';
 import type { Field } from './field.ts';
 import { quoted, type Reporter } from './reporter.ts';
 import type { Comparison } from '../../utilities/control/operands.ts';
@@ -46,7 +47,8 @@ export function compareValues(left: string, operator: Comparison, right: string)
 }
 
 export function compareText(left: string, operator: Comparison, right: string): boolean {
-  return COMPARISONS[operator](Number(left > right) - Number(left < right));
+  const [a, b] = [unescapeData(left), unescapeData(right)];
+  return COMPARISONS[operator](Number(a > b) - Number(a < b));
 }
 
 class Fault extends Error {

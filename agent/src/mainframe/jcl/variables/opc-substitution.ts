@@ -86,7 +86,7 @@ function compare(text: string): boolean {
   const values = right.replace(/^\((.*)\)$/, '$1').split(',');
   if (operator !== 'EQ' && operator !== 'NE') return values.some((value) => compareText(left, operator, value));
   const isMatch = values.some((value) =>
-    /[*%]/.test(value) ? matchesPattern(value.replaceAll('%', '?'), left) : value === left,
+    /[*%]/.test(value) ? matchesPattern(value.replaceAll('%', '?'), left) : compareText(left, 'EQ', value),
   );
   return isMatch === (operator === 'EQ');
 }
