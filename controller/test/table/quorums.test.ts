@@ -64,6 +64,14 @@ describe('patterns, quorums and times in a table', () => {
     assert.deepEqual(await codesOf("on: { file: '{{ date }}', system: a }"), ['unfilled-template']);
   });
 
+  it('warns of a date template in the value of a variable', async () => {
+    const { findings } = await read("variables: { DAY: { default: '{{ date }}' } }\nworkloads: [{ name: A, run: x }]");
+    assert.deepEqual(
+      findings.map(({ code, line }) => [code, line]),
+      [['unfilled-template', 1]],
+    );
+  });
+
   it('takes a circle that the rest of a quorum gets round', async () => {
     const { table } = await read(tableWith("after: [A2, { any: [{ atLeast: 2, of: ['A*', B] }, 'B*'] }]"));
     assert.equal(

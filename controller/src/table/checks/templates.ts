@@ -4,6 +4,7 @@ import { hasDateTemplate } from '@estafet/shared/time/templates';
 import { type Draft, eachEvent } from './workload-index.ts';
 
 const WHERE = 'They work in env, inputs, outputs, fetch, console lines, wto, mail, and the file triggers of workloads.';
+const AS_DATA = 'The value of a variable is taken as it is. Put the template in "env".';
 const NO_DATE = 'A rule listens outside any cycle, so it has no date. Write * in place of the template.';
 
 export function checkUnfilledTemplates({ table, document }: Draft): void {
@@ -13,10 +14,13 @@ export function checkUnfilledTemplates({ table, document }: Draft): void {
       document.warning(
         [...path, key],
         'unfilled-template',
-        `A date template is not filled in in this "${key}".\n${fix}`,
+        `The date template in this "${key}" is not filled in.\n${fix}`,
       );
     }
   };
+  for (const { name, value } of table.variables ?? []) {
+    if (typeof value === 'string') check(['variables'], { [name]: value }, AS_DATA);
+  }
   table.workloads.forEach(({ dir, shell, user }, number) => {
     if (dir ?? shell ?? user) check(['workloads', number], { dir, shell, user });
   });
