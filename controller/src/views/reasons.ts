@@ -9,8 +9,8 @@ import { absentSystemOf } from '../engine/commands/results.ts';
 import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
-import { destinationOf, systemsNamedFor } from '../engine/flow/lanes.ts';
-import { hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
+import { destinationOf, isAwaited, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { givesUp, hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { lastRun } from '../engine/state/lookup.ts';
@@ -26,6 +26,7 @@ import { actualOf, expectedOf, groupVerdict } from './triggers.ts';
 
 /** Groups, and triggers of a group, that a reason spells out. */
 const SPELLED_OUT = 3;
+const MAY_HAVE_RUN = ' It may have run there in the time that the store lost.';
 
 /** Null where there is nothing to explain. */
 export function reasonOf(state: State, work: Work, now: Instant): string | null {
@@ -69,6 +70,13 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
 /** A further sentence, or nothing. */
 export function pendingBypassOf(work: Work): string {
   return isBypassPending(work) ? ' It is flagged bypass, which takes effect only when its triggers are met.' : '';
+}
+
+/** Whoever is woken must know that this wait ends by itself. */
+export function pendingSkipOf(work: Work, now: Instant): string {
+  const closes = givesUp(work) ? windowOf(work).closes : undefined;
+  if (closes === undefined || isBypassPending(work)) return '';
+  return ` It will be skipped if it has not started by ${clockTime(closes, work.cycle.almanac.timezone, now)}.`;
 }
 
 function whileRunning(state: State, work: Work): string | null {
@@ -140,7 +148,7 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
     case 'closed':
       return `It will not start, as the cycle is closed: ${head.closed}.`;
     case 'triggers':
-      return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}`;
+      return `It waits until ${describeGroups(state, work, 'open')}.${pendingBypassOf(work)}${pendingSkipOf(work, now)}`;
     case 'rerun':
       return `It waits for the rerun of ${listNames(rerunsBefore(work).map(({ record }) => record.name))}.`;
     case 'confirmation':
@@ -171,7 +179,7 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),
         3,
-      )}.${describeRedirects(state, work)}`;
+      )}.${describeRedirects(state, work)}${obstacle.systems.some(isAwaited) ? MAY_HAVE_RUN : ''}`;
     case 'upgrade':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeInability(system, obstacle.abilities)),
