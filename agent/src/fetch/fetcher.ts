@@ -10,12 +10,13 @@ import {
   type FileList,
   type FilePosition,
 } from '@estafet/protocol/fetches';
+import type { JobOrder } from '@estafet/protocol/jobs';
 import { StreamFailure } from '@estafet/protocol/streams';
 import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { FETCH_LIMITS } from '@estafet/shared/limits';
-import { Places } from '@estafet/shared/paths';
+import { mayOverlap, Places } from '@estafet/shared/paths';
 import { formatBytes } from '@estafet/shared/text/bytes';
 import { JobError } from '../job/job.ts';
 import type { ControllerPeer } from '../link/host.ts';
@@ -49,6 +50,7 @@ export interface FetchServices {
 
 export interface FetchingRun extends Pick<Receiver, 'order' | 'job'> {
   signal: AbortSignal;
+  fetchersBefore(): JobOrder[];
   /** Waits a little. */
   pause(cause: string): Promise<void>;
 }
@@ -94,6 +96,7 @@ export class Fetcher {
    */
   stage(isRestart: boolean): Promise<Move[]> {
     return this.#reporting(async () => {
+      for (const index of this.#fetches.keys()) await this.#persist(index, () => this.#checkFree(index));
       const landed = new Landed(this.#services.spool, this.#volume, this.#run.order);
       const places = new Set<string>();
       for (const [index, fetch] of this.#fetches.entries()) {
@@ -130,6 +133,19 @@ export class Fetcher {
       } catch {
         // It is hidden, and in nobody's way.
       }
+    }
+  }
+
+  /** Two cycles at once must not work from one another's files. */
+  #checkFree(index: number): void {
+    const { settings } = this.#services;
+    const placeFor = (order: JobOrder, fetch: FetchOrder): string =>
+      placeOf(destinationOf(fetch, { order, settings, job: undefined }));
+    const fetch = this.#fetchAt(index);
+    const place = placeFor(this.#run.order, fetch);
+    for (const other of this.#run.fetchersBefore()) {
+      if (!other.fetches?.some((each) => mayOverlap(place, placeFor(other, each)))) continue;
+      throw new StreamFailure('conflict', `${other.workload} of ${other.date} is still using ${fetch.to}`);
     }
   }
 
@@ -248,7 +264,7 @@ export class Fetcher {
   }
 
   /** Tries until it succeeds, for as long as the cause is one that can pass. */
-  async #persist(index: number, attempt: () => Promise<void>): Promise<void> {
+  async #persist(index: number, attempt: () => Promise<void> | void): Promise<void> {
     this.#index = index;
     for (let mismatches = 0; ;) {
       this.#run.signal.throwIfAborted();

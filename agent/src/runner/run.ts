@@ -42,6 +42,8 @@ export interface RunOwner {
   overlaps(): string[];
   /** An earlier run of the job has been told to stop, and has not yet. */
   isAnotherStopping(): boolean;
+  /** The runs whose fetched files this one must not replace while they go on. */
+  fetchersBefore(): JobOrder[];
   onEnd(event: JobEnded | JobLost): void;
 }
 
@@ -177,7 +179,8 @@ export class Run {
   #fetcher(): Fetcher {
     const stopper = this.#stopper;
     const run = { order: this.#order, job: this.#job, signal: stopper.signal };
-    return new Fetcher({ ...run, pause: (cause) => stopper.pause(cause) }, this.#services);
+    const fetchersBefore = (): JobOrder[] => this.#owner.fetchersBefore();
+    return new Fetcher({ ...run, fetchersBefore, pause: (cause) => stopper.pause(cause) }, this.#services);
   }
 
   /** How the files stand that other jobs will fetch from a step that has just ended. */

@@ -90,6 +90,17 @@ export class Runner {
     return records.filter(({ acceptance: { order } }) => order.orderId === orderId && order.run < run);
   }
 
+  /** The jobs of its table's other cycles that have fetched, or came before it and are to. */
+  #fetchersBefore({ runId, orderId, table }: JobOrder): JobOrder[] {
+    const cycleOf = (id: string): string => id.slice(0, id.lastIndexOf('/') + 1);
+    const records = [...this.#active.values()].map(({ record }) => record);
+    const own = [...this.#active.keys()].indexOf(runId);
+    return records
+      .filter(({ progress }, index) => index < own || progress.moves !== undefined || progress.started !== undefined)
+      .map(({ acceptance }) => acceptance.order)
+      .filter((other) => other.kind !== 'stc' && other.table === table && cycleOf(other.orderId) !== cycleOf(orderId));
+  }
+
   #repeat(runId: string): void {
     const { spool } = this.#services;
     // The question will be put again, and answers that cannot be written would only pile up.
@@ -103,6 +114,7 @@ export class Runner {
     const run = new Run(record, this.#services, {
       overlaps: () => this.overlapsOf(order),
       isAnotherStopping: () => this.#earlierRuns(order).some(({ progress }) => progress.stop !== undefined),
+      fetchersBefore: () => this.#fetchersBefore(order),
       onEnd: (end) => this.#end(record, end),
     });
     this.#active.set(order.runId, run);

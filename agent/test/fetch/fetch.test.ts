@@ -302,6 +302,20 @@ describe('a fetch', () => {
     assert.deepEqual([receiver.read('seen'), receiver.read('b')], ['wednesday\n', 'wednesday\n']);
   });
 
+  it('waits while a job of another cycle works from the same place, and for no other', async () => {
+    await make('echo monday >a', ['a']);
+    const first = begin([['a', 'a']], `touch began; ${awaiting('go')}; cat a >>seen`, { orderId: 'monday/j' });
+    await receiver.appears('began');
+    await brings([['a', 'a']], 'true', { orderId: 'monday/k' });
+    await make('echo tuesday >a', ['a']);
+    await brings([['a', 'elsewhere']], 'true', { orderId: 'tuesday/k' });
+    const second = begin([['a', 'a']], 'cat a >>seen', { orderId: 'tuesday/j' });
+    await until(() => reports.some(({ wait }) => wait === 'J of 2026-04-02 is still using a'));
+    receiver.write('go');
+    for (const order of [first, second]) await receiver.ended(order);
+    assert.equal(receiver.read('seen'), 'monday\ntuesday\n');
+  });
+
   it('refuses to land one thing inside another, which would lose it', async () => {
     await make('mkdir d; touch a d/b', ['a', 'd', 'd/*']);
     await refuses(/in\/a would clash with .*in, which comes/, 'S013', [
