@@ -162,7 +162,9 @@ export class AgentMachine {
     if (step.ending) return;
     const [id, text] = [keyOf(step.id), step.question!];
     const gone = new AbortController();
-    step.gone.signal.addEventListener('abort', () => process.soon(() => gone.abort('gone')));
+    const tell = () => process.soon(() => gone.abort('gone'));
+    step.gone.signal.addEventListener('abort', tell);
+    process.onDeath.add(() => step.gone.signal.removeEventListener('abort', tell));
     void this.#questions!.ask({ id, text, runId: step.id.runId }, this.#keysOf(text), gone.signal).then((answer) => {
       if (process.isDead) return;
       this.#world.referee.stepAnswered(step, answer);

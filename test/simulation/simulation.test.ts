@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { TASK_CODE } from '../../controller/src/tasks/tasks.ts';
+import { reportText } from '../../controller/src/verbs/definitions/cycles.ts';
 import { FAULTS } from './faults.ts';
 import { CHANGES } from './odd-commands.ts';
 import { describeFailure, simulate } from './world.ts';
@@ -60,6 +62,14 @@ describe('the simulation', function () {
     for (let seed = 1; seed <= 10; seed++) traces[seed] = (await simulate(seed)).trace;
     for (let seed = 10; seed >= 1; seed--) assert.deepEqual((await simulate(seed)).trace, traces[seed]);
     assert.notDeepEqual(traces[1], traces[2]);
+  });
+
+  it('waits for no real time to get the code that the product loads on demand', async () => {
+    await simulate(1);
+    let isLoaded = false;
+    void Promise.all([...Object.values(TASK_CODE), reportText].map((load) => load())).then(() => (isLoaded = true));
+    await new Promise(process.nextTick);
+    assert.ok(isLoaded);
   });
 
   it('replays a seed in another process, line for line', async () => {

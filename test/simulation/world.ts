@@ -1,5 +1,7 @@
 // One seed: a site is set up, lives through a storm of faults and commands, and is then left to finish its work.
 import { setImmediate } from 'node:timers/promises';
+import { TASK_CODE } from '../../controller/src/tasks/tasks.ts';
+import { reportText } from '../../controller/src/verbs/definitions/cycles.ts';
 import { AgentMachine } from './agent-machine.ts';
 import { Clocks } from './clocks.ts';
 import { ControllerMachine } from './controller-machine.ts';
@@ -158,10 +160,7 @@ export class World {
 
 /** The product imports these when it first needs them. That takes real time, which would make a seed depend on those before it. */
 async function loadOnDemandModules() {
-  await import('../../controller/src/tasks/table-study.ts');
-  await import('../../controller/src/table/diff.ts');
-  await import('../../controller/src/forecast/forecast.ts');
-  await import('../../controller/src/verbs/report/text.ts');
+  for (const load of [...Object.values(TASK_CODE), reportText]) await load();
 }
 
 export async function simulate(seed: number): Promise<Timeline> {

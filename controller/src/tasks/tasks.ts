@@ -2,6 +2,7 @@
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import { required } from '../engine/state/lookup.ts';
 import type { OutputOf } from '../contract/client.ts';
+import { onDemand } from '../lib/on-demand.ts';
 import type { Subject, WhatIf } from '../planning/scenario.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import type { TableSource } from '../table/source.ts';
@@ -32,27 +33,35 @@ type Performers = {
   [Name in keyof Tasks]: (input: Tasks[Name]['input'], tables: TableDefinition[]) => Promise<Tasks[Name]['output']>;
 };
 
-// Each loads its own code, so that a thread starts soon.
+/** Each task loads its own code, so that a thread starts soon. */
+export const TASK_CODE = {
+  study: onDemand(() => import('./table-study.ts')),
+  diff: onDemand(() => import('../table/diff.ts')),
+  forecast: onDemand(() => import('../forecast/forecast.ts')),
+  simulate: onDemand(() => import('../planning/simulate.ts')),
+  advise: onDemand(() => import('../planning/advise.ts')),
+};
+
 const PERFORMERS: Performers = {
   async study(study, tables) {
-    const { studyTables } = await import('./table-study.ts');
+    const { studyTables } = await TASK_CODE.study();
     return studyTables({ ...study, site: { ...study.site, tables } });
   },
   async compare({ name, before, after }, [old, now]) {
-    const [{ changesBetween }, { diffSources }] = [await import('./table-study.ts'), await import('../table/diff.ts')];
+    const [{ changesBetween }, { diffSources }] = [await TASK_CODE.study(), await TASK_CODE.diff()];
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
   async forecast({ calendar, from, to, usedUp, workload }, [table]) {
-    const { forecast, narrowed } = await import('../forecast/forecast.ts');
+    const { forecast, narrowed } = await TASK_CODE.forecast();
     return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to, usedUp), calendar };
   },
   async simulate({ setting, whatIf, now }, [table]) {
-    const { simulate } = await import('../planning/simulate.ts');
+    const { simulate } = await TASK_CODE.simulate();
     return simulate({ ...setting, table: required(table, 'table') }, whatIf, now);
   },
   async advise({ setting, date, now }, [table]) {
-    const { advise } = await import('../planning/advise.ts');
+    const { advise } = await TASK_CODE.advise();
     return advise({ ...setting, table: required(table, 'table') }, date, now);
   },
 };

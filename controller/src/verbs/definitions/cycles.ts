@@ -27,6 +27,9 @@ import {
 } from './define.ts';
 import { awaitCycle, outcomeOf, patienceOf } from './outcome.ts';
 import { pages } from './pages.ts';
+import { onDemand } from '../../lib/on-demand.ts';
+
+export const reportText = onDemand(() => import('../report/text.ts'));
 
 type StartOptions = Changing & { date?: string; set?: Record<string, string>; force?: boolean; again?: boolean };
 type HistoryOptions = Showing & { limit: number; status?: HistoryStatus; date?: string; from?: string; to?: string };
@@ -67,7 +70,7 @@ export function addWatchingVerbs(program: Command, session: Session): void {
       if (options.json) writeReportJson(report, (text) => session.write(text));
       else if (options.csv) session.write((await import('../report/csv.ts')).renderCsv(report));
       else if (options.html) session.write((await import('../report/html.ts')).renderHtml(report, options));
-      else session.write((await import('../report/text.ts')).renderReport(report, session.style, options));
+      else session.write((await reportText()).renderReport(report, session.style, options));
     });
 
   addressed(
@@ -91,7 +94,7 @@ export function addWatchingVerbs(program: Command, session: Session): void {
       );
       const report = await client.call('report', { table, cycle: ended.cycle });
       if (options.json) writeReportJson(report, (text) => session.write(text));
-      else session.write((await import('../report/text.ts')).renderReport(report, session.style));
+      else session.write((await reportText()).renderReport(report, session.style));
       if (report.status === 'active') session.note('Gave up waiting. The cycle goes on.\n');
       session.exitCode = outcomeOf(report);
     });
