@@ -15,6 +15,7 @@ import type { Clock } from '@estafet/shared/clock';
 import { ABEND } from '@estafet/shared/conditions';
 import { errnoOf, messageOf } from '@estafet/shared/errors';
 import { FETCH_LIMITS } from '@estafet/shared/limits';
+import { Places } from '@estafet/shared/paths';
 import { formatBytes } from '@estafet/shared/text/bytes';
 import { JobError } from '../job/job.ts';
 import type { ControllerPeer } from '../link/host.ts';
@@ -30,9 +31,9 @@ import {
   targetsOf,
 } from './destination.ts';
 import { BadChecksum, Download } from './download.ts';
+import { Landed, placeOf, widePlaceOf } from './landed.ts';
 import { land, type Move } from './landing.ts';
 import { isPassing } from './reading.ts';
-import { staleMoves } from './stale-files.ts';
 import type { Volume, Volumes } from './volume.ts';
 
 export interface FetchServices {
@@ -71,7 +72,7 @@ export class Fetcher {
   readonly #fetches: FetchOrder[];
   readonly #transfers: Transfer[] = [];
   /** Each path that a list has, with the job that it comes from. */
-  readonly #claimed = new Map<string, string>();
+  readonly #claimed = new Places<string>();
   #index = 0;
   #totals = { files: 0, bytes: 0 };
   #wait?: { wait: string; needsPerson: boolean };
@@ -89,17 +90,23 @@ export class Fetcher {
 
   /**
    * Gives the moves that would land it all. A run that begins at a later step keeps what its job has, which the earlier
-   * steps have worked from, and gets what is missing if that is still to be had.
+   * steps have worked from, and gets what is missing if that is still to be had. What another cycle has fetched will not do.
    */
   stage(isRestart: boolean): Promise<Move[]> {
     return this.#reporting(async () => {
-      for (const index of this.#fetches.keys()) await this.#persist(index, () => this.#ask(index, isRestart));
-      for (const transfer of this.#transfers) await this.#persist(transfer.index, () => this.#download(transfer));
+      const landed = new Landed(this.#services.spool, this.#volume, this.#run.order);
+      const places = new Set<string>();
+      for (const [index, fetch] of this.#fetches.entries()) {
+        await this.#persist(index, async () => {
+          const destination = destinationOf(fetch, this.#receiver);
+          places.add(widePlaceOf(fetch, destination));
+          await this.#ask(index, destination, isRestart && !(await landed.holdsAnotherCycle(placeOf(destination))));
+        });
+      }
+      await this.#downloadAll();
       const moves = this.#transfers.flatMap(movesOf);
-      if (isRestart) return moves;
-      const destinations = this.#fetches.map((fetch) => destinationOf(fetch, this.#receiver));
-      const arrival = { order: this.#run.order, destinations, claimed: this.#claimed, moves };
-      return [...(await staleMoves(arrival, this.#volume, this.#services.spool)), ...moves];
+      const stale = await landed.renew(moves, { places, isRestart, hasCome: (path) => this.#claimed.has(path) });
+      return [...stale, ...moves];
     });
   }
 
@@ -126,9 +133,8 @@ export class Fetcher {
     }
   }
 
-  async #ask(index: number, isRestart: boolean): Promise<void> {
+  async #ask(index: number, destination: Destination, isRestart: boolean): Promise<void> {
     const fetch = this.#fetchAt(index);
-    const destination = destinationOf(fetch, this.#receiver);
     if (isRestart && (await this.#isThere(destination))) return;
     let absence: StreamFailure | undefined;
     for (const source of fetch.systems.keys()) {
@@ -204,10 +210,25 @@ export class Fetcher {
     const files = destination.glob === undefined ? list.files : list.files.filter(({ isFolder }) => !isFolder);
     const targets = destination.dataSet === undefined ? targetsOf({ files }, destination) : [destination.dataSet];
     for (const target of targets) {
-      const rival = this.#claimed.get(target);
-      if (rival !== undefined) throw new Error(`${target} would also come from ${rival}. Give each its own "to"`);
+      const rival = this.#claimed.rivalOf(target);
+      if (rival === undefined) continue;
+      const clash = rival.path === target ? 'would also come' : `would clash with ${rival.path}, which comes`;
+      throw new Error(`${target} ${clash} from ${rival.owner}. Give each its own "to"`);
     }
-    for (const target of targets) this.#claimed.set(target, job);
+    for (const target of targets) this.#claimed.add(target, job);
+  }
+
+  async #downloadAll(): Promise<void> {
+    let lacking = this.#transfers;
+    for (let attempts = 1; ; attempts++) {
+      for (const transfer of lacking) await this.#persist(transfer.index, () => this.#download(transfer));
+      lacking = [];
+      for (const transfer of this.#transfers) if (!(await transfer.download.isWhole())) lacking.push(transfer);
+      if (lacking[0] === undefined) return;
+      this.#index = lacking[0].index;
+      if (attempts >= FETCH_LIMITS.attempts)
+        throw this.#failure(new Error(`something keeps removing what arrives in ${lacking[0].destination.staging}`));
+    }
   }
 
   #download({ index: fetch, source, download }: Transfer): Promise<void> {
