@@ -34,7 +34,7 @@ export interface RunServices extends FetchServices {
   files: RunFiles;
   jobFactory: JobFactory;
   observers: readonly OutputObserver[];
-  masker(): Masker;
+  masker: () => Masker;
 }
 
 export interface RunOwner {

@@ -22,7 +22,7 @@ export interface EndedStep {
 /** A step that has abended has no cc to raise. */
 export async function scanned(
   { id, label, outcome }: EndedStep,
-  criteria: { entries: ScanEntry[]; ok: OkCodes; isCancelled(): boolean },
+  criteria: { entries: ScanEntry[]; ok: OkCodes; isCancelled: () => boolean },
   { files, clock, masker }: RunServices,
 ): Promise<StepOutcome> {
   const { cc } = outcome;

@@ -19,7 +19,7 @@ export interface ScanRequest {
   /** The step's own. */
   cc: number;
   clock: Clock;
-  isCancelled(): boolean;
+  isCancelled: () => boolean;
 }
 
 /** The first line that gives the step its worst cc, if that is no better than its own. Secrets are masked before matching. */
