@@ -45,7 +45,7 @@ export interface FetchServices {
   volumes: Volumes;
   /** Absent until the agent has logged in. */
   controller(): ControllerPeer | undefined;
-  mask(text: string): string;
+  mask: (text: string) => string;
 }
 
 export interface FetchingRun extends Pick<Receiver, 'order' | 'job'> {
