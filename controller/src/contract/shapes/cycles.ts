@@ -116,7 +116,7 @@ export const cycleView = z.object({
   status: z.enum(CYCLE_STATUSES),
   cycle: z.string(),
   version: z.int(),
-  origin: z.enum(['operator', 'schedule', 'rule', 'exception', 'recover']),
+  origin: z.enum(['operator', 'schedule', 'rule', 'exception', 'recover', 'backfill']),
   file: optionalText.describe('The file whose arrival started it'),
   startedAt: instant,
   endedAt: instant.nullable(),

@@ -55,6 +55,7 @@ function systemsAway({ systems }: State): string[] {
 function describeOrigin(origin: Origin): string {
   if (origin.kind === 'operator') return origin.by;
   if (origin.kind === 'schedule') return 'its schedule';
+  if (origin.kind === 'backfill') return `a backfill of ${origin.by}`;
   return origin.kind === 'rule' ? `rule ${origin.rule}` : `the ${origin.kind} of ${origin.workload}`;
 }
 

@@ -74,8 +74,8 @@ function entryOf(state: State, { head }: Cycle): LedgerEntry {
 function open(state: State, head: CycleHead, avoided: string[]): void {
   const table = tableOf(state, head.table);
   const plan = required(table.plan, `definition of ${head.table}`);
-  const { id, date, version, origin, status, openedAt } = head;
-  table.record.ledger.push({ id, date, version, origin: origin.kind, status, openedAt });
+  const { id, date, version, origin, status, openedAt, backfill } = head;
+  table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, status, openedAt });
   table.record.waiting = table.record.waiting.filter((start) => start.id !== id);
   const workloads = plan.table.workloads.map(freshRecords(table, avoided, openedAt));
   addCycle(state, buildCycle({ ...head, workloads }, plan));

@@ -173,6 +173,7 @@ export interface Alert {
 export type Origin =
   | { kind: 'operator'; by: string }
   | { kind: 'schedule' }
+  | { kind: 'backfill'; by: string }
   | { kind: 'rule'; rule: string }
   | { kind: 'exception'; cycle: string; workload: string }
   | { kind: 'recover'; cycle: string; workload: string };
@@ -190,6 +191,13 @@ export interface Start {
   isAgain?: boolean;
   /** It fell due while submission was off, and `catchUp` is still to judge it. */
   isPaused?: boolean;
+  /** The number of the backfill that it works for. A cycle that an exception or a recovery of that one starts has it too. */
+  backfill?: number;
+}
+
+/** Of a start, a cycle's head or its line in the ledger. Such a cycle gives way to regular work, and has no deadlines. */
+export function isBackfill({ backfill }: Pick<Start, 'backfill'>): boolean {
+  return backfill !== undefined;
 }
 
 export interface CycleHead extends Start {

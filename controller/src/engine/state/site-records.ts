@@ -47,6 +47,7 @@ export interface LedgerEntry extends Partial<CycleSummary> {
   date: IsoDate;
   version: number;
   origin: Origin['kind'];
+  backfill?: number;
   status: CycleStatus;
   closed?: boolean;
   openedAt: Instant;

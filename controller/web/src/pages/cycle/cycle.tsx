@@ -22,6 +22,7 @@ const ORIGINS: Record<CycleView['origin'], string> = {
   rule: 'a rule',
   exception: 'an exception',
   recover: 'a recovery',
+  backfill: 'a backfill',
 };
 
 export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view?: string }): ReactNode {
