@@ -3,17 +3,28 @@
 import { TIME_LIMITS } from '@estafet/shared/limits';
 import { businessDate, instantOn } from './clock.ts';
 import { parseCron } from './cron.ts';
-import { type Day, DAY_MS, toDate, toDay } from '@estafet/shared/time/days';
+import { type Day, DAY_MS, type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations';
 import { describeSelection, searchSpan } from './selection.ts';
 import { hoursOf, instantsOf, type Series, wallTimesOn } from './series.ts';
 import type { Almanac, Instant, IsoDate, PlannedStart, ScheduleEntry } from '@estafet/shared/time/types';
 
+/** The business dates that a search looks at. */
+type Days = Span & { except?: Set<Day> };
+const ALL_DAYS: Days = { first: -Infinity, last: Infinity };
+
 /** The first start that is strictly later, or undefined if there is none within the limits of the search. */
-export function nextStart(schedule: ScheduleEntry[], almanac: Almanac, after: Instant): PlannedStart | undefined {
+export function nextStart(
+  schedule: ScheduleEntry[],
+  almanac: Almanac,
+  after: Instant,
+  { first, last, except }: Days = ALL_DAYS,
+): PlannedStart | undefined {
   const planner = new Planner(schedule, almanac);
   let best: PlannedStart | undefined;
-  for (const day of planner.daysFrom(toDay(businessDate(almanac, after)))) {
+  for (const day of planner.daysFrom(Math.max(first, toDay(businessDate(almanac, after))))) {
+    if (day > last) break;
+    if (day < first || except?.has(day)) continue;
     // A date's starts can run on past those of the next, so the search ends only where a date begins too late.
     if (best !== undefined && instantOn(almanac, toDate(day), almanac.calendar.dayStart) > best.at) break;
     const at = planner.startsOn(day)(Math.floor(after) + 1);

@@ -17,7 +17,8 @@ import type { Facts } from '../state/facts.ts';
 import { conditionKey, loadedTables, resourceOf } from '../state/lookup.ts';
 import { type ResourceChange, timedChanges, withChange } from '../state/resource-changes.ts';
 import type { State } from '../state/state.ts';
-import { almanacOrDefault, dropPausedStarts } from '../time/schedules.ts';
+import { almanacOrDefault } from '../state/planned-starts.ts';
+import { dropPausedStarts } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
 

@@ -1,9 +1,10 @@
 // The ids of runs are made from those of cycles. A start that could be made again after a restore gets the same id
 // again, so that the agents know its runs and do not repeat them. Any other gets one that has never been used.
 import { fold } from '@estafet/shared/names';
-import { formatInstant } from '../../time/clock.ts';
-import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Table } from '../state/state.ts';
+import { startLabel } from '../state/planned-starts.ts';
+import type { TableStart } from '../state/timetable.ts';
 
 function unused({ record }: Table, date: IsoDate, suffixOf: (attempt: number) => string): string {
   const taken = new Set(
@@ -18,18 +19,8 @@ function unused({ record }: Table, date: IsoDate, suffixOf: (attempt: number) =>
 const varied = (suffix: string) => (attempt: number) => (attempt === 1 ? suffix : `${suffix}-${attempt}`);
 
 /** `nightly.2026-12-21.1400Z`. */
-export function scheduledId(table: Table, start: PlannedStart): string {
-  return unused(table, start.date, varied(timeOf(start)));
-}
-
-function timeOf({ at }: PlannedStart): string {
-  return `${formatInstant(at, 'UTC').slice(11, 19).replace(/:00$/, '').replaceAll(':', '')}Z`;
-}
-
-/** Tells whether a planned start has its cycle already, under whatever name the table had then. */
-export function madeStartsOf({ record }: Table): (start: PlannedStart) => boolean {
-  const made = new Set([...record.ledger, ...record.waiting].map(({ id }) => id.slice(id.indexOf('.') + 1)));
-  return (start) => made.has(`${start.date}.${timeOf(start)}`);
+export function scheduledId(table: Table, start: TableStart): string {
+  return unused(table, start.date, varied(startLabel(start)));
 }
 
 export function eventId(table: Table, date: IsoDate, now: Instant): string {

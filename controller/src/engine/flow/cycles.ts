@@ -11,6 +11,7 @@ import type { Cycle, State, Table } from '../state/state.ts';
 import { isAheadOfClock } from '../state/waits.ts';
 import { problemOn } from './dates.ts';
 import { isAvoidedOn } from './examine.ts';
+import { planOn } from '../state/dated-versions.ts';
 
 /** Oldest first. */
 export function unfinishedCycles({ cycles }: Table): Cycle[] {
@@ -29,7 +30,8 @@ export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDat
 }
 
 /** Waiting will not mend it. */
-export function obstacleOfDate(state: State, { plan }: LoadedTable, date: IsoDate): string | undefined {
+export function obstacleOfDate(state: State, table: LoadedTable, date: IsoDate): string | undefined {
+  const plan = planOn(table, date);
   const almanac = almanacOf(state, plan.table);
   return almanac && problemOn(plan.table, almanac, date);
 }
@@ -61,7 +63,8 @@ function describeOrigin(origin: Origin): string {
 
 /** Only where `obstacleToOpening` finds none. */
 export function* openCycle(state: State, table: LoadedTable, start: Start, now: Instant): Facts {
-  const { plan, record } = table;
+  const { record } = table;
+  const plan = planOn(table, start.date);
   const unfinished = unfinishedCycles(table);
   const surplus =
     unfinished.length >= ENGINE_LIMITS.openCycles && unfinished.find(({ head }) => head.status === 'stuck');

@@ -18,7 +18,7 @@ import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, ruleKey } from '../state/lookup.ts';
 import type { Firings } from '../state/site-records.ts';
 import type { State } from '../state/state.ts';
-import { almanacOrDefault } from '../time/schedules.ts';
+import { almanacOrDefault } from '../state/planned-starts.ts';
 import { countInMinute, postLine } from './allowances.ts';
 import { actionOn } from './dated-actions.ts';
 import { lineOfRule } from '../triggers/command-lines.ts';

@@ -10,6 +10,7 @@ import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, State, Table } from './state.ts';
 import { addCycle, alertKey, buildCycle, reconsider, removeCycle, wakeReaders } from './tracking.ts';
 import { hasStarted } from './verdicts.ts';
+import { planNumbered } from './dated-versions.ts';
 
 export function applyToCycle(state: State, fact: CycleFact): void {
   switch (fact.type) {
@@ -73,7 +74,7 @@ function entryOf(state: State, { head }: Cycle): LedgerEntry {
 
 function open(state: State, head: CycleHead, avoided: string[]): void {
   const table = tableOf(state, head.table);
-  const plan = required(table.plan, `definition of ${head.table}`);
+  const plan = required(planNumbered(table, head.version), `definition of ${head.table}`);
   const { id, date, version, origin, status, openedAt, backfill } = head;
   table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, status, openedAt });
   table.record.waiting = table.record.waiting.filter((start) => start.id !== id);

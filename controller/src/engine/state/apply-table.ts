@@ -5,7 +5,7 @@ import { endSetBack } from './apply-clock.ts';
 import type { TableFact } from './facts.ts';
 import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import { Plan } from './plan.ts';
-import type { Firings } from './site-records.ts';
+import type { Firings, Miss, TableRecord } from './site-records.ts';
 import type { State, Table } from './state.ts';
 
 const RULE_TIMES_KEPT = 500;
@@ -67,8 +67,7 @@ export function applyToTable(state: State, fact: TableFact): void {
       return;
     case 'start-missed':
       record.waiting = record.waiting.filter((start) => start.id !== fact.queued);
-      if (record.misses.push(fact.miss) > ENGINE_LIMITS.cyclesPerTable) record.misses.shift();
-      return;
+      return addMiss(record, fact.miss);
     case 'cycles-purged': {
       const purged = new Set(fact.cycles);
       record.ledger = record.ledger.filter((entry) => !purged.has(entry.id));
@@ -76,6 +75,17 @@ export function applyToTable(state: State, fact: TableFact): void {
       return;
     }
   }
+}
+
+/** A table that runs often would otherwise fill its history with the starts of one suspension. */
+export function continues(last: Miss, miss: Miss): boolean {
+  return miss.omission !== undefined && last.date === miss.date && last.reason === miss.reason;
+}
+
+function addMiss({ misses }: TableRecord, miss: Miss): void {
+  const last = misses.at(-1);
+  if (last && continues(last, miss)) last.count += miss.count;
+  else if (misses.push({ ...miss }) > ENGINE_LIMITS.cyclesPerTable) misses.shift();
 }
 
 function firingsOf(state: State, { table, rule }: { table: string; rule: string }): Firings {

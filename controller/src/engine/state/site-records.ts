@@ -5,6 +5,7 @@ import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Mail, Webhook } from '../../table/definition.ts';
 import type { Alert, CycleStatus, Flag, Origin, Start, WorkloadStatus } from './cycle-records.ts';
+import type { Decided, Omission, StartChange } from './start-records.ts';
 
 export interface SiteRecord {
   /** Part of every run id, so that an agent never takes another site's run for one that it remembers. */
@@ -60,6 +61,8 @@ export interface Miss {
   plannedAt: Instant;
   count: number;
   reason: string;
+  /** Somebody wanted it so, and no alert was raised. */
+  omission?: Pick<Omission, 'kind' | 'by'>;
 }
 
 export interface Learned {
@@ -88,9 +91,26 @@ export interface Synced {
   file?: string;
 }
 
+/** The version that the business dates from `from` on have, until the next one's. */
+export interface DatedVersion extends Pick<
+  TableRecord,
+  'version' | 'digest' | 'file' | 'loadedAt' | 'loadedBy' | 'reach'
+> {
+  /** Absent for the first, unless the table itself begins on a date. */
+  from?: IsoDate;
+  reason?: string;
+}
+
 export interface TableRecord {
   name: string;
+  /** The one in force. */
   version: number;
+  /** The highest so far, which differs once a version has been loaded from a date. */
+  lastVersion?: number;
+  /** The one that was in force before, for a rollback. */
+  previousVersion?: number;
+  /** In the order of their dates, with the one in force among them. Absent while all dates have the same. */
+  dated?: DatedVersion[];
   /** Of its source, so that loading the same again makes no version. */
   digest: string;
   /** The whole path that it was last loaded from. */
@@ -117,6 +137,10 @@ export interface TableRecord {
   ruledAt?: Instant[];
   beforeSetBack?: BeforeSetBack;
   waiting: Start[];
+  /** Oldest first. Those that have had their effect stay until their date is purged. */
+  startChanges?: StartChange[];
+  /** Set while its planned starts are not made. */
+  suspension?: Decided;
   /** Set with `--always`. Null lifts the flag that the table itself gives. */
   flags: { workload: string; flag: Flag | null }[];
 }

@@ -1,7 +1,7 @@
 // The engine's state is of two kinds. Records are the truth: only `apply` changes them, and only they are stored.
 // All else is an index or a note of what to look at next, and is rebuilt from the records after a restart.
 import type { Ability } from '@estafet/protocol/abilities';
-import type { Almanac, Calendar, Instant, PlannedStart } from '@estafet/shared/time/types';
+import type { Almanac, Instant } from '@estafet/shared/time/types';
 import type { FetchProgress } from '@estafet/protocol/fetches';
 import type TinyQueue from 'tinyqueue';
 import type { Need, Workload } from '../../table/definition.ts';
@@ -27,6 +27,7 @@ import type {
 } from './site-records.ts';
 import type { Tally } from './tally.ts';
 import type { Use } from './use.ts';
+import type { TableStart } from './timetable.ts';
 
 /** A workload within one cycle. */
 export interface Work {
@@ -64,6 +65,8 @@ export interface Table {
   readonly record: TableRecord;
   /** Absent once it is deleted. */
   plan?: Plan;
+  /** By version, those that its record lists as `dated`. */
+  datedPlans?: Map<number, Plan>;
   /** By folded workload name. */
   readonly learned: Map<string, Learned>;
   /** Those in memory, oldest first. */
@@ -128,10 +131,9 @@ export interface Allowance {
 
 /** The next start, kept because the search can be long. */
 export interface Upcoming {
-  plan: Plan;
-  calendar: Calendar;
-  after: Instant;
-  start?: PlannedStart;
+  /** All that it was worked out from. */
+  basis: unknown[];
+  start?: TableStart;
   fault?: string;
 }
 

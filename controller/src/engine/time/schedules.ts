@@ -2,71 +2,55 @@
 // same commit, so a restart cannot plan a start twice. When the clock takes the cursor back, the ledger tells what ran.
 import { messageOf } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
-import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
-import { nextStart, startsOn } from '../../time/schedule.ts';
-import type { Almanac, Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
-import { madeStartsOf, scheduledId } from '../flow/cycle-ids.ts';
+import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import { scheduledId } from '../flow/cycle-ids.ts';
 import { miss, missWaiting, offerStart } from '../flow/starts.ts';
 import type { Start } from '../state/cycle-records.ts';
+import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
-import { almanacOf, type LoadedTable } from '../state/lookup.ts';
+import type { LoadedTable } from '../state/lookup.ts';
+import { comingStarts, isDateUsed, madeStartsOf, timetableOf } from '../state/planned-starts.ts';
 import type { State, Upcoming } from '../state/state.ts';
+import { type TableStart, type Timetable, timetableAfter, timetableOn } from '../state/timetable.ts';
+import { recordOmissions } from './omissions.ts';
 
 /** A clock that jumps by years must not hold up the controller: the rest is caught up in later decisions. */
 const STARTS_PER_DECISION = 20_000;
 const DATE_USED = 'that date has been started already';
 const OUTAGE = 'no controller was running';
 
-/** While its calendar is missing, a table's starts are planned by the default one, so that they are missed aloud. */
-export function almanacOrDefault(state: State, { plan }: LoadedTable): Almanac {
-  return almanacOf(state, plan.table) ?? { calendar: DEFAULT_CALENDAR, timezone: plan.table.timezone };
-}
-
 function upcomingOf(state: State, table: LoadedTable): Upcoming {
   const { plan, record, upcoming } = table;
-  const almanac = almanacOrDefault(state, table);
-  const basis = { plan, calendar: almanac.calendar, after: record.scheduledThrough };
-  if (upcoming?.plan === plan && upcoming.calendar === basis.calendar && upcoming.after === basis.after)
-    return upcoming;
-  return (table.upcoming = { ...basis, ...startAfter(table, almanac, basis.after) });
+  const timetable = timetableOf(state, table);
+  const calendars = timetable.versions.map(({ almanac }) => almanac.calendar);
+  const basis = [plan, record.scheduledThrough, record.dated, record.startChanges, record.suspension, ...calendars];
+  if (upcoming && basis.every((part, index) => part === upcoming.basis[index])) return upcoming;
+  return (table.upcoming = { basis, ...takeNext(timetableAfter(timetable, record.scheduledThrough)) });
 }
 
 /** It does not throw: the starts before a fault are still made, and views still show the table. */
-function startAfter({ plan }: LoadedTable, almanac: Almanac, after: Instant): Pick<Upcoming, 'start' | 'fault'> {
+function takeNext(starts: Iterator<TableStart, undefined>): Pick<Upcoming, 'start' | 'fault'> {
   try {
-    return { start: nextStart(plan.table.schedule, almanac, after) };
+    return { start: starts.next().value };
   } catch (error) {
     return { fault: messageOf(error) };
   }
 }
 
 /** The next that will make a cycle. */
-export function nextStartOf(state: State, table: LoadedTable): PlannedStart | undefined {
-  const [almanac, wasMade] = [almanacOrDefault(state, table), madeStartsOf(table)];
-  let { start } = upcomingOf(state, table);
-  while (start && (wasMade(start) || isDateUsed(table, almanac, start.date)))
-    start = startAfter(table, almanac, start.at).start;
-  return start;
-}
-
-/** Whether it was started by hand or its time was changed since, a date with one start must not run twice. */
-function isDateUsed({ record, plan }: LoadedTable, almanac: Almanac, date: IsoDate, except?: Start): boolean {
-  const origins = [
-    // To refresh a trial gives the date back to the schedule. To refresh the schedule's own cycle does not.
-    ...record.ledger
-      .filter((entry) => entry.date === date && (!entry.closed || entry.origin === 'schedule'))
-      .map((entry) => entry.origin),
-    ...record.waiting.filter((start) => start.date === date && start !== except).map((start) => start.origin.kind),
-  ];
-  const hasRun = origins.some((origin) => origin !== 'rule' && origin !== 'recover');
-  return hasRun && startsOn(plan.table.schedule, almanac, date, 2).length === 1;
+export function nextStartOf(state: State, table: LoadedTable): TableStart | undefined {
+  const { start } = upcomingOf(state, table);
+  if (!start) return undefined;
+  const isMade =
+    !start.omission && !madeStartsOf(table)(start) && !isDateUsed(table, timetableOf(state, table), start.date);
+  return isMade ? start : takeNext(comingStarts(state, table)).start;
 }
 
 /** The start of that date that is still to come, and that will not be made now that the date has been started. */
-export function usedUpStartOf(state: State, table: LoadedTable, date: IsoDate): PlannedStart | undefined {
-  const almanac = almanacOrDefault(state, table);
-  if (upcomingOf(state, table).fault !== undefined || !isDateUsed(table, almanac, date)) return undefined;
-  return startsOn(table.plan.table.schedule, almanac, date).find(({ at }) => at > table.record.scheduledThrough);
+export function usedUpStartOf(state: State, table: LoadedTable, date: IsoDate): TableStart | undefined {
+  const timetable = timetableOf(state, table);
+  if (upcomingOf(state, table).fault !== undefined || !isDateUsed(table, timetable, date)) return undefined;
+  return timetableOn(timetable, date).find(({ at, omission }) => !omission && at > table.record.scheduledThrough);
 }
 
 /** The dates in a range that have such a start. */
@@ -83,12 +67,14 @@ export function* followSchedule(state: State, table: LoadedTable, now: Instant):
   if (!upcoming.start) return;
   if (upcoming.start.at > now) return state.timers.wake(state.agenda.tables, table, upcoming.start.at);
 
-  const almanac = almanacOrDefault(state, table);
-  const due: PlannedStart[] = [];
-  let next: PlannedStart | undefined = upcoming.start;
-  while (next && next.at <= now && due.length < STARTS_PER_DECISION) {
+  const timetable = timetableOf(state, table);
+  const starts = timetableAfter(timetable, record.scheduledThrough);
+  const due: TableStart[] = [];
+  let next = takeNext(starts).start;
+  // The cursor is an instant, so the starts of one instant go together.
+  while (next && next.at <= now && (due.length < STARTS_PER_DECISION || next.at === due.at(-1)?.at)) {
     due.push(next);
-    next = startAfter(table, almanac, next.at).start;
+    next = takeNext(starts).start;
   }
   const last = due.at(-1) ?? upcoming.start;
   yield { type: 'schedule-advanced', table: record.name, through: last.at };
@@ -101,21 +87,33 @@ export function* followSchedule(state: State, table: LoadedTable, now: Instant):
   // After the clock was set back, a date whose history has been purged may have run too.
   const mayHaveRun = ({ date, at }: PlannedStart): boolean =>
     date <= (record.purgedThrough ?? '') && at <= (record.beforeSetBack?.scheduledThrough ?? -Infinity);
-  const caughtUp = due.splice(isBehind ? due.length : Math.max(0, due.length - catchUpCount(table, last.at, now)));
-  const isNew = (start: PlannedStart): boolean => !wasMade(start) && !mayHaveRun(start);
-  yield* miss(state, table, due.filter(isNew), OUTAGE, now);
-  for (const start of caughtUp.filter(isNew)) yield* startPlanned(state, table, almanac, start, now);
+  const isNew = (start: TableStart): boolean => !wasMade(start) && !mayHaveRun(start);
+  yield* recordOmissions(state, table, due.filter(isNew), now);
+  const wanted = due.filter(({ omission }) => !omission);
+  const caughtUp = wanted.splice(isBehind ? wanted.length : firstCaughtUp(table, wanted, now));
+  yield* miss(state, table, wanted.filter(isNew), OUTAGE, now);
+  for (const start of caughtUp.filter(isNew)) yield* startPlanned(state, table, timetable, start, now);
 }
 
-/** How many of the latest starts that are due are made. */
-function catchUpCount({ plan }: LoadedTable, lastAt: Instant, now: Instant): number {
-  const isOnTime = now - lastAt <= ENGINE_LIMITS.startGraceMs;
-  return { all: ENGINE_LIMITS.waitingStarts, last: 1, none: isOnTime ? 1 : 0 }[plan.table.catchUp];
+/** Of the starts that are due, those from this index on are made. */
+function firstCaughtUp(table: LoadedTable, due: PlannedStart[], now: Instant): number {
+  const last = due.at(-1);
+  if (!last) return 0;
+  const { catchUp } = planOn(table, last.date).table;
+  if (catchUp === 'all') return Math.max(0, due.length - ENGINE_LIMITS.waitingStarts);
+  const isOnTime = now - last.at <= ENGINE_LIMITS.startGraceMs;
+  return catchUp === 'last' || isOnTime ? due.findIndex(({ at }) => at === last.at) : due.length;
 }
 
-function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, planned: PlannedStart, now: Instant): Facts {
+function* startPlanned(
+  state: State,
+  table: LoadedTable,
+  timetable: Timetable,
+  planned: TableStart,
+  now: Instant,
+): Facts {
   const { date, at } = planned;
-  if (isDateUsed(table, almanac, date)) return yield* miss(state, table, [planned], DATE_USED, now);
+  if (isDateUsed(table, timetable, date)) return yield* miss(state, table, [planned], DATE_USED, now);
   const start: Start = {
     id: scheduledId(table, planned),
     date,
@@ -123,7 +121,7 @@ function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, plann
     origin: { kind: 'schedule' },
     pipelining: true,
   };
-  const { catchUp, isCatchUpStated = catchUp !== 'last' } = table.plan.table;
+  const { catchUp, isCatchUpStated = catchUp !== 'last' } = planOn(table, date).table;
   if (state.site.submissionOff === undefined || !isCatchUpStated) return yield* offerStart(state, table, start, now);
   yield { type: 'start-queued', table: table.record.name, start: { ...start, isPaused: true } };
   yield* dropPausedStarts(state, table, now);
@@ -131,19 +129,17 @@ function* startPlanned(state: State, table: LoadedTable, almanac: Almanac, plann
 
 /** For waiting starts that a clock took back and has returned: their dates may have been started meanwhile. */
 export function* dropRepeatedStarts(state: State, table: LoadedTable, now: Instant): Facts {
-  const almanac = almanacOrDefault(state, table);
+  const timetable = timetableOf(state, table);
   for (const start of table.record.waiting.filter(({ origin }) => origin.kind === 'schedule')) {
-    if (isDateUsed(table, almanac, start.date, start)) yield* missWaiting(state, table, [start], DATE_USED, now);
+    if (isDateUsed(table, timetable, start.date, start)) yield* missWaiting(state, table, [start], DATE_USED, now);
   }
 }
 
 /** Misses those of the starts from a pause of submission that `catchUp` would not make, if it were switched on now. */
 export function* dropPausedStarts(state: State, table: LoadedTable, now: Instant): Facts<Start[]> {
   const paused = table.record.waiting.filter(({ isPaused }) => isPaused);
-  const dropped = paused.slice(
-    0,
-    Math.max(0, paused.length - catchUpCount(table, paused.at(-1)?.plannedAt ?? now, now)),
-  );
+  const due = paused.map(({ date, plannedAt }) => ({ date, at: plannedAt }));
+  const dropped = paused.slice(0, firstCaughtUp(table, due, now));
   yield* missWaiting(state, table, dropped, 'submission was off', now);
   return dropped;
 }

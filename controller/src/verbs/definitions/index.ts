@@ -6,6 +6,7 @@ import { addCycleVerbs, addWatchingVerbs } from './cycles.ts';
 import { addInquiryVerbs } from './inquiry.ts';
 import { addLogsVerb } from './logs.ts';
 import { addMessageVerbs } from './messages.ts';
+import { addPlanVerbs } from './plan.ts';
 import { addPlanningVerbs } from './planning.ts';
 import { addConditionVerbs, addResourceVerbs } from './resources.ts';
 import { addSwitchVerbs, addSystemVerbs } from './systems.ts';
@@ -14,7 +15,7 @@ import { addWorkloadVerbs } from './workloads.ts';
 
 const SECTIONS = {
   'See what is going on:': [addWatchingVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
-  'Act on cycles and workloads:': [addCycleVerbs, addWorkloadVerbs, addBatchVerb],
+  'Act on cycles and workloads:': [addCycleVerbs, addWorkloadVerbs, addBatchVerb, addPlanVerbs],
   'Messages and other systems:': [addMessageVerbs],
   'Look after the site:': [
     addTableVerbs,

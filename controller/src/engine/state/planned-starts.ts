@@ -1,0 +1,101 @@
+// The one place that says which starts a loaded table has, with skips, additions, moves, a suspension and dated
+// versions counted. `planOn` gives the version that a start's cycle opens with.
+import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
+import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
+import { formatInstant } from '../../time/clock.ts';
+import type { Start } from './cycle-records.ts';
+import { planOn } from './dated-versions.ts';
+import { almanacOf, type LoadedTable } from './lookup.ts';
+import type { Plan } from './plan.ts';
+import type { State, Table } from './state.ts';
+import {
+  scheduledOn,
+  type TableStart,
+  type Timetable,
+  timetableAfter,
+  timetableOn,
+  type TimetableVersion,
+} from './timetable.ts';
+
+/** While its calendar is missing, a table's starts are planned by the default one, so that they are missed aloud. */
+export function almanacOrDefault(state: State, { plan }: { plan: Plan }): Almanac {
+  return almanacOf(state, plan.table) ?? { calendar: DEFAULT_CALENDAR, timezone: plan.table.timezone };
+}
+
+export function timetableOf(state: State, table: LoadedTable): Timetable {
+  const { dated = [], startChanges: changes = [], suspension } = table.record;
+  const versionFrom = (from: IsoDate | undefined): TimetableVersion => {
+    const plan = planOn(table, from ?? '');
+    return { version: plan.version, from, schedule: plan.table.schedule, almanac: almanacOrDefault(state, { plan }) };
+  };
+  const [first, ...later] = dated.map(({ from }) => from);
+  return { versions: [versionFrom(first), ...later.map(versionFrom)], changes, suspension };
+}
+
+/** Every start of a business date, past or coming, in order. Those with an `omission` are not made. */
+export function plannedStartsOn(state: State, table: LoadedTable, date: IsoDate, most?: number): TableStart[] {
+  const starts = timetableOn(timetableOf(state, table), date, most);
+  // A suspension says nothing of the starts that have been dealt with.
+  return starts.map(({ omission, ...start }) =>
+    omission?.kind === 'suspended' && start.at <= omission.madeAt ? start : { ...start, omission },
+  );
+}
+
+/** The starts that will yet make a cycle, in order and without end. */
+export function* comingStarts(state: State, table: LoadedTable, after = -Infinity): Generator<TableStart> {
+  const [timetable, wasMade] = [timetableOf(state, table), madeStartsOf(table)];
+  for (const start of timetableAfter(timetable, Math.max(after, table.record.scheduledThrough), true)) {
+    if (!wasMade(start) && !isDateUsed(table, timetable, start.date)) yield start;
+  }
+}
+
+/** Those of them from one instant to another, both included. */
+export function* comingStartsBetween(
+  state: State,
+  table: LoadedTable,
+  from: Instant,
+  to: Instant,
+): Generator<TableStart> {
+  for (const start of comingStarts(state, table, from - 1)) {
+    if (start.at > to) return;
+    yield start;
+  }
+}
+
+/** Those of them that belong to one business date. */
+export function comingStartsOn(state: State, table: LoadedTable, date: IsoDate): TableStart[] {
+  const timetable = timetableOf(state, table);
+  if (isDateUsed(table, timetable, date)) return [];
+  return timetableOn(timetable, date).filter(stillToCome(table));
+}
+
+export function stillToCome(table: LoadedTable): (start: TableStart) => boolean {
+  const wasMade = madeStartsOf(table);
+  return (start) => !start.omission && start.at > table.record.scheduledThrough && !wasMade(start);
+}
+
+/** Whether it was started by hand or its time was changed since, a date with one start must not run twice. */
+export function isDateUsed({ record }: LoadedTable, timetable: Timetable, date: IsoDate, except?: Start): boolean {
+  const origins = [
+    // To refresh a trial gives the date back to the schedule. To refresh the schedule's own cycle does not.
+    ...record.ledger
+      .filter((entry) => entry.date === date && (!entry.closed || entry.origin === 'schedule'))
+      .map((entry) => entry.origin),
+    ...record.waiting.filter((start) => start.date === date && start !== except).map((start) => start.origin.kind),
+  ];
+  const hasRun = origins.some((origin) => origin !== 'rule' && origin !== 'recover');
+  if (!hasRun || scheduledOn(timetable, date, 2).length > 1) return false;
+  return timetableOn(timetable, date).filter(({ omission }) => omission?.kind !== 'skipped').length <= 1;
+}
+
+/** `1400Z`, which ends the id of its cycle. A start that is moved keeps it. */
+export function startLabel({ at, placedBy }: Pick<TableStart, 'at' | 'placedBy'>): string {
+  const time = formatInstant(placedBy?.kind === 'move' ? placedBy.scheduledAt : at, 'UTC').slice(11, 19);
+  return `${time.replace(/:00$/, '').replaceAll(':', '')}Z`;
+}
+
+/** Tells whether a planned start has its cycle already, under whatever name the table had then. */
+export function madeStartsOf({ record }: Table): (start: TableStart) => boolean {
+  const made = new Set([...record.ledger, ...record.waiting].map(({ id }) => id.slice(id.indexOf('.') + 1)));
+  return (start) => made.has(`${start.date}.${startLabel(start)}`);
+}

@@ -1,0 +1,130 @@
+// A table's schedules with the changes that people have made to them. It is plain data, so another thread can have it.
+import { toDay } from '@estafet/shared/time/days';
+import type { Almanac, Instant, IsoDate, PlannedStart, ScheduleEntry } from '@estafet/shared/time/types';
+import { nextStart, startsOn } from '../../time/schedule.ts';
+import type { Decided, Omission, StartChange } from './start-records.ts';
+
+export interface TimetableVersion {
+  version: number;
+  /** Its first business date. It lasts until the next version's. */
+  from?: IsoDate;
+  schedule: ScheduleEntry[];
+  almanac: Almanac;
+}
+
+export interface Timetable {
+  versions: [TimetableVersion, ...TimetableVersion[]];
+  /** In the order in which they were made. */
+  changes: StartChange[];
+  suspension?: Decided;
+}
+
+export type Placing = Extract<StartChange, { kind: 'add' | 'move' }>;
+
+export interface TableStart extends PlannedStart {
+  /** Of the table, for this date. */
+  version: number;
+  /** The change that has put it at this time. */
+  placedBy?: Placing;
+  /** Set if it is not to be made. */
+  omission?: Omission;
+}
+
+export function versionOn({ versions }: Timetable, date: IsoDate): TimetableVersion {
+  return versions.findLast(({ from = date }) => from <= date) ?? versions[0];
+}
+
+/** What the schedule alone gives a date. */
+export function scheduledOn(timetable: Timetable, date: IsoDate, most?: number): PlannedStart[] {
+  const { from = date, schedule, almanac } = versionOn(timetable, date);
+  return from <= date ? startsOn(schedule, almanac, date, most) : [];
+}
+
+/** In order, with those that are not to be made. `most` bounds how many are taken from the schedule. */
+export function timetableOn(timetable: Timetable, date: IsoDate, most?: number): TableStart[] {
+  const scheduled = scheduledOn(timetable, date, most).flatMap((start) => asChanged(timetable, start) ?? []);
+  const placed = placedStarts(timetable, (change) => change.date === date);
+  return [...scheduled, ...placed].sort(inOrder);
+}
+
+/**
+ * Every start that is strictly later, in order. Two dates can have a start at the same instant.
+ * With `toBeMade`, those that are skipped or suspended are left out.
+ */
+export function* timetableAfter(timetable: Timetable, after: Instant, toBeMade = false): Generator<TableStart> {
+  if (toBeMade && timetable.suspension) return;
+  const skipped = timetable.changes.filter(({ kind, at }) => toBeMade && kind === 'skip' && at === undefined);
+  const except = new Set(skipped.map(({ date }) => toDay(date)));
+  const sources = [
+    ...timetable.versions.map((_, index) => scheduledAfter(timetable, index, after, except)),
+    placedStarts(timetable, ({ at }) => at > after)
+      .sort(inOrder)
+      .values(),
+  ];
+  for (const start of merged(sources)) if (!toBeMade || !start.omission) yield start;
+}
+
+function* scheduledAfter(
+  timetable: Timetable,
+  index: number,
+  after: Instant,
+  except: Set<number>,
+): Generator<TableStart> {
+  const { from, schedule, almanac } = timetable.versions[index] as TimetableVersion;
+  const until = timetable.versions[index + 1]?.from;
+  const days = { first: from ? toDay(from) : -Infinity, last: until ? toDay(until) - 1 : Infinity, except };
+  const next = (at: Instant): PlannedStart | undefined => nextStart(schedule, almanac, at, days);
+  for (let start = next(after); start; start = next(start.at)) {
+    const changed = asChanged(timetable, start);
+    if (changed) yield changed;
+  }
+}
+
+function* merged(sources: Iterator<TableStart, unknown>[]): Generator<TableStart> {
+  const headOf = (source: Iterator<TableStart, unknown>): { start: TableStart; source: typeof source }[] => {
+    const step = source.next();
+    return step.done ? [] : [{ start: step.value, source }];
+  };
+  const heads = sources.flatMap(headOf);
+  for (;;) {
+    const first = heads.sort((a, b) => inOrder(a.start, b.start)).shift();
+    if (!first) return;
+    yield first.start;
+    heads.push(...headOf(first.source));
+  }
+}
+
+function inOrder(a: PlannedStart, b: PlannedStart): number {
+  return a.at - b.at || toDay(a.date) - toDay(b.date);
+}
+
+/** Whether a start that was added or moved takes the place of this one of the schedule's. */
+export function standsIn(timetable: Timetable, change: Placing, { date, at }: PlannedStart): boolean {
+  if (at === (change.kind === 'move' ? change.scheduledAt : change.at)) return true;
+  return change.isOnly === true && scheduledOn(timetable, date, 2).length === 1;
+}
+
+/** Undefined if another start takes its place. */
+function asChanged(timetable: Timetable, start: PlannedStart): TableStart | undefined {
+  const changes = timetable.changes.filter(({ date }) => date === start.date);
+  if (changes.some((change) => change.kind !== 'skip' && standsIn(timetable, change, start))) return undefined;
+  return judged(timetable, start, changes);
+}
+
+function placedStarts(timetable: Timetable, isWanted: (change: Placing) => boolean): TableStart[] {
+  return timetable.changes.flatMap((change, index, all) => {
+    if (change.kind === 'skip' || !isWanted(change)) return [];
+    return { ...judged(timetable, { date: change.date, at: change.at }, all.slice(index + 1)), placedBy: change };
+  });
+}
+
+function judged(timetable: Timetable, start: PlannedStart, changes: StartChange[]): TableStart {
+  const { version } = versionOn(timetable, start.date);
+  const skip = changes.find(
+    ({ kind, date, at = start.at }) => kind === 'skip' && date === start.date && at === start.at,
+  );
+  const cause = skip ?? timetable.suspension;
+  if (!cause) return { ...start, version };
+  const { by, madeAt, reason } = cause;
+  return { ...start, version, omission: { kind: skip ? 'skipped' : 'suspended', by, madeAt, reason } };
+}

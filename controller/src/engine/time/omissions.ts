@@ -1,0 +1,38 @@
+// A start that is skipped or suspended goes on record when its time comes, as a miss does. It raises no alert.
+import type { Instant } from '@estafet/shared/time/types';
+import { MESSAGE, post } from '../messages/post.ts';
+import { clockTime } from '../messages/spelling.ts';
+import { continues } from '../state/apply-table.ts';
+import type { Facts } from '../state/facts.ts';
+import type { LoadedTable } from '../state/lookup.ts';
+import type { Miss } from '../state/site-records.ts';
+import type { Omission } from '../state/start-records.ts';
+import type { State } from '../state/state.ts';
+import type { TableStart } from '../state/timetable.ts';
+
+/** `ann skipped it (stocktaking)`. */
+export function describeOmission({ kind, by, reason }: Omission): string {
+  return `${by} ${kind === 'skipped' ? 'skipped it' : 'suspended the table'}${reason ? ` (${reason})` : ''}`;
+}
+
+/** Those of one date and cause share a record, and the console is told of the first. */
+export function* recordOmissions(state: State, table: LoadedTable, due: TableStart[], now: Instant): Facts {
+  const { record, plan } = table;
+  const misses: Miss[] = [];
+  for (const { date, at, omission } of due) {
+    if (!omission) continue;
+    const { kind, by } = omission;
+    const miss = { date, plannedAt: at, count: 1, reason: describeOmission(omission), omission: { kind, by } };
+    const last = misses.at(-1);
+    if (last && continues(last, miss)) last.count++;
+    else misses.push(miss);
+  }
+  for (const [index, miss] of misses.entries()) {
+    const last = record.misses.at(-1);
+    yield { type: 'start-missed', table: record.name, miss };
+    if (index > 0 || (last && continues(last, miss))) continue;
+    const time = clockTime(miss.plannedAt, plan.table.timezone, now);
+    const text = `${record.name} does not start for ${miss.date} at ${time}: ${miss.reason}.`;
+    yield* post(state, MESSAGE.startOmitted, text, { table: record.name }, now);
+  }
+}
