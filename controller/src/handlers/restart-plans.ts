@@ -6,7 +6,7 @@ import type { CommandOf } from '../engine/commands/carry-out.ts';
 import { restartOrder } from '../engine/directives.ts';
 import { pickWorks } from '../engine/commands/address.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';
-import { destinationOf } from '../engine/flow/lanes.ts';
+import { destinationOf } from '../engine/state/placement.ts';
 import { systemOf } from '../engine/state/lookup.ts';
 import type { Work } from '../engine/state/state.ts';
 import { isStep } from '../engine/state/verdicts.ts';

@@ -91,6 +91,8 @@ export interface Workload {
   description?: string;
   /** More than one is a pool. Empty for a marker or a command. */
   systems: string[];
+  /** False keeps it from following a redirect or an alternate. True lets an alternate have it, wherever its files are. */
+  reroute?: boolean;
   body: Body;
   type?: 'stc';
   ok: OkCodes;

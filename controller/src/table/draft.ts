@@ -154,7 +154,7 @@ function unreadWorkload(entry: Value): Workload {
   };
 }
 
-const KEYS_OF_A_JOB = ['system', 'timeout', 'scan', 'env', 'shell', 'dir', 'user', 'fetch'];
+const KEYS_OF_A_JOB = ['system', 'reroute', 'timeout', 'scan', 'env', 'shell', 'dir', 'user', 'fetch'];
 
 function checkIdleKeys(document: Document, { name, body }: Workload, entry: Mapping, number: number): void {
   const key =

@@ -74,7 +74,7 @@ export function stretchesOver(timezone: string, fromWall: number, toWall: number
 }
 
 /** The first instant at which the clocks have reached this wall time. */
-function instantOfWall(timezone: string, wall: number): Instant {
+export function instantOfWall(timezone: string, wall: number): Instant {
   const stretches = stretchesOver(timezone, wall, wall);
   const { from, offsetMs } = stretches.find((stretch) => wall - stretch.offsetMs < stretch.to) ?? stretches[0];
   return Math.max(from, wall - offsetMs);

@@ -9,7 +9,7 @@ import { absentSystemOf } from '../engine/commands/results.ts';
 import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
-import { destinationOf, isAwaited, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { destinationOf, isAwaited, systemsNamedFor } from '../engine/state/placement.ts';
 import { givesUp, hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';

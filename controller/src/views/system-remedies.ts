@@ -1,7 +1,7 @@
 // The ways on for work whose system is drained, away or without an agent.
 import { abilitiesFor, isAble } from '../engine/flow/abilities.ts';
 import { freeSlots, takesWork } from '../engine/flow/capacity.ts';
-import { destinationOf, isAwaited, systemsNamedFor } from '../engine/flow/lanes.ts';
+import { destinationOf, isAwaited, systemsNamedFor } from '../engine/state/placement.ts';
 import { commandLine } from '../engine/messages/spelling.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';

@@ -1,7 +1,7 @@
 // The one way in for tables and calendars: a load, a rollback, a copy and a sync all come through here.
 import { fold, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { isRouted } from '../flow/capacity.ts';
+import { isRouted } from '../state/placement.ts';
 import { awaitMissingAgents } from '../flow/lost-past.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { commandLine, cycleName } from '../messages/spelling.ts';

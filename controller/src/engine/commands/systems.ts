@@ -1,11 +1,11 @@
 import { invalid } from '@estafet/shared/errors';
 import { fold, isName, isSystemName, NAME_RULE, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
-import { isRouted, takesWork } from '../flow/capacity.ts';
+import { takesWork } from '../flow/capacity.ts';
+import { destinationOf, isRouted } from '../state/placement.ts';
 import { endRun } from '../flow/end-run.ts';
 import { forgetHost } from '../flow/lost-past.ts';
 import { endSingleJob, hasRoomForSingleJob, queueSingleJob } from '../flow/single-jobs.ts';
-import { destinationOf } from '../flow/lanes.ts';
 import { hearLine } from '../rules/hearing.ts';
 import { listeningFor } from '../state/listeners.ts';
 import { commandLine } from '../messages/spelling.ts';

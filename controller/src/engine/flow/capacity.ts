@@ -13,11 +13,6 @@ export function takesWork({ record }: System): boolean {
   return record.connected && !record.drained;
 }
 
-/** An operator has drained it, or sent its work elsewhere. */
-export function isRouted({ drained, alternate }: System['record']): boolean {
-  return drained === true || alternate !== undefined;
-}
-
 /** The member of the pool with most free slots. */
 export function bestSystem({ systems, abilities, takesSlot }: Lane): System | undefined {
   let best: System | undefined;

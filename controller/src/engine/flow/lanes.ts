@@ -2,11 +2,11 @@
 // the first cannot start, none can: a freed slot costs a look at a few lanes, however many workloads wait.
 import { fold } from '@estafet/shared/names';
 import TinyQueue from 'tinyqueue';
-import { ensure, resourceOf, runIdOf, systemOf } from '../state/lookup.ts';
+import { ensure, resourceOf, runIdOf } from '../state/lookup.ts';
 import type { Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
 import { latestStartOf } from '../state/outlook.ts';
+import { rememberingSystem, systemsFor } from '../state/placement.ts';
 import { abilitiesFor } from './abilities.ts';
-import { isRouted } from './capacity.ts';
 
 const URGENT = 9;
 
@@ -23,51 +23,6 @@ export function compareTickets(a: Ticket, b: Ticket): number {
     a.work.cycle.head.openedAt - b.work.cycle.head.openedAt ||
     a.work.index - b.work.index
   );
-}
-
-/** Where the next run would go, but for redirects. */
-export function systemsNamedFor(state: State, { workload, record }: Work): System[] {
-  // The earlier steps' files are where those steps ran.
-  const resumedOn =
-    record.next?.fromStep === undefined ? undefined : record.runs.findLast(({ system }) => system)?.system;
-  const chosen = record.next?.system ?? resumedOn;
-  return (chosen && workload.systems.length > 0 ? [chosen] : workload.systems).map((name) => systemOf(state, name));
-}
-
-/** Where its work goes. Redirects form no loop, as none may be made to a system that is itself redirected. */
-export function destinationOf(state: State, system: System): System {
-  const { alternate } = system.record;
-  return alternate === undefined ? system : destinationOf(state, systemOf(state, alternate));
-}
-
-/** Where the next run may go. */
-export function systemsFor(state: State, work: Work): System[] {
-  const named = systemsNamedFor(state, work);
-  const routed = named.map((system) => destinationOf(state, system));
-  const remembering = named.length > 0 ? rememberingSystem(state, work) : undefined;
-  if (remembering) return [remembering];
-  const awaited = named.flatMap((system) => awaitedOnRoute(state, system));
-  return [...new Set(awaited.length > 0 ? awaited : routed)];
-}
-
-/** After a restore, a system may turn out to have run its work, unless an operator has since said to do without it. */
-export function isAwaited({ record }: System): boolean {
-  return record.unheard === true && (record.isRouteInDoubt === true || !isRouted(record));
-}
-
-/** Of the system itself and those that its work is passed on to. */
-function awaitedOnRoute(state: State, system: System): System[] {
-  const { alternate } = system.record;
-  const further = alternate === undefined ? [] : awaitedOnRoute(state, systemOf(state, alternate));
-  return isAwaited(system) ? [system, ...further] : further;
-}
-
-/** It need not be one that the workload names: a redirection may have been lost with the rest of the past. */
-function rememberingSystem(state: State, work: Work): System | undefined {
-  if (state.rememberedBy.size === 0) return undefined;
-  const runId = runIdOf(state, work, work.record.runs.length + 1);
-  const system = state.rememberedBy.get(runId);
-  return system?.remembered.has(runId) && system.record.secretHash !== undefined ? system : undefined;
 }
 
 export function enqueue(state: State, work: Work): void {

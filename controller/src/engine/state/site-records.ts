@@ -24,6 +24,8 @@ export interface SiteRecord {
   currentTable?: string;
   /** Numbers messages, singleJobs, deliveries and questions. */
   serial: number;
+  /** The number of the latest maintenance window. */
+  lastWindow?: number;
 }
 
 export interface CycleSummary {
@@ -154,6 +156,44 @@ export interface Firings {
   warnedAt?: Instant;
 }
 
+/** Who made a change, when and why. */
+export interface Authorship {
+  by: string;
+  at: Instant;
+  reason?: string;
+}
+
+/** Where a system's waiting work goes when its agent stays away. */
+export interface Alternate extends Authorship {
+  system: string;
+  afterMs: number;
+  /** The work goes there now. */
+  isInForce?: boolean;
+}
+
+export interface WindowOrigin extends Authorship {
+  id: number;
+  /** It was given a time to begin, or a repeat. */
+  isPlanned?: boolean;
+}
+
+/** A maintenance window that is still to open. */
+export interface PlannedWindow extends Pick<TimedChange, 'quantity' | 'unavailable'> {
+  /** When it next opens. */
+  since: Instant;
+  /** Without it, the change lasts until an operator makes another. */
+  forMs?: number;
+  /** `wall` is what that zone's clocks show at its first start. */
+  weekly?: { timezone: string; wall: number };
+  made: WindowOrigin;
+}
+
+export interface Maintenance {
+  /** In the order in which they opened. */
+  open: TimedChange[];
+  planned: PlannedWindow[];
+}
+
 export interface SystemRecord {
   name: string;
   /** Absent until the agent is added, and after it is removed. */
@@ -172,7 +212,11 @@ export interface SystemRecord {
   /** What it says that it cannot do, as with a full disk. It says so again on each connection. */
   hindrance?: string;
   drained?: boolean;
+  /** Where an operator has redirected its work. */
   alternate?: string;
+  whenAway?: Alternate;
+  /** While a window is open, it counts as drained. */
+  maintenance?: Maintenance;
   /** Runs that it knew when the controller had lost its past. Each can only go back to it. */
   remembered?: string[];
   /** It has not logged in since the store was restored or lost writes, so nobody knows yet what it has run. */
@@ -189,8 +233,10 @@ export interface ResourceSettings {
   unavailable?: boolean;
 }
 
-/** It lies over what stood before it, and touches only what it names. */
+/** A maintenance window that is open. On a resource it lies over what stood before it, and touches only what it names. */
 export interface TimedChange {
+  /** Release 1.0.0 did not store this. */
+  made?: WindowOrigin;
   since?: Instant;
   until: Instant;
   /** Null for the declared one. */
@@ -205,6 +251,7 @@ export interface ResourceRecord {
   settings: ResourceSettings;
   /** The changes made for a limited time, oldest first, and what stands once they have all run out. */
   timed?: { lasting: ResourceSettings; changes: TimedChange[] };
+  planned?: PlannedWindow[];
 }
 
 /** Release 1.0.0 kept one timer for all changes. */

@@ -113,6 +113,7 @@ const keys = mapping('a workload', {
   command: datedLine.optional().describe('A line of the console language, which the controller issues.'),
   description: anyText.optional().describe('Free text for operators.'),
   system: list(dottedName).optional().describe('Where it runs. A list is a pool. Default: local.'),
+  reroute: boolean.optional().describe('With false, no redirect or alternate moves it to another system.'),
   after: after.optional().describe('What it waits for: every entry must be met.'),
   when: whenOfWorkload.optional().describe('The dates and times at which it may run.'),
   type: word(['job', 'stc'])

@@ -1,0 +1,85 @@
+// Which systems a job may run on. This is the one place that decides it: from what the job names, operators' redirects,
+// the alternates of hosts that are away, and what a restore has left in doubt. Admission picks among those given here.
+import { sameName } from '@estafet/shared/names';
+import { runIdOf, systemOf } from './lookup.ts';
+import type { State, System, Work } from './state.ts';
+
+/** Why a job does not go where the rest of its system's work does. Only `reroute` holds against a redirect. */
+export type Tie = 'reroute' | 'restart' | 'file';
+
+/** An operator has drained it, or sent its work elsewhere. */
+export function isRouted({ drained, alternate }: System['record']): boolean {
+  return drained === true || alternate !== undefined;
+}
+
+/** Where the next run would go, but for redirects and alternates. */
+export function systemsNamedFor(state: State, { workload, record }: Work): System[] {
+  // The earlier steps' files are where those steps ran.
+  const resumedOn =
+    record.next?.fromStep === undefined ? undefined : record.runs.findLast(({ system }) => system)?.system;
+  const chosen = record.next?.system ?? resumedOn;
+  return (chosen && workload.systems.length > 0 ? [chosen] : workload.systems).map((name) => systemOf(state, name));
+}
+
+/** `reroute: true` says that the job's files are to be had on any host. */
+export function tieOf({ workload, record }: Work, { record: { name } }: System): Tie | undefined {
+  if (workload.reroute !== undefined) return workload.reroute ? undefined : 'reroute';
+  if ((record.next?.from ?? 1) > 1) return 'restart';
+  const readsFile = workload.after.some((group) =>
+    group.some((trigger) => trigger.kind === 'file' && sameName(trigger.system, name)),
+  );
+  return readsFile ? 'file' : undefined;
+}
+
+/** Where its work goes, or that of one job. Where a redirect and an alternate form a loop, only redirects count. */
+export function destinationOf(state: State, system: System, work?: Work): System {
+  if (work?.workload.reroute === false) return system;
+  const passed = new Set<System>();
+  for (let at = system; !passed.has(at);) {
+    const { alternate, whenAway } = at.record;
+    const next = alternate ?? (whenAway?.isInForce && !(work && tieOf(work, at)) ? whenAway.system : undefined);
+    if (next === undefined) return at;
+    passed.add(at);
+    at = systemOf(state, next);
+  }
+  return redirectOf(state, system);
+}
+
+/** Redirects form no loop, as none may be made to a system that is itself redirected. */
+function redirectOf(state: State, system: System): System {
+  const { alternate } = system.record;
+  return alternate === undefined ? system : redirectOf(state, systemOf(state, alternate));
+}
+
+/** The system itself, and all that its work is passed on to or would be in an absence. */
+export function routeFrom(state: State, system: System): System[] {
+  const route = new Set([system]);
+  for (const { record } of route) {
+    const next = record.alternate ?? record.whenAway?.system;
+    if (next !== undefined) route.add(systemOf(state, next));
+  }
+  return [...route];
+}
+
+/** Where the next run may go. */
+export function systemsFor(state: State, work: Work): System[] {
+  const named = systemsNamedFor(state, work);
+  const remembering = named.length > 0 ? rememberingSystem(state, work) : undefined;
+  if (remembering) return [remembering];
+  const reached = work.workload.reroute === false ? named : named.flatMap((system) => routeFrom(state, system));
+  const awaited = reached.filter(isAwaited);
+  return [...new Set(awaited.length > 0 ? awaited : named.map((system) => destinationOf(state, system, work)))];
+}
+
+/** After a restore, a system may turn out to have run its work, unless an operator has since said to do without it. */
+export function isAwaited({ record }: System): boolean {
+  return record.unheard === true && (record.isRouteInDoubt === true || !isRouted(record));
+}
+
+/** It need not be one that the workload names: a redirection may have been lost with the rest of the past. */
+export function rememberingSystem(state: State, work: Work): System | undefined {
+  if (state.rememberedBy.size === 0) return undefined;
+  const runId = runIdOf(state, work, work.record.runs.length + 1);
+  const system = state.rememberedBy.get(runId);
+  return system?.remembered.has(runId) && system.record.secretHash !== undefined ? system : undefined;
+}
