@@ -6,7 +6,7 @@ import { loadedTables } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
 import { unpackedLength } from '../documents/packing.ts';
 import { type Findings, type Study, studyTables } from '../tasks/table-study.ts';
-import type { SiteFacts } from '../table/read.ts';
+import { siteFactsOf } from '../engine/state/openings.ts';
 import type { TableSource } from '../table/source.ts';
 import type { Call } from './call.ts';
 import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
@@ -45,7 +45,7 @@ function reworded(findings: Finding[], seen: Finding[]): Finding[] {
 async function study(call: Call, reading: Reading, state: State): Promise<Findings> {
   const { timezone } = call.leadership.options;
   const { isUnscheduled } = call.tools;
-  const site = factsOf(state);
+  const site = siteFactsOf(state);
   const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };
   const files = [...reading.sources, ...(reading.calendars ?? [])];
   const texts = files.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);
@@ -68,18 +68,4 @@ async function study(call: Call, reading: Reading, state: State): Promise<Findin
 /** A few lines with `each` can make a hundred thousand workloads. */
 function mayGrow({ text }: TableSource): boolean {
   return /\beach["']?\s*:/.test(text);
-}
-
-function factsOf(state: State): SiteFacts {
-  const systems = [...state.systems.values()].flatMap(({ record }) => (record.secretHash ? [record.name] : []));
-  const declared = [...state.resources.values()].flatMap(({ record: { name, declared, settings } }) => {
-    const units = declared ?? settings.quantity;
-    return units === undefined ? [] : [[name, units] as const];
-  });
-  return {
-    systems,
-    tables: loadedTables(state).map(({ plan }) => plan.table),
-    calendars: Object.fromEntries([...state.calendars.values()].map(({ name, calendar }) => [name, calendar])),
-    resources: Object.fromEntries(declared),
-  };
 }

@@ -100,6 +100,8 @@ export interface Workload {
   timeoutMs?: number;
   env?: Env;
   reads?: ValueRead[];
+  /** Given by `alter --set`, for one cycle. They are data: no template in them is filled in. */
+  values?: Record<string, string>;
   /** A workload or a rule of its table reads one of its values. */
   isRead?: boolean;
   shell?: string;

@@ -8,10 +8,11 @@ import { describeTrigger } from './describe.ts';
 import { WRITTEN_AT } from './schema/groups.ts';
 import { namesMany, UNREAD_TRIGGER } from './schema/triggers.ts';
 
-/** Must come before every check that looks at triggers. */
-export function expandPatterns(draft: Draft): void {
+/** Must come before every check that looks at triggers. The workloads before `from` have been through it already. */
+export function expandPatterns(draft: Draft, from = 0): void {
   const expander = new Expander(draft);
   draft.table.workloads.forEach((workload, number) => {
+    if (number < from) return;
     for (const [group, quorum] of Object.entries(workload.quorums ?? {}))
       expander.expand(workload, number, Number(group), quorum);
   });

@@ -18,7 +18,7 @@ import { almanacOrDefault } from '../state/planned-starts.ts';
 import { usedUpStartOf } from '../time/schedules.ts';
 import { conflict, entryAt, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Answer, CommandDefinitions, Context, CycleAddress } from './command.ts';
-import { checkValues, stillSettable } from './start-values.ts';
+import { checkValues, stillSettable } from '../../table/given-values.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
   return { summary, table: head.table, cycle: head.id, warnings };
@@ -198,7 +198,13 @@ function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answ
   const obstacle = obstacleToApplying(state, cycle, plan);
   if (obstacle !== undefined) throw conflict(obstacle);
   const almanac = required(almanacOf(state, plan.table), 'calendar');
-  yield { type: 'cycle-redefined', cycle: id, version: plan.version, avoided: avoidedOn(plan, almanac, date), at: now };
+  yield {
+    type: 'cycle-redefined',
+    cycle: id,
+    version: plan.version,
+    avoided: avoidedOn(plan.table, almanac, date),
+    at: now,
+  };
   return answerOn(
     findCycle(state, address),
     `${cycleName(cycle)} has version ${plan.version} now, for all that is still to run.`,

@@ -17,7 +17,7 @@ const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
     ),
   values: (job) =>
     ('isRead' in job && job.isRead === true) || textsOf(job).some((text) => text.includes('ESTAFET_VALUES')),
-  'data-symbols': (job) => !('runId' in job) && job.body.kind === 'member' && job.reads !== undefined,
+  'data-symbols': (job) => !('runId' in job) && job.body.kind === 'member' && (job.reads ?? job.values) !== undefined,
   scan: (job) => [job, ...stepsOf(job)].some(({ scan }) => scan !== undefined && scan.length > 0),
   'ok-list': (job) => [job, ...stepsOf(job)].some(({ ok }) => Array.isArray(ok)),
   'long-text': (job) =>

@@ -6,12 +6,15 @@ import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import type { CycleHead, Origin, Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
-import type { Plan } from '../state/plan.ts';
+import { isEdit } from '../state/changes.ts';
+import { openingOf } from '../state/openings.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
 import { isAheadOfClock } from '../state/waits.ts';
 import { problemOn } from './dates.ts';
 import { isAvoidedOn } from './examine.ts';
 import { planOn } from '../state/dated-versions.ts';
+import type { TableDefinition } from '../../table/definition.ts';
+import { takeDateChanges } from './date-changes.ts';
 
 /** Oldest first. */
 export function unfinishedCycles({ cycles }: Table): Cycle[] {
@@ -31,9 +34,9 @@ export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDat
 
 /** Waiting will not mend it. */
 export function obstacleOfDate(state: State, table: LoadedTable, date: IsoDate): string | undefined {
-  const plan = planOn(table, date);
-  const almanac = almanacOf(state, plan.table);
-  return almanac && problemOn(plan.table, almanac, date);
+  const { definition } = openingOf(state, table, date);
+  const almanac = almanacOf(state, definition);
+  return almanac && problemOn(definition, almanac, date);
 }
 
 export function passingObstacle(state: State, table: LoadedTable): string | undefined {
@@ -46,8 +49,8 @@ export function passingObstacle(state: State, table: LoadedTable): string | unde
   return isFull ? `it has ${unfinished.length} cycles under way, which is the limit` : undefined;
 }
 
-export function avoidedOn(plan: Plan, almanac: Almanac, date: IsoDate): string[] {
-  return plan.table.workloads.filter((workload) => isAvoidedOn(workload, almanac, date)).map(({ name }) => name);
+export function avoidedOn({ workloads }: TableDefinition, almanac: Almanac, date: IsoDate): string[] {
+  return workloads.filter((workload) => isAvoidedOn(workload, almanac, date)).map(({ name }) => name);
 }
 
 function systemsAway({ systems }: State): string[] {
@@ -73,17 +76,20 @@ export function* openCycle(state: State, table: LoadedTable, start: Start, now: 
 
   const almanac = required(almanacOf(state, plan.table), `calendar for ${record.name}`);
   const calendar = typeof plan.table.calendar === 'string' ? almanac.calendar : undefined;
+  const opening = openingOf(state, table, start.date);
+  const edits = opening.changes.filter(isEdit);
   const head: CycleHead = {
     ...start,
     table: record.name,
     version: plan.version,
+    changes: edits.length > 0 ? edits : undefined,
     calendar,
     openedAt: now,
-    away: plan.listening.size > 0 ? systemsAway(state) : undefined,
+    away: plan.listening.size + edits.length > 0 ? systemsAway(state) : undefined,
     status: 'active',
     alerts: [],
   };
-  yield { type: 'cycle-opened', head, avoided: avoidedOn(plan, almanac, start.date) };
+  yield { type: 'cycle-opened', head, avoided: avoidedOn(opening.definition, almanac, start.date) };
   const cycle = cycleOf(state, start.id);
   yield* post(
     state,
@@ -92,6 +98,7 @@ export function* openCycle(state: State, table: LoadedTable, start: Start, now: 
     { cycle },
     now,
   );
+  yield* takeDateChanges(state, cycle, opening, now);
 }
 
 export function* haltCycle(

@@ -30,7 +30,8 @@ export function enqueue(state: State, work: Work): void {
   const systems = systemsFor(state, work);
   const wishes = needs.map(({ resource, amount }) => `${fold(resource)}=${amount}`);
   const keeper = needs.some(({ resource }) => resourceOf(state, resource).holders.has(work)) ? work : undefined;
-  const kind = keeper ? `${runIdOf(state, work)} ${work.cycle.head.version}` : (type ?? 'job');
+  const { version, revision = 0 } = work.cycle.head;
+  const kind = keeper ? `${runIdOf(state, work)} ${version}.${revision}` : (type ?? 'job');
   // An agent that remembers the run only reports it.
   const abilities = rememberingSystem(state, work) ? [] : abilitiesFor(work.workload);
   const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()} ${abilities.join()}`;

@@ -51,6 +51,7 @@ export function orderFor(table: TableDefinition, workload: Workload, occasion: O
       ...values,
       ...fill(workload.env ?? {}, occasion),
       ...readBy(workload, undefined, occasion),
+      ...workload.values,
     },
     dataNames: body.kind === 'member' ? dataNamesOf(table, workload, occasion) : undefined,
     shell: workload.shell,
@@ -74,14 +75,20 @@ export function datedFetch(
 /** A variable with a pattern or a list of values holds only what the table's author has allowed. */
 function dataNamesOf(
   { variables = [] }: TableDefinition,
-  { reads = [], env = {} }: Workload,
+  { reads = [], env = {}, values: own = {} }: Workload,
   { values = {} }: Occasion,
 ): string[] | undefined {
   const typed = variables.filter(
     (each) => !each.pattern && !each.values && Object.hasOwn(values, each.name) && !Object.hasOwn(env, each.name),
   );
-  const names = [...reads.map(({ variable }) => variable), ...typed.map(({ name }) => name)];
-  return names.length > 0 ? names : undefined;
+  const isFree = (name: string): boolean =>
+    !variables.some((each) => each.name === name && (each.pattern ?? each.values));
+  const names = [
+    ...reads.map(({ variable }) => variable),
+    ...typed.map(({ name }) => name),
+    ...Object.keys(own).filter(isFree),
+  ];
+  return names.length > 0 ? [...new Set(names)] : undefined;
 }
 
 function readBy({ reads }: Workload, step: string | undefined, { given = {} }: Occasion): Env | undefined {

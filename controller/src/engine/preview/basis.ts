@@ -4,6 +4,7 @@ import { fold } from '@estafet/shared/names';
 import type { Fact, WorkloadFact } from '../state/facts.ts';
 import { cycleOf, findWork, tableOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
+import { changesOn, type DateChange } from '../state/changes.ts';
 
 export class Basis {
   readonly entries: unknown[] = [];
@@ -64,7 +65,16 @@ function entryFor(state: State, fact: Fact): unknown {
         fact.cycle,
         tableOf(state, head.table).record.version,
         works.map(({ record }) => [record.status, record.runs.length]),
+        ...(head.changes ?? []),
       ];
+    }
+    case 'cycle-changed': {
+      const { version, revision } = cycleOf(state, fact.cycle).head;
+      return [fact.cycle, version, revision, fact.changes.map(unstamped)];
+    }
+    case 'date-changed': {
+      const { record } = tableOf(state, fact.table);
+      return [fact.table, record.version, fact.date, changesOn(record, fact.date), fact.changes.map(unstamped)];
     }
     case 'table-loaded':
       return [fact.definition.name, fact.version, fact.digest];
@@ -105,6 +115,16 @@ function entryFor(state: State, fact: Fact): unknown {
 }
 
 function startEntry(state: State, table: string, date: string): unknown {
-  const { version, ledger } = tableOf(state, table).record;
-  return [table, version, date, ledger.filter((entry) => entry.date === date).length];
+  const { record } = tableOf(state, table);
+  return [
+    table,
+    record.version,
+    date,
+    record.ledger.filter((entry) => entry.date === date).length,
+    ...changesOn(record, date),
+  ];
+}
+
+function unstamped({ by, at, reason, ...change }: DateChange): object {
+  return change;
 }

@@ -8,16 +8,20 @@ import { cycleOf, findWork, required, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, State, Table } from './state.ts';
-import { addCycle, alertKey, buildCycle, reconsider, removeCycle, wakeReaders } from './tracking.ts';
+import { addCycle, alertKey, buildCycle, reconsider, removeCycle, replaceCycle, wakeReaders } from './tracking.ts';
 import { hasStarted } from './verdicts.ts';
 import { planNumbered } from './dated-versions.ts';
+import { withEdits } from '../../table/edits.ts';
+import { basePlanOf, type CycleChange } from './changes.ts';
 
 export function applyToCycle(state: State, fact: CycleFact): void {
   switch (fact.type) {
     case 'cycle-opened':
       return open(state, fact.head, fact.avoided);
     case 'cycle-redefined':
-      return redefine(state, cycleOf(state, fact.cycle), fact.avoided, fact.at);
+      return redefine(state, cycleOf(state, fact.cycle), fact);
+    case 'cycle-changed':
+      return change(state, cycleOf(state, fact.cycle), fact);
     case 'cycle-recalled': {
       const { plan } = tableOf(state, fact.record.table);
       const { version } = fact.record;
@@ -78,16 +82,32 @@ function open(state: State, head: CycleHead, avoided: string[]): void {
   const { id, date, version, origin, status, openedAt, backfill } = head;
   table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, status, openedAt });
   table.record.waiting = table.record.waiting.filter((start) => start.id !== id);
-  const workloads = plan.table.workloads.map(freshRecords(table, avoided, openedAt));
+  const workloads = withEdits(plan.table, head.changes ?? []).workloads.map(freshRecords(table, avoided, openedAt));
   addCycle(state, buildCycle({ ...head, workloads }, plan));
 }
 
+interface NewDefinition {
+  changes?: CycleChange[];
+  avoided: string[];
+  at: Instant;
+}
+
+/** Every workload that stays keeps its record. */
+function change(state: State, cycle: Cycle, { changes = [], avoided, at }: NewDefinition): void {
+  const { head, plan } = cycle;
+  const freshRecord = freshRecords(tableOf(state, head.table), avoided, at);
+  const workloads = withEdits(basePlanOf(plan).table, changes).workloads.map(
+    (workload) => findWork(cycle, workload.name)?.record ?? freshRecord(workload),
+  );
+  replaceCycle(state, cycle, buildCycle({ ...head, changes, revision: (head.revision ?? 0) + 1, workloads }, plan));
+}
+
 /** What has started keeps its record. What has not keeps its flag, its request and what it has heard, and is judged anew. */
-function redefine(state: State, cycle: Cycle, avoided: string[], at: Instant): void {
+function redefine(state: State, cycle: Cycle, { changes, avoided, at }: NewDefinition): void {
   const table = tableOf(state, cycle.head.table);
   const plan = required(table.plan, `definition of ${cycle.head.table}`);
   const freshRecord = freshRecords(table, avoided, at);
-  const workloads = plan.table.workloads.map((workload): WorkloadRecord => {
+  const workloads = withEdits(plan.table, changes ?? []).workloads.map((workload): WorkloadRecord => {
     const old = findWork(cycle, workload.name);
     if (!old) return freshRecord(workload);
     const { record } = old;
@@ -98,8 +118,7 @@ function redefine(state: State, cycle: Cycle, avoided: string[], at: Instant): v
   const named = plan.table.calendar;
   const calendar = typeof named === 'string' ? state.calendars.get(fold(named))?.calendar : undefined;
   entryOf(state, cycle).version = plan.version;
-  removeCycle(state, cycle);
-  addCycle(state, buildCycle({ ...cycle.head, version: plan.version, calendar, workloads }, plan));
+  replaceCycle(state, cycle, buildCycle({ ...cycle.head, version: plan.version, changes, calendar, workloads }, plan));
 }
 
 function freshRecords(table: Table, avoided: string[], since: Instant): (workload: Workload) => WorkloadRecord {

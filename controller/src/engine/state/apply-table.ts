@@ -7,6 +7,7 @@ import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { Firings, Miss, TableRecord } from './site-records.ts';
 import type { State, Table } from './state.ts';
+import { renameInDateChanges } from './changes.ts';
 
 const RULE_TIMES_KEPT = 500;
 
@@ -24,6 +25,7 @@ export function applyToTable(state: State, fact: TableFact): void {
     case 'table-deleted':
       record.deleted = true;
       record.flags = [];
+      record.dateChanges = undefined;
       record.synced = undefined;
       table.plan = undefined;
       table.learned.clear();
@@ -41,6 +43,10 @@ export function applyToTable(state: State, fact: TableFact): void {
     case 'table-flagged':
       record.flags = record.flags.filter(({ workload }) => !sameName(workload, fact.workload));
       record.flags.push({ workload: fact.workload, flag: fact.flag });
+      return;
+    case 'date-changed':
+      if (fact.changes.length > 0) (record.dateChanges ??= {})[fact.date] = fact.changes;
+      else delete record.dateChanges?.[fact.date];
       return;
     case 'schedule-advanced':
       record.scheduledThrough = fact.through;
@@ -142,12 +148,14 @@ function rename(state: State, table: Table, to: string): void {
     misses: [],
     waiting: [],
     flags: [],
+    dateChanges: undefined,
     purgedThrough: lastDate,
   };
   const taken = state.tables.get(key)?.record;
   const isGoingBack = taken?.renamedTo !== undefined && fold(taken.renamedTo) === old;
   if (!isGoingBack && (taken?.purgedThrough ?? '') > (record.purgedThrough ?? ''))
     record.purgedThrough = taken?.purgedThrough;
+  renameInDateChanges(record, to);
   record.name = to;
   state.tables.set(old, { record: left, learned: new Map(), cycles: new Set() }).set(key, table);
 

@@ -28,6 +28,7 @@ export function apply(state: State, fact: Fact): void {
       return applyToWorkload(state, fact);
     case 'cycle-opened':
     case 'cycle-redefined':
+    case 'cycle-changed':
     case 'cycle-halted':
     case 'cycle-closed':
     case 'cycle-marked':
@@ -42,6 +43,7 @@ export function apply(state: State, fact: Fact): void {
     case 'reach-set':
     case 'set-back-ended':
     case 'table-flagged':
+    case 'date-changed':
     case 'schedule-advanced':
     case 'rules-advanced':
     case 'rule-fired':

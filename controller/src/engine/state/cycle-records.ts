@@ -6,6 +6,7 @@ import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { FetchOrder } from '@estafet/protocol/fetches';
 import type { AlertKind, Need } from '../../table/definition.ts';
 import type { Verdict } from '../../table/quorum.ts';
+import type { CycleChange } from './changes.ts';
 
 export const WORKLOAD_STATUSES = [
   'waiting',
@@ -203,6 +204,10 @@ export function isBackfill({ backfill }: Pick<Start, 'backfill'>): boolean {
 export interface CycleHead extends Start {
   table: string;
   version: number;
+  /** What it has that this version has not, in the order in which it was changed. */
+  changes?: CycleChange[];
+  /** How often that list has changed since it opened. */
+  revision?: number;
   /** A named calendar as it stood at the start, so that dates in `env` are the same in every run. */
   calendar?: Calendar;
   openedAt: Instant;

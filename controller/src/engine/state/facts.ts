@@ -30,6 +30,7 @@ import type {
   StoredResourceRecord,
   Synced,
 } from './site-records.ts';
+import type { CycleChange, DateChange } from './changes.ts';
 
 export type WorkloadFact = { cycle: string; workload: string } & (
   | { type: 'workload-marked'; status: WorkloadStatus; at: Instant }
@@ -59,7 +60,8 @@ export type WorkloadFact = { cycle: string; workload: string } & (
 
 export type CycleFact =
   | { type: 'cycle-opened'; head: CycleHead; avoided: string[] }
-  | { type: 'cycle-redefined'; cycle: string; version: number; avoided: string[]; at: Instant }
+  | { type: 'cycle-redefined'; cycle: string; version: number; changes?: CycleChange[]; avoided: string[]; at: Instant }
+  | { type: 'cycle-changed'; cycle: string; changes: CycleChange[]; avoided: string[]; at: Instant }
   | { type: 'cycle-halted'; cycle: string; reason: string | null; haltAt: string[]; at?: Instant }
   | { type: 'cycle-closed'; cycle: string; reason: string }
   | { type: 'cycle-marked'; cycle: string; status: CycleStatus; at: Instant }
@@ -83,6 +85,7 @@ export type TableFact =
   | { type: 'reach-set'; table: string; reach: Reach }
   | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }
+  | { type: 'date-changed'; table: string; date: IsoDate; changes: DateChange[] }
   | { type: 'schedule-advanced'; table: string; through: Instant }
   | { type: 'rule-fired'; table: string; rule: string; at: Instant; perMs: number }
   | { type: 'rule-limited'; table: string; rule: string; at: Instant }

@@ -6,6 +6,7 @@ import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Mail, Webhook } from '../../table/definition.ts';
 import type { Alert, CycleStatus, Flag, Origin, Start, WorkloadStatus } from './cycle-records.ts';
 import type { Decided, Omission, StartChange } from './start-records.ts';
+import type { DateChange } from './changes.ts';
 
 export interface SiteRecord {
   /** Part of every run id, so that an agent never takes another site's run for one that it remembers. */
@@ -145,6 +146,8 @@ export interface TableRecord {
   suspension?: Decided;
   /** Set with `--always`. Null lifts the flag that the table itself gives. */
   flags: { workload: string; flag: Flag | null }[];
+  /** For each cycle of the date that is still to open. */
+  dateChanges?: Record<IsoDate, DateChange[]>;
 }
 
 /** What counts against a rule's rate limit. */

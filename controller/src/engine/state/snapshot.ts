@@ -11,6 +11,7 @@ import { upgradedResource } from './resource-changes.ts';
 import type * as Records from './site-records.ts';
 import { emptyState, type State } from './state.ts';
 import { addCycle, buildCycle } from './tracking.ts';
+import { basePlanOf } from './changes.ts';
 
 /** Long lists come in slices, ahead of the part that they belong to. */
 export type Part =
@@ -42,8 +43,11 @@ function planKey(table: string, version: number): string {
   return `${fold(table)} ${version}`;
 }
 
+/** Those of the tables' versions. A changed cycle's own is made again from its record. */
 export function plansOf(state: State): Set<Plan> {
-  return new Set([...state.tables.values(), ...state.cycles.values()].flatMap(({ plan }) => plan ?? []));
+  return new Set(
+    [...state.tables.values(), ...state.cycles.values()].flatMap(({ plan }) => (plan ? basePlanOf(plan) : [])),
+  );
 }
 
 /** Plans never change, so their parts can be written out at leisure. They go before the others. */

@@ -9,9 +9,11 @@ import { type Edge, type Plan } from './plan.ts';
 import type { Cycle, State, Table, Work } from './state.ts';
 import { Tally } from './tally.ts';
 import { isRunningAgain, judge, outcomeFor } from './verdicts.ts';
+import { planWith } from './changes.ts';
 
-/** A cycle with its triggers judged, which no state knows of yet. Past cycles are shown this way too. */
-export function buildCycle({ workloads: records, ...head }: CycleRecord, plan: Plan): Cycle {
+/** A cycle with its triggers judged, which no state knows of yet. Past cycles are shown this way too. `version` is its table's. */
+export function buildCycle({ workloads: records, ...head }: CycleRecord, version: Plan): Cycle {
+  const plan = planWith(version, head.changes);
   const { calendar, timezone, workloads } = plan.table;
   const cycle: Cycle = {
     head,
@@ -77,6 +79,21 @@ export function removeCycle(state: State, cycle: Cycle): void {
     state.agenda.sources.delete(work);
   }
   for (const list of [state.agenda.cycles, state.agenda.outsides, state.agenda.deadlines]) list.delete(cycle);
+}
+
+/** The new one keeps the old one's place among its table's cycles. */
+export function replaceCycle(state: State, old: Cycle, cycle: Cycle): void {
+  const { cycles } = tableOf(state, old.head.table);
+  const later = [...cycles].slice([...cycles].indexOf(old) + 1);
+  cycle.isInherited = old.isInherited;
+  removeCycle(state, old);
+  addCycle(state, cycle);
+  for (const other of later) {
+    cycles.delete(other);
+    cycles.add(other);
+    state.cycles.delete(other.head.id);
+    state.cycles.set(other.head.id, other);
+  }
 }
 
 /** Has every workload of the cycle looked at again. */

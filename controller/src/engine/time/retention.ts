@@ -5,11 +5,15 @@ import { addDays } from '@estafet/shared/time/dates';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';
 import type { State, Table } from '../state/state.ts';
+import { tidyDateChanges } from '../flow/date-changes.ts';
 
 export function* purge(state: State, before: Instant, now: Instant): Facts {
   // In some table's zone, or before its day start, it may still be yesterday.
   const current = addDays(calendarDateAt(state.site.timezone, now), -1);
-  for (const table of state.tables.values()) yield* purgeCycles(state, table, before, current);
+  for (const table of state.tables.values()) {
+    yield* tidyDateChanges(state, table, { before, current }, now);
+    yield* purgeCycles(state, table, before, current);
+  }
 
   const openDates = new Set([...state.cycles.values()].map(({ head }) => head.date));
   for (const { name, date, at } of [...state.conditions.values()]) {
