@@ -112,6 +112,12 @@ export const ENGINE_LIMITS = {
   ruleFiringsPerMinute: 60,
   /** Starts that may queue behind an unfinished cycle, or be caught up after an outage. The rest are recorded as missed. */
   waitingStarts: 1000,
+  /** Skips, additions and moves of one table's coming starts. */
+  startChanges: 400,
+  /** How far from its business date a start can be moved or added. */
+  movedDays: 31,
+  /** Versions of one table that may wait for their date. As many earlier ones are kept for earlier dates. */
+  datedVersions: 12,
   /** A start that is noticed later than this counts as missed in an outage. */
   startGraceMs: MINUTE,
   /** A larger jump of the controller's clock is reported, and takes schedules back with it. */

@@ -12,6 +12,7 @@ resources: { DB: 2 }
 workloads: [{ name: A, system: east, run: echo done, needs: { DB: 1 } }, { name: B, after: { condition: GO } }]`;
 const USUAL: Record<string, unknown> = {
   ...{ table: 't', workload: 'A', resource: 'DB', name: 'GO', errand: '1', label: 'test', text: 'done' },
+  date: '2026-01-01',
   ...{ step: 1, number: 1, from: '2026-01-01', to: '2026-01-02' },
 };
 const MORE: Record<string, object> = { changeResource: { quantity: 1 }, addToken: { user: 'admin' } };

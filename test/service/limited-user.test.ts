@@ -57,6 +57,7 @@ const VALUES: Record<string, unknown[]> = {
   ...{ errand: ['1'], id: ['1'], label: ['x'], role: ['viewer'], password: ['correct horse battery'] },
   ...{ on: [true], drained: [false], step: [1], text: ['word'], from: ['2026-01-01'], to: ['2026-01-02'] },
   number: Array.from({ length: 40 }, (_, number) => number),
+  date: ['2026-01-01'],
   folder: ['ours', 'theirs'],
   source: [SOURCE],
   sources: [[SOURCE], [{ file: 'shop.yaml', text: 'workloads: [{ name: A, run: "true", needs: { DB: 2 } }]' }]],
@@ -66,6 +67,7 @@ const VALUES: Record<string, unknown[]> = {
 const TRIED_THOUGH_OPTIONAL: Partial<Record<OperationName, string[]>> = {
   audit: ['table'],
   history: ['table'],
+  startChanges: ['table'],
   diffTable: ['source'],
   verify: ['source'],
 };

@@ -4,6 +4,7 @@ import type { IsoDate } from '@estafet/shared/time/types';
 import { CYCLE_STATUSES } from '../engine/state/cycle-records.ts';
 import type { WorkloadView } from './shapes/cycles.ts';
 import type { Attention } from './shapes/site.ts';
+import type { StartChanges } from './shapes/starts.ts';
 
 /** How many things need a person, with those that a long list leaves out. */
 export function attentionCount(items: Pick<Attention, 'omitted'>[]): number {
@@ -26,9 +27,18 @@ export function flagNotes({ status, flag, standingFlag }: Flagged): string[] {
 /** An ISO instant as a table would write it for a business date: `21:00`, or `02:00+1` after midnight. */
 export function timeOnDate(date: IsoDate, instant: string): string {
   const later = toDay(instant.slice(0, 10)) - toDay(date);
-  return instant.slice(11, 19).replace(/:00$/, '') + (later > 0 ? `+${later}` : '');
+  const time = instant.slice(11, 19).replace(/:00$/, '');
+  // Only a start that was moved can come before its date.
+  return later < 0 ? `${instant.slice(0, 10)} ${time}` : time + (later > 0 ? `+${later}` : '');
 }
 
 /** What history can be filtered by. */
 export const HISTORY_STATUSES = [...CYCLE_STATUSES, 'missed', 'late', 'mended'] as const;
 export type HistoryStatus = (typeof HISTORY_STATUSES)[number];
+
+/** `moved from 21:00 to 02:00+1`. */
+export function describeStartChange({ kind, date, at, scheduledAt }: StartChanges['starts'][number]): string {
+  if (at === null) return 'skipped';
+  if (scheduledAt !== null) return `moved from ${timeOnDate(date, scheduledAt)} to ${timeOnDate(date, at)}`;
+  return `${kind === 'skip' ? 'skipped' : 'added'} at ${timeOnDate(date, at)}`;
+}

@@ -6,25 +6,30 @@ import { formatTimeOfDay } from '@estafet/shared/time/durations';
 import { formatInstant, stretchesOver } from '../time/clock.ts';
 import { type Day, DAY_MS, modulo, type Span, toDate, toDay } from '@estafet/shared/time/days';
 import { explainMove } from '../time/explanation.ts';
-import { describeSchedule, startsOn } from '../time/schedule.ts';
+import { describeSchedule } from '../time/schedule.ts';
 import { selectionKey } from '../time/selection.ts';
 import { Selector } from '../time/selector.ts';
 import type { Almanac, Calendar, DaySelection, Instant, IsoDate, ScheduleEntry } from '@estafet/shared/time/types';
 import { checkedRange, tooMuch } from '../calendar/range.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { wallTimesOn } from '../time/series.ts';
+import { required } from '../engine/state/lookup.ts';
+import { type Timetable, timetableOn, versionOn } from '../engine/state/timetable.ts';
+import { type ChangeNoteKind, noteOnSuspension, notesOnChanges } from './changed-starts.ts';
 
 export interface ForecastDay {
   date: IsoDate;
   /** The scheduled starts of this business date's cycles. */
   starts: string[];
+  /** Those that are skipped or suspended, if it has any. */
+  omitted?: string[];
   /** Those whose own `when` admits the date, whether or not a cycle is scheduled. */
   workloads: string[];
 }
 
 export interface ForecastNote {
   date: IsoDate;
-  kind: 'moved' | 'clock-change' | 'no-holidays' | 'started';
+  kind: 'moved' | 'clock-change' | 'no-holidays' | 'started' | ChangeNoteKind;
   /** Empty for a note on the schedule or the calendar. */
   workloads: string[];
   text: string;
@@ -44,19 +49,33 @@ interface Group {
   names: string[];
 }
 
-/** `usedUp` are the dates of a loaded table that have been started ahead of their scheduled start. */
-export function forecast(
-  table: TableDefinition,
-  calendar: Calendar,
-  from: IsoDate,
-  to: IsoDate,
-  usedUp: IsoDate[] = [],
-): Forecast {
-  const range = checkedRange(from, to, table.workloads.length);
-  const almanac = { calendar, timezone: table.timezone };
-  const { groups, members } = groupWorkloads(table.workloads, calendar);
+/** A table as the controller has it planned. */
+export interface Planned {
+  timetable: Timetable;
+  /** One for each version of the timetable. */
+  tables: TableDefinition[];
+  inForce: number;
+  /** The dates that have been started ahead of their planned start. */
+  usedUp: IsoDate[];
+}
+
+export function forecast(table: TableDefinition, calendar: Calendar, from: IsoDate, to: IsoDate): Forecast {
+  const version = { version: 1, schedule: table.schedule, almanac: { calendar, timezone: table.timezone } };
+  const timetable: Timetable = { versions: [version], changes: [] };
+  return forecastPlanned({ timetable, tables: [table], inForce: 1, usedUp: [] }, from, to);
+}
+
+export function forecastPlanned({ timetable, tables, inForce, usedUp }: Planned, from: IsoDate, to: IsoDate): Forecast {
+  const range = checkedRange(from, to, Math.max(...tables.map(({ workloads }) => workloads.length)));
+  const versions = new Map(
+    timetable.versions.map((version, index) => {
+      const table = required(tables[index], 'table');
+      return [version, { table, ...groupWorkloads(table.workloads, version.almanac.calendar) }];
+    }),
+  );
   const days: ForecastDay[] = [];
-  const notes = notesOnHolidays(calendar, from, to);
+  const notes = notesOnHolidays(versionOn(timetable, to).almanac.calendar, from, to);
+  let { suspension } = timetable;
   let startCount = 0;
 
   for (let day = range.first; day <= range.last; day++) {
@@ -64,17 +83,29 @@ export function forecast(
     const note = (kind: ForecastNote['kind'], texts: string[], workloads: string[] = []): void => {
       for (const text of new Set(texts)) notes.push({ date, kind, workloads, text });
     };
+    const version = versionOn(timetable, date);
+    const { almanac } = version;
+    const { calendar, timezone } = almanac;
+    const { table, groups, members } = required(versions.get(version), 'version');
+    for (const [kind, text] of notesOnChanges(timetable, inForce, date, date === from)) note(kind, [text]);
     const isUsedUp = usedUp.includes(date);
     if (isUsedUp) note('started', ['this date has been started already, so its scheduled start will not be made']);
-    const starts = isUsedUp ? [] : startsOn(table.schedule, almanac, date).map(({ at }) => at);
-    startCount += starts.length;
+    const planned = isUsedUp ? [] : timetableOn(timetable, date);
+    const starts = planned.flatMap(({ at, omission }) => (omission ? [] : at));
+    const omitted = planned.flatMap(({ at, omission }) => (omission ? formatInstant(at, timezone) : []));
+    if (suspension && planned.some(({ omission }) => omission?.kind === 'suspended')) {
+      note('suspended', [noteOnSuspension(suspension)]);
+      suspension = undefined;
+    }
+    startCount += planned.length;
     if (startCount > FORECAST_LIMITS.starts)
       throw tooMuch(`more than ${FORECAST_LIMITS.starts} starts`, day - range.first);
 
     const admitted = new Set(groups.filter(({ selector }) => selector.admits(day)));
     days.push({
       date,
-      starts: starts.map((at) => formatInstant(at, table.timezone)),
+      starts: starts.map((at) => formatInstant(at, timezone)),
+      ...(omitted.length > 0 && { omitted }),
       workloads: members.filter(({ group }) => admitted.has(group)).map(({ name }) => name),
     });
     const changes = table.schedule.flatMap((entry) => explainClockChanges(entry, almanac, day, starts));
@@ -88,20 +119,23 @@ export function forecast(
     for (const { selection, names } of groups) note('moved', movesOn(selection, calendar, day, range), names);
   }
   return {
-    table: table.name,
-    timezone: table.timezone,
+    table: required(tables[0], 'table').name,
+    timezone: versionOn(timetable, from).almanac.timezone,
     days,
     notes: notes.sort((a, b) => toDay(a.date) - toDay(b.date)),
   };
 }
 
-/** With only the workloads that the pattern names. */
-export function narrowed(table: TableDefinition, pattern: string | undefined): TableDefinition {
-  if (pattern === undefined) return table;
-  const workloads = table.workloads.filter(({ name }) => matchesPattern(pattern, name));
-  if (workloads.length > 0) return { ...table, workloads };
-  const names = table.workloads.map(({ name }) => name);
-  throw invalid(`${table.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
+/** The versions of a table, with only the workloads that the pattern names. */
+export function narrowed(tables: TableDefinition[], pattern: string | undefined): TableDefinition[] {
+  if (pattern === undefined) return tables;
+  const picked = tables.map((table) => ({
+    ...table,
+    workloads: table.workloads.filter(({ name }) => matchesPattern(pattern, name)),
+  }));
+  if (picked.some(({ workloads }) => workloads.length > 0)) return picked;
+  const names = tables.flatMap(({ workloads }) => workloads.map(({ name }) => name));
+  throw invalid(`${tables[0]?.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
 }
 
 function groupWorkloads(

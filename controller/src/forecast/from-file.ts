@@ -30,7 +30,7 @@ export async function forecastFile(
   now: Instant,
 ): Promise<{ output: string; warnings: string }> {
   const reading = await readTableFile(file, localContext(), readValues(request.values));
-  const table = narrowed(reading.table, request.workload);
+  const [table = reading.table] = narrowed([reading.table], request.workload);
   const { calendar, findings } = await calendarFor(table, request.calendar);
   const [from, to] = rangeOf(request, businessDate({ calendar, timezone: table.timezone }, now));
   const result = forecast(table, calendar, from, to);

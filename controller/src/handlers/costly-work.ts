@@ -4,7 +4,7 @@ import { SERVICE_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
 import { formatDuration } from '@estafet/shared/time/durations';
 import { runsSite } from '../access/caller.ts';
-import { type LoadedTable, required } from '../engine/state/lookup.ts';
+import { required } from '../engine/state/lookup.ts';
 import { DEFINITIONS, versionKey } from '../documents/collections.ts';
 import { perform, type Task, type Tasks } from '../tasks/tasks.ts';
 import type { Call } from './call.ts';
@@ -52,7 +52,10 @@ export async function runTask<Name extends keyof Tasks>(
 }
 
 /** For `Task.tables`. */
-export function storedTexts({ documents }: Call, tables: LoadedTable[]): Promise<string[]> {
+export function storedTexts(
+  { documents }: Call,
+  tables: { record: { name: string; version: number } }[],
+): Promise<string[]> {
   const keys = tables.map(({ record }) => versionKey(record.name, record.version));
   return Promise.all(keys.map(async (key) => required(await documents.text(DEFINITIONS, key), key)));
 }

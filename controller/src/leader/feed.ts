@@ -19,6 +19,8 @@ const NAMED_WORKLOADS = 500;
 const PARTS: Partial<Record<Fact['type'], SitePart[]>> = {
   'table-loaded': ['tables', 'resources', 'agents'],
   'table-deleted': ['tables'],
+  'starts-changed': ['tables'],
+  'table-suspended': ['tables'],
   'table-renamed': ['tables'],
   'clock-set': ['tables'],
   'table-synced': ['tables'],

@@ -1,7 +1,9 @@
 // Work whose cost is up to whoever asks for it. Each task is a function of plain data, so that a thread can do it.
-import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { required } from '../engine/state/lookup.ts';
 import type { OutputOf } from '../contract/client.ts';
+import { versionOn } from '../engine/state/timetable.ts';
+import type { Planned } from '../forecast/forecast.ts';
 import { onDemand } from '../lib/on-demand.ts';
 import type { Subject, WhatIf } from '../planning/scenario.ts';
 import type { TableDefinition } from '../table/definition.ts';
@@ -15,7 +17,7 @@ export interface Tasks {
   study: { input: Study; output: Findings };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
   forecast: {
-    input: { calendar: Calendar; from: IsoDate; to: IsoDate; usedUp: IsoDate[]; workload?: string };
+    input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string };
     output: OutputOf<'forecast'>;
   };
   simulate: { input: { setting: Setting; whatIf: WhatIf; now: Instant }; output: OutputOf<'simulate'> };
@@ -52,9 +54,10 @@ const PERFORMERS: Performers = {
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
-  async forecast({ calendar, from, to, usedUp, workload }, [table]) {
-    const { forecast, narrowed } = await TASK_CODE.forecast();
-    return { ...forecast(narrowed(required(table, 'table'), workload), calendar, from, to, usedUp), calendar };
+  async forecast({ from, to, workload, ...planned }, tables) {
+    const { forecastPlanned, narrowed } = await TASK_CODE.forecast();
+    const { calendar } = versionOn(planned.timetable, from).almanac;
+    return { ...forecastPlanned({ ...planned, tables: narrowed(tables, workload) }, from, to), calendar };
   },
   async simulate({ setting, whatIf, now }, [table]) {
     const { simulate } = await TASK_CODE.simulate();

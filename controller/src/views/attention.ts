@@ -125,7 +125,7 @@ function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<
     const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${waiting[0].isPaused ? 'submission is off' : (overlapOf(table) ?? 'it cannot be opened')}.`;
     yield { kind: 'blocked', at: waiting[0].plannedAt, text, table: name };
   }
-  const miss = misses.at(-1);
+  const miss = misses.findLast(({ omission }) => !omission);
   if (miss && now - miss.plannedAt < MISS_SHOWN_MS && !ledger.some(({ date }) => date === miss.date)) {
     const time = clockTime(miss.plannedAt, table.plan.table.timezone, now);
     yield {

@@ -63,10 +63,10 @@ function linesOf(state: State, table: Table, now: Instant, withSummary: WithSumm
       date: entry.date,
       show: async () => ({ kind: 'cycle', ...pastCycleView(state, table, await withSummary(entry), now) }),
     })),
-    ...misses.map(({ plannedAt, ...miss }, order): Line => ({
+    ...misses.map(({ plannedAt, omission = null, ...miss }, order): Line => ({
       key: keyOf(plannedAt, order, name),
       date: miss.date,
-      show: () => ({ kind: 'miss', table: name, ...miss, plannedAt: formatInstant(plannedAt, timezone) }),
+      show: () => ({ kind: 'miss', table: name, ...miss, omission, plannedAt: formatInstant(plannedAt, timezone) }),
     })),
   ];
 }

@@ -18,6 +18,7 @@ import { failureRemediesOf } from './failure-remedies.ts';
 import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 import { isHidden, wholeOf } from './visible-state.ts';
 import { connecting, helpWithOldAgent, helpWithSystem } from './system-remedies.ts';
+import { prospectOf } from './starts.ts';
 
 export interface Help {
   /** Nothing will move by itself. */
@@ -219,7 +220,7 @@ export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Hel
     if (!isLoaded(other)) return person(remedy(`Load ${table}`, commandLine('table', 'load', 'FILE')), without);
     const { name, waiting, purgedThrough = '' } = other.record;
     if (waiting.some((start) => start.date === date)) return patience(alone);
-    const needsPerson = other.plan.table.schedule.length === 0;
+    const needsPerson = !(prospectOf(state, other, date)?.isPlanned ?? other.plan.table.schedule.length > 0);
     const wouldHelp = trigger.match !== 'previous' && !newestOfDate(other, date) && date > purgedThrough;
     if (!wouldHelp || obstacleToStart(wholeOf(state), other, date) !== undefined)
       return { needsPerson, remedies: [alone] };

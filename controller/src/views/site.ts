@@ -20,6 +20,7 @@ import type { AgentView, MessageView, ResourceView, Status, TableView } from '..
 import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';
 import { familyCountsOf } from './families.ts';
+import { departuresOf } from './starts.ts';
 import { timeIn } from './times.ts';
 
 function tableState(state: State, table: LoadedTable, today: string): TableView['state'] {
@@ -55,6 +56,7 @@ export function tableView(state: State, table: LoadedTable, now: Instant): Table
     today,
     schedule: schedule.map(describeSchedule),
     nextStart: timeIn(timezone, nextStartOf(state, table)?.at),
+    ...departuresOf(state, table),
     waitingStarts: waiting.length,
     loadedAt: formatInstant(loadedAt, timezone),
     loadedBy,

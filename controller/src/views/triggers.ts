@@ -7,12 +7,13 @@ import { sourceEntry, sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeActual } from '../engine/state/actuals.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { triggerIn } from '../engine/state/dated-triggers.ts';
-import { findWork } from '../engine/state/lookup.ts';
+import { findWork, isLoaded } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import type { TriggerView } from '../contract/shapes/cycles.ts';
 import type { JobTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
+import { prospectOf } from './starts.ts';
 import { isHidden } from './visible-state.ts';
 
 export function groupVerdict({ cycle }: Work, [first]: Edge[]): Verdict {
@@ -41,10 +42,11 @@ function whyNoSource(state: State, { cycle }: Work, trigger: JobTrigger): string
   const entry = sourceEntry(state, cycle, trigger);
   if (entry && state.cycles.has(entry.id)) return `${table} ${entry.date} has no workload ${job}`;
   if (entry) return `${table} ${entry.date} has ended without that result`;
-  if (!state.tables.get(fold(table))?.plan) return `no table ${table} is loaded`;
-  return match === 'latest'
-    ? `${table} has never been started`
-    : `${table} has not been started for ${cycle.head.date}`;
+  const other = state.tables.get(fold(table));
+  if (!isLoaded(other)) return `no table ${table} is loaded`;
+  if (match === 'latest') return `${table} has never been started`;
+  const { date } = cycle.head;
+  return `${table} has not been started for ${date}${prospectOf(state, other, date)?.text ?? ''}`;
 }
 
 export function triggerView(state: State, work: Work, { slot, trigger }: Edge): TriggerView {

@@ -2,6 +2,7 @@
 // Routes, rights, the types of clients and handlers, and the OpenAPI document all come from these definitions.
 import { CYCLE_OPERATIONS } from './cycles.ts';
 import { SITE_OPERATIONS } from './site.ts';
+import { START_OPERATIONS } from './starts.ts';
 import { SYSTEM_OPERATIONS } from './systems.ts';
 import { TABLE_OPERATIONS } from './tables.ts';
 import { USER_OPERATIONS } from './users.ts';
@@ -9,6 +10,7 @@ import { USER_OPERATIONS } from './users.ts';
 export const OPERATIONS = {
   ...SITE_OPERATIONS,
   ...TABLE_OPERATIONS,
+  ...START_OPERATIONS,
   ...CYCLE_OPERATIONS,
   ...SYSTEM_OPERATIONS,
   ...USER_OPERATIONS,

@@ -156,7 +156,17 @@ export const workloadPage = cycleView.extend({
   workloads: z.array(workloadView).describe('Without their triggers'),
 });
 
-const missView = z.object({ table: z.string(), date, plannedAt: instant, count, reason: z.string() });
+const missView = z.object({
+  table: z.string(),
+  date,
+  plannedAt: instant,
+  count,
+  reason: z.string(),
+  omission: z
+    .object({ kind: z.enum(['skipped', 'suspended']), by: z.string() })
+    .nullable()
+    .describe('Set if somebody wanted it so'),
+});
 
 export const historyFilter = {
   status: z

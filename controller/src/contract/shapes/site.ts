@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { ALERT_KINDS } from '../../table/definition.ts';
 import { count, date, instant, name, optionalText } from './basics.ts';
 import { cycleView, familyCounts } from './cycles.ts';
+import { comingVersionView, suspensionView } from './starts.ts';
 
 const about = { table: optionalText, cycle: optionalText, workload: optionalText, system: optionalText };
 
@@ -28,6 +29,9 @@ export const tableView = z.object({
   today: date.describe('Its business date now'),
   schedule: z.array(z.string()),
   nextStart: instant.nullable(),
+  suspension: suspensionView.nullable().describe('Set while its planned starts are not made'),
+  changedStarts: count.describe('Skips, additions and moves that are still to come'),
+  comingVersions: z.array(comingVersionView),
   waitingStarts: count,
   loadedAt: instant,
   loadedBy: z.string(),

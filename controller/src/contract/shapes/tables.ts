@@ -59,11 +59,28 @@ export const forecast = z.object({
   table: z.string(),
   timezone: z.string(),
   calendar,
-  days: z.array(z.object({ date, starts: z.array(instant), workloads: z.array(z.string()) })),
+  days: z.array(
+    z.object({
+      date,
+      starts: z.array(instant),
+      omitted: z.array(instant).optional().describe('Starts that are skipped or suspended'),
+      workloads: z.array(z.string()),
+    }),
+  ),
   notes: z.array(
     z.object({
       date,
-      kind: z.enum(['moved', 'clock-change', 'no-holidays', 'started']),
+      kind: z.enum([
+        'moved',
+        'clock-change',
+        'no-holidays',
+        'started',
+        'start-skipped',
+        'start-added',
+        'start-moved',
+        'suspended',
+        'version',
+      ]),
       workloads: z.array(z.string()),
       text: z.string(),
     }),

@@ -16,12 +16,16 @@ import { LOAD_COMMANDS } from './load.ts';
 import { RERUN_COMMANDS } from './reruns.ts';
 import { RESULT_COMMANDS } from './results.ts';
 import { SITE_COMMANDS } from './site.ts';
+import { START_CHANGE_COMMANDS } from './start-changes.ts';
+import { SUSPENSION_COMMANDS } from './suspension.ts';
 import { SYSTEM_COMMANDS } from './systems.ts';
 import { TABLE_COMMANDS } from './tables.ts';
 
 const COMMANDS = {
   ...LOAD_COMMANDS,
   ...TABLE_COMMANDS,
+  ...START_CHANGE_COMMANDS,
+  ...SUSPENSION_COMMANDS,
   ...CALENDAR_COMMANDS,
   ...CYCLE_COMMANDS,
   ...RERUN_COMMANDS,

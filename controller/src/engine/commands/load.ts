@@ -17,7 +17,9 @@ import { howToApply } from './cycles.ts';
 import { claimCalendar, claimTable, leftoversOf, leftoverWarnings, NO_LEFTOVERS } from './folders.ts';
 import { nextStartWarnings } from './next-start.ts';
 import { setReaches } from './reach.ts';
+import { droppedPlanWarnings, suspendedWarnings } from './start-warnings.ts';
 import { checkDeletable, dependantWarnings, unloadTable } from './tables.ts';
+import { changeReviewer } from './void-changes.ts';
 
 function* load(context: Context, given: Load): Facts<Answer> {
   const { state, now } = context;
@@ -39,9 +41,14 @@ function* load(context: Context, given: Load): Facts<Answer> {
     ...newTables.map(({ definition }) => state.tables.get(fold(definition.name))).filter(isLoaded),
     ...newCalendars.flatMap(({ name }) => tablesUsing(state, name)),
   ]);
-  const nextStarts = [...touched].map((table) => ({ table, before: nextStartOf(state, table) }));
+  const nextStarts = [...touched].map((table) => ({
+    table,
+    before: nextStartOf(state, table),
+    reviewChanges: changeReviewer(context, table),
+  }));
 
   const [lines, warnings]: [string[], string[]] = [[], []];
+  for (const name of pruned.tables) warnings.push(...droppedPlanWarnings(state, findTable(state, name)));
   for (const name of pruned.tables) lines.push(yield* unloadTable(findTable(state, name)));
   for (const calendar of calendars) {
     if (sync) warnings.push(...(yield* claimCalendar(state, calendar, sync)));
@@ -62,6 +69,10 @@ function* load(context: Context, given: Load): Facts<Answer> {
   for (const name of pruned.calendars) {
     yield { type: 'calendar-deleted', name };
     lines.push(`Calendar ${name} is deleted.`);
+  }
+
+  for (const { table, reviewChanges } of nextStarts) {
+    if (isLoaded(table)) warnings.push(...(yield* reviewChanges()), ...suspendedWarnings(table));
   }
 
   if (sync) lines.push(...unchangedLines(tables.length - newTables.length, calendars.length - newCalendars.length));

@@ -9,6 +9,7 @@ import { conflict, findTable } from './address.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
 import { setReaches } from './reach.ts';
 import { renameTable } from './rename.ts';
+import { droppedPlanWarnings } from './start-warnings.ts';
 
 export function checkDeletable(state: State, table: LoadedTable): void {
   const [cycle] = unfinishedCycles(table);
@@ -38,7 +39,8 @@ function* deleteTable({ state }: Context, { table: typed }: { table: string }): 
   const table = findTable(state, typed);
   const { name } = table.record;
   checkDeletable(state, table);
-  return { summary: yield* unloadTable(table), table: name, warnings: dependantWarnings(state, name) };
+  const dropped = droppedPlanWarnings(state, table);
+  return { summary: yield* unloadTable(table), table: name, warnings: [...dropped, ...dependantWarnings(state, name)] };
 }
 
 function* useTable({ state }: Context, { table: typed }: { table: string }): Facts<Answer> {

@@ -56,6 +56,12 @@ function entryFor(state: State, fact: Fact): unknown {
       return startEntry(state, fact.table, fact.start.date);
     case 'start-missed':
       return [fact.table, fact.queued];
+    case 'starts-changed': {
+      const standing = tableOf(state, fact.table).record.startChanges?.filter(({ date }) => date === fact.date);
+      return [fact.table, standing ?? [], fact.changes.map(({ madeAt, by, reason, ...change }) => change)];
+    }
+    case 'table-suspended':
+      return [fact.table, tableOf(state, fact.table).record.suspension];
     case 'cycle-halted':
       return [fact.cycle, cycleOf(state, fact.cycle).head.halted, fact.haltAt];
     case 'cycle-closed':

@@ -10,6 +10,7 @@ import type { State, Table } from './state.ts';
 import { renameInDateChanges } from './changes.ts';
 
 const RULE_TIMES_KEPT = 500;
+const NO_DEPARTURES = { startChanges: undefined, suspension: undefined, dated: undefined };
 
 export function applyToTable(state: State, fact: TableFact): void {
   if (fact.type === 'table-loaded') return load(state, fact);
@@ -23,6 +24,7 @@ export function applyToTable(state: State, fact: TableFact): void {
   const { record } = table;
   switch (fact.type) {
     case 'table-deleted':
+      Object.assign(record, NO_DEPARTURES);
       record.deleted = true;
       record.flags = [];
       record.dateChanges = undefined;
@@ -68,6 +70,14 @@ export function applyToTable(state: State, fact: TableFact): void {
     case 'rule-limited':
       firingsOf(state, fact).warnedAt = fact.at;
       return;
+    case 'starts-changed': {
+      const changes = [...(record.startChanges ?? []).filter(({ date }) => date !== fact.date), ...fact.changes];
+      record.startChanges = changes.length > 0 ? changes : undefined;
+      return void state.agenda.tables.add(table);
+    }
+    case 'table-suspended':
+      record.suspension = fact.suspension ?? undefined;
+      return void state.agenda.tables.add(table);
     case 'start-queued':
       record.waiting.push(fact.start);
       return;
@@ -142,6 +152,7 @@ function rename(state: State, table: Table, to: string): void {
   record.synced = undefined;
   const left = {
     ...record,
+    ...NO_DEPARTURES,
     deleted: true,
     renamedTo: to,
     ledger: [],

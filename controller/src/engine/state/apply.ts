@@ -48,6 +48,8 @@ export function apply(state: State, fact: Fact): void {
     case 'rules-advanced':
     case 'rule-fired':
     case 'rule-limited':
+    case 'starts-changed':
+    case 'table-suspended':
     case 'start-queued':
     case 'start-missed':
     case 'cycles-purged':

@@ -31,6 +31,7 @@ import type {
   Synced,
 } from './site-records.ts';
 import type { CycleChange, DateChange } from './changes.ts';
+import type { Decided, StartChange } from './start-records.ts';
 
 export type WorkloadFact = { cycle: string; workload: string } & (
   | { type: 'workload-marked'; status: WorkloadStatus; at: Instant }
@@ -91,6 +92,9 @@ export type TableFact =
   | { type: 'rule-limited'; table: string; rule: string; at: Instant }
   | { type: 'rules-advanced'; table: string; through: Instant; due?: Instant[] }
   | { type: 'set-back-ended'; table: string; hasClockReturned: boolean }
+  /** All that the date has from now on. */
+  | { type: 'starts-changed'; table: string; date: IsoDate; changes: StartChange[] }
+  | { type: 'table-suspended'; table: string; suspension: Decided | null }
   | { type: 'start-queued'; table: string; start: Start }
   | { type: 'start-missed'; table: string; miss: Miss; queued?: string }
   | { type: 'cycles-purged'; table: string; cycles: string[]; through: IsoDate }

@@ -23,7 +23,9 @@ export function almanacOrDefault(state: State, { plan }: { plan: Plan }): Almana
 }
 
 export function timetableOf(state: State, table: LoadedTable): Timetable {
-  const { dated = [], startChanges: changes = [], suspension } = table.record;
+  const { dated = [], startChanges: changes = [], suspension: since, scheduledThrough } = table.record;
+  // A clock that is set back takes the suspension back with it.
+  const suspension = since && { ...since, after: Math.min(since.madeAt, scheduledThrough) };
   const versionFrom = (from: IsoDate | undefined): TimetableVersion => {
     const plan = planOn(table, from ?? '');
     return { version: plan.version, from, schedule: plan.table.schedule, almanac: almanacOrDefault(state, { plan }) };
@@ -34,11 +36,7 @@ export function timetableOf(state: State, table: LoadedTable): Timetable {
 
 /** Every start of a business date, past or coming, in order. Those with an `omission` are not made. */
 export function plannedStartsOn(state: State, table: LoadedTable, date: IsoDate, most?: number): TableStart[] {
-  const starts = timetableOn(timetableOf(state, table), date, most);
-  // A suspension says nothing of the starts that have been dealt with.
-  return starts.map(({ omission, ...start }) =>
-    omission?.kind === 'suspended' && start.at <= omission.madeAt ? start : { ...start, omission },
-  );
+  return timetableOn(timetableOf(state, table), date, most);
 }
 
 /** The starts that will yet make a cycle, in order and without end. */
@@ -88,10 +86,11 @@ export function isDateUsed({ record }: LoadedTable, timetable: Timetable, date: 
   return timetableOn(timetable, date).filter(({ omission }) => omission?.kind !== 'skipped').length <= 1;
 }
 
-/** `1400Z`, which ends the id of its cycle. A start that is moved keeps it. */
+/** `1400Z`, which ends the id of its cycle. A start that is moved keeps it, and one that is added has its day too. */
 export function startLabel({ at, placedBy }: Pick<TableStart, 'at' | 'placedBy'>): string {
-  const time = formatInstant(placedBy?.kind === 'move' ? placedBy.scheduledAt : at, 'UTC').slice(11, 19);
-  return `${time.replace(/:00$/, '').replaceAll(':', '')}Z`;
+  const text = formatInstant(placedBy?.kind === 'move' ? placedBy.scheduledAt : at, 'UTC');
+  const time = text.slice(placedBy?.kind === 'add' ? 5 : 11, 19);
+  return `${time.replace(/:00$/, '').replaceAll(/[:-]/g, '')}Z`;
 }
 
 /** Tells whether a planned start has its cycle already, under whatever name the table had then. */

@@ -16,16 +16,18 @@ export interface Timetable {
   versions: [TimetableVersion, ...TimetableVersion[]];
   /** In the order in which they were made. */
   changes: StartChange[];
-  suspension?: Decided;
+  /** It holds for the starts that are later than `after`. */
+  suspension?: Decided & { after: Instant };
 }
 
-export type Placing = Extract<StartChange, { kind: 'add' | 'move' }>;
+type Placing = Extract<StartChange, { kind: 'add' | 'move' }>;
 
 export interface TableStart extends PlannedStart {
   /** Of the table, for this date. */
   version: number;
   /** The change that has put it at this time. */
   placedBy?: Placing;
+  skippedBy?: StartChange;
   /** Set if it is not to be made. */
   omission?: Omission;
 }
@@ -52,7 +54,6 @@ export function timetableOn(timetable: Timetable, date: IsoDate, most?: number):
  * With `toBeMade`, those that are skipped or suspended are left out.
  */
 export function* timetableAfter(timetable: Timetable, after: Instant, toBeMade = false): Generator<TableStart> {
-  if (toBeMade && timetable.suspension) return;
   const skipped = timetable.changes.filter(({ kind, at }) => toBeMade && kind === 'skip' && at === undefined);
   const except = new Set(skipped.map(({ date }) => toDay(date)));
   const sources = [
@@ -61,7 +62,10 @@ export function* timetableAfter(timetable: Timetable, after: Instant, toBeMade =
       .sort(inOrder)
       .values(),
   ];
-  for (const start of merged(sources)) if (!toBeMade || !start.omission) yield start;
+  for (const start of merged(sources)) {
+    if (toBeMade && start.omission?.kind === 'suspended') return;
+    if (!toBeMade || !start.omission) yield start;
+  }
 }
 
 function* scheduledAfter(
@@ -111,7 +115,7 @@ function asChanged(timetable: Timetable, start: PlannedStart): TableStart | unde
   return judged(timetable, start, changes);
 }
 
-function placedStarts(timetable: Timetable, isWanted: (change: Placing) => boolean): TableStart[] {
+export function placedStarts(timetable: Timetable, isWanted: (change: Placing) => boolean): TableStart[] {
   return timetable.changes.flatMap((change, index, all) => {
     if (change.kind === 'skip' || !isWanted(change)) return [];
     return { ...judged(timetable, { date: change.date, at: change.at }, all.slice(index + 1)), placedBy: change };
@@ -123,8 +127,9 @@ function judged(timetable: Timetable, start: PlannedStart, changes: StartChange[
   const skip = changes.find(
     ({ kind, date, at = start.at }) => kind === 'skip' && date === start.date && at === start.at,
   );
-  const cause = skip ?? timetable.suspension;
+  const { suspension } = timetable;
+  const cause = skip ?? (suspension && start.at > suspension.after ? suspension : undefined);
   if (!cause) return { ...start, version };
   const { by, madeAt, reason } = cause;
-  return { ...start, version, omission: { kind: skip ? 'skipped' : 'suspended', by, madeAt, reason } };
+  return { ...start, version, skippedBy: skip, omission: { kind: skip ? 'skipped' : 'suspended', by, madeAt, reason } };
 }

@@ -10,7 +10,7 @@ import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
 import { AHEAD_OF_CLOCK } from '../state/waits.ts';
-import { dropPausedStarts, dropRepeatedStarts } from './schedules.ts';
+import { dropPausedStarts, dropRepeatedStarts, missOverrunStarts } from './schedules.ts';
 
 export function describeSetBack({ site }: State, { from, to }: { from: Instant; to: Instant }): string {
   return `The controller's clock was set back from ${formatInstant(from, site.timezone)} to ${formatInstant(to, site.timezone)}.`;
@@ -62,6 +62,7 @@ export function* reviewSetBack(state: State, table: LoadedTable, now: Instant): 
   const hasSettled = Math.max(scheduledThrough, ruledThrough) > beforeSetBack.to + DAY_MS;
   if (!hasClockReturned && !hasSettled) return;
   yield { type: 'set-back-ended', table: name, hasClockReturned };
+  if (hasClockReturned) yield* missOverrunStarts(state, table, scheduledThrough, now);
   yield* dropRepeatedStarts(state, table, now);
   // Starts from a pause of submission have come back, and that may have ended meanwhile.
   yield* dropPausedStarts(state, table, now);

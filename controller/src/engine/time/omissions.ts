@@ -2,18 +2,13 @@
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages/post.ts';
 import { clockTime } from '../messages/spelling.ts';
+import { describeOmission } from '../messages/start-words.ts';
 import { continues } from '../state/apply-table.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import type { Miss } from '../state/site-records.ts';
-import type { Omission } from '../state/start-records.ts';
 import type { State } from '../state/state.ts';
 import type { TableStart } from '../state/timetable.ts';
-
-/** `ann skipped it (stocktaking)`. */
-export function describeOmission({ kind, by, reason }: Omission): string {
-  return `${by} ${kind === 'skipped' ? 'skipped it' : 'suspended the table'}${reason ? ` (${reason})` : ''}`;
-}
 
 /** Those of one date and cause share a record, and the console is told of the first. */
 export function* recordOmissions(state: State, table: LoadedTable, due: TableStart[], now: Instant): Facts {

@@ -13,6 +13,7 @@ export function* purge(state: State, before: Instant, now: Instant): Facts {
   for (const table of state.tables.values()) {
     yield* tidyDateChanges(state, table, { before, current }, now);
     yield* purgeCycles(state, table, before, current);
+    yield* purgeStartChanges(table, before);
   }
 
   const openDates = new Set([...state.cycles.values()].map(({ head }) => head.date));
@@ -24,6 +25,14 @@ export function* purge(state: State, before: Instant, now: Instant): Facts {
     for (const { path, goneAt = Infinity } of [...files.values()]) {
       if (goneAt < before) yield { type: 'file-forgotten', listener, path };
     }
+  }
+}
+
+/** They outlast their effect, so that a clock that is set back finds them. */
+function* purgeStartChanges({ record }: Table, before: Instant): Facts {
+  const through = addDays(calendarDateAt('UTC', before), -ENGINE_LIMITS.movedDays - 2);
+  for (const date of new Set(record.startChanges?.map((change) => change.date))) {
+    if (date < through) yield { type: 'starts-changed', table: record.name, date, changes: [] };
   }
 }
 

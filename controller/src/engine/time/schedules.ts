@@ -4,14 +4,15 @@ import { messageOf } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
 import { scheduledId } from '../flow/cycle-ids.ts';
-import { miss, missWaiting, offerStart } from '../flow/starts.ts';
+import { dropWaitingStart, miss, missWaiting, offerStart } from '../flow/starts.ts';
+import { describeOmission } from '../messages/start-words.ts';
 import type { Start } from '../state/cycle-records.ts';
 import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import { comingStarts, isDateUsed, madeStartsOf, timetableOf } from '../state/planned-starts.ts';
 import type { State, Upcoming } from '../state/state.ts';
-import { type TableStart, type Timetable, timetableAfter, timetableOn } from '../state/timetable.ts';
+import { placedStarts, type TableStart, type Timetable, timetableAfter, timetableOn } from '../state/timetable.ts';
 import { recordOmissions } from './omissions.ts';
 
 /** A clock that jumps by years must not hold up the controller: the rest is caught up in later decisions. */
@@ -19,7 +20,7 @@ const STARTS_PER_DECISION = 20_000;
 const DATE_USED = 'that date has been started already';
 const OUTAGE = 'no controller was running';
 
-function upcomingOf(state: State, table: LoadedTable): Upcoming {
+export function upcomingOf(state: State, table: LoadedTable): Upcoming {
   const { plan, record, upcoming } = table;
   const timetable = timetableOf(state, table);
   const calendars = timetable.versions.map(({ almanac }) => almanac.calendar);
@@ -127,11 +128,29 @@ function* startPlanned(
   yield* dropPausedStarts(state, table, now);
 }
 
-/** For waiting starts that a clock took back and has returned: their dates may have been started meanwhile. */
+/** A clock that returns takes the cursor over the starts that were added or moved while it was behind, at `after`. */
+export function* missOverrunStarts(state: State, table: LoadedTable, after: Instant, now: Instant): Facts {
+  const { misses, scheduledThrough } = table.record;
+  const wasMade = madeStartsOf(table);
+  const isOnRecord = ({ date, at }: TableStart): boolean =>
+    misses.some((each) => each.date === date && each.plannedAt === at);
+  const overrun = placedStarts(timetableOf(state, table), ({ at }) => at > after && at <= scheduledThrough).filter(
+    (start) => !wasMade(start) && !isOnRecord(start),
+  );
+  yield* recordOmissions(state, table, overrun, now);
+  const wanted = overrun.filter(({ omission }) => !omission);
+  yield* miss(state, table, wanted, 'the clock was set past it', now);
+}
+
+/** For waiting starts that a clock took back and has returned: they may have been started or skipped meanwhile. */
 export function* dropRepeatedStarts(state: State, table: LoadedTable, now: Instant): Facts {
   const timetable = timetableOf(state, table);
   for (const start of table.record.waiting.filter(({ origin }) => origin.kind === 'schedule')) {
     if (isDateUsed(table, timetable, start.date, start)) yield* missWaiting(state, table, [start], DATE_USED, now);
+    else if (table.record.startChanges) {
+      const { omission } = timetableOn(timetable, start.date).find(({ at }) => at === start.plannedAt) ?? {};
+      if (omission?.kind === 'skipped') yield* dropWaitingStart(table, start, describeOmission(omission));
+    }
   }
 }
 

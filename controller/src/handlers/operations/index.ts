@@ -10,6 +10,7 @@ import { outputHandlers } from './output.ts';
 import { planningHandlers } from './planning.ts';
 import { sessionHandlers } from './sessions.ts';
 import { siteHandlers } from './site.ts';
+import { startHandlers } from './starts.ts';
 import { tableHandlers } from './tables.ts';
 import { userHandlers } from './users.ts';
 import { verifyHandlers } from './verify.ts';
@@ -24,6 +25,7 @@ export const HANDLERS: Handlers<OperationName> = {
   ...planningHandlers,
   ...sessionHandlers,
   ...siteHandlers,
+  ...startHandlers,
   ...tableHandlers,
   ...userHandlers,
   ...verifyHandlers,

@@ -27,6 +27,7 @@ import {
 } from './define.ts';
 import { pages } from './pages.ts';
 import { givenValues, readSource, withShortPaths } from './sources.ts';
+import { addSuspensionVerbs } from './starts.ts';
 import { addSyncVerb } from './sync.ts';
 
 interface Valued {
@@ -40,6 +41,7 @@ export function addTableVerbs(program: Command, session: Session): void {
   addLoadingVerbs(tables, session);
   addSyncVerb(tables, session);
   addReadingVerbs(tables, session);
+  addSuspensionVerbs(tables, session);
   addKeepingVerbs(tables, session);
 }
 

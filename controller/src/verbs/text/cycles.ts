@@ -27,7 +27,16 @@ export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered 
     const { table, date, reason } = entry;
     if (entry.kind === 'miss') {
       const note = entry.count > 1 ? `${entry.count} starts: ${reason}` : reason;
-      return [table, date, paintStatus(style, 'missed'), time(entry.plannedAt), '', 'schedule', '', note];
+      return [
+        table,
+        date,
+        paintStatus(style, entry.omission?.kind ?? 'missed'),
+        time(entry.plannedAt),
+        '',
+        entry.omission?.by ?? 'schedule',
+        '',
+        note,
+      ];
     }
     const note = [
       tally(entry, style),

@@ -9,6 +9,7 @@ import type { AgentView, Attention, MessageView, Status, TableView } from '../..
 import { outlook, tally } from './cycles.ts';
 import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
 import { paintStatus, type Style, type Tone } from './style.ts';
+import { departures } from './starts.ts';
 
 const SHOWN_ATTENTION = 20;
 const SHOWN_FAMILIES = 10;
@@ -87,9 +88,10 @@ export function tableLines(tables: TableView[], style: Style, site?: Pick<Status
     ...[paintStatus(style, table.state), table.version, table.workloads, table.rules || ''],
     clock(table.nextStart, site?.now),
     table.waitingStarts > 0 ? `${plural(table.waitingStarts, 'start')} waiting` : '',
+    style.paint('warn', departures(table).join(', ')),
     site ? '' : table.description,
   ]);
-  return grid(rows, ['TABLE', 'STATE', 'VERSION', 'WORKLOADS', 'RULES', 'NEXT START', 'BEHIND', 'DESCRIPTION']);
+  return grid(rows, ['TABLE', 'STATE', 'VERSION', 'WORKLOADS', 'RULES', 'NEXT START', 'BEHIND', 'PLAN', 'DESCRIPTION']);
 }
 
 function agentLines(agents: AgentView[], style: Style, now?: string): string[] {

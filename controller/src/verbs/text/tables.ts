@@ -4,6 +4,7 @@ import type { OutputOf } from '../../contract/client.ts';
 import { describeValue } from '../../table/definition.ts';
 import { changeLines } from './change.ts';
 import { clock, grid, indent, paragraphs } from './layout.ts';
+import { departures } from './starts.ts';
 import { paintStatus, type Style } from './style.ts';
 
 const SHOWN_CHANGES = 30;
@@ -18,6 +19,7 @@ export function renderTable(table: OutputOf<'table'>, style: Style): string {
     ['Time zone', `${table.timezone}, where its date is ${table.today}`],
     ...schedule.map((entry, index) => [index === 0 ? 'Schedule' : '', entry]),
     ['Next start', table.nextStart === null ? 'none is planned' : clock(table.nextStart)],
+    ...departures(table).map((text, index) => [index === 0 ? 'Plan' : '', text]),
     ['Holds', `${plural(table.workloads, 'workload')} and ${plural(table.rules, 'rule')}`],
   ];
   const variables = declared.map(({ name, value, settable, description }) => [

@@ -1,10 +1,12 @@
 import { navigate } from 'wouter/use-browser-location';
 import { action, type Action } from './action.ts';
 import type { TableView } from '../lib/types.ts';
+import { suspendOrNot } from './on-starts.ts';
 import { Replaced } from './replaced.tsx';
 
-export function tableActions({ name: table }: TableView): Action[] {
+export function tableActions({ name: table, suspension }: TableView): Action[] {
   return [
+    suspendOrNot({ name: table, suspension }),
     action('copyTable', {
       label: 'Copy',
       title: `Copy ${table}`,

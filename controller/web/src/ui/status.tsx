@@ -51,6 +51,11 @@ const LOOKS = {
   closed: ['idle', Archive],
   missed: ['warn', CalendarX],
 
+  planned: ['idle', CircleDashed],
+  suspended: ['warn', CirclePause],
+  started: ['good', CircleCheck],
+  past: ['idle', Archive],
+
   met: ['good', CircleCheck],
   open: ['idle', CircleDashed],
   never: ['idle', CircleSlash],

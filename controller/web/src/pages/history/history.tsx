@@ -36,7 +36,7 @@ const COLUMNS: Column<HistoryEntry>[] = [
     title: 'Status',
     kind: 'bare',
     width: 8,
-    cell: (entry) => <Badge status={entry.kind === 'miss' ? 'missed' : entry.status} />,
+    cell: (entry) => <Badge status={entry.kind === 'miss' ? (entry.omission?.kind ?? 'missed') : entry.status} />,
   },
   {
     title: 'Started',
@@ -61,7 +61,7 @@ const COLUMNS: Column<HistoryEntry>[] = [
       entry.kind === 'cycle' ? (
         <Notes cycle={entry} />
       ) : (
-        `${capital(entry.reason)}${entry.count > 1 ? ` (${count(entry.count, 'start')})` : ''}`
+        `${entry.omission ? entry.reason : capital(entry.reason)}${entry.count > 1 ? ` (${count(entry.count, 'start')})` : ''}`
       ),
   },
 ];

@@ -109,7 +109,11 @@ function ComingEntry({ table }: { table: TableView }): ReactNode {
     <InZoneOf table={table.name}>
       <Link href={tablePath(table.name)}>{table.name}</Link>
       <span className="quiet">
-        {table.nextStart === null ? 'No planned start' : 'Starts '}
+        {table.nextStart === null
+          ? table.suspension
+            ? `Suspended by ${table.suspension.by}`
+            : 'No planned start'
+          : 'Starts '}
         {table.nextStart !== null && <Time at={table.nextStart} />}
         {table.waitingStarts > 0 && ` · ${count(table.waitingStarts, 'start')} waiting for an earlier cycle`}
       </span>

@@ -11,14 +11,17 @@ import { Name } from '../../ui/name.tsx';
 import { Card, Notice } from '../../ui/page.tsx';
 import { ShortList } from '../../ui/short-list.tsx';
 import { formatDate, placeOf } from '../../ui/time.tsx';
-import { classes, count } from '../../lib/words.ts';
+import { classes, count, sameName } from '../../lib/words.ts';
+import { ChangedStarts } from './changes.tsx';
+import { DatePanel } from './date-panel.tsx';
 import { entriesByDate, type Entry } from './month.ts';
 
 const ENTRIES_IN_A_CELL = 3;
 const NAMES_IN_A_LINE = 40;
 
 export function Calendar({ today }: { today: string }): ReactNode {
-  const tables = useSite().tables.map(({ name }) => name);
+  const loaded = useSite().tables;
+  const tables = loaded.map(({ name }) => name);
   const [table, setTable] = useChoice('table');
   const [asked] = useChoice('date');
   const choose = useChooser();
@@ -35,6 +38,7 @@ export function Calendar({ today }: { today: string }): ReactNode {
   const calendar = results.length === 1 ? forecasts[0]?.calendar : undefined;
   const entries = entriesByDate(forecasts);
   const [zone, ...otherZones] = new Set(forecasts.map(({ timezone }) => timezone));
+  const chosen = loaded.find(({ name }) => loaded.length === 1 || sameName(name, table));
   const fault = results.find(({ error }) => error)?.error;
   const days = Array.from({ length: last - first + 1 }, (_, index) => toDate(first + index));
 
@@ -88,28 +92,44 @@ export function Calendar({ today }: { today: string }): ReactNode {
           </p>
         )}
       </Card>
-      <Day date={date} entries={entries.get(date) ?? []} />
+      <Day date={date} entries={entries.get(date) ?? []} onOpen={chosen ? undefined : setTable} />
+      {chosen && <DatePanel table={chosen} date={date} />}
+      <ChangedStarts table={chosen?.name} />
     </>
   );
 }
 
 function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }): ReactNode {
-  const due = entries.filter(({ times, occasional }) => times.length + occasional.length > 0);
+  const due = entries.filter((entry) => entry.times.length + rarity(entry) > 0);
   // Where not all fit, what sets the date apart is the last to be left out.
-  const shown = due.toSorted((a, b) => b.occasional.length - a.occasional.length).slice(0, ENTRIES_IN_A_CELL);
+  const shown = due.toSorted((a, b) => rarity(b) - rarity(a)).slice(0, ENTRIES_IN_A_CELL);
   return (
     <>
       {due
         .filter((entry) => shown.includes(entry))
-        .map(({ table, timezone, times, occasional, isPassedOver }) => (
+        .map(({ table, timezone, times, omitted, isChanged, isNewVersion, occasional, isPassedOver }) => (
           <Fragment key={table}>
+            {omitted.length > 0 && (
+              <s className="start omitted" title="Skipped or suspended">
+                <span className="unseen">Left out: </span>
+                {omitted.length > 1 ? `${omitted.length}×` : omitted[0]} <Name>{table}</Name>
+              </s>
+            )}
             {times.length > 0 && (
-              <span className="start">
+              <span
+                className={classes('start', isChanged && 'changed')}
+                title={isChanged ? 'Moved or added' : undefined}
+              >
                 {times.length > 1 ? `${times.length}×` : times[0]}{' '}
                 <strong>
                   <Name>{table}</Name>
                 </strong>
                 {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
+              </span>
+            )}
+            {isNewVersion && (
+              <span className="occasional">
+                New version of <Name>{table}</Name>
               </span>
             )}
             {occasional.length > 0 && (
@@ -128,7 +148,12 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
   );
 }
 
-function Day({ date, entries }: { date: string; entries: Entry[] }): ReactNode {
+function rarity({ occasional, omitted, isChanged, isNewVersion }: Entry): number {
+  return occasional.length + omitted.length + Number(isChanged) + Number(isNewVersion);
+}
+
+function Day(props: { date: string; entries: Entry[]; onOpen?: (table: string) => void }): ReactNode {
+  const { date, entries, onOpen } = props;
   return (
     <Card title={formatDate(date)}>
       <ShortList className="entries" items={entries}>
@@ -141,7 +166,14 @@ function Day({ date, entries }: { date: string; entries: Entry[] }): ReactNode {
                   {times.length === 0 ? 'has no planned start' : `starts at ${few(times)}, ${placeOf(timezone)} time`}
                 </span>
               </span>
-              <Link href={`/plan/what-if?${new URLSearchParams({ table, date })}`}>Play this date</Link>
+              <span className="row">
+                {onOpen && (
+                  <button aria-label={`Open ${table} for this date`} onClick={() => onOpen(table)}>
+                    Open
+                  </button>
+                )}
+                <Link href={`/plan/what-if?${new URLSearchParams({ table, date })}`}>Play this date</Link>
+              </span>
             </div>
             {occasional.length > 0 && (
               <p>

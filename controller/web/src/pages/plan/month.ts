@@ -10,6 +10,12 @@ export interface Entry {
   timezone: string;
   /** In the table's zone. */
   times: string[];
+  /** Those that are skipped or suspended. */
+  omitted: string[];
+  /** Somebody has added or moved a start. */
+  isChanged: boolean;
+  /** Another version of the table counts from this date on. */
+  isNewVersion: boolean;
   /** Infinity if it has no planned start. */
   firstAt: number;
   workloads: string[];
@@ -26,16 +32,20 @@ export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
   for (const { table, timezone, days, notes } of forecasts) {
     const occasional = occasionalIn(days);
     const hasStarts = days.some(({ starts }) => starts.length > 0);
-    for (const { date, starts, workloads } of days) {
+    for (const { date, starts, omitted = [], workloads } of days) {
+      const own = notes.filter((note) => note.date === date);
       const entries = byDate.get(date) ?? [];
       byDate.set(date, entries);
       entries.push({
         ...{ table, timezone, workloads },
         times: starts.map((start) => timeOnDate(date, start)),
+        omitted: omitted.map((start) => timeOnDate(date, start)),
+        isChanged: own.some(({ kind }) => kind === 'start-added' || kind === 'start-moved'),
+        isNewVersion: own.some(({ kind }) => kind === 'version'),
         firstAt: starts[0] === undefined ? Infinity : Date.parse(starts[0]),
         occasional: workloads.filter((name) => occasional.has(name)),
         isPassedOver: hasStarts && starts.length === 0,
-        notes: notes.filter((note) => note.date === date).map(({ text }) => text),
+        notes: own.map(({ text }) => text),
       });
     }
   }

@@ -14,6 +14,8 @@ import { Card, Description, Empty, Facts, Loading, Notice, Page, Tabs } from '..
 import { formatDate, InZoneOf, Time } from '../../ui/time.tsx';
 import { capital } from '../../lib/words.ts';
 import { tableActions } from '../../actions/on-tables.tsx';
+import { Badge } from '../../ui/status.tsx';
+import { ChangedStarts } from '../plan/changes.tsx';
 import { TableState } from './tables.tsx';
 import { Versions } from './versions.tsx';
 
@@ -114,7 +116,7 @@ function Overview({ table }: { table: Detail }): ReactNode {
         inline
         facts={[
           ['Schedule', table.schedule.join('; ') || 'None'],
-          ['Next start', <Time at={table.nextStart} />],
+          ['Next start', table.suspension ? <Badge status="suspended" /> : <Time at={table.nextStart} />],
           ['Time zone', table.timezone],
           ['Newest cycle', newest ? <Link href={cyclePath(newest)}>{formatDate(newest.date)}</Link> : 'None'],
           ['Rules', table.rules],
@@ -123,6 +125,7 @@ function Overview({ table }: { table: Detail }): ReactNode {
           ...(table.folder === null ? [] : [['Synced from', table.folder] satisfies [string, string]]),
         ]}
       />
+      <ChangedStarts table={table.name} />
       {table.variables.length > 0 && (
         <Card>
           <Grid

@@ -46,10 +46,8 @@ const COLUMNS: Column<TableView>[] = [
   {
     title: 'Next start',
     width: 11,
-    cell: ({ name, nextStart }) => (
-      <InZoneOf table={name}>
-        <Time at={nextStart} />
-      </InZoneOf>
+    cell: ({ name, nextStart, suspension }) => (
+      <InZoneOf table={name}>{suspension ? <Badge status="suspended" /> : <Time at={nextStart} />}</InZoneOf>
     ),
   },
   {
