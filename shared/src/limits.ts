@@ -148,6 +148,12 @@ export const ENGINE_LIMITS = {
   backlogShownAfterMs: MINUTE,
   /** Messages a minute that are kept of the lines of one table's jobs and rules, or of one system's other lines. */
   linesPerMinute: 600,
+  /** Alterations and added workloads of one cycle, or with its flags, of one coming date. */
+  changesPerCycle: 1000,
+  /** Those changes together, and the file of `add`. */
+  changeCharacters: 2 * 2 ** 20,
+  /** Dates of one table that have changes. */
+  changedDates: 400,
   /** Variables given at the start of a cycle. */
   startValues: 100,
   /** Those variables together. */

@@ -37,6 +37,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
     'status',
     'tables',
     'history',
+    'changes',
     'messages',
     'agents',
     'resources',

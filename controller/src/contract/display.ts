@@ -42,3 +42,10 @@ export function describeStartChange({ kind, date, at, scheduledAt }: StartChange
   if (scheduledAt !== null) return `moved from ${timeOnDate(date, scheduledAt)} to ${timeOnDate(date, at)}`;
   return `${kind === 'skip' ? 'skipped' : 'added'} at ${timeOnDate(date, at)}`;
 }
+
+/** `altered: system b, priority 9`, or `added`. A controller of release 1.0.0 gives no changes. */
+export function changeNote({ changes = [] }: Partial<Pick<WorkloadView, 'changes'>>): string {
+  const texts = changes.flatMap(({ key, text }) => (key === 'add' ? [] : text));
+  const notes = [texts.length < changes.length && 'added', texts.length > 0 && `altered: ${texts.join(', ')}`];
+  return notes.filter(Boolean).join(' and ');
+}

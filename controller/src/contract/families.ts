@@ -17,8 +17,8 @@ export function foldFamilies<Workload extends WorkloadView>(
     if (!folded) return [workload];
     if (seen.has(folded)) return [];
     seen.add(folded);
-    const { total, counts, ...shared } = folded;
+    const { total, counts, changed, ...shared } = folded;
     const unshared = { steps: [], cc: null, abend: null, reason: null, flag: null, standingFlag: null, handled: false };
-    return [{ ...workload, ...shared, ...unshared, triggeredBy: null, runs: 0, folded }];
+    return [{ ...workload, ...shared, ...unshared, changes: [], triggeredBy: null, runs: 0, folded }];
   });
 }

@@ -7,7 +7,7 @@ import type { Change } from '../contract/shapes/cycles.ts';
 
 const ID_CHARACTERS = 20;
 /** They change nothing of what is done, or stand in the basis in a shorter form. */
-const LEFT_OUT = new Set(['reason', 'dryRun', 'confirm', 'several', 'tables', 'renamed', 'calendars']);
+const LEFT_OUT = new Set(['reason', 'dryRun', 'confirm', 'several', 'tables', 'renamed', 'calendars', 'places']);
 
 export function previewIdOf(commands: Command[], { basis, consequences, warnings = [], passedOver }: Preview): string {
   const asked = commands.map((command) =>

@@ -46,14 +46,14 @@ function whyNoTable(root: Mapping): string | undefined {
 export async function draftTable(
   source: TableSource,
   document: Document,
-  { timezone, today }: { timezone: string; today: IsoDate },
+  { timezone, today, variables: known }: { timezone: string; today: IsoDate; variables?: Variable[] },
 ): Promise<TableDefinition | undefined> {
   const objection = document.root && whyNoTable(document.root);
   if (objection !== undefined) {
     document.error([], 'wrong-kind', objection);
     return undefined;
   }
-  const expansion = expand(document, source);
+  const expansion = expand(document, source, known);
   const { root } = document;
   if (root === undefined || expansion === undefined) return undefined;
   const { variables, repetitions } = expansion;

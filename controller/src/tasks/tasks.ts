@@ -6,6 +6,7 @@ import { versionOn } from '../engine/state/timetable.ts';
 import type { Planned } from '../forecast/forecast.ts';
 import { onDemand } from '../lib/on-demand.ts';
 import type { Subject, WhatIf } from '../planning/scenario.ts';
+import type { Addition, AdditionReading } from '../table/addition.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import type { TableSource } from '../table/source.ts';
 import { decodeDocument } from '../documents/formats.ts';
@@ -15,6 +16,7 @@ type Setting = Omit<Subject, 'table'>;
 
 export interface Tasks {
   study: { input: Study; output: Findings };
+  addition: { input: Addition; output: AdditionReading };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
   forecast: {
     input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string };
@@ -38,6 +40,7 @@ type Performers = {
 /** Each task loads its own code, so that a thread starts soon. */
 export const TASK_CODE = {
   study: onDemand(() => import('./table-study.ts')),
+  addition: onDemand(() => import('../table/addition.ts')),
   diff: onDemand(() => import('../table/diff.ts')),
   forecast: onDemand(() => import('../forecast/forecast.ts')),
   simulate: onDemand(() => import('../planning/simulate.ts')),
@@ -48,6 +51,10 @@ const PERFORMERS: Performers = {
   async study(study, tables) {
     const { studyTables } = await TASK_CODE.study();
     return studyTables({ ...study, site: { ...study.site, tables } });
+  },
+  async addition(addition) {
+    const { readAddition } = await TASK_CODE.addition();
+    return readAddition(addition);
   },
   async compare({ name, before, after }, [old, now]) {
     const [{ changesBetween }, { diffSources }] = [await TASK_CODE.study(), await TASK_CODE.diff()];

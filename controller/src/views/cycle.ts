@@ -64,6 +64,7 @@ function entryView(
     reason: entry.reason ?? null,
     counts,
     total: Object.values(counts).reduce((sum, count) => sum + count, 0),
+    changed: entry.changed ?? 0,
     mended: entry.mended ?? 0,
     deadline: timeIn(timezone, deadline),
     // With no durations to go by, the outlook is just the present.

@@ -21,6 +21,7 @@ import { cycleView, viewpointOf } from './cycle.ts';
 import { timeIn } from './times.ts';
 import { isHidden } from './visible-state.ts';
 import { causeView, stepViews, workloadView } from './workload.ts';
+import { describeDeadline } from '../engine/messages/changes.ts';
 
 export function workloadDetail(state: State, work: Work, now: Instant): WorkloadDetail {
   const viewpoint = viewpointOf(state, work.cycle, now);
@@ -77,6 +78,7 @@ function actionsFor(state: State, work: Work): OperationName[] {
     ['bypass', isAhead && (flag?.kind !== 'bypass' || isBypassPending(work))],
     ['delete', isAhead && flag?.kind !== 'delete'],
     ['undo', isOpen && (canFlag('undo', work) || standingFlagOf(state, work) !== null)],
+    ['alter', isAhead],
     ['release', keepsResources(work)],
   ];
   return fitting.filter(([, fits]) => fits).map(([name]) => name);
@@ -103,6 +105,12 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
     ['ok', Array.isArray(ok) ? `cc ${ok.join(', ')}` : ok > 0 ? `up to cc ${ok}` : ''],
     ['scan', workload.scan?.map(({ pattern, cc }) => `/${pattern}/: cc ${cc}`).join('; ') ?? ''],
     ['reads', workload.reads?.map((read) => `${readKey(read)}: ${describeRead(read)}`).join('; ') ?? ''],
+    [
+      'set',
+      Object.entries(workload.values ?? {})
+        .map((entry) => entry.join('='))
+        .join('\n'),
+    ],
     ['timeout', optional(timeoutMs, formatDuration)],
     ['duration', optional(durationMs, formatDuration)],
     ['when', optional(when, describeSelection)],
@@ -117,12 +125,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
     ['needs', needs?.map(({ resource, amount }) => `${resource}: ${amount}`).join(', ') ?? ''],
     ['sets', sets?.join(', ') ?? ''],
     ['priority', priority === 5 ? '' : String(priority)],
-    [
-      'deadline',
-      optional(deadline, (each) =>
-        'at' in each ? formatTimeOfDay(each.at) : `${formatDuration(each.afterMs)} after the start`,
-      ),
-    ],
+    ['deadline', optional(deadline, describeDeadline)],
     ['exception', exceptions?.map((exception) => `${exception.cc}: ${exception.do}`).join('; ') ?? ''],
     [
       'recover',

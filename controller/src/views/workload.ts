@@ -10,6 +10,7 @@ import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
 import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
+import { changeViewsOf } from './changes.ts';
 import { groupView } from './quorums.ts';
 import { fetchingOf } from './fetches.ts';
 import { reasonOf } from './reasons.ts';
@@ -29,8 +30,12 @@ export function systemNameOf({ record, workload }: Work): string | null {
   return record.runs.at(-1)?.system ?? (workload.systems.join(', ') || null);
 }
 
-export function flagsOf(state: State, work: Work): Pick<WorkloadView, 'flag' | 'standingFlag'> {
-  return { flag: work.record.flag?.kind ?? null, standingFlag: standingFlagOf(state, work) };
+export function flagsOf(state: State, work: Work): Pick<WorkloadView, 'flag' | 'standingFlag' | 'changes'> {
+  return {
+    flag: work.record.flag?.kind ?? null,
+    standingFlag: standingFlagOf(state, work),
+    changes: changeViewsOf(work),
+  };
 }
 
 export function causeView({ text, job, step }: Cause): NonNullable<WorkloadView['triggeredBy']> {

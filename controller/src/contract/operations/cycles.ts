@@ -15,7 +15,7 @@ import {
   workloadAddress,
 } from '../shapes/basics.ts';
 import * as cycles from '../shapes/cycles.ts';
-import { change, command, flag, operation, read, TABLE, table, waitMs, WORKLOAD } from './define.ts';
+import { change, coming, command, flag, operation, read, TABLE, table, waitMs, WORKLOAD } from './define.ts';
 
 const cc = z.int().min(0).max(4095);
 const filter = {
@@ -36,7 +36,7 @@ const selection = {
   names: z.array(name).min(1).max(API_LIMITS.namedWorkloads).optional().describe('Of those that it picks, only these'),
   several: flag.describe('Without this, a pattern that picks more than one is refused'),
 };
-const flagging = { ...selection, always: flag.describe('For later cycles too') };
+const flagging = { ...selection, ...coming, always: flag.describe('For later cycles too') };
 const stepAddress = { ...workloadAddress, run: ordinal.optional(), step: ordinal };
 const kin = { ...workloadAddress, all: flag.describe('Not only the nearest') };
 
@@ -164,5 +164,8 @@ export const CYCLE_OPERATIONS = {
     ...flagging,
     force: flag.describe('Though it leaves a workload with no trigger'),
   }),
-  undo: command(change('POST', `${WORKLOAD}/undo`, 'operator', 'Lift its flag'), flagging),
+  undo: command(change('POST', `${WORKLOAD}/undo`, 'operator', 'Lift its flag, or else take back its changes'), {
+    ...flagging,
+    changes: flag.describe('Take back all that `alter` and `add` have done to it, and leave its flag'),
+  }),
 };

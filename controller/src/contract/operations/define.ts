@@ -48,3 +48,6 @@ export const flag = z.boolean().optional();
 export const waitMs = z.int().min(0).max(60_000).default(0);
 export const findings = z.object({ findings: z.array(finding) });
 export const table = { table: name };
+export const coming = {
+  coming: flag.describe('For the starts of `date` that are still to come, though one has been made'),
+};

@@ -1,5 +1,6 @@
 // Everything that can be asked of a controller, from the shell, the console language, REST or the web console.
 // Routes, rights, the types of clients and handlers, and the OpenAPI document all come from these definitions.
+import { CHANGE_OPERATIONS } from './changes.ts';
 import { CYCLE_OPERATIONS } from './cycles.ts';
 import { SITE_OPERATIONS } from './site.ts';
 import { START_OPERATIONS } from './starts.ts';
@@ -12,6 +13,7 @@ export const OPERATIONS = {
   ...TABLE_OPERATIONS,
   ...START_OPERATIONS,
   ...CYCLE_OPERATIONS,
+  ...CHANGE_OPERATIONS,
   ...SYSTEM_OPERATIONS,
   ...USER_OPERATIONS,
 };

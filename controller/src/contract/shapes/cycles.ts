@@ -3,6 +3,7 @@ import { CYCLE_STATUSES, WORKLOAD_STATUSES } from '../../engine/state/cycle-reco
 import { ALERT_KINDS } from '../../table/definition.ts';
 import { HISTORY_STATUSES } from '../display.ts';
 import { count, date, instant, optionalText } from './basics.ts';
+import { workloadChange } from './changes.ts';
 
 export const workloadStatus = z.enum(WORKLOAD_STATUSES);
 const verdict = z.enum(['open', 'met', 'never', 'gone']);
@@ -49,7 +50,11 @@ export const quorumView = z.object({
 const cause = z.object({ text: z.string(), job: optionalText, step: optionalText });
 
 const flag = z.enum(['hold', 'bypass', 'delete']).nullable();
-const flags = { flag, standingFlag: flag.describe('The flag that later cycles will give it') };
+const flags = {
+  flag,
+  standingFlag: flag.describe('The flag that later cycles will give it'),
+  changes: z.array(workloadChange).describe('What `alter` and `add` have done to it, in this cycle'),
+};
 
 const fetching = z.object({
   job: z.string(),
@@ -106,6 +111,7 @@ const familyView = familyCounts.extend({
   expectedStart: instant.nullable(),
   expectedEnd: instant.nullable(),
   critical: z.boolean(),
+  changed: count.describe('Of its workloads, those that were altered or added'),
 });
 
 const families = z.array(familyView).describe('Those with more than one workload');
@@ -123,6 +129,7 @@ export const cycleView = z.object({
   reason: optionalText.describe('Why it is halted or was closed'),
   counts,
   total: count,
+  changed: count.describe('Workloads that were altered or added'),
   mended: count.describe('Workloads that went wrong, and that a retry or a person has put right'),
   deadline: instant.nullable(),
   expectedEnd: instant.nullable(),

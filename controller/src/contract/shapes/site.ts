@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ALERT_KINDS } from '../../table/definition.ts';
 import { count, date, instant, name, optionalText } from './basics.ts';
+import { changedDate } from './changes.ts';
 import { cycleView, familyCounts } from './cycles.ts';
 import { comingVersionView, suspensionView } from './starts.ts';
 
@@ -107,6 +108,7 @@ export const status = z.object({
   cycles: z
     .array(cycleView.extend({ families: z.array(familyCounts).describe('Empty once it has ended') }))
     .describe('Those that have not ended, and the newest of each table'),
+  changedDates: z.array(changedDate).describe('The coming dates for which workloads are altered, added or flagged'),
   agents: z.array(agentView),
   queues: z.object({ running: count, ready: count, waitingStarts: count, deliveries: count, errands: count }),
 });

@@ -1,6 +1,6 @@
 // Every command that the engine takes, and how an order of them is carried out.
 import { Refusal } from '@estafet/shared/errors';
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import { MESSAGE, post } from '../messages/post.ts';
@@ -9,6 +9,9 @@ import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
 import { entryAt, passedOverWarner } from './address.ts';
 import { CALENDAR_COMMANDS } from './calendars.ts';
+import { CHANGE_COMMANDS } from './changes/index.ts';
+import { dateChangeReporter } from './changes/new-versions.ts';
+import { isComing } from './changes/target.ts';
 import type { Answer, CommandDefinition } from './command.ts';
 import { CYCLE_COMMANDS } from './cycles.ts';
 import { FLAG_COMMANDS } from './flags.ts';
@@ -31,6 +34,7 @@ const COMMANDS = {
   ...RERUN_COMMANDS,
   ...RESULT_COMMANDS,
   ...FLAG_COMMANDS,
+  ...CHANGE_COMMANDS,
   ...SYSTEM_COMMANDS,
   ...SITE_COMMANDS,
 };
@@ -70,13 +74,17 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   const answers: Answer[] = [];
   for (const command of commands) {
     try {
-      const warnOfRest = 'workload' in command ? passedOverWarner(state, command) : () => [];
+      const isOnWorks = 'workload' in command && !isComing(state, command, now);
+      const warnOfRest = isOnWorks ? passedOverWarner(state, command) : () => [];
+      const reportOnDates = definitionOf(command).changesComingDates && dateChangeReporter({ state, by, now });
       // Its verb has chosen the function that takes it.
       const answer = yield* definitionOf(command).run({ state, by, now }, command as never);
       for (const warning of warnOfRest(answer.workloads)) {
         (answer.warnings ??= []).push(warning);
         (answer.passedOver ??= []).push(warning);
       }
+      const onDates = reportOnDates ? yield* reportOnDates((table) => isNamedBy(command, answer, table)) : [];
+      if (onDates.length > 0) (answer.warnings ??= []).push(...onDates);
       answers.push(answer);
       if (definitionOf(command).announcesItself) continue;
       const cycle = state.cycles.get(answer.cycle ?? '');
@@ -96,6 +104,11 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
     warnings: answers.flatMap(({ warnings = [] }) => warnings),
     passedOver: answers.flatMap(({ passedOver = [] }) => passedOver),
   };
+}
+
+function isNamedBy(command: Command, answer: Answer, table: string): boolean {
+  const loaded = command.verb === 'loadTables' ? command.tables.map(({ definition }) => definition.name) : [];
+  return [answer.table ?? '', ...loaded].some((name) => sameName(name, table));
 }
 
 /** The id of the cycle that a command addresses, if that has left memory. Its archive must come with the order. */

@@ -89,6 +89,8 @@ export interface CommandDefinition {
   run(context: Context, input: never): Facts<Answer>;
   /** It acts on a cycle, which is brought back first if it has left memory. */
   addressesCycle?: true | ((input: never) => boolean);
+  /** It may change what a coming date runs, or whether it does. What that makes of the date's changes is reported. */
+  changesComingDates?: true;
   /** It puts its own message on the console. */
   announcesItself?: true;
 }

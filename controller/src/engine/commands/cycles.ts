@@ -19,6 +19,10 @@ import { usedUpStartOf } from '../time/schedules.ts';
 import { conflict, entryAt, findCycle, findOpenCycle, findTable, findTableOrPast, requireWork } from './address.ts';
 import type { Answer, CommandDefinitions, Context, CycleAddress } from './command.ts';
 import { checkValues, stillSettable } from '../../table/given-values.ts';
+import { withEdits } from '../../table/edits.ts';
+import { listChanges } from '../messages/changes.ts';
+import { changesOn, planWith } from '../state/changes.ts';
+import { carriedOver } from './changes/new-versions.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
   return { summary, table: head.table, cycle: head.id, warnings };
@@ -74,7 +78,12 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
     summary,
     table: name,
     cycle: id,
-    warnings: [...stillRunning(earlier), ...usedUpWarnings(state, table, date, now), ...hindrances(state)],
+    warnings: [
+      ...stillRunning(earlier),
+      ...changesLeftBehind(table, earlier),
+      ...usedUpWarnings(state, table, date, now),
+      ...hindrances(state),
+    ],
   };
 }
 
@@ -84,6 +93,12 @@ function cycleToRepeat(state: State, table: LoadedTable, { date }: Start): Cycle
   if (entryAt(table, { table: name, date })) return findCycle(state, { table: name, date });
   if (date !== undefined && date <= purgedThrough) return undefined;
   throw conflict(`${name} has not been started${date === undefined ? '' : ` for ${date}`}. Leave out --again.`);
+}
+
+function changesLeftBehind({ record }: LoadedTable, earlier: Cycle | undefined): string[] {
+  const ofDate = new Set(changesOn(record, earlier?.head.date ?? '').map((change) => listChanges([change])));
+  const own = earlier?.head.changes?.filter((change) => !ofDate.has(listChanges([change]))) ?? [];
+  return own.length > 0 ? [`The new cycle does not get what was changed in the old one: ${listChanges(own)}.`] : [];
 }
 
 function stillRunning(cycle: Cycle | undefined): string[] {
@@ -164,9 +179,12 @@ function* refresh({ state, by, now }: Context, address: CycleAddress): Facts<Ans
 }
 
 /** Why a cycle cannot be given the loaded version, if it cannot. */
-export function obstacleToApplying(state: State, cycle: Cycle, plan: Plan): string | undefined {
-  const almanac = almanacOf(state, plan.table);
-  if (!almanac) return `The calendar of version ${plan.version} is not loaded.`;
+export function obstacleToApplying(state: State, cycle: Cycle, version: Plan): string | undefined {
+  const almanac = almanacOf(state, version.table);
+  if (!almanac) return `The calendar of version ${version.version} is not loaded.`;
+  const { changes, obstacle } = carriedOver(state, cycle, version);
+  if (obstacle !== undefined) return obstacle;
+  const plan = planWith(version, changes);
   const problem = problemOn(plan.table, almanac, cycle.head.date);
   if (problem !== undefined) return `Version ${plan.version} does not fit ${cycleName(cycle)}: ${problem}.`;
   const changesKind = ({ record, workload }: Cycle['works'][number]): boolean => {
@@ -198,16 +216,19 @@ function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answ
   const obstacle = obstacleToApplying(state, cycle, plan);
   if (obstacle !== undefined) throw conflict(obstacle);
   const almanac = required(almanacOf(state, plan.table), 'calendar');
+  const { changes, warnings } = carriedOver(state, cycle, plan);
   yield {
     type: 'cycle-redefined',
+    changes: changes.length > 0 ? changes : undefined,
     cycle: id,
     version: plan.version,
-    avoided: avoidedOn(plan.table, almanac, date),
+    avoided: avoidedOn(withEdits(plan.table, changes), almanac, date),
     at: now,
   };
   return answerOn(
     findCycle(state, address),
-    `${cycleName(cycle)} has version ${plan.version} now, for all that is still to run.`,
+    `${cycleName(cycle)} has version ${plan.version} now, for all that is still to run.${changes.length > 0 ? ` It keeps its changes: ${listChanges(changes)}.` : ''}`,
+    warnings,
   );
 }
 

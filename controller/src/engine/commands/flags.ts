@@ -1,29 +1,24 @@
 // hold, bypass, delete and undo. They only set a flag: what follows from it is worked out in `examine`.
 import { invalid } from '@estafet/shared/errors';
-import { isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
-import { branchesOpenedBy } from '../../table/bypass.ts';
-import type { Workload } from '../../table/definition.ts';
+import { fold, isPattern, listNames, sameName } from '@estafet/shared/names';
 import { isTriggered } from '../state/waits.ts';
 import { commandLine, commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
+import { type DateChange, isOn } from '../state/changes.ts';
 import type { Flag } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork } from '../state/lookup.ts';
-import { type Edge, isInside, type Plan } from '../state/plan.ts';
+import { type Edge, isInside } from '../state/plan.ts';
 import { standingFlagOf } from '../state/standing-flags.ts';
-import type { State, Work } from '../state/state.ts';
+import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isSettled } from '../state/verdicts.ts';
-import { conflict, findEntry, findOpenCycle, findTable, noSuch, pickWorks, requireWork, tooMany } from './address.ts';
-import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
-import { textMatcher } from './filter.ts';
+import { conflict, findEntry, findOpenCycle, findTable, pickWorks, requireWork } from './address.ts';
+import type { Answer, CommandDefinitions, Context } from './command.ts';
+import { flagDate, keptWarnings } from './changes/date-flags.ts';
+import { liftFromDate, takeBack } from './changes/take-back.ts';
+import { checkConfirmed, extentWarnings, findTarget, isComing, matchingWorkloads } from './changes/target.ts';
+import { checkConsequences, type FlagCommand, flagFor, NEWS } from './flag-rules.ts';
 import { answerAbout, namesOf } from './reruns.ts';
-
-const NEWS = { hold: 'held', bypass: 'to be bypassed', delete: 'deleted', undo: 'no longer flagged' } as const;
-
-function flagFor({ verb, cc, now }: FlagCommand): Flag | null {
-  if (verb === 'undo') return null;
-  return verb === 'bypass' ? { kind: verb, cc, now } : { kind: verb };
-}
 
 /** A hold can be put on what has run, so that a retry or a restart stops there. */
 export function canFlag(verb: FlagCommand['verb'], { record }: Work): boolean {
@@ -31,25 +26,20 @@ export function canFlag(verb: FlagCommand['verb'], { record }: Work): boolean {
   return !hasStarted(record) || verb === 'hold';
 }
 
-interface FlagCommand extends Selection {
-  verb: 'hold' | 'bypass' | 'delete' | 'undo';
-  always?: boolean;
-  cc?: number;
-  now?: boolean;
-  force?: boolean;
-}
-
 function* flag(context: Context, command: FlagCommand): Facts<Answer> {
   if (command.always) return yield* flagAlways(context, command);
   const { state } = context;
+  if (isComing(state, command, context.now)) return yield* flagDate(context, command);
   const { verb, workload } = command;
   const { name, ledger } = findTable(state, command.table).record;
   if (ledger.length === 0) {
     throw conflict(
-      `${name} has no cycle yet. For the cycles to come: ${commandLine(verb, name, workload, '--always')}`,
+      `${name} has no cycle yet. For one date, add --date. For the cycles to come: ${commandLine(verb, name, workload, '--always')}`,
     );
   }
   const cycle = findOpenCycle(state, command);
+  if (verb === 'undo' && isAboutChanges(cycle, command))
+    return yield* takeBack(context, findTarget(context, command), command);
   const works = pickWorks(
     cycle,
     command,
@@ -71,7 +61,8 @@ function* flag(context: Context, command: FlagCommand): Facts<Answer> {
   }
   yield* flagWorks(works, flagFor(command), context.now);
   if (verb === 'bypass') warnings.push(...bypassWarnings(state, works, command));
-  if (verb === 'undo') warnings.push(...standingWarnings(state, works));
+  if (verb === 'undo') warnings.push(...standingWarnings(state, works), ...(yield* afterUndoing(state, cycle, works)));
+  else if (command.date !== undefined) warnings.push(...extentWarnings(findTarget(context, command)));
   const proviso = verb === 'bypass' && !works.every(isTriggered) ? ' once its triggers are met' : '';
   return answerAbout(
     cycle,
@@ -79,6 +70,24 @@ function* flag(context: Context, command: FlagCommand): Facts<Answer> {
     NEWS[verb] + (command.now ? ' without waiting for its triggers' : proviso),
     warnings,
   );
+}
+
+/** A flag is lifted first, and a pattern lifts only flags, so that to release a hold never moves a job back. */
+function isAboutChanges(cycle: Cycle, { workload, changes = false }: FlagCommand): boolean {
+  if (changes || isPattern(workload)) return changes;
+  return !findWork(cycle, workload)?.record.flag && (cycle.head.changes?.some(isOn(workload)) ?? false);
+}
+
+/** Returns the warnings. */
+function* afterUndoing(state: State, cycle: Cycle, works: Work[]): Facts<string[]> {
+  const names = new Set(namesOf(works).map(fold));
+  const isOwn = ({ workload }: DateChange): boolean => names.has(fold(workload));
+  const ofDate = yield* liftFromDate(
+    state,
+    cycle,
+    (change) => change.key === 'flag' && change.flag !== null && isOwn(change),
+  );
+  return [...ofDate, ...keptWarnings(cycle.head.changes?.filter(isOwn) ?? [])];
 }
 
 /** Something from outside its cycle, which may never come. */
@@ -137,57 +146,18 @@ function* flagWorks(works: Work[], flag: Flag | null, now: number): Facts {
   }
 }
 
-/** Refuses a delete that would let a workload start at once, and returns the warnings. */
-function checkConsequences(
-  plan: Plan,
-  workloads: Workload[],
-  { verb, cc, force }: FlagCommand,
-  wasDeleted: (name: string) => boolean,
-  isWaiting: (name: string) => boolean,
-): string[] {
-  if (verb === 'bypass' && cc === undefined) return [...branchesOpenedBy(plan.table, workloads).values()];
-  if (verb !== 'delete') return [];
-  const picked = new Set(workloads.map(({ name }) => plan.indexOf(name)));
-  const isDeleted = (name: string): boolean => picked.has(plan.indexOf(name)) || wasDeleted(name);
-  const targets = new Set([...picked].flatMap((index) => plan.edgesFrom(index).map(({ target }) => target)));
-  const freed = [...targets]
-    .flatMap((target) => plan.table.workloads[target] ?? [])
-    .filter(
-      ({ name, after }) =>
-        isWaiting(name) && !isDeleted(name) && after.flat().every((each) => isInside(each) && isDeleted(each.job)),
-    )
-    .map(({ name }) => name);
-  if (freed.length === 0) return [];
-  const consequence = `That leaves ${listNames(freed)} with no trigger, free to start at once.`;
-  if (!force) throw conflict(`${consequence} If that is meant, add --force; to keep the order, use bypass.`);
-  return [consequence];
-}
-
 /** For the cycles to come, and for those that have not ended from the named one on: by default, the newest. */
 function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answer> {
-  const { verb, workload: typed, system, status, several } = command;
+  const { verb, status } = command;
   const { record, plan } = findTable(state, command.table);
   const isAddressed = command.date !== undefined || command.cycle !== undefined;
   const first = isAddressed ? record.ledger.indexOf(findEntry(state, command)) : -1;
+  if (command.coming ?? command.changes)
+    throw invalid('--always is for flags in every cycle, so it goes with neither --coming nor --changes.');
   if (status) throw invalid('--status picks within one cycle, so it cannot go with --always.');
-  for (const name of command.names ?? []) {
-    if (plan.indexOf(name) < 0) throw noSuch(`workload of ${record.name} named`, name, []);
-  }
-  const workloads = plan.table.workloads
-    .filter(textMatcher(command))
-    .filter(
-      ({ name, systems }) =>
-        matchesPattern(typed, name) && (system === undefined || systems.some((each) => sameName(each, system))),
-    );
+  const workloads = matchingWorkloads(plan.table, command);
   const names = workloads.map(({ name }) => name);
-  if (names.length === 0) {
-    throw noSuch(
-      `workload of ${record.name} ${isPattern(typed) ? 'matching' : 'named'}`,
-      typed,
-      plan.table.workloads.map(({ name }) => name),
-    );
-  }
-  if (names.length > 1 && !several) throw tooMany(typed, names);
+  checkConfirmed(command, names);
   const isDeleted = (name: string): boolean =>
     record.flags.some((set) => set.flag?.kind === 'delete' && sameName(set.workload, name));
   const warnings = checkConsequences(plan, workloads, command, isDeleted, () => true);

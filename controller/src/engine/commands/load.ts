@@ -146,4 +146,4 @@ function routeWarnings(state: State, plan: Plan, before: Plan | undefined): stri
   });
 }
 
-export const LOAD_COMMANDS = { loadTables: { run: load } } satisfies CommandDefinitions;
+export const LOAD_COMMANDS = { loadTables: { run: load, changesComingDates: true } } satisfies CommandDefinitions;

@@ -14,6 +14,7 @@ import { conflict, findOpenCycle, pickWorks } from './address.ts';
 import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
 import { answerOn, hindrances, howToApply } from './cycles.ts';
 import { leftOutWarnings } from './step-warnings.ts';
+import { basePlanOf } from '../state/changes.ts';
 
 export function namesOf(works: Work[]): string[] {
   return works.map(({ record }) => record.name);
@@ -75,9 +76,10 @@ export function isOutdated(state: State, { cycle, workload }: Work): boolean {
   const { plan } = tableOf(state, cycle.head.table);
   if (!plan || plan.version === cycle.head.version) return false;
   const loaded = plan.table.workloads[plan.indexOf(workload.name)];
+  const kept = basePlanOf(cycle.plan);
+  const own = kept.table.workloads[kept.indexOf(workload.name)] ?? workload;
   return (
-    loaded !== undefined &&
-    JSON.stringify([loaded, plan.table.env]) !== JSON.stringify([workload, cycle.plan.table.env])
+    loaded !== undefined && JSON.stringify([loaded, plan.table.env]) !== JSON.stringify([own, cycle.plan.table.env])
   );
 }
 

@@ -50,8 +50,8 @@ function* useTable({ state }: Context, { table: typed }: { table: string }): Fac
 }
 
 export const TABLE_COMMANDS = {
-  renameTable: { run: renameTable },
-  deleteTable: { run: deleteTable },
+  renameTable: { run: renameTable, changesComingDates: true },
+  deleteTable: { run: deleteTable, changesComingDates: true },
   useTable: { run: useTable },
   setReaches: { run: setReaches, announcesItself: true },
 } satisfies CommandDefinitions;

@@ -4,6 +4,7 @@ import { listNames } from '@estafet/shared/names';
 import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations';
 import type { Deadline, JobTrigger } from '../../table/definition.ts';
 import { dottedName } from '../../table/describe.ts';
+import type { Alteration } from '../../table/edits.ts';
 import type { DateChange } from '../state/changes.ts';
 import type { Flag } from '../state/cycle-records.ts';
 
@@ -22,7 +23,7 @@ function describeFlag(flag: Flag | null): string {
 }
 
 /** `system b`, `after LOAD`, `held`. */
-export function describeChange(change: DateChange): string {
+export function describeChange(change: DateChange | Alteration): string {
   switch (change.key) {
     case 'system':
       return `system ${change.systems.join(', ')}`;

@@ -1,4 +1,5 @@
 // What a list of cycles says of each. The ledger keeps it, so that history needs no cycle's whole record.
+import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { deadlineOf, type Outlook } from './outlook.ts';
 import type { Run, WorkloadRecord } from './cycle-records.ts';
@@ -21,6 +22,7 @@ export function summaryOf(cycle: Cycle, now: Instant, outlook?: Outlook): CycleS
     counts,
     deadline: deadlineOf(cycle, plan.table.deadline),
     mended,
+    changed: new Set(head.changes?.map(({ workload }) => fold(workload))).size || undefined,
     lateWorkloads,
     reason: head.closed ?? head.halted,
     file: head.values?.ESTAFET_FILE,

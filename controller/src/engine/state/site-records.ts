@@ -34,6 +34,8 @@ export interface CycleSummary {
   deadline?: Instant;
   /** How many workloads went wrong and were put right. */
   mended: number;
+  /** How many were altered or added, if any. */
+  changed?: number;
   /** How many missed a deadline of their own. */
   lateWorkloads: number;
   /** Why it was closed or halted. */

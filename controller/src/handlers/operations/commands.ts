@@ -21,11 +21,18 @@ type Asked = { [Name in CommandName]: RequestOf<Name> & { verb: Name } }[Command
 
 function commandOf(verb: CommandName, request: object, { caller, state, tools }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
-  if (command.verb === 'start') command.strictSet = tools.strictSet;
+  if (command.verb === 'start' || command.verb === 'alter') command.strictSet = tools.strictSet;
   if (caller.tables === null) return command;
   // The engine knows every table and question, and would suggest them.
   const table = tableIn(request);
   if (table !== undefined) findTableOrPast(state, table);
+  if (command.verb === 'alter' || command.verb === 'undo') command.reach = caller.tables;
+  const foreign =
+    command.verb === 'alter' ? command.systems?.find((name) => !state.systems.has(fold(name))) : undefined;
+  if (foreign !== undefined) {
+    const cause = `${caller.name} is limited to some tables, and none of those names the system ${foreign}.`;
+    throw new Refusal('forbidden', `${cause} Ask an operator of the whole site.`);
+  }
   if (command.verb === 'reply' && !state.questions.has(command.number)) {
     throw new Refusal('not-found', `There is no question ${command.number} in your tables.`);
   }
@@ -74,7 +81,8 @@ function commandInBatch(call: Call, { operation, input }: RequestOf<'batch'>['co
 /** A batch is one decision, during which nothing else happens. One pattern is always allowed, as it is on its own. */
 function refuseCostlyPatterns({ state }: Call, commands: Command[]): void {
   const sizes = commands.flatMap((command) => {
-    if (!('workload' in command) || !isPattern(command.workload)) return [];
+    // A change to a definition costs as much as a pattern does.
+    if (!('workload' in command) || !(isPattern(command.workload) || command.verb === 'alter')) return [];
     const { plan, cycles = [] } = state.tables.get(fold(command.table)) ?? {};
     return Math.max(plan?.table.workloads.length ?? 0, ...[...cycles].map(({ works }) => works.length));
   });

@@ -2,6 +2,7 @@ import type { OperationName } from '../../contract/operations/index.ts';
 import { runLine } from '../../verbs/run-line.ts';
 import type { Handlers } from '../call.ts';
 import { certificateHandlers } from './certificates.ts';
+import { changeHandlers } from './changes.ts';
 import { commandHandlers } from './commands.ts';
 import { cycleHandlers } from './cycles.ts';
 import { loadingHandlers } from './loading.ts';
@@ -17,6 +18,7 @@ import { verifyHandlers } from './verify.ts';
 
 export const HANDLERS: Handlers<OperationName> = {
   ...certificateHandlers,
+  ...changeHandlers,
   ...commandHandlers,
   ...cycleHandlers,
   ...loadingHandlers,

@@ -10,6 +10,7 @@ import type { Attention, Status } from '../../contract/shapes/site.ts';
 import { isLoopback } from '../../lib/addresses.ts';
 import { MESSAGES } from '../../documents/collections.ts';
 import { attentionOf } from '../../views/attention.ts';
+import { changedDatesOf } from '../../views/changes.ts';
 import { messageView, openCycleViews, queuesOf, resourceViews } from '../../views/site.ts';
 import { agentsOf, rejectionsOf, withAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
@@ -45,6 +46,7 @@ async function status(call: Call): Promise<Status> {
     attention: [...troubleOf(call), ...withAgentErrors(attention, agents, call.instant(now))],
     tables: visibleTables(call),
     cycles: openCycleViews(state, now),
+    changedDates: changedDatesOf(state, now),
     agents,
     queues: queuesOf(state),
   };

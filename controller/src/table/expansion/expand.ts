@@ -33,12 +33,12 @@ function isFamily(entry: Value): entry is Mapping {
   return isMapping(entry) && 'each' in entry;
 }
 
-/** Rewrites the document. Undefined if it cannot be written out, which its findings then explain. */
-export function expand(document: Document, given: GivenValues): Expansion | undefined {
+/** Rewrites the document. Undefined if it cannot be written out, which its findings then explain. Workloads that are added to a cycle come with the `known` variables of its table. */
+export function expand(document: Document, given: GivenValues, known?: Variable[]): Expansion | undefined {
   const { variables: declared, ...root } = document.root ?? {};
   const written = Array.isArray(root.workloads) ? root.workloads : [];
-  if (declared === undefined && !written.some(isFamily)) return { repetitions: new Map() };
-  const variables = resolveVariables(document, given);
+  if ((declared ?? known) === undefined && !written.some(isFamily)) return { repetitions: new Map() };
+  const variables = known ?? resolveVariables(document, given);
   if (variables === undefined) return undefined;
 
   const expander = new Expander(document, variables);

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Session } from '../session.ts';
 import { addBatchVerb } from './batch.ts';
 import { addCalendarVerbs } from './calendars.ts';
+import { addChangeVerbs } from './changes.ts';
 import { addCycleVerbs, addWatchingVerbs } from './cycles.ts';
 import { addInquiryVerbs } from './inquiry.ts';
 import { addLogsVerb } from './logs.ts';
@@ -15,7 +16,7 @@ import { addWorkloadVerbs } from './workloads.ts';
 
 const SECTIONS = {
   'See what is going on:': [addWatchingVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
-  'Act on cycles and workloads:': [addCycleVerbs, addWorkloadVerbs, addBatchVerb, addPlanVerbs],
+  'Act on cycles and workloads:': [addCycleVerbs, addWorkloadVerbs, addChangeVerbs, addBatchVerb, addPlanVerbs],
   'Messages and other systems:': [addMessageVerbs],
   'Look after the site:': [
     addTableVerbs,

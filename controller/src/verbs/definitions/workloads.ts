@@ -13,6 +13,10 @@ type Picking =
 type PickingOptions = Changing & Addressing & { status?: WorkloadStatus; system?: string };
 
 const ALWAYS = ['--always', 'for later cycles too'] as const;
+export const COMING = [
+  '--coming',
+  'for the starts of --date that are still to come, though one has been made',
+] as const;
 const conditionCode = wholeNumber(0, 4095);
 
 /** Options that the caller adds to the verb go to the operation under their own names. */
@@ -35,7 +39,7 @@ export function addPickingVerb(
     });
 }
 
-function cautionOf(name: Picking, workload: string): Caution<Change> | undefined {
+export function cautionOf(name: Picking | 'alter', workload: string): Caution<Change> | undefined {
   if (isPattern(workload)) {
     const verb = name.charAt(0).toUpperCase() + name.slice(1);
     return {
@@ -82,7 +86,14 @@ export function addWorkloadVerbs(program: Command, session: Session): void {
   add('complete', "Declare a workload's result", 'complete nightly POST --cc 0 --reason "posted by hand"')
     .option('--cc <code>', 'its condition code (default: 0)', conditionCode)
     .option('--force', 'for a run whose agent is away');
-  add('hold', 'Keep a workload from starting. Its successors wait', "hold nightly 'PRINT*'").option(...ALWAYS);
+  add(
+    'hold',
+    'Keep a workload from starting. Its successors wait',
+    "hold nightly 'PRINT*'",
+    'hold nightly POST --date 2026-12-24',
+  )
+    .option(...ALWAYS)
+    .option(...COMING);
   add(
     'bypass',
     "Let a workload's successors go on without it, once its own triggers are met",
@@ -91,9 +102,19 @@ export function addWorkloadVerbs(program: Command, session: Session): void {
   )
     .option('--cc <code>', 'stand for this one result, rather than meet every trigger', conditionCode)
     .option('--now', 'do not wait until its triggers are met')
-    .option(...ALWAYS);
+    .option(...ALWAYS)
+    .option(...COMING);
   add('delete', 'Take a workload out, with the triggers that name it', 'delete nightly FAX --always')
     .option('--force', 'even if that leaves a workload with no trigger')
-    .option(...ALWAYS);
-  add('undo', 'Lift a hold, a bypass or a delete', "undo nightly 'PRINT*'").option(...ALWAYS);
+    .option(...ALWAYS)
+    .option(...COMING);
+  add(
+    'undo',
+    'Lift a hold, a bypass or a delete, or else take back what alter and add have done',
+    "undo nightly 'PRINT*'",
+    'undo nightly POST --changes',
+  )
+    .option('--changes', 'take back all that alter and add have done, and leave the flag')
+    .option(...ALWAYS)
+    .option(...COMING);
 }

@@ -3,13 +3,14 @@ import { stringify } from 'csv-stringify/sync';
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
+import { changeSentence } from '../text/changes.ts';
 import { safe } from '../text/safe.ts';
 import { valueRows } from './text.ts';
 
 const COLUMNS = [
   ...['table', 'date', 'cycle', 'record', 'workload', 'system', 'step', 'status', 'cc', 'abend', 'run'],
   ...['startedAt', 'endedAt', 'seconds', 'triggeredBy', 'reason', 'group', 'expected', 'actual'],
-  ...['flags', 'deadline', 'late', 'name', 'value'],
+  ...['flags', 'deadline', 'late', 'name', 'value', 'changes'],
 ];
 
 export function renderCsv(report: Report): string {
@@ -27,7 +28,8 @@ function asText(cell: string): string {
 
 function rowsOf(workload: WorkloadView): object[] {
   const { steps, triggers, quorums, runs, triggeredBy, reason, deadline, late } = workload;
-  const notes = { flags: flagNotes(workload).join(', '), deadline, late: deadline && String(late) };
+  const changes = (workload.changes ?? []).map(changeSentence).join('; ');
+  const notes = { changes, flags: flagNotes(workload).join(', '), deadline, late: deadline && String(late) };
   return [
     { record: 'workload', ...resultOf(workload), run: runs, triggeredBy: triggeredBy?.text, reason, ...notes },
     ...steps.map((step) => ({ record: 'step', step: step.name, ...resultOf(step), run: step.run })),

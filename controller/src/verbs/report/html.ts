@@ -9,6 +9,7 @@ import { PLAIN, toneOf } from '../text/style.ts';
 import { Markup, markup } from './markup.ts';
 import { flagRows, lateRows, valueRows } from './text.ts';
 import { stepsWorthShowing, Timeline } from './timeline.ts';
+import { CHANGE_HEADING, changeRows } from '../text/changes.ts';
 
 const STYLE = new Markup(`
 :root { color-scheme: light dark; --line: light-dark(#d9dde3, #363c45); --faint: light-dark(#5c6570, #a0a9b4) }
@@ -60,6 +61,7 @@ ${section(
 )}
 ${section('Values', ['Workload', 'Name', 'Value'], valueRows(report))}
 ${section('Flags', ['Workload', 'Flag'], flagRows(report))}
+${section('Changed in this cycle', CHANGE_HEADING, changeRows(report))}
 ${section('Late', ['Workload', 'Deadline'], lateRows(report))}
 ${timeline(report, unfold)}
 ${section('Triggers', ['Workload', 'Group', 'Expected', 'State', 'Actual'], workloads.flatMap(rowsOfTriggers))}

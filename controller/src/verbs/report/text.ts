@@ -2,6 +2,7 @@
 import { flagNotes } from '../../contract/display.ts';
 import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
+import { CHANGE_HEADING, changeRows } from '../text/changes.ts';
 import { outlook, tally } from '../text/cycles.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
@@ -27,6 +28,13 @@ export function renderReport(
     section('Not ok', reasons(troubled)),
     section('Values', grid(valueRows(report))),
     section('Flags', grid(flagRows(report))),
+    section(
+      'Changed in this cycle',
+      grid(
+        changeRows(report),
+        CHANGE_HEADING.map((each) => each.toUpperCase()),
+      ),
+    ),
     section('Late', grid(lateRows(report))),
     section(
       'Alerts',

@@ -11,6 +11,10 @@ export function tally({ counts }: Pick<CycleView, 'counts'>, style: Style): stri
     .join(', ');
 }
 
+export function changedNote({ changed }: Pick<CycleView, 'changed'>, style: Style): string {
+  return changed > 0 ? style.paint('warn', `${changed} changed`) : '';
+}
+
 /** Whether it will be in time, while that is still a question. */
 export function outlook(cycle: CycleView, day: string, style: Style): string {
   const expected = cycle.status === 'active' && cycle.expectedEnd && `expected to end ${clock(cycle.expectedEnd, day)}`;
@@ -40,6 +44,7 @@ export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered 
     }
     const note = [
       tally(entry, style),
+      changedNote(entry, style),
       entry.mended > 0 && style.paint('warn', `${entry.mended} mended`),
       entry.late && entry.deadline && style.paint('bad', `late, due ${time(entry.deadline)}`),
       entry.lateWorkloads > 0 && style.paint('bad', `${plural(entry.lateWorkloads, 'workload')} late`),

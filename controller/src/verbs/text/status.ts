@@ -6,7 +6,8 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import { attentionCount } from '../../contract/display.ts';
 import type { OutputOf } from '../../contract/client.ts';
 import type { AgentView, Attention, MessageView, Status, TableView } from '../../contract/shapes/site.ts';
-import { outlook, tally } from './cycles.ts';
+import { changedDateLines } from './changes.ts';
+import { changedNote, outlook, tally } from './cycles.ts';
 import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
 import { paintStatus, type Style, type Tone } from './style.ts';
 import { departures } from './starts.ts';
@@ -20,7 +21,7 @@ export function renderStatus(status: Status, style: Style): string {
   const cycleRows = cycles.flatMap((cycle) => [
     [
       ...[cycle.table, cycle.date, paintStatus(style, cycle.status), clock(cycle.startedAt, now)],
-      ...[tally(cycle, style), outlook(cycle, now, style)],
+      ...[[tally(cycle, style), changedNote(cycle, style)].filter(Boolean).join('; '), outlook(cycle, now, style)],
     ],
     ...familyRows(cycle, style),
   ]);
@@ -29,6 +30,7 @@ export function renderStatus(status: Status, style: Style): string {
     attentionLines(status, style),
     tableLines(tables, style, status),
     grid(cycleRows, ['CYCLE OF', 'DATE', 'STATUS', 'STARTED', 'WORKLOADS', 'OUTLOOK']),
+    changedDateLines(status, style),
     agentLines(agents, style, now),
     [queueLine(status)],
   );

@@ -3,6 +3,7 @@ import { plural } from '@estafet/shared/text/plural';
 import { flagNotes } from '../../contract/display.ts';
 import type { Relatives, Why } from '../../contract/shapes/cycles.ts';
 import { triggerRows } from '../../contract/trigger-rows.ts';
+import { changeSentence } from './changes.ts';
 import { grid, indent, paragraphs, sentence } from './layout.ts';
 import { safe } from './safe.ts';
 import { paintStatus, type Style, toneOf } from './style.ts';
@@ -89,6 +90,9 @@ class Path {
     const isToldByTriggers = link.status === 'waiting' && link.groups.some(({ state }) => state === 'open');
     const isToldBelow = this.#causes.some(({ cycle, workload }) => cycle === link.cycle && workload === link.workload);
     this.#add(depth, `${name} (${facts})${isToldByTriggers ? ' waits until' : isToldBelow ? '' : `: ${link.reason}`}`);
+    // A controller of release 1.0.0 gives none.
+    for (const change of link.changes ?? [])
+      this.#add(depth + 1, `${this.#style.paint('warn', 'Changed:')} ${changeSentence(change)}`);
     if (depth === 0 || isToldByTriggers || link.status === 'skipped') this.#addGroups(link.groups, depth + 1);
   }
 
