@@ -16,7 +16,9 @@ import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
 import { withoutLapsed } from './state/resource-changes.ts';
 import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
 import { reviewSetBack } from './time/clock.ts';
-import { watchDeadlines } from './flow/deadlines.ts';
+import { rerank } from './flow/lanes.ts';
+import { reviewDeadlines } from './outlook/deadlines.ts';
+import { spreadTimings } from './outlook/spread-timings.ts';
 import { followSchedule } from './time/schedules.ts';
 
 type Look<Item> = (state: State, item: Item, now: Instant) => Facts;
@@ -34,6 +36,8 @@ export function* advance(state: State, now: Instant): Facts {
       for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* onCycle(cycle, catchUp);
     } else if (agenda.sources.size > 0) {
       for (const work of drain(agenda.sources)) yield* onWork(work, tellWatchers);
+    } else if (agenda.timings.size > 0) {
+      yield* spreadTimings(state, now);
     } else if (agenda.works.size > 0) {
       for (const work of drain(agenda.works, isSettling)) if (isLive(work.cycle)) yield* onWork(work, examine);
     } else if (agenda.fileListeners.size > 0) {
@@ -43,6 +47,8 @@ export function* advance(state: State, now: Instant): Facts {
     } else if (agenda.systems.size + agenda.resources.size > 0) {
       for (const system of drain(agenda.systems)) yield* reviewSystem(state, system, now);
       for (const resource of drain(agenda.resources)) yield* reviewResource(state, resource, now);
+    } else if (agenda.ranks.size > 0) {
+      for (const cycle of drain(agenda.ranks)) rerank(state, cycle);
     } else if (agenda.lanes.size > 0) {
       yield* admit(state, now);
     } else if (agenda.cycles.size > 0) {
@@ -50,8 +56,8 @@ export function* advance(state: State, now: Instant): Facts {
       for (const cycle of drain(agenda.cycles, hasMoved)) if (isLive(cycle)) yield* onCycle(cycle, reviewCycle);
     } else if (agenda.tables.size > 0) {
       for (const table of drain(agenda.tables)) yield* reviewTable(state, table, now);
-    } else if (agenda.deadlines.size > 0) {
-      for (const cycle of drain(agenda.deadlines)) if (isLive(cycle)) yield* onCycle(cycle, watchDeadlines);
+    } else if (agenda.deadlines.size + agenda.comingDeadlines.size > 0) {
+      yield* reviewDeadlines(state, now);
     } else return;
   }
 }

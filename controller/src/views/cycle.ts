@@ -4,9 +4,11 @@ import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { workAt } from '../engine/state/lookup.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
 import type { Cycle, State, Table, Work } from '../engine/state/state.ts';
-import { type Outlook, outlookOf, outlookRestMs } from '../engine/state/outlook.ts';
+import { criticalPathOf } from '../engine/outlook/critical-path.ts';
+import type { Outlook } from '../engine/outlook/estimate.ts';
 import type { CycleView, Report } from '../contract/shapes/cycles.ts';
 import { familyViews } from './families.ts';
+import { recentOutlookOf, upstreamOf, waitsForOf } from './outlook.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';
 
@@ -14,31 +16,18 @@ import { type Viewpoint, workloadView } from './workload.ts';
 const WORKLOADS_AT_ONCE = 500;
 const WORKLOADS_PER_TURN = 100;
 
-const LEAST_REST_MS = 250;
-
-const outlooks = new WeakMap<Cycle, { outlook: Outlook; at: Instant }>();
-
-/** Consoles and `wait` ask every second, which for a huge cycle would leave no time for dispatch. So they share one. */
-function recentOutlookOf(state: State, cycle: Cycle, now: Instant): Outlook {
-  const restMs = outlookRestMs(cycle);
-  if (restMs < LEAST_REST_MS || cycle.head.status !== 'active') return outlookOf(state, cycle, now);
-  const last = outlooks.get(cycle);
-  if (last && Math.abs(now - last.at) < restMs) return last.outlook;
-  const outlook = outlookOf(state, cycle, now);
-  outlooks.set(cycle, { outlook, at: now });
-  return outlook;
-}
-
 export function viewpointOf(state: State, cycle: Cycle, now: Instant, triggers = true): Viewpoint {
   const outlook = recentOutlookOf(state, cycle, now);
-  return { state, now, outlook, critical: new Set(outlook.criticalPath), triggers };
+  const critical = new Set(criticalPathOf(outlook, cycle).map(({ index }) => index));
+  return { state, now, outlook, critical, triggers };
 }
 
 export function cycleView(state: State, cycle: Cycle, now: Instant, known?: Outlook): CycleView {
   const { head, almanac } = cycle;
   const outlook = head.endedAt === undefined ? (known ?? recentOutlookOf(state, cycle, now)) : undefined;
   const entry = { ...head, origin: head.origin.kind, ...summaryOf(cycle, now, outlook) };
-  return entryView(head.table, entry, almanac.timezone, now, outlook?.end);
+  const view = entryView(head.table, entry, almanac.timezone, now, outlook?.end);
+  return outlook ? { ...view, ...waitsForOf(state, outlook, cycle) } : view;
 }
 
 /** From its line in the ledger alone, unless it is still in memory. */
@@ -97,7 +86,8 @@ function reportOn(viewpoint: Viewpoint, cycle: Cycle, works: Work[]): Report {
     timezone,
     workloads: works.map((work) => workloadView(viewpoint, work)),
     families: familyViews(viewpoint, cycle),
-    criticalPath: viewpoint.outlook.criticalPath.map((index) => workAt(cycle, index).record.name),
+    criticalPath: [...viewpoint.critical].map((index) => workAt(cycle, index).record.name),
+    ...upstreamOf(state, viewpoint.outlook, cycle),
     alerts: cycle.head.alerts.map(({ kind, at, text, workload }) => ({
       kind,
       at: formatInstant(at, timezone),

@@ -15,6 +15,7 @@ import { expectedMs } from '../engine/state/durations.ts';
 import type { TriggerView, Why } from '../contract/shapes/cycles.ts';
 import { kindOf } from '../engine/triggers/kinds.ts';
 import { obstacleOf } from './obstacles.ts';
+import { describeOutlook } from './outlook.ts';
 import { edgesBehind, groupView } from './quorums.ts';
 import { describeAbsence, pendingBypassOf, pendingSkipOf, reasonOf } from './reasons.ts';
 import { helpFor, helpWithTrigger, openQuestionOf } from './remedies.ts';
@@ -51,11 +52,13 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
     .sort((a, b) => Number(b.cause.needsPerson) - Number(a.cause.needsPerson))
     .slice(0, SHOWN.causes);
   const shown = [...new Set([...[...visited].slice(0, SHOWN.workloads), ...weighed.map(({ root }) => root.work)])];
+  const outlook = describeOutlook(state, asked, now);
   return {
     chain: shown.map((work) => linkOf(state, work, shown, now)),
     causes: weighed.map(({ cause }) => cause),
     omitted: visited.size - shown.length,
     omittedCauses: roots.length - weighed.length,
+    ...(outlook !== undefined && { outlook }),
   };
 }
 

@@ -7,6 +7,7 @@ import type { Cycle, State, Work } from '../engine/state/state.ts';
 import type { WorkloadOrder, WorkloadPage } from '../contract/shapes/cycles.ts';
 import { cycleView, viewpointOf } from './cycle.ts';
 import { familyViews, foldedWith, type Folding } from './families.ts';
+import { upstreamOf } from './outlook.ts';
 import { timeIn } from './times.ts';
 import { expectedStartOf, systemNameOf, type Viewpoint, workloadView } from './workload.ts';
 
@@ -99,6 +100,7 @@ export function workloadPageOf(state: State, cycle: Cycle, now: Instant, request
     systems: [...systems.values()].sort(),
     lastRunEndedAt: timeIn(almanac.timezone, lastEnd),
     families: familyViews(viewpoint, cycle),
+    ...upstreamOf(state, viewpoint.outlook, cycle),
     matching: listed.length,
     offset,
     workloads: listed.slice(offset, offset + limit).map((work) => workloadView(viewpoint, work)),

@@ -8,19 +8,23 @@ import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { valuesOf } from '../engine/state/values.ts';
 import { expectedSteps, hasStarted, isSettled, jobOutcome, standingResults } from '../engine/state/verdicts.ts';
-import { deadlineOf, latestStartOf, type Outlook } from '../engine/state/outlook.ts';
+import { deadlineOf, latestStartOf } from '../engine/state/latest-starts.ts';
+import type { Outlook } from '../engine/outlook/estimate.ts';
 import type { StepView, WorkloadView } from '../contract/shapes/cycles.ts';
 import { changeViewsOf } from './changes.ts';
 import { groupView } from './quorums.ts';
 import { fetchingOf } from './fetches.ts';
+import { influencesOn } from './outlook.ts';
 import { reasonOf } from './reasons.ts';
 import { timeIn } from './times.ts';
 import { triggerView } from './triggers.ts';
+import { wholeOf } from './visible-state.ts';
 
 export interface Viewpoint {
   state: State;
   now: Instant;
   outlook: Outlook;
+  /** The cycle's own workloads on the critical path, in its order. */
   critical: ReadonlySet<number>;
   triggers: boolean;
 }
@@ -123,7 +127,8 @@ export function workloadView(viewpoint: Viewpoint, work: Work): WorkloadView {
     ...(groups && workload.quorums && { quorums: groups.map((group) => group.quorums) }),
     expectedStart: time(expectedStartOf(viewpoint, work)),
     expectedEnd: isAhead ? time(outlook.ends[index]) : null,
-    latestStart: isAhead ? time(latestStartOf(state, work)) : null,
+    latestStart: isAhead ? time(latestStartOf(wholeOf(state), work)) : null,
+    ...(isAhead && influencesOn(state, outlook, work)),
     deadline: time(deadlineOf(cycle, workload.deadline)),
     late: isLate(work, now, outlook),
     critical: critical.has(index),

@@ -66,6 +66,29 @@ const fetching = z.object({
   needsPerson: z.boolean(),
 });
 
+const otherJob = z.object({
+  table: z.string(),
+  date,
+  workload: z.string(),
+  cycle: optionalText.describe('Null if it has not started, or if you may not see its table'),
+  status: z
+    .enum([...WORKLOAD_STATUSES, 'planned', 'unplanned'])
+    .nullable()
+    .describe(
+      'The last two are for a cycle that has not started. Null, as its times are, if you may not see its table',
+    ),
+  plannedStart: instant.nullable().describe('Of a cycle that has not started'),
+  start: instant.nullable().describe('Real or expected'),
+  end: instant.nullable().describe('Real or expected'),
+});
+
+const upstreamJob = otherJob.extend({ leadsTo: z.string().describe("The next of this cycle's workloads on the path") });
+
+const upstream = z
+  .array(upstreamJob)
+  .optional()
+  .describe('The jobs of other cycles on the critical path, in order; the last fifty');
+
 export const workloadView = z.object({
   name: z.string(),
   system: optionalText,
@@ -93,6 +116,15 @@ export const workloadView = z.object({
   expectedStart: instant.nullable(),
   expectedEnd: instant.nullable(),
   latestStart: instant.nullable(),
+  waitsFor: otherJob.optional().describe('The job of another cycle that decides its expected start'),
+  delay: z
+    .object({ on: z.enum(['slot', 'resource', 'maintenance']), name: z.string() })
+    .optional()
+    .describe('The queue or the maintenance window that decides its expected start'),
+  neededBy: z
+    .object({ table: z.string(), date, cycle: optionalText.describe('Null if it has not started') })
+    .optional()
+    .describe('The other cycle whose deadline decides its latest start'),
   deadline: instant.nullable().describe('Its own, not that of its cycle'),
   late: z.boolean().describe('It has missed that deadline, or will'),
   critical: z.boolean(),
@@ -133,6 +165,7 @@ export const cycleView = z.object({
   mended: count.describe('Workloads that went wrong, and that a retry or a person has put right'),
   deadline: instant.nullable(),
   expectedEnd: instant.nullable(),
+  waitsFor: otherJob.optional().describe('The job of another cycle that its critical path waits for'),
   late: z.boolean(),
   lateWorkloads: count.describe('Workloads that have missed a deadline of their own, or will'),
 });
@@ -143,7 +176,8 @@ export const report = cycleView.extend({
   timezone: z.string(),
   workloads: z.array(workloadView),
   families,
-  criticalPath: z.array(z.string()),
+  criticalPath: z.array(z.string()).describe('Its own workloads only'),
+  upstream,
   alerts: z.array(alertView),
 });
 
@@ -158,6 +192,7 @@ export const workloadPage = cycleView.extend({
   systems: z.array(z.string()).describe('Those of the whole cycle'),
   lastRunEndedAt: instant.nullable().describe('In the whole cycle'),
   families,
+  upstream,
   matching: count.describe('On all pages together'),
   offset: count,
   workloads: z.array(workloadView).describe('Without their triggers'),
@@ -259,6 +294,7 @@ export const why = z.object({
   /** Workloads that the chain leaves out, to stay short. */
   omitted: count,
   omittedCauses: count.describe('Root causes that `causes` leaves out'),
+  outlook: z.string().optional().describe('When it is expected to start, and when it must'),
 });
 
 export const relatives = z.object({
@@ -321,6 +357,8 @@ export const change = z.object({
 export type StepView = z.infer<typeof stepView>;
 export type TriggerView = z.infer<typeof triggerView>;
 export type QuorumView = z.infer<typeof quorumView>;
+export type OtherJob = z.infer<typeof otherJob>;
+export type UpstreamJob = z.infer<typeof upstreamJob>;
 export type WorkloadView = z.infer<typeof workloadView>;
 export type FamilyCounts = z.infer<typeof familyCounts>;
 export type FamilyView = z.infer<typeof familyView>;

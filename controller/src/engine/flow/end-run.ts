@@ -37,7 +37,6 @@ export function* endRun(state: State, work: Work, ending: RunEnd, now: Instant):
   const reason = leavesLoss ? `Run ${runs.length} did not begin. ${ending.reason ?? ''}`.trim() : ending.reason;
   yield { type: 'run-ended', ...about(work), status, outcome, mayHaveGoneOn, reason, at };
   wakeLaterRuns(state, work);
-  if (status !== 'ok') state.agenda.deadlines.add(work.cycle);
   if (ending.isGivenUp) return yield* oweStop(state, work);
 
   const mayRecover = status === 'failed' || (status === 'unknown' && !leavesLoss);

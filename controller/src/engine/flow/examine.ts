@@ -16,7 +16,7 @@ import { about } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { holdingsOf } from '../state/holdings.ts';
 import { isFinished } from '../state/verdicts.ts';
-import { watchDuration } from './deadlines.ts';
+import { watchDuration } from './long-running.ts';
 import { haltCycle } from './cycles.ts';
 import { awaitSource } from './fetches.ts';
 import { isHandled } from './handling.ts';

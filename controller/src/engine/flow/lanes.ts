@@ -3,8 +3,8 @@
 import { fold } from '@estafet/shared/names';
 import TinyQueue from 'tinyqueue';
 import { ensure, resourceOf, runIdOf } from '../state/lookup.ts';
-import type { Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
-import { latestStartOf } from '../state/outlook.ts';
+import type { Cycle, Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
+import { latestStartOf } from '../state/latest-starts.ts';
 import { rememberingSystem, systemsFor } from '../state/placement.ts';
 import { abilitiesFor } from './abilities.ts';
 
@@ -49,6 +49,17 @@ export function enqueue(state: State, work: Work): void {
   lane.tickets.push(work.ticket);
   state.agenda.lanes.add(lane);
   state.agenda.cycles.add(work.cycle);
+}
+
+/** Moves the cycle's ready workloads to the places that their latest starts now give them. */
+export function rerank(state: State, { works }: Cycle): void {
+  for (const work of works) {
+    const { ticket } = work;
+    if (!ticket || ticket.latestStart === latestStartOf(state, work)) continue;
+    work.ticket = { ...ticket, latestStart: latestStartOf(state, work) };
+    ticket.lane.tickets.push(work.ticket);
+    state.agenda.lanes.add(ticket.lane);
+  }
 }
 
 export function headOf({ tickets }: Lane): Ticket | undefined {

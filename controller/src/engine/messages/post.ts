@@ -62,6 +62,7 @@ export interface Subject {
   table?: string;
   date?: IsoDate;
   run?: number;
+  plannedAt?: Instant;
   system?: string;
   suppressed?: boolean;
 }
@@ -97,8 +98,16 @@ export function* raise(
   now: Instant,
   id: string = MESSAGE[kind],
 ): Facts {
-  const { cycle, run, date = cycle?.head.date } = subject;
-  const alert: Alert = { kind, at: now, text: storableText(text), ...namesOf(subject), date, run };
+  const { cycle, run, plannedAt, date = cycle?.head.date } = subject;
+  const alert: Alert = {
+    kind,
+    at: now,
+    text: storableText(text),
+    ...namesOf(subject),
+    date,
+    run,
+    ...(plannedAt && { plannedAt }),
+  };
   if (cycle?.raised.has(alertKey(alert))) return;
   yield { type: 'alert-raised', alert };
   yield* post(state, id, text, subject, now);

@@ -9,6 +9,7 @@ import { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, State, Table } from './state.ts';
 import { addCycle, alertKey, buildCycle, reconsider, removeCycle, replaceCycle, wakeReaders } from './tracking.ts';
+import { noteReplanned, noteSlip } from './timings.ts';
 import { hasStarted } from './verdicts.ts';
 import { planNumbered } from './dated-versions.ts';
 import { withEdits } from '../../table/edits.ts';
@@ -51,7 +52,8 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       Object.assign(cycle.head, standing);
       Object.assign(entryOf(state, cycle), standing);
       state.agenda.tables.add(tableOf(state, cycle.head.table));
-      state.agenda.deadlines.add(cycle);
+      noteSlip(state, cycle);
+      if (hasEnded) noteReplanned(state, tableOf(state, cycle.head.table));
       return;
     }
     case 'cycle-retired': {
@@ -63,6 +65,7 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       const cycle = state.cycles.get(fact.alert.cycle ?? '');
       cycle?.head.alerts.push(fact.alert);
       cycle?.raised.add(alertKey(fact.alert));
+      if (fact.alert.plannedAt !== undefined) tableOf(state, fact.alert.table ?? '').record.lateStart = fact.alert;
       return;
     }
   }

@@ -5,6 +5,7 @@ import type { SiteFact } from './facts.ts';
 import { conditionKey, required, resourceOf } from './lookup.ts';
 import { upgradedResource } from './resource-changes.ts';
 import type { State } from './state.ts';
+import { noteCapacity } from './timings.ts';
 import { reconsider } from './tracking.ts';
 
 export function applyToSite(state: State, fact: SiteFact): void {
@@ -36,7 +37,7 @@ export function applyToSite(state: State, fact: SiteFact): void {
       const resource = resourceOf(state, fact.resource.name);
       resource.record = upgradedResource(fact.resource);
       state.agenda.resources.add(resource);
-      return;
+      return noteCapacity(state);
     }
     case 'condition-set':
       state.conditions.set(conditionKey(fact.condition.name, fact.condition.date), fact.condition);

@@ -7,6 +7,7 @@ import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { Firings, Miss, TableRecord } from './site-records.ts';
 import type { State, Table } from './state.ts';
+import { noteReplanned } from './timings.ts';
 import { renameInDateChanges } from './changes.ts';
 
 const RULE_TIMES_KEPT = 500;
@@ -22,6 +23,7 @@ export function applyToTable(state: State, fact: TableFact): void {
   }
   const table = tableOf(state, fact.table);
   const { record } = table;
+  if (!fact.type.startsWith('rule')) noteReplanned(state, table);
   switch (fact.type) {
     case 'table-deleted':
       Object.assign(record, NO_DEPARTURES);
@@ -181,6 +183,7 @@ function rename(state: State, table: Table, to: string): void {
 
 function tryAgain(state: State, table: Table): void {
   table.setAside = undefined;
+  noteReplanned(state, table);
   state.agenda.tables.add(table);
 }
 

@@ -4,6 +4,7 @@ import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 import type { WorkloadFact } from './facts.ts';
 import { cycleOf, findWork, lastRun, required } from './lookup.ts';
 import type { State, Work } from './state.ts';
+import { noteSlip } from './timings.ts';
 import { change, recountHeard, spread } from './tracking.ts';
 import { isFinished } from './verdicts.ts';
 
@@ -16,6 +17,12 @@ export function applyToWorkload(state: State, fact: WorkloadFact): void {
   change(state, work, () => edit(work, fact));
   if (fact.type === 'run-ended') learn(state, work);
   if (fact.type === 'run-requested') state.agenda.outsides.add(work.cycle);
+  if (isSlip(fact)) noteSlip(state, work.cycle);
+}
+
+function isSlip(fact: WorkloadFact): boolean {
+  if (fact.type === 'run-ended') return fact.status !== 'ok';
+  return fact.type === 'run-requested' || fact.type === 'workload-flagged' || fact.type === 'result-declared';
 }
 
 function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): void {

@@ -8,6 +8,7 @@ import type { State } from './state.ts';
 
 /** Folds one fact into the state. It decides nothing: it only notes what the fact gives cause to look at. */
 export function apply(state: State, fact: Fact): void {
+  state.changes++;
   switch (fact.type) {
     case 'workload-marked':
     case 'workload-flagged':

@@ -169,6 +169,8 @@ export interface Alert {
   workload?: string;
   run?: number;
   system?: string;
+  /** Of the start that it is about, if that has made no cycle yet. */
+  plannedAt?: Instant;
 }
 
 export type Origin =

@@ -1,11 +1,16 @@
 // What a list of cycles says of each. The ledger keeps it, so that history needs no cycle's whole record.
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import { deadlineOf, type Outlook } from './outlook.ts';
+import { deadlineOf } from './latest-starts.ts';
 import type { Run, WorkloadRecord } from './cycle-records.ts';
 import type { CycleSummary } from './site-records.ts';
 import type { Cycle, Work } from './state.ts';
 import { isSettled } from './verdicts.ts';
+
+/** When each workload is expected to end, by its index. */
+interface Outlook {
+  ends: Float64Array;
+}
 
 /** A cycle that has ended needs no outlook. */
 export function summaryOf(cycle: Cycle, now: Instant, outlook?: Outlook): CycleSummary {

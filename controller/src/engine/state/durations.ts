@@ -2,6 +2,7 @@
 import { stepLabel } from '@estafet/protocol/jobs';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger, Workload } from '../../table/definition.ts';
 import { lastRun, tableOf } from './lookup.ts';
 import type { Learned } from './site-records.ts';
@@ -61,6 +62,36 @@ export function shareUntil(table: Table, workload: Workload, { on, step, procste
 }
 
 /** How much of a job is left out by a run that begins at the step of this number. */
-export function shareBefore(table: Table, workload: Workload, from: number): number {
+function shareBefore(table: Table, workload: Workload, from: number): number {
   return from <= 1 ? 0 : (shareOfFirst(from - 1, weighedSteps(table, workload)) ?? 0);
+}
+
+/** A workload that is passed over takes no time, and nothing waits for the end of a started task. */
+export function durationOf(table: Table, work: Work): number {
+  return isPassedOver(work) || work.workload.type === 'stc' ? 0 : (expectedMs(table, work.workload) ?? 0);
+}
+
+export function isPassedOver({ record: { flag, status } }: Work): boolean {
+  return flag?.kind === 'bypass' || flag?.kind === 'delete' || status === 'avoided';
+}
+
+/** From the start of a job that takes `ms` until it meets the trigger. */
+export function leadMs(table: Table, { workload }: Work, trigger: JobTrigger, ms: number): number {
+  return Math.round(ms * shareUntil(table, workload, trigger));
+}
+
+/** The share of its job that the present or coming run leaves out, as it begins at a later step. */
+export function keptShareOf(table: Table, { workload, record }: Work): number {
+  const from = record.status === 'waiting' ? record.next?.from : record.runs.at(-1)?.from;
+  return shareBefore(table, workload, from ?? 1);
+}
+
+/** Of the present or coming run. */
+export function runMs(table: Table, work: Work): number {
+  return Math.round(durationOf(table, work) * (1 - keptShareOf(table, work)));
+}
+
+/** One that has outrun its usual time is expected to end now. */
+export function endOfRun(table: Table, work: Work, now: Instant): Instant {
+  return Math.max(now, (lastRun(work).startedAt ?? now) + runMs(table, work));
 }

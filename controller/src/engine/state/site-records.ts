@@ -146,6 +146,8 @@ export interface TableRecord {
   startChanges?: StartChange[];
   /** Set while its planned starts are not made. */
   suspension?: Decided;
+  /** The last `late` that was raised for a start before it was made. */
+  lateStart?: Alert;
   /** Set with `--always`. Null lifts the flag that the table itself gives. */
   flags: { workload: string; flag: Flag | null }[];
   /** For each cycle of the date that is still to open. */

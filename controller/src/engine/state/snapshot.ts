@@ -103,6 +103,7 @@ export function stateFrom(parts: Iterable<Part>, sharedPlans: Iterable<Plan> = [
       addCycle(state, buildCycle({ ...record, workloads: workloads.splice(0) }, planOf(record.table, record.version)));
     } else restore(state, part);
   }
+  for (const table of state.tables.values()) state.agenda.timings.add(table);
   return state;
 }
 

@@ -1,12 +1,13 @@
 // The engine's state is of two kinds. Records are the truth: only `apply` changes them, and only they are stored.
 // All else is an index or a note of what to look at next, and is rebuilt from the records after a restart.
 import type { Ability } from '@estafet/protocol/abilities';
-import type { Almanac, Instant } from '@estafet/shared/time/types';
+import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { FetchProgress } from '@estafet/protocol/fetches';
 import type TinyQueue from 'tinyqueue';
 import type { Need, Workload } from '../../table/definition.ts';
 import type { Listeners } from './listeners.ts';
 import type { Notice } from './notices.ts';
+import { Pace } from './pace.ts';
 import { Timers } from './timers.ts';
 import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
 import type { DeliveryQueue } from './delivery-queues.ts';
@@ -54,11 +55,23 @@ export interface Cycle {
   pinned: number;
   /** The alerts that must not be raised again. */
   readonly raised: Set<string>;
+  /** By its own deadlines. */
   latestStarts?: Float64Array;
+  /** By workload index, for those that other cycles wait for. */
+  inherited?: Map<number, Inherited>;
+  /** Set if it has not started, and is only looked ahead to. If it is unplanned, a person would have to start it. */
+  coming?: 'planned' | 'unplanned';
   /** It began in an earlier term, since when the clock may have been set without anyone seeing it. */
   isInherited?: boolean;
   /** The workload that last showed the cycle not to be stuck, and so the first to look at next time. */
   mover?: number;
+}
+
+/** A latest start that follows from another cycle's deadline. */
+export interface Inherited {
+  latestStart: Instant;
+  /** It has no id until it starts. */
+  from: { table: string; date: IsoDate; cycle?: string };
 }
 
 export interface Table {
@@ -72,6 +85,10 @@ export interface Table {
   /** Those in memory, oldest first. */
   readonly cycles: Set<Cycle>;
   upcoming?: Upcoming;
+  /** Its cycles that have not started, as far as they have been looked ahead to. */
+  coming?: Map<string, Cycle | undefined>;
+  /** The names under which it stands in `followers`. */
+  followed?: string[];
   /** Parts of it that have met a fault, with what was said of each. A new term tries them again. */
   setAside?: Map<string, string>;
 }
@@ -152,6 +169,12 @@ export interface Agenda {
   readonly lanes: Set<Lane>;
   readonly cycles: Set<Cycle>;
   readonly deadlines: Set<Cycle>;
+  /** Tables in which something has changed that other tables' expected ends or latest starts may depend on. */
+  readonly timings: Set<Table>;
+  /** Cycles whose latest starts have changed. */
+  readonly ranks: Set<Cycle>;
+  /** Tables whose next cycle may be late before it has started. */
+  readonly comingDeadlines: Set<Table>;
 }
 
 /** Maps of named things are keyed by the folded name. */
@@ -174,6 +197,8 @@ export interface State {
   readonly filesByPath: Map<string, Map<string, FileRecord>>;
   /** For each table, the cycles with a trigger on one of its cycles. */
   readonly watchers: Map<string, Set<Cycle>>;
+  /** For each table, those with a workload that waits for one of its jobs, in any cycle or coming version. */
+  readonly followers: Map<string, Set<Table>>;
   /** Cycles that have left memory and that a trigger names. The leader answers with an `archive` input. */
   readonly wanted: Set<string>;
   /** The system that last named each remembered run. Its own `remembered` says whether it still does. */
@@ -184,6 +209,10 @@ export interface State {
   readonly allowances: Map<string, Allowance>;
   /** Counts rounds of admission, to tell which of two workloads was ready first. */
   round: number;
+  /** Rises with each fact and each inherited deadline, to tell whether an estimate still holds. */
+  changes: number;
+  /** Limit the work that is done for one table's sake in others. */
+  readonly paces: { timings: Pace; deadlines: Pace };
   /** Dropped when a table or a version in use comes or goes, and built again when next needed. */
   listeners?: Listeners;
   readonly agenda: Agenda;
@@ -206,11 +235,14 @@ export function emptyState(): State {
     deliveries: new Map(),
     questions: new Map(),
     watchers: new Map(),
+    followers: new Map(),
     wanted: new Set(),
     lanes: new Map(),
     deliveryQueues: new Map(),
     allowances: new Map(),
     round: 0,
+    changes: 0,
+    paces: { timings: new Pace(), deadlines: new Pace() },
     firings: new Map(),
     agenda: {
       works: new Set(),
@@ -224,6 +256,9 @@ export function emptyState(): State {
       lanes: new Set(),
       cycles: new Set(),
       deadlines: new Set(),
+      timings: new Set(),
+      ranks: new Set(),
+      comingDeadlines: new Set(),
     },
     timers: new Timers(),
   };

@@ -7,6 +7,7 @@ import { count } from './holdings.ts';
 import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
 import { type Edge, type Plan } from './plan.ts';
 import type { Cycle, State, Table, Work } from './state.ts';
+import { noteReplanned } from './timings.ts';
 import { Tally } from './tally.ts';
 import { isRunningAgain, judge, outcomeFor } from './verdicts.ts';
 import { planWith } from './changes.ts';
@@ -63,6 +64,7 @@ export function addCycle(state: State, cycle: Cycle): void {
   reconsider(state, cycle);
   state.agenda.outsides.add(cycle);
   state.agenda.deadlines.add(cycle);
+  noteReplanned(state, table);
   for (const watcher of state.watchers.get(fold(cycle.head.table)) ?? []) state.agenda.outsides.add(watcher);
 }
 

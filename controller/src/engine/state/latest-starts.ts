@@ -1,0 +1,56 @@
+// How late each workload may start. Its own cycle's deadlines are worked out here, when first asked for. Those that it
+// inherits from other cycles are put on the cycle by `outlook/inherited-deadlines.ts`, so a start never waits for that.
+import { meets } from '@estafet/shared/conditions';
+import { nextInstantAt } from '../../time/clock.ts';
+import type { Instant } from '@estafet/shared/time/types';
+import type { Deadline, JobTrigger } from '../../table/definition.ts';
+import { closuresOf } from './closures.ts';
+import { isBackfill } from './cycle-records.ts';
+import { durationOf, leadMs } from './durations.ts';
+import { tableOf, workAt } from './lookup.ts';
+import type { Cycle, State, Work } from './state.ts';
+
+const SUCCESS = { cc: 0, abend: null, failed: false };
+
+/** It counts from the planned start, so that a cycle that starts late does not gain a day. */
+export function deadlineOf({ head, almanac, coming }: Cycle, deadline: Deadline | undefined): Instant | undefined {
+  if (deadline === undefined || isBackfill(head) || coming === 'unplanned') return undefined;
+  return 'at' in deadline
+    ? nextInstantAt(almanac.timezone, deadline.at, head.plannedAt)
+    : head.plannedAt + deadline.afterMs;
+}
+
+/** It is met when its job ends well. */
+export function isLikely({ cc = 'ok' }: JobTrigger): boolean {
+  return meets(cc, SUCCESS);
+}
+
+/** Infinity for a workload on which no deadline depends. */
+export function latestStartOf(state: State, work: Work): Instant {
+  return Math.min(ownLatestStartOf(state, work), work.cycle.inherited?.get(work.index)?.latestStart ?? Infinity);
+}
+
+/** By the deadlines of its own cycle alone. */
+export function ownLatestStartOf(state: State, { cycle, index }: Work): Instant {
+  if (!cycle.plan.hasDeadlines) return Infinity;
+  return (cycle.latestStarts ??= latestStarts(state, cycle))[index] ?? Infinity;
+}
+
+function latestStarts(state: State, cycle: Cycle): Float64Array {
+  const { plan, head } = cycle;
+  const table = tableOf(state, head.table);
+  const closures = closuresOf(state);
+  const latest = new Float64Array(cycle.works.length).fill(Infinity);
+  const cycleDeadline = deadlineOf(cycle, plan.table.deadline) ?? Infinity;
+  for (const index of plan.order.toReversed()) {
+    const work = workAt(cycle, index);
+    if (work.record.status === 'avoided') continue;
+    const ms = durationOf(table, work);
+    let start = Math.min(cycleDeadline, deadlineOf(cycle, work.workload.deadline) ?? Infinity) - ms;
+    for (const { target, trigger } of plan.edgesFrom(index)) {
+      if (isLikely(trigger)) start = Math.min(start, (latest[target] ?? Infinity) - leadMs(table, work, trigger, ms));
+    }
+    latest[index] = closures(work)?.lastClearStart(start, ms) ?? start;
+  }
+  return latest;
+}
