@@ -6,6 +6,7 @@ import { almanacOf, cycleOf, findWork, loadedTables } from '../../controller/src
 import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
 import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
 import { startsOn } from '../../controller/src/time/schedule.ts';
+import { ChangedStartChecks, REPLANNED } from './changed-starts.ts';
 import { PROMISES } from './promises.ts';
 import { DATES } from './tables.ts';
 import type { World } from './world.ts';
@@ -33,6 +34,7 @@ export class JournalChecks {
   /** When each rule has fired, by the clock of the moment. */
   readonly firings: { rule: string; at: number }[] = [];
   readonly #world: World;
+  readonly #changedStarts: ChangedStartChecks;
   readonly #tables = new Map<string, TableHistory>();
   readonly #startIds = new Set<string>();
   /** By id, when each start was due that fell in this pause of submission, and that `catchUp` would not make late. */
@@ -43,10 +45,11 @@ export class JournalChecks {
 
   constructor(world: World) {
     this.#world = world;
+    this.#changedStarts = new ChangedStartChecks(world);
   }
 
   take(fact: Fact) {
-    this.#judge(fact);
+    if (!this.#changedStarts.takes(fact)) this.#judge(fact);
     apply(this.state, fact);
   }
 
@@ -63,6 +66,8 @@ export class JournalChecks {
     const { state } = this;
     const { clocks, tables } = this.#world;
     for (const { record, plan } of loadedTables(state)) {
+      if (record.name === REPLANNED) this.#changedStarts.checkNoStartIsLost(record.version);
+      if (record.name === REPLANNED || record.isEarly) continue;
       const { addedAt, editedAt, wasSetAside, made, missed } = this.#tables.get(record.name)!;
       const almanac = almanacOf(state, plan.table);
       const inEvery = tables.find(({ name }) => name === record.name)?.plannedStarts ?? [];
@@ -121,7 +126,7 @@ export class JournalChecks {
       case 'start-missed':
         // Its time may come again, if the clock was wrong.
         for (const ids of [this.#paused, this.#tooLate]) ids.delete(fact.queued);
-        return fact.queued === undefined && this.#missed(fact.table, fact.miss.plannedAt);
+        return fact.queued === undefined && this.#startsOf(fact).forEach((at) => this.#missed(fact.table, at));
       case 'trigger-judged':
         return this.#fileUsed(cycleOf(state, fact.cycle).head.table, fact.workload, fact.heard?.values, 0);
       case 'run-ordered': {
@@ -148,7 +153,8 @@ export class JournalChecks {
       files: new Map(),
     };
     const editedAt = Math.max(history.editedAt ?? at, at);
-    const addedAt = this.state.tables.get(name)?.plan ? history.addedAt : editedAt;
+    const { plan, record } = this.state.tables.get(name) ?? {};
+    const addedAt = plan && !record.isEarly ? history.addedAt : editedAt;
     this.#tables.set(name, { ...history, addedAt, editedAt });
   }
 
@@ -179,6 +185,12 @@ export class JournalChecks {
       if (isLate && this.state.tables.get(table)!.plan?.table.catchUp === 'none') this.#tooLate.add(id);
     }
     this.#paused.clear();
+  }
+
+  /** Those that are left out on one date share a record. */
+  #startsOf({ table, miss: { plannedAt, count, omission } }) {
+    const planned = this.#world.tables.find(({ name }) => name === table)?.plannedStarts ?? [];
+    return [plannedAt, ...planned.filter((at) => omission && at > plannedAt).slice(0, count - 1)];
   }
 
   #missed(table: string, plannedAt: number) {

@@ -3,6 +3,7 @@
 import { trusted } from '../../controller/src/access/caller.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { ROUTES } from '../../controller/generated/routes.ts';
+import { REPLANNED } from './changed-starts.ts';
 import { NIGHTLY } from './next-day.ts';
 import { CONDITIONS, DATES, RESOURCES, UNITS, WORDS } from './tables.ts';
 import type { World } from './world.ts';
@@ -26,7 +27,7 @@ export class Operator {
 
   get worksSeen() {
     for (const [id, cycle] of this.#world.referee.state.cycles)
-      if (cycle.head.table !== NIGHTLY) this.#seen.set(id, cycle);
+      if (![NIGHTLY, REPLANNED].includes(cycle.head.table)) this.#seen.set(id, cycle);
     return [...this.#seen.values()].flatMap((cycle) => cycle.works);
   }
 

@@ -31,6 +31,8 @@ const MUST_HAPPEN = [
   ...['starts at a quorum', 'starts at a cut-off', 'skips at the end of a window'],
   ...['values read in their cycle', 'values read of an earlier date'],
   ...['files fetched', 'fetches resumed', 'fetches of a changed file refused'],
+  ...['starts skipped', 'starts suspended', 'starts made after add', 'starts made after move', 'undoStartChange'],
+  ...['cycles of a dated version', 'version-switched'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

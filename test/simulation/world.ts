@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { TASK_CODE } from '../../controller/src/tasks/tasks.ts';
 import { reportText } from '../../controller/src/verbs/definitions/cycles.ts';
 import { AgentMachine } from './agent-machine.ts';
+import { planStartChanges } from './changed-starts.ts';
 import { Clocks } from './clocks.ts';
 import { ControllerMachine } from './controller-machine.ts';
 import { Dice } from './dice.ts';
@@ -107,6 +108,7 @@ export class World {
       often(dice.between(3, 14), () => operator.give(anEdit(this, referee.state)));
       often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
     }
+    planStartChanges(this, often);
     for (let leftMs = STORM_MS; leftMs > 0; leftMs -= ROUND_MS) await this.#pass(ROUND_MS);
   }
 

@@ -1,6 +1,6 @@
 // The controller's documents. These are stored, so a change to them needs a migration.
 import { fold } from '@estafet/shared/names';
-import type { Instant } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Archive } from '../engine/commands/carry-out.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
 import { tableOfCycle } from '../engine/state/lookup.ts';
@@ -27,6 +27,8 @@ export interface VersionRecord {
   /** Whose rights its console lines have. Release 1.0.0 stored none. */
   loader?: Loader;
   reason: string | null;
+  /** Its first business date, if it was loaded from one. */
+  from?: IsoDate;
   /** The table has been renamed since, and its source has another name. */
   isRenamed?: boolean;
   workloads: number;

@@ -11,6 +11,7 @@ import { offerFiles } from './rules/file-offers.ts';
 import { catchUp } from './triggers/kinds.ts';
 import { tellWatchers } from './triggers/other-cycles.ts';
 import { fireRule, followTimeRules } from './rules/rules.ts';
+import { followVersions } from './rules/version-switch.ts';
 import type { Facts } from './state/facts.ts';
 import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
 import { withoutLapsed } from './state/resource-changes.ts';
@@ -85,6 +86,7 @@ function* reviewTable(state: State, table: Table, now: Instant): Facts {
   const on = (part: string, look: Look<LoadedTable>): Facts =>
     guarded(state, { table: table.record.name, part }, look(state, table, now), now);
   yield* reviewSetBack(state, table, now);
+  yield* on('The change of version', followVersions);
   yield* on('The queue of starts', openWaitingStarts);
   yield* on('The schedule', followSchedule);
   yield* on('Every rule on a time of day', followTimeRules);

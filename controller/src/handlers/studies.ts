@@ -1,7 +1,9 @@
 // Reading tables against the site, for a load or a check.
 import type { Finding } from '@estafet/shared/findings';
+import type { IsoDate } from '@estafet/shared/time/types';
 import { calendarDateAt } from '../time/clock.ts';
 import { runsSite } from '../access/caller.ts';
+import { planOn } from '../engine/state/dated-versions.ts';
 import { loadedTables } from '../engine/state/lookup.ts';
 import type { State } from '../engine/state/state.ts';
 import { unpackedLength } from '../documents/packing.ts';
@@ -11,7 +13,10 @@ import type { TableSource } from '../table/source.ts';
 import type { Call } from './call.ts';
 import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
 
-export type Reading = Pick<Study, 'sources' | 'calendars' | 'leaving' | 'renameTo' | 'isCopy' | 'withPlaces'>;
+export type Reading = Pick<Study, 'sources' | 'calendars' | 'leaving' | 'renameTo' | 'isCopy' | 'withPlaces'> & {
+  /** The first business date of the sources. They are held against the tables as they will be then. */
+  from?: IsoDate;
+};
 
 /** Below both of these, an ordinary read is over sooner than a thread would have started. */
 const SMALL_CHARACTERS = 64 * 1024;
@@ -42,10 +47,11 @@ function reworded(findings: Finding[], seen: Finding[]): Finding[] {
   return findings.map((each) => ({ ...each, message: messages.get(keyOf(each))?.shift() ?? UNSEEN }));
 }
 
-async function study(call: Call, reading: Reading, state: State): Promise<Findings> {
+async function study(call: Call, { from, ...reading }: Reading, state: State): Promise<Findings> {
   const { timezone } = call.leadership.options;
   const { isUnscheduled } = call.tools;
-  const site = siteFactsOf(state);
+  const plans = loadedTables(state).map((table) => (from === undefined ? table.plan : planOn(table, from)));
+  const site = { ...siteFactsOf(state), tables: plans.map(({ table }) => table) };
   const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };
   const files = [...reading.sources, ...(reading.calendars ?? [])];
   const texts = files.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);
@@ -60,7 +66,10 @@ async function study(call: Call, reading: Reading, state: State): Promise<Findin
     workloads < SMALL_SITE_WORKLOADS
   )
     return studyTables(input);
-  const tables = await storedTexts(call, loadedTables(state));
+  const tables = await storedTexts(
+    call,
+    plans.map(({ table: { name }, version }) => ({ record: { name, version } })),
+  );
   const limitMs = readLimitMs(tables.reduce((sum, text) => sum + unpackedLength(text), characters));
   return runTask(call, { name: 'study', input: { ...input, site: { ...site, tables: [] } }, tables }, limitMs);
 }

@@ -40,6 +40,12 @@ export async function rightsChanger(call: Call, name: string, user: UserRecord |
   const reaches: TableReach[] = [];
   const limited: string[] = [];
   for (const table of tablesNow(call.wholeState)) {
+    for (const { version } of table.record.dated ?? []) {
+      const other = await loaderOfTable(call.documents, { ...table, record: { ...table.record, version } });
+      const reach = other.isLocal || !sameName(other.name, name) ? undefined : reachAs(user, other);
+      if (reach !== undefined && version !== table.record.version)
+        reaches.push({ table: table.record.name, reach, version });
+    }
     const loader = await loaderOfTable(call.documents, table);
     if (loader.isLocal || !sameName(loader.name, name)) continue;
     const reach = reachAs(user, loader);

@@ -1,5 +1,6 @@
 // A table's versions are filed under its name, and go with it when it is renamed.
 import { conflict, findTable } from '../engine/commands/address.ts';
+import { lastVersionOf } from '../engine/state/dated-versions.ts';
 import { DEFINITIONS, SOURCES, versionKey, VERSIONS, versionsOf } from '../documents/collections.ts';
 import type { Call } from './call.ts';
 
@@ -9,7 +10,7 @@ export async function versionMover(
   { name: from, version }: { name: string; version: number },
   to: string,
 ): Promise<() => void> {
-  if (findTable(state, from).record.version !== version)
+  if (lastVersionOf(findTable(state, from).record) !== version)
     throw conflict(`${from} has just been loaded anew. Try again.`);
   await leader.journal.settled();
   const documentSets = [VERSIONS, SOURCES, DEFINITIONS];

@@ -18,6 +18,8 @@ const NAMED_WORKLOADS = 500;
 /** A hint for clients that want one. Every commit makes a `site` event, whether or not its facts are named here. */
 const PARTS: Partial<Record<Fact['type'], SitePart[]>> = {
   'table-loaded': ['tables', 'resources', 'agents'],
+  'version-switched': ['tables', 'resources', 'agents'],
+  'version-withdrawn': ['tables'],
   'table-deleted': ['tables'],
   'starts-changed': ['tables'],
   'table-suspended': ['tables'],

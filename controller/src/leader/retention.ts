@@ -73,7 +73,7 @@ async function sweep<Value>(
 
 async function purgeVersions({ documents, journal }: Leader, { record }: Table, keep: number): Promise<void> {
   const versions = await documents.all(VERSIONS, { prefix: versionsOf(record.name) });
-  const inUse = new Set(record.ledger.map(({ version }) => version));
+  const inUse = new Set([...record.ledger, ...(record.dated ?? [])].map(({ version }) => version));
   for (const { key, value } of versions) {
     if (value.version > record.version - keep || inUse.has(value.version)) continue;
     for (const documentSet of [VERSIONS, SOURCES, DEFINITIONS]) documents.remove(documentSet, key);

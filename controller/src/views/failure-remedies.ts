@@ -12,12 +12,13 @@ import { sourcesOf } from '../engine/state/fetch-sources.ts';
 import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { valuesOf } from '../engine/state/values.ts';
+import { loadedPlanOf } from '../engine/state/dated-versions.ts';
 import { isFinished, knownSteps, standingResults } from '../engine/state/verdicts.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 
 function correctionOf(state: State, work: Work): Remedy[] {
-  const { plan } = tableOf(state, work.cycle.head.table);
+  const plan = loadedPlanOf(state, work.cycle);
   if (!plan || !isOutdated(state, work) || obstacleToApplying(state, work.cycle, plan) !== undefined) return [];
   const { table, id: cycle } = work.cycle.head;
   const text = 'A changed definition of it is loaded. To run that one, first give it to this cycle';

@@ -9,6 +9,7 @@ import { isRouted } from '../engine/state/placement.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
 import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
+import { plansOfTable } from '../engine/state/dated-versions.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import { timedChanges } from '../engine/state/resource-changes.ts';
 import type { Message } from '../engine/state/site-records.ts';
@@ -79,7 +80,9 @@ export function openCycleViews(state: State, now: Instant): Status['cycles'] {
 
 /** The gateway knows `lastError` and `link`. */
 export function agentViews(state: State): AgentView[] {
-  const named = loadedTables(state).flatMap(({ plan }) => systemsNamedBy(plan).map((name) => systemOf(state, name)));
+  const named = loadedTables(state)
+    .flatMap(plansOfTable)
+    .flatMap((plan) => systemsNamedBy(plan).map((name) => systemOf(state, name)));
   const added = [...state.systems.values()].filter(({ record }) => record.secretHash !== undefined || isRouted(record));
   return [...new Set([...added, ...named])]
     .map(({ record, runs, lanes }) => ({

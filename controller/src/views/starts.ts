@@ -6,6 +6,7 @@ import { describeChange, describeOmission, startTime } from '../engine/messages/
 import { comingVersions, planOn } from '../engine/state/dated-versions.ts';
 import type { LoadedTable } from '../engine/state/lookup.ts';
 import { almanacOrDefault, comingStartsOn, madeStartsOf, plannedStartsOn } from '../engine/state/planned-starts.ts';
+import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Decided } from '../engine/state/start-records.ts';
 import type { State } from '../engine/state/state.ts';
 import type { TableStart } from '../engine/state/timetable.ts';
@@ -32,6 +33,12 @@ export function departuresOf(
       ...decidedView({ by: loadedBy, madeAt: loadedAt, reason }, timezone),
     })),
   };
+}
+
+export function standingOf(record: TableRecord, version: number): 'coming' | 'in-force' | 'earlier-dates' | null {
+  if (comingVersions(record).some((entry) => entry.version === version)) return 'coming';
+  if (record.version === version) return record.deleted ? null : 'in-force';
+  return record.dated?.some((entry) => entry.version === version) ? 'earlier-dates' : null;
 }
 
 export function startChangesOf(state: State, tables: LoadedTable[]): StartChanges {

@@ -4,6 +4,7 @@
 import { fold } from '@estafet/shared/names';
 import TinyQueue from 'tinyqueue';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
+import { plansOfTable } from '../engine/state/dated-versions.ts';
 import { ensure, loadedTables } from '../engine/state/lookup.ts';
 import type { Plan } from '../engine/state/plan.ts';
 import { emptyState, type Lane, type Resource, type State, type System, type Work } from '../engine/state/state.ts';
@@ -34,7 +35,10 @@ export function stateSeen(whole: State, admits: Sees): State {
   const isSeen = ({ cycle }: Work): boolean => sees(cycle.head.table);
   const tables = only(whole.tables, ({ record }) => sees(record.name));
   const cycles = only(whole.cycles, ({ head }) => sees(head.table));
-  const plans = (): Plan[] => [...loadedTables(state), ...cycles.values()].map(({ plan }) => plan);
+  const plans = (): Plan[] => [
+    ...loadedTables(state).flatMap(plansOfTable),
+    ...[...cycles.values()].map(({ plan }) => plan),
+  ];
   const named = (kind: keyof PlanNames): Set<string> => new Set(plans().flatMap((plan) => namesIn(plan)[kind]));
 
   const lanes = once(() => lanesSeen(whole, isSeen));

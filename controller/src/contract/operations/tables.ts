@@ -25,6 +25,7 @@ export const TABLE_OPERATIONS = {
     {
       sources,
       replaces: name.optional().describe('Refuse the load unless it is a new version of this table'),
+      from: date.optional().describe('The first business date that gets these versions. By default they count at once'),
       ...tentative,
     },
     tables.loading,
@@ -55,6 +56,14 @@ export const TABLE_OPERATIONS = {
     change('POST', `${TABLE}/rollback`, 'admin', 'Load an earlier version again'),
     { ...table, version: version.optional(), ...tentative },
     tables.loading,
+  ),
+  withdrawVersion: command(
+    change('POST', `${TABLE}/withdraw`, 'admin', 'Take back a version that was loaded from a date'),
+    {
+      ...table,
+      version: version.optional().describe('By default the one that is to come'),
+      ...tentative,
+    },
   ),
   copyTable: operation(
     change('POST', `${TABLE}/copy`, 'admin', 'Load a table under another name'),

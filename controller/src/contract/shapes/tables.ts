@@ -14,15 +14,27 @@ export const source = z.object({
   valuesFile: line.optional().describe('Where they came from'),
 });
 
+const firstDate = date.nullable().describe('The first business date of a version that was loaded from one');
+
 export const tableDetail = tableView.extend({
   source,
+  from: firstDate,
+  previousVersion: z.int().describe('The one that a rollback would load. 0 if there is none'),
   folder: optionalText.describe('The folder whose sync loaded it, and may prune it'),
   rightsOf: optionalText.describe('Whose rights its console lines and listeners have. Null if it needs none'),
   outline: z.array(z.object({ name: z.string(), systems: z.array(z.string()), after: z.string(), flag: optionalText })),
 });
 
 export const loading = change.extend({
-  tables: z.array(z.object({ name: z.string(), version: z.int(), changed: z.boolean(), changes: z.array(z.string()) })),
+  tables: z.array(
+    z.object({
+      name: z.string(),
+      version: z.int(),
+      changed: z.boolean(),
+      replaces: z.int().nullable().describe('The version whose place it takes'),
+      changes: z.array(z.string()),
+    }),
+  ),
   findings: z.array(finding),
   pruned: z
     .object({ tables: z.array(z.string()), calendars: z.array(z.string()) })
@@ -35,6 +47,8 @@ export const tableVersion = z.object({
   loadedAt: instant,
   loadedBy: z.string(),
   reason: optionalText,
+  from: firstDate,
+  standing: z.enum(['coming', 'in-force', 'earlier-dates']).nullable().describe('Null if no date has it'),
   workloads: count,
 });
 

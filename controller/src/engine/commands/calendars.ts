@@ -5,6 +5,7 @@ import { admits } from '../../time/selection.ts';
 import type { Calendar, DaySelection, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import { problemOn } from '../flow/dates.ts';
+import { plansOfTable } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { tablesUsing } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
@@ -16,7 +17,7 @@ function usersAmong(tables: TableDefinition[], name: string): TableDefinition[] 
 }
 
 function namesOf(tables: TableDefinition[]): string {
-  return listNames(tables.map(({ name }) => name));
+  return listNames([...new Set(tables.map(({ name }) => name))]);
 }
 
 export function isUnchangedCalendar(state: State, { name, calendar }: CalendarToLoad): boolean {
@@ -74,7 +75,9 @@ function* deleteCalendar({ state }: Context, { name }: { name: string }): Facts<
   if (!state.calendars.has(fold(name))) throw noSuch('calendar', name, known);
   checkUnused(
     name,
-    tablesUsing(state, name).map(({ plan }) => plan.table),
+    tablesUsing(state, name)
+      .flatMap(plansOfTable)
+      .map((plan) => plan.table),
   );
   yield { type: 'calendar-deleted', name };
   return { summary: `Calendar ${name} is deleted.` };

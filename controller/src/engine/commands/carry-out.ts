@@ -14,6 +14,7 @@ import { dateChangeReporter } from './changes/new-versions.ts';
 import { isComing } from './changes/target.ts';
 import type { Answer, CommandDefinition } from './command.ts';
 import { CYCLE_COMMANDS } from './cycles.ts';
+import { DATED_LOAD_COMMANDS } from './dated-loads.ts';
 import { FLAG_COMMANDS } from './flags.ts';
 import { LOAD_COMMANDS } from './load.ts';
 import { RERUN_COMMANDS } from './reruns.ts';
@@ -26,6 +27,7 @@ import { TABLE_COMMANDS } from './tables.ts';
 
 const COMMANDS = {
   ...LOAD_COMMANDS,
+  ...DATED_LOAD_COMMANDS,
   ...TABLE_COMMANDS,
   ...START_CHANGE_COMMANDS,
   ...SUSPENSION_COMMANDS,

@@ -51,11 +51,16 @@ export interface Load {
   tables: TableToLoad[];
   calendars?: CalendarToLoad[];
   sync?: Sync;
+  /** The first business date of the tables, unless they count at once. */
+  from?: IsoDate;
+  reason?: string;
 }
 
 export interface TableReach {
   table: string;
   reach: Reach;
+  /** One that was loaded from a date, and is not in force. */
+  version?: number;
 }
 
 export interface Effect {

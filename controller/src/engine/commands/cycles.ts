@@ -8,6 +8,7 @@ import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
 import { clockTime, commandLine, commandOn, cycleName } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
+import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, type LoadedTable, newestOfDate, required } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
@@ -53,9 +54,10 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
   const { name } = table.record;
   const earlier = again ? cycleToRepeat(state, table, command) : undefined;
   const date = earlier?.head.date ?? command.date ?? businessDate(almanacOrDefault(state, table), now);
-  const kept = earlier?.head.values && stillSettable(table.plan.table, earlier.head.values);
+  const definition = planOn(table, date).table;
+  const kept = earlier?.head.values && stillSettable(definition, earlier.head.values);
   const values = kept ? { ...kept, ...command.values } : command.values;
-  checkValues(table.plan.table, values ?? {}, command.strictSet ?? false);
+  checkValues(definition, values ?? {}, command.strictSet ?? false);
   checkNotStarted(table, date, force, again);
   // It takes the place of its earlier cycle, ahead of the starts that wait for that.
   const isInTheWay = (cycle: Cycle): boolean => cycle !== earlier && !isAheadOfClock(cycle);
@@ -200,13 +202,13 @@ export function obstacleToApplying(state: State, cycle: Cycle, version: Plan): s
 
 /** The command that gives a cycle the loaded version, or else why there is none. */
 export function howToApply(state: State, cycle: Cycle, lead: string): string {
-  const obstacle = obstacleToApplying(state, cycle, findTable(state, cycle.head.table).plan);
+  const obstacle = obstacleToApplying(state, cycle, planOn(findTable(state, cycle.head.table), cycle.head.date));
   return obstacle ?? `${lead}: ${commandOn(state, cycle, 'table apply')}`;
 }
 
 function* applyTable({ state, now }: Context, address: CycleAddress): Facts<Answer> {
   const cycle = findOpenCycle(state, address);
-  const { plan } = findTable(state, address.table);
+  const plan = planOn(findTable(state, address.table), cycle.head.date);
   const { id, date, version } = cycle.head;
   if (plan.version === version) {
     throw conflict(

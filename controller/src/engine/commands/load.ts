@@ -1,12 +1,15 @@
 // The one way in for tables and calendars: a load, a rollback, a copy and a sync all come through here.
 import { fold, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
+import type { IsoDate } from '@estafet/shared/time/types';
+import type { TableDefinition } from '../../table/definition.ts';
 import { isRouted } from '../state/placement.ts';
 import { awaitMissingAgents } from '../flow/lost-past.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { commandLine, cycleName } from '../messages/spelling.ts';
+import { comingVersions, lastVersionOf, planNumbered, planOn, plansOfTable } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
-import { isLoaded, loadedTables, tablesUsing } from '../state/lookup.ts';
+import { isLoaded, loadedTables, required, tablesUsing } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import type { State } from '../state/state.ts';
 import { nextStartOf } from '../time/schedules.ts';
@@ -14,6 +17,7 @@ import { findTable } from './address.ts';
 import { checkFits, checkUnused, isUnchangedCalendar, putCalendar } from './calendars.ts';
 import type { Answer, CommandDefinitions, Context, Load, TableToLoad } from './command.ts';
 import { howToApply } from './cycles.ts';
+import { checkDatedLoad, datedLoadWarnings, undatedLoadWarnings, versionReplaced } from './dated-loads.ts';
 import { claimCalendar, claimTable, leftoversOf, leftoverWarnings, NO_LEFTOVERS } from './folders.ts';
 import { nextStartWarnings } from './next-start.ts';
 import { setReaches } from './reach.ts';
@@ -23,16 +27,20 @@ import { changeReviewer } from './void-changes.ts';
 
 function* load(context: Context, given: Load): Facts<Answer> {
   const { state, now } = context;
-  const { tables, calendars = [], sync } = given;
+  const { tables, calendars = [], sync, from } = given;
   const leftovers = leftoversOf(state, given);
   const pruned = sync?.prune ? leftovers : NO_LEFTOVERS;
-  const newTables = tables.filter((table) => !isUnchanged(state, table));
+  const newTables = tables.filter(
+    ({ definition, digest }) => versionReplaced(state, definition.name, from)?.digest !== digest,
+  );
   const newCalendars = calendars.filter((calendar) => !sync || !isUnchangedCalendar(state, calendar));
 
   // Everything is held against the site as it will be, and refused before the first fact.
-  const leaving = new Set([...tables.map(({ definition }) => definition.name), ...pruned.tables].map(fold));
-  const kept = loadedTables(state).filter(({ record }) => !leaving.has(fold(record.name)));
-  const afterwards = [...kept.map(({ plan }) => plan.table), ...tables.map(({ definition }) => definition)];
+  const afterwards = [
+    ...definitionsKept(state, newTables, pruned.tables, from),
+    ...newTables.map(({ definition }) => definition),
+  ];
+  if (from !== undefined) for (const table of tables) checkDatedLoad(context, table, from);
   for (const calendar of newCalendars) checkFits(calendar, afterwards, now);
   for (const name of pruned.calendars) checkUnused(name, afterwards);
   for (const name of pruned.tables) checkDeletable(state, findTable(state, name));
@@ -59,12 +67,15 @@ function* load(context: Context, given: Load): Facts<Answer> {
     const isNew = newTables.includes(table);
     const before = state.tables.get(fold(name));
     const standing = isLoaded(before) ? { ...before.record } : undefined;
-    if (isNew) warnings.push(...(yield* putTable(context, table)));
-    else if (table.reach !== undefined) yield* setReaches(context, { reaches: [{ table: name, reach: table.reach }] });
-    warnings.push(...(yield* claimTable(table, standing, sync)));
-    const { version } = findTable(state, name).record;
-    if (isNew) lines.push(`${name} is loaded as version ${version}.`);
-    else if (!sync) lines.push(`${name} is unchanged, at version ${version}.`);
+    if (isNew) warnings.push(...(yield* putTable(context, table, given)));
+    const { record } = findTable(state, name);
+    const { version } = versionReplaced(state, name, from) ?? record;
+    if (!isNew && table.reach !== undefined)
+      yield* setReaches(context, { reaches: [{ table: name, reach: table.reach, version }] });
+    if (from === undefined) warnings.push(...(yield* claimTable(table, standing, sync)));
+    const dates = from === undefined ? '' : `, for the dates from ${from} on`;
+    if (isNew) lines.push(`${name} is loaded as version ${version}${dates}.`);
+    else if (!sync) lines.push(`${name} is unchanged, at version ${version}${dates}.`);
   }
   for (const name of pruned.calendars) {
     yield { type: 'calendar-deleted', name };
@@ -91,9 +102,21 @@ function* load(context: Context, given: Load): Facts<Answer> {
   };
 }
 
-function isUnchanged(state: State, { definition, digest }: TableToLoad): boolean {
-  const table = state.tables.get(fold(definition.name));
-  return isLoaded(table) && table.record.digest === digest;
+/** The versions that some date still has after the load. */
+function definitionsKept(state: State, tables: TableToLoad[], pruned: string[], from?: IsoDate): TableDefinition[] {
+  const [loading, leaving] = [
+    new Set(tables.map(({ definition }) => fold(definition.name))),
+    new Set(pruned.map(fold)),
+  ];
+  return loadedTables(state).flatMap((table) => {
+    const key = fold(table.record.name);
+    if (leaving.has(key)) return [];
+    const coming = comingVersions(table.record).map(({ version }) => version);
+    const isKept = ({ version }: Plan): boolean => !loading.has(key) || from !== undefined || coming.includes(version);
+    return plansOfTable(table)
+      .filter(isKept)
+      .map((plan) => plan.table);
+  });
 }
 
 function unchangedLines(tables: number, calendars: number): string[] {
@@ -102,18 +125,26 @@ function unchangedLines(tables: number, calendars: number): string[] {
 }
 
 /** Returns its warnings. */
-function* putTable({ state, by, now }: Context, toLoad: TableToLoad): Facts<string[]> {
+function* putTable({ state, by, now }: Context, toLoad: TableToLoad, { from, reason }: Load): Facts<string[]> {
   const { definition, digest, file, prepared, reach, isRollback } = toLoad;
   const { name } = definition;
-  const { plan: before, record } = state.tables.get(fold(name)) ?? {};
-  const warnings = before ? [] : twinWarnings(state, name, file);
-  const version = (record?.version ?? 0) + 1;
-  yield { type: 'table-loaded', definition, version, digest, file, by, at: now, prepared };
-  if (reach !== undefined) yield { type: 'reach-set', table: name, reach };
+  const table = state.tables.get(fold(name));
+  const before = table?.plan;
+  const warnings = !isLoaded(table)
+    ? twinWarnings(state, name, file)
+    : from === undefined
+      ? undatedLoadWarnings(table, digest)
+      : datedLoadWarnings(table, from);
+  const version = lastVersionOf(table?.record) + 1;
+  const dated = from === undefined ? undefined : { from, reason };
+  yield { type: 'table-loaded', definition, version, digest, file, by, at: now, ...dated, prepared };
+  if (reach !== undefined) yield { type: 'reach-set', table: name, reach, version: dated && version };
   const loaded = findTable(state, name);
-  if (state.site.isCatchingUp) yield* awaitMissingAgents(state, loaded.plan);
-  warnings.push(...routeWarnings(state, loaded.plan, before));
+  const plan = required(planNumbered(loaded, version), `version ${version}`);
+  if (state.site.isCatchingUp) yield* awaitMissingAgents(state, plan);
+  warnings.push(...routeWarnings(state, plan, before));
   for (const cycle of unfinishedCycles(loaded)) {
+    if (planOn(loaded, cycle.head.date) !== plan) continue;
     // A rollback is often for the nights to come, and applying it would take from tonight what it was given.
     const sequel = isRollback
       ? 'The rollback counts from the next cycle.'

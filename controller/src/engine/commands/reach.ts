@@ -13,8 +13,12 @@ export function* setReaches(
   { state, now }: Pick<Context, 'state' | 'now'>,
   { reaches }: { reaches: TableReach[] },
 ): Facts<Answer> {
-  for (const { table: name, reach } of reaches) {
+  for (const { table: name, reach, version } of reaches) {
     const table = state.tables.get(fold(name));
+    if (isLoaded(table) && version !== undefined && version !== table.record.version) {
+      yield { type: 'reach-set', table: name, reach, version };
+      continue;
+    }
     if (!isLoaded(table) || JSON.stringify(table.record.reach) === JSON.stringify(reach)) continue;
     yield { type: 'reach-set', table: name, reach };
     if (reach === null || !hearsOthers(table.plan.table)) continue;

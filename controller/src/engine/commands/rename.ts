@@ -2,23 +2,28 @@
 import { fold, sameName } from '@estafet/shared/names';
 import { tablesStartedBy } from '../../table/reach.ts';
 import { unfinishedCycles } from '../flow/cycles.ts';
-import { commandOn, cycleName } from '../messages/spelling.ts';
+import { commandLine, commandOn, cycleName } from '../messages/spelling.ts';
+import { comingVersions, lastVersionOf } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
 import { conflict, findTable } from './address.ts';
 import type { Answer, Context, TableToLoad } from './command.ts';
+import { undatedLoadWarnings } from './dated-loads.ts';
 
 export function* renameTable(
   { state, by, now }: Context,
   command: { table: string; renamed: TableToLoad },
 ): Facts<Answer> {
   const table = findTable(state, command.table);
-  const { name, version } = table.record;
+  const { name } = table.record;
+  const version = lastVersionOf(table.record);
   const { reach, ...renamed } = command.renamed;
   const to = renamed.definition.name;
   checkIsFree(state, to);
   checkIsAtRest(state, table);
+  checkNoneComing(table);
+  const dropped = undatedLoadWarnings(table, renamed.digest);
   // They are read back from the archive under the new name.
   for (const { head } of [...table.cycles]) yield { type: 'cycle-retired', cycle: head.id };
   yield { type: 'table-renamed', table: name, to };
@@ -31,7 +36,7 @@ export function* renameTable(
   return {
     summary: `${name} is now ${to}, at version ${version + 1}, with its history and its schedule.`,
     table: to,
-    warnings,
+    warnings: [...dropped, ...warnings],
   };
 }
 
@@ -41,6 +46,15 @@ function checkIsFree(state: State, name: string): void {
   if (taken && taken.record.ledger.length > 0) {
     throw conflict(`The history of the deleted table ${taken.record.name} is still kept. Choose another name.`);
   }
+}
+
+/** Its text has the old name. */
+function checkNoneComing({ record }: LoadedTable): void {
+  const [coming] = comingVersions(record);
+  if (!coming) return;
+  const withdraw = commandLine('table', 'withdraw', record.name, String(coming.version));
+  const cause = `${record.name} is to get version ${coming.version} from ${coming.from} on.`;
+  throw conflict(`${cause} Withdraw that first, and load it again under the new name: ${withdraw}`);
 }
 
 function checkIsAtRest(state: State, table: LoadedTable): void {

@@ -6,6 +6,7 @@ import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/r
 import { commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import type { NextRun } from '../state/cycle-records.ts';
+import { loadedPlanOf } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, findWork, tableOf, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
@@ -73,7 +74,7 @@ function flagWarnings(state: State, works: Work[]): string[] {
 
 /** The loaded table defines it otherwise than the version that its cycle keeps. */
 export function isOutdated(state: State, { cycle, workload }: Work): boolean {
-  const { plan } = tableOf(state, cycle.head.table);
+  const plan = loadedPlanOf(state, cycle);
   if (!plan || plan.version === cycle.head.version) return false;
   const loaded = plan.table.workloads[plan.indexOf(workload.name)];
   const kept = basePlanOf(cycle.plan);

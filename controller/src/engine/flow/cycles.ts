@@ -36,7 +36,9 @@ export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDat
 export function obstacleOfDate(state: State, table: LoadedTable, date: IsoDate): string | undefined {
   const { definition } = openingOf(state, table, date);
   const almanac = almanacOf(state, definition);
-  return almanac && problemOn(definition, almanac, date);
+  if (almanac) return problemOn(definition, almanac, date);
+  // That of the version in force is a passing obstacle.
+  return almanacOf(state, table.plan.table) && `the calendar of its version for ${date} is not loaded`;
 }
 
 export function passingObstacle(state: State, table: LoadedTable): string | undefined {

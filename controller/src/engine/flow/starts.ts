@@ -5,6 +5,7 @@ import { missingAtStart } from '../../table/variables.ts';
 import { raise } from '../messages/post.ts';
 import { clockTime, cycleName } from '../messages/spelling.ts';
 import type { Start } from '../state/cycle-records.ts';
+import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import type { State, Table } from '../state/state.ts';
@@ -31,7 +32,7 @@ export function obstacleToStart(state: State, table: LoadedTable, date: IsoDate)
 export function* offerStart(state: State, table: LoadedTable, start: Start, now: Instant): Facts {
   const { name } = table.record;
   const { date, plannedAt } = start;
-  const obstacle = obstacleToStart(state, table, date) ?? missingAtStart(table.plan.table, start.values);
+  const obstacle = obstacleToStart(state, table, date) ?? missingAtStart(planOn(table, start.date).table, start.values);
   if (obstacle !== undefined) return yield* miss(state, table, [{ date, at: plannedAt }], obstacle, now);
   const overlap = overlapOf(table);
   if (overlap === undefined) return yield* openCycle(state, table, start, now);
@@ -44,7 +45,8 @@ export function* openWaitingStarts(state: State, table: LoadedTable, now: Instan
     const isBlocked = table.plan.table.overlap !== 'allow' && cycleInTheWay(table) !== undefined;
     const isPaused = start.isPaused && state.site.submissionOff !== undefined;
     if (isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
-    const obstacle = obstacleOfDate(state, table, start.date) ?? missingAtStart(table.plan.table, start.values);
+    const obstacle =
+      obstacleOfDate(state, table, start.date) ?? missingAtStart(planOn(table, start.date).table, start.values);
     yield* obstacle === undefined
       ? openCycle(state, table, start, now)
       : missWaiting(state, table, [start], obstacle, now);

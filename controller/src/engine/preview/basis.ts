@@ -70,6 +70,7 @@ function entryFor(state: State, fact: Fact): unknown {
       return [
         fact.cycle,
         tableOf(state, head.table).record.version,
+        ...versionsOf(state, head.table),
         works.map(({ record }) => [record.status, record.runs.length]),
         ...(head.changes ?? []),
       ];
@@ -83,7 +84,9 @@ function entryFor(state: State, fact: Fact): unknown {
       return [fact.table, record.version, fact.date, changesOn(record, fact.date), fact.changes.map(unstamped)];
     }
     case 'table-loaded':
-      return [fact.definition.name, fact.version, fact.digest];
+      return [fact.definition.name, fact.version, fact.digest, ...versionsOf(state, fact.definition.name)];
+    case 'version-withdrawn':
+      return [fact.table, fact.version, ...versionsOf(state, fact.table)];
     case 'table-deleted':
     case 'table-renamed':
       return [fact.table, tableOf(state, fact.table).record.version];
@@ -120,6 +123,12 @@ function entryFor(state: State, fact: Fact): unknown {
   }
 }
 
+/** Nothing for a table that has one version for all dates. */
+function versionsOf(state: State, table: string): number[] {
+  const { dated, version = 0 } = state.tables.get(fold(table))?.record ?? {};
+  return dated ? [version, ...dated.map((entry) => entry.version)] : [];
+}
+
 function startEntry(state: State, table: string, date: string): unknown {
   const { record } = tableOf(state, table);
   return [
@@ -128,6 +137,7 @@ function startEntry(state: State, table: string, date: string): unknown {
     date,
     record.ledger.filter((entry) => entry.date === date).length,
     ...changesOn(record, date),
+    ...versionsOf(state, table),
   ];
 }
 

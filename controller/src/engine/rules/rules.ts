@@ -14,6 +14,7 @@ import { singleJobRunId, queueSingleJob } from '../flow/single-jobs.ts';
 import { offerStart } from '../flow/starts.ts';
 import { MESSAGE, post, storableText } from '../messages/post.ts';
 import { fill } from '../flow/orders.ts';
+import { rulesInForce } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, ruleKey } from '../state/lookup.ts';
 import type { Firings } from '../state/site-records.ts';
@@ -180,21 +181,20 @@ function* startTable(
 }
 
 /** After an outage of any length, each rule on a time of day fires once, for the last time that it was due. */
-export function* followTimeRules(state: State, table: LoadedTable, now: Instant): Facts {
-  const { timezone, rules } = table.plan.table;
+export function* followTimeRules(state: State, table: LoadedTable, now: Instant, through = now): Facts {
+  const { timezone } = table.plan.table;
   const since = Math.max(table.record.ruledThrough, now - TWO_DAYS_MS);
   const due: { rule: TableRule['rule']; at: Instant; text: string }[] = [];
-  for (const rule of rules) {
+  for (const rule of rulesInForce(table)) {
     if (rule.on.kind !== 'time') continue;
     let last: Instant | undefined;
     let next = nextInstantAt(timezone, rule.on.at, since);
-    for (; next <= now; next = nextInstantAt(timezone, rule.on.at, next)) last = next;
+    for (; next <= through; next = nextInstantAt(timezone, rule.on.at, next)) last = next;
     if (last !== undefined && !table.record.ruledAt?.includes(last))
       due.push({ rule, at: last, text: formatTimeOfDay(rule.on.at) });
-    state.timers.wake(state.agenda.tables, table, next);
+    if (next > now) state.timers.wake(state.agenda.tables, table, next);
   }
-  if (due.length > 0)
-    yield { type: 'rules-advanced', table: table.record.name, through: now, due: due.map(({ at }) => at) };
+  if (due.length > 0) yield { type: 'rules-advanced', table: table.record.name, through, due: due.map(({ at }) => at) };
   for (const { rule, at, text } of due.sort((a, b) => a.at - b.at)) {
     const date = businessDate(almanacOrDefault(state, table), at);
     yield* fireRule(state, { table, rule, occurrence: { text, arg: '' }, date, identity: String(at) }, now, at);

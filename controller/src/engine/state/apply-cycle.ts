@@ -11,7 +11,7 @@ import type { Cycle, State, Table } from './state.ts';
 import { addCycle, alertKey, buildCycle, reconsider, removeCycle, replaceCycle, wakeReaders } from './tracking.ts';
 import { noteReplanned, noteSlip } from './timings.ts';
 import { hasStarted } from './verdicts.ts';
-import { planNumbered } from './dated-versions.ts';
+import { loadedPlanOf, planNumbered } from './dated-versions.ts';
 import { withEdits } from '../../table/edits.ts';
 import { basePlanOf, type CycleChange } from './changes.ts';
 
@@ -108,7 +108,7 @@ function change(state: State, cycle: Cycle, { changes = [], avoided, at }: NewDe
 /** What has started keeps its record. What has not keeps its flag, its request and what it has heard, and is judged anew. */
 function redefine(state: State, cycle: Cycle, { changes, avoided, at }: NewDefinition): void {
   const table = tableOf(state, cycle.head.table);
-  const plan = required(table.plan, `definition of ${cycle.head.table}`);
+  const plan = required(loadedPlanOf(state, cycle), `definition of ${cycle.head.table}`);
   const freshRecord = freshRecords(table, avoided, at);
   const workloads = withEdits(plan.table, changes ?? []).workloads.map((workload): WorkloadRecord => {
     const old = findWork(cycle, workload.name);

@@ -2,16 +2,16 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { endSetBack } from './apply-clock.ts';
+import { load, switchVersion, tablesChanged, tryAgain, withdrawVersion } from './apply-versions.ts';
 import type { TableFact } from './facts.ts';
-import { ensure, resourceOf, ruleKey, tableOf, tablesUsing } from './lookup.ts';
-import { Plan } from './plan.ts';
+import { ensure, ruleKey, tableOf, tablesUsing } from './lookup.ts';
 import type { Firings, Miss, TableRecord } from './site-records.ts';
 import type { State, Table } from './state.ts';
 import { noteReplanned } from './timings.ts';
 import { renameInDateChanges } from './changes.ts';
 
 const RULE_TIMES_KEPT = 500;
-const NO_DEPARTURES = { startChanges: undefined, suspension: undefined, dated: undefined };
+const NO_DEPARTURES = { startChanges: undefined, suspension: undefined, dated: undefined, isEarly: undefined };
 
 export function applyToTable(state: State, fact: TableFact): void {
   if (fact.type === 'table-loaded') return load(state, fact);
@@ -31,7 +31,7 @@ export function applyToTable(state: State, fact: TableFact): void {
       record.flags = [];
       record.dateChanges = undefined;
       record.synced = undefined;
-      table.plan = undefined;
+      table.plan = table.datedPlans = undefined;
       table.learned.clear();
       return tablesChanged(state);
     case 'table-renamed':
@@ -39,9 +39,16 @@ export function applyToTable(state: State, fact: TableFact): void {
     case 'table-synced':
       record.synced = fact.synced ?? undefined;
       return;
-    case 'reach-set':
-      record.reach = fact.reach;
+    case 'version-switched':
+      return switchVersion(state, table, fact.version, fact.hasBegun);
+    case 'version-withdrawn':
+      return withdrawVersion(state, table, fact.version);
+    case 'reach-set': {
+      const { version = record.version, reach } = fact;
+      if (version === record.version) record.reach = reach;
+      for (const entry of record.dated ?? []) if (entry.version === version) entry.reach = reach;
       return;
+    }
     case 'set-back-ended':
       return endSetBack(record, fact.hasClockReturned);
     case 'table-flagged':
@@ -111,40 +118,6 @@ function firingsOf(state: State, { table, rule }: { table: string; rule: string 
   return ensure(state.firings, key, () => ({ key, times: [] }));
 }
 
-function load(state: State, fact: TableFact & { type: 'table-loaded' }): void {
-  const { definition, version, digest, file, by, at, prepared } = fact;
-  const loaded = {
-    name: definition.name,
-    version,
-    digest,
-    file,
-    loadedAt: at,
-    loadedBy: by,
-    deleted: undefined,
-    renamedTo: undefined,
-  };
-  const table = ensure<string, Table>(state.tables, fold(definition.name), () => ({
-    record: { ...loaded, ledger: [], misses: [], scheduledThrough: at, ruledThrough: at, waiting: [], flags: [] },
-    learned: new Map(),
-    cycles: new Set(),
-  }));
-  const { record } = table;
-  // A new schedule counts from its load: it never makes starts in the past.
-  Object.assign(record, loaded, {
-    scheduledThrough: Math.max(record.scheduledThrough, at),
-    ruledThrough: Math.max(record.ruledThrough, at),
-  });
-  const plan = (table.plan = prepared?.plan.version === version ? prepared.plan : new Plan(definition, version));
-  for (const name of table.learned.keys()) if (plan.indexOf(name) < 0) table.learned.delete(name);
-  for (const [name, units] of Object.entries(definition.resources)) {
-    const resource = resourceOf(state, name);
-    resource.record.declared = units;
-    state.agenda.resources.add(resource);
-  }
-  tryAgain(state, table);
-  tablesChanged(state);
-}
-
 function rename(state: State, table: Table, to: string): void {
   const { record } = table;
   const [old, key] = [fold(record.name), fold(to)];
@@ -179,17 +152,4 @@ function rename(state: State, table: Table, to: string): void {
     state.firings.set((firings.key = renamed(firings.key)), firings);
   }
   if (sameName(state.site.currentTable ?? '', old)) state.site.currentTable = to;
-}
-
-function tryAgain(state: State, table: Table): void {
-  table.setAside = undefined;
-  noteReplanned(state, table);
-  state.agenda.tables.add(table);
-}
-
-function tablesChanged(state: State): void {
-  state.listeners = undefined;
-  for (const listener of state.files.keys()) state.agenda.fileListeners.add(listener);
-  // Whether a wait for a condition is hopeless depends on which tables are loaded.
-  for (const cycle of state.cycles.values()) state.agenda.cycles.add(cycle);
 }

@@ -41,6 +41,8 @@ export function apply(state: State, fact: Fact): void {
     case 'table-deleted':
     case 'table-renamed':
     case 'table-synced':
+    case 'version-switched':
+    case 'version-withdrawn':
     case 'reach-set':
     case 'set-back-ended':
     case 'table-flagged':

@@ -79,11 +79,16 @@ export type TableFact =
       file?: string;
       by: string;
       at: Instant;
+      /** Its first business date, unless it counts at once. */
+      from?: IsoDate;
+      reason?: string;
       prepared?: Prepared;
     }
   | { type: 'table-deleted'; table: string }
   | { type: 'table-synced'; table: string; synced: Synced | null }
-  | { type: 'reach-set'; table: string; reach: Reach }
+  | { type: 'reach-set'; table: string; reach: Reach; version?: number }
+  | { type: 'version-switched'; table: string; version: number; hasBegun: boolean }
+  | { type: 'version-withdrawn'; table: string; version: number }
   | { type: 'table-renamed'; table: string; to: string }
   | { type: 'table-flagged'; table: string; workload: string; flag: Flag | null }
   | { type: 'date-changed'; table: string; date: IsoDate; changes: DateChange[] }

@@ -3,6 +3,7 @@ import { fold } from '@estafet/shared/names';
 import { commandMatcher, type LineMatcher, messageMatcher } from '@estafet/shared/text/matching';
 import type { AlertKind, ConditionTrigger, EventTrigger, Rule } from '../../table/definition.ts';
 import { datedListenersOf } from './dated-triggers.ts';
+import { rulesInForce } from './dated-versions.ts';
 import { ensure, type LoadedTable, loadedTables } from './lookup.ts';
 import type { Plan } from './plan.ts';
 import type { State } from './state.ts';
@@ -54,7 +55,7 @@ function gather(state: State): Listeners {
     for (const [key, { trigger }] of datedListenersOf(cycle)) listen(cycle.plan, trigger, key);
   }
   for (const table of tables) {
-    for (const rule of table.plan.table.rules) {
+    for (const rule of rulesInForce(table)) {
       const { on } = rule;
       if (on.kind === 'alert') ensure(listeners.alertRules, on.alert, () => []).push({ table, rule });
       else if (on.kind === 'job') {

@@ -31,9 +31,9 @@ export function loadedTables(state: State): LoadedTable[] {
 }
 
 export function tablesUsing(state: State, calendar: string): LoadedTable[] {
-  return loadedTables(state).filter(
-    ({ plan }) => typeof plan.table.calendar === 'string' && sameName(plan.table.calendar, calendar),
-  );
+  const namesIt = ({ table }: Plan): boolean =>
+    typeof table.calendar === 'string' && sameName(table.calendar, calendar);
+  return loadedTables(state).filter(({ plan, datedPlans }) => [plan, ...(datedPlans?.values() ?? [])].some(namesIt));
 }
 
 export function tableOf(state: State, name: string): Table {

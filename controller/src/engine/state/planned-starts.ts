@@ -1,10 +1,10 @@
 // The one place that says which starts a loaded table has, with skips, additions, moves, a suspension and dated
-// versions counted. `planOn` gives the version that a start's cycle opens with.
+// versions counted. `planOn` in dated-versions.ts gives the version that a start's cycle opens with.
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import { formatInstant } from '../../time/clock.ts';
 import type { Start } from './cycle-records.ts';
-import { planOn } from './dated-versions.ts';
+import { planNumbered } from './dated-versions.ts';
 import { almanacOf, type LoadedTable } from './lookup.ts';
 import type { Plan } from './plan.ts';
 import type { State, Table } from './state.ts';
@@ -26,12 +26,12 @@ export function timetableOf(state: State, table: LoadedTable): Timetable {
   const { dated = [], startChanges: changes = [], suspension: since, scheduledThrough } = table.record;
   // A clock that is set back takes the suspension back with it.
   const suspension = since && { ...since, after: Math.min(since.madeAt, scheduledThrough) };
-  const versionFrom = (from: IsoDate | undefined): TimetableVersion => {
-    const plan = planOn(table, from ?? '');
-    return { version: plan.version, from, schedule: plan.table.schedule, almanac: almanacOrDefault(state, { plan }) };
+  const planned = ({ version, from }: Pick<TimetableVersion, 'version' | 'from'>): TimetableVersion => {
+    const plan = planNumbered(table, version) ?? table.plan;
+    return { version, from, schedule: plan.table.schedule, almanac: almanacOrDefault(state, { plan }) };
   };
-  const [first, ...later] = dated.map(({ from }) => from);
-  return { versions: [versionFrom(first), ...later.map(versionFrom)], changes, suspension };
+  const [first = { version: table.plan.version }, ...later] = dated;
+  return { versions: [planned(first), ...later.map(planned)], changes, suspension };
 }
 
 /** Every start of a business date, past or coming, in order. Those with an `omission` are not made. */

@@ -116,6 +116,8 @@ export interface TableRecord {
   previousVersion?: number;
   /** In the order of their dates, with the one in force among them. Absent while all dates have the same. */
   dated?: DatedVersion[];
+  /** Its very first version counts from a date that has not come, so its rules are not in force. */
+  isEarly?: boolean;
   /** Of its source, so that loading the same again makes no version. */
   digest: string;
   /** The whole path that it was last loaded from. */

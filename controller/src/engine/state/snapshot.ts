@@ -12,6 +12,7 @@ import type * as Records from './site-records.ts';
 import { emptyState, type State } from './state.ts';
 import { addCycle, buildCycle } from './tracking.ts';
 import { basePlanOf } from './changes.ts';
+import { plansOfTable } from './dated-versions.ts';
 
 /** Long lists come in slices, ahead of the part that they belong to. */
 export type Part =
@@ -45,9 +46,10 @@ function planKey(table: string, version: number): string {
 
 /** Those of the tables' versions. A changed cycle's own is made again from its record. */
 export function plansOf(state: State): Set<Plan> {
-  return new Set(
-    [...state.tables.values(), ...state.cycles.values()].flatMap(({ plan }) => (plan ? basePlanOf(plan) : [])),
-  );
+  return new Set([
+    ...[...state.tables.values()].flatMap(plansOfTable),
+    ...[...state.cycles.values()].map(({ plan }) => basePlanOf(plan)),
+  ]);
 }
 
 /** Plans never change, so their parts can be written out at leisure. They go before the others. */
@@ -97,7 +99,9 @@ export function stateFrom(parts: Iterable<Part>, sharedPlans: Iterable<Plan> = [
     } else if (part.part === 'table') {
       const { record } = part;
       const plan = record.deleted ? undefined : planOf(record.name, record.version);
-      state.tables.set(fold(record.name), { record, plan, learned: new Map(), cycles: new Set() });
+      const datedPlans =
+        record.dated && new Map(record.dated.map(({ version }) => [version, planOf(record.name, version)]));
+      state.tables.set(fold(record.name), { record, plan, datedPlans, learned: new Map(), cycles: new Set() });
     } else if (part.part === 'cycle') {
       const { record } = part;
       addCycle(state, buildCycle({ ...record, workloads: workloads.splice(0) }, planOf(record.table, record.version)));

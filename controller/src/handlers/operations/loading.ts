@@ -9,6 +9,8 @@ import { authoriseTable, sees } from '../../access/caller.ts';
 import { asLoader, orNone, reachOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast } from '../../engine/commands/address.ts';
 import { commandLine } from '../../engine/messages/spelling.ts';
+import { versionReplaced } from '../../engine/commands/dated-loads.ts';
+import { comingVersions, lastVersionOf, previousVersionOf } from '../../engine/state/dated-versions.ts';
 import { isLoaded, required } from '../../engine/state/lookup.ts';
 import type { Prepared } from '../../engine/state/plan.ts';
 import type { OutputOf } from '../../contract/client.ts';
@@ -45,13 +47,15 @@ function load(
   reading: Reading,
   { reason, dryRun, replaces, renames, isRollback, sync }: Loading,
 ): Promise<OutputOf<'loadTables'>> {
+  const { from } = reading;
   return withStudy(call, 'loads', reading, async ({ tables, calendars, findings }) => {
     if (hasErrors(findings)) throw new BadFiles(findings);
     for (const { name } of tables) authoriseTable(call.caller, name);
     if (calendars.length > 0) authoriseTable(call.caller, undefined);
     const lostValues = await lostValueWarnings(call, isRollback ? [] : tables);
     if (replaces !== undefined) checkKeepsName(replaces, tables);
-    const versionOf = (name: string): number => (renames ?? call.state.tables.get(fold(name))?.record)?.version ?? 0;
+    const versionOf = (name: string): number =>
+      renames?.version ?? lastVersionOf(call.state.tables.get(fold(name))?.record);
     const moveVersions = renames && (await versionMover(call, renames, reading.renameTo ?? ''));
     const read: ((typeof tables)[number] & { definition: TableDefinition; prepared: Prepared })[] = [];
     for (const studied of tables) {
@@ -75,9 +79,10 @@ function load(
       }
       if (sync) authoriseFolder(call, sync.folder);
       const planned = read.map((each) => {
-        const standing = state.tables.get(fold(each.name));
-        const changed = !isLoaded(standing) || standing.record.digest !== each.digest;
-        return { ...each, changed, version: versionOf(each.name) + (changed ? 1 : 0) };
+        const replaced = versionReplaced(state, each.name, from);
+        const changed = replaced?.digest !== each.digest;
+        const version = changed || !replaced ? versionOf(each.name) + 1 : replaced.version;
+        return { ...each, changed, version, replaces: (changed && replaced?.version) || null };
       });
       const toLoad = read.map(({ definition, digest, file, prepared }) => ({
         definition,
@@ -87,7 +92,7 @@ function load(
         reach,
         isRollback,
       }));
-      const all = { tables: toLoad, calendars, sync };
+      const all = { tables: toLoad, calendars, sync, from, reason };
       const pruned = sync?.prune ? leftoversOf(call.wholeState, all) : undefined;
       const command: Command =
         renames === undefined
@@ -98,17 +103,23 @@ function load(
       for (const { name, version, changed, definition, packedDefinition, packedSource } of dryRun ? [] : planned) {
         if (!changed) continue;
         const key = versionKey(name, version);
-        const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null };
+        const loaded = { version, loadedAt: call.now, loadedBy: caller.name, loader, reason: reason ?? null, from };
         documents.put(VERSIONS, key, { ...loaded, workloads: definition.workloads.length });
         documents.putText(SOURCES, key, encodeList([packedSource]));
         documents.putText(DEFINITIONS, key, encodeList([packedDefinition]));
       }
-      for (const { name, changed } of planned) {
+      for (const { name, changed, version } of planned) {
         const standing = changed ? undefined : needingRights.get(name);
-        if (standing) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
+        if (standing?.version === version) change.warnings.push(...handOver(call, name, standing, loader, dryRun));
       }
       change.warnings.push(...lostValues);
-      const listed = planned.map(({ name, version, changed, changes }) => ({ name, version, changed, changes }));
+      const listed = planned.map(({ name, version, changed, replaces, changes }) => ({
+        name,
+        version,
+        changed,
+        replaces,
+        changes,
+      }));
       return { ...change, tables: listed, findings, ...(pruned && { pruned }) };
     });
   });
@@ -198,7 +209,7 @@ export const loadingHandlers: Handlers<Names> = {
       findings,
       names: tables.map(({ name }) => name),
     })),
-  loadTables: ({ sources, ...loading }, call) => load(call, { sources }, loading),
+  loadTables: ({ sources, from, ...loading }, call) => load(call, { sources, from }, loading),
 
   syncTables({ folder, prune, sources, calendars, values, valuesFile, ...loading }, call) {
     if (sources.length + calendars.length === 0) throw invalid('A sync needs at least one table or calendar.');
@@ -209,7 +220,7 @@ export const loadingHandlers: Handlers<Names> = {
 
   async rollbackTable({ table, version: asked, dryRun, reason }, call) {
     const { record } = findTableOrPast(call.state, table);
-    const version = asked ?? record.version - (record.deleted ? 0 : 1);
+    const version = asked ?? (record.deleted ? record.version : previousVersionOf(record));
     const sources = [await sourceOf(call, table, version)];
     const { isRenamed } = (await call.documents.get(VERSIONS, versionKey(table, version))) ?? {};
     return load(
@@ -230,8 +241,10 @@ export const loadingHandlers: Handlers<Names> = {
   },
 
   async renameTable({ table, to, dryRun, reason }, call) {
-    const { name, version } = findTable(call.state, table).record;
-    const sources = [await sourceOf(call, name, version)];
+    const { record } = findTable(call.state, table);
+    const { name } = record;
+    const version = lastVersionOf(record);
+    const sources = [await sourceOf(call, name, record.version)];
     return load(
       call,
       { sources, renameTo: to },
@@ -239,11 +252,20 @@ export const loadingHandlers: Handlers<Names> = {
     );
   },
 
-  async diffTable({ table, from, to, source }, call) {
-    const { name, version } = findTableOrPast(call.state, table).record;
-    if (source && to !== undefined) throw invalid('Compare with a version or with a file, not both.');
-    const after = await (source ? givenSide(call, source) : storedSide(call, name, to ?? version));
-    const before = await storedSide(call, name, from ?? (source ? version : (to ?? version) - 1));
+  async diffTable({ table, source, ...asked }, call) {
+    const { record } = findTableOrPast(call.state, table);
+    const { name, version } = record;
+    if (source && asked.to !== undefined) throw invalid('Compare with a version or with a file, not both.');
+    // A version that is to come, named alone, is the newer side.
+    const isComing =
+      !source && asked.to === undefined && comingVersions(record).some((each) => each.version === asked.from);
+    const { from, to = version } = isComing ? { from: version, to: asked.from } : asked;
+    const after = await (source ? givenSide(call, source) : storedSide(call, name, to));
+    const before = await storedSide(
+      call,
+      name,
+      from ?? (source ? version : to === version ? previousVersionOf(record) : to - 1),
+    );
     const input = { name, before: before.source, after: after.source };
     const limitMs = readLimitMs(before.source.text.length + after.source.text.length);
     return inTurn(call, 'checks', () =>

@@ -5,6 +5,7 @@ import { businessDate } from '../../time/clock.ts';
 import type { Almanac } from '@estafet/shared/time/types';
 import { loaderOf } from '../../access/loaders.ts';
 import { findTable, findTableOrPast, noSuch } from '../../engine/commands/address.ts';
+import { previousVersionOf } from '../../engine/state/dated-versions.ts';
 import { almanacOf, isLoaded, loadedTables, tablesUsing } from '../../engine/state/lookup.ts';
 import { Plan } from '../../engine/state/plan.ts';
 import type { State } from '../../engine/state/state.ts';
@@ -14,6 +15,7 @@ import type { TableDefinition } from '../../table/definition.ts';
 import { describeAfter } from '../../table/describe.ts';
 import { needsRights } from '../../table/reach.ts';
 import { durationsOf, tableView } from '../../views/site.ts';
+import { departuresOf, standingOf } from '../../views/starts.ts';
 import type { Call, Handlers } from '../call.ts';
 import { definitionOf, sourceOf } from './loading.ts';
 
@@ -51,15 +53,33 @@ export const tableHandlers: Handlers<Names> = {
       const set = always.get(fold(name));
       return { name, systems, after: describeAfter(workload), flag: set === undefined ? flag : set };
     });
-    return { ...tableView(state, { ...table, record, plan }, call.now), source, outline, rightsOf, folder };
+    const departures = isLoaded(table) && departuresOf(state, table);
+    const from = 'from' in loaded ? (loaded.from ?? null) : null;
+    const previousVersion = previousVersionOf(table.record);
+    return {
+      ...tableView(state, { ...table, record, plan }, call.now),
+      ...departures,
+      from,
+      previousVersion,
+      source,
+      outline,
+      rightsOf,
+      folder,
+    };
   },
 
   async tableVersions({ table, ...paging }, call) {
-    const prefix = versionsOf(findTableOrPast(call.state, table).record.name);
+    const { record } = findTableOrPast(call.state, table);
+    const prefix = versionsOf(record.name);
     const page = await call.documents.page(VERSIONS, { ...paging, prefix });
     return {
       ...page,
-      items: page.items.map(({ loader, ...each }) => ({ ...each, loadedAt: call.instant(each.loadedAt) })),
+      items: page.items.map(({ loader, from = null, ...each }) => ({
+        ...each,
+        from,
+        standing: standingOf(record, each.version),
+        loadedAt: call.instant(each.loadedAt),
+      })),
     };
   },
 

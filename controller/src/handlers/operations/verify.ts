@@ -20,6 +20,7 @@ import { withStudy } from '../studies.ts';
 import { definitionIn } from '../sliced-load.ts';
 import { sourceOf } from './loading.ts';
 import { requireAlmanac } from './tables.ts';
+import { planOn } from '../../engine/state/dated-versions.ts';
 
 type Verification = OutputOf<'verify'>;
 type Subject = Omit<TableToVerify, 'placeOf'>;
@@ -45,7 +46,9 @@ async function verifyFile(call: Call, source: TableSource, date?: IsoDate): Prom
 }
 
 async function verifyLoaded(call: Call, name: string, asked?: IsoDate): Promise<Verification> {
-  const { plan, record, cycles } = findTable(call.state, name);
+  const table = findTable(call.state, name);
+  const { record, cycles } = table;
+  const plan = asked === undefined ? table.plan : planOn(table, asked);
   const cycle = [...cycles].findLast(
     ({ head: { status, date } }) => status !== 'complete' && status !== 'closed' && date === (asked ?? date),
   );

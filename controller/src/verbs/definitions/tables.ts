@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { ENCODING_OPTION } from '@estafet/shared/command-line';
 import { errnoOf, invalid, messageOf, Refusal } from '@estafet/shared/errors';
 import { printableLine } from '@estafet/shared/text/printable';
+import { parseDate } from '@estafet/shared/time/dates';
 import type { Command } from 'commander';
 import type { GivenValues } from '../../table/definition.ts';
 import type { Session } from '../session.ts';
@@ -34,6 +35,16 @@ interface Valued {
   values?: string;
 }
 
+interface Dated {
+  from?: string;
+}
+
+const FROM_OPTION = [
+  '--from <date>',
+  'the first business date that gets it (default: every date, at once)',
+  parseDate,
+] as const;
+
 const versionNumber = wholeNumber(1);
 
 export function addTableVerbs(program: Command, session: Session): void {
@@ -47,12 +58,17 @@ export function addTableVerbs(program: Command, session: Session): void {
 
 function addLoadingVerbs(tables: Command, session: Session): void {
   const { client } = session;
-  const load = async (files: string[], options: Changing, given?: GivenValues, replaces?: string): Promise<void> => {
+  const load = async (
+    files: string[],
+    options: Changing & Dated,
+    given?: GivenValues,
+    replaces?: string,
+  ): Promise<void> => {
     const sources = await Promise.all([...new Set(files)].map((file) => readSource(session, file, given)));
     await change(
       session,
       options,
-      (common) => withShortPaths(client.call('loadTables', { sources, replaces, ...common })),
+      (common) => withShortPaths(client.call('loadTables', { sources, replaces, from: options.from, ...common })),
       {
         lines: loadingLines,
       },
@@ -65,7 +81,9 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'Load tables, all or none. Each that differs gets a new version',
     'table load nightly.yaml monthly.yaml',
     'table load nightly.yaml --values prod.yaml',
+    'table load nightly.yaml --from 2027-01-01',
   )
+    .option(...FROM_OPTION)
     .option(...ENCODING_OPTION)
     .option(...VALUES_OPTION)
     .action(async (files: string[], options: Changing & Valued) =>
@@ -73,6 +91,7 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     );
 
   changing(tables, 'reload <table>', 'Load a table again from the file that it came from', 'table reload nightly')
+    .option(...FROM_OPTION)
     .option(...ENCODING_OPTION)
     .option('--values <file>', 'a file with the values of its variables (default: the one that it was loaded with)')
     .action(async (table: string, options: Changing & Valued) => {
@@ -91,6 +110,12 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     await change(session, options, (common) => client.call('applyTable', { ...addressOf(table, options), ...common }));
   });
 
+  changing(tables, 'withdraw <table>', 'Take back a version that was loaded with --from', 'table withdraw nightly')
+    .argument('[version]', 'default: the one that is to come', versionNumber)
+    .action(async (table: string, version: number | undefined, options: Changing) => {
+      await change(session, options, (common) => client.call('withdrawVersion', { table, version, ...common }));
+    });
+
   changing(
     tables,
     'rollback <table>',
@@ -98,7 +123,7 @@ function addLoadingVerbs(tables: Command, session: Session): void {
     'table rollback nightly',
     'table rollback nightly 3',
   )
-    .argument('[version]', 'default: the one before the latest', versionNumber)
+    .argument('[version]', 'default: the one that was in force before', versionNumber)
     .action(async (table: string, version: number | undefined, options: Changing) => {
       await change(session, options, (common) => client.call('rollbackTable', { table, version, ...common }), {
         lines: loadingLines,
@@ -116,13 +141,13 @@ function addReadingVerbs(tables: Command, session: Session): void {
   );
 
   showing(tables, 'show <table>', "Show a table's schedule and workloads", 'table show nightly')
-    .argument('[version]', 'default: the latest', versionNumber)
+    .argument('[version]', 'default: the one in force', versionNumber)
     .action(async (table: string, version: number | undefined, options: Showing) =>
       show(session, options, await client.call('table', { table, version }), renderTable),
     );
 
   showing(tables, 'export <table>', 'Print a table as it was written', 'table export nightly 3 --out nightly.yaml')
-    .argument('[version]', 'default: the latest', versionNumber)
+    .argument('[version]', 'default: the one in force', versionNumber)
     .option('--out <file>', 'write it to this file, which must not exist')
     .action(async (table: string, version: number | undefined, { json, out }: Showing & { out?: string }) => {
       if (out !== undefined) needsOperator(session, 'This writes a file of yours');

@@ -8,11 +8,13 @@ import { departures } from './starts.ts';
 import { paintStatus, type Style } from './style.ts';
 
 const SHOWN_CHANGES = 30;
+const STANDINGS = { coming: 'to come', 'in-force': 'in force', 'earlier-dates': 'for earlier dates' };
 
 export function renderTable(table: OutputOf<'table'>, style: Style): string {
   const { name, version, state, description, schedule, outline, source, variables: declared = [] } = table;
   const facts = [
     ['Loaded', `${clock(table.loadedAt)} by ${table.loadedBy}, from ${source.file}`],
+    ...(table.from ? [['Dates', `from ${table.from} on`]] : []),
     ...(table.folder ? [['Synced', `from ${table.folder}`]] : []),
     ...(source.valuesFile ? [['Values', `from ${source.valuesFile}`]] : []),
     ...(table.rightsOf ? [['Rights', `those of ${table.rightsOf}`]] : []),
@@ -55,8 +57,16 @@ export function findingLines({ findings }: { findings: Finding[] }): string[] {
 }
 
 export function renderVersions({ items }: OutputOf<'tableVersions'>): string {
-  const rows = items.map((item) => [item.version, clock(item.loadedAt), item.loadedBy, item.workloads, item.reason]);
-  return paragraphs(grid(rows, ['VERSION', 'LOADED', 'BY', 'WORKLOADS', 'REASON']));
+  const rows = items.map((item) => [
+    item.version,
+    clock(item.loadedAt),
+    item.loadedBy,
+    item.workloads,
+    item.from,
+    item.standing && STANDINGS[item.standing],
+    item.reason,
+  ]);
+  return paragraphs(grid(rows, ['VERSION', 'LOADED', 'BY', 'WORKLOADS', 'FROM', 'NOW', 'REASON']));
 }
 
 export function renderDiff({ changes, patch }: OutputOf<'diffTable'>, style: Style): string {

@@ -65,3 +65,12 @@ export function suspendOrNot({ name: table, suspension }: Pick<TableView, 'name'
         input: { table },
       });
 }
+
+export function withdrawVersion(table: string, version: number): Action {
+  return action('withdrawVersion', {
+    label: 'Withdraw',
+    title: `Withdraw version ${version} of ${table}`,
+    explanation: 'No date gets it any more. It stays in the list of versions.',
+    input: { table, version },
+  });
+}

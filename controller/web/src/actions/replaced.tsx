@@ -15,17 +15,17 @@ interface Props {
 
 /** The version that a load would replace, and the lines that it would change. Both follow the preview. */
 export function Replaced({ preview: { tables }, expected, by }: Props): ReactNode {
-  const { name = '', version = 0, changed = false } = tables[0] ?? {};
+  const { name = '', replaces: replaced } = tables[0] ?? {};
   const standing = useSite().tables.find((table) => sameName(table.name, name));
-  const from = version - 1;
-  const replaces = changed && standing !== undefined && from > 0;
+  const from = replaced ?? 0;
+  const replaces = standing !== undefined && from > 0;
   const difference = useRead('diffTable', { table: name, from, ...by }, { enabled: replaces });
   if (!replaces) return null;
   const whose = standing.version === from ? `, which ${standing.loadedBy} loaded` : '';
   const meant = expected && sameName(expected.name, name) ? expected : undefined;
   return (
     <>
-      {meant?.version !== from && (
+      {meant?.version !== from && !standing.comingVersions.some(({ version }) => version === from) && (
         <Notice kind="warning">
           {meant ? `${name} has changed since version ${meant.version}.` : `There is a table ${name} already.`} This
           replaces its version {from}

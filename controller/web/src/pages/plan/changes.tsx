@@ -4,7 +4,7 @@ import { Link } from 'wouter';
 import { describeStartChange } from '../../../../src/contract/display.ts';
 import type { Action } from '../../actions/action.ts';
 import { ActionButton } from '../../actions/buttons.tsx';
-import { suspendOrNot, undoStartChange } from '../../actions/on-starts.ts';
+import { suspendOrNot, undoStartChange, withdrawVersion } from '../../actions/on-starts.ts';
 import { useRead } from '../../lib/queries.ts';
 import type { OutputOf } from '../../lib/types.ts';
 import { capital } from '../../lib/words.ts';
@@ -50,12 +50,18 @@ export function ChangedStarts({ table }: { table?: string }): ReactNode {
   );
 }
 
-function rowsOf({ starts, suspensions }: Changes): Row[] {
+function rowsOf({ starts, suspensions, versions }: Changes): Row[] {
   const rows: Row[] = [
     ...suspensions.map((each) => ({
       ...each,
       text: 'Suspended',
       undo: suspendOrNot({ name: each.table, suspension: each }),
+    })),
+    ...versions.map((each) => ({
+      ...each,
+      date: each.from,
+      text: `Version ${each.version} from then on`,
+      undo: withdrawVersion(each.table, each.version),
     })),
     ...starts.map((each) => ({
       ...each,

@@ -46,6 +46,14 @@ export function Editing({ source, loaded }: { source: OutputOf<'table'>['source'
         ? `${loaded.name} stays loaded, and keeps its schedule and its history.`
         : 'Cycles that have started keep the version that they have.',
     input: { sources: [edited], replaces: otherName ? undefined : loaded?.name },
+    fields: [
+      {
+        name: 'from',
+        label: 'From the business date (optional)',
+        kind: 'date',
+        hint: 'Leave it empty for the version to count at once.',
+      },
+    ],
     detail: (preview) => (
       <Replaced
         preview={preview}

@@ -1,31 +1,38 @@
 import type { ReactNode } from 'react';
 import { ActionButton } from '../../actions/buttons.tsx';
 import { usePages, useRead } from '../../lib/queries.ts';
-import type { TableView } from '../../lib/types.ts';
+import type { OutputOf } from '../../lib/types.ts';
 import { useChoice } from '../../lib/paths.ts';
 import { Card, Loaded } from '../../ui/page.tsx';
-import { Time } from '../../ui/time.tsx';
+import { formatDate, Time } from '../../ui/time.tsx';
+import { withdrawVersion } from '../../actions/on-starts.ts';
 import { rollBack } from '../../actions/on-tables.tsx';
 import { Difference } from '../../ui/difference.tsx';
 
-export function Versions({ table: { name: table, version: loaded } }: { table: TableView }): ReactNode {
+export function Versions({ table: detail }: { table: OutputOf<'table'> }): ReactNode {
+  const { name: table, version: loaded, previousVersion, comingVersions } = detail;
   const versions = usePages('tableVersions', { table });
   const [chosen, choose] = useChoice('version', String(loaded));
   const shown = Number(chosen) || loaded;
-  // The loaded version is set against the one before it, and any other against the loaded one.
-  const from = shown === loaded ? loaded - 1 : shown;
-  const difference = useRead('diffTable', { table, from, to: loaded }, { enabled: from > 0 });
+  const isComing = shown !== loaded && comingVersions.some(({ version }) => version === shown);
+  // The version in force is set against the one before it, and any other against the one in force.
+  const [from, to] = isComing ? [loaded, shown] : [shown === loaded ? previousVersion : shown, loaded];
+  const difference = useRead('diffTable', { table, from, to }, { enabled: from > 0 });
   return (
     <div className="columns narrow-first">
       <Card title="Versions">
         <Loaded from={versions}>
           {(items) => (
             <ul className="picks versions">
-              {items.map(({ version, loadedAt, loadedBy, reason }) => (
+              {items.map(({ version, loadedAt, loadedBy, reason, from: firstDate, standing }) => (
                 <li key={version}>
                   <button aria-pressed={version === shown} onClick={() => choose(String(version))}>
                     <span>
                       Version {version} {version === loaded && <span className="badge busy">Loaded</span>}
+                      {standing === 'coming' && firstDate && (
+                        <span className="badge warn">From {formatDate(firstDate)}</span>
+                      )}
+                      {standing === 'earlier-dates' && <span className="badge idle">For earlier dates</span>}
                       <small>
                         <Time at={loadedAt} /> by {loadedBy}
                         {reason && `: “${reason}”`}
@@ -44,8 +51,10 @@ export function Versions({ table: { name: table, version: loaded } }: { table: T
         )}
       </Card>
       <Card
-        title={from > 0 ? `From version ${from} to version ${loaded}` : 'Changes'}
-        tools={from > 0 && <ActionButton action={rollBack(table, from, loaded)} />}
+        title={from > 0 ? `From version ${from} to version ${to}` : 'Changes'}
+        tools={
+          from > 0 && <ActionButton action={isComing ? withdrawVersion(table, shown) : rollBack(table, from, loaded)} />
+        }
       >
         {from > 0 ? (
           <Loaded from={difference}>{(diff) => <Difference {...diff} />}</Loaded>
