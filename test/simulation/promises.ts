@@ -10,5 +10,6 @@ export const PROMISES = {
   whole: '9, a decision happens whole or not at all',
   fetched: 'a fetched file is whole, and as its step left it',
   triggers: 'a workload starts and is skipped only as its table says',
+  changed: 'a change counts in its cycle or on its date alone, and is never lost in silence',
   live: 'liveness',
 };

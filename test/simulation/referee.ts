@@ -5,6 +5,7 @@ import { cycleOf, findWork, runIdOf } from '../../controller/src/engine/state/lo
 import { decodeDocument, decodeFacts } from '../../controller/src/documents/formats.ts';
 import type { Leader } from '../../controller/src/leader/leader.ts';
 import type { AgentMachine } from './agent-machine.ts';
+import { ChangeChecks } from './changes.ts';
 import { FetchChecks } from './fetches.ts';
 import { JournalChecks } from './journal-checks.ts';
 import { PROMISES } from './promises.ts';
@@ -40,6 +41,7 @@ export class Referee {
   readonly fetches: FetchChecks;
   readonly #world: World;
   readonly #values: ValueChecks;
+  readonly #changes: ChangeChecks;
   #epoch = 0;
   #tags = 0;
   readonly #runs = new Map<string, OrderedRun>();
@@ -69,6 +71,7 @@ export class Referee {
   constructor(world: World) {
     this.#world = world;
     this.fetches = new FetchChecks(world);
+    this.#changes = new ChangeChecks(world);
     this.#values = new ValueChecks(world);
     this.journal = new JournalChecks(world);
   }
@@ -129,12 +132,14 @@ export class Referee {
     for (const fact of decodeFacts(facts, position)) {
       timeline.count(fact.type);
       this.#judge(fact);
+      this.#changes.judge(this.state, fact);
       this.journal.take(fact);
       if (fact.type === 'submission-switched' && fact.off !== null && !/^ops\d/.test(fact.off)) {
         this.#loss = undefined;
         this.#written.clear();
       }
     }
+    this.#changes.entryEnded();
     this.#expect(!this.#loss?.isProven, 'durable', 'The store has lost commits, and submission stays on.');
     for (const [spool, seq] of this.journal.received)
       this.#received.set(spool, Math.max(seq, this.#received.get(spool) ?? 0));

@@ -67,6 +67,11 @@ describe('the simulation, of a product that has been broken', function () {
   this.timeout(300_000);
   afterEach(repair);
 
+  it("loses a coming date's flag when its cycle opens", async () => {
+    leaveOutFacts(({ type }) => type === 'workload-flagged');
+    await assertCaught(PROMISES.changed, /has silently lost/);
+  });
+
   describe('in its deduplication', () => {
     it('catches an agent that takes a repeated order for a new one', async () => {
       wrap(History, 'has', () => false);

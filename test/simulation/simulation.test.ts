@@ -33,6 +33,7 @@ const MUST_HAPPEN = [
   ...['files fetched', 'fetches resumed', 'fetches of a changed file refused'],
   ...['starts skipped', 'starts suspended', 'starts made after add', 'starts made after move', 'undoStartChange'],
   ...['cycles of a dated version', 'version-switched'],
+  ...['cycle-changed', 'date-changed', 'cycles of a changed date', 'changed workloads run'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

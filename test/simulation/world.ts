@@ -4,6 +4,7 @@ import { TASK_CODE } from '../../controller/src/tasks/tasks.ts';
 import { reportText } from '../../controller/src/verbs/definitions/cycles.ts';
 import { AgentMachine } from './agent-machine.ts';
 import { planStartChanges } from './changed-starts.ts';
+import { aChange } from './changes.ts';
 import { Clocks } from './clocks.ts';
 import { ControllerMachine } from './controller-machine.ts';
 import { Dice } from './dice.ts';
@@ -101,6 +102,7 @@ export class World {
     }
     planFaults(this, STORM_MS);
     often(dice.between(0, 24), () => operator.giveAny(referee.state));
+    often(dice.between(0, 10), () => operator.give(aChange(this, referee.state)));
     often(dice.between(0, 4), () => dice.pick(this.agents).say(dice.pick(WORDS)));
     if (this.outline.hasOddCommands) often(dice.between(4, 24), () => operator.give(oddCommand(this, referee.state)));
     if (this.outline.hasEdits) {

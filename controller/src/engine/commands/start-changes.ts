@@ -192,8 +192,8 @@ function checkRoom({ state }: Context, { table, name }: PlannedDate): void {
 }
 
 export const START_CHANGE_COMMANDS = {
-  skipStart: { run: skipStart },
+  skipStart: { run: skipStart, changesComingDates: true },
   addStart: { run: addStart },
   moveStart: { run: moveStart },
-  undoStartChange: { run: undoStartChange },
+  undoStartChange: { run: undoStartChange, changesComingDates: true },
 } satisfies CommandDefinitions;

@@ -56,6 +56,6 @@ function describeNext(state: State, table: LoadedTable): string | undefined {
 }
 
 export const SUSPENSION_COMMANDS = {
-  suspendTable: { run: suspendTable },
+  suspendTable: { run: suspendTable, changesComingDates: true },
   unsuspendTable: { run: unsuspendTable },
 } satisfies CommandDefinitions;

@@ -8,8 +8,8 @@ export interface Field<Key = string> {
   /** `values.REGION` is one entry of the mapping `values`. It is sent only if it differs from `initial`. */
   name: Key;
   label: string;
-  /** A `list` is typed with commas. */
-  kind?: 'text' | 'password' | 'number' | 'date' | 'duration' | 'list' | 'flag';
+  /** A `list` is typed with commas. `lines` is a long text, and `assignments` has `NAME=VALUE` on each line. */
+  kind?: 'text' | 'password' | 'number' | 'date' | 'duration' | 'list' | 'flag' | 'lines' | 'assignments';
   options?: Option[];
   initial?: string;
   required?: boolean;
@@ -27,6 +27,8 @@ interface Description<Name extends OperationName> {
   explanation?: string;
   input: Partial<InputOf<Name>>;
   fields?: Field<(keyof InputOf<Name> & string) | `${keyof InputOf<Name> & string}.${string}`>[];
+  /** There is nothing to preview until one of these fields is filled. */
+  needsOneOf?: string[];
   /** It has no dry run. */
   blind?: boolean;
   /** It stops or discards something. */
@@ -50,13 +52,14 @@ export function action<Name extends OperationName>(operation: Name, description:
 
 export type Typed = Record<string, string>;
 
-export function isFilled({ fields = [] }: Action, typed: Typed): boolean {
+export function isFilled({ fields = [], needsOneOf }: Action, typed: Typed): boolean {
+  if (needsOneOf?.every((name) => !typed[name]?.trim())) return false;
   return fields.every(
     ({ name, kind, required }) => !required || (typed[name] && read(kind === 'password' ? kind : 'text', typed[name])),
   );
 }
 
-/** What the fields hold, as the operation takes it. It throws for a duration that cannot be read. */
+/** What the fields hold, as the operation takes it. It throws for a duration or an assignment that cannot be read. */
 export function inputFrom({ input, fields = [] }: Action, typed: Typed): Record<string, unknown> {
   const given: Record<string, unknown> = { ...input };
   for (const { name, kind, initial = '' } of fields) {
@@ -73,7 +76,20 @@ function read(kind: Field['kind'], text: string): unknown {
   if (kind === 'number') return Number(text);
   if (kind === 'duration') return parseDuration(text);
   if (kind === 'list') return text.split(/[\s,]+/).filter(Boolean);
+  if (kind === 'assignments')
+    return Object.fromEntries(
+      text
+        .split('\n')
+        .filter((line) => line.trim())
+        .map(assignment),
+    );
   return kind === 'password' ? text : text.trim();
+}
+
+function assignment(line: string): [string, string] {
+  const at = line.indexOf('=');
+  if (at < 0) throw new Error(`“${line}” gives no value. Write NAME=VALUE.`);
+  return [line.slice(0, at).trim(), line.slice(at + 1)];
 }
 
 export const OfferContext = createContext<(action: Action) => void>(() => undefined);

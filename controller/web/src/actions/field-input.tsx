@@ -12,6 +12,15 @@ export function FieldInput(props: { field: Field; value: string; onChange: (valu
     <Labelled label={label} hint={hint}>
       {options ? (
         <Select label={label} value={value} onChange={onChange} options={options} />
+      ) : kind === 'lines' || kind === 'assignments' ? (
+        <textarea
+          className={kind}
+          rows={kind === 'lines' ? 9 : 2}
+          spellCheck={false}
+          required={required}
+          value={value}
+          onChange={(event) => onChange(event.target.value)}
+        />
       ) : (
         <input
           type={kind === 'duration' || kind === 'list' ? 'text' : kind}

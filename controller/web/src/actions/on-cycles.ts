@@ -3,6 +3,7 @@ import type { CycleAddress, CycleView, TableView } from '../lib/types.ts';
 import { cyclePath } from '../lib/paths.ts';
 import type { Option } from '../ui/controls.tsx';
 import { action, type Action, type Field } from './action.ts';
+import { addWorkloads } from './on-changes.ts';
 
 export const FORCE_START: Field<'force'> = {
   name: 'force',
@@ -98,6 +99,7 @@ export function cycleActions({ table, cycle, date, status, version }: CycleView,
   if (status === 'closed') return [again];
   return [
     ...(status === 'active' || status === 'stuck' ? [halt] : []),
+    addWorkloads(input),
     ...(loaded !== version ? [apply] : []),
     ...(status === 'active' ? [] : [again]),
     refresh,

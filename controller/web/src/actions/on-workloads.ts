@@ -3,6 +3,7 @@ import type { OperationName, Remedy, WorkloadAddress } from '../lib/types.ts';
 import { inBrowserWords } from '../lib/wording.ts';
 import { capital } from '../lib/words.ts';
 import { action, type Action, type Field } from './action.ts';
+import { alter } from './on-changes.ts';
 import { FORCE_START } from './on-cycles.ts';
 
 const ALWAYS: Field<'always'> = { name: 'always', label: 'In later cycles too', kind: 'flag' };
@@ -77,6 +78,7 @@ export function workloadActions(input: WorkloadAddress, steps: string[]): Action
       fields: [ALWAYS, forcing('Even if that leaves a workload with no trigger')],
       grave: true,
     }),
+    alter(input),
     action('undo', {
       ...titled('Lift its flag', 'Lift the flag of'),
       explanation: 'Undoes a hold, a bypass or a delete.',

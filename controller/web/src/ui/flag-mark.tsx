@@ -1,17 +1,27 @@
 import './flag-mark.css';
-import { Flag } from 'lucide-react';
+import { CirclePlus, Flag, Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Flagged, flagNotes } from '../../../src/contract/display.ts';
+import { changeNote, flagNotes } from '../../../src/contract/display.ts';
+import type { Row } from '../../../src/contract/families.ts';
 import { capital } from '../lib/words.ts';
 
-/** For a flag that the status does not show: one that is still to take effect, or that later cycles keep. */
-export function FlagMark({ workload }: { workload: Flagged }): ReactNode {
-  const text = capital(flagNotes(workload).join(', '));
-  return (
-    text && (
-      <Flag className="flag-mark" role="img" aria-label={text}>
-        <title>{text}</title>
-      </Flag>
-    )
+/** For what the status does not show: a flag that is still to take effect or that later cycles keep, and changes. */
+export function FlagMark({ workload }: { workload: Row }): ReactNode {
+  const { changes, folded } = workload;
+  const ofFamily = folded?.changed ? `${folded.changed} altered or added` : '';
+  const marks = [
+    { Icon: Flag, text: capital(flagNotes(workload).join(', ')) },
+    {
+      Icon: changes.some(({ key }) => key === 'add') ? CirclePlus : Pencil,
+      text: capital(changeNote(workload)) || ofFamily,
+    },
+  ];
+  return marks.map(
+    ({ Icon, text }, index) =>
+      text && (
+        <Icon key={index} className="flag-mark" role="img" aria-label={text}>
+          <title>{text}</title>
+        </Icon>
+      ),
   );
 }

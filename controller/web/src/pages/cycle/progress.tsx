@@ -31,11 +31,12 @@ export function Progress({ cycle, families = [] }: { cycle: CycleView; families?
 }
 
 /** What the counts by status hide. */
-export function Marks({ cycle: { lateWorkloads, mended } }: { cycle: CycleView }): ReactNode {
+export function Marks({ cycle: { lateWorkloads, mended, changed } }: { cycle: CycleView }): ReactNode {
   return (
     <>
       {lateWorkloads > 0 && <Badge status="warning">{count(lateWorkloads, 'workload')} late</Badge>}
       {mended > 0 && <Badge status="info">{count(mended, 'failure')} mended</Badge>}
+      {changed > 0 && <Badge status="info">{count(changed, 'workload')} changed</Badge>}
     </>
   );
 }

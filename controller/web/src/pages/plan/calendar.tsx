@@ -15,6 +15,7 @@ import { classes, count, sameName } from '../../lib/words.ts';
 import { ChangedStarts } from './changes.tsx';
 import { DatePanel } from './date-panel.tsx';
 import { entriesByDate, type Entry } from './month.ts';
+import { ChangedWorkloads } from './workload-changes.tsx';
 
 const ENTRIES_IN_A_CELL = 3;
 const NAMES_IN_A_LINE = 40;
@@ -95,6 +96,7 @@ export function Calendar({ today }: { today: string }): ReactNode {
       <Day date={date} entries={entries.get(date) ?? []} onOpen={chosen ? undefined : setTable} />
       {chosen && <DatePanel table={chosen} date={date} />}
       <ChangedStarts table={chosen?.name} />
+      <ChangedWorkloads table={chosen?.name} shown={date} />
     </>
   );
 }

@@ -9,6 +9,7 @@ import { type Column, Grid } from '../../ui/grid.tsx';
 import { Card, Loaded } from '../../ui/page.tsx';
 import { Badge } from '../../ui/status.tsx';
 import { formatDate } from '../../ui/time.tsx';
+import { WorkloadsOfDate } from './workload-changes.tsx';
 
 type PlannedDate = OutputOf<'plannedDate'>;
 type Start = PlannedDate['starts'][number];
@@ -17,6 +18,7 @@ export function DatePanel({ table, date }: { table: TableView; date: string }): 
   return (
     <>
       <Starts table={table} date={date} />
+      <WorkloadsOfDate table={table} date={date} />
     </>
   );
 }

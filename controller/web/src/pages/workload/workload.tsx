@@ -15,6 +15,7 @@ import { Card, Description, Facts, Loading, Notice, Page } from '../../ui/page.t
 import { Badge } from '../../ui/status.tsx';
 import { Elapsed, formatDate, Time } from '../../ui/time.tsx';
 import { capital, codeOf } from '../../lib/words.ts';
+import { Changes } from './changes.tsx';
 import { Diagnosis } from './diagnosis.tsx';
 import { Fetches } from './fetching.tsx';
 import { Runs, Steps, useShownStep } from './runs.tsx';
@@ -45,6 +46,9 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
         <>
           <Badge status={workload.status} />
           {workload.late && <Badge status="warning">Late</Badge>}
+          {workload.changes.length > 0 && (
+            <Badge status="info">{workload.changes.some(({ key }) => key === 'add') ? 'Added' : 'Altered'}</Badge>
+          )}
         </>
       }
       about={workload.description && <Description text={workload.description} />}
@@ -59,6 +63,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
     >
       <Diagnosis address={address} detail={detail} />
       <Facts inline facts={factsOf(detail)} />
+      <Changes address={address} detail={detail} />
       <div className="columns">
         <div className="stack">
           {shown.step && <Output address={address} step={shown.step} run={shown.run} system={shown.system} />}
