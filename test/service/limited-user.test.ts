@@ -67,6 +67,7 @@ const VALUES: Record<string, unknown[]> = {
 const TRIED_THOUGH_OPTIONAL: Partial<Record<OperationName, string[]>> = {
   audit: ['table'],
   history: ['table'],
+  changes: ['table'],
   startChanges: ['table'],
   diffTable: ['source'],
   verify: ['source'],

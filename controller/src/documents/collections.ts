@@ -8,6 +8,7 @@ import type { Message } from '../engine/state/site-records.ts';
 import type { State } from '../engine/state/state.ts';
 import type { AuditEntry } from '../contract/shapes/access.ts';
 import type { TableDefinition } from '../table/definition.ts';
+import { withTableRenamed } from '../table/edits.ts';
 import type { TableSource } from '../table/source.ts';
 import { type Documents, documentSet, sortable } from './documents.ts';
 
@@ -89,6 +90,8 @@ function underName(stored: TableDefinition, name: string): TableDefinition {
 export async function readArchive(documents: Documents, state: State, id: string): Promise<Archive | undefined> {
   const stored = await documents.get(CYCLES, id);
   const record = stored && { ...stored, table: tableOfCycle(state, id)?.record.name ?? stored.table };
+  if (record?.changes && stored && record.table !== stored.table)
+    record.changes = record.changes.map((change) => withTableRenamed(change, stored.table, record.table));
   const table = record && (await readDefinition(documents, state, record.table, record.version));
   return record && table && { record, table };
 }

@@ -29,7 +29,7 @@ export interface ForecastDay {
 
 export interface ForecastNote {
   date: IsoDate;
-  kind: 'moved' | 'clock-change' | 'no-holidays' | 'started' | ChangeNoteKind;
+  kind: 'moved' | 'clock-change' | 'no-holidays' | 'started' | 'changed' | ChangeNoteKind;
   /** Empty for a note on the schedule or the calendar. */
   workloads: string[];
   text: string;

@@ -89,6 +89,7 @@ export const forecast = z.object({
         'clock-change',
         'no-holidays',
         'started',
+        'changed',
         'start-skipped',
         'start-added',
         'start-moved',

@@ -5,6 +5,7 @@ import { planOn } from '../../engine/state/dated-versions.ts';
 import { loadedTables } from '../../engine/state/lookup.ts';
 import { timetableOf } from '../../engine/state/planned-starts.ts';
 import { usedUpDatesOf } from '../../engine/time/schedules.ts';
+import { withChangedWorkloads } from '../../forecast/changed-workloads.ts';
 import { plannedDateOf, startChangesOf } from '../../views/starts.ts';
 import type { Handlers } from '../call.ts';
 import { inTurn, runTask, storedTexts } from '../costly-work.ts';
@@ -24,6 +25,12 @@ export const startHandlers: Handlers<'startChanges' | 'plannedDate' | 'forecast'
       const input = { ...asked, timetable, inForce, usedUp: usedUpDatesOf(state, table, asked.from, asked.to) };
       const versions = timetable.versions.map(({ version }) => ({ record: { name, version } }));
       const tables = await storedTexts(call, versions);
-      return runTask(call, { name: 'forecast', input, tables }, SERVICE_LIMITS.planningMs);
+      const forecast = await runTask(call, { name: 'forecast', input, tables }, SERVICE_LIMITS.planningMs);
+      return withChangedWorkloads(forecast, {
+        state,
+        table: findTable(state, name),
+        now: call.now,
+        pattern: asked.workload,
+      });
     }),
 };

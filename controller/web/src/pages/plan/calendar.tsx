@@ -109,7 +109,7 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
     <>
       {due
         .filter((entry) => shown.includes(entry))
-        .map(({ table, timezone, times, omitted, isChanged, isNewVersion, occasional, isPassedOver }) => (
+        .map(({ table, timezone, times, omitted, isChanged, isNewVersion, changed, occasional, isPassedOver }) => (
           <Fragment key={table}>
             {omitted.length > 0 && (
               <s className="start omitted" title="Skipped or suspended">
@@ -127,6 +127,12 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
                   <Name>{table}</Name>
                 </strong>
                 {withZones && times.length === 1 && <span className="zone">{placeOf(timezone)} time</span>}
+              </span>
+            )}
+            {changed.length > 0 && (
+              <span className="occasional" title={`${table}: ${few(changed)}`}>
+                Changed: <Name>{changed[0] ?? ''}</Name>
+                {changed.length > 1 && ` and ${changed.length - 1} more`}
               </span>
             )}
             {isNewVersion && (
@@ -150,8 +156,8 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
   );
 }
 
-function rarity({ occasional, omitted, isChanged, isNewVersion }: Entry): number {
-  return occasional.length + omitted.length + Number(isChanged) + Number(isNewVersion);
+function rarity({ occasional, omitted, isChanged, isNewVersion, changed }: Entry): number {
+  return changed.length + occasional.length + omitted.length + Number(isChanged) + Number(isNewVersion);
 }
 
 function Day(props: { date: string; entries: Entry[]; onOpen?: (table: string) => void }): ReactNode {

@@ -16,6 +16,8 @@ export interface Entry {
   isChanged: boolean;
   /** Another version of the table counts from this date on. */
   isNewVersion: boolean;
+  /** The workloads that somebody has altered, added or flagged for this date. */
+  changed: string[];
   /** Infinity if it has no planned start. */
   firstAt: number;
   workloads: string[];
@@ -42,10 +44,11 @@ export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
         omitted: omitted.map((start) => timeOnDate(date, start)),
         isChanged: own.some(({ kind }) => kind === 'start-added' || kind === 'start-moved'),
         isNewVersion: own.some(({ kind }) => kind === 'version'),
+        changed: [...new Set(own.flatMap((note) => (note.kind === 'changed' ? note.workloads : [])))],
         firstAt: starts[0] === undefined ? Infinity : Date.parse(starts[0]),
         occasional: workloads.filter((name) => occasional.has(name)),
         isPassedOver: hasStarts && starts.length === 0,
-        notes: own.map(({ text }) => text),
+        notes: own.map(({ kind, workloads, text }) => (kind === 'changed' ? `${workloads.join()} ${text}` : text)),
       });
     }
   }
