@@ -62,7 +62,7 @@ export class ChangeChecks {
       case 'workload-flagged':
         return this.#settle(
           fact.cycle,
-          ({ workload, flag }) => workload === fact.workload && textOf(flag) === textOf(fact.flag),
+          ({ workload, flag }) => workload === fact.workload && flag?.kind === fact.flag?.kind,
         );
       case 'message-posted': {
         const { id, cycle, text } = fact.message;

@@ -45,7 +45,10 @@ export function describeStartChange({ kind, date, at, scheduledAt }: StartChange
 
 /** `altered: system b, priority 9`, or `added`. A controller of release 1.0.0 gives no changes. */
 export function changeNote({ changes = [] }: Partial<Pick<WorkloadView, 'changes'>>): string {
-  const texts = changes.flatMap(({ key, text }) => (key === 'add' ? [] : text));
-  const notes = [texts.length < changes.length && 'added', texts.length > 0 && `altered: ${texts.join(', ')}`];
+  const texts = changes.flatMap(({ key, text }) => (key === 'add' || key === 'flag' ? [] : text));
+  const notes = [
+    changes.some(({ key }) => key === 'add') && 'added',
+    texts.length > 0 && `altered: ${texts.join(', ')}`,
+  ];
   return notes.filter(Boolean).join(' and ');
 }

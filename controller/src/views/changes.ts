@@ -18,13 +18,20 @@ import { formatInstant } from '../time/clock.ts';
 /** A cycle's list is replaced whenever it changes, and a report asks once for each workload. */
 const indexes = new WeakMap<DateChange[], Map<string, DateChange[]>>();
 
-export function changeViewsOf({ cycle: { head, plan }, record }: Work): WorkloadChange[] {
+export function editsOf({ cycle: { head }, record }: Work): DateChange[] {
   if (!head.changes?.length) return [];
   const index = indexes.get(head.changes) ?? new Map<string, DateChange[]>();
   if (index.size === 0) for (const change of head.changes) ensure(index, fold(change.workload), () => []).push(change);
   indexes.set(head.changes, index);
-  const own = index.get(fold(record.name)) ?? [];
-  return own.map((change) => changeView(basePlanOf(plan), own, change));
+  return index.get(fold(record.name)) ?? [];
+}
+
+/** With the flag that it has from its date, for as long as that stands. */
+export function changeViewsOf(work: Work): WorkloadChange[] {
+  const { flag, name: workload } = work.record;
+  const own = editsOf(work);
+  const all: DateChange[] = flag?.forDate ? [...own, { workload, key: 'flag', flag, ...flag.forDate }] : own;
+  return all.map((change) => changeView(basePlanOf(work.cycle.plan), own, change));
 }
 
 function changeView(plan: Plan, all: DateChange[], change: DateChange): WorkloadChange {
@@ -75,11 +82,10 @@ function originalVariable(table: TableDefinition, workload: Workload, name: stri
   return typeof value === 'string' ? quoted(value) : describeValue(value);
 }
 
-export function entriesOfCycle({ head: { table, date, id, changes = [] }, plan }: Cycle): ChangeEntry[] {
-  return changes.map((change) => ({
-    ...{ table, date, cycle: id, workload: change.workload, problem: null },
-    ...changeView(basePlanOf(plan), changes, change),
-  }));
+export function entriesOfCycle({ head: { table, date, id }, works }: Cycle): ChangeEntry[] {
+  return works.flatMap((work) =>
+    changeViewsOf(work).map((view) => ({ table, date, cycle: id, workload: work.record.name, problem: null, ...view })),
+  );
 }
 
 function comingDatesOf(state: State, table: LoadedTable, now: Instant): IsoDate[] {

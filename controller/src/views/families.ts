@@ -7,7 +7,7 @@ import type { Cycle, Work } from '../engine/state/state.ts';
 import type { FamilyCounts, FamilyView } from '../contract/shapes/cycles.ts';
 import { timeIn } from './times.ts';
 import { expectedStartOf, isStillAhead, systemNameOf, type Viewpoint } from './workload.ts';
-import { changeViewsOf } from './changes.ts';
+import { editsOf } from './changes.ts';
 
 export interface Folding {
   fold?: boolean;
@@ -77,7 +77,7 @@ export function familyViews(viewpoint: Viewpoint, cycle: Cycle): FamilyView[] {
       expectedStart: time(Math.min, (work) => expectedStartOf(viewpoint, work)),
       expectedEnd: time(Math.max, (work) => (isStillAhead(work) ? viewpoint.outlook.ends[work.index] : undefined)),
       critical: works.some(({ index }) => viewpoint.critical.has(index)),
-      changed: works.filter((work) => changeViewsOf(work).length > 0).length,
+      changed: works.filter((work) => editsOf(work).length > 0).length,
     };
   });
 }

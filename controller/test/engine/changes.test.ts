@@ -307,6 +307,9 @@ describe('a coming date', () => {
     rig.end('A');
     rig.shows('active: A ok, B bypassed, C running, X held');
     assert.deepEqual(coming(rig), []);
+    assert.deepEqual(changesOf(rig, 'X'), ['added', 'held']);
+    rig.do('undo', 'X');
+    assert.deepEqual(changesOf(rig, 'X'), ['added']);
   });
 
   it('is refused where the table or the workload does not run, or the date is past', async () => {

@@ -4,7 +4,7 @@ import { date, instant, optionalText } from './basics.ts';
 export const workloadChange = z.object({
   key: z
     .enum(['system', 'priority', 'deadline', 'from', 'to', 'after', 'not-after', 'set', 'add', 'flag'])
-    .describe('`from` and `to` are the ends of its window. Only a coming date has a `flag`'),
+    .describe('`from` and `to` are the ends of its window. A `flag` was set for the date, before its cycle opened'),
   text: z.string().describe('Such as `system b`'),
   was: optionalText.describe('What the table itself says'),
   changedBy: z.string(),

@@ -53,7 +53,9 @@ const flag = z.enum(['hold', 'bypass', 'delete']).nullable();
 const flags = {
   flag,
   standingFlag: flag.describe('The flag that later cycles will give it'),
-  changes: z.array(workloadChange).describe('What `alter` and `add` have done to it, in this cycle'),
+  changes: z
+    .array(workloadChange)
+    .describe('What `alter` and `add` have done to it in this cycle, and a flag that was set for its date'),
 };
 
 const fetching = z.object({

@@ -15,7 +15,8 @@ export function* takeDateChanges(state: State, cycle: Cycle, { changes, misfits 
   for (const change of changes) {
     if (change.key !== 'flag') continue;
     const work = required(findWork(cycle, change.workload), `workload ${change.workload}`);
-    yield { type: 'workload-flagged', ...about(work), flag: change.flag };
+    const { flag, by, at, reason } = change;
+    yield { type: 'workload-flagged', ...about(work), flag: flag && { ...flag, forDate: { by, at, reason } } };
   }
   if (changes.length > 0) {
     const text = `${cycleName(cycle)} has the changes that were made for its date: ${listChanges(changes)}.`;

@@ -12,7 +12,7 @@ import { planOn } from './dated-versions.ts';
 import { type LoadedTable, loadedTables, newestOfDate } from './lookup.ts';
 import { mayHear } from './reach.ts';
 import type { TableRecord } from './site-records.ts';
-import type { State } from './state.ts';
+import type { Cycle, State } from './state.ts';
 
 export interface Misfit {
   change: DateChange;
@@ -43,17 +43,45 @@ export interface Setting {
 
 const UNSEEN = 'This does not fit something on the site that you may not see.';
 
+/** The checks cost as the table is large, and outlooks and open pages ask again and again. */
+const known = new WeakMap<DateChange[], { basis: unknown[]; opening: Opening }>();
+
 export function openingOf(state: State, table: LoadedTable, date: IsoDate): Opening {
   const version = planOn(table, date).table;
   const { record } = table;
   const given = changesOn(record, date);
   if (given.length === 0) return { definition: version, flags: record.flags, changes: [], misfits: [] };
+  const basis = [version, record.flags, record.reach, ...basisOfChecks(state, date)];
+  const last = known.get(given);
+  if (last?.basis.length === basis.length && basis.every((each, index) => each === last.basis[index]))
+    return last.opening;
   const sees = (other: string): boolean => mayHear(record, other);
   const { changes, misfits } = sortOut({ state, definition: version, date, sees }, given);
   const flags = new Map(record.flags.map((set) => [fold(set.workload), set]));
   for (const change of changes)
     if (change.key === 'flag') flags.set(fold(change.workload), { workload: change.workload, flag: change.flag });
-  return { definition: withEdits(version, changes.filter(isEdit)), flags: [...flags.values()], changes, misfits };
+  const opening = {
+    definition: withEdits(version, changes.filter(isEdit)),
+    flags: [...flags.values()],
+    changes,
+    misfits,
+  };
+  known.set(given, { basis, opening });
+  return opening;
+}
+
+/** All of the site that decides whether a change fits. None of it is changed in place. */
+function basisOfChecks(state: State, date: IsoDate): unknown[] {
+  const tables = loadedTables(state).flatMap((table) => [
+    openCycleOn(state, table, date)?.plan ?? planOn(table, date),
+    table.record.dateChanges?.[date],
+  ]);
+  return [...tables, JSON.stringify(siteFactsOf(state).resources)];
+}
+
+function openCycleOn(state: State, table: LoadedTable, date: IsoDate): Cycle | undefined {
+  const cycle = state.cycles.get(newestOfDate(table, date)?.id ?? '');
+  return cycle?.head.closed === undefined ? cycle : undefined;
 }
 
 /** Keeps each change, in order, that fits with those kept before it. */
@@ -122,8 +150,8 @@ export function seenOnly(setting: Setting, check: (site: () => SiteFacts) => Not
 /** The other tables as they are for that date, so that a loop is found which changes to two of them close. */
 export function siteOn({ state, date }: Setting, sees: Setting['sees']): SiteFacts {
   const definitionOf = (table: LoadedTable): TableDefinition => {
-    const cycle = state.cycles.get(newestOfDate(table, date)?.id ?? '');
-    if (cycle && cycle.head.closed === undefined) return cycle.plan.table;
+    const cycle = openCycleOn(state, table, date);
+    if (cycle) return cycle.plan.table;
     const edits: CycleChange[] = changesOn(table.record, date).filter(isEdit);
     return withEdits(planOn(table, date).table, edits);
   };

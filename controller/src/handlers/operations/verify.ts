@@ -21,6 +21,7 @@ import { definitionIn } from '../sliced-load.ts';
 import { sourceOf } from './loading.ts';
 import { requireAlmanac } from './tables.ts';
 import { planOn } from '../../engine/state/dated-versions.ts';
+import { openingOf } from '../../engine/state/openings.ts';
 
 type Verification = OutputOf<'verify'>;
 type Subject = Omit<TableToVerify, 'placeOf'>;
@@ -47,20 +48,20 @@ async function verifyFile(call: Call, source: TableSource, date?: IsoDate): Prom
 
 async function verifyLoaded(call: Call, name: string, asked?: IsoDate): Promise<Verification> {
   const table = findTable(call.state, name);
-  const { record, cycles } = table;
-  const plan = asked === undefined ? table.plan : planOn(table, asked);
-  const cycle = [...cycles].findLast(
+  const cycle = [...table.cycles].findLast(
     ({ head: { status, date } }) => status !== 'complete' && status !== 'closed' && date === (asked ?? date),
   );
-  const studied = await study(call, await sourceOf(call, name, (cycle?.plan ?? plan).version));
+  const date = cycle?.head.date ?? subjectOn(call, table.plan.table, asked).date;
+  const studied = await study(call, await sourceOf(call, name, (cycle?.plan ?? planOn(table, date)).version));
   if (cycle) return verifyCycle(call, studied, cycle);
+  const opening = openingOf(call.state, findTable(call.state, name), date);
   const flags = new Map([
-    ...plan.table.workloads.map(({ name, flag }) => [fold(name), flag] as const),
-    ...record.flags.map(({ workload, flag }) => [fold(workload), flag?.kind] as const),
+    ...opening.definition.workloads.map(({ name, flag }) => [fold(name), flag] as const),
+    ...opening.flags.map(({ workload, flag }) => [fold(workload), flag?.kind] as const),
   ]);
   const amend = (order: JobOrder): JobOrder | undefined =>
     isLeftOut(flags.get(fold(order.workload))) ? undefined : order;
-  return askAgents(call, studied, { ...subjectOn(call, plan.table, asked), amend });
+  return askAgents(call, studied, { ...subjectOn(call, opening.definition, date), amend });
 }
 
 async function verifyCycle(call: Call, studied: Studied, cycle: Cycle): Promise<Verification> {

@@ -1,5 +1,5 @@
 import './flag-mark.css';
-import { CirclePlus, Flag, Pencil } from 'lucide-react';
+import { Plus, Flag, Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { changeNote, flagNotes } from '../../../src/contract/display.ts';
 import type { Row } from '../../../src/contract/families.ts';
@@ -12,7 +12,7 @@ export function FlagMark({ workload }: { workload: Row }): ReactNode {
   const marks = [
     { Icon: Flag, text: capital(flagNotes(workload).join(', ')) },
     {
-      Icon: changes.some(({ key }) => key === 'add') ? CirclePlus : Pencil,
+      Icon: changes.some(({ key }) => key === 'add') ? Plus : Pencil,
       text: capital(changeNote(workload)) || ofFamily,
     },
   ];

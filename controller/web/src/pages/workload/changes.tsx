@@ -10,9 +10,10 @@ const TITLE = 'Changed in this cycle';
 
 export function Changes({ address, detail }: { address: WorkloadAddress; detail: WorkloadDetail }): ReactNode {
   const { changes } = detail.workload;
+  const canTakeBack = detail.actions.includes('alter') && changes.some(({ key }) => key !== 'flag');
   return (
     changes.length > 0 && (
-      <Card title={TITLE} tools={detail.actions.includes('alter') && <ActionButton action={takeBack(address)} />}>
+      <Card title={TITLE} tools={canTakeBack && <ActionButton action={takeBack(address)} />}>
         <Grid label={TITLE} rows={changes} columns={CHANGE_COLUMNS} />
       </Card>
     )

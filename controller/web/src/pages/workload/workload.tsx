@@ -3,7 +3,7 @@ import './workload.css';
 import { Workflow } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { flagNotes } from '../../../../src/contract/display.ts';
+import { changeNote, flagNotes } from '../../../../src/contract/display.ts';
 import { ActionMenu } from '../../actions/buttons.tsx';
 import { haltAt } from '../../actions/on-cycles.ts';
 import { workloadActions } from '../../actions/on-workloads.ts';
@@ -46,7 +46,7 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
         <>
           <Badge status={workload.status} />
           {workload.late && <Badge status="warning">Late</Badge>}
-          {workload.changes.length > 0 && (
+          {changeNote(workload) && (
             <Badge status="info">{workload.changes.some(({ key }) => key === 'add') ? 'Added' : 'Altered'}</Badge>
           )}
         </>
