@@ -128,8 +128,14 @@ export const ENGINE_LIMITS = {
   agentGraceMs: 30 * SECOND,
   /** Once so many later, smaller requests have passed it, a request for a resource goes even before priority 9. */
   overtakings: 10,
-  /** Changes made with `--for` that one resource may have at a time. */
+  /** Maintenance windows that one system or resource may have at a time, open or planned. */
   timedChanges: 100,
+  /** How far from today a maintenance window may begin. */
+  windowAheadDays: 731,
+  /** The least time that an absent agent is given to connect after its alternate has, before its work moves. */
+  reconnectMs: 10 * SECOND,
+  /** How long a system is away before its alternate gets its work, unless `--after` says otherwise. */
+  alternateAfterMs: 5 * MINUTE,
   /** Cycles of one table that are kept in its history; today's do not count. */
   cyclesPerTable: 2000,
   /** Unfinished cycles of one table. Past this the oldest stuck one is closed, or the start is missed. */

@@ -54,6 +54,7 @@ const SOURCE = { file: 'shop.yaml', text: PROBE };
 const VALUES: Record<string, unknown[]> = {
   ...{ table: ['shop', 'shop-old', 'shopother'], workload: [...WORKLOADS, 'holder'] },
   ...{ name: ['shop', 'cal', 'flag'], system: ['east', 'host'], resource: ['DB', 'tape'], member: ['M'] },
+  ...{ window: [1], alternate: ['east'] },
   ...{ errand: ['1'], id: ['1'], label: ['x'], role: ['viewer'], password: ['correct horse battery'] },
   ...{ on: [true], drained: [false], step: [1], text: ['word'], from: ['2026-01-01'], to: ['2026-01-02'] },
   number: Array.from({ length: 40 }, (_, number) => number),

@@ -7,6 +7,7 @@ import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
 import { waitForValues } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
 import { writeCalendar } from './edits.ts';
+import { endMaintenance } from './maintenance.ts';
 import type { Command } from './operator.ts';
 import { DATES, RandomTable } from './tables.ts';
 import type { World } from './world.ts';
@@ -14,7 +15,12 @@ import type { World } from './world.ts';
 export function mend(world: World) {
   const { state } = world.referee;
   const cycles = [...state.cycles.values()];
-  const all = [...forSetUp(world), ...forSite(state), ...cycles.flatMap((cycle) => [...forCycle(world, cycle)])];
+  const all = [
+    ...forSetUp(world),
+    ...forSite(state),
+    ...endMaintenance(state),
+    ...cycles.flatMap((cycle) => [...forCycle(world, cycle)]),
+  ];
   for (const command of new Map(all.map((each) => [JSON.stringify(each), each])).values()) world.operator.give(command);
   if (cycles.some(({ works }) => works.some((work) => needsNewFile(world, work)))) world.folder.write();
 }

@@ -54,6 +54,7 @@ function fittingValues(world: World, state: State): Fitting {
     date: () => (dice.percent(50) ? work?.cycle.head.date : pick([...DATES, ...ODD_DATES])),
     name: () => pick([...CONDITIONS, CALENDAR]),
     to: () => pick([SPARE, SPARE, pick(tables).name, pick(DATES)]),
+    window: () => between(1, (state.site.lastWindow ?? 0) + 1),
     text: () => pick(WORDS),
     line: () => `${pick(['report', 'halt', 'resume', 'start', 'refresh'])} ${table}`,
     number: () => pick([...state.questions.keys()]),

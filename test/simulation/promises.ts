@@ -11,5 +11,6 @@ export const PROMISES = {
   fetched: 'a fetched file is whole, and as its step left it',
   triggers: 'a workload starts and is skipped only as its table says',
   changed: 'a change counts in its cycle or on its date alone, and is never lost in silence',
+  maintenance: 'work keeps out of maintenance windows, and moves only as it may',
   live: 'liveness',
 };

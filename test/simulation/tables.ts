@@ -99,6 +99,8 @@ export class RandomTable {
       priority: maybe(20, () => between(1, 9)),
       timeout: maybe(5, () => '4s'),
       deadline: maybe(10, () => '10s'),
+      duration: maybe(40, () => pick(['1s', '3s', '8s'])),
+      reroute: maybe(15, () => percent(30)),
       exception: maybe(20, () => this.#exception()),
       recover: maybe(35, () => [this.#recovery()]),
     };

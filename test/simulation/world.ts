@@ -11,6 +11,7 @@ import { Dice } from './dice.ts';
 import { anEdit, EditedTable, writeCalendar } from './edits.ts';
 import { chooseFaults, endFaults, planFaults } from './faults.ts';
 import { Folder } from './files.ts';
+import { aMaintenanceCommand } from './maintenance.ts';
 import { mend, unfinished } from './mending.ts';
 import { Network } from './network.ts';
 import { checkTheNextNight, NEXT_NIGHT, nightlySource } from './next-day.ts';
@@ -103,6 +104,7 @@ export class World {
     planFaults(this, STORM_MS);
     often(dice.between(0, 24), () => operator.giveAny(referee.state));
     often(dice.between(0, 10), () => operator.give(aChange(this, referee.state)));
+    if (dice.percent(50)) often(dice.between(2, 10), () => operator.give(aMaintenanceCommand(this)));
     often(dice.between(0, 4), () => dice.pick(this.agents).say(dice.pick(WORDS)));
     if (this.outline.hasOddCommands) often(dice.between(4, 24), () => operator.give(oddCommand(this, referee.state)));
     if (this.outline.hasEdits) {

@@ -41,6 +41,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
     'messages',
     'agents',
     'resources',
+    'maintenance',
     'conditions',
     'calendars',
     'calendar',

@@ -24,13 +24,18 @@ export function checkAgents(
   ];
 }
 
-function faultsOf({ system, added, connected, lastError, link }: AgentView, version: string): Check[] {
+function faultsOf(
+  { system, added, connected, lastError, link, windows = [] }: Omit<AgentView, 'windows'> & Partial<AgentView>,
+  version: string,
+): Check[] {
   const doctor = `Run "estafet-agent doctor" on ${system}.`;
   if (!added) {
     return [
       failed('agents', `A table names ${system}, which has no agent.`, `Run "estafet agent add ${shellWord(system)}".`),
     ];
   }
+  if (!connected && windows.some(({ open }) => open))
+    return [passed('agents', `${system} is away, in its maintenance window`)];
   if (!connected) return [failed('agents', `${system} is not connected. ${lastError ?? ''}`.trimEnd(), doctor)];
   const faults = lastError === null ? [] : [failed('agents', `${system}: ${lastError}`, doctor)];
   if (!link) return faults;

@@ -6,6 +6,7 @@ import { admit } from './flow/admission.ts';
 import { reviewSystem } from './agents.ts';
 import { reviewCycle } from './flow/cycle-status.ts';
 import { examine } from './flow/examine.ts';
+import { reviewMaintenance } from './flow/maintenance.ts';
 import { openWaitingStarts } from './flow/starts.ts';
 import { offerFiles } from './rules/file-offers.ts';
 import { catchUp } from './triggers/kinds.ts';
@@ -14,7 +15,7 @@ import { fireRule, followTimeRules } from './rules/rules.ts';
 import { followVersions } from './rules/version-switch.ts';
 import type { Facts } from './state/facts.ts';
 import { about, isLoaded, type LoadedTable } from './state/lookup.ts';
-import { withoutLapsed } from './state/resource-changes.ts';
+import { hasMaintenance } from './state/maintenance.ts';
 import type { Cycle, Resource, State, Table, Work } from './state/state.ts';
 import { reviewSetBack } from './time/clock.ts';
 import { rerank } from './flow/lanes.ts';
@@ -73,12 +74,8 @@ function* drain<Item>(list: Set<Item>, isInterrupted?: () => boolean): Generator
 }
 
 function* reviewResource(state: State, resource: Resource, now: Instant): Facts {
-  const { record } = resource;
   for (const lane of resource.lanes) state.agenda.lanes.add(lane);
-  if (!record.timed) return;
-  const due = Math.min(...record.timed.changes.map(({ until }) => until));
-  if (now < due) state.timers.wake(state.agenda.resources, resource, due);
-  else yield { type: 'resource-changed', resource: withoutLapsed(record, now) };
+  if (hasMaintenance(resource.record)) yield* reviewMaintenance(state, resource, now);
 }
 
 function* reviewTable(state: State, table: Table, now: Instant): Facts {

@@ -12,6 +12,9 @@ import { hearFromAgent } from './rules/hearing.ts';
 import type { Facts } from './state/facts.ts';
 import { about, lastRun, systemOf } from './state/lookup.ts';
 import type { State, System, Work } from './state/state.ts';
+import { isInMaintenance } from './state/maintenance.ts';
+import { reviewAlternate } from './flow/alternates.ts';
+import { reviewMaintenance } from './flow/maintenance.ts';
 import { checkTemplatesOf } from './flow/dates.ts';
 import { endRun } from './flow/end-run.ts';
 import { endSingleJob, startSingleJobs } from './flow/single-jobs.ts';
@@ -121,11 +124,13 @@ export function* receive(
 }
 
 export function* reviewSystem(state: State, system: System, now: Instant): Facts {
+  if (system.record.maintenance) yield* reviewMaintenance(state, system, now);
+  if (system.record.whenAway) yield* reviewAlternate(state, system, now);
   const { name, connected, since, lost } = system.record;
   for (const lane of system.lanes) state.agenda.lanes.add(lane);
   if (system.fetchers.size > 0) wakeFetchers(state, system);
   if (connected && system.singleJobs.size > 0) yield* startSingleJobs(state, system);
-  if (connected || lost || since === undefined) return;
+  if (connected || lost || since === undefined || isInMaintenance(system.record)) return;
   if (now < since + ENGINE_LIMITS.agentGraceMs) {
     return state.timers.wake(state.agenda.systems, system, since + ENGINE_LIMITS.agentGraceMs);
   }

@@ -16,7 +16,7 @@ import { tableIn } from './requests.ts';
 const WORKLOADS_PER_TURN = 500;
 const ANOTHER = 'another table';
 /** The fields in which the engine's sentences stand. */
-const SENTENCES = new Set(['text', 'reason', 'actual', 'summary', 'setBy', 'changedBy', 'loadedBy', 'user']);
+const SENTENCES = new Set(['text', 'reason', 'actual', 'summary', 'setBy', 'madeBy', 'changedBy', 'loadedBy', 'user']);
 /** The fields that hold users' own data, under names of their choice. */
 const DATA = new Set(['source', 'values', 'given']);
 /** These answer with what a job wrote, or with what was made from the table alone or from other answers. */

@@ -6,7 +6,8 @@ import type { CommandOf } from '../engine/commands/carry-out.ts';
 import { restartOrder } from '../engine/directives.ts';
 import { pickWorks } from '../engine/commands/address.ts';
 import { canRunAgain, successorsOf } from '../engine/commands/reruns.ts';
-import { destinationOf } from '../engine/state/placement.ts';
+import { startingPoint } from '../engine/flow/reruns.ts';
+import { destinationOf, redirectOf } from '../engine/state/placement.ts';
 import { systemOf } from '../engine/state/lookup.ts';
 import type { Work } from '../engine/state/state.ts';
 import { isStep } from '../engine/state/verdicts.ts';
@@ -53,10 +54,14 @@ async function obstaclesToRestart(call: Call, picked: Work[]): Promise<Asking[]>
   return asked;
 }
 
-function systemToAsk({ wholeState: state }: Call, { record, workload }: Work): string | undefined {
+function systemToAsk({ wholeState: state }: Call, work: Work, fromStep?: string): string | undefined {
+  const { record, workload } = work;
   const last = record.next?.system ?? record.runs.at(-1)?.system;
   if (typeof last !== 'string' || workload.systems.length === 0) return undefined;
-  return destinationOf(state, systemOf(state, last)).record.name;
+  const system = systemOf(state, last);
+  // An alternate is given no run that begins at a later step.
+  const isTied = workload.reroute === undefined && startingPoint(work, fromStep).from > 1;
+  return (isTied ? redirectOf(state, system) : destinationOf(state, system, work)).record.name;
 }
 
 async function ask(call: Call, work: Work, request: Parameters<typeof restartOrder>[2]): Promise<Asking> {
@@ -65,7 +70,7 @@ async function ask(call: Call, work: Work, request: Parameters<typeof restartOrd
   const confirm = (): void => {
     if (runs.length !== count) throw new Refusal('conflict', `${workload} has run again meanwhile. Look at it first.`);
   };
-  const system = systemToAsk(call, work);
+  const system = systemToAsk(call, work, request.fromStep);
   if (system === undefined) return { confirm };
   try {
     const order = restartOrder(call.wholeState, work, request);

@@ -9,6 +9,7 @@ import type { State } from '../engine/state/state.ts';
 import { unpackedLength } from '../documents/packing.ts';
 import { type Findings, type Study, studyTables } from '../tasks/table-study.ts';
 import { siteFactsOf } from '../engine/state/openings.ts';
+import { weeklyGapsOf } from '../engine/state/weekly-gaps.ts';
 import type { TableSource } from '../table/source.ts';
 import type { Call } from './call.ts';
 import { inTurn, readLimitMs, runTask, storedTexts } from './costly-work.ts';
@@ -51,7 +52,7 @@ async function study(call: Call, { from, ...reading }: Reading, state: State): P
   const { timezone } = call.leadership.options;
   const { isUnscheduled } = call.tools;
   const plans = loadedTables(state).map((table) => (from === undefined ? table.plan : planOn(table, from)));
-  const site = { ...siteFactsOf(state), tables: plans.map(({ table }) => table) };
+  const site = { ...siteFactsOf(state), tables: plans.map(({ table }) => table), weeklyGaps: weeklyGapsOf(state) };
   const input = { ...reading, isUnscheduled, timezone, today: calendarDateAt(timezone, call.now), site };
   const files = [...reading.sources, ...(reading.calendars ?? [])];
   const texts = files.flatMap(({ text, attachments = {} }) => [text, ...Object.values(attachments)]);

@@ -137,6 +137,7 @@ export const ALERT_KINDS = [
   'missed',
   'blocked',
   'agent-lost',
+  'maintenance',
 ] as const;
 export type AlertKind = (typeof ALERT_KINDS)[number];
 

@@ -17,6 +17,7 @@ import { checkDependants, checkReferences } from './checks/references.ts';
 import { checkResources } from './checks/resources.ts';
 import { type Draft, WorkloadIndex } from './checks/workload-index.ts';
 import { checkRules } from './checks/rules.ts';
+import { checkMaintenance } from './checks/maintenance.ts';
 import { checkSite } from './checks/site.ts';
 import { checkUnfilledTemplates } from './checks/templates.ts';
 import { checkTimes } from './checks/times.ts';
@@ -108,6 +109,7 @@ export async function readDrafts(
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
     checkSite(draft, siteTables);
+    checkMaintenance(draft, siteTables);
     checkCommands(draft, siteTables);
   }
   if (drafts.length === files.length)

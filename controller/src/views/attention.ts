@@ -4,6 +4,7 @@ import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { keepsResources } from '../engine/commands/results.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
+import { deferralOf } from '../engine/flow/deferrals.ts';
 import { progressOf } from '../engine/flow/fetches.ts';
 import { ticketsIn } from '../engine/flow/lanes.ts';
 import { overlapOf } from '../engine/flow/starts.ts';
@@ -12,6 +13,7 @@ import { describeStatus } from '../engine/state/actuals.ts';
 import type { Alert } from '../engine/state/cycle-records.ts';
 import { ensure, findWork, type LoadedTable, loadedTables } from '../engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
+import { isInMaintenance } from '../engine/state/maintenance.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
@@ -34,6 +36,7 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
     'failed',
     'needs-fix',
     'confirm',
+    'maintenance',
     'agent-lost',
     'halted',
   ] as const),
@@ -97,11 +100,12 @@ function* siteItems(state: State, now: Instant): Generator<Item> {
     };
   }
   for (const system of state.systems.values()) {
-    const { name, connected, lost, since } = system.record;
+    const { name, connected, lost, since, whenAway } = system.record;
     const waiting = connected ? 0 : ticketsIn(system.lanes).length;
-    if (!lost && (waiting === 0 || since !== undefined)) continue;
+    if ((!lost && (waiting === 0 || since !== undefined)) || isInMaintenance(system.record)) continue;
     const absence = describeAbsence(system, timezone, now).replace(/^./, (first) => first.toUpperCase());
-    const text = `${absence}.${waiting > 0 ? ` Waiting for it: ${plural(waiting, 'job')}.` : ''}`;
+    const moved = whenAway?.isInForce ? ` Its waiting work goes to ${whenAway.system}.` : '';
+    const text = `${absence}.${moved}${waiting > 0 ? ` Waiting for it: ${plural(waiting, 'job')}.` : ''}`;
     yield { kind: 'agent-lost', at: since ?? now, text, system: name };
   }
   for (const { holders, lanes } of state.resources.values()) {
@@ -166,6 +170,14 @@ function* cycleItems(state: State, cycle: Cycle, now: Instant): Generator<Item> 
       ? work.record.name + reason.slice(2)
       : `${describeStatus(work.record)}. ${reason}`;
     return itemOn(work, troubleOf(work) ?? 'failed', text);
+  });
+  const asking = cycle.works.filter((work) => deferralOf(wholeOf(state), work, now)?.needsPerson);
+  yield* firstOf(asking, (work) => {
+    const item = itemOn(work, 'maintenance', work.record.name + (reasonOf(state, work, now) ?? '').slice(2));
+    const alert = cycle.head.alerts.findLast(
+      ({ kind, workload }) => kind === 'maintenance' && workload === item.workload,
+    );
+    return { ...item, at: alert?.at ?? item.at };
   });
   if (halted !== undefined)
     yield { kind: 'halted', at: haltedSince, text: `${cycleName(cycle)} is halted: ${halted}.`, table, cycle: id };

@@ -100,6 +100,7 @@ function definitionOf(workload: Workload): WorkloadDetail['definition'] {
     ...bodyOf(body),
     ['family', workload.family ?? ''],
     ['system', systems.join(', ')],
+    ['reroute', optional(workload.reroute, String)],
     ['user', workload.user ?? ''],
     ['dir', workload.dir ?? ''],
     ['ok', Array.isArray(ok) ? `cc ${ok.join(', ')}` : ok > 0 ? `up to cc ${ok}` : ''],

@@ -3,6 +3,7 @@ import type { Ability } from '@estafet/protocol/abilities';
 import type { Instant } from '@estafet/shared/time/types';
 import { isAble } from '../engine/flow/abilities.ts';
 import { bestSystem, fits, quantityOf, takesWork } from '../engine/flow/capacity.ts';
+import { type Deferral, deferralOf } from '../engine/flow/deferrals.ts';
 import { ticketsIn } from '../engine/flow/lanes.ts';
 import { systemsFor } from '../engine/state/placement.ts';
 import { type Wait, waitOf } from '../engine/state/waits.ts';
@@ -14,6 +15,7 @@ import { isWorkHidden, wholeOf } from './visible-state.ts';
 export type Obstacle =
   | Wait
   | { on: 'closed' | 'turn' }
+  | { on: 'maintenance'; deferral: Deferral }
   | { on: 'agent' | 'slot'; systems: System[] }
   /** Every agent that takes work is too old for it. */
   | { on: 'upgrade'; systems: System[]; abilities: Ability[] }
@@ -44,6 +46,8 @@ function realObstacleOf(state: State, work: Work, now: Instant): Obstacle {
   const lane = work.ticket?.lane;
   if (!lane) return { on: 'turn' };
 
+  const deferral = deferralOf(state, work, now);
+  if (deferral) return { on: 'maintenance', deferral };
   const systems = systemsFor(state, work);
   if (systems.length > 0 && !systems.some(takesWork)) return { on: 'agent', systems };
   const { abilities } = lane;
@@ -54,9 +58,11 @@ function realObstacleOf(state: State, work: Work, now: Instant): Obstacle {
     const why = resource.record.settings.unavailable ? 'unavailable' : isTooFew ? 'too-few' : 'held';
     return { on: 'resource', resource, amount, why };
   }
-  if (systems.length > 0 && !bestSystem(lane)) return { on: 'slot', systems: able };
+  if (systems.length > 0 && !bestSystem(lane))
+    return { on: 'slot', systems: able.filter((each) => !lane.hindrance.barred.includes(each)) };
   const contested = lane.needs.find(({ resource }) => resource.lanes.size > 1)?.resource;
   if (!contested) return { on: 'turn' };
-  const isShort = (other: Lane): boolean => other.needs.some((wish) => !fits(other, wish));
+  const isShort = (other: Lane): boolean =>
+    !other.hindrance.isDeferred && other.needs.some((wish) => !fits(other, wish));
   return { on: 'precedence', resource: contested, ahead: ticketsIn([...contested.lanes].filter(isShort))[0]?.work };
 }

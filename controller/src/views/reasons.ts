@@ -9,7 +9,7 @@ import { absentSystemOf } from '../engine/commands/results.ts';
 import { abilitiesLacking } from '../engine/flow/abilities.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
-import { destinationOf, isAwaited, systemsNamedFor } from '../engine/state/placement.ts';
+import { isAwaited } from '../engine/state/placement.ts';
 import { givesUp, hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
@@ -20,6 +20,7 @@ import { standingFlagOf } from '../engine/state/standing-flags.ts';
 import type { State, System, Work } from '../engine/state/state.ts';
 import { describeRead, describeQuorum } from '../table/describe.ts';
 import { describeFetching, fetchingOf } from './fetches.ts';
+import { describeMaintenanceWait, describeRoutes } from './maintenance.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { describeCount, groupStanding } from './quorums.ts';
 import { actualOf, expectedOf, groupVerdict } from './triggers.ts';
@@ -126,7 +127,7 @@ function describeGroups(state: State, work: Work, verdict: Verdict): string {
 
 export function describeAbsence({ record }: System, timezone: string, now: Instant): string {
   const { name, secretHash, connected, since } = record;
-  if (connected) return `${name} is drained`;
+  if (connected) return `${name} is ${record.drained ? 'drained' : 'in a maintenance window'}`;
   if (secretHash === undefined) return `no agent has been added for ${name}`;
   if (since === undefined) return `the agent of ${name} has never connected`;
   return `the agent of ${name} has been away since ${clockTime(since, timezone, now)}`;
@@ -175,11 +176,17 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return obstacle.lookup.is === 'pending'
         ? `It waits for the value ${describeRead(obstacle.read)}, until ${obstacle.read.job} is done.`
         : `The value ${describeRead(obstacle.read)} is being read from the store.`;
+    case 'maintenance':
+      return (
+        describeMaintenanceWait(work, obstacle.deferral, now) +
+        pendingSkipOf(work, now) +
+        describeRoutes(state, work, now)
+      );
     case 'agent':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeAbsence(system, almanac.timezone, now)),
         3,
-      )}.${describeRedirects(state, work)}${obstacle.systems.some(isAwaited) ? MAY_HAVE_RUN : ''}`;
+      )}.${describeRoutes(state, work, now)}${obstacle.systems.some(isAwaited) ? MAY_HAVE_RUN : ''}`;
     case 'upgrade':
       return `It is ready, but ${listNames(
         obstacle.systems.map((system) => describeInability(system, obstacle.abilities)),
@@ -189,7 +196,7 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It waits for a slot: ${listNames(
         obstacle.systems.map(({ record }) => `all ${record.slots} of ${record.name} are in use`),
         3,
-      )}.`;
+      )}.${describeRoutes(state, work, now)}`;
     case 'resource':
       return describeShortage(work, obstacle);
     case 'precedence':
@@ -197,14 +204,6 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
     case 'turn':
       return 'It is ready, and about to start.';
   }
-}
-
-function describeRedirects(state: State, work: Work): string {
-  return systemsNamedFor(state, work)
-    .filter(({ record }) => record.alternate !== undefined)
-    .slice(0, SPELLED_OUT)
-    .map((system) => ` The work of ${system.record.name} is redirected to ${destinationOf(state, system).record.name}.`)
-    .join('');
 }
 
 function describeShortage(

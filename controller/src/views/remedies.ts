@@ -15,6 +15,7 @@ import type { Trigger } from '../table/definition.ts';
 import { type Obstacle, obstacleOf } from './obstacles.ts';
 import { type Fetching, fetchingOf } from './fetches.ts';
 import { failureRemediesOf } from './failure-remedies.ts';
+import { helpWithMaintenance, isToMove } from './maintenance.ts';
 import { act, lifting, logsOf, remedy, rerunWithoutStep } from './remedy.ts';
 import { isHidden, wholeOf } from './visible-state.ts';
 import { connecting, helpWithOldAgent, helpWithSystem } from './system-remedies.ts';
@@ -165,8 +166,15 @@ function helpWithObstacle(state: State, work: Work, obstacle: Obstacle): Help {
         ...(fetches.every((each) => each.optional ?? each.pattern) ? [without] : []),
       );
     }
-    case 'agent':
-      return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithSystem(state, work, system)));
+    case 'maintenance':
+      return {
+        needsPerson: obstacle.deferral.needsPerson,
+        remedies: helpWithMaintenance(state, work, obstacle.deferral),
+      };
+    case 'agent': {
+      const remedies = obstacle.systems.slice(0, 1).flatMap((system) => helpWithSystem(state, work, system));
+      return { needsPerson: !isToMove(state, work), remedies };
+    }
     case 'upgrade':
       return person(...obstacle.systems.slice(0, 1).flatMap((system) => helpWithOldAgent(state, work, system)));
     case 'resource':

@@ -5,7 +5,7 @@ import { describeSchedule } from '../time/schedule.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeResourceChange, resourceNames } from '../engine/commands/site.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
-import { isRouted } from '../engine/state/placement.ts';
+import { hasArrangements } from '../engine/state/placement.ts';
 import { unfinishedCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
 import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
@@ -22,6 +22,7 @@ import type { Durations } from '../contract/shapes/tables.ts';
 import { cycleView, pastCycleView } from './cycle.ts';
 import { familyCountsOf } from './families.ts';
 import { departuresOf } from './starts.ts';
+import { alternateView, windowViews } from './maintenance.ts';
 import { timeIn } from './times.ts';
 
 function tableState(state: State, table: LoadedTable, today: string): TableView['state'] {
@@ -83,9 +84,12 @@ export function agentViews(state: State): AgentView[] {
   const named = loadedTables(state)
     .flatMap(plansOfTable)
     .flatMap((plan) => systemsNamedBy(plan).map((name) => systemOf(state, name)));
-  const added = [...state.systems.values()].filter(({ record }) => record.secretHash !== undefined || isRouted(record));
+  const added = [...state.systems.values()].filter(
+    ({ record }) => record.secretHash !== undefined || hasArrangements(record),
+  );
   return [...new Set([...added, ...named])]
-    .map(({ record, runs, lanes }) => ({
+    .map((system) => ({ ...system, whenAway: alternateView(state, system), windows: windowViews(state, [system]) }))
+    .map(({ record, runs, lanes, whenAway, windows }) => ({
       system: record.name,
       connected: record.connected,
       added: record.secretHash !== undefined,
@@ -95,6 +99,8 @@ export function agentViews(state: State): AgentView[] {
       waiting: ticketsIn(lanes).length,
       drained: record.drained ?? false,
       alternate: record.alternate ?? null,
+      whenAway,
+      windows,
       lastError: null,
       link: null,
     }))
@@ -132,6 +138,7 @@ export function resourceViews(state: State): ResourceView[] {
         text: describeResourceChange(each),
         until: timeIn(state.site.timezone, each.until),
       })),
+      windows: windowViews(state, [resource]),
       holders: [...resource.holders].map(([work, { amount }]) => ({
         ...addressOf(work),
         amount,

@@ -22,7 +22,7 @@ function undraining({ record: { name: system } }: System, text: string): Remedy 
 export function helpWithSystem(state: State, work: Work, target: System): Remedy[] {
   const { name, connected, drained } = target.record;
   if (isAwaited(target)) return [connecting(target), doingWithout(state, work, target)].flat();
-  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each).record === target.record);
+  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each, work).record === target.record);
   const isRedirected = named !== undefined && named.record !== target.record;
   return [
     ...(connected ? [] : [connecting(target)]),
@@ -44,12 +44,13 @@ function doingWithout(state: State, work: Work, target: System): Remedy[] {
 }
 
 export function helpWithOldAgent(state: State, work: Work, target: System): Remedy[] {
-  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each).record === target.record);
+  const named = systemsNamedFor(state, work).find((each) => destinationOf(state, each, work).record === target.record);
   const install = `Install this release of the agent on ${target.record.name} and restart it. To see its version there`;
   return [remedy(install, 'estafet-agent --version'), ...(named ? redirecting(state, work, named) : [])];
 }
 
 function redirecting(state: State, { workload }: Work, { record }: System): Remedy[] {
+  if (workload.reroute === false) return [];
   const needed = abilitiesFor(workload);
   const [other] = [...state.systems.values()]
     .filter(

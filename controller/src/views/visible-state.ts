@@ -50,7 +50,10 @@ export function stateSeen(whole: State, admits: Sees): State {
     });
     const names = named('systems');
     // The set grows as it is walked, so a redirect's own redirect is followed.
-    for (const name of names) names.add(fold(all.get(name)?.record.alternate ?? name));
+    for (const name of names) {
+      const { alternate = name, whenAway } = all.get(name)?.record ?? {};
+      names.add(fold(alternate)).add(fold(whenAway?.system ?? name));
+    }
     return only(all, ({ runs, lanes }, key) => names.has(key) || runs.size + lanes.size > 0);
   });
   const resources = once(() => {

@@ -201,8 +201,16 @@ export class Rig {
   records(state = this.state) {
     // Systems and resources come to be when they are merely named, and say nothing until a fact is about them.
     const saysSomething = ({ part, record }) =>
-      (part !== 'system' || record.secretHash || record.since || record.drained !== undefined) &&
-      (part !== 'resource' || record.declared !== undefined || Object.keys(record.settings).length > 0);
+      (part !== 'system' ||
+        record.secretHash ||
+        record.since ||
+        record.drained !== undefined ||
+        record.maintenance ||
+        record.whenAway) &&
+      (part !== 'resource' ||
+        record.declared !== undefined ||
+        record.planned ||
+        Object.keys(record.settings).length > 0);
     const parts = asStored([...recordParts(state)]).filter(saysSomething);
     const isNamed = ({ part }) => part === 'system' || part === 'resource';
     return [

@@ -154,6 +154,10 @@ export const CYCLE_OPERATIONS = {
     change('POST', `${WORKLOAD}/release`, 'operator', 'Free the resources that it kept after a failure'),
     selection,
   ),
+  awaitMaintenance: command(
+    change('POST', `${WORKLOAD}/wait`, 'operator', 'Let it wait for a maintenance window, though that makes it late'),
+    selection,
+  ),
   hold: command(change('POST', `${WORKLOAD}/hold`, 'operator', 'Keep it from starting'), flagging),
   bypass: command(change('POST', `${WORKLOAD}/bypass`, 'operator', 'Let its successors go on without it'), {
     ...flagging,

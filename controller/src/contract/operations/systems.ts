@@ -6,6 +6,7 @@ import {
   line,
   name,
   optionalText,
+  ordinal,
   page,
   paging,
   tentative,
@@ -14,6 +15,13 @@ import {
 import * as site from '../shapes/site.ts';
 import * as tables from '../shapes/tables.ts';
 import { change, changed, command, findings, flag, operation, read, waitMs } from './define.ts';
+
+const timing = {
+  from: name.optional().describe('When it begins: `02:00`, `sun 02:00`, `2027-03-07T02:00`, or with an offset'),
+  forMs: durationMs.optional().describe('How long the change stands'),
+  weekly: flag.describe('Again each week, at the same time on the clock'),
+  timezone: name.optional().describe("Of `from`. By default the controller's"),
+};
 
 export const SYSTEM_OPERATIONS = {
   agents: operation(
@@ -32,7 +40,28 @@ export const SYSTEM_OPERATIONS = {
   }),
   routeSystem: command(
     change('PUT', '/agents/:system/routing', 'operator', 'Drain a system, or send its work elsewhere'),
-    { system: name, drained: z.boolean(), alternate: name.optional(), ...tentative },
+    { system: name, drained: z.boolean(), alternate: name.optional(), ...timing, ...tentative },
+  ),
+  setAlternate: command(
+    change('PUT', '/agents/:system/alternate', 'operator', "Say where a system's waiting work goes when it stays away"),
+    { system: name, alternate: name, afterMs: durationMs.or(z.literal(0)).optional(), ...tentative },
+  ),
+  removeAlternate: command(change('DELETE', '/agents/:system/alternate', 'operator', "Remove a system's alternate"), {
+    system: name,
+    ...tentative,
+  }),
+  maintenance: operation(
+    read('/maintenance', 'The maintenance windows of systems and resources'),
+    {},
+    z.object({ windows: z.array(site.windowView) }),
+  ),
+  cancelMaintenance: command(
+    change('DELETE', '/maintenance/:window', 'operator', 'Call off or end a maintenance window'),
+    {
+      window: ordinal,
+      once: flag.describe('Of a weekly window, only the one that is open or comes next'),
+      ...tentative,
+    },
   ),
   rcmd: command(change('POST', '/agents/:system/commands', 'admin', 'Run a command on a system'), {
     system: name,
@@ -66,7 +95,7 @@ export const SYSTEM_OPERATIONS = {
     resource: name,
     quantity: wholeNumber.optional(),
     available: flag,
-    forMs: durationMs.optional().describe('How long the change stands'),
+    ...timing,
     reset: flag.describe('Back to what the tables declare'),
     ...tentative,
   }),

@@ -38,6 +38,20 @@ export const tableView = z.object({
   loadedBy: z.string(),
 });
 
+export const windowView = z.object({
+  id: z.int().nullable().describe('Null for a change that release 1.0.0 made'),
+  system: optionalText,
+  resource: optionalText,
+  effect: z.string(),
+  open: z.boolean(),
+  from: instant.nullable().describe('Of a weekly window, the one that is open or comes next'),
+  until: instant.nullable().describe('Null if it has no end'),
+  weekly: optionalText.describe('Its weekday, time and zone, in words'),
+  madeBy: optionalText,
+  madeAt: instant.nullable(),
+  reason: optionalText,
+});
+
 export const agentView = z.object({
   system: z.string(),
   connected: z.boolean(),
@@ -47,7 +61,19 @@ export const agentView = z.object({
   running: count,
   waiting: count,
   drained: z.boolean(),
-  alternate: optionalText,
+  alternate: optionalText.describe('Where an operator has redirected its work'),
+  whenAway: z
+    .object({
+      system: z.string(),
+      afterMs: count,
+      inForce: z.boolean(),
+      setBy: z.string(),
+      setAt: instant,
+      reason: optionalText,
+    })
+    .nullable()
+    .describe('Its alternate, which gets its waiting work when it stays away'),
+  windows: z.array(windowView).describe('Its maintenance windows. While one is open, nothing starts there'),
   lastError: optionalText.describe('What it reports that it cannot do or, while it is away, why it was last rejected'),
   link: z
     .object({
@@ -130,6 +156,7 @@ export const resourceView = z.object({
   changes: z
     .array(z.object({ text: z.string(), until: instant.nullable() }))
     .describe('Each such change, the first to run out first'),
+  windows: z.array(windowView).describe('Those changes, and the ones that are planned'),
   holders: z.array(claim.extend({ kept: z.boolean().describe('It no longer runs, and keeps this after a failure') })),
   waiters: z.array(claim),
 });
@@ -174,6 +201,7 @@ export const liveEvent = z.discriminatedUnion('type', [
 ]);
 
 export type TableView = z.infer<typeof tableView>;
+export type WindowView = z.infer<typeof windowView>;
 export type AgentView = z.infer<typeof agentView>;
 export type CertificateView = z.infer<typeof certificateView>;
 export type Attention = z.infer<typeof attention>;

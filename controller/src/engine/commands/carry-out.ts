@@ -17,6 +17,7 @@ import { CYCLE_COMMANDS } from './cycles.ts';
 import { DATED_LOAD_COMMANDS } from './dated-loads.ts';
 import { FLAG_COMMANDS } from './flags.ts';
 import { LOAD_COMMANDS } from './load.ts';
+import { MAINTENANCE_COMMANDS } from './maintenance.ts';
 import { RERUN_COMMANDS } from './reruns.ts';
 import { RESULT_COMMANDS } from './results.ts';
 import { SITE_COMMANDS } from './site.ts';
@@ -38,6 +39,7 @@ const COMMANDS = {
   ...FLAG_COMMANDS,
   ...CHANGE_COMMANDS,
   ...SYSTEM_COMMANDS,
+  ...MAINTENANCE_COMMANDS,
   ...SITE_COMMANDS,
 };
 

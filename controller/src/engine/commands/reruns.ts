@@ -2,6 +2,7 @@
 import { didRun, stepLabel } from '@estafet/protocol/jobs';
 import { invalid, Refusal } from '@estafet/shared/errors';
 import { didYouMean, listNames, sameName } from '@estafet/shared/names';
+import { deferralOf } from '../flow/deferrals.ts';
 import { isRegardless, startingPoint, stepNumber, troubledStep } from '../flow/reruns.ts';
 import { commandOn } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
@@ -196,7 +197,16 @@ function* force({ state, by, now }: Context, selection: Selection): Facts<Answer
     const again = isFinished(started) ? ` To run it again: ${commandOn(state, cycle, 'rerun', started.name)}` : '';
     throw conflict(`${describeStatus(started)} already.${again}`);
   }
+  const warnings = hindrances(state, cycle);
   for (const work of works) {
+    const deferral = deferralOf(state, work, now);
+    if (deferral) {
+      const { name } = deferral.place.record;
+      const risk = deferral.span.isOpen ? 'cannot start during' : 'is expected to run into';
+      warnings.push(`${work.record.name} ${risk} the maintenance of ${name}.`);
+      if (!deferral.span.isOpen)
+        yield { type: 'maintenance-answered', ...about(work), answer: { choice: 'start', by } };
+    }
     const { next: asked, tries, flag } = work.record;
     const { from = 1, fromStep, toStep, force, system } = asked ?? {};
     const next: NextRun = {
@@ -212,7 +222,7 @@ function* force({ state, by, now }: Context, selection: Selection): Facts<Answer
     if (flag) yield { type: 'workload-flagged', ...about(work), flag: null };
     yield { type: 'run-requested', ...about(work), next, tries, at: now };
   }
-  return answerAbout(cycle, works, 'to start regardless of triggers and time', hindrances(state, cycle));
+  return answerAbout(cycle, works, 'to start regardless of triggers and time', warnings);
 }
 
 export const RERUN_COMMANDS = {

@@ -1,5 +1,4 @@
 import { invalid, Refusal } from '@estafet/shared/errors';
-import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, isName, isSystemName, listNames, NAME_RULE } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { businessDate, calendarDateAt } from '../../time/clock.ts';
@@ -12,15 +11,17 @@ import { clearCondition, setCondition } from '../triggers/conditions.ts';
 import { hearLine, write } from '../rules/hearing.ts';
 import { listenerKey } from '../state/trigger-keys.ts';
 import { listenersOf, listeningFor } from '../state/listeners.ts';
-import { clockTime, commandLine } from '../messages/spelling.ts';
+import { clockTime } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { conditionKey, loadedTables, resourceOf } from '../state/lookup.ts';
+import { hasMaintenance } from '../state/maintenance.ts';
 import { type ResourceChange, timedChanges, withChange } from '../state/resource-changes.ts';
 import type { State } from '../state/state.ts';
 import { almanacOrDefault } from '../state/planned-starts.ts';
 import { dropPausedStarts } from '../time/schedules.ts';
 import { conflict, noSuch } from './address.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
+import { checkRoomForWindow, isPlanned, originOf, plannedWarnings, planWindow, type Timing } from './maintenance.ts';
 
 function* wto({ state, now }: Context, { text }: { text: string }): Facts<Answer> {
   yield* write(state, text, undefined, now);
@@ -92,22 +93,22 @@ export function resourceNames(state: State): string[] {
   for (const [key, { record, holders, lanes }] of state.resources) {
     const isInUse =
       holders.size + lanes.size > 0 ||
-      record.timed !== undefined ||
+      hasMaintenance(record) ||
       Object.values(record.settings).some((value) => value !== undefined);
     if (isInUse && !names.has(key)) names.set(key, record.name);
   }
   return [...names.values()];
 }
 
-interface ResourceCommand {
+interface ResourceCommand extends Timing {
   resource: string;
   quantity?: number;
   available?: boolean;
-  forMs?: number;
   reset?: boolean;
 }
 
-function* changeResource({ state, now }: Context, command: ResourceCommand): Facts<Answer> {
+function* changeResource(context: Context, command: ResourceCommand): Facts<Answer> {
+  const { state, now } = context;
   const { resource: name, quantity, available, forMs, reset } = command;
   if (quantity === undefined && available === undefined && !reset) {
     throw invalid('Say what is to change: the quantity, or whether it is available.');
@@ -120,12 +121,17 @@ function* changeResource({ state, now }: Context, command: ResourceCommand): Fac
   const change: ResourceChange = reset ? { quantity: null, unavailable: false } : {};
   if (quantity !== undefined) change.quantity = quantity;
   if (available !== undefined) change.unavailable = !available;
-  const record = withChange(resource.record, change, now, forMs);
-  const changes = timedChanges(record);
-  if (changes.length > ENGINE_LIMITS.timedChanges) {
-    const cause = `${record.name} has ${ENGINE_LIMITS.timedChanges} changes for a limited time, which is the limit.`;
-    throw conflict(`${cause} To drop them: ${commandLine('resource', 'reset', record.name)}`);
+  const unnamed = isNew ? [`No loaded table names ${name} yet.`] : [];
+  if (isPlanned(command)) {
+    if (reset) throw invalid('A reset cannot be planned. Give the quantity that is to stand.');
+    const effect = `${quantity === undefined ? 'is' : 'has'} ${describeResourceChange(change).replace(' and ', ' and is ')}`;
+    const { summary, warnings = [] } = yield* planWindow(context, resource, command, effect, change);
+    return { summary, warnings: [...warnings, ...unnamed] };
   }
+  const limit = forMs === undefined ? undefined : { forMs, made: originOf(context, command) };
+  const record = withChange(resource.record, change, now, limit);
+  const changes = timedChanges(record);
+  checkRoomForWindow(resource, changes.length + (record.planned?.length ?? 0));
   yield { type: 'resource-changed', resource: record };
 
   const [total, used] = [quantityOf(resource), unitsHeld(resource)];
@@ -133,7 +139,7 @@ function* changeResource({ state, now }: Context, command: ResourceCommand): Fac
   const standing = `${record.name}${size} is ${record.settings.unavailable ? 'not available' : 'available'}.`;
   const span = forMs === undefined ? '' : ` This change lasts for ${formatDuration(forMs)}.`;
   const warnings = used > (total ?? used) ? [`Jobs hold ${used} already, and none is taken from them.`] : [];
-  if (isNew) warnings.push(`No loaded table names ${name} yet.`);
+  warnings.push(...unnamed, ...(reset ? plannedWarnings(resource) : []));
   const others = (forMs === undefined ? changes : changes.slice(0, -1)).map(
     (each) => `${describeResourceChange(each)} until ${clockTime(each.until, state.site.timezone, now)}`,
   );

@@ -7,10 +7,11 @@ import TinyQueue from 'tinyqueue';
 import { guarded } from '../messages/faults.ts';
 import type { Facts } from '../state/facts.ts';
 import { about } from '../state/lookup.ts';
-import type { Lane, Resource, State, Ticket } from '../state/state.ts';
+import type { Lane, Resource, State, Ticket, Work } from '../state/state.ts';
 import { UNUSED, type Use, withClaim } from '../state/use.ts';
 import { bestSystem, fits, willFit } from './capacity.ts';
-import { compareTickets, dropLane, headOf, isUrgent } from './lanes.ts';
+import { hindranceOf } from './deferrals.ts';
+import { compareTickets, dropLane, enqueue, headOf, isUrgent } from './lanes.ts';
 import { startRun } from './start-run.ts';
 
 function rankOf(ticket: Ticket): number {
@@ -25,10 +26,12 @@ export function* admit(state: State, now: Instant): Facts {
     [],
     (a, b) => a.rank - b.rank || compareTickets(a.ticket, b.ticket),
   );
+  const called = new Set<Ticket>();
   const callNext = (lane: Lane): void => {
     const ticket = headOf(lane);
-    if (ticket) heads.push({ ticket, rank: rankOf(ticket) });
-    else dropLane(state, lane);
+    if (!ticket) return dropLane(state, lane);
+    if (!called.has(ticket)) heads.push({ ticket, rank: rankOf(ticket) });
+    called.add(ticket);
   };
   lanes.forEach(callNext);
 
@@ -36,6 +39,15 @@ export function* admit(state: State, now: Instant): Facts {
   for (let head = heads.pop(); head; head = heads.pop()) {
     const { ticket } = head;
     const { lane, work } = ticket;
+    if (work.ticket !== ticket) continue;
+    // What other jobs hold, a newly learned duration or a lost member of its pool may have changed what is in its way.
+    if (hindranceOf(state, work, lane.systems, now).key !== lane.hindrance.key) {
+      work.ticket = undefined;
+      yield* guarded(state, about(work), enqueue(state, work, now), now);
+      for (const each of [lane, laneOf(work)]) if (each) callNext(each);
+      continue;
+    }
+    if (lane.hindrance.isDeferred) continue;
     const system = bestSystem(lane);
     if (!system && lane.systems.length > 0) continue;
     const lacking = lane.needs.filter((wish) => !fits(lane, wish, setAside.get(wish.resource)));
@@ -51,6 +63,10 @@ export function* admit(state: State, now: Instant): Facts {
     }
   }
   state.round++;
+}
+
+function laneOf({ ticket }: Work): Lane | undefined {
+  return ticket?.lane;
 }
 
 /** With a lane come all that want the same resources: what one may take depends on those ahead of it. */
@@ -70,7 +86,7 @@ function takeAffectedLanes({ agenda }: State): Set<Lane> {
 function noteOvertaking({ lane: passing, round }: Ticket): void {
   for (const { resource, amount } of passing.needs) {
     for (const lane of resource.lanes) {
-      const ticket = lane === passing ? undefined : headOf(lane);
+      const ticket = lane === passing || lane.hindrance.isDeferred ? undefined : headOf(lane);
       const wish = lane.needs.find((each) => each.resource === resource);
       if (!ticket || ticket.round >= round || !wish || fits(lane, wish, withClaim(UNUSED, amount))) continue;
       // Between two requests that could both start, priority alone decides.

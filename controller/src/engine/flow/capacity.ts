@@ -1,4 +1,5 @@
 // What systems and resources have room for. Use is always counted from the named holders.
+import { isInMaintenance } from '../state/maintenance.ts';
 import type { Lane, Resource, System } from '../state/state.ts';
 import { together, UNUSED, type Use, withClaim } from '../state/use.ts';
 import { isAble } from './abilities.ts';
@@ -10,14 +11,14 @@ export function freeSlots({ record, slotsUsed }: System): number {
 }
 
 export function takesWork({ record }: System): boolean {
-  return record.connected && !record.drained;
+  return record.connected && !record.drained && !isInMaintenance(record);
 }
 
 /** The member of the pool with most free slots. */
-export function bestSystem({ systems, abilities, takesSlot }: Lane): System | undefined {
+export function bestSystem({ systems, abilities, takesSlot, hindrance }: Lane): System | undefined {
   let best: System | undefined;
   for (const system of systems) {
-    if (!takesWork(system) || !isAble(system, abilities)) continue;
+    if (!takesWork(system) || !isAble(system, abilities) || hindrance.barred.includes(system)) continue;
     if (!best || freeSlots(system) > freeSlots(best)) best = system;
   }
   return best && (!takesSlot || freeSlots(best) > 0) ? best : undefined;

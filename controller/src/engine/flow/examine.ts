@@ -61,7 +61,7 @@ function* examineUnstarted(state: State, work: Work, now: Instant): Facts {
     return yield* haltCycle(state, cycle, `it has reached ${record.name}`, now, rest);
   }
   if (workload.systems.length === 0 && !workload.needs) yield* startRun(state, work, undefined, now);
-  else enqueue(state, work);
+  else yield* enqueue(state, work, now);
 }
 
 function haltsHere({ cycle, record }: Work): boolean {

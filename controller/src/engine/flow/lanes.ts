@@ -1,12 +1,15 @@
-// Ready workloads queue in lanes, one for each combination of systems and needs. All in a lane want the same, so if
-// the first cannot start, none can: a freed slot costs a look at a few lanes, however many workloads wait.
+// Ready workloads queue in lanes, one for each combination of systems, needs and maintenance windows in the way. All in
+// a lane want the same, so if the first cannot start, none can: a freed slot costs a look at a few lanes, however many wait.
 import { fold } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
+import type { Facts } from '../state/facts.ts';
 import { ensure, resourceOf, runIdOf } from '../state/lookup.ts';
 import type { Cycle, Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
 import { latestStartOf } from '../state/latest-starts.ts';
 import { rememberingSystem, systemsFor } from '../state/placement.ts';
 import { abilitiesFor } from './abilities.ts';
+import { hindranceOf, watchMaintenance } from './deferrals.ts';
 
 const URGENT = 9;
 
@@ -25,7 +28,7 @@ export function compareTickets(a: Ticket, b: Ticket): number {
   );
 }
 
-export function enqueue(state: State, work: Work): void {
+export function* enqueue(state: State, work: Work, now: Instant): Facts {
   const { needs = [], type } = work.workload;
   const systems = systemsFor(state, work);
   const wishes = needs.map(({ resource, amount }) => `${fold(resource)}=${amount}`);
@@ -34,12 +37,14 @@ export function enqueue(state: State, work: Work): void {
   const kind = keeper ? `${runIdOf(state, work)} ${version}.${revision}` : (type ?? 'job');
   // An agent that remembers the run only reports it.
   const abilities = rememberingSystem(state, work) ? [] : abilitiesFor(work.workload);
-  const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()} ${abilities.join()}`;
+  const hindrance = hindranceOf(state, work, systems, now);
+  const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()} ${abilities.join()} ${hindrance.key}`;
   const lane = ensure(state.lanes, key, () => ({
     key,
     keeper,
     systems,
     abilities,
+    hindrance,
     needs: needs.map(({ resource, amount }) => ({ resource: resourceOf(state, resource), amount })),
     takesSlot: type !== 'stc',
     tickets: new TinyQueue<Ticket>([], compareTickets),
@@ -49,6 +54,7 @@ export function enqueue(state: State, work: Work): void {
   lane.tickets.push(work.ticket);
   state.agenda.lanes.add(lane);
   state.agenda.cycles.add(work.cycle);
+  yield* watchMaintenance(state, work, now);
 }
 
 /** Moves the cycle's ready workloads to the places that their latest starts now give them. */
@@ -59,6 +65,8 @@ export function rerank(state: State, { works }: Cycle): void {
     work.ticket = { ...ticket, latestStart: latestStartOf(state, work) };
     ticket.lane.tickets.push(work.ticket);
     state.agenda.lanes.add(ticket.lane);
+    // The wait for a maintenance window may now cost a deadline.
+    if (ticket.lane.hindrance.isDeferred) state.agenda.works.add(work);
   }
 }
 

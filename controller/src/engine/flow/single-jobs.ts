@@ -10,6 +10,7 @@ import { MESSAGE, post } from '../messages/post.ts';
 import { commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { ensure, systemOf } from '../state/lookup.ts';
+import { isInMaintenance } from '../state/maintenance.ts';
 import type { SingleJob } from '../state/site-records.ts';
 import type { State, System } from '../state/state.ts';
 import { abilitiesFor, isAble } from './abilities.ts';
@@ -60,7 +61,7 @@ export function* startSingleJobs(state: State, system: System): Facts {
     if (status === 'waiting' && order.kind === 'command' && isAble(system, abilitiesFor(order)))
       yield { type: 'errand-ordered', runId: order.runId, identity };
   }
-  if (drained || state.site.submissionOff !== undefined) return;
+  if (drained || isInMaintenance(system.record) || state.site.submissionOff !== undefined) return;
   while (freeSlots(system) > 0) {
     const next = nextJobOf(system);
     if (!next) return;
@@ -70,7 +71,10 @@ export function* startSingleJobs(state: State, system: System): Facts {
 
 /** The table with the fewest running goes first. While workloads are ready, no table's take more than half the slots. */
 function nextJobOf(system: System): SingleJob | undefined {
-  const isWanted = [...system.lanes].some((lane) => lane.takesSlot && isAble(system, lane.abilities) && headOf(lane));
+  const isWanted = [...system.lanes].some(
+    (lane) =>
+      lane.takesSlot && isAble(system, lane.abilities) && !lane.hindrance.barred.includes(system) && headOf(lane),
+  );
   let fewest = isWanted ? Math.max(1, Math.floor(system.record.slots / 2)) : Infinity;
   let next: SingleJob | undefined;
   for (const singleJobs of singleJobsByTable(system).values()) {

@@ -3,6 +3,7 @@
 import { fold } from '@estafet/shared/names';
 import type { Fact, WorkloadFact } from '../state/facts.ts';
 import { cycleOf, findWork, tableOf } from '../state/lookup.ts';
+import type { PlannedWindow } from '../state/site-records.ts';
 import type { State, Work } from '../state/state.ts';
 import { changesOn, type DateChange } from '../state/changes.ts';
 
@@ -106,7 +107,13 @@ function entryFor(state: State, fact: Fact): unknown {
     case 'calendar-deleted':
       return [state.calendars.get(fold(fact.name))];
     case 'resource-changed':
-      return [state.resources.get(fold(fact.resource.name))?.record];
+      return [state.resources.get(fold(fact.resource.name))?.record, ...plannedEntries(fact.resource.planned)];
+    case 'maintenance-changed':
+      return [state.systems.get(fold(fact.system))?.record.maintenance, ...plannedEntries(fact.maintenance.planned)];
+    case 'alternate-set': {
+      const { system, afterMs } = state.systems.get(fold(fact.system))?.record.whenAway ?? {};
+      return [system, afterMs];
+    }
     case 'condition-set':
       return [fact.condition.date];
     case 'condition-cleared':
@@ -127,6 +134,11 @@ function entryFor(state: State, fact: Fact): unknown {
 function versionsOf(state: State, table: string): number[] {
   const { dated, version = 0 } = state.tables.get(fold(table))?.record ?? {};
   return dated ? [version, ...dated.map((entry) => entry.version)] : [];
+}
+
+/** A time that was typed without a date means another day once it has passed. */
+function plannedEntries(planned: PlannedWindow[] = []): unknown[] {
+  return planned.filter(({ made }) => made.isPlanned).map(({ since }) => since);
 }
 
 function startEntry(state: State, table: string, date: string): unknown {

@@ -7,6 +7,7 @@ import { Tally } from '../state/tally.ts';
 import { isFinished, isSettled } from '../state/verdicts.ts';
 
 function isOpen(lane: Lane, isFit: (system: System) => boolean): boolean {
+  if (lane.hindrance.isDeferred) return false;
   return (lane.systems.length === 0 || lane.systems.some(isFit)) && lane.needs.every((wish) => willFit(lane, wish));
 }
 

@@ -3,7 +3,8 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Start } from './cycle-records.ts';
-import { timedChanges } from './resource-changes.ts';
+import { hasMaintenance, maintenanceOf, setBack } from './maintenance.ts';
+import { withMaintenance } from './resource-changes.ts';
 import type { TableRecord } from './site-records.ts';
 import type { State } from './state.ts';
 import { reconsider } from './tracking.ts';
@@ -36,15 +37,15 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
     agenda.deadlines.add(cycle);
   }
   for (const resource of state.resources.values()) {
-    for (const change of timedChanges(resource.record)) {
-      if (change.since === undefined || change.since <= to) continue;
-      change.until -= from - to;
-      change.since -= from - to;
-      agenda.resources.add(resource);
-    }
+    if (!hasMaintenance(resource.record)) continue;
+    resource.record = withMaintenance(resource.record, setBack(maintenanceOf(resource.record), from, to));
+    agenda.resources.add(resource);
   }
   for (const system of state.systems.values()) {
-    if ((system.record.since ?? to) > to) system.record.since = to;
+    const { record } = system;
+    if ((record.since ?? to) > to) record.since = to;
+    if (record.whenAway) record.whenAway.at = Math.min(record.whenAway.at, to);
+    record.maintenance &&= setBack(record.maintenance, from, to);
     agenda.systems.add(system);
   }
 }

@@ -3,10 +3,11 @@ import { applyToFile } from './apply-file.ts';
 import { addDelivery, removeDelivery } from './delivery-queues.ts';
 import type { SiteFact } from './facts.ts';
 import { conditionKey, required, resourceOf } from './lookup.ts';
+import { countWindows, hasMaintenance } from './maintenance.ts';
 import { upgradedResource } from './resource-changes.ts';
 import type { State } from './state.ts';
 import { noteCapacity } from './timings.ts';
-import { reconsider } from './tracking.ts';
+import { reconsider, requeue } from './tracking.ts';
 
 export function applyToSite(state: State, fact: SiteFact): void {
   switch (fact.type) {
@@ -35,7 +36,10 @@ export function applyToSite(state: State, fact: SiteFact): void {
       return;
     case 'resource-changed': {
       const resource = resourceOf(state, fact.resource.name);
+      const hadWindows = hasMaintenance(resource.record);
       resource.record = upgradedResource(fact.resource);
+      countWindows(state.site, resource.record);
+      if (hadWindows || hasMaintenance(resource.record)) requeue(state, resource.lanes);
       state.agenda.resources.add(resource);
       return noteCapacity(state);
     }

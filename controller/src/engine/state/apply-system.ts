@@ -1,8 +1,12 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { SystemFact } from './facts.ts';
 import { required, systemOf } from './lookup.ts';
+import { countWindows, isInMaintenance } from './maintenance.ts';
+import { routeFrom } from './placement.ts';
 import type { SingleJob } from './site-records.ts';
 import type { State, System } from './state.ts';
+import { noteCapacity } from './timings.ts';
+import { requeue } from './tracking.ts';
 
 const UNMARKED = { lost: undefined, hindrance: undefined, unheard: undefined, isRouteInDoubt: undefined };
 
@@ -16,6 +20,8 @@ export function applyToSystem(state: State, fact: SystemFact): void {
   const { record } = system;
   if (fact.type === 'events-received') return void (record.seq = fact.seq);
   state.agenda.systems.add(system);
+  for (const dependent of system.dependents) state.agenda.systems.add(dependent);
+  system.dependents.clear();
   switch (fact.type) {
     case 'agent-added':
       Object.assign(record, { name: fact.system, secretHash: fact.secretHash });
@@ -49,12 +55,20 @@ export function applyToSystem(state: State, fact: SystemFact): void {
     case 'system-routed':
       Object.assign(record, { drained: fact.drained, alternate: fact.alternate, isRouteInDoubt: undefined });
       return requeue(state);
+    case 'maintenance-changed': {
+      const { open, planned } = fact.maintenance;
+      record.maintenance = open.length + planned.length > 0 ? fact.maintenance : undefined;
+      // The absence is expected now, and is reported anew if it outlasts the window.
+      if (isInMaintenance(record)) record.lost = undefined;
+      countWindows(state.site, record);
+      requeue(state, system.lanes);
+      return noteCapacity(state);
+    }
+    case 'alternate-set':
+      for (const { lanes } of routeFrom(state, system)) requeue(state, lanes);
+      record.whenAway = fact.whenAway;
+      return noteCapacity(state);
   }
-}
-
-/** Waiting work is queued by where it may go. */
-function requeue(state: State): void {
-  for (const lane of state.lanes.values()) for (const { work } of lane.tickets.data) state.agenda.works.add(work);
 }
 
 export function remember(state: State, system: System, runIds: string[] = []): void {

@@ -34,7 +34,7 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       if (cc !== undefined)
         record.declared = { outcome: { cc, abend: null, failed: !isOk(cc, workload.ok) }, by: 'bypass' };
       // A further run that was called off leaves the last run's result standing.
-      if (isFinished(record)) record.next = undefined;
+      if (isFinished(record)) record.next = record.maintenance = undefined;
       return;
     }
     case 'workload-flagged':
@@ -56,7 +56,7 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
     case 'run-ordered':
       mark(record, 'running', fact.run.orderedAt);
       record.runs.push(fact.run);
-      record.next = record.released = undefined;
+      record.next = record.released = record.maintenance = undefined;
       return;
     case 'run-started':
       Object.assign(lastRun(work), { startedAt: fact.at, steps: fact.steps, from: fact.from, recover: fact.recover });
@@ -82,7 +82,10 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
     case 'result-declared':
       mark(record, fact.outcome.failed ? 'failed' : 'ok', fact.at);
       record.declared = { outcome: fact.outcome, by: fact.by };
-      record.next = undefined;
+      record.next = record.maintenance = undefined;
+      return;
+    case 'maintenance-answered':
+      record.maintenance = fact.answer;
       return;
     case 'failure-handled':
       record.handled = true;

@@ -24,6 +24,7 @@ export function apply(state: State, fact: Fact): void {
     case 'run-cancelling':
     case 'run-ended':
     case 'result-declared':
+    case 'maintenance-answered':
     case 'failure-handled':
     case 'resources-released':
       return applyToWorkload(state, fact);
@@ -69,6 +70,8 @@ export function apply(state: State, fact: Fact): void {
     case 'stops-owed':
     case 'events-received':
     case 'system-routed':
+    case 'maintenance-changed':
+    case 'alternate-set':
     case 'errand-queued':
     case 'errand-ordered':
     case 'errand-started':

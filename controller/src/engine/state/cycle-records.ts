@@ -139,6 +139,14 @@ export interface ValuesCopy {
   values: Values;
 }
 
+/** What an operator has said of a job that would run into a maintenance window. It holds for the next run. */
+export interface MaintenanceAnswer {
+  choice: 'start' | 'wait';
+  by: string;
+  /** The start that was agreed to. Without it, the job may wait for ever. */
+  until?: Instant;
+}
+
 export interface WorkloadRecord {
   name: string;
   status: WorkloadStatus;
@@ -153,6 +161,7 @@ export interface WorkloadRecord {
   copies?: Record<string, ValuesCopy>;
   runs: Run[];
   next?: NextRun;
+  maintenance?: MaintenanceAnswer;
   /** A result that an operator has given in place of the last run's. */
   declared?: { outcome: Outcome; by: string };
   handled?: boolean;

@@ -11,6 +11,7 @@ import type {
   CycleStatus,
   Flag,
   Heard,
+  MaintenanceAnswer,
   NextRun,
   Run,
   Start,
@@ -19,10 +20,12 @@ import type {
 } from './cycle-records.ts';
 import type { Prepared } from './plan.ts';
 import type {
+  Alternate,
   CalendarRecord,
   ConditionRecord,
   Delivery,
   SingleJob,
+  Maintenance,
   Message,
   Miss,
   Question,
@@ -55,6 +58,7 @@ export type WorkloadFact = { cycle: string; workload: string } & (
       at: Instant;
     }
   | { type: 'result-declared'; outcome: Outcome; by: string; at: Instant }
+  | { type: 'maintenance-answered'; answer: MaintenanceAnswer }
   | { type: 'failure-handled' }
   | { type: 'resources-released' }
 );
@@ -126,6 +130,8 @@ export type SystemFact =
   | { type: 'agent-hindered'; system: string; cause?: string }
   | { type: 'events-received'; system: string; seq: number }
   | { type: 'system-routed'; system: string; drained: boolean; alternate?: string }
+  | { type: 'maintenance-changed'; system: string; maintenance: Maintenance }
+  | { type: 'alternate-set'; system: string; whenAway?: Alternate }
   | { type: 'errand-queued'; errand: SingleJob }
   | { type: 'errand-ordered'; runId: string; identity: string }
   | { type: 'errand-started'; runId: string; stepCount: number }

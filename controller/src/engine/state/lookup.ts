@@ -69,6 +69,7 @@ export function systemOf(state: State, name: string): System {
     remembered: new Set(),
     replays: new Set(),
     fetchers: new Map(),
+    dependents: new Set(),
     lanes: new Set(),
   }));
 }

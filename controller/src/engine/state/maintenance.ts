@@ -3,7 +3,14 @@
 import { DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 import { instantOfWall } from '../../time/clock.ts';
-import type { Maintenance, PlannedWindow, ResourceRecord, SystemRecord, TimedChange } from './site-records.ts';
+import type {
+  Maintenance,
+  PlannedWindow,
+  ResourceRecord,
+  SiteRecord,
+  SystemRecord,
+  TimedChange,
+} from './site-records.ts';
 
 export const WEEK_MS = 7 * DAY_MS;
 
@@ -41,6 +48,12 @@ export function windowsBetween(record: SystemRecord | ResourceRecord, from: Inst
     }
   }
   return spans.sort((a, b) => a.since - b.since);
+}
+
+/** Keeps the site's count past the numbers of these windows, so that none is given twice. */
+export function countWindows(site: SiteRecord, record: SystemRecord | ResourceRecord): void {
+  const { open, planned } = maintenanceOf(record);
+  for (const { made } of [...open, ...planned]) if (made) site.lastWindow = Math.max(site.lastWindow ?? 0, made.id);
 }
 
 /** When a window next opens or ends. */
@@ -94,7 +107,7 @@ function endingAfter(window: PlannedWindow, at: Instant): PlannedWindow | undefi
 }
 
 /** Weeks are counted on the wall clock, so a change of the clocks does not move the start. */
-function following(window: PlannedWindow, after = window.since): PlannedWindow | undefined {
+export function following(window: PlannedWindow, after = window.since): PlannedWindow | undefined {
   if (!window.weekly) return undefined;
   const { timezone, wall } = window.weekly;
   for (let week = Math.max(1, Math.floor((after - wall) / WEEK_MS)); ; week++) {

@@ -12,6 +12,11 @@ export function isRouted({ drained, alternate }: System['record']): boolean {
   return drained === true || alternate !== undefined;
 }
 
+/** An operator has set something for it, which must stay in sight even when no table names it. */
+export function hasArrangements(record: System['record']): boolean {
+  return isRouted(record) || record.whenAway !== undefined || record.maintenance !== undefined;
+}
+
 /** Where the next run would go, but for redirects and alternates. */
 export function systemsNamedFor(state: State, { workload, record }: Work): System[] {
   // The earlier steps' files are where those steps ran.
@@ -46,7 +51,7 @@ export function destinationOf(state: State, system: System, work?: Work): System
 }
 
 /** Redirects form no loop, as none may be made to a system that is itself redirected. */
-function redirectOf(state: State, system: System): System {
+export function redirectOf(state: State, system: System): System {
   const { alternate } = system.record;
   return alternate === undefined ? system : redirectOf(state, systemOf(state, alternate));
 }

@@ -1,7 +1,14 @@
 // Each change to a resource keeps its own timer. After "unavailable for 2h" and "1 unit for 5s", the quantity comes back
 // in five seconds and the resource in two hours. Of two changes to the same setting, the later counts while it lasts.
 import type { Instant } from '@estafet/shared/time/types';
-import type { ResourceRecord, ResourceSettings, StoredResourceRecord, TimedChange } from './site-records.ts';
+import type {
+  Maintenance,
+  ResourceRecord,
+  ResourceSettings,
+  StoredResourceRecord,
+  TimedChange,
+  WindowOrigin,
+} from './site-records.ts';
 
 export type ResourceChange = Pick<TimedChange, 'quantity' | 'unavailable'>;
 
@@ -13,23 +20,26 @@ export function timedChanges({ timed }: ResourceRecord): TimedChange[] {
   return timed?.changes ?? [];
 }
 
+/** With `limit`, the change is one for a limited time. */
 export function withChange(
   record: ResourceRecord,
   change: ResourceChange,
   now: Instant,
-  forMs?: number,
+  limit?: { forMs: number; made: WindowOrigin },
 ): ResourceRecord {
-  const until = now + (forMs ?? Infinity);
-  const earlier = timedChanges(record).flatMap((each) => (each.until > until ? each : remainderOf(each, change)));
+  const until = now + (limit?.forMs ?? Infinity);
+  // A planned window must still be there if the change that lies over it is cancelled.
+  const isKept = (each: TimedChange): boolean =>
+    each.until > until || (limit !== undefined && each.made?.isPlanned === true);
+  const earlier = timedChanges(record).flatMap((each) => (isKept(each) ? each : remainderOf(each, change)));
   const lasting = lastingSettings(record);
-  return forMs === undefined
-    ? composed(record, overlaid(lasting, change), earlier)
-    : composed(record, lasting, [...earlier, { ...change, since: now, until }]);
+  return limit
+    ? composed(record, lasting, [...earlier, { ...change, since: now, until, made: limit.made }])
+    : composed(record, overlaid(lasting, change), earlier);
 }
 
-export function withoutLapsed(record: ResourceRecord, now: Instant): ResourceRecord {
-  const changes = timedChanges(record).filter(({ until }) => until > now);
-  return composed(record, lastingSettings(record), changes);
+export function withMaintenance(record: ResourceRecord, { open, planned }: Maintenance): ResourceRecord {
+  return { ...composed(record, lastingSettings(record), open), planned: planned.length > 0 ? planned : undefined };
 }
 
 export function upgradedResource({ revert, ...record }: StoredResourceRecord): ResourceRecord {

@@ -106,6 +106,8 @@ export interface System {
   /** By cycle, the names of the workloads that wait for it to connect, in order to fetch from it. */
   readonly fetchers: Map<string, Set<string>>;
   readonly lanes: Set<Lane>;
+  /** Absent systems whose work is to come here, and that wait for it to connect. */
+  readonly dependents: Set<System>;
 }
 
 export interface Resource {
@@ -126,6 +128,16 @@ export interface Ticket {
   overtaken: number;
 }
 
+/** How maintenance windows stand in the way of a lane's jobs. */
+export interface Hindrance {
+  /** It names the windows. Empty if there are none. */
+  readonly key: string;
+  /** The systems on which the jobs would run into one. */
+  readonly barred: System[];
+  /** They would wherever they could start. */
+  readonly isDeferred: boolean;
+}
+
 export interface Lane {
   readonly key: string;
   /** Empty for a marker or a command. */
@@ -133,6 +145,7 @@ export interface Lane {
   readonly needs: { resource: Resource; amount: Need['amount'] }[];
   readonly abilities: Ability[];
   readonly takesSlot: boolean;
+  readonly hindrance: Hindrance;
   /** A workload that kept resources after a failure may use them again, so it has a lane to itself. */
   readonly keeper?: Work;
   /** It may hold tickets that were withdrawn. */

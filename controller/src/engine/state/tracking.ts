@@ -6,7 +6,7 @@ import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
 import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
 import { type Edge, type Plan } from './plan.ts';
-import type { Cycle, State, Table, Work } from './state.ts';
+import type { Cycle, Lane, State, Table, Work } from './state.ts';
 import { noteReplanned } from './timings.ts';
 import { Tally } from './tally.ts';
 import { isRunningAgain, judge, outcomeFor } from './verdicts.ts';
@@ -166,6 +166,11 @@ export function recountHeard({ cycle, index }: Work, key: string): void {
 export function withdraw(state: State, work: Work): void {
   if (work.ticket) state.agenda.lanes.add(work.ticket.lane);
   work.ticket = undefined;
+}
+
+/** Has the workloads of these lanes queued afresh, as where or when they may start has changed. */
+export function requeue(state: State, lanes: Iterable<Lane> = state.lanes.values()): void {
+  for (const lane of lanes) for (const { work } of lane.tickets.data) state.agenda.works.add(work);
 }
 
 /** A job waits while it still runs in a closed cycle, so every end of a run must come here. */

@@ -11,6 +11,7 @@ import { isLoopback } from '../../lib/addresses.ts';
 import { MESSAGES } from '../../documents/collections.ts';
 import { attentionOf } from '../../views/attention.ts';
 import { changedDatesOf } from '../../views/changes.ts';
+import { windowViews } from '../../views/maintenance.ts';
 import { messageView, openCycleViews, queuesOf, resourceViews } from '../../views/site.ts';
 import { agentsOf, rejectionsOf, withAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
@@ -62,7 +63,16 @@ function tokenWarnings(system: string, addresses: string[]): string[] {
 }
 
 type Names =
-  'status' | 'messages' | 'agents' | 'addAgent' | 'resources' | 'conditions' | 'switchGateway' | 'shutdown' | 'checkup';
+  | 'status'
+  | 'messages'
+  | 'agents'
+  | 'addAgent'
+  | 'resources'
+  | 'maintenance'
+  | 'conditions'
+  | 'switchGateway'
+  | 'shutdown'
+  | 'checkup';
 
 export const siteHandlers: Handlers<Names> = {
   status: (_, call) => status(call),
@@ -105,6 +115,10 @@ export const siteHandlers: Handlers<Names> = {
   },
 
   resources: (_, { state }) => ({ resources: resourceViews(state) }),
+
+  maintenance: (_, { state }) => ({
+    windows: windowViews(state, [...state.systems.values(), ...state.resources.values()]),
+  }),
 
   conditions({ date, limit, cursor }, call) {
     const found = [...call.state.conditions]

@@ -9,6 +9,13 @@ export interface SiteFacts {
   tables: TableDefinition[];
   calendars: Record<string, Calendar>;
   resources: Record<string, number>;
+  weeklyGaps?: WeeklyGaps;
+}
+
+/** By folded name, the longest time between the weekly maintenance windows of those that have any. */
+export interface WeeklyGaps {
+  systems: Map<string, number>;
+  resources: Map<string, number>;
 }
 
 /** All the tables as they would stand after a load: those being read, and the loaded ones that they do not replace. */

@@ -6,6 +6,7 @@ import { addChangeVerbs } from './changes.ts';
 import { addCycleVerbs, addWatchingVerbs } from './cycles.ts';
 import { addInquiryVerbs } from './inquiry.ts';
 import { addLogsVerb } from './logs.ts';
+import { addMaintenanceVerbs } from './maintenance.ts';
 import { addMessageVerbs } from './messages.ts';
 import { addPlanVerbs } from './plan.ts';
 import { addPlanningVerbs } from './planning.ts';
@@ -23,6 +24,7 @@ const SECTIONS = {
     addCalendarVerbs,
     addSystemVerbs,
     addResourceVerbs,
+    addMaintenanceVerbs,
     addConditionVerbs,
     addSwitchVerbs,
   ],

@@ -2,16 +2,16 @@
 import { invalid, Refusal } from '@estafet/shared/errors';
 import { matchesPattern } from '@estafet/shared/names';
 import { parseDate } from '@estafet/shared/time/dates';
-import { parseDuration } from '@estafet/shared/time/durations';
 import { type Command, Option } from 'commander';
 import type { Session } from '../session.ts';
 import { clock, grid, paragraphs } from '../text/layout.ts';
 import { renderResources } from '../text/resources.ts';
 import { change, type Changing, changing, group, show, type Showing, showing, wholeNumber } from './define.ts';
+import { type Timed, timed, timingOf } from './maintenance.ts';
 import { pages } from './pages.ts';
 import { addPickingVerb } from './workloads.ts';
 
-type SetOptions = Changing & { quantity?: number; available?: boolean; unavailable?: boolean; for?: number };
+type SetOptions = Changing & Timed & { quantity?: number; available?: boolean; unavailable?: boolean };
 
 export function addResourceVerbs(program: Command, session: Session): void {
   const { client } = session;
@@ -32,27 +32,27 @@ export function addResourceVerbs(program: Command, session: Session): void {
     },
   );
 
-  changing(
+  const set = changing(
     resources,
     'set <resource>',
     "Change a resource's quantity or availability",
     'resource set DB --quantity 2 --for 1h',
     'resource set TAPE --unavailable',
+    'resource set DB --unavailable --from "sun 02:00" --for 2h --weekly',
   )
     .option('--quantity <units>', 'how many units there are', wholeNumber(0))
     .addOption(new Option('--available', 'it may be taken').conflicts('unavailable'))
-    .option('--unavailable', 'it may not be taken. Its holders keep it')
-    .option('--for <duration>', 'go back after this long', parseDuration)
-    .action(async (resource: string, options: SetOptions) => {
-      const { quantity, for: forMs } = options;
-      const available = options.unavailable ? false : options.available;
-      if (quantity === undefined && available === undefined) {
-        throw invalid('Say what to change: --quantity, --available or --unavailable.');
-      }
-      await change(session, options, (common) =>
-        client.call('changeResource', { resource, quantity, available, forMs, ...common }),
-      );
-    });
+    .option('--unavailable', 'it may not be taken. Its holders keep it');
+  timed(set).action(async (resource: string, options: SetOptions) => {
+    const { quantity } = options;
+    const available = options.unavailable ? false : options.available;
+    if (quantity === undefined && available === undefined) {
+      throw invalid('Say what to change: --quantity, --available or --unavailable.');
+    }
+    await change(session, options, (common) =>
+      client.call('changeResource', { resource, quantity, available, ...timingOf(options), ...common }),
+    );
+  });
 
   changing(resources, 'reset <resource>', 'Go back to what the tables declare', 'resource reset DB').action(
     async (resource: string, options: Changing) => {

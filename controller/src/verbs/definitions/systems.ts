@@ -1,10 +1,16 @@
 // Agents, where work is sent, and the switches for the whole site.
+import { invalid, Refusal } from '@estafet/shared/errors';
+import { sameName } from '@estafet/shared/names';
 import { printableLine } from '@estafet/shared/text/printable';
-import type { Command } from 'commander';
+import { parseDuration } from '@estafet/shared/time/durations';
+import { type Command, Option } from 'commander';
 import type { Session } from '../session.ts';
+import { paragraphs } from '../text/layout.ts';
+import { alternateLines } from '../text/maintenance.ts';
 import { toJson } from '../text/safe.ts';
 import { renderAgents } from '../text/status.ts';
 import { acting, change, type Changing, changing, confirm, group, show, type Showing, showing } from './define.ts';
+import { type Timed, timed, timingOf } from './maintenance.ts';
 
 export function addSystemVerbs(program: Command, session: Session): void {
   const { client } = session;
@@ -43,18 +49,27 @@ export function addSystemVerbs(program: Command, session: Session): void {
     system: string,
     drained: boolean,
     alternate: string | undefined,
-    options: Changing,
+    options: Changing & Timed,
   ): Promise<void> => {
-    await change(session, options, (common) => client.call('routeSystem', { system, drained, alternate, ...common }));
+    await change(session, options, (common) =>
+      client.call('routeSystem', { system, drained, alternate, ...timingOf(options), ...common }),
+    );
   };
   showing(systems, 'list', 'List the systems, with their load and routing', 'system list').action(list);
-  changing(systems, 'drain <system>', 'Start nothing more on a system. What runs goes on', 'system drain core').action(
-    (system: string, options: Changing) => route(system, true, undefined, options),
-  );
+  timed(
+    changing(
+      systems,
+      'drain <system>',
+      'Start nothing more on a system, now or in a maintenance window. What runs goes on',
+      'system drain core',
+      'system drain core --from 22:00 --for 2h',
+      'system drain core --from "sun 02:00" --for 4h --weekly --timezone Europe/Berlin',
+    ),
+  ).action((system: string, options: Changing & Timed) => route(system, true, undefined, options));
   changing(
     systems,
     'undrain <system>',
-    'Give a system its own work again, after a drain or a redirect',
+    'Give a system its own work again, after a drain or a redirect, or in an open maintenance window',
     'system undrain core',
   ).action((system: string, options: Changing) => route(system, false, undefined, options));
   changing(
@@ -63,6 +78,47 @@ export function addSystemVerbs(program: Command, session: Session): void {
     "Start a system's waiting work on another",
     'system redirect core standby',
   ).action((system: string, alternate: string, options: Changing) => route(system, true, alternate, options));
+  changing(
+    systems,
+    'alternate [system] [alternate]',
+    "Move a system's waiting work to another while it stays away. Without that other, show the alternates",
+    'system alternate core standby --after 5m',
+    'system alternate core --remove',
+  )
+    .option('--after <duration>', 'how long it must have been away (default: 5m)', parseDuration)
+    .addOption(new Option('--remove', 'it has no alternate any more').conflicts('after'))
+    .action((system: string | undefined, alternate: string | undefined, options: AlternateOptions) =>
+      actOnAlternate(session, system, alternate, options),
+    );
+}
+
+type AlternateOptions = Changing & { after?: number; remove?: boolean };
+
+async function actOnAlternate(
+  session: Session,
+  system: string | undefined,
+  alternate: string | undefined,
+  options: AlternateOptions,
+): Promise<void> {
+  const { client } = session;
+  const { after: afterMs, remove } = options;
+  if (remove) {
+    if (system === undefined || alternate !== undefined)
+      throw invalid('With --remove, name only the system whose alternate is to go.');
+    await change(session, options, (common) => client.call('removeAlternate', { system, ...common }));
+  } else if (system !== undefined && alternate !== undefined) {
+    await change(session, options, (common) => client.call('setAlternate', { system, alternate, afterMs, ...common }));
+  } else {
+    if (afterMs !== undefined) throw invalid('Name the system and its alternate, as in: system alternate core standby');
+    const named = (await client.call('agents', {})).agents.filter((each) =>
+      sameName(each.system, system ?? each.system),
+    );
+    if (system !== undefined && named.length === 0) throw new Refusal('not-found', `There is no system "${system}".`);
+    const agents = named.filter(({ whenAway }) => whenAway);
+    show(session, options, { agents }, (shown, style) =>
+      paragraphs(agents.length > 0 ? alternateLines(shown.agents, style) : ['No alternate is set.']),
+    );
+  }
 }
 
 export function addSwitchVerbs(program: Command, session: Session): void {

@@ -9,7 +9,17 @@ import type { Session } from '../session.ts';
 import { addressed, type Addressing, type Caution, change, type Changing, changing, wholeNumber } from './define.ts';
 
 type Picking =
-  'rerun' | 'restart' | 'force' | 'cancel' | 'complete' | 'hold' | 'bypass' | 'delete' | 'undo' | 'release';
+  | 'rerun'
+  | 'restart'
+  | 'force'
+  | 'cancel'
+  | 'complete'
+  | 'hold'
+  | 'bypass'
+  | 'delete'
+  | 'undo'
+  | 'release'
+  | 'awaitMaintenance';
 type PickingOptions = Changing & Addressing & { status?: WorkloadStatus; system?: string };
 
 const ALWAYS = ['--always', 'for later cycles too'] as const;
@@ -27,7 +37,9 @@ export function addPickingVerb(
   description: string,
   ...examples: string[]
 ): Command {
-  return addressed(changing(parent, `${name} <table> <workload>`, description, ...examples))
+  return addressed(
+    changing(parent, `${name === 'awaitMaintenance' ? 'wait' : name} <table> <workload>`, description, ...examples),
+  )
     .addOption(new Option('--status <status>', 'of those that a pattern picks, only these').choices(WORKLOAD_STATUSES))
     .option('--system <system>', 'of those that a pattern picks, only those on this system')
     .action(async (table: string, workload: string, options: PickingOptions) => {
@@ -41,7 +53,7 @@ export function addPickingVerb(
 
 export function cautionOf(name: Picking | 'alter', workload: string): Caution<Change> | undefined {
   if (isPattern(workload)) {
-    const verb = name.charAt(0).toUpperCase() + name.slice(1);
+    const verb = name === 'awaitMaintenance' ? 'Put off' : name.charAt(0).toUpperCase() + name.slice(1);
     return {
       insists: true,
       question: ({ workloads }) => (workloads.length > 1 ? `${verb} these ${workloads.length} workloads?` : undefined),

@@ -1,5 +1,6 @@
 import type { ResourceView } from '../../contract/shapes/site.ts';
 import { clock, grid, indent, paragraphs } from './layout.ts';
+import { windowLines, windowsOf } from './maintenance.ts';
 import type { Style } from './style.ts';
 
 export function renderResources(resources: ResourceView[], style: Style): string {
@@ -16,6 +17,11 @@ export function renderResources(resources: ResourceView[], style: Style): string
   ]);
   return paragraphs(
     grid(rows, ['RESOURCE', 'QUANTITY', 'USED', 'WAITING', 'AVAILABLE', 'CHANGED UNTIL']),
+    // The open ones stand in the last column.
+    windowLines(
+      windowsOf(resources).filter(({ open }) => !open),
+      style,
+    ),
     ...resources.map((resource) => claimLines(resource, style)),
   );
 }

@@ -9,6 +9,7 @@ import type { AgentView, Attention, MessageView, Status, TableView } from '../..
 import { changedDateLines } from './changes.ts';
 import { changedNote, outlook, tally } from './cycles.ts';
 import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
+import { alternateLines, windowLines, windowsOf } from './maintenance.ts';
 import { paintStatus, type Style, type Tone } from './style.ts';
 import { departures } from './starts.ts';
 
@@ -103,7 +104,11 @@ function agentLines(agents: AgentView[], style: Style, now?: string): string[] {
     clock(agent.since, now),
     agent.connected ? `${agent.running}/${agent.slots}` : agent.running,
     agent.waiting,
-    [agent.drained && paintStatus(style, 'drained'), agent.alternate && `to ${agent.alternate}`]
+    [
+      agent.drained && paintStatus(style, 'drained'),
+      windowsOf([agent]).some(({ open }) => open) && style.paint('warn', 'in maintenance'),
+      agent.alternate ? `to ${agent.alternate}` : agent.whenAway?.inForce && `to ${agent.whenAway.system}`,
+    ]
       .filter(Boolean)
       .join(', '),
     link?.address,
@@ -125,6 +130,8 @@ export function renderAgents({ agents, rejections }: OutputOf<'agents'>, style: 
   const rejected = rejections.map(({ at, system, address, cause }) => [clock(at), system, address, cause]);
   return paragraphs(
     agents.length > 0 ? agentLines(agents, style) : ['There is no agent. Add one: estafet agent add SYSTEM'],
+    windowLines(windowsOf(agents), style),
+    alternateLines(agents, style),
     rejected.length > 0 ? [style.paint('strong', 'Rejected logins'), ...indent(grid(rejected))] : [],
   );
 }

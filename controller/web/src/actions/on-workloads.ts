@@ -4,6 +4,7 @@ import { inBrowserWords } from '../lib/wording.ts';
 import { capital } from '../lib/words.ts';
 import { action, type Action, type Field } from './action.ts';
 import { alter } from './on-changes.ts';
+import { letWait } from './maintenance.ts';
 import { FORCE_START } from './on-cycles.ts';
 
 const ALWAYS: Field<'always'> = { name: 'always', label: 'In later cycles too', kind: 'flag' };
@@ -110,6 +111,7 @@ export function remedyAction({ text: said, action: proposed }: Remedy, steps: st
     // After a lost run, the condition is what tells one rerun from another.
     return /\bIf /.test(text) ? { ...offer, label: text } : offer;
   }
+  if (operation === 'awaitMaintenance') return letWait(address);
   const usual = workloadActions(address, []).find((each) => each.operation === operation);
   const force = usual?.fields?.find(({ name }) => name === 'force') ?? (operation === 'start' && FORCE_START);
   const fields: Field[] = [

@@ -11,6 +11,7 @@ import {
   CircleSlash,
   CircleX,
   CornerUpRight,
+  Construction,
   Hand,
   Info,
   LoaderCircle,
@@ -63,6 +64,7 @@ const LOOKS = {
 
   connected: ['good', Plug],
   away: ['bad', Unplug],
+  maintenance: ['warn', Construction],
   drained: ['warn', CirclePause],
   'not-added': ['warn', CircleDashed],
   available: ['good', CircleCheck],

@@ -31,6 +31,7 @@ const KINDS: Record<Attention['kind'], [StatusName, string]> = {
   'agent-lost': ['away', 'has no agent'],
   halted: ['halted', 'is halted'],
   confirm: ['held', 'waits for your word'],
+  maintenance: ['maintenance', 'is held up by maintenance'],
   held: ['held', 'is held'],
   more: ['warning', 'has more that needs a person'],
   question: ['warning', 'asks'],

@@ -15,16 +15,25 @@ import { Badge } from '../../ui/status.tsx';
 import { Nothing, Time } from '../../ui/time.tsx';
 import { capital } from '../../lib/words.ts';
 import { Meter } from './meter.tsx';
-import { redirect } from '../../actions/redirect.ts';
+import { Windows } from './windows.tsx';
+import { planDrain } from '../../actions/maintenance.ts';
+import { alternateActions, redirect } from '../../actions/redirect.ts';
 
 const AGENTS: Column<AgentView>[] = [
   {
     title: 'System',
     kind: 'lead',
-    cell: ({ system, alternate }) => (
+    cell: ({ system, alternate, whenAway }) => (
       <>
         {system}
         {alternate && <small className="quiet">Its work goes to {alternate}</small>}
+        {whenAway && (
+          <small className="quiet" title={`Set by ${whenAway.setBy}${whenAway.reason ? `: ${whenAway.reason}` : ''}`}>
+            {whenAway.inForce && !alternate
+              ? `Its work goes to ${whenAway.system} until it is back`
+              : `Alternate: ${whenAway.system}, after ${formatDuration(whenAway.afterMs)}`}
+          </small>
+        )}
       </>
     ),
   },
@@ -32,10 +41,10 @@ const AGENTS: Column<AgentView>[] = [
     title: 'Status',
     kind: 'bare',
     width: 9,
-    cell: ({ connected, added, drained }) => (
+    cell: ({ connected, added, drained, windows }) => (
       <>
         <Badge status={connected ? 'connected' : added ? 'away' : 'not-added'} />{' '}
-        {drained && <Badge status="drained" />}
+        {drained && <Badge status="drained" />} {windows.some(({ open }) => open) && <Badge status="maintenance" />}
       </>
     ),
   },
@@ -96,6 +105,7 @@ export function Agents(): ReactNode {
                 }
               />
             </Card>
+            <Windows of={agents} />
             {rejections.length > 0 && (
               <Card title="Rejected logins">
                 <Grid label="Rejected logins" rows={rejections} columns={REJECTIONS} />
@@ -140,7 +150,7 @@ function addAgent(agent?: AgentView): Action {
 }
 
 function AgentMenu({ agent }: { agent: AgentView }): ReactNode {
-  const { agents } = useSite();
+  const { agents, timezone } = useSite();
   const { system, added, drained, alternate } = agent;
   const drain = action('routeSystem', {
     label: 'Drain',
@@ -160,6 +170,11 @@ function AgentMenu({ agent }: { agent: AgentView }): ReactNode {
     input: { system },
     grave: true,
   });
-  const routing = [drained || alternate !== null ? restore : drain, ...redirect(system, agents)];
+  const routing = [
+    drained || alternate !== null ? restore : drain,
+    planDrain(system, timezone),
+    ...redirect(system, agents),
+    ...alternateActions(agent, agents),
+  ];
   return <ActionMenu of={system} actions={[...routing, addAgent(agent), ...(added ? [remove] : [])]} />;
 }

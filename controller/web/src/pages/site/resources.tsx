@@ -3,6 +3,8 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { action, type Action } from '../../actions/action.ts';
 import { ActionButton, ActionMenu } from '../../actions/buttons.tsx';
+import { planResourceChanges } from '../../actions/maintenance.ts';
+import { useSite } from '../../lib/site.ts';
 import { usePages, useRead } from '../../lib/queries.ts';
 import type { ConditionView, ResourceView } from '../../lib/types.ts';
 import { workloadPath } from '../../lib/paths.ts';
@@ -13,6 +15,7 @@ import { Badge } from '../../ui/status.tsx';
 import { formatDate, Nothing, Time } from '../../ui/time.tsx';
 import { capital } from '../../lib/words.ts';
 import { Meter } from './meter.tsx';
+import { Windows } from './windows.tsx';
 
 const RESOURCES: Column<ResourceView>[] = [
   {
@@ -42,7 +45,7 @@ const RESOURCES: Column<ResourceView>[] = [
     title: 'Actions',
     kind: 'actions',
     width: 4,
-    cell: (row) => <ActionMenu of={row.name} actions={actionsFor(row)} />,
+    cell: (row) => <ResourceMenu resource={row} />,
   },
 ];
 
@@ -75,10 +78,11 @@ const setCondition = action('setCondition', {
 
 export function Resources(): ReactNode {
   const conditions = usePages('conditions', {});
+  const shared = useRead('resources', {});
   return (
     <Page title="Resources" about="What workloads share, and the conditions that they wait for.">
       <Card>
-        <Loaded from={useRead('resources', {})}>
+        <Loaded from={shared}>
           {({ resources }) => (
             <Grid
               label="Resources"
@@ -94,6 +98,7 @@ export function Resources(): ReactNode {
           )}
         </Loaded>
       </Card>
+      <Windows of={shared.data?.resources ?? []} />
       <Card title="Conditions" tools={<ActionButton action={setCondition} />}>
         <Loaded from={conditions}>
           {(rows) => (
@@ -130,6 +135,11 @@ function Claims({ claims }: { claims: (ResourceView['waiters'][number] & { kept?
       )}
     </ShortList>
   );
+}
+
+function ResourceMenu({ resource }: { resource: ResourceView }): ReactNode {
+  const planning = planResourceChanges(resource.name, resource.quantity !== null, useSite().timezone);
+  return <ActionMenu of={resource.name} actions={[...actionsFor(resource), ...planning]} />;
 }
 
 function actionsFor({ name: resource, quantity, declared, available, until }: ResourceView): Action[] {

@@ -1,0 +1,71 @@
+// Maintenance windows and alternates: what operators do with them, and what must hold whatever else happens.
+import { expectedMs } from '../../controller/src/engine/state/durations.ts';
+import { maintenanceOf } from '../../controller/src/engine/state/maintenance.ts';
+import type { State, Work } from '../../controller/src/engine/state/state.ts';
+import type { Command } from './operator.ts';
+import { RESOURCES, UNITS } from './tables.ts';
+import type { World } from './world.ts';
+
+export function aMaintenanceCommand({ dice, agents, controllers, operator, referee }: World): Command {
+  const { pick, percent, between } = dice;
+  const now = pick(controllers.filter(({ leader }) => leader))?.process.now();
+  const from = now !== undefined && percent(80) ? new Date(now + between(-1, 8) * 1000).toISOString() : undefined;
+  const timing = { from, forMs: from && percent(10) ? undefined : between(1, 6) * 1000, weekly: from && percent(25) };
+  const system = pick(agents).name;
+  const waiting = pick(operator.worksSeen.filter(({ record }) => record.status === 'waiting'));
+  const address = { table: waiting?.cycle.head.table, cycle: waiting?.cycle.head.id, workload: waiting?.record.name };
+  const change = pick([{ available: false }, { quantity: between(0, UNITS) }]);
+  const alternate: Command = ['setAlternate', { system, alternate: pick(agents).name, afterMs: pick([0, 500, 2000]) }];
+  return pick<Command>([
+    ['routeSystem', { system, drained: true, ...timing }],
+    ['routeSystem', { system, drained: true, ...timing }],
+    ['changeResource', { resource: pick(RESOURCES), ...change, ...timing }],
+    ['cancelMaintenance', { window: between(1, referee.state.site.lastWindow ?? 1), once: percent(40) }],
+    [pick(['force', 'awaitMaintenance']), address],
+    alternate,
+    percent(70) ? alternate : ['removeAlternate', { system }],
+  ]);
+}
+
+/** A window may lie years ahead or last for years, as the clock and odd commands have it. */
+export function* endMaintenance(state: State): Generator<Command> {
+  for (const { record } of [...state.systems.values(), ...state.resources.values()]) {
+    const { open, planned } = maintenanceOf(record);
+    for (const { made } of [...open, ...planned]) if (made) yield ['cancelMaintenance', { window: made.id }];
+  }
+}
+
+/** The state is as it was before the fact. */
+export function maintenanceFault(state: State, fact, work: Work | undefined) {
+  const record = state.systems.get(fact.system)?.record;
+  if (fact.type === 'agent-lost' && record!.maintenance?.open.length) return `${fact.system} is lost in its window.`;
+  if (fact.type === 'alternate-set' && fact.whenAway?.isInForce && !record!.whenAway?.isInForce && record!.connected)
+    return `The work of ${fact.system} has moved while it is connected.`;
+  if (fact.type !== 'run-ordered' || fact.run.system === null) return undefined;
+  return routeFault(state, work!, fact.run) ?? windowFault(state, work!, fact.run);
+}
+
+function routeFault(state: State, { workload, record }: Work, { system }) {
+  if (state.systems.get(system)!.remembered.size > 0 || state.site.history) return undefined;
+  const named = [...workload.systems, record.next?.system, ...record.runs.map((run) => run.system)].filter(Boolean);
+  const reached = new Set(named);
+  for (const name of workload.reroute === false ? [] : reached) {
+    const { alternate, whenAway, connected } = state.systems.get(name)?.record ?? {};
+    const isMovable = !connected && (workload.reroute || (record.next?.from ?? 1) === 1);
+    reached.add(alternate ?? (isMovable ? whenAway?.system : undefined));
+  }
+  if (!reached.has(system)) return `${record.name} started on ${system}, where nothing sends it.`;
+}
+
+function windowFault(state: State, { cycle, workload, record }: Work, { system: name, orderedAt, from, needs = [] }) {
+  const system = state.systems.get(name)!;
+  if (system.record.maintenance?.open.length) return `${record.name} started in a window of ${name}.`;
+  if (record.maintenance?.choice === 'start' || system.remembered.size > 0) return undefined;
+  const ms = from > 1 || workload.type === 'stc' ? 0 : (expectedMs(state.tables.get(cycle.head.table)!, workload) ?? 0);
+  const closing = needs.flatMap(({ resource }) => {
+    const { planned = [] } = state.resources.get(resource.toLowerCase())?.record ?? {};
+    return planned.filter(({ unavailable }) => unavailable);
+  });
+  const met = [...(system.record.maintenance?.planned ?? []), ...closing].find(({ since }) => since < orderedAt + ms);
+  if (met) return `${record.name} started, and is expected to run into window ${met.made.id}.`;
+}
