@@ -396,6 +396,19 @@ describe('a coming date', () => {
     assert.match(rig.messages.findLast(({ id }) => id === 'EST121W').text, /runs without .*C \(held\)/);
   });
 
+  it('is held against the version that its date has', async () => {
+    const rig = await Rig.with(NIGHTLY);
+    for (const date of [TODAY, TOMORROW]) rig.do('hold', { workload: 'C', date });
+    const tables = [{ definition: await definitionOf(NIGHTLY.replace('name: C', 'name: D')), digest: 'new' }];
+    const { warnings } = rig.do('loadTables', { tables, from: TOMORROW });
+    assert.equal(warnings.filter((text) => text.includes('no effect')).length, 1);
+    rig.do('alter', { workload: 'D', date: TOMORROW, priority: 9 });
+    rig.refuses('alter', { workload: 'D', date: TODAY, priority: 9 }, /no workload of t named "D"/);
+    rig.crash('snapshot');
+    rig.do('start', { date: TOMORROW });
+    assert.deepEqual(changesOf(rig, 'D'), ['priority 9']);
+  });
+
   it('can be rid of a change whose workload is gone, and is told of when its table is deleted', async () => {
     const rig = await Rig.with(NIGHTLY);
     rig.do('alter', { workload: '*', several: true, date: TOMORROW, priority: 9 });

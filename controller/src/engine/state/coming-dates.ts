@@ -11,6 +11,16 @@ import { type Misfit, openingOf } from './openings.ts';
 import { almanacOrDefault, comingStartsOn, plannedStartsOn } from './planned-starts.ts';
 import type { State } from './state.ts';
 
+/** A schedule that cannot be worked out says so when its start is due. It must not stop a view, or a command halfway. */
+function unlessRefused<Value>(work: () => Value, otherwise: Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Refusal) return otherwise;
+    throw error;
+  }
+}
+
 export function isPast(state: State, table: LoadedTable, date: IsoDate, now: Instant): boolean {
   return date < businessDate(almanacOrDefault(state, table), now);
 }
@@ -18,7 +28,7 @@ export function isPast(state: State, table: LoadedTable, date: IsoDate, now: Ins
 /** Those that wait, and those that are planned. */
 export function startsLeftOn(state: State, table: LoadedTable, date: IsoDate): number {
   const waiting = table.record.waiting.filter((start) => start.date === date);
-  return waiting.length + comingStartsOn(state, table, date).length;
+  return waiting.length + unlessRefused(() => comingStartsOn(state, table, date).length, 0);
 }
 
 /** A sentence that says why no cycle of that date is to open. A table with no schedule is started on any date. */
@@ -29,7 +39,7 @@ export function whyNotComing(state: State, table: LoadedTable, date: IsoDate, no
   const entry = newestOfDate(table, date);
   if (entry?.closed || planOn(table, date).table.schedule.length === 0) return undefined;
   if (entry) return `${name} has been started for ${date}, and no further start is planned for it.`;
-  const starts = plannedStartsOn(state, table, date);
+  const starts = unlessRefused(() => plannedStartsOn(state, table, date), []);
   // One that was missed today can still be made by hand.
   if (starts.some(({ omission }) => !omission)) return undefined;
   const kind = starts[0]?.omission?.kind;
@@ -45,12 +55,7 @@ export function whyNotComing(state: State, table: LoadedTable, date: IsoDate, no
 export function isDueOn(state: State, table: LoadedTable, { when }: Workload, date: IsoDate): boolean {
   const almanac = almanacOf(state, planOn(table, date).table);
   if (!when || when.judge === 'clock' || !almanac) return true;
-  try {
-    return admits(when, almanac.calendar, date);
-  } catch (error) {
-    if (error instanceof Refusal) return true;
-    throw error;
-  }
+  return unlessRefused(() => admits(when, almanac.calendar, date), true);
 }
 
 export function describeNotDue(name: string, date: IsoDate): string {

@@ -47,6 +47,7 @@ export function* alter(context: Context, command: Alter): Facts<Answer> {
   if (!first?.alterations.length)
     throw invalid('Say what to alter, with --system, --priority, --deadline, --after, --not-after or --set.');
   checkAlteredValues(target.current, command.values ?? {}, command.strictSet ?? false);
+  const cautions = first.alterations.flatMap((alteration) => idleWarnings(target, alteration, now));
 
   let { changes, misfits } = target;
   const originals = originalsOf(target);
@@ -68,7 +69,7 @@ export function* alter(context: Context, command: Alter): Facts<Answer> {
   return answerFor(target, names, `${listNames(names)}: ${listNames([...news])}, ${place}.`, [
     ...warnings,
     ...systemWarnings(target, workloads, command.systems ?? [], warnings),
-    ...first.alterations.flatMap((alteration) => idleWarnings(target, alteration, now)),
+    ...cautions,
     ...extentWarnings(target, command.date !== undefined),
   ]);
 }
