@@ -54,7 +54,7 @@ describe('changes to one cycle or one date in the web console', function () {
   });
 
   it('holds a workload of a coming date from the plan, and lifts that', async () => {
-    const { page, dialog } = admin;
+    const { dialog } = admin;
     await admin.visit('/plan?table=night&date=2050-01-03');
     await admin.button('Hold').click();
     await dialog.getByLabel('Workload').selectOption('POST');

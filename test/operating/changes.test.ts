@@ -36,7 +36,10 @@ describe('changes to one cycle or one date', () => {
     await site.controller.stop('SIGKILL');
     await site.startController();
 
-    assert.match(await out('why', 'night', 'FIX'), /Changed: system spare \(the table says core\), by .*: patching/);
+    assert.match(
+      await out('why', 'night', 'FIX'),
+      /Changed: POST, system spare \(the table says core\), by .*: patching/,
+    );
     assert.match(await out('status'), /2 changed/);
     assert.match(await out('changes'), /POST +MODE="\$\(full\)" +"delta"/);
     await site.must('undo', 'night', 'GATE');

@@ -205,7 +205,7 @@ describe('add', () => {
   it('takes a complete cycle up again', async () => {
     const rig = await Rig.started('workloads: [{ name: A }]');
     rig.pass('2m');
-    rig.do('add', await adding(rig, '{ name: X, run: x, after: A }'));
+    assert.match(rig.do('add', await adding(rig, '{ name: X, run: x, after: A }')).warnings[0], /was complete/);
     rig.shows('active: A ok, X running');
   });
 

@@ -19,7 +19,7 @@ import {
   showing,
   wholeNumber,
 } from './define.ts';
-import { readSource, withShortPaths } from './sources.ts';
+import { readSource } from './sources.ts';
 import { cautionOf, COMING } from './workloads.ts';
 
 type Options = Changing & Addressing & { coming?: boolean };
@@ -78,9 +78,12 @@ export function addChangeVerbs(program: Command, session: Session): void {
     .option(...COMING)
     .action(async (table: string, path: string, options: Options) => {
       const { date, cycle, coming } = options;
-      const { file, text } = await readSource(session, path);
-      const input = { table, date, cycle, coming, source: { file, text } };
-      await change(session, options, (common) => withShortPaths(client.call('add', { ...input, ...common })), {
+      const { text } = await readSource(session, path);
+      const input = { table, date, cycle, coming, source: { file: path, text } };
+      await change(session, options, (common) => client.call('add', { ...input, ...common }), {
+        caution: {
+          question: ({ effects }) => (effects.some(({ to }) => to === 'running') ? 'Start that now?' : undefined),
+        },
         lines: (added, style) => [...findingLines(added), ...changeLines(added, style)],
       });
     });

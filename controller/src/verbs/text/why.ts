@@ -1,6 +1,6 @@
 // Why something waits, for a reader who was asleep a minute ago: the path to the cause, the cause, and what to type.
 import { plural } from '@estafet/shared/text/plural';
-import { flagNotes } from '../../contract/display.ts';
+import { changeNote, flagNotes } from '../../contract/display.ts';
 import type { Relatives, Why } from '../../contract/shapes/cycles.ts';
 import { triggerRows } from '../../contract/trigger-rows.ts';
 import { changeSentence } from './changes.ts';
@@ -26,7 +26,11 @@ export type Excerpts = Map<Cause, string[]>;
 export function renderWhy(why: Why, excerpts: Excerpts, style: Style): string {
   const path = new Path(safe(why), style).lines();
   if (why.omitted > 0) path.push(style.paint('faint', `${plural(why.omitted, 'more workload')} on the way not shown.`));
-  return `${paragraphs(path)}\n${renderCauses(why.causes, excerpts, style, why.omittedCauses)}`;
+  // A controller of release 1.0.0 gives no changes.
+  const changed = safe(why).chain.flatMap(({ workload, changes = [] }) =>
+    changes.map((change) => `${style.paint('warn', 'Changed:')} ${workload}, ${changeSentence(change)}`),
+  );
+  return `${paragraphs(path, changed)}\n${renderCauses(why.causes, excerpts, style, why.omittedCauses)}`;
 }
 
 export function renderCauses(causes: Cause[], excerpts: Excerpts, style: Style, omitted = 0): string {
@@ -83,16 +87,18 @@ class Path {
     const name = this.#style.paint('strong', link.workload) + table;
     if (this.#shown.has(index)) return this.#add(depth, `${name}: see above`);
     this.#shown.add(index);
-    const facts = [paintStatus(this.#style, link.status), link.system && `on ${link.system}`, ...flagNotes(link)]
+    const facts = [
+      paintStatus(this.#style, link.status),
+      link.system && `on ${link.system}`,
+      ...flagNotes(link),
+      changeNote(link),
+    ]
       .filter(Boolean)
       .join(', ');
     // Where triggers are still open they are the reason, and are listed below.
     const isToldByTriggers = link.status === 'waiting' && link.groups.some(({ state }) => state === 'open');
     const isToldBelow = this.#causes.some(({ cycle, workload }) => cycle === link.cycle && workload === link.workload);
     this.#add(depth, `${name} (${facts})${isToldByTriggers ? ' waits until' : isToldBelow ? '' : `: ${link.reason}`}`);
-    // A controller of release 1.0.0 gives none.
-    for (const change of link.changes ?? [])
-      this.#add(depth + 1, `${this.#style.paint('warn', 'Changed:')} ${changeSentence(change)}`);
     if (depth === 0 || isToldByTriggers || link.status === 'skipped') this.#addGroups(link.groups, depth + 1);
   }
 

@@ -16,6 +16,7 @@ import {
   type ChangeAddress,
   extentWarnings,
   findTargetToChange,
+  FOR_A_DATE,
   judgeNotes,
   nameOf,
   replaceChanges,
@@ -65,6 +66,9 @@ export function* add(context: Context, command: Add): Facts<Answer> {
   return answerFor(target, names, `${listNames(names)}: added to ${place}.`, [
     ...warnings,
     ...notDue,
+    ...(cycle?.head.endedAt === undefined
+      ? []
+      : [`${nameOf(target)} was complete, and is taken up again. ${FOR_A_DATE}`]),
     ...extentWarnings(target, command.date !== undefined),
     ...(cycle ? hindrances(state, cycle) : []),
   ]);

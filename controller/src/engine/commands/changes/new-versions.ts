@@ -69,11 +69,13 @@ export function dateChangeReporter({ state, now }: Context): (isOwn: (table: str
   };
   const before = loadedTables(state)
     .filter((table) => datesOf(table).length > 0)
-    .map((table) => ({ table: table as Table, ...noted(table) }));
+    .map((table) => ({ table, ...noted(table) }));
 
   return function* (isOwn) {
     const warnings: string[] = [];
-    for (const { table, known, dates } of before) {
+    // One may have been deleted meanwhile.
+    for (const { known, dates, ...rest } of before) {
+      const table: Table = rest.table;
       const { name } = table.record;
       for (const [date, changes] of dates) {
         const futile = isLoaded(table)

@@ -2,7 +2,7 @@
 import { invalid, Refusal } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, isPattern, matchesPattern, sameName } from '@estafet/shared/names';
-import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Instant } from '@estafet/shared/time/types';
 import type { Note } from '../../../table/checks/edits.ts';
 import type { TableDefinition, Workload } from '../../../table/definition.ts';
 import { withEdits } from '../../../table/edits.ts';
@@ -24,6 +24,8 @@ import type { Answer, Context, CycleAddress, Selection } from '../command.ts';
 import { textMatcher } from '../filter.ts';
 
 const ERRORS_SHOWN = 20;
+
+export const FOR_A_DATE = 'For a date that has not started, add --date.';
 
 export interface ChangeAddress extends CycleAddress {
   /** The cycles of `date` that are still to open, though one has. */
@@ -72,10 +74,13 @@ export function findTarget({ state, now }: Context, address: ChangeAddress): Tar
 
 /** For a new change, which unlike an undoing needs a date that is still to run. */
 export function findTargetToChange(context: Context, address: ChangeAddress): Target {
+  const { name, ledger } = findTable(context.state, address.table).record;
+  if (ledger.length === 0 && (address.date ?? address.cycle) === undefined)
+    throw conflict(`${name} has no cycle yet. ${FOR_A_DATE}`);
   const target = findTarget(context, address);
   const cause = target.cycle ? undefined : whyNotComing(context.state, target.table, target.date, context.now);
   if (cause === undefined) return target;
-  throw conflict(`${cause} To see the dates on which it runs: ${commandLine('forecast', target.table.record.name)}`);
+  throw conflict(`${cause} To see the dates on which it runs: ${commandLine('forecast', name)}`);
 }
 
 export function nameOf({ table, date }: Target): string {
@@ -126,8 +131,9 @@ export function pickForDate(target: Target, selection: Selection, fits = (_: Wor
 export function checkNotStarted(state: State, { cycle, record }: Work, deed: string): void {
   if (!hasStarted(record)) return;
   const [hold, rerun] = ['hold', 'rerun'].map((verb) => commandOn(state, cycle, verb, record.name));
-  const remedy = record.status === 'running' ? '' : ` To change its next run, first: ${hold}, and then: ${rerun}`;
-  throw conflict(`${describeStatus(record)}. It has started, so it is too late to ${deed}.${remedy}`);
+  const isWell = record.status === 'running' || record.status === 'ok';
+  const remedy = isWell ? FOR_A_DATE : `To change its next run, first: ${hold}, and then: ${rerun}`;
+  throw conflict(`${describeStatus(record)}. It has started, so it is too late to ${deed}. ${remedy}`);
 }
 
 /** Refuses with the errors, and returns the warnings. */
