@@ -204,7 +204,7 @@ export const CONSOLE_LIMITS = {
   historyLines: 1000,
 } as const;
 
-/** Simulation and advice. */
+/** Simulation, the plan by host, and advice. */
 export const PLANNING_LIMITS = {
   /** What a simulation assumes of a job with no duration. */
   unknownDurationMs: MINUTE,
@@ -214,6 +214,26 @@ export const PLANNING_LIMITS = {
   quietMs: 40 * 24 * 60 * MINUTE,
   /** Events and timers in one simulation. */
   inputs: 5_000_000,
+  /** The workloads of all the cycles that one simulation starts. */
+  playedWorkloads: 300_000,
+  /** Tables, files or systems that one simulation or plan can be given. */
+  namedTables: 1000,
+  /** Missed deadlines whose chain of jobs is told. */
+  explainedDeadlines: 200,
+  /** The range of `plan show`. */
+  planRangeMs: 14 * 24 * 60 * MINUTE,
+  /** How far ahead that may end. */
+  planAheadMs: 31 * 24 * 60 * MINUTE,
+  /** How far back it begins by default. */
+  planBeforeMs: 60 * MINUTE,
+  /** How long it plays on after its range, to see how the work ends that has begun. */
+  planOverrunMs: 24 * 60 * MINUTE,
+  /** The runs that it gives. */
+  planRuns: 100_000,
+  /** The past cycles that it reads. */
+  planPastCycles: 10_000,
+  /** The workloads that it names of those that wait behind one. */
+  unplacedNamed: 100,
   /** Jobs that declare files, for `advise`. */
   advisedJobs: 2000,
   /** Edits that `advise` simulates. */
@@ -562,4 +582,6 @@ export const WEB_LIMITS = {
   shortList: 20,
   /** Lines of a difference between two versions of a table. */
   patchLines: 2000,
+  /** How often the plan by host, and a simulation of several tables, are made again. */
+  replanMs: 30 * SECOND,
 } as const;

@@ -47,6 +47,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
     'calendar',
   ] as const),
   ...(['checkTables', 'loadTables', 'syncTables', 'batch', 'console', 'reply'] as const),
+  ...(['simulateSite', 'hostPlan'] as const),
   ...(['signIn', 'me', 'signOut', 'setPassword', 'tokens', 'addToken', 'revokeToken'] as const),
 ]);
 
@@ -70,7 +71,7 @@ export function runsSite(caller: Caller): boolean {
 }
 
 /** What belongs to no table is seen only by those who are not limited. */
-export function sees({ tables }: Caller, table: string | null | undefined): boolean {
+export function sees({ tables }: Pick<Caller, 'tables'>, table: string | null | undefined): boolean {
   return tables === null || (typeof table === 'string' && tables.some((pattern) => matchesPattern(pattern, table)));
 }
 

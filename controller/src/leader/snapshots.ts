@@ -80,7 +80,8 @@ export class Snapshots {
   }
 }
 
-async function textsOf(plan: Plan, clock: Clock): Promise<string[]> {
+/** A slice to a turn. */
+export async function textsOf(plan: Plan, clock: Clock): Promise<string[]> {
   const texts: string[] = [];
   for (const part of planParts([plan])) {
     texts.push(JSON.stringify(part));

@@ -9,7 +9,7 @@ import { isInside, Plan } from '../engine/state/plan.ts';
 import type { Advice } from '../contract/shapes/tables.ts';
 import type { JobTrigger, TableDefinition, Workload } from '../table/definition.ts';
 import { type Access, type Conflict, conflictsIn, Precedence, stepsOf } from './precedence.ts';
-import type { Subject } from './scenario.ts';
+import type { Subject } from './playable.ts';
 import { simulate } from './simulate.ts';
 
 interface Edit {

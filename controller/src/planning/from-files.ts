@@ -1,42 +1,85 @@
-// A table file as something to simulate: with its YAML members, and what a controller at hand knows of it.
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// Table files as something to simulate: with their YAML members, and what a controller at hand knows of them.
+import { existsSync, statSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { readStepsMember } from '@estafet/shared/documents/steps';
 import { invalid, Refusal } from '@estafet/shared/errors';
-import { type Finding, formatFinding } from '@estafet/shared/findings';
+import { type Finding, formatFinding, hasErrors } from '@estafet/shared/findings';
 import { AGENT_LIMITS } from '@estafet/shared/limits';
+import { sameName } from '@estafet/shared/names';
 import { readTextFile } from '@estafet/shared/text/decode';
 import type { Calendar } from '@estafet/shared/time/types';
 import type { Client } from '../contract/client.ts';
 import type { Durations } from '../contract/shapes/tables.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
-import { localContext, readCalendar, readTableFile } from '../table/read.ts';
-import { gatherSource, readValues } from '../table/source.ts';
-import type { Subject } from './scenario.ts';
+import { gatherFolder } from '../table/folder.ts';
+import { localContext, readCalendar, readCalendars, readTables } from '../table/read.ts';
+import { gatherSource, readValues, type TableSource } from '../table/source.ts';
+import type { Subject } from './playable.ts';
 
-export async function subjectFromFile(
-  file: string,
-  { calendar: calendarFile, values }: { calendar?: string; values?: string },
+/** What goes with a table file, and not with a loaded table. */
+export interface FileOptions {
+  calendar?: string;
+  values?: string;
+}
+
+export interface Subjects {
+  subjects: Subject[];
+  /** Those that are played on any date: all but the tables of a folder that have a schedule. */
+  named: string[];
+  findings: Finding[];
+}
+
+/** A path is a table's file, or a folder of tables and calendars. */
+export async function sourcesAt(
+  paths: string[],
+  values: string | undefined,
+): Promise<Record<'files' | 'inFolders' | 'calendars', TableSource[]>> {
+  const given = readValues(values);
+  const [files, inFolders, calendars]: [TableSource[], TableSource[], TableSource[]] = [[], [], []];
+  for (const path of paths) {
+    if (!isFolder(path)) {
+      files.push(await gatherSource(path, given));
+      continue;
+    }
+    const found = await gatherFolder(path, given);
+    if (found.sources.length === 0) throw invalid(`${path} holds calendars, but no table.`);
+    inFolders.push(...found.sources.map((source) => ({ ...source, ...given, file: relative('', source.file) })));
+    calendars.push(...found.calendars);
+  }
+  return { files, inFolders, calendars };
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+/** They are read as one load. */
+export async function subjectsFromFiles(
+  paths: string[],
+  { calendar: calendarFile, values }: FileOptions,
   client: Client,
   durationsOf = (table: string): Promise<Durations> => client.call('durations', { table }),
-): Promise<Subject & { findings: Finding[] }> {
+): Promise<Subjects> {
   const site = await unlessRefused(client.call('status', {}));
-  const { table, findings } = await readTableFile(
-    file,
-    {
-      ...localContext(),
-      ...(site && { timezone: site.timezone }),
-    },
-    readValues(values),
-  );
-  const workloads = table.workloads.map((workload) => withMemberSteps(workload, join(dirname(file), 'jobs')));
-  const learned = await unlessRefused(durationsOf(table.name));
-  return {
-    table: { ...table, workloads },
-    calendar: await calendarFor(table, calendarFile, client),
-    learned: learned?.workloads ?? [],
-    findings,
-  };
+  const context = { ...localContext(), ...(site && { timezone: site.timezone }) };
+  const { files, inFolders, calendars: calendarSources } = await sourcesAt(paths, values);
+  const { calendars, findings: ofCalendars } = await readCalendars(calendarSources, context);
+  const { tables, findings: ofTables } = await readTables([...files, ...inFolders], context);
+  const findings = [...ofCalendars, ...ofTables];
+  if (hasErrors(findings)) throw invalid(findings.map(formatFinding).join('\n'));
+
+  const subjects: Subject[] = [];
+  for (const { table, source } of tables) {
+    const workloads = table.workloads.map((workload) => withMemberSteps(workload, join(dirname(source.file), 'jobs')));
+    const own = calendars.find(({ name }) => typeof table.calendar === 'string' && sameName(name, table.calendar));
+    subjects.push({
+      table: { ...table, workloads },
+      calendar: (calendarFile === undefined && own?.calendar) || (await calendarFor(table, calendarFile, client)),
+      learned: (await unlessRefused(durationsOf(table.name)))?.workloads ?? [],
+    });
+  }
+  const named = tables.filter(({ table, source }) => files.includes(source) || table.schedule.length === 0);
+  return { subjects, named: named.map(({ table }) => table.name), findings };
 }
 
 /** There may be no controller, or it may not have the table. */

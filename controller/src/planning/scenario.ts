@@ -1,25 +1,10 @@
-// What a simulation is asked to suppose, read from the flags and held against the table.
+// What a simulation is asked to suppose, read from the flags and held against the tables.
 import { isAbendCode, type Outcome } from '@estafet/shared/conditions';
 import { invalid } from '@estafet/shared/errors';
-import { didYouMean, fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
+import { didYouMean, fold, isPattern, listNames, matchesPattern, sameName } from '@estafet/shared/names';
 import { parseDuration } from '@estafet/shared/time/durations';
-import type { Calendar, IsoDate } from '@estafet/shared/time/types';
-import type { TableRecord } from '../engine/state/site-records.ts';
-import type { Durations } from '../contract/shapes/tables.ts';
+import type { IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition, Workload } from '../table/definition.ts';
-
-/** The table, and what is known of the site that it runs in. */
-export interface Subject {
-  table: TableDefinition;
-  calendar: Calendar;
-  learned: Durations['workloads'];
-  /** By folded name. A system that is not here has the default number. */
-  slots?: Map<string, number>;
-  /** Quantities that the site has, from other tables or from an operator. */
-  resources?: Record<string, number>;
-  /** The holds, bypasses and deletes that operators have set for every cycle. */
-  flags?: TableRecord['flags'];
-}
 
 export interface WhatIf {
   date?: IsoDate;
@@ -28,7 +13,7 @@ export interface WhatIf {
   slow?: string[];
   down?: string[];
   event?: string[];
-  /** False leaves out the subject's `flags`. */
+  /** False leaves out the flags that were set for every cycle. */
   standingFlags?: boolean;
 }
 
@@ -43,7 +28,7 @@ export interface Failure extends Pick<Outcome, 'cc' | 'abend'> {
   runs: number;
 }
 
-/** By folded name. */
+/** Jobs are by `jobKey`, and systems by folded name. */
 export interface Scenario {
   failures: Map<string, Assumption<Failure>[]>;
   delays: Map<string, Assumption<number>[]>;
@@ -51,46 +36,59 @@ export interface Scenario {
   absences: Map<string, number>;
 }
 
-export function scenarioOf(table: TableDefinition, { fail = [], slow = [], down = [] }: WhatIf): Scenario {
+export function jobKey(table: string, job: string): string {
+  return fold(`${table}/${job}`);
+}
+
+export function scenarioOf(tables: TableDefinition[], { fail = [], slow = [], down = [] }: WhatIf): Scenario {
   return {
-    failures: twists(table, fail, '--fail JOB[.step]=CC, such as LOAD=8 or LOAD.copy=S0C4', parseFailure),
-    delays: twists(table, slow, '--slow JOB[.step]=DURATION, such as LOAD=2h', (typed) =>
+    failures: twists(tables, fail, '--fail [TABLE/]JOB[.step]=CC, such as LOAD=8 or LOAD.copy=S0C4', parseFailure),
+    delays: twists(tables, slow, '--slow [TABLE/]JOB[.step]=DURATION, such as LOAD=2h', (typed) =>
       parseDuration(typed.replace(/^\+/, '')),
     ),
-    absences: new Map(down.map((typed) => parseAbsence(table, typed))),
+    absences: new Map(down.map((typed) => parseAbsence(tables, typed))),
   };
 }
 
 function twists<Value>(
-  table: TableDefinition,
+  tables: TableDefinition[],
   given: string[],
   form: string,
   parse: (typed: string) => Value,
 ): Map<string, Assumption<Value>[]> {
   const byJob = new Map<string, Assumption<Value>[]>();
   for (const typed of given) {
-    const [, job, step, value] = /^([^.=]+)(?:\.([^=]+))?=(.+)$/.exec(typed.trim()) ?? [];
+    const [, table, job, step, value] = /^(?:([^./=]+)\/)?([^./=]+)(?:\.([^=]+))?=(.+)$/.exec(typed.trim()) ?? [];
     if (job === undefined || value === undefined) throw invalid(`Cannot read "${typed}". Write ${form}.`);
-    for (const workload of jobsNamed(table, job)) {
+    for (const [key, workload] of jobsNamed(tables, table, job)) {
       if (step !== undefined) checkStep(workload, step);
-      const key = fold(workload.name);
       byJob.set(key, [...(byJob.get(key) ?? []), { step, value: parse(value) }]);
     }
   }
   return byJob;
 }
 
-function jobsNamed({ name, workloads }: TableDefinition, pattern: string): Workload[] {
-  const named = workloads.filter((workload) => matchesPattern(pattern, workload.name));
-  const jobs = named.filter(({ systems }) => systems.length > 0);
-  if (jobs.length > 0) return jobs;
-  if (named[0]) throw invalid(`${named[0].name} runs no job, so it can neither fail nor be slow.`);
-  throw invalid(
-    `${name} has no workload "${pattern}".${didYouMean(
-      pattern,
-      workloads.map((each) => each.name),
-    )}`,
+function jobsNamed(all: TableDefinition[], table: string | undefined, pattern: string): [string, Workload][] {
+  const tables = table === undefined ? all : all.filter(({ name }) => matchesPattern(table, name));
+  if (table !== undefined && tables.length === 0) {
+    const names = all.map(({ name }) => name);
+    throw invalid(
+      `No table "${table}" is being played.${didYouMean(table, names) || ` These are: ${listNames(names)}.`}`,
+    );
+  }
+  const named = tables.flatMap(({ name: owner, workloads }) =>
+    workloads.filter(({ name }) => matchesPattern(pattern, name)).map((workload) => ({ owner, workload })),
   );
+  const jobs = named.filter(({ workload }) => workload.systems.length > 0);
+  if (table === undefined && !isPattern(pattern) && jobs.length > 1) {
+    const choices = listNames(jobs.map(({ owner, workload }) => `${owner}/${workload.name}`));
+    throw invalid(`Several tables have a job ${pattern}. Name one of ${choices}, or write */${pattern} for all.`);
+  }
+  if (jobs.length > 0) return jobs.map(({ owner, workload }) => [jobKey(owner, workload.name), workload]);
+  if (named[0]) throw invalid(`${named[0].workload.name} runs no job, so it can neither fail nor be slow.`);
+  const names = tables.flatMap(({ workloads }) => workloads.map(({ name }) => name));
+  const lack = tables.length === 1 ? `${tables[0]?.name} has no` : 'No table has a';
+  throw invalid(`${lack} workload "${pattern}".${didYouMean(pattern, names)}`);
 }
 
 function checkStep({ name, body }: Workload, step: string): void {
@@ -113,10 +111,11 @@ function parseFailure(typed: string): Failure {
   );
 }
 
-function parseAbsence({ name, workloads }: TableDefinition, typed: string): [string, number] {
+function parseAbsence(tables: TableDefinition[], typed: string): [string, number] {
   const [system = '', duration] = typed.split('=');
-  const systems = [...new Set(workloads.flatMap((workload) => workload.systems))];
+  const systems = [...new Set(tables.flatMap(({ workloads }) => workloads.flatMap((workload) => workload.systems)))];
   if (systems.some((each) => sameName(each, system)))
     return [fold(system), duration === undefined ? Infinity : parseDuration(duration)];
-  throw invalid(`No job of ${name} runs on "${system}". Its systems are ${listNames(systems)}.`);
+  const [whose, its] = tables.length === 1 ? [` of ${tables[0]?.name}`, 'Its'] : ['', 'The'];
+  throw invalid(`No job${whose} runs on "${system}". ${its} systems are ${listNames(systems)}.`);
 }

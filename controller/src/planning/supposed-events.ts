@@ -1,19 +1,19 @@
 // `--event`: what comes from outside the table, and when. Each reaches the engine the way the real thing would.
 import type { AgentEvent } from '@estafet/protocol/events';
 import { invalid } from '@estafet/shared/errors';
-import { fold, listNames, matchesPattern, sameName } from '@estafet/shared/names';
+import { fold, listNames, LOCAL_SYSTEM, matchesPattern, sameName } from '@estafet/shared/names';
 import { commandMatcher, messageMatcher } from '@estafet/shared/text/matching';
 import type { Command } from '../engine/commands/carry-out.ts';
 import { nextInstantAt } from '../time/clock.ts';
 import { parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
-import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import { triggerOn } from '../engine/state/dated-triggers.ts';
 import { listenerKey, triggerKey } from '../engine/state/trigger-keys.ts';
-import type { TableDefinition, TimeTrigger, Trigger, Workload } from '../table/definition.ts';
+import type { TableDefinition, TimeTrigger, Trigger } from '../table/definition.ts';
 import { describeTrigger } from '../table/describe.ts';
-import type { Subject } from './scenario.ts';
+import { effectOf } from './console-effects.ts';
 
-export type Supposed = { at: Instant } & ({ system?: string; event: AgentEvent } | { command: Command });
+export type Supposed = { at: Instant } & ({ system: string; event: AgentEvent } | { command: Command });
 
 const KINDS = ['message', 'command', 'file', 'condition', 'job'];
 const FORM = /^(?:([a-z]+)[:=] ?)?(.*?)(?: ?@ ?(\+\S+|\d\d?:\d\d\S*))?$/s;
@@ -21,7 +21,7 @@ const FORM = /^(?:([a-z]+)[:=] ?)?(.*?)(?: ?@ ?(\+\S+|\d\d?:\d\d\S*))?$/s;
 /** A time comes by itself. */
 type Supposable = Exclude<Trigger, TimeTrigger>;
 
-function outsideTriggersOf({ workloads, rules }: TableDefinition): Supposable[] {
+export function outsideTriggersOf({ workloads, rules }: TableDefinition): Supposable[] {
   const ofRules = rules.flatMap(({ on }) => (on.kind === 'alert' ? [] : on));
   const all = [...workloads.flatMap(({ after }) => after.flat()), ...ofRules].filter(
     (trigger) => trigger.kind !== 'time',
@@ -30,40 +30,84 @@ function outsideTriggersOf({ workloads, rules }: TableDefinition): Supposable[] 
   return [...new Map(outside.map((trigger) => [triggerKey(trigger), trigger])).values()];
 }
 
+/** A table that listens, and when its cycle starts. */
+export interface Listener {
+  table: TableDefinition;
+  calendar: Calendar;
+  date: IsoDate;
+  start: Instant;
+}
+
+/** Whether another table in the same simulation brings this about, so that `all` must leave it to that. */
+export type IsBrought = (trigger: Supposable, listener: TableDefinition) => boolean;
+
+export function broughtBy(tables: TableDefinition[]): IsBrought {
+  const output = tables.map(({ name, workloads, rules }) => {
+    const actions = [...workloads.map(({ body }) => body), ...rules.flatMap((rule) => rule.do)];
+    const lines = actions.flatMap((action) => (action.kind === 'command' ? (effectOf(action.line) ?? []) : []));
+    const conditions = lines.flatMap((each) => (each.verb === 'setCondition' ? each.name : []));
+    const messages = [...lines.filter((each) => each.verb === 'wto'), ...actions.filter((each) => each.kind === 'wto')];
+    return {
+      name,
+      messages,
+      conditions: new Set([...conditions, ...workloads.flatMap(({ sets = [] }) => sets)].map(fold)),
+    };
+  });
+  return (trigger, listener) =>
+    output.some(({ name, conditions, messages }) => {
+      if (trigger.kind === 'job') return sameName(trigger.table ?? '', name);
+      if (sameName(name, listener.name)) return false;
+      if (trigger.kind === 'condition') return conditions.has(fold(trigger.name));
+      return trigger.kind === 'message' && messages.some(({ text }) => isMetBy(trigger, text));
+    });
+}
+
+/** Every event that a workload of the table awaits, as its cycle starts. */
+export function awaitedEvents({ table, calendar, date, start }: Listener, isBrought: IsBrought): Supposed[] {
+  return outsideTriggersOf({ ...table, rules: [] })
+    .filter((trigger) => !isBrought(trigger, table))
+    .flatMap((trigger) => arrivalOf(triggerOn(trigger, date, calendar), undefined, date, start));
+}
+
 /** `[KIND:]TEXT[@TIME]`, where TIME is on the clock or `+` and a duration from the start. `all` is every one awaited. */
-export function supposedEvents({ table, calendar }: Subject, typed: string, date: IsoDate, start: Instant): Supposed[] {
+export function supposedEvents(listeners: Listener[], typed: string, isBrought: IsBrought): Supposed[] {
   const [, prefix, rest = '', time] = FORM.exec(typed.trim()) ?? [];
   const kind = KINDS.find((each) => each === prefix);
   const text = prefix === undefined || kind ? rest : typed.trim().replace(/ ?@ ?(\+\S+|\d\d?:\d\d\S*)$/, '');
-  const at =
-    time === undefined
-      ? start
-      : time.startsWith('+')
-        ? start + parseDuration(time.slice(1))
-        : nextInstantAt(table.timezone, parseTimeOfDay(time), start - 1);
+  const timeFor = ({ table, start }: Listener): Instant => {
+    if (time === undefined) return start;
+    if (time.startsWith('+')) return start + parseDuration(time.slice(1));
+    return nextInstantAt(table.timezone, parseTimeOfDay(time), start - 1);
+  };
+  if (!kind && text === 'all')
+    return once(listeners.flatMap((listener) => awaitedEvents({ ...listener, start: timeFor(listener) }, isBrought)));
 
-  const awaited = outsideTriggersOf(table).map((trigger) => triggerOn(trigger, date, calendar));
+  const awaited = listeners.flatMap((listener) =>
+    outsideTriggersOf(listener.table).map((trigger) => ({
+      listener,
+      trigger: triggerOn(trigger, listener.date, listener.calendar),
+    })),
+  );
   const isOfKind = (trigger: Trigger): boolean =>
     !kind || kind === (trigger.kind === 'external' ? 'job' : trigger.kind);
-  const isAll = !kind && text === 'all';
-  const ofWorkloads = new Set(
-    outsideTriggersOf({ ...table, rules: [] }).map((trigger) => triggerKey(triggerOn(trigger, date, calendar))),
-  );
-  const met = awaited.filter((trigger) =>
-    isAll ? ofWorkloads.has(triggerKey(trigger)) : isOfKind(trigger) && isMetBy(trigger, text),
-  );
-  if (met.length === 0 && !isAll) {
-    const hint =
-      awaited.length > 0
-        ? `It waits for: ${listNames(awaited.map(describeTrigger), 5)}.`
-        : 'It waits for no outside event.';
-    throw invalid(`Nothing in ${table.name} listens for "${typed}". ${hint}`);
+  const met = awaited.filter(({ trigger }) => isOfKind(trigger) && isMetBy(trigger, text));
+  if (met.length === 0) {
+    const [place, waits] =
+      listeners.length === 1 ? [listeners[0]?.table.name, 'It waits'] : ['these tables', 'They wait'];
+    const texts = [...new Set(awaited.map(({ trigger }) => describeTrigger(trigger)))];
+    const hint = texts.length > 0 ? `${waits} for: ${listNames(texts, 5)}.` : `${waits} for no outside event.`;
+    throw invalid(`Nothing in ${place} listens for "${typed}". ${hint}`);
   }
-  return met.flatMap((trigger) =>
-    trigger.kind === 'job' && sameName(trigger.table ?? '', table.name)
-      ? []
-      : arrivalOf(trigger, isAll ? undefined : text, date, at),
+  return once(
+    met
+      .filter(({ trigger, listener }) => trigger.kind !== 'job' || !sameName(trigger.table ?? '', listener.table.name))
+      .map(({ trigger, listener }) => arrivalOf(trigger, text, listener.date, timeFor(listener))),
   );
+}
+
+/** Two tables may wait for the same event. */
+function once(events: Supposed[]): Supposed[] {
+  return [...new Map(events.map((event) => [JSON.stringify(event), event])).values()];
 }
 
 function isMetBy(trigger: Supposable, text: string): boolean {
@@ -88,7 +132,7 @@ function arrivalOf(trigger: Supposable, text: string | undefined, date: IsoDate,
   if (trigger.kind === 'job')
     return { at, command: { verb: 'complete', table: trigger.table ?? '', date, workload: trigger.job, cc: 0 } };
   const key = listenerKey(trigger);
-  const from = (event: AgentEvent): Supposed => ({ at, system: trigger.system, event });
+  const from = (event: AgentEvent): Supposed => ({ at, system: trigger.system ?? LOCAL_SYSTEM, event });
   switch (trigger.kind) {
     case 'message':
       return from({ type: 'message', at, keys: [key], text: text ?? trigger.text ?? '', source: 'output' });
@@ -107,31 +151,4 @@ function arrivalOf(trigger: Supposable, text: string | undefined, date: IsoDate,
         abend: null,
       });
   }
-}
-
-/** For each other table that is waited for, one that holds the jobs named, each waiting until an event ends it. */
-export function standInsFor(table: TableDefinition): TableDefinition[] {
-  const jobs = new Map<string, { name: string; jobs: Map<string, string> }>();
-  for (const trigger of outsideTriggersOf(table)) {
-    if (trigger.kind !== 'job' || trigger.table === undefined || sameName(trigger.table, table.name)) continue;
-    const other = jobs.get(fold(trigger.table)) ?? { name: trigger.table, jobs: new Map<string, string>() };
-    jobs.set(fold(trigger.table), other);
-    other.jobs.set(fold(trigger.job), trigger.job);
-  }
-  const never: Workload['after'] = [[{ kind: 'condition', name: '(never)' }]];
-  return [...jobs.values()].map(({ name, jobs: names }) => standIn(table, name, [...names.values()], never));
-}
-
-/** For each table that `recover` runs first, one that completes at once. */
-export function recoveryStandInsFor(table: TableDefinition): TableDefinition[] {
-  const names = table.workloads.flatMap(({ recover = [] }) => recover.flatMap(({ before }) => before ?? []));
-  return [...new Map(names.map((name) => [fold(name), name])).values()].map((name) => standIn(table, name, [name], []));
-}
-
-function standIn(like: TableDefinition, name: string, jobs: string[], after: Workload['after']): TableDefinition {
-  return {
-    ...like,
-    ...{ name, deadline: undefined, rules: [], resources: {} },
-    workloads: jobs.map((job) => ({ name: job, systems: [], body: { kind: 'marker' }, ok: 0, after, priority: 5 })),
-  };
 }

@@ -10,10 +10,11 @@ import {
   type StepSpec,
 } from '@estafet/protocol/jobs';
 import { ABEND, combine, isOk, meets } from '@estafet/shared/conditions';
-import { fold, sameName } from '@estafet/shared/names';
+import { sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeNoSource } from '@estafet/protocol/fetches';
-import type { Scenario, Assumption } from './scenario.ts';
+import type { Run } from '../engine/state/cycle-records.ts';
+import { type Assumption, jobKey, type Scenario } from './scenario.ts';
 
 export interface Timing {
   /** The whole job's. */
@@ -29,7 +30,7 @@ function names({ step }: Assumption<unknown>, name: StepName): boolean {
 }
 
 function stepsOf(order: JobOrder, timing: Timing, scenario: Scenario): VirtualStep[] {
-  const delays = scenario.delays.get(fold(order.workload)) ?? [];
+  const delays = scenario.delays.get(jobKey(order.table, order.workload)) ?? [];
   const weightOf = (name: string): number => timing.steps.find((step) => sameName(step.name, name))?.ms ?? 1;
   const steps: VirtualStep[] =
     'steps' in order.body
@@ -73,21 +74,59 @@ function fetchRefusalOf({ fetches }: JobOrder): string | undefined {
 }
 
 export function eventsOf(order: JobOrder, timing: Timing, scenario: Scenario, start: Instant): RunEvent[] {
-  const { runId, restart, run } = order;
+  const { runId, restart } = order;
   const steps = stepsOf(order, timing, scenario);
   const { from, refusal = from === 1 ? fetchRefusalOf(order) : undefined } = beginningOf(steps, restart);
   if (refusal !== undefined)
     return [{ type: 'job-ended', runId, at: start, cc: null, abend: ABEND.cannotStart, failed: true, reason: refusal }];
   const listed = steps.map(({ step, procstep }) => ({ step, procstep }));
   const events: RunEvent[] = [{ type: 'job-started', runId, at: start, steps: listed, from }];
-  const failures = (scenario.failures.get(fold(order.workload)) ?? []).filter(({ value }) => run <= value.runs);
+  const results = restart?.earlierResults.filter(({ number }) => number < from) ?? [];
+  return [...events, ...eventsFrom(order, steps, scenario, { next: from, results, jobStart: start, start })];
+}
+
+/** For a run that is under way: what remains of its expected time goes to the steps that have not ended. */
+export function remainingEventsOf(
+  order: JobOrder,
+  timing: Timing,
+  scenario: Scenario,
+  { startedAt, steps: real = [], from, results: ended }: Run,
+  now: Instant,
+): RunEvent[] {
+  const { restart } = order;
+  if (startedAt === undefined) return eventsOf(order, timing, scenario, now);
+  // By now the steps of a member are known.
+  const weights = real
+    .map(stepLabel)
+    .map((name) => timing.steps.find((each) => sameName(each.name, name)) ?? { name, ms: 1 });
+  const steps = stepsOf(order, { ...timing, steps: weights }, scenario);
+  const usualMsFrom = (number: number): number =>
+    steps.slice(number - 1).reduce((sum, step) => sum + (step.if === 'failed' ? 0 : step.ms), 0);
+  const next = from + ended.length;
+  const share = Math.max(0, startedAt + usualMsFrom(from) - now) / (usualMsFrom(next) || Infinity);
+  const results = [...(restart?.earlierResults.filter(({ number }) => number < from) ?? []), ...ended];
+  const shortened = steps.map((step) => ({ ...step, ms: step.ms * share }));
+  return eventsFrom(order, shortened, scenario, { next, results, jobStart: startedAt, start: now });
+}
+
+/** From the step of the number `next`, which begins at `start`. */
+function eventsFrom(
+  order: JobOrder,
+  steps: VirtualStep[],
+  scenario: Scenario,
+  { next, results, jobStart, start }: { next: number; results: StepResult[]; jobStart: Instant; start: Instant },
+): RunEvent[] {
+  const { runId, run } = order;
+  const events: RunEvent[] = [];
+  const failures = (scenario.failures.get(jobKey(order.table, order.workload)) ?? []).filter(
+    ({ value }) => run <= value.runs,
+  );
   if (order.kind === 'stc' && failures.length === 0) return events;
 
-  const results = restart?.earlierResults.filter(({ number }) => number < from) ?? [];
   const lastUsual = steps.findLast((step) => step.if === undefined);
-  const jobLimit = start + (order.timeoutMs ?? Infinity);
+  const jobLimit = jobStart + (order.timeoutMs ?? Infinity);
   let clock = start;
-  for (const step of steps.slice(from - 1)) {
+  for (const step of steps.slice(next - 1)) {
     const name = { step: step.step, procstep: step.procstep, number: results.length + 1 };
     let result: StepResult = { ...name, cc: null, abend: null, failed: false, startedAt: null, endedAt: null };
     if (clock < jobLimit && isToRun(step, results, order)) {

@@ -5,11 +5,12 @@ import type { OutputOf } from '../contract/client.ts';
 import { versionOn } from '../engine/state/timetable.ts';
 import type { Planned } from '../forecast/forecast.ts';
 import { onDemand } from '../lib/on-demand.ts';
-import type { Subject, WhatIf } from '../planning/scenario.ts';
+import type { Subject } from '../planning/playable.ts';
 import type { Addition, AdditionReading } from '../table/addition.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import type { TableSource } from '../table/source.ts';
 import { decodeDocument } from '../documents/formats.ts';
+import type { PlanTask, SiteTask, TableTask } from './simulations.ts';
 import type { Findings, Study } from './table-study.ts';
 
 type Setting = Omit<Subject, 'table'>;
@@ -22,7 +23,9 @@ export interface Tasks {
     input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string };
     output: OutputOf<'forecast'>;
   };
-  simulate: { input: { setting: Setting; whatIf: WhatIf; now: Instant }; output: OutputOf<'simulate'> };
+  simulate: { input: TableTask; output: OutputOf<'simulate'> };
+  simulateSite: { input: SiteTask; output: OutputOf<'simulateSite'> };
+  hostPlan: { input: PlanTask; output: OutputOf<'hostPlan'> };
   advise: { input: { setting: Setting; date?: IsoDate; now: Instant }; output: OutputOf<'advise'> };
 }
 
@@ -43,7 +46,7 @@ export const TASK_CODE = {
   addition: onDemand(() => import('../table/addition.ts')),
   diff: onDemand(() => import('../table/diff.ts')),
   forecast: onDemand(() => import('../forecast/forecast.ts')),
-  simulate: onDemand(() => import('../planning/simulate.ts')),
+  simulate: onDemand(() => import('./simulations.ts')),
   advise: onDemand(() => import('../planning/advise.ts')),
 };
 
@@ -66,10 +69,9 @@ const PERFORMERS: Performers = {
     const { calendar } = versionOn(planned.timetable, from).almanac;
     return { ...forecastPlanned({ ...planned, tables: narrowed(tables, workload) }, from, to), calendar };
   },
-  async simulate({ setting, whatIf, now }, [table]) {
-    const { simulate } = await TASK_CODE.simulate();
-    return simulate({ ...setting, table: required(table, 'table') }, whatIf, now);
-  },
+  simulate: async (task) => (await TASK_CODE.simulate()).playTable(task),
+  simulateSite: async (task) => (await TASK_CODE.simulate()).playSite(task),
+  hostPlan: async (task, tables) => (await TASK_CODE.simulate()).playPlan(task, tables),
   async advise({ setting, date, now }, [table]) {
     const { advise } = await TASK_CODE.advise();
     return advise({ ...setting, table: required(table, 'table') }, date, now);

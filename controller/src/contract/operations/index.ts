@@ -4,6 +4,7 @@ import { CHANGE_OPERATIONS } from './changes.ts';
 import { CYCLE_OPERATIONS } from './cycles.ts';
 import { SITE_OPERATIONS } from './site.ts';
 import { START_OPERATIONS } from './starts.ts';
+import { SITE_PLAN_OPERATIONS } from './site-plan.ts';
 import { SYSTEM_OPERATIONS } from './systems.ts';
 import { TABLE_OPERATIONS } from './tables.ts';
 import { USER_OPERATIONS } from './users.ts';
@@ -14,6 +15,7 @@ export const OPERATIONS = {
   ...START_OPERATIONS,
   ...CYCLE_OPERATIONS,
   ...CHANGE_OPERATIONS,
+  ...SITE_PLAN_OPERATIONS,
   ...SYSTEM_OPERATIONS,
   ...USER_OPERATIONS,
 };

@@ -117,8 +117,8 @@ export const durations = z.object({
 export const whatIf = {
   date: date.optional(),
   at: line.optional().describe('When the cycle starts, as `HH:MM`'),
-  fail: z.array(line).max(1000).default([]).describe('`JOB[.step]=CC`'),
-  slow: z.array(line).max(1000).default([]).describe('`JOB=2h`'),
+  fail: z.array(line).max(1000).default([]).describe('`[TABLE/]JOB[.step]=CC`'),
+  slow: z.array(line).max(1000).default([]).describe('`[TABLE/]JOB[.step]=2h`'),
   down: z.array(name).max(1000).default([]),
   event: z.array(line).max(1000).default([]),
   standingFlags: z.boolean().default(true).describe('False leaves out the flags that were set for every cycle'),

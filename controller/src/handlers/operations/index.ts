@@ -10,6 +10,7 @@ import { localTokenHandlers } from './local-token.ts';
 import { outputHandlers } from './output.ts';
 import { planningHandlers } from './planning.ts';
 import { sessionHandlers } from './sessions.ts';
+import { sitePlanHandlers } from './site-plan.ts';
 import { siteHandlers } from './site.ts';
 import { startHandlers } from './starts.ts';
 import { tableHandlers } from './tables.ts';
@@ -27,6 +28,7 @@ export const HANDLERS: Handlers<OperationName> = {
   ...planningHandlers,
   ...sessionHandlers,
   ...siteHandlers,
+  ...sitePlanHandlers,
   ...startHandlers,
   ...tableHandlers,
   ...userHandlers,

@@ -23,12 +23,14 @@ interface ReadOptions<Answer> {
   steady?: boolean;
   /** Whether this answer changes with no commit to announce it, and so must be asked for again and again. */
   isMoving?: (answer: Answer) => boolean;
+  /** For an answer that costs too much to be asked for after every commit: it is asked for this often instead. */
+  everyMs?: number;
 }
 
 export function useRead<Name extends OperationName>(
   name: Name,
   input: InputOf<Name>,
-  { enabled = true, steady = false, isMoving }: ReadOptions<OutputOf<Name>> = {},
+  { enabled = true, steady = false, isMoving, everyMs }: ReadOptions<OutputOf<Name>> = {},
 ): UseQueryResult<OutputOf<Name>> {
   return useQuery<OutputOf<Name>>({
     queryKey: [name, input],
@@ -36,6 +38,7 @@ export function useRead<Name extends OperationName>(
     enabled,
     refetchInterval: ({ state: { data } }) => data !== undefined && isMoving?.(data) === true && MOVING_MS,
     placeholderData: (previous) => (steady ? previous : undefined),
+    ...(everyMs !== undefined && { staleTime: 'static', gcTime: 0, refetchInterval: everyMs }),
   });
 }
 

@@ -4,6 +4,7 @@ export type { OperationName } from '../../../src/contract/operations/index.ts';
 export type * from '../../../src/contract/shapes/access.ts';
 export type * from '../../../src/contract/shapes/changes.ts';
 export type * from '../../../src/contract/shapes/cycles.ts';
+export type * from '../../../src/contract/shapes/site-plan.ts';
 export type * from '../../../src/contract/shapes/site.ts';
 export type * from '../../../src/contract/shapes/tables.ts';
 export type { WorkloadStatus } from '../../../src/engine/state/cycle-records.ts';

@@ -1,7 +1,7 @@
 // Steps against time, by system. What has happened is solid, and what is expected is an outline.
 import './timeline.css';
 import { ChevronDown, ChevronRight, Clock, Server, Zap } from 'lucide-react';
-import { useMemo, type CSSProperties, type ReactNode } from 'react';
+import { useMemo, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { formatDuration } from '@estafet/shared/time/durations';
 import { foldFamilies, type Row } from '../../../../src/contract/families.ts';
@@ -14,9 +14,9 @@ import { Name } from '../../ui/name.tsx';
 import { Card, Empty } from '../../ui/page.tsx';
 import { useVisibleRows } from '../../ui/rows.ts';
 import { StatusIcon, toneOf, wordFor } from '../../ui/status.tsx';
-import { formatTime } from '../../ui/time.tsx';
 import { classes, codeOf } from '../../lib/words.ts';
-import { percentOf, scaleOf, type Scale } from './scale.ts';
+import { Axis, between } from './axis.tsx';
+import { scaleOf, type Scale } from './scale.ts';
 
 interface Props {
   cycle: CycleView & { timezone: string; families: FamilyView[] };
@@ -46,12 +46,10 @@ export function Chart({ cycle, workloads: given, now, live, pathOf, children }: 
   const rows = useMemo(() => bySystem(workloads), [workloads]);
   const scale = useMemo(() => scaleOf(cycle, workloads, live ? now : undefined), [cycle, workloads, live && now]);
   const { list, indexes, above, below, measure } = useVisibleRows<HTMLDivElement>(rows.length, 32);
-  const style = scale.tickMs < 60_000 ? 'second' : scale.tickMs < 86_400_000 ? 'minute' : 'day';
   const marks = [
     ...(live ? [{ name: 'now', label: 'Now', at: now }] : []),
     ...(cycle.deadline === null ? [] : [{ name: 'deadline', label: 'Deadline', at: Date.parse(cycle.deadline) }]),
-  ].filter(({ at }) => at >= scale.from && at <= scale.to);
-  const leftAt = (at: number): CSSProperties => ({ left: `${percentOf(scale, at)}%` });
+  ];
 
   return (
     <Card
@@ -86,23 +84,7 @@ export function Chart({ cycle, workloads: given, now, live, pathOf, children }: 
         </Empty>
       ) : (
         <div className="timeline">
-          <div className="axis" aria-hidden>
-            {scale.ticks.map((at) => (
-              <span key={at} style={leftAt(at)}>
-                {formatTime(at, cycle.timezone, style)}
-              </span>
-            ))}
-          </div>
-          <div className="rules" aria-hidden>
-            {scale.ticks.map((at) => (
-              <i key={at} style={leftAt(at)} />
-            ))}
-            {marks.map(({ name, label, at }) => (
-              <i key={name} className={name} style={leftAt(at)}>
-                <b>{label}</b>
-              </i>
-            ))}
-          </div>
+          <Axis scale={scale} timezone={cycle.timezone} marks={marks} />
           <div ref={list} style={{ paddingTop: above, paddingBottom: below }}>
             {indexes.map((index) => {
               const row = rows[index] ?? '';
@@ -148,10 +130,6 @@ function bySystem(workloads: Row[]): (string | Row)[] {
     if (!systems.get(system)?.push(workload)) systems.set(system, [workload]);
   }
   return [...systems].flatMap(([system, members]) => [system, ...members]);
-}
-
-function between(scale: Scale, from: number, to: number): CSSProperties {
-  return { left: `${percentOf(scale, from)}%`, width: `${percentOf(scale, to) - percentOf(scale, from)}%` };
 }
 
 interface FamilyLaneProps extends Pick<Props, 'now' | 'live'> {

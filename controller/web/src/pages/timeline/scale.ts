@@ -37,10 +37,13 @@ export function scaleOf(cycle: CycleView, workloads: WorkloadView[], now: number
   to = Math.max(to, from + SECOND);
   const deadline = cycle.deadline === null ? 0 : Date.parse(cycle.deadline);
   if (deadline > to && deadline - to < to - from) to = deadline;
-  to += (to - from) * 0.03;
+  return scaleBetween(from, to + (to - from) * 0.03, cycle.startedAt);
+}
 
+/** `written` is any instant in the zone of the chart. */
+export function scaleBetween(from: number, to: number, written: string): Scale {
   const tickMs = TICKS_MS.find((ms) => (to - from) / ms <= MOST_TICKS) ?? (to - from) / MOST_TICKS;
-  const offset = offsetOf(cycle.startedAt);
+  const offset = offsetOf(written);
   const ticks = [];
   for (let at = Math.ceil((from + offset) / tickMs) * tickMs - offset; at < to; at += tickMs) ticks.push(at);
   return { from, to, ticks, tickMs };

@@ -1,0 +1,60 @@
+// Plays the site on from where it stands: its running jobs, its waiting work, and all that is planned to start.
+import type { Instant } from '@estafet/shared/time/types';
+import { PLANNING_LIMITS } from '@estafet/shared/limits';
+import type { CycleRecord } from '../engine/state/cycle-records.ts';
+import { loadedTables } from '../engine/state/lookup.ts';
+import { maintenanceOf } from '../engine/state/maintenance.ts';
+import type { Cycle, State } from '../engine/state/state.ts';
+import { QueueLog } from './queue-log.ts';
+import { scenarioOf } from './scenario.ts';
+import { awaitedEvents, broughtBy } from './supposed-events.ts';
+import { VirtualSite } from './virtual-site.ts';
+
+interface Onward {
+  now: Instant;
+  to: Instant;
+  archives: Map<string, CycleRecord>;
+  assumeEvents?: boolean;
+  sees: (table: string | undefined) => boolean;
+}
+
+/** The state becomes the simulation's own. It goes on past `to`, to see how the cycles end that have begun by then. */
+export async function playOnward(
+  state: State,
+  { now, to, archives, assumeEvents, sees }: Onward,
+): Promise<{ site: VirtualSite; queues: QueueLog }> {
+  const isBrought = broughtBy(loadedTables(state).map(({ plan }) => plan.table));
+  const bringEvents = ({ plan, almanac, head }: Cycle): void => {
+    if (!assumeEvents || head.endedAt !== undefined) return;
+    const listener = { table: plan.table, calendar: almanac.calendar, date: head.date, start: site.now };
+    const events = awaitedEvents(listener, (trigger, table) => trigger.kind === 'job' || isBrought(trigger, table));
+    for (const supposed of events) site.suppose(supposed);
+  };
+  const queues = new QueueLog(state, sees);
+  const matters = ({ head }: Cycle): boolean => head.plannedAt <= to;
+  const site: VirtualSite = new VirtualSite(state, now, {
+    ...{ scenario: scenarioOf([], {}), archives, matters },
+    onOpened: bringEvents,
+    onDecided: () => queues.note(site.now),
+  });
+
+  const agents = [...state.systems.values()].map(({ record }) => ({ ...record }));
+  site.lead();
+  for (const agent of agents) {
+    // A host that is away in its maintenance window is expected back at the end of that.
+    const ends = maintenanceOf(agent).open.map(({ until }) => until);
+    if (agent.connected) site.connect(agent.name);
+    else if (agent.identity !== undefined && ends.length > 0)
+      site.at(Math.max(...ends), () => site.connect(agent.name));
+  }
+  state.cycles.forEach(bringEvents);
+
+  const hasEnded = (cycle: Cycle): boolean =>
+    !matters(cycle) || (cycle.head.endedAt !== undefined && cycle.running === 0);
+  await site.run(
+    (next) =>
+      next > to &&
+      (next > Math.max(to, now) + PLANNING_LIMITS.planOverrunMs || [...state.cycles.values()].every(hasEnded)),
+  );
+  return { site, queues };
+}
