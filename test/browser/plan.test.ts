@@ -36,6 +36,42 @@ describe('the plan and the history in the web console', function () {
     assert.equal(await admin.button(/CLOSE/).count(), 1);
   });
 
+  it('skips and moves starts, loads from a date, and undoes each', async () => {
+    const { page } = admin;
+    const changes = page.getByRole('region', { name: 'Changes to coming starts' });
+    await admin.visit('/plan?date=2050-02-01');
+    await admin.button('Open quick for this date').click();
+    await admin.button('Skip').click();
+    await admin.confirm('Skip');
+    await admin.button(/^1 Left out: 21:00 quick$/).waitFor();
+    await admin.button(/^2 21:00 quick$/).click();
+    await admin.sees('Starts of quick for Wed 2 Feb 2050');
+    await admin.button('Move').click();
+    await page.getByLabel('New time').fill('01:30+1');
+    await admin.confirm('Move');
+    await admin.button(/^2 01:30\+1 quick$/).waitFor();
+    await admin.assertAccessible();
+
+    await admin.visit('/tables/quick/source');
+    await page.locator('.cm-content').press('Control+End');
+    await page.keyboard.insertText('\ndescription: later');
+    await admin.button('Load…').click();
+    await page.getByLabel('From the business date').fill('2050-02-10');
+    await admin.sees('for the dates from 2050-02-10 on', admin.dialog);
+    await admin.confirm('Load');
+    await admin.visit('/plan?table=quick&date=2050-02-10');
+    await admin.sees('This date has version 2.');
+    for (const [row, verb] of [
+      ['Skipped', 'Undo'],
+      ['Moved from', 'Undo'],
+      ['Version 2', 'Withdraw'],
+    ]) {
+      await admin.button(verb, changes.getByRole('row', { name: row })).click();
+      await admin.confirm(verb);
+    }
+    await changes.waitFor({ state: 'detached' });
+  });
+
   it('plays a typed date and time, with deadlines, alerts and standing holds', async () => {
     const { page } = admin;
     await site.must('hold', 'books', 'SEND', '--always');

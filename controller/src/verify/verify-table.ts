@@ -6,7 +6,7 @@ import type { Finding } from '@estafet/shared/findings';
 import { fold } from '@estafet/shared/names';
 import { formatInstant } from '../time/clock.ts';
 import { startsOn } from '../time/schedule.ts';
-import type { Calendar, IsoDate } from '@estafet/shared/time/types';
+import type { Calendar, IsoDate, PlannedStart } from '@estafet/shared/time/types';
 import { orderFor } from '../engine/flow/orders.ts';
 import { isInside } from '../engine/state/plan.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
@@ -25,6 +25,8 @@ export interface TableToVerify {
   table: TableDefinition;
   calendar: Calendar;
   date: IsoDate;
+  /** Of a loaded table, whose starts may have been changed. */
+  starts?: PlannedStart[];
   /** Where a workload is written, for what is found in no member. */
   placeOf(workload: string): NonNullable<VerifyFinding['place']>;
   /** The order that would really be given in place of the table's own, or none if it is not to run. */
@@ -77,7 +79,7 @@ export async function verifyTable(subject: TableToVerify, hosts: Hosts): Promise
 
 function queriesFor(due: readonly Planned[], subject: TableToVerify, hosts: Hosts): Map<string, HostQuery> {
   const { table, calendar, date } = subject;
-  const [start] = startsOn(table.schedule, { calendar, timezone: table.timezone }, date);
+  const [start] = subject.starts ?? startsOn(table.schedule, { calendar, timezone: table.timezone }, date);
   const cycleTime = start ? formatInstant(start.at, table.timezone).slice(11, 16) : '00:00';
   const awaited = awaitedSteps(table);
   const queries = new Map<string, HostQuery & { withFiles: Set<Planned> }>();

@@ -88,6 +88,11 @@ export function findStart(day: PlannedDate, typed: string | undefined, otherwise
 
 export function checkToCome(day: PlannedDate, start: TableStart): void {
   const subject = `The start of ${day.name} for ${day.date} at ${day.timeOf(start.at)}`;
+  const waiting = day.table.record.waiting.find(({ date, plannedAt }) => date === day.date && plannedAt === start.at);
+  if (waiting) {
+    const callOff = commandLine('refresh', day.name, '--cycle', waiting.id);
+    throw conflict(`${subject} is due already, and waits its turn. To call it off: ${callOff}`);
+  }
   if (madeStartsOf(day.table)(start))
     throw conflict(`${subject} has been made already. To see it: ${commandLine('history', day.name)}`);
   if (start.at <= day.through) throw conflict(`${subject} is past. To run that date now: ${day.command('start')}`);

@@ -22,6 +22,7 @@ import { sourceOf } from './loading.ts';
 import { requireAlmanac } from './tables.ts';
 import { planOn } from '../../engine/state/dated-versions.ts';
 import { openingOf } from '../../engine/state/openings.ts';
+import { plannedStartsOn } from '../../engine/state/planned-starts.ts';
 
 type Verification = OutputOf<'verify'>;
 type Subject = Omit<TableToVerify, 'placeOf'>;
@@ -61,7 +62,8 @@ async function verifyLoaded(call: Call, name: string, asked?: IsoDate): Promise<
   ]);
   const amend = (order: JobOrder): JobOrder | undefined =>
     isLeftOut(flags.get(fold(order.workload))) ? undefined : order;
-  return askAgents(call, studied, { ...subjectOn(call, opening.definition, date), amend });
+  const subject = subjectOn(call, opening.definition, date);
+  return askAgents(call, studied, { ...subject, starts: plannedStartsOn(call.state, table, subject.date, 1), amend });
 }
 
 async function verifyCycle(call: Call, studied: Studied, cycle: Cycle): Promise<Verification> {

@@ -1,0 +1,56 @@
+import assert from 'node:assert/strict';
+import { Site } from '../support/site.ts';
+
+const text = (word: string, at = '21:00') =>
+  `name: night\nschedule: { at: '${at}', dates: { from: 2050-01-01 } }\nworkloads: [{ name: ${word} }]\n`;
+
+describe('changing coming starts from the shell', () => {
+  let site: Site;
+  before(async () => (site = await Site.start()));
+  after(() => site.close());
+  const out = async (line: string) => (await site.must(...line.split(' '))).out;
+  const load = async (source: string, flags = '') => {
+    site.write('night.yaml', source);
+    return out(`table load night.yaml ${flags}`.trim());
+  };
+
+  it('lists them, shows them in the forecast and keeps them through a crash', async () => {
+    await load(text('OLD'));
+    const [, id] = /--confirm (\w+)/.exec(await out('plan skip night --date 2050-01-01 --dry-run'))!;
+    await out(`plan skip night --date 2050-01-01 --confirm ${id} --reason holiday`);
+    await out('plan move night --date 2050-01-02 --to 02:00+1');
+    await out('plan add night --date 2049-12-31');
+    assert.match(await load(text('NEW', '22:00'), '--from 2050-01-03'), /version 2, for the dates from 2050-01-03 on/);
+    await site.controller.stop('SIGKILL');
+    await site.startController();
+
+    const { days } = JSON.parse(await out('forecast night --from 2049-12-31 --to 2050-01-03 --json'));
+    assert.deepEqual(
+      days.map(({ starts, workloads }) => `${starts.map((at) => at.slice(8, 16))} ${workloads}`),
+      ['31T21:00 OLD', ' OLD', '03T02:00 OLD', '03T22:00 NEW'],
+    );
+    const played = JSON.parse(await out('simulate night --date 2050-01-02 --json'));
+    assert.match(played.startedAt, /^2050-01-03T02:00/);
+    assert.equal(JSON.parse(await out('simulate night --date 2050-01-03 --json')).workloads[0].name, 'NEW');
+    await out('table suspend night --reason migration');
+    const changes = /suspended.*migration\n.*added at 21:00.*\n.*skipped.*holiday\n.*to 02:00\+1.*\n.*version 2/;
+    assert.match(await out('plan list'), changes);
+    assert.match(await out('status'), /suspended by \S+ \(migration\), 3 changed starts, version 2 from 2050-01-03/);
+    await out('plan undo night --date 2049-12-31');
+    assert.match(await out('table unsuspend night'), /starts next for 2050-01-02 at 2050-01-03 02:00/);
+    assert.match(await out('audit'), /skipStart.*holiday/);
+  });
+
+  it('shows, compares, rolls back past and withdraws a version that is to come', async () => {
+    assert.match(await out('table history night'), /\n2 .* 2050-01-03 +to come\n1 .* in force/);
+    assert.match(await out('table show night 2'), /from 2050-01-03 on[^]*NEW/);
+    assert.match(await out('table diff night 2'), /^-.*OLD.*\n\+.*NEW/m);
+    assert.match(await load(text('FIX')), /version 3\.[^]*still gets version 2/);
+    assert.match(await out('table diff night'), /^-.*OLD.*\n\+.*FIX/m);
+    await out('table rollback night');
+    assert.equal(await out('table export night'), text('OLD'));
+    assert.match(await out('table withdraw night'), /Version 2 of night is withdrawn\. Its dates get version 4/);
+    assert.match(await out('table rename night late'), /at version 5/);
+    assert.match(await out('plan list late'), /late +2050-01-01 +skipped/);
+  });
+});
