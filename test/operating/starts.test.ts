@@ -44,7 +44,7 @@ describe('changing coming starts from the shell', () => {
   it('shows, compares, rolls back past and withdraws a version that is to come', async () => {
     assert.match(await out('table history night'), /\n2 .* 2050-01-03 +to come\n1 .* in force/);
     assert.match(await out('table show night 2'), /from 2050-01-03 on[^]*NEW/);
-    assert.match(await out('table diff night 2'), /^-.*OLD.*\n\+.*NEW/m);
+    assert.match(await out('table diff night 2'), /^\+ workload NEW\n- workload OLD/m);
     assert.match(await load(text('FIX')), /version 3\.[^]*still gets version 2/);
     assert.match(await out('table diff night'), /^-.*OLD.*\n\+.*FIX/m);
     await out('table rollback night');

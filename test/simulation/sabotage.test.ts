@@ -212,6 +212,11 @@ describe('the simulation, of a product that has been broken', function () {
       await assertCaught(PROMISES.planned, /made due by an edit/, ['edits']);
     });
 
+    it('catches a skipped or suspended start that leaves no record', async () => {
+      leaveOutFacts(({ miss }) => miss?.omission !== undefined);
+      await assertCaught(PROMISES.planned, /replanned .* made nothing/);
+    });
+
     it('catches an edited trigger that takes an old file for a new one', async () => {
       const ofItsListener = (event) => (event.version ? { ...event, version: event.key + event.version } : event);
       wrap(Leader, 'report', (report, input) =>

@@ -14,7 +14,8 @@ import { checkedRange, tooMuch } from '../calendar/range.ts';
 import type { TableDefinition, Workload } from '../table/definition.ts';
 import { wallTimesOn } from '../time/series.ts';
 import { required } from '../engine/state/lookup.ts';
-import { type Timetable, timetableOn, versionOn } from '../engine/state/timetable.ts';
+import type { Miss } from '../engine/state/site-records.ts';
+import { missesAmong, type TableStart, type Timetable, timetableOn, versionOn } from '../engine/state/timetable.ts';
 import { type ChangeNoteKind, noteOnSuspension, notesOnChanges } from './changed-starts.ts';
 
 export interface ForecastDay {
@@ -57,15 +58,21 @@ export interface Planned {
   inForce: number;
   /** The dates that have been started ahead of their planned start. */
   usedUp: IsoDate[];
+  /** The records of past starts that were skipped or suspended. */
+  misses: Miss[];
 }
 
 export function forecast(table: TableDefinition, calendar: Calendar, from: IsoDate, to: IsoDate): Forecast {
   const version = { version: 1, schedule: table.schedule, almanac: { calendar, timezone: table.timezone } };
   const timetable: Timetable = { versions: [version], changes: [] };
-  return forecastPlanned({ timetable, tables: [table], inForce: 1, usedUp: [] }, from, to);
+  return forecastPlanned({ timetable, tables: [table], inForce: 1, usedUp: [], misses: [] }, from, to);
 }
 
-export function forecastPlanned({ timetable, tables, inForce, usedUp }: Planned, from: IsoDate, to: IsoDate): Forecast {
+export function forecastPlanned(
+  { timetable, tables, inForce, usedUp, misses }: Planned,
+  from: IsoDate,
+  to: IsoDate,
+): Forecast {
   const range = checkedRange(from, to, Math.max(...tables.map(({ workloads }) => workloads.length)));
   const versions = new Map(
     timetable.versions.map((version, index) => {
@@ -91,8 +98,10 @@ export function forecastPlanned({ timetable, tables, inForce, usedUp }: Planned,
     const isUsedUp = usedUp.includes(date);
     if (isUsedUp) note('started', ['this date has been started already, so its scheduled start will not be made']);
     const planned = isUsedUp ? [] : timetableOn(timetable, date);
-    const starts = planned.flatMap(({ at, omission }) => (omission ? [] : at));
-    const omitted = planned.flatMap(({ at, omission }) => (omission ? formatInstant(at, timezone) : []));
+    const recorded = missesAmong(planned, misses);
+    const isOmitted = (start: TableStart): boolean => start.omission !== undefined || recorded.has(start);
+    const starts = planned.filter((start) => !isOmitted(start)).map(({ at }) => at);
+    const omitted = planned.filter(isOmitted).map(({ at }) => formatInstant(at, timezone));
     if (suspension && planned.some(({ omission }) => omission?.kind === 'suspended')) {
       note('suspended', [noteOnSuspension(suspension)]);
       suspension = undefined;

@@ -9,7 +9,7 @@ import { almanacOrDefault, comingStartsOn, madeStartsOf, plannedStartsOn } from 
 import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Decided } from '../engine/state/start-records.ts';
 import type { State } from '../engine/state/state.ts';
-import type { TableStart } from '../engine/state/timetable.ts';
+import { missesAmong, type TableStart } from '../engine/state/timetable.ts';
 import { concerns, pendingChanges } from '../engine/time/pending-changes.ts';
 import { upcomingOf, usedUpStartOf } from '../engine/time/schedules.ts';
 import { businessDate, formatInstant } from '../time/clock.ts';
@@ -60,26 +60,30 @@ export function startChangesOf(state: State, tables: LoadedTable[]): StartChange
 }
 
 export function plannedDateOf(state: State, table: LoadedTable, date: IsoDate, now: Instant): PlannedDateView {
-  const { name, ledger, scheduledThrough } = table.record;
+  const { name, ledger, misses, scheduledThrough } = table.record;
   const plan = planOn(table, date);
   const { timezone } = plan.table;
   const [pending, wasMade] = [pendingChanges(state, table), madeStartsOf(table)];
   const usedUp = usedUpStartOf(state, table, date);
+  const starts = plannedStartsOn(state, table, date);
+  const recorded = missesAmong(starts, misses);
   const statusOf = (start: TableStart): PlannedDateView['starts'][number]['status'] => {
     if (wasMade(start) || start.at === usedUp?.at) return 'started';
+    const miss = recorded.get(start);
+    if (miss) return miss.omission?.kind ?? 'missed';
     return start.omission?.kind ?? (start.at > scheduledThrough ? 'planned' : 'past');
   };
   return {
     ...{ table: name, date, version: plan.version },
     isPast: date < businessDate(almanacOrDefault(state, { plan }), now),
     cycles: ledger.flatMap((entry) => (entry.date === date ? entry.id : [])),
-    starts: plannedStartsOn(state, table, date).map((start) => ({
+    starts: starts.map((start) => ({
       at: formatInstant(start.at, timezone),
       status: statusOf(start),
       notes: [
-        ...(start.placedBy ? [describeChange(start.placedBy, timezone)] : []),
-        ...(start.omission ? [describeOmission(start.omission)] : []),
-      ],
+        start.placedBy && describeChange(start.placedBy, timezone),
+        recorded.get(start)?.reason ?? (start.omission && describeOmission(start.omission)),
+      ].flatMap((note) => note ?? []),
       canChange: start.at > scheduledThrough && !start.skippedBy && statusOf(start) !== 'started',
       canUndo: start.at > scheduledThrough && pending.some((change) => concerns(change, start)),
     })),

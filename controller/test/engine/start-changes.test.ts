@@ -247,6 +247,8 @@ describe('a suspended table', () => {
       down(rig, '24h');
       assert.match(rig.do('unsuspendTable').warnings[0], /left out 2 starts from 2026-12-21 on/);
       rig.refuses('unsuspendTable', {}, /is not suspended/);
+      const [{ status, notes }] = plannedDateOf(rig.state, rig.state.tables.get('t'), TUE, rig.now).starts;
+      assert.deepEqual([status, notes], ['suspended', ['ops suspended the table (migration)']]);
       rig.pass('24h');
       assert.deepEqual([made(rig), rig.alerts], [['23 at 23 21:00'], []]);
       assert.deepEqual(
@@ -292,7 +294,13 @@ describe('changed starts', () => {
     rig.do('skipStart', { date: MON });
     rig.do('moveStart', { date: TUE, to: '02:00+1', reason: 'late feed' });
     const table = rig.state.tables.get('t');
-    const planned = { timetable: timetableOf(rig.state, table), tables: [table.plan.table], inForce: 1, usedUp: [] };
+    const planned = {
+      timetable: timetableOf(rig.state, table),
+      tables: [table.plan.table],
+      inForce: 1,
+      usedUp: [],
+      misses: [],
+    };
     const { days, notes } = forecastPlanned(planned, MON, TUE);
     assert.deepEqual(
       days.map(({ starts, omitted }) => [starts, omitted]),

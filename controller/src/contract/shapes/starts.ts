@@ -31,7 +31,7 @@ export const plannedDate = z.object({
   starts: z.array(
     z.object({
       at: instant,
-      status: z.enum(['planned', 'skipped', 'suspended', 'started', 'past']),
+      status: z.enum(['planned', 'skipped', 'suspended', 'started', 'missed', 'past']),
       notes: z.array(z.string()).describe('Who changed it, and why'),
       canChange: z.boolean().describe('It can still be skipped or moved'),
       canUndo: z.boolean(),

@@ -25,7 +25,7 @@ export function waiterWarnings(
   if (date !== undefined && newestOfDate(table, date)) return [];
   const planOf = (each: LoadedTable): Plan => (date === undefined ? each.plan : planOn(each, date));
   const cycle = date === undefined ? `the cycles of ${name}` : `the cycle of ${name} for ${date}`;
-  const end = until ? `until that starts at ${until}` : `until somebody starts ${name} or forces it, and may be late`;
+  const end = until ? `at least until ${until}` : `until somebody starts ${name} or forces it, and may be late`;
   return loadedTables(state).flatMap((other) => {
     if (other === table || (date !== undefined && !mayRunOn(state, other, date))) return [];
     const { foreign, listening, readers } = planOf(other);

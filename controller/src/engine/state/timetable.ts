@@ -2,6 +2,7 @@
 import { toDay } from '@estafet/shared/time/days';
 import type { Almanac, Instant, IsoDate, PlannedStart, ScheduleEntry } from '@estafet/shared/time/types';
 import { nextStart, startsOn } from '../../time/schedule.ts';
+import type { Miss } from './site-records.ts';
 import type { Decided, Omission, StartChange } from './start-records.ts';
 
 export interface TimetableVersion {
@@ -132,4 +133,15 @@ function judged(timetable: Timetable, start: PlannedStart, changes: StartChange[
   if (!cause) return { ...start, version };
   const { by, madeAt, reason } = cause;
   return { ...start, version, skippedBy: skip, omission: { kind: skip ? 'skipped' : 'suspended', by, madeAt, reason } };
+}
+
+/** Of one date's starts, those that are on record as not made. One record can stand for several in a row. */
+export function missesAmong(starts: TableStart[], misses: Miss[]): Map<TableStart, Miss> {
+  const own = misses.filter(({ date }) => date === starts[0]?.date);
+  return new Map(
+    own.flatMap((miss) => {
+      const first = starts.findIndex(({ at }) => at === miss.plannedAt);
+      return first < 0 ? [] : starts.slice(first, first + miss.count).map((start) => [start, miss] as const);
+    }),
+  );
 }

@@ -22,7 +22,8 @@ export const startHandlers: Handlers<'startChanges' | 'plannedDate' | 'forecast'
       for (const date of [asked.from, asked.to]) requireAlmanac(state, planOn(table, date).table);
       const { name, version: inForce } = table.record;
       const timetable = timetableOf(state, table);
-      const input = { ...asked, timetable, inForce, usedUp: usedUpDatesOf(state, table, asked.from, asked.to) };
+      const misses = table.record.misses.filter(({ omission }) => omission);
+      const input = { ...asked, timetable, inForce, misses, usedUp: usedUpDatesOf(state, table, asked.from, asked.to) };
       const versions = timetable.versions.map(({ version }) => ({ record: { name, version } }));
       const tables = await storedTexts(call, versions);
       const forecast = await runTask(call, { name: 'forecast', input, tables }, SERVICE_LIMITS.planningMs);

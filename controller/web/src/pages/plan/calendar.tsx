@@ -89,7 +89,8 @@ export function Calendar({ today }: { today: string }): ReactNode {
         {zone !== undefined && (
           <p className="card-foot quiet">
             {otherZones.length > 0 ? "Each time is in its table's own zone." : `Times are in ${zone}.`} A start with +1
-            is on the next day. Workloads that are seldom due are marked on their dates.
+            is on the next day. Workloads that are seldom due are marked on their dates. A start that is left out is
+            struck through, and one that was moved or added is amber.
           </p>
         )}
       </Card>
@@ -136,8 +137,8 @@ function Starts({ entries, withZones }: { entries: Entry[]; withZones: boolean }
               </span>
             )}
             {isNewVersion && (
-              <span className="occasional">
-                New version of <Name>{table}</Name>
+              <span className="occasional" title={table}>
+                New version
               </span>
             )}
             {occasional.length > 0 && (

@@ -32,7 +32,12 @@ export interface Entry {
 export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
   const byDate = new Map<string, Entry[]>();
   for (const { table, timezone, days, notes } of forecasts) {
-    const occasional = occasionalIn(days);
+    // A workload that comes or goes with a version is not occasional for that.
+    const firstDates = notes.flatMap(({ kind, date }) => (kind === 'version' ? date : []));
+    const versionOn = (date: string): number => firstDates.filter((first) => first <= date).length;
+    const occasionals = ['', ...firstDates].map((_, index) =>
+      occasionalIn(days.filter(({ date }) => versionOn(date) === index)),
+    );
     const hasStarts = days.some(({ starts }) => starts.length > 0);
     for (const { date, starts, omitted = [], workloads } of days) {
       const own = notes.filter((note) => note.date === date);
@@ -46,7 +51,7 @@ export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
         isNewVersion: own.some(({ kind }) => kind === 'version'),
         changed: [...new Set(own.flatMap((note) => (note.kind === 'changed' ? note.workloads : [])))],
         firstAt: starts[0] === undefined ? Infinity : Date.parse(starts[0]),
-        occasional: workloads.filter((name) => occasional.has(name)),
+        occasional: workloads.filter((name) => occasionals[versionOn(date)]?.has(name)),
         isPassedOver: hasStarts && starts.length === 0,
         notes: own.map(({ kind, workloads, text }) => (kind === 'changed' ? `${workloads.join()} ${text}` : text)),
       });
