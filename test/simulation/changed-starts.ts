@@ -12,7 +12,7 @@ const UNSCHEDULED = '2026-12-23';
 
 export function planStartChanges(world: World, often: (times: number, act: () => void) => void) {
   const { dice, operator } = world;
-  if (!dice.percent(35)) return;
+  if (!world.outline.hasEdits || !dice.percent(80)) return;
   operator.give(['loadTables', { sources: [write(world)] }]);
   often(dice.between(4, 16), () => operator.give(aChange(world)));
 }
@@ -67,6 +67,10 @@ export class ChangedStartChecks {
 
   /** Whether the fact is about this table. */
   takes(fact) {
+    if (fact.type === 'cycle-closed' && fact.cycle.startsWith(`${REPLANNED}.`)) {
+      this.#datesRun.delete(fact.cycle.split('.')[1]);
+      return true;
+    }
     if ((fact.table ?? fact.head?.table ?? fact.definition?.name) !== REPLANNED) return false;
     if (fact.type === 'table-loaded') this.#loaded(fact);
     else if (fact.type === 'version-withdrawn') this.#versions.delete(fact.version);

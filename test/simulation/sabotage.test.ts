@@ -214,7 +214,7 @@ describe('the simulation, of a product that has been broken', function () {
 
     it('catches a skipped or suspended start that leaves no record', async () => {
       leaveOutFacts(({ miss }) => miss?.omission !== undefined);
-      await assertCaught(PROMISES.planned, /replanned .* made nothing/);
+      await assertCaught(PROMISES.planned, /replanned .* made nothing/, ['edits']);
     });
 
     it('catches an edited trigger that takes an old file for a new one', async () => {

@@ -5,13 +5,19 @@ import type { PlannedDateView, StartChanges } from '../contract/shapes/starts.ts
 import { describeChange, describeOmission, startTime } from '../engine/messages/start-words.ts';
 import { comingVersions, planOn } from '../engine/state/dated-versions.ts';
 import type { LoadedTable } from '../engine/state/lookup.ts';
-import { almanacOrDefault, comingStartsOn, madeStartsOf, plannedStartsOn } from '../engine/state/planned-starts.ts';
+import {
+  almanacOrDefault,
+  comingStartsOn,
+  madeStartsOf,
+  plannedStartsOn,
+  unlessRefused,
+} from '../engine/state/planned-starts.ts';
 import type { TableRecord } from '../engine/state/site-records.ts';
 import type { Decided } from '../engine/state/start-records.ts';
 import type { State } from '../engine/state/state.ts';
 import { missesAmong, type TableStart } from '../engine/state/timetable.ts';
 import { concerns, pendingChanges } from '../engine/time/pending-changes.ts';
-import { upcomingOf, usedUpStartOf } from '../engine/time/schedules.ts';
+import { usedUpStartOf } from '../engine/time/schedules.ts';
 import { businessDate, formatInstant } from '../time/clock.ts';
 import { timeIn } from './times.ts';
 
@@ -90,7 +96,7 @@ export function plannedDateOf(state: State, table: LoadedTable, date: IsoDate, n
   };
 }
 
-export interface Prospect {
+interface Prospect {
   /** Whether the table will start that date by itself. */
   isPlanned: boolean;
   /** Goes on from "… has not been started for that date". Empty if all is as its schedule has it. */
@@ -99,7 +105,10 @@ export interface Prospect {
 
 /** For work that waits for a table's cycle of a date that has none yet. Undefined if it only has no start then. */
 export function prospectOf(state: State, table: LoadedTable, date: IsoDate): Prospect | undefined {
-  if (upcomingOf(state, table).fault !== undefined) return undefined;
+  return unlessRefused(() => findProspect(state, table, date), undefined);
+}
+
+function findProspect(state: State, table: LoadedTable, date: IsoDate): Prospect | undefined {
   const { timezone } = planOn(table, date).table;
   const [next] = comingStartsOn(state, table, date);
   if (next?.placedBy) return { isPlanned: true, text: `: ${describeChange(next.placedBy, timezone)}` };

@@ -139,6 +139,18 @@ describe('a version that is loaded from a date', () => {
     assert.deepEqual([versions(rig), chimes(rig)], [['23 v2'], ['newer']]);
   });
 
+  it('stops neither the version in force nor a change, if its own schedule cannot be worked out', async () => {
+    const rig = await Rig.with(text('A'));
+    const other = await Rig.with(text('A'));
+    const broken = `calendar: absent\nschedule: { at: '21:00', rule: ONLY DAY(DAY) PERIOD(fiscal) }\nworkloads: [{ name: B }]`;
+    rig.do('moveStart', { date: '2026-12-28', to: '23:00' });
+    assert.match((await loadFrom(rig, '2026-12-25', broken)).warnings.join(), /That is void/);
+    rig.pass('34h');
+    assert.deepEqual([versions(rig), rig.alerts, viewOf(rig).changedStarts], [['21 v1', '22 v1'], [], 0]);
+    await other.load(broken, 'u');
+    other.do('skipStart', { date: TUE });
+  });
+
   it('keeps its calendar from being deleted', async () => {
     const rig = await Rig.with(text('A'));
     const { calendar } = await definitionOf(text('A'));

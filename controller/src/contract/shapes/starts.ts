@@ -7,7 +7,7 @@ export const suspensionView = z.object(decided);
 
 export const comingVersionView = z.object({ version: z.int(), from: date.describe('Its first date'), ...decided });
 
-export const startChangeView = z.object({
+const startChangeView = z.object({
   table: z.string(),
   date,
   kind: z.enum(['skip', 'add', 'move']),

@@ -28,9 +28,9 @@ export interface PlannedDate {
   isPast: boolean;
   /** Nothing up to here can be planned any more. */
   through: Instant;
-  timeOf(at: Instant): string;
+  timeOf: (at: Instant) => string;
   /** The command line of a verb for this date. */
-  command(verb: string, ...flags: string[]): string;
+  command: (verb: string, ...flags: string[]) => string;
 }
 
 export function findDate({ state, now }: Context, { table: typed, date }: StartAddress): PlannedDate {

@@ -9,7 +9,7 @@ import { inBrackets } from '../messages/start-words.ts';
 import { comingVersions, planOn } from '../state/dated-versions.ts';
 import { type LoadedTable, loadedTables, newestOfDate } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
-import { plannedStartsOn } from '../state/planned-starts.ts';
+import { plannedStartsOn, unlessRefused } from '../state/planned-starts.ts';
 import type { State } from '../state/state.ts';
 import { timetableAfter } from '../state/timetable.ts';
 import { pendingChanges } from '../time/pending-changes.ts';
@@ -46,13 +46,15 @@ export function waiterWarnings(
 /** One without a schedule can be started on any date. */
 function mayRunOn(state: State, table: LoadedTable, date: IsoDate): boolean {
   if (planOn(table, date).table.schedule.length === 0 || newestOfDate(table, date)) return true;
-  return plannedStartsOn(state, table, date, 2).some(({ omission }, index) => !omission || index > 0);
+  return unlessRefused(() => plannedStartsOn(state, table, date, 2), []).some(
+    ({ omission }, index) => !omission || index > 0,
+  );
 }
 
 export function moveWarnings(state: State, day: PlannedDate, from: Instant, to: Instant): string[] {
   const { table, name, date, starts } = day;
   const isDelayed = to > from && starts.length === 1;
-  const passed = datePassed(day, from, to);
+  const passed = unlessRefused(() => datePassed(day, from, to), undefined);
   return [
     ...(passed ? [`${name} then starts ${date} ${to > from ? 'no sooner' : 'no later'} than ${passed}.`] : []),
     ...(isDelayed && hasTimesOfDay(planOn(table, date).table)

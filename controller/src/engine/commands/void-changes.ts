@@ -3,7 +3,7 @@ import { MESSAGE, post } from '../messages/post.ts';
 import { describeChange, listStartTimes } from '../messages/start-words.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
-import { stillToCome, timetableOf } from '../state/planned-starts.ts';
+import { stillToCome, timetableOf, unlessRefused } from '../state/planned-starts.ts';
 import type { StartChange } from '../state/start-records.ts';
 import { scheduledOn, standsIn, type Timetable, timetableOn, versionOn } from '../state/timetable.ts';
 import { pendingChanges, replaceChange } from '../time/pending-changes.ts';
@@ -32,7 +32,7 @@ export function changeReviewer({ state, now }: Context, table: LoadedTable): () 
         continue;
       }
       yield* replaceChange(table, change);
-      const coming = timetableOn(timetableOf(state, table), date).filter(stillToCome(table));
+      const coming = unlessRefused(() => timetableOn(timetableOf(state, table), date), []).filter(stillToCome(table));
       const times = listStartTimes(
         date,
         coming.map(({ at }) => at),
@@ -50,5 +50,7 @@ export function changeReviewer({ state, now }: Context, table: LoadedTable): () 
 /** The times of the scheduled starts whose place it takes. */
 function replacedBy(timetable: Timetable, change: StartChange): number[] {
   if (change.kind === 'skip') return [];
-  return scheduledOn(timetable, change.date).flatMap((start) => (standsIn(timetable, change, start) ? start.at : []));
+  return unlessRefused(() => scheduledOn(timetable, change.date), []).flatMap((start) =>
+    standsIn(timetable, change, start) ? start.at : [],
+  );
 }

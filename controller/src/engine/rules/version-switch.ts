@@ -1,18 +1,13 @@
 // Puts a version in force when its first business date begins. Cycles and starts go by their own dates and do not wait
 // for this, but rules, resources and rights are of the present.
 import type { Instant } from '@estafet/shared/time/types';
-import { instantOn } from '../../time/clock.ts';
 import { MESSAGE, post } from '../messages/post.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import { timetableOf } from '../state/planned-starts.ts';
 import type { State } from '../state/state.ts';
-import type { TimetableVersion } from '../state/timetable.ts';
+import { beginningOf } from '../state/timetable.ts';
 import { followTimeRules } from './rules.ts';
-
-function beginningOf({ from, almanac }: TimetableVersion): Instant {
-  return from === undefined ? -Infinity : instantOn(almanac, from, almanac.calendar.dayStart);
-}
 
 /** A clock that is set back takes the version back with it. */
 export function* followVersions(state: State, table: LoadedTable, now: Instant): Facts {

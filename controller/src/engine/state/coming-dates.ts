@@ -1,25 +1,14 @@
 // Whether a date is still to run, and which of its changes will come to nothing.
 import { fold } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import { Refusal } from '@estafet/shared/errors';
 import type { Workload } from '../../table/definition.ts';
 import { businessDate } from '../../time/clock.ts';
 import { admits } from '../../time/selection.ts';
 import { planOn } from './dated-versions.ts';
 import { almanacOf, type LoadedTable, newestOfDate } from './lookup.ts';
 import { type Misfit, openingOf } from './openings.ts';
-import { almanacOrDefault, comingStartsOn, plannedStartsOn } from './planned-starts.ts';
+import { almanacOrDefault, comingStartsOn, plannedStartsOn, unlessRefused } from './planned-starts.ts';
 import type { State } from './state.ts';
-
-/** A schedule that cannot be worked out says so when its start is due. It must not stop a view, or a command halfway. */
-function unlessRefused<Value>(work: () => Value, otherwise: Value): Value {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof Refusal) return otherwise;
-    throw error;
-  }
-}
 
 export function isPast(state: State, table: LoadedTable, date: IsoDate, now: Instant): boolean {
   return date < businessDate(almanacOrDefault(state, table), now);

@@ -1,5 +1,6 @@
 // The one place that says which starts a loaded table has, with skips, additions, moves, a suspension and dated
 // versions counted. `planOn` in dated-versions.ts gives the version that a start's cycle opens with.
+import { Refusal } from '@estafet/shared/errors';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import { formatInstant } from '../../time/clock.ts';
@@ -20,6 +21,16 @@ import {
 /** While its calendar is missing, a table's starts are planned by the default one, so that they are missed aloud. */
 export function almanacOrDefault(state: State, { plan }: { plan: Plan }): Almanac {
   return almanacOf(state, plan.table) ?? { calendar: DEFAULT_CALENDAR, timezone: plan.table.timezone };
+}
+
+/** A schedule that cannot be worked out says so when its start is due. It must not stop a view, or a command halfway. */
+export function unlessRefused<Value>(work: () => Value, otherwise: Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Refusal) return otherwise;
+    throw error;
+  }
 }
 
 export function timetableOf(state: State, table: LoadedTable): Timetable {

@@ -1,6 +1,7 @@
 // A table's schedules with the changes that people have made to them. It is plain data, so another thread can have it.
 import { toDay } from '@estafet/shared/time/days';
 import type { Almanac, Instant, IsoDate, PlannedStart, ScheduleEntry } from '@estafet/shared/time/types';
+import { instantOn } from '../../time/clock.ts';
 import { nextStart, startsOn } from '../../time/schedule.ts';
 import type { Miss } from './site-records.ts';
 import type { Decided, Omission, StartChange } from './start-records.ts';
@@ -37,6 +38,10 @@ export function versionOn({ versions }: Timetable, date: IsoDate): TimetableVers
   return versions.findLast(({ from = date }) => from <= date) ?? versions[0];
 }
 
+export function beginningOf({ from, almanac }: TimetableVersion): Instant {
+  return from === undefined ? -Infinity : instantOn(almanac, from, almanac.calendar.dayStart);
+}
+
 /** What the schedule alone gives a date. */
 export function scheduledOn(timetable: Timetable, date: IsoDate, most?: number): PlannedStart[] {
   const { from = date, schedule, almanac } = versionOn(timetable, date);
@@ -57,11 +62,13 @@ export function timetableOn(timetable: Timetable, date: IsoDate, most?: number):
 export function* timetableAfter(timetable: Timetable, after: Instant, toBeMade = false): Generator<TableStart> {
   const skipped = timetable.changes.filter(({ kind, at }) => toBeMade && kind === 'skip' && at === undefined);
   const except = new Set(skipped.map(({ date }) => toDay(date)));
+  const placed = placedStarts(timetable, ({ at }) => at > after).sort(inOrder);
   const sources = [
-    ...timetable.versions.map((_, index) => scheduledAfter(timetable, index, after, except)),
-    placedStarts(timetable, ({ at }) => at > after)
-      .sort(inOrder)
-      .values(),
+    { notBefore: -Infinity, starts: placed.values() },
+    ...timetable.versions.map((version, index) => ({
+      notBefore: beginningOf(version),
+      starts: scheduledAfter(timetable, index, after, except),
+    })),
   ];
   for (const start of merged(sources)) {
     if (toBeMade && start.omission?.kind === 'suspended') return;
@@ -85,17 +92,27 @@ function* scheduledAfter(
   }
 }
 
-function* merged(sources: Iterator<TableStart, unknown>[]): Generator<TableStart> {
-  const headOf = (source: Iterator<TableStart, unknown>): { start: TableStart; source: typeof source }[] => {
-    const step = source.next();
-    return step.done ? [] : [{ start: step.value, source }];
+type Starts = Iterator<TableStart, unknown>;
+
+/** No source is asked before its time, so a fault in a coming version leaves the starts before it alone. */
+function* merged(sources: { notBefore: Instant; starts: Starts }[]): Generator<TableStart> {
+  const heads: { start: TableStart; starts: Starts }[] = [];
+  const advance = (starts: Starts): void => {
+    const step = starts.next();
+    if (!step.done) heads.push({ start: step.value, starts });
+    heads.sort((a, b) => inOrder(a.start, b.start));
   };
-  const heads = sources.flatMap(headOf);
   for (;;) {
-    const first = heads.sort((a, b) => inOrder(a.start, b.start)).shift();
+    const [source] = sources;
+    if (source && source.notBefore <= (heads[0]?.start.at ?? Infinity)) {
+      sources.shift();
+      advance(source.starts);
+      continue;
+    }
+    const first = heads.shift();
     if (!first) return;
     yield first.start;
-    heads.push(...headOf(first.source));
+    advance(first.starts);
   }
 }
 

@@ -2,7 +2,7 @@
 import type { IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
-import { madeStartsOf, timetableOf } from '../state/planned-starts.ts';
+import { madeStartsOf, timetableOf, unlessRefused } from '../state/planned-starts.ts';
 import type { StartChange } from '../state/start-records.ts';
 import type { State, Table, Upcoming } from '../state/state.ts';
 import { type TableStart, timetableOn } from '../state/timetable.ts';
@@ -26,7 +26,7 @@ export function pendingChanges(state: State, table: LoadedTable): StartChange[] 
     // The first start mostly settles it, and a date can have very many.
     return [1, Infinity].some((most) => timetableOn(timetable, change.date, most).some(isAhead));
   };
-  const pending = startChanges.filter(isPending);
+  const pending = startChanges.filter((change) => unlessRefused(() => isPending(change), false));
   known.set(upcoming, pending);
   return pending;
 }
@@ -35,7 +35,7 @@ export function concerns(change: StartChange, start: TableStart): boolean {
   return start.placedBy === change || start.skippedBy === change;
 }
 
-export function changesOn({ record }: Table, date: IsoDate): StartChange[] {
+function changesOn({ record }: Table, date: IsoDate): StartChange[] {
   return record.startChanges?.filter((change) => change.date === date) ?? [];
 }
 
