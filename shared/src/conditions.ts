@@ -13,6 +13,10 @@ export type Condition = string;
 /** The highest cc that is a success, or each one that is. */
 export type OkCodes = number | number[];
 
+export function lowestOk(ok: OkCodes): number {
+  return typeof ok === 'number' ? 0 : Math.min(...ok);
+}
+
 export function isOk(cc: number, ok: OkCodes): boolean {
   return typeof ok === 'number' ? cc <= ok : ok.includes(cc);
 }

@@ -172,6 +172,18 @@ export const ENGINE_LIMITS = {
   effects: 1000,
 } as const;
 
+/** Backfills. */
+export const BACKFILL_LIMITS = {
+  /** Days in the range of one. */
+  days: 1100,
+  /** Dates that one runs at a time. */
+  parallel: 50,
+  /** Those of one table that are under way. */
+  perTable: 10,
+  /** Those of one table that are still listed after they have ended. */
+  kept: 20,
+} as const;
+
 /** Files between hosts. */
 export const FETCH_LIMITS = {
   /** The entries in one job's `fetch`, with each job that a pattern matches counted as one. */

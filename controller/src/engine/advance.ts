@@ -4,6 +4,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import { guarded } from './messages/faults.ts';
 import { admit } from './flow/admission.ts';
 import { reviewSystem } from './agents.ts';
+import { followBackfills } from './flow/backfills.ts';
 import { reviewCycle } from './flow/cycle-status.ts';
 import { examine } from './flow/examine.ts';
 import { reviewMaintenance } from './flow/maintenance.ts';
@@ -87,4 +88,5 @@ function* reviewTable(state: State, table: Table, now: Instant): Facts {
   yield* on('The queue of starts', openWaitingStarts);
   yield* on('The schedule', followSchedule);
   yield* on('Every rule on a time of day', followTimeRules);
+  if (table.record.backfills) yield* on('Every backfill', followBackfills);
 }

@@ -11,6 +11,7 @@ import { Unsound } from './messages/faults.ts';
 import { hearOfHindrance, logIn, logOut, receive } from './agents.ts';
 import type { Input } from './input.ts';
 import { lead } from './lead.ts';
+import { takeArchive } from './flow/once-steps.ts';
 import { copyValues } from './flow/values.ts';
 import { judgeByArchive } from './triggers/other-cycles.ts';
 import { Basis } from './preview/basis.ts';
@@ -163,6 +164,7 @@ function* react(state: State, input: Exclude<Input, { type: 'order' }>, now: Ins
     case 'delivered':
       return yield* delivered(state, input.id, input.error, now);
     case 'archive':
+      takeArchive(state, input.id, input.archive?.record);
       if (!state.wanted.delete(input.id) || state.cycles.has(input.id)) return;
       if (input.archive) yield* judgeByArchive(state, input.archive.record, now);
       return yield* copyValues(state, input.id, input.archive?.record);

@@ -18,7 +18,8 @@ import { sortable, WritableDocuments } from '../documents/documents.ts';
 import { type Batch, Journal } from './journal.ts';
 import { promised } from '../lib/pauses.ts';
 import type { Replica } from './replica.ts';
-import { CYCLES, MESSAGES, readArchive } from '../documents/collections.ts';
+import { tableOfCycle } from '../engine/state/lookup.ts';
+import { AUDIT, CYCLES, MESSAGES, readArchive } from '../documents/collections.ts';
 import { Snapshots } from './snapshots.ts';
 
 /** The wall clock may be set, or the host suspended, under a long timer. */
@@ -181,16 +182,27 @@ export class Leader {
     if (decision.journal.length > 0 || decision.directives.length > 0) {
       this.journal.record(decision);
       for (const record of decision.retired) this.documents.put(CYCLES, record.id, record);
-      for (const fact of decision.facts) this.#file(fact);
+      for (const fact of decision.facts) this.#file(fact, now);
     }
     this.#setAlarm();
     for (const id of this.state.wanted) if (!this.#fetching.has(id)) void this.#fetch(id);
     return decision;
   }
 
-  #file(fact: Fact): void {
+  #file(fact: Fact, now: Instant): void {
     if (fact.type === 'message-posted') this.documents.put(MESSAGES, sortable(fact.message.serial), fact.message);
+    else if (fact.type === 'cycle-closed' && fact.isTimedOut) this.#auditClosing(fact, now);
     else if (fact.type === 'cycles-purged') for (const id of fact.cycles) this.documents.remove(CYCLES, id);
+  }
+
+  /** Whoever asks the audit who closed a cycle must find an answer, though nobody called an operation. */
+  #auditClosing({ cycle, reason }: { cycle: string; reason: string }, at: Instant): void {
+    const table = tableOfCycle(this.state, cycle)?.record.name ?? null;
+    this.documents.put(AUDIT, `${sortable(at)}-${sortable(this.epoch)}-${cycle}`, {
+      ...{ at, user: 'closeAfter', address: null, operation: 'refresh', table, input: { table, cycle }, reason: null },
+      outcome: 'done',
+      summary: `Cycle ${cycle} is closed: ${reason}.`,
+    });
   }
 
   #act(batch: Batch): void {

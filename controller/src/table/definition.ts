@@ -216,6 +216,8 @@ export interface TableDefinition {
   /** Set where `last` is written out, and not merely the default. */
   isCatchUpStated?: boolean;
   overlap: 'wait' | 'allow' | 'skip';
+  /** A cycle that has been stuck this long is closed. */
+  closeAfterMs?: number;
   deadline?: Deadline;
   /** Their values are in `env` too. */
   variables?: Variable[];

@@ -17,6 +17,7 @@ const WRITTEN_KEYS: Record<string, string> = {
   durationMs: 'duration',
   exceptions: 'exception',
   reads: 'env',
+  closeAfterMs: 'closeAfter',
   isCatchUpStated: 'catchUp',
 };
 

@@ -82,6 +82,7 @@ export async function draftTable(
     catchUp: head.catchUp ?? 'last',
     ...(head.catchUp === 'last' && { isCatchUpStated: true }),
     overlap: head.overlap ?? 'wait',
+    closeAfterMs: head.closeAfter,
     deadline: head.deadline,
     variables,
     env: { ...envOf(variables ?? []), ...head.env },

@@ -8,6 +8,7 @@ import { fold } from '@estafet/shared/names';
 import { calendarDateAt, isTimezone } from '../time/clock.ts';
 import type { Calendar, IsoDate } from '@estafet/shared/time/types';
 import { buildCalendar } from './calendars.ts';
+import { checkClosing } from './checks/closing.ts';
 import { checkCommands } from './checks/commands.ts';
 import { SiteTables, type SiteFacts } from './checks/site-tables.ts';
 import { checkFetches } from './checks/fetches.ts';
@@ -108,6 +109,7 @@ export async function readDrafts(
     checkFetches(draft);
     checkBypasses(draft);
     checkTimes(draft, siteTables.calendarOf(draft.table), context.today);
+    checkClosing(draft);
     checkSite(draft, siteTables);
     checkMaintenance(draft, siteTables);
     checkCommands(draft, siteTables);

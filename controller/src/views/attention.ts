@@ -19,6 +19,8 @@ import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
 import { attentionCount } from '../contract/display.ts';
 import type { Attention } from '../contract/shapes/site.ts';
+import { backfillName, isPending, unendedBackfills } from '../engine/state/backfills.ts';
+import { standstillOf } from './backfills.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
 import { isHidden, wholeOf } from './visible-state.ts';
@@ -124,6 +126,13 @@ function* siteItems(state: State, now: Instant): Generator<Item> {
 function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<Item> {
   const { name, waiting, misses, ledger } = table.record;
   for (const cycle of unfinishedCycles(table)) yield* cycleItems(state, cycle, now);
+  for (const backfill of unendedBackfills(table.record)) {
+    const cause = standstillOf(state, backfill);
+    // With no date behind them, its cycles' own items say it all.
+    if (cause === undefined || !backfill.dates.some(isPending)) continue;
+    const text = `${backfillName(table, backfill)} stands still: ${cause}.`;
+    yield { kind: 'blocked', at: backfill.startedAt, text, table: name };
+  }
   for (const text of table.setAside?.values() ?? []) yield { kind: 'missed', at: now, text, table: name };
   if (waiting[0]) {
     const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${waiting[0].isPaused ? 'submission is off' : (overlapOf(table) ?? 'it cannot be opened')}.`;

@@ -1,5 +1,6 @@
 import { formatInstant } from '../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
+import { closingOf } from '../engine/state/closing.ts';
 import { summaryOf } from '../engine/state/cycle-summary.ts';
 import { workAt } from '../engine/state/lookup.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
@@ -26,7 +27,9 @@ export function cycleView(state: State, cycle: Cycle, now: Instant, known?: Outl
   const { head, almanac } = cycle;
   const outlook = head.endedAt === undefined ? (known ?? recentOutlookOf(state, cycle, now)) : undefined;
   const entry = { ...head, origin: head.origin.kind, ...summaryOf(cycle, now, outlook) };
-  const view = entryView(head.table, entry, almanac.timezone, now, outlook?.end);
+  const closing = closingOf(state, cycle);
+  const closesAt = timeIn(almanac.timezone, closing?.keptOpen === undefined ? closing?.at : undefined);
+  const view = { ...entryView(head.table, entry, almanac.timezone, now, outlook?.end), closesAt };
   return outlook ? { ...view, ...waitsForOf(state, outlook, cycle) } : view;
 }
 
@@ -47,10 +50,12 @@ function entryView(
   const { date, status, version, origin, endedAt, deadline, counts = {} } = entry;
   return {
     ...{ table, date, status, cycle: entry.id, version, origin },
+    backfill: entry.backfill ?? null,
     file: entry.file ?? null,
     startedAt: formatInstant(entry.openedAt, timezone),
     endedAt: timeIn(timezone, endedAt),
     reason: entry.reason ?? null,
+    closesAt: null,
     counts,
     total: Object.values(counts).reduce((sum, count) => sum + count, 0),
     changed: entry.changed ?? 0,

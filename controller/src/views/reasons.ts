@@ -12,7 +12,9 @@ import { describeFailure } from '../engine/flow/end-run.ts';
 import { isAwaited } from '../engine/state/placement.ts';
 import { givesUp, hasGivenUp, isBypassPending, rerunsBefore, windowOf } from '../engine/state/waits.ts';
 import { clockTime, cycleName } from '../engine/messages/spelling.ts';
-import type { Verdict } from '../engine/state/cycle-records.ts';
+import { isBackfill, type Verdict } from '../engine/state/cycle-records.ts';
+import { describeSpared } from '../engine/flow/once-steps.ts';
+import { isLeftOut } from '../engine/state/left-out.ts';
 import { lastRun } from '../engine/state/lookup.ts';
 import type { Edge } from '../engine/state/plan.ts';
 import { isChoice, type Standing } from '../engine/state/quorums.ts';
@@ -60,9 +62,10 @@ export function reasonOf(state: State, work: Work, now: Instant): string | null 
     case 'held':
       return record.flag?.kind === 'hold' && record.flag.cause !== undefined
         ? `It is held after a fault: ${record.flag.cause}`
-        : `It is flagged hold${later()}.`;
+        : `It is flagged hold${later()}.${describeSpared(work)}`;
     case 'bypassed':
-      return `It is flagged bypass${declared ? `, standing for ${describeOutcome(declared.outcome)}` : ''}${later()}.`;
+      if (isLeftOut(work)) return `It is left out, as its backfill runs only ${cycle.head.only}.`;
+      return `It is flagged bypass${declared ? `, standing for ${describeOutcome(declared.outcome)}` : ''}${later()}.${describeSpared(work)}`;
     case 'deleted':
       return `It is flagged delete${later()}.`;
   }
@@ -196,14 +199,18 @@ function describeObstacle(state: State, work: Work, obstacle: Obstacle, now: Ins
       return `It waits for a slot: ${listNames(
         obstacle.systems.map(({ record }) => `all ${record.slots} of ${record.name} are in use`),
         3,
-      )}.${describeRoutes(state, work, now)}`;
+      )}.${describeRoutes(state, work, now)}${rankNoteOf(work)}`;
     case 'resource':
-      return describeShortage(work, obstacle);
+      return describeShortage(work, obstacle) + rankNoteOf(work);
     case 'precedence':
-      return `It waits for ${obstacle.resource.record.name}, which is being saved for ${obstacle.ahead?.record.name ?? 'a workload that goes first'}.`;
+      return `It waits for ${obstacle.resource.record.name}, which is being saved for ${obstacle.ahead?.record.name ?? 'a workload that goes first'}.${rankNoteOf(work)}`;
     case 'turn':
       return 'It is ready, and about to start.';
   }
+}
+
+function rankNoteOf({ cycle }: Work): string {
+  return isBackfill(cycle.head) ? ' It belongs to a backfill, so regular work goes first.' : '';
 }
 
 function describeShortage(

@@ -6,9 +6,9 @@ import type { Instant } from '@estafet/shared/time/types';
 import { describeResourceChange, resourceNames } from '../engine/commands/site.ts';
 import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { hasArrangements } from '../engine/state/placement.ts';
-import { unfinishedCycles } from '../engine/flow/cycles.ts';
+import { unfinishedCycles, unfinishedRegularCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
-import { type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
+import { defaultEntryOf, type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
 import { plansOfTable } from '../engine/state/dated-versions.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import { timedChanges } from '../engine/state/resource-changes.ts';
@@ -27,7 +27,7 @@ import { timeIn } from './times.ts';
 
 function tableState(state: State, table: LoadedTable, today: string): TableView['state'] {
   if (state.site.submissionOff !== undefined) return 'INACTIVE';
-  const newest = unfinishedCycles(table).at(-1);
+  const newest = unfinishedRegularCycles(table).at(-1);
   if (newest) return newest.head.halted === undefined ? 'ACTIVE' : 'HALTED';
   const entry = newestOfDate(table, today);
   return entry && !entry.closed ? 'PASSIVE' : 'READY';
@@ -72,10 +72,14 @@ export function openCycleViews(state: State, now: Instant): Status['cycles'] {
       ...cycleView(state, cycle, now),
       families: familyCountsOf(cycle),
     }));
-    const newest = table.record.ledger.at(-1);
-    return !newest || open.some(({ cycle }) => cycle === newest.id)
-      ? open
-      : [...open, { ...pastCycleView(state, table, newest, now), families: [] }];
+    const newest = defaultEntryOf(table);
+    if (!newest) return open;
+    // It comes last, also where a backfill's cycles are newer.
+    const own = open.find(({ cycle }) => cycle === newest.id);
+    return [
+      ...open.filter((each) => each !== own),
+      own ?? { ...pastCycleView(state, table, newest, now), families: [] },
+    ];
   });
 }
 

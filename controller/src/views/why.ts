@@ -5,8 +5,10 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { stepUnderWay } from '../engine/flow/reruns.ts';
 import { hasGivenUp, isBypassPending, rerunsBefore } from '../engine/state/waits.ts';
-import { cycleName } from '../engine/messages/spelling.ts';
+import { cycleName, describeClosing } from '../engine/messages/spelling.ts';
 import { describeStatus } from '../engine/state/actuals.ts';
+import { isBackfill } from '../engine/state/cycle-records.ts';
+import { isDated } from '../engine/state/trigger-keys.ts';
 import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import { type Edge, quorumOf } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
@@ -56,6 +58,7 @@ export function whyOf(state: State, asked: Work, now: Instant): Why {
   return {
     chain: shown.map((work) => linkOf(state, work, shown, now)),
     causes: weighed.map(({ cause }) => cause),
+    closing: describeClosing(state, asked.cycle, now).trim() || null,
     omitted: visited.size - shown.length,
     omittedCauses: roots.length - weighed.length,
     ...(outlook !== undefined && { outlook }),
@@ -100,7 +103,8 @@ function addressOf({ cycle, record }: Work): { table: string; cycle: string; wor
 function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant): Why['causes'][number] {
   const name = work.cycle === asked.cycle ? work.record.name : `${work.record.name} of ${cycleName(work.cycle)}`;
   if (edge) {
-    const actual = actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
+    const actual =
+      refusalOfFiles(work, edge) ?? actualOf(state, work, edge.trigger) ?? deafnessOf(state, work, edge, now);
     const text = `${name} waits until: ${expectedOf(work, edge.trigger)}${actual === null ? '' : `. But ${actual}`}.${pendingBypassOf(work)}${pendingSkipOf(work, now)}`;
     return { ...addressOf(work), text, ...helpWithTrigger(state, work, edge.trigger) };
   }
@@ -109,6 +113,13 @@ function causeOf(state: State, { work, edge }: Root, asked: Work, now: Instant):
     ? name + reason.slice(2)
     : `${describeStatus({ ...work.record, name })}. ${reason}`;
   return { ...addressOf(work), text, ...helpFor(state, work, now) };
+}
+
+function refusalOfFiles({ cycle }: Work, { trigger }: Edge): string | null {
+  const isRefused = isBackfill(cycle.head) && trigger.kind === 'file' && !isDated(trigger);
+  return isRefused
+    ? 'a backfill takes no new file whose name has no date, as that is meant for the regular cycle'
+    : null;
 }
 
 /** Nothing is heard from a system while its agent is away. */

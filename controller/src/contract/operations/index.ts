@@ -1,6 +1,7 @@
 // Everything that can be asked of a controller, from the shell, the console language, REST or the web console.
 // Routes, rights, the types of clients and handlers, and the OpenAPI document all come from these definitions.
 import { CHANGE_OPERATIONS } from './changes.ts';
+import { BACKFILL_OPERATIONS } from './backfills.ts';
 import { CYCLE_OPERATIONS } from './cycles.ts';
 import { SITE_OPERATIONS } from './site.ts';
 import { START_OPERATIONS } from './starts.ts';
@@ -13,6 +14,7 @@ export const OPERATIONS = {
   ...SITE_OPERATIONS,
   ...TABLE_OPERATIONS,
   ...START_OPERATIONS,
+  ...BACKFILL_OPERATIONS,
   ...CYCLE_OPERATIONS,
   ...CHANGE_OPERATIONS,
   ...SITE_PLAN_OPERATIONS,

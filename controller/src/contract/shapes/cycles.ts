@@ -157,10 +157,12 @@ export const cycleView = z.object({
   cycle: z.string(),
   version: z.int(),
   origin: z.enum(['operator', 'schedule', 'rule', 'exception', 'recover', 'backfill']),
+  backfill: z.int().nullable().describe('The number of the backfill that it works for'),
   file: optionalText.describe('The file whose arrival started it'),
   startedAt: instant,
   endedAt: instant.nullable(),
   reason: optionalText.describe('Why it is halted or was closed'),
+  closesAt: instant.nullable().describe('When `closeAfter` will close it, if it stays stuck'),
   counts,
   total: count,
   changed: count.describe('Workloads that were altered or added'),
@@ -293,6 +295,7 @@ export const why = z.object({
   ),
   /** The root causes, those that need a person first. */
   causes: z.array(z.object({ ...place, needsPerson: z.boolean(), text: z.string(), remedies: z.array(remedy) })),
+  closing: optionalText.describe('What `closeAfter` will do with the cycle, if that is stuck'),
   /** Workloads that the chain leaves out, to stay short. */
   omitted: count,
   omittedCauses: count.describe('Root causes that `causes` leaves out'),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ALERT_KINDS } from '../../table/definition.ts';
+import { backfillSummary } from './backfills.ts';
 import { count, date, instant, name, optionalText } from './basics.ts';
 import { changedDate } from './changes.ts';
 import { cycleView, familyCounts } from './cycles.ts';
@@ -135,6 +136,7 @@ export const status = z.object({
     .array(cycleView.extend({ families: z.array(familyCounts).describe('Empty once it has ended') }))
     .describe('Those that have not ended, and the newest of each table'),
   changedDates: z.array(changedDate).describe('The coming dates for which workloads are altered, added or flagged'),
+  backfills: z.array(backfillSummary).describe('Those that are under way'),
   agents: z.array(agentView),
   queues: z.object({ running: count, ready: count, waitingStarts: count, deliveries: count, errands: count }),
 });

@@ -4,7 +4,7 @@ import { didYouMean, fold, isPattern, listNames, matchesPattern, sameName } from
 import { singleJobRunId } from '../flow/single-jobs.ts';
 import { overlapOf } from '../flow/starts.ts';
 import { commandLine, cycleName } from '../messages/spelling.ts';
-import { findWork, isLoaded, type LoadedTable, loadedTables, newestOfDate } from '../state/lookup.ts';
+import { defaultEntryOf, findWork, isLoaded, type LoadedTable, loadedTables, newestOfDate } from '../state/lookup.ts';
 import type { SingleJob, LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, System, Table, Work } from '../state/state.ts';
 import type { CycleAddress, Selection } from './command.ts';
@@ -42,7 +42,7 @@ export function findTable(state: State, name: string): LoadedTable {
 export function entryAt(table: Table, { date, cycle }: CycleAddress): LedgerEntry | undefined {
   const { ledger } = table.record;
   if (cycle !== undefined) return ledger.findLast(({ id }) => sameName(id, cycle));
-  return date === undefined ? ledger.at(-1) : newestOfDate(table, date);
+  return date === undefined ? defaultEntryOf(table) : newestOfDate(table, date);
 }
 
 export function findEntry(state: State, address: CycleAddress): LedgerEntry {

@@ -8,6 +8,7 @@ import type { CycleRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
 import { entryAt, passedOverWarner } from './address.ts';
+import { BACKFILL_COMMANDS } from './backfills.ts';
 import { CALENDAR_COMMANDS } from './calendars.ts';
 import { CHANGE_COMMANDS } from './changes/index.ts';
 import { dateChangeReporter } from './changes/new-versions.ts';
@@ -33,6 +34,7 @@ const COMMANDS = {
   ...START_CHANGE_COMMANDS,
   ...SUSPENSION_COMMANDS,
   ...CALENDAR_COMMANDS,
+  ...BACKFILL_COMMANDS,
   ...CYCLE_COMMANDS,
   ...RERUN_COMMANDS,
   ...RESULT_COMMANDS,

@@ -3,7 +3,14 @@ import { plural } from '@estafet/shared/text/plural';
 import { businessDate } from '../../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { numberedId } from '../flow/cycle-ids.ts';
-import { avoidedOn, closeCycle, haltCycle, obstacleToOpening, openCycle, unfinishedCycles } from '../flow/cycles.ts';
+import {
+  avoidedOn,
+  closeCycle,
+  haltCycle,
+  obstacleToOpening,
+  openCycle,
+  unfinishedRegularCycles,
+} from '../flow/cycles.ts';
 import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
 import { clockTime, commandLine, commandOn, cycleName } from '../messages/spelling.ts';
@@ -61,7 +68,7 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
   checkNotStarted(table, date, force, again);
   // It takes the place of its earlier cycle, ahead of the starts that wait for that.
   const isInTheWay = (cycle: Cycle): boolean => cycle !== earlier && !isAheadOfClock(cycle);
-  const goesFirst = force || (earlier !== undefined && !unfinishedCycles(table).some(isInTheWay));
+  const goesFirst = force || (earlier !== undefined && !unfinishedRegularCycles(table).some(isInTheWay));
   const obstacle = goesFirst ? obstacleToOpening(state, table, date) : obstacleToStart(state, table, date);
   if (obstacle !== undefined) throw conflict(`${name} cannot be started: ${obstacle}.`);
 

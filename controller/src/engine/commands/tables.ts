@@ -1,7 +1,8 @@
 import { fold } from '@estafet/shared/names';
 import { unfinishedCycles } from '../flow/cycles.ts';
 import { dropWaitingStart } from '../flow/starts.ts';
-import { commandOn, cycleName } from '../messages/spelling.ts';
+import { commandLine, commandOn, cycleName } from '../messages/spelling.ts';
+import { backfillName, unendedBackfills } from '../state/backfills.ts';
 import type { Facts } from '../state/facts.ts';
 import { type LoadedTable, loadedTables } from '../state/lookup.ts';
 import type { State } from '../state/state.ts';
@@ -12,6 +13,11 @@ import { renameTable } from './rename.ts';
 import { droppedPlanWarnings } from './start-warnings.ts';
 
 export function checkDeletable(state: State, table: LoadedTable): void {
+  const [backfill] = unendedBackfills(table.record);
+  if (backfill) {
+    const cancel = commandLine('backfill', 'cancel', table.record.name, String(backfill.number));
+    throw conflict(`${backfillName(table, backfill)} is under way, so the table cannot be deleted. First: ${cancel}`);
+  }
   const [cycle] = unfinishedCycles(table);
   if (!cycle) return;
   const cause = `${cycleName(cycle)} is not complete, so its table cannot be deleted.`;

@@ -11,10 +11,12 @@ import type { Lane, Resource, State, Ticket, Work } from '../state/state.ts';
 import { UNUSED, type Use, withClaim } from '../state/use.ts';
 import { bestSystem, fits, willFit } from './capacity.ts';
 import { hindranceOf } from './deferrals.ts';
-import { compareTickets, dropLane, enqueue, headOf, isUrgent } from './lanes.ts';
+import { compareTickets, dropLane, enqueue, headOf, isOfBackfill, isUrgent } from './lanes.ts';
 import { startRun } from './start-run.ts';
 
+/** A backfill's work comes last, so what it sets aside keeps back only other work of backfills. */
 function rankOf(ticket: Ticket): number {
+  if (isOfBackfill(ticket)) return ticket.overtaken > 0 ? 4 : 5;
   if (ticket.overtaken >= ENGINE_LIMITS.overtakings) return 0;
   if (isUrgent(ticket)) return 1;
   return ticket.overtaken > 0 ? 2 : 3;

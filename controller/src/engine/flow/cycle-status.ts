@@ -6,9 +6,10 @@ import type { Instant } from '@estafet/shared/time/types';
 import { judgeGroup, type Verdict } from '../../table/quorum.ts';
 import { MESSAGE, post, raise } from '../messages/post.ts';
 import { dropDatedFiles, returnUnusedFiles } from '../triggers/files.ts';
-import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
+import { describeClosing, lastingCommandOn, cycleName } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
-import type { CycleStatus } from '../state/cycle-records.ts';
+import { closingOf } from '../state/closing.ts';
+import type { CycleStatus, WorkloadRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { findWork, workAt } from '../state/lookup.ts';
 import { type Edge, quorumOf } from '../state/plan.ts';
@@ -29,6 +30,7 @@ export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
     yield { type: 'cycle-marked', cycle: head.id, status, at: now };
     return yield* announce(state, cycle, now);
   }
+  if (status === 'stuck') return yield* closeIfDue(state, cycle, now);
   if (head.endedAt === undefined || cycle.pinned > 0) return;
   const leavesAt = head.endedAt + ENGINE_LIMITS.lingerMs;
   // An end that is still to come is from before the clock was set back.
@@ -36,6 +38,26 @@ export function* reviewCycle(state: State, cycle: Cycle, now: Instant): Facts {
     return state.timers.wake(state.agenda.cycles, cycle, leavesAt);
   yield { type: 'cycle-retired', cycle: head.id };
   dropDatedFiles(state, cycle, now);
+}
+
+function* closeIfDue(state: State, cycle: Cycle, now: Instant): Facts {
+  const closing = closingOf(state, cycle);
+  if (!closing || closing.keptOpen !== undefined) return;
+  if (now < closing.at) return state.timers.wake(state.agenda.cycles, cycle, closing.at);
+  const limit = formatDuration(cycle.plan.table.closeAfterMs ?? 0);
+  const reason = `it was not mended within its closeAfter of ${limit} (${describeCulprits(culpritsOf(cycle))})`;
+  yield { type: 'cycle-closed', cycle: cycle.head.id, reason, isTimedOut: true };
+  yield* post(state, MESSAGE.closedUnmended, `${cycleName(cycle)} is closed: ${reason}.`, { cycle }, now);
+}
+
+function culpritsOf({ works }: Cycle): WorkloadRecord[] {
+  const unsettled = works.map(({ record }) => record).filter((each) => !isSettled(each) && each.status !== 'running');
+  const stopped = unsettled.filter(({ status }) => status !== 'waiting');
+  return stopped.length > 0 ? stopped : unsettled;
+}
+
+function describeCulprits(culprits: WorkloadRecord[]): string {
+  return listNames(culprits.map(describeStatus), 3);
 }
 
 function statusDue(state: State, cycle: Cycle, now: Instant): CycleStatus {
@@ -88,11 +110,9 @@ function* announce(state: State, cycle: Cycle, now: Instant): Facts {
     const text = `${cycleName(cycle)} is complete, after ${formatDuration(Math.max(0, now - openedAt))}.`;
     yield* post(state, MESSAGE.cycleComplete, text, { cycle }, now);
   } else if (status === 'stuck') {
-    const unsettled = cycle.works.filter(({ record }) => !isSettled(record) && record.status !== 'running');
-    const stopped = unsettled.filter(({ record }) => record.status !== 'waiting');
-    const culprits = (stopped.length > 0 ? stopped : unsettled).map(({ record }) => record);
+    const culprits = culpritsOf(cycle);
     const ask = lastingCommandOn(cycle, 'why', culprits[0]?.name);
-    const text = `${cycleName(cycle)} is stuck: ${listNames(culprits.map(describeStatus), 3)}. See: ${ask}`;
+    const text = `${cycleName(cycle)} is stuck: ${describeCulprits(culprits)}.${describeClosing(state, cycle, now)} See: ${ask}`;
     yield* raise(state, 'stuck', text, { cycle }, now);
   }
 }

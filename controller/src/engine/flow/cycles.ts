@@ -3,7 +3,7 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages/post.ts';
 import { lastingCommandOn, cycleName } from '../messages/spelling.ts';
-import type { CycleHead, Origin, Start } from '../state/cycle-records.ts';
+import { type CycleHead, isBackfill, type Origin, type Start } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
 import { isEdit } from '../state/changes.ts';
@@ -23,9 +23,14 @@ export function unfinishedCycles({ cycles }: Table): Cycle[] {
   );
 }
 
+/** Those of them that count for `overlap`, and against the limit. */
+export function unfinishedRegularCycles(table: Table): Cycle[] {
+  return unfinishedCycles(table).filter(({ head }) => !isBackfill(head));
+}
+
 /** The oldest that a new one would overlap with. */
 export function cycleInTheWay(table: Table): Cycle | undefined {
-  return unfinishedCycles(table).find((cycle) => !isAheadOfClock(cycle));
+  return unfinishedRegularCycles(table).find((cycle) => !isAheadOfClock(cycle));
 }
 
 export function obstacleToOpening(state: State, table: LoadedTable, date: IsoDate): string | undefined {
@@ -45,7 +50,7 @@ export function passingObstacle(state: State, table: LoadedTable): string | unde
   const { calendar } = table.plan.table;
   if (typeof calendar === 'string' && !almanacOf(state, table.plan.table))
     return `its calendar ${calendar} is not loaded`;
-  const unfinished = unfinishedCycles(table);
+  const unfinished = unfinishedRegularCycles(table);
   const isFull =
     unfinished.length >= ENGINE_LIMITS.openCycles && !unfinished.some(({ head }) => head.status === 'stuck');
   return isFull ? `it has ${unfinished.length} cycles under way, which is the limit` : undefined;
@@ -70,7 +75,7 @@ function describeOrigin(origin: Origin): string {
 export function* openCycle(state: State, table: LoadedTable, start: Start, now: Instant): Facts {
   const { record } = table;
   const plan = planOn(table, start.date);
-  const unfinished = unfinishedCycles(table);
+  const unfinished = isBackfill(start) ? [] : unfinishedRegularCycles(table);
   const surplus =
     unfinished.length >= ENGINE_LIMITS.openCycles && unfinished.find(({ head }) => head.status === 'stuck');
   if (surplus)

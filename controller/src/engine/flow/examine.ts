@@ -12,6 +12,7 @@ import { offerFilesAgain } from '../triggers/files.ts';
 import { clockTime, cycleName } from '../messages/spelling.ts';
 import type { WorkloadStatus } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
+import { isLeftOut } from '../state/left-out.ts';
 import { about } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
 import { holdingsOf } from '../state/holdings.ts';
@@ -80,6 +81,7 @@ function statusDue(work: Work, now: Instant): WorkloadStatus {
   if (record.status === 'avoided') return 'avoided';
   if (record.status === 'deleted' && !record.next && isAvoidedOn(workload, almanac, head.date)) return 'avoided';
   if (tally.isDead(index) && !ignoresTriggers(work)) return 'skipped';
+  if (isLeftOut(work)) return isTriggered(work) && head.halted === undefined ? 'bypassed' : 'waiting';
   if (flag === 'hold') return 'held';
   if (isTriggered(work) && isToBeJudgedByClock(work)) {
     return admits(workload.when ?? {}, almanac.calendar, businessDate(almanac, now)) ? 'waiting' : 'avoided';

@@ -5,10 +5,12 @@ import type { Instant } from '@estafet/shared/time/types';
 import { lineOfCycle } from '../triggers/command-lines.ts';
 import { deliver } from '../triggers/deliveries.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, isLoaded, lastRun, tableOf } from '../state/lookup.ts';
+import { about, cycleOf, isLoaded, lastRun, tableOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
+import { recordOf } from '../state/tracking.ts';
 import { numberedId } from './cycle-ids.ts';
 import { closeCycle, haltCycle, obstacleToOpening, openCycle } from './cycles.ts';
+import { spareOnceSteps } from './once-steps.ts';
 
 export function* applyExceptions(state: State, work: Work, outcome: Outcome, step: number, now: Instant): Facts {
   const { cycle, record, workload } = work;
@@ -31,7 +33,7 @@ export function* applyExceptions(state: State, work: Work, outcome: Outcome, ste
 
 function* startAfresh(state: State, work: Work, cause: string, now: Instant): Facts {
   const { cycle } = work;
-  const { date, plannedAt, values, pipelining } = cycle.head;
+  const { date, plannedAt, values, pipelining, backfill, only } = cycle.head;
   const table = tableOf(state, cycle.head.table);
   const restarts = table.record.ledger.filter((entry) => entry.date === date && entry.origin === 'exception').length;
   if (restarts >= ENGINE_LIMITS.restartsPerDate) {
@@ -42,10 +44,8 @@ function* startAfresh(state: State, work: Work, cause: string, now: Instant): Fa
   }
   yield* closeCycle(state, cycle, cause, now);
   const origin = { kind: 'exception', ...about(work) } as const;
-  yield* openCycle(
-    state,
-    table,
-    { id: numberedId(table, date, now), date, plannedAt, origin, values, pipelining },
-    now,
-  );
+  const id = numberedId(table, date, now);
+  yield* openCycle(state, table, { id, date, plannedAt, origin, values, pipelining, backfill, only }, now);
+  if (backfill !== undefined)
+    yield* spareOnceSteps(cycleOf(state, id), { records: [recordOf(cycle)], hasGaps: false }, now);
 }

@@ -3,6 +3,7 @@
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
+import { isBackfill } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { ensure, resourceOf, runIdOf } from '../state/lookup.ts';
 import type { Cycle, Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
@@ -17,13 +18,19 @@ export function isUrgent({ work }: Ticket): boolean {
   return work.workload.priority === URGENT;
 }
 
-/** Priority 9, latest start, priority, the older cycle, table order. */
+export function isOfBackfill({ work }: Ticket): boolean {
+  return isBackfill(work.cycle.head);
+}
+
+/** Regular work, priority 9, latest start, priority, the older cycle, table order. */
 export function compareTickets(a: Ticket, b: Ticket): number {
   return (
+    Number(isOfBackfill(a)) - Number(isOfBackfill(b)) ||
     Number(isUrgent(b)) - Number(isUrgent(a)) ||
     (a.latestStart === b.latestStart ? 0 : a.latestStart - b.latestStart) ||
     b.work.workload.priority - a.work.workload.priority ||
     a.work.cycle.head.openedAt - b.work.cycle.head.openedAt ||
+    (isOfBackfill(a) ? a.work.cycle.head.date.localeCompare(b.work.cycle.head.date) : 0) ||
     a.work.index - b.work.index
   );
 }

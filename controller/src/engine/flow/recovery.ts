@@ -124,7 +124,7 @@ function* runFirst(state: State, work: Work, name: string, now: Instant): Facts<
     yield* openCycle(
       state,
       table,
-      { id, date: head.date, plannedAt: now, origin, values: head.values, pipelining: true },
+      { id, date: head.date, plannedAt: now, origin, values: head.values, pipelining: true, backfill: head.backfill },
       now,
     );
     return id;

@@ -1,5 +1,6 @@
 // Where a further run begins, and what it is told of the earlier ones.
 import { didRun, type Restart, stepLabel, type StepName, type StepResult } from '@estafet/protocol/jobs';
+import { fold } from '@estafet/shared/names';
 import type { Workload } from '../../table/definition.ts';
 import type { NextRun, Run, WorkloadRecord } from '../state/cycle-records.ts';
 import { doubtfulSteps, isInDoubt } from '../state/doubts.ts';
@@ -54,6 +55,31 @@ export function startingPoint({ record }: Work, from: string | undefined): Pick<
 /** A further run waits for a predecessor that is itself to run again, but not for triggers that it did without before. */
 export function isRegardless({ cycle, index, record }: Work): boolean {
   return record.runs.at(-1)?.forced === true || cycle.tally.isDead(index);
+}
+
+/** The results of its precedent, numbered as its steps are now. */
+export function inheritedResults({ workload: { body }, record: { precedent } }: Work): StepResult[] | undefined {
+  if (!precedent || body.kind !== 'steps') return undefined;
+  return body.steps.flatMap(({ name }, index) => {
+    const result = precedent.results.find((each) => isStep(each, name));
+    return result ? { ...result, number: index + 1 } : [];
+  });
+}
+
+/** Adds what earlier cycles of the date did with the steps that this cycle has not run, so that `once` holds for those too. */
+export function withPrecedent(restart: Restart, work: Work): Restart {
+  const inherited = inheritedResults(work);
+  if (!inherited) return restart;
+  const own = restart.earlierResults.filter(didRun);
+  const hasNotRun = ({ step }: StepName): boolean => !own.some((result) => isStep(result, step));
+  const unsure = expectedSteps({ runs: [] }, work.workload).filter(({ step }) =>
+    work.record.precedent?.doubtful.includes(fold(step)),
+  );
+  return {
+    ...restart,
+    earlierResults: [...own, ...inherited.filter(hasNotRun)].sort((a, b) => a.number - b.number),
+    doubtfulSteps: [...(restart.doubtfulSteps ?? []), ...unsure.filter(hasNotRun)],
+  };
 }
 
 /** From `from` on, a step's last real result is given even if a later run passed it over, so that `once` holds. */

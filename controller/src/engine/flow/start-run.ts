@@ -19,6 +19,7 @@ import { checkTemplatesOf } from './dates.ts';
 import { endRun } from './end-run.ts';
 import { fetchesFor } from './fetches.ts';
 import { reconsiderFailuresBefore } from './handling.ts';
+import { inheritedResults } from './reruns.ts';
 import { valuesFor } from './values.ts';
 
 /** A marker and a command have no system: the controller runs them. */
@@ -40,6 +41,7 @@ export function* startRun(state: State, work: Work, system: System | undefined, 
     restart: next && { fromStep: next.fromStep, toStep: next.toStep, force: next.force ?? false },
     orderedAt: now,
     from: next?.from ?? 1,
+    inherited: record.runs.length === 0 && next?.fromStep !== undefined ? inheritedResults(work) : undefined,
     results: [],
     given: values?.given,
   };

@@ -2,7 +2,8 @@
 import { shellWord } from '../../lib/shell-word.ts';
 import { formatInstant } from '../../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
-import { tableOf } from '../state/lookup.ts';
+import { closingOf } from '../state/closing.ts';
+import { defaultEntryOf, tableOf } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
 
 const HALF_A_DAY_MS = 12 * 60 * 60 * 1000;
@@ -18,6 +19,14 @@ export function clockTime(at: Instant, timezone: string, now: Instant): string {
   return Math.abs(at - now) < HALF_A_DAY_MS ? time : `${text.slice(0, 10)} ${time}`;
 }
 
+/** A further sentence for a stuck cycle whose table has `closeAfter`, or nothing. */
+export function describeClosing(state: State, cycle: Cycle, now: Instant): string {
+  const closing = closingOf(state, cycle);
+  if (!closing) return '';
+  if (closing.keptOpen !== undefined) return ` The cycle does not close by itself while ${closing.keptOpen}.`;
+  return ` Unless it is mended, the cycle closes by itself at ${clockTime(closing.at, cycle.almanac.timezone, now)}.`;
+}
+
 /** A line that can be pasted into a shell. */
 export function commandLine(...words: string[]): string {
   return ['estafet', ...words.map(shellWord)].join(' ');
@@ -26,10 +35,10 @@ export function commandLine(...words: string[]): string {
 /** The same for a verb on a cycle, naming the cycle only where the newest is another. */
 export function commandOn(state: State, cycle: Cycle, verb: string, workload?: string, ...flags: string[]): string {
   const { id, date, table } = cycle.head;
-  const { ledger } = tableOf(state, table).record;
-  const isNewestOfDate = ledger.findLast((entry) => entry.date === date)?.id === id;
+  const own = tableOf(state, table);
+  const isNewestOfDate = own.record.ledger.findLast((entry) => entry.date === date)?.id === id;
   const address = isNewestOfDate ? ['--date', date] : ['--cycle', id];
-  return spell(cycle, verb, workload, [...flags, ...(ledger.at(-1)?.id === id ? [] : address)]);
+  return spell(cycle, verb, workload, [...flags, ...(defaultEntryOf(own)?.id === id ? [] : address)]);
 }
 
 /** For an alert or a message, which may be read when a later cycle is the newest. */

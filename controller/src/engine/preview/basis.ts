@@ -51,6 +51,10 @@ function entryFor(state: State, fact: Fact): unknown {
     case 'schedule-advanced':
     case 'rules-advanced':
       return undefined;
+    case 'backfill-started':
+      return [fact.table, tableOf(state, fact.table).record.version, fact.backfill.dates];
+    case 'backfill-ended':
+      return [fact.table, fact.number];
     case 'cycle-opened':
       return startEntry(state, fact.head.table, fact.head.date);
     case 'start-queued':

@@ -28,6 +28,9 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
   for (const { record } of state.tables.values()) rewind(record, to);
   // A pause that began at a time which is now still to come keeps its length.
   for (const cycle of state.cycles.values()) {
+    const { head } = cycle;
+    if (head.stuckSince !== undefined && head.stuckSince > to)
+      head.stuckSince = Math.min(to, head.stuckSince - (from - to));
     for (const { record } of cycle.works) {
       if (record.since <= to || record.next?.notBefore === undefined) continue;
       record.next.notBefore -= from - to;

@@ -1,6 +1,7 @@
 import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Workload } from '../../table/definition.ts';
+import { noteBackfillCycle } from './apply-backfill.ts';
 import type { CycleHead, Flag, WorkloadRecord } from './cycle-records.ts';
 import { summaryOf } from './cycle-summary.ts';
 import type { CycleFact } from './facts.ts';
@@ -49,7 +50,7 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       const cycle = cycleOf(state, fact.cycle);
       const hasEnded = fact.status === 'complete' || fact.status === 'closed';
       const standing = { status: fact.status, endedAt: hasEnded ? fact.at : undefined };
-      Object.assign(cycle.head, standing);
+      Object.assign(cycle.head, standing, { stuckSince: fact.status === 'stuck' ? fact.at : undefined });
       Object.assign(entryOf(state, cycle), standing);
       state.agenda.tables.add(tableOf(state, cycle.head.table));
       noteSlip(state, cycle);
@@ -84,6 +85,7 @@ function open(state: State, head: CycleHead, avoided: string[]): void {
   const plan = required(planNumbered(table, head.version), `definition of ${head.table}`);
   const { id, date, version, origin, status, openedAt, backfill } = head;
   table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, status, openedAt });
+  noteBackfillCycle(table, head);
   table.record.waiting = table.record.waiting.filter((start) => start.id !== id);
   const workloads = withEdits(plan.table, head.changes ?? []).workloads.map(freshRecords(table, avoided, openedAt));
   addCycle(state, buildCycle({ ...head, workloads }, plan));

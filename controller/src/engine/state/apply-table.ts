@@ -135,6 +135,7 @@ function rename(state: State, table: Table, to: string): void {
     waiting: [],
     flags: [],
     dateChanges: undefined,
+    backfills: undefined,
     purgedThrough: lastDate,
   };
   const taken = state.tables.get(key)?.record;

@@ -1,8 +1,9 @@
-import { isOk } from '@estafet/shared/conditions';
+import { isOk, lowestOk } from '@estafet/shared/conditions';
 import { learn } from './durations.ts';
 import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 import type { WorkloadFact } from './facts.ts';
-import { cycleOf, findWork, lastRun, required } from './lookup.ts';
+import { isLeftOut } from './left-out.ts';
+import { cycleOf, findWork, lastRun, required, tableOf } from './lookup.ts';
 import type { State, Work } from './state.ts';
 import { noteSlip } from './timings.ts';
 import { change, recountHeard, spread } from './tracking.ts';
@@ -16,6 +17,9 @@ export function applyToWorkload(state: State, fact: WorkloadFact): void {
   }
   change(state, work, () => edit(work, fact));
   if (fact.type === 'run-ended') learn(state, work);
+  // A closed cycle keeps its place in a backfill until its jobs have ended.
+  if (fact.type === 'run-ended' && work.cycle.head.closed !== undefined)
+    state.agenda.tables.add(tableOf(state, work.cycle.head.table));
   if (fact.type === 'run-requested') state.agenda.outsides.add(work.cycle);
   if (isSlip(fact)) noteSlip(state, work.cycle);
 }
@@ -30,7 +34,7 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
   switch (fact.type) {
     case 'workload-marked': {
       mark(record, fact.status, fact.at);
-      const cc = fact.status === 'bypassed' && record.flag?.kind === 'bypass' ? record.flag.cc : undefined;
+      const cc = fact.status === 'bypassed' ? standInFor(work) : undefined;
       if (cc !== undefined)
         record.declared = { outcome: { cc, abend: null, failed: !isOk(cc, workload.ok) }, by: 'bypass' };
       // A further run that was called off leaves the last run's result standing.
@@ -39,6 +43,9 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
     }
     case 'workload-flagged':
       record.flag = fact.flag ?? undefined;
+      return;
+    case 'precedent-found':
+      record.precedent = fact.precedent;
       return;
     case 'workload-admitted':
       record.admitted = true;
@@ -94,6 +101,12 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       record.released = true;
       return;
   }
+}
+
+/** The cc that a bypassed workload stands for, if any. */
+function standInFor(work: Work): number | undefined {
+  const { flag } = work.record;
+  return (flag?.kind === 'bypass' ? flag.cc : undefined) ?? (isLeftOut(work) ? lowestOk(work.workload.ok) : undefined);
 }
 
 function mark(record: WorkloadRecord, status: WorkloadStatus, at: number): void {

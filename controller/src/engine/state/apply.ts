@@ -1,3 +1,4 @@
+import { applyToBackfill } from './apply-backfill.ts';
 import { applyToCycle } from './apply-cycle.ts';
 import { applyToSite } from './apply-site.ts';
 import { applyToSystem } from './apply-system.ts';
@@ -13,6 +14,7 @@ export function apply(state: State, fact: Fact): void {
     case 'workload-marked':
     case 'workload-flagged':
     case 'workload-admitted':
+    case 'precedent-found':
     case 'trigger-judged':
     case 'run-requested':
     case 'run-ordered':
@@ -60,6 +62,12 @@ export function apply(state: State, fact: Fact): void {
     case 'calendar-loaded':
     case 'calendar-deleted':
       return applyToTable(state, fact);
+    case 'backfill-started':
+    case 'backfill-date-left-out':
+    case 'backfill-blocked':
+    case 'backfill-ended':
+    case 'backfill-forgotten':
+      return applyToBackfill(state, fact);
     case 'agent-added':
     case 'agent-removed':
     case 'agent-connected':

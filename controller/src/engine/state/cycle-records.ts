@@ -92,6 +92,8 @@ export interface Run {
   steps?: StepName[];
   /** The number of its first step. Earlier steps keep the results of earlier runs. */
   from: number;
+  /** Of a first run that begins at a later step: the results that the earlier steps had in another cycle. */
+  inherited?: StepResult[];
   results: StepResult[];
   /** The values that it has set, in order. Those with no step belong to the run as a whole. */
   values?: { step?: number; values: Values }[];
@@ -147,6 +149,16 @@ export interface MaintenanceAnswer {
   until?: Instant;
 }
 
+/** What a job did in earlier cycles of its date, kept so that a backfill repeats none of its `once` steps. */
+export interface Precedent {
+  /** Of the steps that have succeeded. */
+  results: StepResult[];
+  /** The folded labels of those that may have. */
+  doubtful: string[];
+  values: Values;
+  system?: string;
+}
+
 export interface WorkloadRecord {
   name: string;
   status: WorkloadStatus;
@@ -159,6 +171,7 @@ export interface WorkloadRecord {
   heard?: Record<string, Heard>;
   /** By `copyKey`. */
   copies?: Record<string, ValuesCopy>;
+  precedent?: Precedent;
   runs: Run[];
   next?: NextRun;
   maintenance?: MaintenanceAnswer;
@@ -208,6 +221,8 @@ export interface Start {
   isPaused?: boolean;
   /** The number of the backfill that it works for. A cycle that an exception or a recovery of that one starts has it too. */
   backfill?: number;
+  /** A pattern of the workloads that run. The rest are left out. */
+  only?: string;
 }
 
 /** Of a start, a cycle's head or its line in the ledger. Such a cycle gives way to regular work, and has no deadlines. */
@@ -231,6 +246,7 @@ export interface CycleHead extends Start {
   away?: string[];
   status: CycleStatus;
   endedAt?: Instant;
+  stuckSince?: Instant;
   /** Why it is halted. */
   halted?: string;
   haltedSince?: Instant;

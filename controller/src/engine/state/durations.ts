@@ -4,6 +4,7 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger, Workload } from '../../table/definition.ts';
+import { isBackfill } from './cycle-records.ts';
 import { lastRun, tableOf } from './lookup.ts';
 import type { Learned } from './site-records.ts';
 import type { State, Table, Work } from './state.ts';
@@ -13,7 +14,8 @@ export function learn(state: State, work: Work): void {
   const isWhole = system !== null && from === 1 && restart?.toStep === undefined;
   if (work.record.status !== 'ok' || !isWhole || startedAt === undefined || endedAt === undefined) return;
   const { learned, plan } = tableOf(state, work.cycle.head.table);
-  if (!plan) return;
+  // A backfill's runs come by the hundred, on other data and at other hours, and would soon be all that is known.
+  if (!plan || isBackfill(work.cycle.head)) return;
   const key = fold(work.record.name);
   const sample = { date: work.cycle.head.date, ms: endedAt - startedAt };
   const recent = [...(learned.get(key)?.recent ?? []), sample].slice(-ENGINE_LIMITS.durationSamples);

@@ -4,6 +4,7 @@ import type { RecoverEntry, StepName, StepResult, Values } from '@estafet/protoc
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
+import type { BackfillFact } from './backfills.ts';
 import type {
   Alert,
   CycleHead,
@@ -13,6 +14,7 @@ import type {
   Heard,
   MaintenanceAnswer,
   NextRun,
+  Precedent,
   Run,
   Start,
   ValuesCopy,
@@ -40,6 +42,7 @@ export type WorkloadFact = { cycle: string; workload: string } & (
   | { type: 'workload-marked'; status: WorkloadStatus; at: Instant }
   | { type: 'workload-flagged'; flag: Flag | null }
   | { type: 'workload-admitted' }
+  | { type: 'precedent-found'; precedent: Precedent }
   | { type: 'trigger-judged'; key: string; heard: Heard | null }
   | { type: 'run-requested'; next: NextRun; tries?: number[]; at: Instant }
   | { type: 'run-ordered'; run: Run }
@@ -68,7 +71,7 @@ export type CycleFact =
   | { type: 'cycle-redefined'; cycle: string; version: number; changes?: CycleChange[]; avoided: string[]; at: Instant }
   | { type: 'cycle-changed'; cycle: string; changes: CycleChange[]; avoided: string[]; at: Instant }
   | { type: 'cycle-halted'; cycle: string; reason: string | null; haltAt: string[]; at?: Instant }
-  | { type: 'cycle-closed'; cycle: string; reason: string }
+  | { type: 'cycle-closed'; cycle: string; reason: string; isTimedOut?: boolean }
   | { type: 'cycle-marked'; cycle: string; status: CycleStatus; at: Instant }
   | { type: 'cycle-retired'; cycle: string }
   | { type: 'cycle-recalled'; record: CycleRecord; table: TableDefinition }
@@ -156,7 +159,7 @@ export type SiteFact =
   | { type: 'question-closed'; number: number }
   | { type: 'message-posted'; message: Message };
 
-export type Fact = WorkloadFact | CycleFact | TableFact | SystemFact | SiteFact;
+export type Fact = WorkloadFact | CycleFact | TableFact | BackfillFact | SystemFact | SiteFact;
 
 /** A decision under way. Each fact that it yields has been applied to the state by the time it goes on. */
 export type Facts<Result = void> = Generator<Fact, Result, void>;

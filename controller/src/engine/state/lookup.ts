@@ -2,7 +2,7 @@
 import { fold, sameName } from '@estafet/shared/names';
 import type { Almanac, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
-import type { Run } from './cycle-records.ts';
+import { type CycleHead, isBackfill, type Run } from './cycle-records.ts';
 import type { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, Resource, State, System, Table, Work } from './state.ts';
@@ -91,6 +91,16 @@ export function almanacOf(state: State, { calendar, timezone }: TableDefinition)
 
 export function newestOfDate(table: Table, date: IsoDate): LedgerEntry | undefined {
   return table.record.ledger.findLast((entry) => entry.date === date);
+}
+
+/** The cycle that is meant where none is named: the newest, but a backfill's only if there is no other. */
+export function defaultEntryOf({ record: { ledger } }: Table): LedgerEntry | undefined {
+  return ledger.findLast((entry) => !isBackfill(entry)) ?? ledger.at(-1);
+}
+
+/** Whether it can be that cycle's `latest` or `previous` one. Only a backfill builds on a backfill, and not on a later date. */
+export function canPrecede(entry: LedgerEntry, head: CycleHead): boolean {
+  return !isBackfill(entry) || (isBackfill(head) && entry.date <= head.date);
 }
 
 export function lastRun(work: Work): Run {

@@ -4,6 +4,7 @@ import type { JobOrder } from '@estafet/protocol/jobs';
 import type { Outcome } from '@estafet/shared/conditions';
 import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Mail, Webhook } from '../../table/definition.ts';
+import type { Backfill } from './backfills.ts';
 import type { Alert, CycleStatus, Flag, Origin, Start, WorkloadStatus } from './cycle-records.ts';
 import type { Decided, Omission, StartChange } from './start-records.ts';
 import type { DateChange } from './changes.ts';
@@ -150,6 +151,10 @@ export interface TableRecord {
   suspension?: Decided;
   /** The last `late` that was raised for a start before it was made. */
   lateStart?: Alert;
+  /** Oldest first. One that has ended stays for as long as its cycles do. */
+  backfills?: Backfill[];
+  /** The highest number that one has had. */
+  lastBackfill?: number;
   /** Set with `--always`. Null lifts the flag that the table itself gives. */
   flags: { workload: string; flag: Flag | null }[];
   /** For each cycle of the date that is still to open. */

@@ -9,7 +9,7 @@ import type { Listeners } from './listeners.ts';
 import type { Notice } from './notices.ts';
 import { Pace } from './pace.ts';
 import { Timers } from './timers.ts';
-import type { CycleHead, WorkloadRecord } from './cycle-records.ts';
+import type { CycleHead, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import type { DeliveryQueue } from './delivery-queues.ts';
 import type { Plan } from './plan.ts';
 import type {
@@ -89,6 +89,10 @@ export interface Table {
   coming?: Map<string, Cycle | undefined>;
   /** The names under which it stands in `followers`. */
   followed?: string[];
+  /** By id, the past cycles that a backfill has asked the store for. One that is not to be had comes with no record. */
+  archives?: Map<string, { record?: CycleRecord } | undefined>;
+  /** How much its backfills have opened at one instant. */
+  opened?: { at: Instant; cost: number };
   /** Parts of it that have met a fault, with what was said of each. A new term tries them again. */
   setAside?: Map<string, string>;
 }

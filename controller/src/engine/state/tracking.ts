@@ -4,6 +4,7 @@ import type { JobTrigger } from '../../table/definition.ts';
 import { triggerKey } from './trigger-keys.ts';
 import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
+import { isWaived } from './left-out.ts';
 import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
 import { type Edge, type Plan } from './plan.ts';
 import type { Cycle, Lane, State, Table, Work } from './state.ts';
@@ -152,8 +153,9 @@ function judgeTriggersOn({ cycle, index, record, workload }: Work, step?: string
 
 function judgeHeard(cycle: Cycle, edges: Iterable<Edge>): void {
   for (const edge of edges) {
-    const heard = workAt(cycle, edge.target).record.heard?.[triggerKey(edge.trigger)];
-    cycle.tally.set(edge, heard?.verdict ?? 'open');
+    const work = workAt(cycle, edge.target);
+    const heard = work.record.heard?.[triggerKey(edge.trigger)];
+    cycle.tally.set(edge, isWaived(work, edge.trigger) ? 'met' : (heard?.verdict ?? 'open'));
   }
 }
 

@@ -3,7 +3,7 @@ import type { Values } from '@estafet/protocol/jobs';
 import { fold, sameName } from '@estafet/shared/names';
 import type { ValueRead } from '../../table/definition.ts';
 import type { Run, ValuesCopy, WorkloadRecord } from './cycle-records.ts';
-import { findWork, newestOfDate } from './lookup.ts';
+import { canPrecede, findWork, newestOfDate } from './lookup.ts';
 import { mayHearAll } from './reach.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { State, Table, Work } from './state.ts';
@@ -23,8 +23,8 @@ export type Lookup =
   | { is: 'archived'; entry: LedgerEntry };
 
 /** Each run's values replace those of the runs before it, from its first step on. One that never began drops none for good. */
-export function valuesOf({ runs }: Pick<WorkloadRecord, 'runs'>): Values {
-  let standing: NonNullable<Run['values']> = [];
+export function valuesOf({ runs, precedent }: Pick<WorkloadRecord, 'runs' | 'precedent'>): Values {
+  let standing: NonNullable<Run['values']> = precedent ? [{ values: precedent.values }] : [];
   for (const run of runs) {
     if (run.startedAt === undefined && run !== runs.at(-1)) continue;
     standing = [...standing.filter(({ step = 1 }) => step < run.from), ...(run.values ?? [])];
@@ -123,12 +123,12 @@ function triggeringEntry(table: Table, { workload, record }: Work, read: ValueRe
 
 /** The cycles to look in, the likeliest first. */
 function candidatesOf(table: Table, { cycle: { head } }: Work, { match }: ValueRead): LedgerEntry[] {
-  const { ledger } = table.record;
+  if (match !== 'previous' && match !== 'latest') return [newestOfDate(table, head.date) ?? []].flat();
+  const ledger = table.record.ledger.filter((entry) => canPrecede(entry, head));
   if (match === 'previous') {
     const earlier = ledger.filter(({ date }) => date < head.date);
     return earlier.reverse().sort((a, b) => Number(a.date < b.date) - Number(a.date > b.date));
   }
-  if (match !== 'latest') return [newestOfDate(table, head.date) ?? []].flat();
   const own = ledger.findLastIndex(({ id }) => id === head.id);
   return ledger.slice(0, own < 0 ? undefined : own).reverse();
 }

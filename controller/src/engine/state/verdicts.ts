@@ -50,8 +50,8 @@ export function jobOutcome(record: WorkloadRecord): Outcome | undefined {
 /** Each run's results replace those of the runs before it, from its first step on. So does a run that is still to come. */
 export function standingResults({ runs, next }: Pick<WorkloadRecord, 'runs' | 'next'>): readonly StepResult[] {
   let standing: readonly StepResult[] = [];
-  for (const { from, results } of runs) {
-    standing = from === 1 ? results : [...standing.filter(({ number }) => number < from), ...results];
+  for (const { from, results, inherited = standing } of runs) {
+    standing = from === 1 ? results : [...inherited.filter(({ number }) => number < from), ...results];
   }
   return next ? standing.filter(({ number }) => number < next.from) : standing;
 }

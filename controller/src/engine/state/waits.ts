@@ -4,6 +4,7 @@ import { instantOn } from '../../time/clock.ts';
 import { windowOn } from '../../time/window.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { ValueRead } from '../../table/definition.ts';
+import { isBackfill } from './cycle-records.ts';
 import { absentSourceOf } from './fetch-sources.ts';
 import { findWork, tableOf, tableOfCycle } from './lookup.ts';
 import type { Cycle, State, System, Work } from './state.ts';
@@ -29,7 +30,9 @@ const ALWAYS_OPEN = {};
 export function windowOf({ cycle, workload, record }: Work): { opens?: Instant; closes?: Instant } {
   const window = workload.when?.time;
   if (!window || (record.next && record.next.by !== 'reset')) return ALWAYS_OPEN;
-  return windowOn(cycle.almanac, cycle.head.date, window);
+  const span = windowOn(cycle.almanac, cycle.head.date, window);
+  // A backfill comes after its date's windows have closed.
+  return isBackfill(cycle.head) ? { opens: span.opens } : span;
 }
 
 /** It is skipped when its window closes. One that has run and is to run again is not, as its old result would stand. */
@@ -107,6 +110,7 @@ function hasCompleted(state: State, id: string): boolean {
 function earlierRunOf(state: State, { cycle, workload }: Work): Work | undefined {
   if (workload.type === 'stc') return undefined;
   for (const other of tableOf(state, cycle.head.table).cycles) {
+    if (isBackfill(other.head) && other.head.date !== cycle.head.date) continue;
     const work = other.head.closed !== undefined && other.running > 0 ? findWork(other, workload.name) : undefined;
     if (work?.record.status === 'running') return work;
   }

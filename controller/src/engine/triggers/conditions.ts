@@ -2,6 +2,7 @@
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';
+import { isLeftOut } from '../state/left-out.ts';
 import { about, conditionKey, loadedTables, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isSettled } from '../state/verdicts.ts';
@@ -9,9 +10,18 @@ import { listenerKey } from '../state/trigger-keys.ts';
 import { listenersOf } from '../state/listeners.ts';
 import { notice } from '../state/notices.ts';
 
-export function* setConditionsOf(state: State, { cycle, record, workload }: Work, now: Instant): Facts {
+export function* setConditionsOf(state: State, work: Work, now: Instant): Facts {
+  const { cycle, record, workload } = work;
   const { table, date } = cycle.head;
-  for (const name of workload.sets ?? []) yield* setCondition(state, name, date, `${record.name} of ${table}`, now);
+  // One that is left out has done nothing to tell other tables of. It only must not leave its own cycle waiting.
+  const isAwaited = (name: string): boolean => !isLeftOut(work) || isAwaitedIn(cycle, name);
+  for (const name of workload.sets?.filter(isAwaited) ?? [])
+    yield* setCondition(state, name, date, `${record.name} of ${table}`, now);
+}
+
+function isAwaitedIn(cycle: Cycle, name: string): boolean {
+  const edges = cycle.plan.listening.get(listenerKey({ kind: 'condition', name })) ?? [];
+  return edges.some(({ target }) => !isLeftOut(workAt(cycle, target)));
 }
 
 export function* setCondition(state: State, name: string, date: IsoDate, by: string, now: Instant): Facts {

@@ -4,14 +4,14 @@ import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { FileTrigger } from '../../table/definition.ts';
 import { useOn } from '../state/apply-file.ts';
-import type { Heard } from '../state/cycle-records.ts';
+import { type Heard, isBackfill } from '../state/cycle-records.ts';
 import { datedListenersOf, triggerIn } from '../state/dated-triggers.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, workAt } from '../state/lookup.ts';
 import { variablesOf } from '../state/notices.ts';
 import type { FileRecord } from '../state/site-records.ts';
 import type { Cycle, State, System, Work } from '../state/state.ts';
-import { listenerKey, triggerKey } from '../state/trigger-keys.ts';
+import { isDated, listenerKey, triggerKey } from '../state/trigger-keys.ts';
 import { listenersOf } from '../state/listeners.ts';
 
 const TELLING_AGENTS_MS = 5000;
@@ -31,7 +31,9 @@ export function* offerToCycle(cycle: Cycle, listener: string, files: FileRecord[
     const work = workAt(cycle, target);
     const by = userOf(work);
     if (cycle.tally.verdict(slot) !== 'open' || !['waiting', 'held'].includes(work.record.status)) continue;
-    const unused = files.find(({ usedBy }) => !usedBy.includes(by));
+    // A new file whose name has no date is meant for the regular cycle.
+    const unused =
+      isBackfill(cycle.head) && !isDated(trigger) ? undefined : files.find(({ usedBy }) => !usedBy.includes(by));
     const reused = isAgain ? files.findLast(({ usedBy }) => usedBy.includes(useOn(by, date))) : undefined;
     // A file that has met another of its triggers, or this one before an edit, is still its own. With only one to
     // take there is no need to look, which under a large quorum of files would be slow.

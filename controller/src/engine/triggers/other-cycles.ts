@@ -5,7 +5,7 @@ import type { JobTrigger, Trigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
 import type { CycleRecord, Heard, WorkloadRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, newestOfDate, workAt } from '../state/lookup.ts';
+import { about, canPrecede, findWork, newestOfDate, workAt } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
 import type { LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
@@ -18,9 +18,9 @@ export function sourceEntry(state: State, { head }: Cycle, trigger: JobTrigger):
   const table = state.tables.get(fold(trigger.table ?? ''));
   if (!table) return undefined;
   const { ledger } = table.record;
-  if (trigger.match === 'latest') return ledger.findLast(({ id }) => id !== head.id);
+  if (trigger.match === 'latest') return ledger.findLast((entry) => entry.id !== head.id && canPrecede(entry, head));
   if (trigger.match !== 'previous') return newestOfDate(table, head.date);
-  const earlier = ledger.filter(({ date }) => date < head.date);
+  const earlier = ledger.filter((entry) => entry.date < head.date && canPrecede(entry, head));
   return earlier.reduce<LedgerEntry | undefined>(
     (last, entry) => (last && last.date > entry.date ? last : entry),
     undefined,

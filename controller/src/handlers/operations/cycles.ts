@@ -3,6 +3,7 @@ import { findEntry, findTable, findTableOrPast, requireWork } from '../../engine
 import type { Work } from '../../engine/state/state.ts';
 import type { OutputOf, RequestOf } from '../../contract/client.ts';
 import { nextTurn } from '../../lib/pauses.ts';
+import { backfillViews } from '../../views/backfills.ts';
 import { pastCycleView, reportInTurns, viewpointOf } from '../../views/cycle.ts';
 import { workloadDetail } from '../../views/detail.ts';
 import { graphOf } from '../../views/graph.ts';
@@ -40,9 +41,20 @@ function whyWithTrouble(why: OutputOf<'why'>, { leadership }: Call): OutputOf<'w
   return { ...why, causes: [{ table, cycle, workload, needsPerson: true, text, remedies: [] }, ...why.causes] };
 }
 
-type Names = 'history' | 'wait' | 'report' | 'workloads' | 'graph' | 'workload' | 'why' | 'predecessors' | 'successors';
+type Names =
+  | 'backfills'
+  | 'history'
+  | 'wait'
+  | 'report'
+  | 'workloads'
+  | 'graph'
+  | 'workload'
+  | 'why'
+  | 'predecessors'
+  | 'successors';
 
 export const cycleHandlers: Handlers<Names> = {
+  backfills: ({ table }, { state }) => ({ backfills: backfillViews(state, table) }),
   history: (request, call) => historyOf(call.state, call.now, request, (entry) => withSummary(call, entry)),
 
   async wait({ waitMs, ...address }, call) {

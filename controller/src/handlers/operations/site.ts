@@ -9,6 +9,7 @@ import { hashSecret } from '../../gateway/identity.ts';
 import type { Attention, Status } from '../../contract/shapes/site.ts';
 import { isLoopback } from '../../lib/addresses.ts';
 import { MESSAGES } from '../../documents/collections.ts';
+import { unendedBackfillViews } from '../../views/backfills.ts';
 import { attentionOf } from '../../views/attention.ts';
 import { changedDatesOf } from '../../views/changes.ts';
 import { windowViews } from '../../views/maintenance.ts';
@@ -48,6 +49,7 @@ async function status(call: Call): Promise<Status> {
     tables: visibleTables(call),
     cycles: openCycleViews(state, now),
     changedDates: changedDatesOf(state, now),
+    backfills: unendedBackfillViews(state),
     agents,
     queues: queuesOf(state),
   };

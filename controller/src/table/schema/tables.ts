@@ -1,6 +1,6 @@
 import { env } from '@estafet/shared/documents/env';
 import { dictionary, mapping, shortOrLong } from '@estafet/shared/documents/shapes';
-import { anyText, dottedName, integer, name, word } from '@estafet/shared/documents/values';
+import { anyText, dottedName, integer, name, timeLimit, word } from '@estafet/shared/documents/values';
 import * as z from 'zod';
 import { inlineCalendar, type WrittenCalendar } from './calendars.ts';
 import { rules } from './rules.ts';
@@ -24,6 +24,7 @@ export const table = mapping('a table', {
   overlap: word(['wait', 'allow', 'skip'])
     .optional()
     .describe('What a start does while an earlier cycle is not complete. Default: wait.'),
+  closeAfter: timeLimit.optional().describe('A cycle that has been stuck this long closes by itself. Default: never.'),
   deadline: deadline.optional().describe('When a cycle should be complete: a time, or a duration from its start.'),
   variables: variables.optional().describe('What differs between environments. {{ NAME }} is filled in at load.'),
   env: env.optional().describe('Variables for every step.'),

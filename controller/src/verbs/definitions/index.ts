@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Session } from '../session.ts';
+import { addBackfillVerbs } from './backfills.ts';
 import { addBatchVerb } from './batch.ts';
 import { addCalendarVerbs } from './calendars.ts';
 import { addChangeVerbs } from './changes.ts';
@@ -17,7 +18,7 @@ import { addWorkloadVerbs } from './workloads.ts';
 
 const SECTIONS = {
   'See what is going on:': [addWatchingVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
-  'Act on cycles and workloads:': [addCycleVerbs, addWorkloadVerbs, addChangeVerbs, addBatchVerb, addPlanVerbs],
+  'Act on cycles and workloads:': [addCycleVerbs, addBackfillVerbs, addWorkloadVerbs, addChangeVerbs, addBatchVerb, addPlanVerbs],
   'Messages and other systems:': [addMessageVerbs],
   'Look after the site:': [
     addTableVerbs,

@@ -36,15 +36,18 @@ export function addInquiryVerbs(program: Command, session: Session): void {
       );
     }
     const report = await client.call('report', address);
-    const { date, cycle, status, counts } = report;
+    const { date, cycle, status, counts, closesAt } = report;
     const roots = rootsOf(report);
-    const causes = await causesOf(client, report, roots.slice(0, INQUIRIES));
+    const { causes, closing } = await causesOf(client, report, roots.slice(0, INQUIRIES));
     const omitted = Math.max(0, roots.length - INQUIRIES);
     if (options.json)
-      return session.write(toJson({ table: report.table, date, cycle, status, counts, causes, omitted }));
+      return session.write(
+        toJson({ table: report.table, date, cycle, status, counts, closesAt, closing, causes, omitted }),
+      );
     session.write(`${safe(report.table)} for ${date} is ${status}: ${tally(report, session.style)}.\n`);
     if (causes.length > 0) session.write(`\n${renderCauses(causes, await excerptsOf(client, causes), session.style)}`);
     if (omitted > 0) session.write(`${plural(omitted, 'more workload')} not looked into: see the report.\n`);
+    if (closing !== null) session.write(`\n${safe(closing)}\n`);
   });
 
   const sides = {
@@ -71,12 +74,17 @@ function rootsOf({ status, workloads }: Report): WorkloadView[] {
   ];
 }
 
-async function causesOf(client: Client, { table, cycle }: Report, roots: WorkloadView[]): Promise<Why['causes']> {
+async function causesOf(
+  client: Client,
+  { table, cycle }: Report,
+  roots: WorkloadView[],
+): Promise<Pick<Why, 'causes' | 'closing'>> {
   const answers = await Promise.all(roots.map(({ name }) => client.call('why', { table, cycle, workload: name })));
   const distinct = new Map(
     answers.flatMap(({ causes }) => causes).map((cause) => [`${cause.cycle} ${cause.text}`, cause]),
   );
-  return [...distinct.values()].sort((a, b) => Number(b.needsPerson) - Number(a.needsPerson));
+  const causes = [...distinct.values()].sort((a, b) => Number(b.needsPerson) - Number(a.needsPerson));
+  return { causes, closing: answers[0]?.closing ?? null };
 }
 
 /** They are a courtesy: an agent that is away or slow must not keep the answer from the operator. */

@@ -4,7 +4,7 @@ import { clock, grid, offsetOf, paragraphs, took } from './layout.ts';
 import { paintStatus, type Style, toneOf } from './style.ts';
 
 /** `3 ok, 1 failed, 2 waiting`. */
-export function tally({ counts }: Pick<CycleView, 'counts'>, style: Style): string {
+export function tally({ counts }: { counts: Record<string, number> }, style: Style): string {
   return Object.entries(counts)
     .filter(([, count]) => count > 0)
     .map(([status, count]) => style.paint(toneOf(status), `${count} ${status}`))
@@ -19,7 +19,9 @@ export function changedNote({ changed }: Pick<CycleView, 'changed'>, style: Styl
 export function outlook(cycle: CycleView, day: string, style: Style): string {
   const expected = cycle.status === 'active' && cycle.expectedEnd && `expected to end ${clock(cycle.expectedEnd, day)}`;
   const deadline = cycle.deadline && `deadline ${clock(cycle.deadline, day)}`;
-  return [cycle.late && style.paint('bad', 'late'), expected, deadline].filter(Boolean).join(', ');
+  const closing = cycle.closesAt && style.paint('warn', `closes by itself ${clock(cycle.closesAt, day)}`);
+  const backfill = cycle.backfill && `backfill ${cycle.backfill}`;
+  return [backfill, cycle.late && style.paint('bad', 'late'), expected, deadline, closing].filter(Boolean).join(', ');
 }
 
 export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered = false): string {

@@ -6,6 +6,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import { attentionCount } from '../../contract/display.ts';
 import type { OutputOf } from '../../contract/client.ts';
 import type { AgentView, Attention, MessageView, Status, TableView } from '../../contract/shapes/site.ts';
+import { backfillLines } from './backfills.ts';
 import { changedDateLines } from './changes.ts';
 import { changedNote, outlook, tally } from './cycles.ts';
 import { bytes, clock, grid, indent, paragraphs } from './layout.ts';
@@ -32,6 +33,8 @@ export function renderStatus(status: Status, style: Style): string {
     tableLines(tables, style, status),
     grid(cycleRows, ['CYCLE OF', 'DATE', 'STATUS', 'STARTED', 'WORKLOADS', 'OUTLOOK']),
     changedDateLines(status, style),
+    // A controller of release 1.0.0 gives none.
+    backfillLines((status as Partial<Status>).backfills ?? [], style),
     agentLines(agents, style, now),
     [queueLine(status)],
   );

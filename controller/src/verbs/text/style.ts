@@ -15,10 +15,10 @@ const FORMATS = { good: 'green', bad: 'red', warn: 'yellow', busy: 'cyan', faint
 
 const TONES: Record<Exclude<Tone, 'plain' | 'strong'>, string[]> = {
   good: ['ok', 'complete', 'met', 'connected', 'READY'],
-  bad: ['failed', 'needs-fix', 'unknown', 'expired', 'stuck', 'never', 'away', 'missed'],
+  bad: ['failed', 'needs-fix', 'unknown', 'expired', 'stuck', 'never', 'away', 'missed', 'incomplete'],
   warn: ['held', 'halted', 'bypassed', 'open', 'drained', 'HALTED', 'INACTIVE'],
   busy: ['running', 'active', 'ACTIVE'],
-  faint: ['skipped', 'avoided', 'deleted', 'not-run', 'closed', 'gone', 'PASSIVE'],
+  faint: ['skipped', 'avoided', 'deleted', 'not-run', 'closed', 'left-out', 'cancelled', 'gone', 'PASSIVE'],
 };
 const TONE_OF = new Map(Object.entries(TONES).flatMap(([tone, words]) => words.map((word) => [word, tone as Tone])));
 

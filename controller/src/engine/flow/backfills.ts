@@ -1,0 +1,135 @@
+// Opens a backfill's dates, oldest first, as its places come free. A date that is stuck keeps its place: a fault that
+// every date would meet then stops the backfill after a few, and no date runs far ahead of one that it may build on.
+import { matchesPattern } from '@estafet/shared/names';
+import { plural } from '@estafet/shared/text/plural';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import { missingAtStart } from '../../table/variables.ts';
+import { MESSAGE, post, raise } from '../messages/post.ts';
+import { commandLine } from '../messages/spelling.ts';
+import {
+  type Backfill,
+  type BackfillDate,
+  backfillName,
+  cyclesUnderWay,
+  isPending,
+  unendedBackfills,
+} from '../state/backfills.ts';
+import type { Start } from '../state/cycle-records.ts';
+import { planOn } from '../state/dated-versions.ts';
+import type { Facts } from '../state/facts.ts';
+import { almanacOf, cycleOf, type LoadedTable } from '../state/lookup.ts';
+import type { State } from '../state/state.ts';
+import { objectionAtTurn } from './backfill-dates.ts';
+import { numberedId } from './cycle-ids.ts';
+import { closeCycle, obstacleOfDate, openCycle, unfinishedCycles } from './cycles.ts';
+import { mayHaveOnceStep, type Past, pastOf, spareOnceSteps } from './once-steps.ts';
+
+/** Dates with nothing to wait for would all run in one decision, and hold up other work. Opening one costs as much as a few workloads. */
+const PACE = { workloadsAtOnce: 200, costOfCycle: 10, restMs: 5 };
+const NO_PAST: Past = { records: [], hasGaps: false };
+
+export function* followBackfills(state: State, table: LoadedTable, now: Instant): Facts {
+  for (const backfill of unendedBackfills(table.record)) yield* follow(state, table, backfill, now);
+}
+
+function* follow(state: State, table: LoadedTable, backfill: Backfill, now: Instant): Facts {
+  const subject = { table: table.record.name, number: backfill.number };
+  for (let next = backfill.dates.find(isPending); next; next = backfill.dates.find(isPending)) {
+    if (cyclesUnderWay(state, backfill).length >= backfill.parallel || state.site.submissionOff !== undefined) return;
+    const { date } = next;
+    const leftOut = objectionAtTurn(state, table, backfill, next);
+    if (leftOut) {
+      yield { type: 'backfill-date-left-out', ...subject, date, leftOut };
+      const text = `${backfillName(table, backfill)} leaves out ${date}: ${leftOut.text}.`;
+      yield* post(state, MESSAGE.backfillLeftOut, text, { table: subject.table }, now);
+      continue;
+    }
+    if (table.opened?.at !== now) table.opened = { at: now, cost: 0 };
+    if (table.opened.cost >= PACE.workloadsAtOnce)
+      return state.timers.wake(state.agenda.tables, table, now + PACE.restMs);
+
+    const obstacle = obstacleToBackfill(state, table, backfill, date);
+    if (obstacle !== backfill.obstacle) yield* noteObstacle(state, table, backfill, date, obstacle, now);
+    if (obstacle !== undefined) return;
+    const { workloads } = planOn(table, date).table;
+    const past = backfill.force || !workloads.some(mayHaveOnceStep) ? NO_PAST : pastOf(state, table, date);
+    if (!past) return;
+    table.opened.cost += PACE.costOfCycle + workloads.length;
+    yield* openDate(state, table, backfill, next, past, now);
+  }
+  if (cyclesUnderWay(state, backfill).length === 0) yield* end(state, table, backfill, now);
+}
+
+export function obstacleToBackfill(
+  state: State,
+  table: LoadedTable,
+  { only, values }: Pick<Backfill, 'only' | 'values'>,
+  date: IsoDate,
+): string | undefined {
+  const { table: definition, version } = planOn(table, date);
+  const { calendar, workloads } = definition;
+  if (typeof calendar === 'string' && !almanacOf(state, definition)) return `its calendar ${calendar} is not loaded`;
+  if (only !== undefined && !workloads.some(({ name }) => matchesPattern(only, name)))
+    return `version ${version} has no workload that matches "${only}"`;
+  return obstacleOfDate(state, table, date) ?? missingAtStart(definition, values);
+}
+
+function* noteObstacle(
+  state: State,
+  table: LoadedTable,
+  backfill: Backfill,
+  date: IsoDate,
+  obstacle: string | undefined,
+  now: Instant,
+): Facts {
+  const { name } = table.record;
+  yield { type: 'backfill-blocked', table: name, number: backfill.number, obstacle: obstacle ?? null };
+  if (obstacle === undefined) return;
+  const text = `${backfillName(table, backfill)} cannot start ${date}: ${obstacle}. It goes on once that is mended.`;
+  yield* raise(state, 'blocked', text, { table: name, date }, now, MESSAGE.backfillBlocked);
+}
+
+function* openDate(
+  state: State,
+  table: LoadedTable,
+  backfill: Backfill,
+  { date, plannedAt }: BackfillDate,
+  past: Past,
+  now: Instant,
+): Facts {
+  const { number, by, values, only, startedAt } = backfill;
+  for (const earlier of unfinishedCycles(table).filter(({ head }) => head.date === date))
+    yield* closeCycle(state, earlier, `backfill ${number} runs its date again`, now);
+  const start: Start = {
+    // Not the present time, so that after a restore the cycle gets the id whose runs the agents remember.
+    id: numberedId(table, date, startedAt),
+    date,
+    plannedAt: plannedAt ?? now,
+    origin: { kind: 'backfill', by },
+    backfill: number,
+    only,
+    values,
+    pipelining: true,
+    isAgain: true,
+  };
+  yield* openCycle(state, table, start, now);
+  yield* spareOnceSteps(cycleOf(state, start.id), past, now);
+  for (const { id } of past.records) table.archives?.delete(id);
+}
+
+function* end(state: State, table: LoadedTable, backfill: Backfill, now: Instant): Facts {
+  const { name, ledger } = table.record;
+  yield { type: 'backfill-ended', table: name, number: backfill.number, at: now };
+  const own = new Set(backfill.dates.map(({ cycle }) => cycle));
+  const cycles = ledger.filter(({ id }) => own.has(id));
+  const closed = cycles.filter(({ status }) => status !== 'complete').length;
+  const ended = `${backfillName(table, backfill)} has ended: ${plural(cycles.length - closed, 'date')} complete`;
+  const [id, text] =
+    closed === 0
+      ? [MESSAGE.backfillComplete, `${ended}.`]
+      : [
+          MESSAGE.backfillIncomplete,
+          `${ended}, ${closed} closed before that. See: ${commandLine('backfill', 'list', name)}`,
+        ];
+  yield* post(state, id, text, { table: name }, now);
+}
