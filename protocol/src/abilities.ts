@@ -11,6 +11,7 @@ export const ABILITY_TEXTS = {
   'long-text': 'give a text this long to another shell',
   'fetch-files': 'fetch files from another job',
   'offer-files': 'hand its files to another job',
+  'spent-steps': 'keep a backfill from repeating a "once" step of a member',
 } as const;
 
 export type Ability = keyof typeof ABILITY_TEXTS;

@@ -83,6 +83,8 @@ export interface JobOrder {
   env: Env;
   /** Sent with a member: those of `env` that no author of the table wrote. Their punctuation is never JCL. */
   dataNames?: string[];
+  /** Sent with a member: the steps that have, or may have, succeeded in an earlier cycle of the date. `once` holds for them. */
+  spentSteps?: string[];
   shell?: string;
   dir?: string;
   user?: string;

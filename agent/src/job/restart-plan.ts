@@ -22,6 +22,7 @@ export interface RestartRequest {
   steps: readonly PlannedStep[];
   /** Absent on a first run, which takes every step and touches nothing. */
   restart?: Restart;
+  spentSteps?: readonly string[];
   exists: (name: string) => boolean;
 }
 
@@ -51,7 +52,20 @@ export function earlierResults(steps: readonly StepName[], restart: Restart | un
   });
 }
 
-export function planRestart({ steps, restart, exists }: RestartRequest): RestartPlan {
+export function planRestart(request: RestartRequest): RestartPlan {
+  const { steps, restart, spentSteps = [] } = request;
+  const plan = planSteps(request);
+  const spent = steps
+    .slice(plan.from - 1, plan.to)
+    .find((step) => step.once === true && spentSteps.some((label) => sameName(label, stepLabel(step))));
+  if (!spent) return plan;
+  const cause = `Step ${stepLabel(spent)} is marked "once" and has, or may have, succeeded in an earlier cycle of this date`;
+  if (restart?.force) plan.notes.push(`${cause}. It is forced to run again.`);
+  else plan.refusals.push(`${cause}. Rerun the job from a later step, or add --force to repeat it.`);
+  return plan;
+}
+
+function planSteps({ steps, restart, exists }: RestartRequest): RestartPlan {
   const names = steps.map(({ step, procstep }) => (procstep === undefined ? { step } : { step, procstep }));
   const plan: RestartPlan = { steps: names, from: 1, to: steps.length, notes: [], setAside: [], refusals: [] };
   if (restart === undefined) return plan;

@@ -65,11 +65,11 @@ export class StepsJob implements Job {
   }
 
   plan(): Promise<RestartPlan> {
-    const { restart } = this.#context.order;
+    const { restart, spentSteps } = this.#context.order;
     const steps = this.#specs.map((spec) => ({ ...spec, step: spec.name, ...declaredFiles(spec, this.#context) }));
     const isToCome = (path: string): boolean =>
       isFetched(path, this.#context) && !steps.some(({ outputs }) => outputs.includes(path));
-    const plan = planRestart({ steps, restart, exists: (path) => isPresent(path) || isToCome(path) });
+    const plan = planRestart({ steps, restart, spentSteps, exists: (path) => isPresent(path) || isToCome(path) });
     return Promise.resolve(sparePrecious(plan, steps, dirOf(this.#context)));
   }
 

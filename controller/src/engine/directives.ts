@@ -3,7 +3,7 @@ import type { JobOrder } from '@estafet/protocol/jobs';
 import { fold, sameName } from '@estafet/shared/names';
 import { formatInstant } from '../time/clock.ts';
 import type { Directive } from '../gateway/host.ts';
-import { restartAfter, startingPoint, withPrecedent } from './flow/reruns.ts';
+import { restartAfter, spentStepsOf, startingPoint, withPrecedent } from './flow/reruns.ts';
 import { orderFor } from './flow/orders.ts';
 import type { Run } from './state/cycle-records.ts';
 import type { Fact } from './state/facts.ts';
@@ -104,6 +104,7 @@ function orderAfter(state: State, work: Work, earlier: Run[], from: number, requ
     orderFor(plan.table, workload, { ...occasion, given: record.runs.at(-1)?.given, calendar: almanac.calendar }),
     'job to run',
   );
+  if (record.precedent) order.spentSteps = spentStepsOf(work);
   if (earlier.length > 0 || (record.precedent && workload.body.kind === 'steps'))
     order.restart = withPrecedent(restartAfter(earlier, from, request, workload), work);
   return order;

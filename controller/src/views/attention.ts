@@ -19,7 +19,7 @@ import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
 import { attentionCount } from '../contract/display.ts';
 import type { Attention } from '../contract/shapes/site.ts';
-import { backfillName, isPending, unendedBackfills } from '../engine/state/backfills.ts';
+import { backfillName, cyclesUnderWay, isPending, unendedBackfills } from '../engine/state/backfills.ts';
 import { standstillOf } from './backfills.ts';
 import { backlogsOf } from './backlogs.ts';
 import { describeAbsence, reasonOf } from './reasons.ts';
@@ -42,7 +42,7 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
     'agent-lost',
     'halted',
   ] as const),
-  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backlog', 'long-running', 'missed', 'held', 'more'] as const),
+  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backfill', 'backlog', 'long-running', 'missed', 'held', 'more'] as const),
 ];
 const CONCERN_EVERY_TABLE: Attention['kind'][] = ['store', 'submission', 'agent-lost'];
 const SHOWN = { all: 200, ofOneCycle: 50 };
@@ -131,7 +131,8 @@ function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<
     // With no date behind them, its cycles' own items say it all.
     if (cause === undefined || !backfill.dates.some(isPending)) continue;
     const text = `${backfillName(table, backfill)} stands still: ${cause}.`;
-    yield { kind: 'blocked', at: backfill.startedAt, text, table: name };
+    const since = cyclesUnderWay(state, backfill).map(({ head }) => head.stuckSince ?? head.haltedSince ?? head.openedAt);
+    yield { kind: 'backfill', at: Math.max(backfill.startedAt, ...since), text, table: name };
   }
   for (const text of table.setAside?.values() ?? []) yield { kind: 'missed', at: now, text, table: name };
   if (waiting[0]) {

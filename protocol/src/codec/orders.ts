@@ -36,6 +36,7 @@ export function decodeOrder(order: naccb.JobOrder): JobOrder {
       ...{ shell, dir, user, timeoutMs, cancelOn },
       scan: order.scan && decodeScan(order.scan),
       dataNames: order.dataNames.length > 0 ? order.dataNames : undefined,
+      spentSteps: order.spentSteps.length > 0 ? order.spentSteps : undefined,
       restart: order.restart && decodeRestart(order.restart),
       fetches: order.fetches.length > 0 ? order.fetches.map(decodeFetch) : undefined,
       offers: order.offers.length > 0 ? order.offers : undefined,

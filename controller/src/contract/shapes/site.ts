@@ -100,7 +100,7 @@ export const attention = z.object({
     'submission',
     'store',
     'agent-error',
-    'backlog',
+    'backlog', 'backfill',
     'held',
     'more',
   ]),

@@ -4,6 +4,7 @@ import { isPattern, listNames, matchesPattern } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { toDay } from '@estafet/shared/time/days';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import { checkValues } from '../../table/given-values.ts';
 import { businessDate } from '../../time/clock.ts';
 import { chooseDates } from '../flow/backfill-dates.ts';
 import { obstacleToBackfill } from '../flow/backfills.ts';
@@ -25,7 +26,6 @@ import { conflict, findTable, noSuch } from './address.ts';
 import { backfillWarnings, describeChoice, describeDates } from './backfill-preview.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
 import { hindrances } from './cycles.ts';
-import { checkValues } from './start-values.ts';
 
 interface Request extends Pick<Backfill, 'from' | 'to' | 'again' | 'force' | 'only' | 'values' | 'reason'> {
   table: string;

@@ -151,7 +151,7 @@ function* flagAlways({ state, now }: Context, command: FlagCommand): Facts<Answe
   const { verb, status } = command;
   const { record, plan } = findTable(state, command.table);
   const isAddressed = command.date !== undefined || command.cycle !== undefined;
-  const first = isAddressed ? record.ledger.indexOf(findEntry(state, command)) : -1;
+  const first = isAddressed || record.ledger.length > 0 ? record.ledger.indexOf(findEntry(state, command)) : 0;
   if (command.coming ?? command.changes)
     throw invalid('--always is for flags in every cycle, so it goes with neither --coming nor --changes.');
   if (status) throw invalid('--status picks within one cycle, so it cannot go with --always.');

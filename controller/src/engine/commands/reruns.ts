@@ -49,7 +49,9 @@ function checkStep({ record }: Work, label: string | undefined, words: string[] 
 
 /** A step that the job has gained since it ran. The agent has the last word, and wants --force for a changed list. */
 function mayBeNewStep({ record, workload: { body } }: Work, label: string | undefined, force = false): boolean {
-  if (label === undefined || knownSteps(record).length === 0 || stepNumber(record, label) > 0) return false;
+  if (label === undefined || stepNumber(record, label) > 0) return false;
+  // A member that a backfill could not repeat has not begun, and so has told no steps.
+  if (knownSteps(record).length === 0) return body.kind === 'member' && record.precedent !== undefined;
   return body.kind === 'steps' ? body.steps.some(({ name }) => sameName(name, label)) : force;
 }
 

@@ -3,7 +3,8 @@ import { ABILITIES, type Ability } from '@estafet/protocol/abilities';
 import type { JobOrder, StepSpec } from '@estafet/protocol/jobs';
 import { DOCUMENT_LIMITS } from '@estafet/shared/limits';
 import type { Workload } from '../../table/definition.ts';
-import type { System } from '../state/state.ts';
+import type { System, Work } from '../state/state.ts';
+import { spentStepsOf } from './reruns.ts';
 
 type Job = Workload | JobOrder;
 
@@ -24,6 +25,7 @@ const IS_NEEDED: Record<Ability, (job: Job) => boolean> = {
     job.shell !== undefined && textsOf(job).some((text) => Buffer.byteLength(text) > DOCUMENT_LIMITS.variableBytes),
   'fetch-files': (job) => ('runId' in job ? job.fetches : job.fetch) !== undefined,
   'offer-files': (job) => job.offers !== undefined,
+  'spent-steps': (job) => 'spentSteps' in job && job.spentSteps !== undefined,
 };
 
 function stepsOf({ body }: Job): StepSpec[] {
@@ -36,6 +38,12 @@ function textsOf(job: Job): string[] {
 
 export function abilitiesFor(job: Job): Ability[] {
   return ABILITIES.filter((ability) => IS_NEEDED[ability](job));
+}
+
+/** With what its cycle adds to its definition. */
+export function abilitiesForWork(work: Work): Ability[] {
+  const abilities = abilitiesFor(work.workload);
+  return spentStepsOf(work) ? [...abilities, 'spent-steps'] : abilities;
 }
 
 /** Those of `needed` that its agent did not list at its last login. */

@@ -18,14 +18,15 @@ import type { Start } from '../state/cycle-records.ts';
 import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable } from '../state/lookup.ts';
+import { costOf, Pace } from '../state/pace.ts';
 import type { State } from '../state/state.ts';
 import { objectionAtTurn } from './backfill-dates.ts';
 import { numberedId } from './cycle-ids.ts';
 import { closeCycle, obstacleOfDate, openCycle, unfinishedCycles } from './cycles.ts';
 import { mayHaveOnceStep, type Past, pastOf, spareOnceSteps } from './once-steps.ts';
 
-/** Dates with nothing to wait for would all run in one decision, and hold up other work. Opening one costs as much as a few workloads. */
-const PACE = { workloadsAtOnce: 200, costOfCycle: 10, restMs: 5 };
+/** Dates with nothing to wait for would all run in one decision, and hold up other work. So each costs a rest. */
+const COST_OF_CYCLE = 500;
 const NO_PAST: Past = { records: [], hasGaps: false };
 
 export function* followBackfills(state: State, table: LoadedTable, now: Instant): Facts {
@@ -44,17 +45,17 @@ function* follow(state: State, table: LoadedTable, backfill: Backfill, now: Inst
       yield* post(state, MESSAGE.backfillLeftOut, text, { table: subject.table }, now);
       continue;
     }
-    if (table.opened?.at !== now) table.opened = { at: now, cost: 0 };
-    if (table.opened.cost >= PACE.workloadsAtOnce)
-      return state.timers.wake(state.agenda.tables, table, now + PACE.restMs);
+    const pace = (table.backfillPace ??= new Pace());
+    const restsUntil = pace.restsUntil(now);
+    if (restsUntil !== undefined) return state.timers.wake(state.agenda.tables, table, restsUntil);
 
     const obstacle = obstacleToBackfill(state, table, backfill, date);
     if (obstacle !== backfill.obstacle) yield* noteObstacle(state, table, backfill, date, obstacle, now);
     if (obstacle !== undefined) return;
-    const { workloads } = planOn(table, date).table;
-    const past = backfill.force || !workloads.some(mayHaveOnceStep) ? NO_PAST : pastOf(state, table, date);
+    const plan = planOn(table, date);
+    const past = backfill.force || !plan.table.workloads.some(mayHaveOnceStep) ? NO_PAST : pastOf(state, table, date);
     if (!past) return;
-    table.opened.cost += PACE.costOfCycle + workloads.length;
+    pace.spend(COST_OF_CYCLE + costOf({ plan }), now);
     yield* openDate(state, table, backfill, next, past, now);
   }
   if (cyclesUnderWay(state, backfill).length === 0) yield* end(state, table, backfill, now);

@@ -9,7 +9,7 @@ import { ensure, resourceOf, runIdOf } from '../state/lookup.ts';
 import type { Cycle, Lane, Resource, State, System, Ticket, Work } from '../state/state.ts';
 import { latestStartOf } from '../state/latest-starts.ts';
 import { rememberingSystem, systemsFor } from '../state/placement.ts';
-import { abilitiesFor } from './abilities.ts';
+import { abilitiesForWork } from './abilities.ts';
 import { hindranceOf, watchMaintenance } from './deferrals.ts';
 
 const URGENT = 9;
@@ -43,7 +43,7 @@ export function* enqueue(state: State, work: Work, now: Instant): Facts {
   const { version, revision = 0 } = work.cycle.head;
   const kind = keeper ? `${runIdOf(state, work)} ${version}.${revision}` : (type ?? 'job');
   // An agent that remembers the run only reports it.
-  const abilities = rememberingSystem(state, work) ? [] : abilitiesFor(work.workload);
+  const abilities = rememberingSystem(state, work) ? [] : abilitiesForWork(work);
   const hindrance = hindranceOf(state, work, systems, now);
   const key = `${kind} ${systems.map(({ record }) => record.name).join()} ${wishes.join()} ${abilities.join()} ${hindrance.key}`;
   const lane = ensure(state.lanes, key, () => ({

@@ -66,6 +66,12 @@ export function inheritedResults({ workload: { body }, record: { precedent } }: 
   });
 }
 
+/** The controller does not know which steps of a member are marked `once`, so it leaves them to the agent. */
+export function spentStepsOf({ workload, record: { precedent } }: Work): string[] | undefined {
+  if (!precedent || workload.body.kind !== 'member') return undefined;
+  return [...precedent.results.map(stepLabel), ...precedent.doubtful];
+}
+
 /** Adds what earlier cycles of the date did with the steps that this cycle has not run, so that `once` holds for those too. */
 export function withPrecedent(restart: Restart, work: Work): Restart {
   const inherited = inheritedResults(work);

@@ -87,6 +87,8 @@ function edit(work: Work, fact: Exclude<WorkloadFact, { type: 'step-ended' }>): 
       return;
     }
     case 'result-declared':
+      // `closeAfter` has waited for this, and must not close the cycle under the hands of whoever is mending it.
+      if (record.status === 'unknown') work.cycle.head.stuckSince &&= fact.at;
       mark(record, fact.outcome.failed ? 'failed' : 'ok', fact.at);
       record.declared = { outcome: fact.outcome, by: fact.by };
       record.next = record.maintenance = undefined;

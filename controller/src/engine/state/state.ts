@@ -91,8 +91,8 @@ export interface Table {
   followed?: string[];
   /** By id, the past cycles that a backfill has asked the store for. One that is not to be had comes with no record. */
   archives?: Map<string, { record?: CycleRecord } | undefined>;
-  /** How much its backfills have opened at one instant. */
-  opened?: { at: Instant; cost: number };
+  /** Of the opening of its backfills' dates. */
+  backfillPace?: Pace;
   /** Parts of it that have met a fault, with what was said of each. A new term tries them again. */
   setAside?: Map<string, string>;
 }

@@ -12,7 +12,7 @@ export const FORCE_START: Field<'force'> = {
   lastResort: true,
 };
 
-function fieldFor({
+export function fieldFor({
   name,
   description,
   pattern,

@@ -4,6 +4,7 @@ import { Link, Route, Switch } from 'wouter';
 import { Account } from '../pages/access/account.tsx';
 import { Audit } from '../pages/access/audit.tsx';
 import { Users } from '../pages/access/users.tsx';
+import { Backfills } from '../pages/backfills/backfills.tsx';
 import { Cycle } from '../pages/cycle/cycle.tsx';
 import { History } from '../pages/history/history.tsx';
 import { Now } from '../pages/now/now.tsx';
@@ -37,6 +38,7 @@ export function Views(): ReactNode {
         )}
       </Route>
       <Route path="/plan/:view?">{({ view }) => <Plan view={view} />}</Route>
+      <Route path="/backfills" component={Backfills} />
       <Route path="/history/:view?">{({ view }) => <History view={view} />}</Route>
       <Route path="/tables" component={Tables} />
       <Route path="/new-table" component={NewTable} />

@@ -2,6 +2,7 @@ import {
   Activity,
   Boxes,
   CalendarDays,
+  CalendarRange,
   CircleUser,
   History,
   Menu,
@@ -31,6 +32,7 @@ import { applyTheme, chosenTheme, THEMES } from './theme.ts';
 const PLACES: { label: string; href: string; icon: LucideIcon; also?: string; reads?: OperationName }[] = [
   { label: 'Now', href: '/', icon: Activity, also: '/cycles' },
   { label: 'Plan', href: '/plan', icon: CalendarDays },
+  { label: 'Backfills', href: '/backfills', icon: CalendarRange },
   { label: 'History', href: '/history', icon: History },
   { label: 'Tables', href: '/tables', icon: Table2, also: '/new-table' },
   { label: 'Agents', href: '/agents', icon: Server },

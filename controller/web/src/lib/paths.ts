@@ -20,6 +20,10 @@ export function graphPath(address: WorkloadAddress): string {
   return `${cyclePath(address, 'graph')}?focus=${part(address.workload)}`;
 }
 
+export function backfillsPath(table: string): string {
+  return `/backfills?table=${part(table)}`;
+}
+
 export function tablePath(table: string, view = ''): string {
   return `/tables/${part(table)}${view && `/${view}`}`;
 }

@@ -57,6 +57,10 @@ const LOOKS = {
   started: ['good', CircleCheck],
   past: ['idle', Archive],
 
+  incomplete: ['warn', TriangleAlert],
+  cancelled: ['idle', CircleSlash],
+  'left-out': ['idle', CircleMinus],
+
   met: ['good', CircleCheck],
   open: ['idle', CircleDashed],
   never: ['idle', CircleSlash],

@@ -8,7 +8,7 @@ import { ActionButton } from '../../actions/buttons.tsx';
 import { resume } from '../../actions/on-cycles.ts';
 import { reply, switchSubmission } from '../../actions/on-site.ts';
 import type { Attention } from '../../lib/types.ts';
-import { cyclePath, workloadPath } from '../../lib/paths.ts';
+import { backfillsPath, cyclePath, workloadPath } from '../../lib/paths.ts';
 import { useSite } from '../../lib/site.ts';
 import { ShortList } from '../../ui/short-list.tsx';
 import { StatusIcon, toneOf, type StatusName } from '../../ui/status.tsx';
@@ -27,6 +27,7 @@ const KINDS: Record<Attention['kind'], [StatusName, string]> = {
   'long-running': ['warning', 'is running long'],
   missed: ['missed', 'missed a start'],
   blocked: ['warning', 'holds up other work'],
+  backfill: ['stuck', 'has a backfill that stands still'],
   backlog: ['warning', 'has a backlog'],
   'agent-lost': ['away', 'has no agent'],
   halted: ['halted', 'is halted'],
@@ -98,6 +99,7 @@ function Entry({ item, quoted }: { item: Attention; quoted: boolean }): ReactNod
 }
 
 function placeOf({ kind, table, cycle, workload }: Attention): string | undefined {
+  if (kind === 'backfill' && table !== null) return backfillsPath(table);
   if (kind === 'agent-lost' || kind === 'agent-error') return '/agents';
   if (table === null) return undefined;
   if (cycle === null) return `/history?table=${encodeURIComponent(table)}`;

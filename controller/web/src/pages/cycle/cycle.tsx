@@ -5,7 +5,7 @@ import { cycleActions, resume } from '../../actions/on-cycles.ts';
 import { useRead } from '../../lib/queries.ts';
 import type { CycleAddress, CycleView } from '../../lib/types.ts';
 import { AttentionList } from '../attention/attention.tsx';
-import { cyclePath, tablePath } from '../../lib/paths.ts';
+import { backfillsPath, cyclePath, tablePath } from '../../lib/paths.ts';
 import { useSite } from '../../lib/site.ts';
 import { CycleTimeline } from '../timeline/timeline.tsx';
 import { Card, Loading, Notice, Page, Tabs } from '../../ui/page.tsx';
@@ -44,6 +44,7 @@ export function Cycle({ address, view = 'graph' }: { address: CycleAddress; view
         <>
           <Badge status={cycle.status} />
           <Marks cycle={cycle} />
+          {cycle.origin === 'backfill' && <Link href={backfillsPath(cycle.table)}>Backfill {cycle.backfill}</Link>}
         </>
       }
       about={

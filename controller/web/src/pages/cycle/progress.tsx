@@ -59,6 +59,11 @@ export function Outlook({ cycle, simulated = false }: { cycle: CycleView; simula
         {spareMs !== undefined && spareMs >= 0 && !late && ` · ${roughly(spareMs)} to spare`}{' '}
         {(late || overMs > 0) && <Badge status="warning">{overMs > 0 ? `${roughly(overMs)} late` : 'Late'}</Badge>}
       </span>
+      {cycle.closesAt !== null && (
+        <span className="quiet">
+          Closes by itself <Time at={cycle.closesAt} /> unless mended
+        </span>
+      )}
     </div>
   );
 }

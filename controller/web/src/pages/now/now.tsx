@@ -9,8 +9,9 @@ import { ActionButton, ActionMenu } from '../../actions/buttons.tsx';
 import { start } from '../../actions/on-cycles.ts';
 import { switchSubmission } from '../../actions/on-site.ts';
 import type { CycleView, Status, TableView } from '../../lib/types.ts';
+import { DateCounts } from '../backfills/strip.tsx';
 import { Outlook, Progress } from '../cycle/progress.tsx';
-import { cyclePath, tablePath } from '../../lib/paths.ts';
+import { backfillsPath, cyclePath, tablePath } from '../../lib/paths.ts';
 import { useSite } from '../../lib/site.ts';
 import { NoTables } from '../tables/tables.tsx';
 import { Card, Empty, Notice, Page } from '../../ui/page.tsx';
@@ -53,6 +54,13 @@ export function Now(): ReactNode {
               {(cycle) => <CycleEntry cycle={cycle} />}
             </ShortList>
           </Card>
+          {site.backfills.length > 0 && (
+            <Card title="Backfills">
+              <ShortList items={site.backfills} className="entries">
+                {(backfill) => <BackfillEntry backfill={backfill} />}
+              </ShortList>
+            </Card>
+          )}
           <Card title="Coming up" tools={<Link href="/plan">See the plan</Link>}>
             <ShortList items={site.tables.toSorted(bySoonest)} first={5} className="entries coming">
               {(table) => <ComingEntry table={table} />}
@@ -96,11 +104,25 @@ function CycleEntry({ cycle }: { cycle: Status['cycles'][number] }): ReactNode {
           </Link>
           <Badge status={cycle.status} />
         </div>
-        <span className="quiet">{formatDate(cycle.date)}</span>
+        <span className="quiet">{formatDate(cycle.date)}{cycle.backfill !== null && ` · backfill ${cycle.backfill}`}</span>
       </div>
       <Progress cycle={cycle} families={cycle.families} />
       <Outlook cycle={cycle} />
     </InZoneOf>
+  );
+}
+
+function BackfillEntry({ backfill }: { backfill: Status['backfills'][number] }): ReactNode {
+  return (
+    <div className="row spread">
+      <div className="row">
+        <Link className="cover" href={backfillsPath(backfill.table)}>
+          Backfill {backfill.number} of {backfill.table}
+        </Link>
+        <Badge status={backfill.status} />
+      </div>
+      <DateCounts backfill={backfill} />
+    </div>
   );
 }
 

@@ -109,7 +109,7 @@ export function Table({ name, view }: { name: string; view?: string }): ReactNod
 
 function Overview({ table }: { table: Detail }): ReactNode {
   const cycles = useSite().cycles.filter((cycle) => cycle.table === table.name);
-  const newest = cycles.toSorted((a, b) => Date.parse(a.startedAt) - Date.parse(b.startedAt)).at(-1);
+  const newest = cycles.at(-1);
   return (
     <InZoneOf table={table.name}>
       <Facts
