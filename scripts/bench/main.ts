@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '@estafet/shared/errors';
 import { judge, type Judged, markdown } from './figures.ts';
 import { agents } from './measures/agents.ts';
+import { backfill } from './measures/backfill.ts';
 import { events } from './measures/events.ts';
 import { fetchFile } from './measures/fetch.ts';
 import { idle, status } from './measures/footprint.ts';
@@ -20,7 +21,7 @@ import { machineTicks } from './usage.ts';
 const MEASURES = new Map<string, Measure>(
   Object.entries({
     ...{ hop, 'fan-out': fanOut, pipeline, events, table, 'table-x10': tenfoldTable },
-    ...{ agents, idle, status, sort, fetch: fetchFile, soak },
+    ...{ agents, idle, status, sort, fetch: fetchFile, backfill, soak },
   }),
 );
 const LONGEST_MINUTES = 30;

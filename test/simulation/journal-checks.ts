@@ -6,6 +6,7 @@ import { almanacOf, cycleOf, findWork, loadedTables } from '../../controller/src
 import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
 import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
 import { startsOn } from '../../controller/src/time/schedule.ts';
+import { BackfillChecks } from './backfills.ts';
 import { ChangedStartChecks, REPLANNED } from './changed-starts.ts';
 import { PROMISES } from './promises.ts';
 import { DATES } from './tables.ts';
@@ -35,6 +36,7 @@ export class JournalChecks {
   readonly firings: { rule: string; at: number }[] = [];
   readonly #world: World;
   readonly #changedStarts: ChangedStartChecks;
+  readonly #backfills: BackfillChecks;
   readonly #tables = new Map<string, TableHistory>();
   readonly #startIds = new Set<string>();
   /** By id, when each start was due that fell in this pause of submission, and that `catchUp` would not make late. */
@@ -46,9 +48,11 @@ export class JournalChecks {
   constructor(world: World) {
     this.#world = world;
     this.#changedStarts = new ChangedStartChecks(world);
+    this.#backfills = new BackfillChecks(world);
   }
 
   take(fact: Fact) {
+    this.#backfills.judge(this.state, fact);
     if (!this.#changedStarts.takes(fact)) this.#judge(fact);
     apply(this.state, fact);
   }

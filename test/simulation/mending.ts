@@ -6,6 +6,7 @@ import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
 import { waitForValues } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
+import { mendBackfills, unendedBackfills } from './backfills.ts';
 import { writeCalendar } from './edits.ts';
 import { endMaintenance } from './maintenance.ts';
 import type { Command } from './operator.ts';
@@ -18,6 +19,7 @@ export function mend(world: World) {
   const all = [
     ...forSetUp(world),
     ...forSite(state),
+    ...mendBackfills(state),
     ...endMaintenance(state),
     ...cycles.flatMap((cycle) => [...forCycle(world, cycle)]),
   ];
@@ -111,6 +113,7 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
   for (const { slot, trigger } of cycle.plan.groupsOf(index).flat()) {
     if (cycle.tally.verdict(slot) !== 'open') continue;
     if (trigger.kind === 'message') yield ['wto', { text: trigger.text }];
+    else if (trigger.kind === 'file' && cycle.head.backfill) yield ['force', on];
     else if (trigger.kind === 'condition') {
       if (!state.conditions.has(conditionKey(trigger.name, date))) yield ['setCondition', { name: trigger.name, date }];
     } else if (trigger.kind === 'job' && trigger.table !== undefined) {
@@ -134,6 +137,7 @@ export function unfinished({ referee, agents, operator, faultsUnderWay }: World)
         : [],
     ),
     ...all(tables).flatMap(({ record }) => record.waiting.map(({ id }) => `the start of ${id} waits`)),
+    ...unendedBackfills(referee.state),
     ...all(resources).flatMap(({ record, holders }) => (holders.size > 0 ? `${record.name} is held` : [])),
     ...all(singleJobs).flatMap(({ order, status }) => (status === 'ended' ? [] : `${order.runId} is ${status}`)),
     ...all(deliveries).map(({ id }) => `delivery ${id} is not done`),

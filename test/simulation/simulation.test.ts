@@ -34,6 +34,7 @@ const MUST_HAPPEN = [
   ...['starts skipped', 'starts suspended', 'starts made after add', 'starts made after move', 'undoStartChange'],
   ...['cycles of a dated version', 'version-switched'],
   ...['cycle-changed', 'date-changed', 'cycles of a changed date', 'changed workloads run'],
+  ...['dates backfilled', 'dates backfilled past a once step', 'cancelBackfill', 'cycles closed by closeAfter'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

@@ -49,6 +49,7 @@ export class RandomTable {
       ...(rules.length > 0 && { rules }),
       ...(schedule.length > 0 && { schedule, catchUp: pick(['last', 'all', 'none']) }),
       overlap: pick(['wait', 'allow', 'allow', 'skip']),
+      closeAfter: percent(15) ? pick(['2s', '6s']) : undefined,
     });
     return { file: `${this.name}.json`, text };
   }

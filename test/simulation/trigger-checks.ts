@@ -1,18 +1,21 @@
 // A workload starts, and is skipped, only as its table says. Quorums are counted afresh from the records, in the plainest
 // way, as the engine's running counts are what is on trial.
 import type { Run } from '../../controller/src/engine/state/cycle-records.ts';
+import { isWaived } from '../../controller/src/engine/state/left-out.ts';
 import { findWork } from '../../controller/src/engine/state/lookup.ts';
 import type { Work } from '../../controller/src/engine/state/state.ts';
 import { triggerKey } from '../../controller/src/engine/state/trigger-keys.ts';
 import { judge, outcomeFor } from '../../controller/src/engine/state/verdicts.ts';
 import { instantOn } from '../../controller/src/time/clock.ts';
 
-function groupVerdicts({ cycle, record, workload }: Work, now: number) {
+function groupVerdicts(work: Work, now: number) {
+  const { cycle, record, workload } = work;
   const verdictOf = (trigger) => {
     if (trigger.kind === 'job' && trigger.table === undefined) {
       const source = findWork(cycle, trigger.job)!.record;
       return judge(source, trigger, outcomeFor(source, trigger, cycle.head.pipelining));
     }
+    if (isWaived(work, trigger)) return 'met';
     if (trigger.kind === 'time') return now >= instantOn(cycle.almanac, cycle.head.date, trigger.at) ? 'met' : 'open';
     return record.heard?.[triggerKey(trigger)]?.verdict ?? 'open';
   };

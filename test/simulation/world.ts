@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { TASK_CODE } from '../../controller/src/tasks/tasks.ts';
 import { reportText } from '../../controller/src/verbs/definitions/cycles.ts';
 import { AgentMachine } from './agent-machine.ts';
+import { planBackfills } from './backfills.ts';
 import { planStartChanges } from './changed-starts.ts';
 import { aChange } from './changes.ts';
 import { Clocks } from './clocks.ts';
@@ -113,6 +114,7 @@ export class World {
       often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
     }
     planStartChanges(this, often);
+    planBackfills(this, often);
     for (let leftMs = STORM_MS; leftMs > 0; leftMs -= ROUND_MS) await this.#pass(ROUND_MS);
   }
 

@@ -42,7 +42,19 @@ const MOST_PRESSING_FIRST: Attention['kind'][] = [
     'agent-lost',
     'halted',
   ] as const),
-  ...(['expired', 'stuck', 'overdue', 'late', 'blocked', 'backfill', 'backlog', 'long-running', 'missed', 'held', 'more'] as const),
+  ...([
+    'expired',
+    'stuck',
+    'overdue',
+    'late',
+    'blocked',
+    'backfill',
+    'backlog',
+    'long-running',
+    'missed',
+    'held',
+    'more',
+  ] as const),
 ];
 const CONCERN_EVERY_TABLE: Attention['kind'][] = ['store', 'submission', 'agent-lost'];
 const SHOWN = { all: 200, ofOneCycle: 50 };
@@ -131,7 +143,9 @@ function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<
     // With no date behind them, its cycles' own items say it all.
     if (cause === undefined || !backfill.dates.some(isPending)) continue;
     const text = `${backfillName(table, backfill)} stands still: ${cause}.`;
-    const since = cyclesUnderWay(state, backfill).map(({ head }) => head.stuckSince ?? head.haltedSince ?? head.openedAt);
+    const since = cyclesUnderWay(state, backfill).map(
+      ({ head }) => head.stuckSince ?? head.haltedSince ?? head.openedAt,
+    );
     yield { kind: 'backfill', at: Math.max(backfill.startedAt, ...since), text, table: name };
   }
   for (const text of table.setAside?.values() ?? []) yield { kind: 'missed', at: now, text, table: name };

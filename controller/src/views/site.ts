@@ -8,7 +8,14 @@ import { quantityOf, unitsHeld } from '../engine/flow/capacity.ts';
 import { hasArrangements } from '../engine/state/placement.ts';
 import { unfinishedCycles, unfinishedRegularCycles } from '../engine/flow/cycles.ts';
 import { compareTickets, ticketsIn } from '../engine/flow/lanes.ts';
-import { defaultEntryOf, type LoadedTable, loadedTables, newestOfDate, resourceOf, systemOf } from '../engine/state/lookup.ts';
+import {
+  defaultEntryOf,
+  type LoadedTable,
+  loadedTables,
+  newestOfDate,
+  resourceOf,
+  systemOf,
+} from '../engine/state/lookup.ts';
 import { plansOfTable } from '../engine/state/dated-versions.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import { timedChanges } from '../engine/state/resource-changes.ts';

@@ -98,7 +98,9 @@ describe('a backfill', () => {
   }
 
   it('takes no purged date for one that never ran', async () => {
-    const rig = await Rig.with('workloads: [{ name: J, steps: [{ name: pay, run: x, once: true }] }, { name: K, run: x }]');
+    const rig = await Rig.with(
+      'workloads: [{ name: J, steps: [{ name: pay, run: x, once: true }] }, { name: K, run: x }]',
+    );
     for (const day of [10, 11]) {
       run(rig, day);
       rig.end('K');
@@ -151,7 +153,10 @@ describe('a backfill', () => {
     assert.deepEqual(days(rig), [1]);
     rig.do('switchSubmission', { on: true });
     rig.end('J');
-    assert.deepEqual([view(rig, 'u').status, days(rig), backfillViews(rig.state, undefined).length], ['complete', [1, 2], 1]);
+    assert.deepEqual(
+      [view(rig, 'u').status, days(rig), backfillViews(rig.state, undefined).length],
+      ['complete', [1, 2], 1],
+    );
   });
 
   it('spreads dates that take no time over several decisions, and pushes no regular cycle out of the history', async () => {
@@ -168,7 +173,9 @@ describe('a backfill', () => {
   });
 
   it('keeps its place and its limits when an exception starts a date afresh', async () => {
-    const rig = await Rig.with('workloads: [{ name: J, run: x, exception: { cc: 8, do: restart } }, { name: K, run: x }]');
+    const rig = await Rig.with(
+      'workloads: [{ name: J, run: x, exception: { cc: 8, do: restart } }, { name: K, run: x }]',
+    );
     rig.do('startBackfill', range(1, 2, { only: 'J' }));
     rig.end('J', 8);
     rig.end('J');
@@ -270,7 +277,10 @@ describe('a backfill of only some workloads', () => {
     rig.end('R2');
     rig.shows('complete: GET bypassed, R1 ok, MID bypassed, R2 ok, RESCUE skipped');
     assert.match(rig.workload('MID').reason, /left out, as its backfill runs only R\*/);
-    assert.deepEqual([...rig.state.conditions.values()].map(({ name }) => name), ['GOT']);
+    assert.deepEqual(
+      [...rig.state.conditions.values()].map(({ name }) => name),
+      ['GOT'],
+    );
   });
 });
 

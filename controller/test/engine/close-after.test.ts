@@ -22,7 +22,10 @@ describe('closeAfter', () => {
     rig.shows('stuck: J failed, K waiting');
     rig.pass('1m');
     const { status, reason, closesAt } = rig.report({ date: '2026-12-21' });
-    assert.deepEqual([status, reason, closesAt], ['closed', 'it was not mended within its closeAfter of 2h (J failed)', null]);
+    assert.deepEqual(
+      [status, reason, closesAt],
+      ['closed', 'it was not mended within its closeAfter of 2h (J failed)', null],
+    );
     assert.equal(rig.messages.filter(({ id }) => id === 'EST110W').length, 1);
     rig.shows('active: J running, K waiting');
   });
@@ -79,8 +82,12 @@ describe('closeAfter', () => {
 
   it('is checked', async () => {
     const findingsOf = async (text: string) =>
-      (await readTable({ file: 't.yaml', text }, { timezone: 'UTC', today: '2026-12-21' })).findings.map(({ code }) => code);
+      (await readTable({ file: 't.yaml', text }, { timezone: 'UTC', today: '2026-12-21' })).findings.map(
+        ({ code }) => code,
+      );
     assert.deepEqual(await findingsOf('closeAfter: 0s\nworkloads: [{ name: J }]'), ['bad-duration']);
-    assert.deepEqual(await findingsOf('closeAfter: 2h\nworkloads: [{ name: J, flag: hold }]'), ['closes-while-waiting']);
+    assert.deepEqual(await findingsOf('closeAfter: 2h\nworkloads: [{ name: J, flag: hold }]'), [
+      'closes-while-waiting',
+    ]);
   });
 });

@@ -7,12 +7,16 @@ import { times, type Trial } from '../trial.ts';
 
 type Race = Record<'estafet' | 'make' | 'bullmq', number[][]>;
 
-const systemOf = (index: number): string => (index % 2 === 0 ? 'east' : 'west');
+export const systemOf = (index: number): string => (index % 2 === 0 ? 'east' : 'west');
 
-export async function hop(trial: Trial): Promise<Figure[]> {
-  const jobs = times(trial.scaled(200), (index): Job => {
+export function chainOf(length: number): Job[] {
+  return times(length, (index) => {
     return { name: `J${index}`, system: systemOf(index), run: STAMP, after: index > 0 ? [`J${index - 1}`] : undefined };
   });
+}
+
+export async function hop(trial: Trial): Promise<Figure[]> {
+  const jobs = chainOf(trial.scaled(200));
   const stamps = await race(trial, jobs);
   const name = `Hop in a chain of ${jobs.length}`;
   return [
@@ -53,7 +57,7 @@ export async function pipeline(trial: Trial): Promise<Figure[]> {
   return [{ name: 'Five jobs chained by step triggers', unit: 'ms', rounds: estafet.map(spanOf), beside }];
 }
 
-async function siteWith(trial: Trial, workloads: object[]): Promise<Site> {
+export async function siteWith(trial: Trial, workloads: object[]): Promise<Site> {
   const site = await Site.start(trial);
   await Promise.all(times(2, (index) => site.addAgent(systemOf(index))));
   await site.load('bench', { workloads });

@@ -21,7 +21,8 @@ type Asked = { [Name in CommandName]: RequestOf<Name> & { verb: Name } }[Command
 
 function commandOf(verb: CommandName, request: object, { caller, state, tools }: Call): Command {
   const command: Command = { ...request, verb } as Asked;
-  if (command.verb === 'start' || command.verb === 'alter' || command.verb === 'startBackfill') command.strictSet = tools.strictSet;
+  if (command.verb === 'start' || command.verb === 'alter' || command.verb === 'startBackfill')
+    command.strictSet = tools.strictSet;
   if (caller.tables === null) return command;
   // The engine knows every table and question, and would suggest them.
   const table = tableIn(request);

@@ -18,7 +18,14 @@ import { addWorkloadVerbs } from './workloads.ts';
 
 const SECTIONS = {
   'See what is going on:': [addWatchingVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
-  'Act on cycles and workloads:': [addCycleVerbs, addBackfillVerbs, addWorkloadVerbs, addChangeVerbs, addBatchVerb, addPlanVerbs],
+  'Act on cycles and workloads:': [
+    addCycleVerbs,
+    addBackfillVerbs,
+    addWorkloadVerbs,
+    addChangeVerbs,
+    addBatchVerb,
+    addPlanVerbs,
+  ],
   'Messages and other systems:': [addMessageVerbs],
   'Look after the site:': [
     addTableVerbs,

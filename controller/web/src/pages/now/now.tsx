@@ -104,7 +104,10 @@ function CycleEntry({ cycle }: { cycle: Status['cycles'][number] }): ReactNode {
           </Link>
           <Badge status={cycle.status} />
         </div>
-        <span className="quiet">{formatDate(cycle.date)}{cycle.backfill !== null && ` · backfill ${cycle.backfill}`}</span>
+        <span className="quiet">
+          {formatDate(cycle.date)}
+          {cycle.backfill !== null && ` · backfill ${cycle.backfill}`}
+        </span>
       </div>
       <Progress cycle={cycle} families={cycle.families} />
       <Outlook cycle={cycle} />

@@ -64,6 +64,7 @@ export function Diagnosis({ address, detail }: { address: WorkloadAddress; detai
       <div>
         <h2>{heading}</h2>
         {reason && <p className="prose">{capital(reason)}</p>}
+        {why?.closing && <p className="quiet">{why.closing}</p>}
         <FetchBar fetching={workload.fetching} />
       </div>
       <Remedies remedies={own} steps={steps} pressing={causes.some((cause) => isOwn(cause) && cause.needsPerson)} />
