@@ -21,6 +21,7 @@ export function planBackfills(world: World, often: (times: number, act: () => vo
     ],
   });
   operator.give(['loadTables', { sources: [{ file: `${REFILLED}.json`, text }] }]);
+  world.timeline.after(500, () => operator.give(['start', { table: REFILLED, date: DATES[2] }]));
   often(dice.between(3, 10), () => operator.give(aCommand(world)));
 }
 

@@ -107,7 +107,7 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   const isAtRest = ({ head, plan, running }: Cycle): boolean =>
     running === 0 &&
     head.status !== 'active' &&
-    (head.status !== 'stuck' || (lastEvent < site.now && !('closeAfter' in plan.table && plan.table.closeAfter)));
+    (head.status !== 'stuck' || (lastEvent < site.now && plan.table.closeAfterMs === undefined));
   const played = (): Cycle[] => [...site.cycles.values()].filter(isPlayed);
   await site.run((next) => {
     if (isSingle) return site.now >= firstStart && played().length > 0 && isAtRest(cycleStartedByHand(played()));
