@@ -29,6 +29,10 @@ describe('changing coming starts from the shell', () => {
       days.map(({ starts, workloads }) => `${starts.map((at) => at.slice(8, 16))} ${workloads}`),
       ['31T21:00 OLD', ' OLD', '03T02:00 OLD', '03T22:00 NEW'],
     );
+    const played = JSON.parse(await out('simulate night --date 2050-01-02 --json'));
+    assert.match(played.startedAt, /^2050-01-03T02:00/);
+    assert.equal(JSON.parse(await out('simulate night --date 2050-01-03 --json')).workloads[0].name, 'NEW');
+    assert.match(await out('simulate night --date 2050-01-01'), /skipped/);
     await out('table suspend night --reason migration');
     const changes = /suspended.*migration\n.*added at 21:00.*\n.*skipped.*holiday\n.*to 02:00\+1.*\n.*version 2/;
     assert.match(await out('plan list'), changes);
