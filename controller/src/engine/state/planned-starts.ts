@@ -58,19 +58,6 @@ export function* comingStarts(state: State, table: LoadedTable, after = -Infinit
   }
 }
 
-/** Those of them from one instant to another, both included. */
-export function* comingStartsBetween(
-  state: State,
-  table: LoadedTable,
-  from: Instant,
-  to: Instant,
-): Generator<TableStart> {
-  for (const start of comingStarts(state, table, from - 1)) {
-    if (start.at > to) return;
-    yield start;
-  }
-}
-
 /** Those of them that belong to one business date. */
 export function comingStartsOn(state: State, table: LoadedTable, date: IsoDate): TableStart[] {
   const timetable = timetableOf(state, table);
