@@ -54,10 +54,12 @@ describe('changes to one cycle or one date', () => {
     assert.equal(items.find(({ operation }) => operation === 'alter').reason, 'patching');
   });
 
-  it('show in the forecast, and are told of by the load that breaks them', async () => {
+  it('show in the forecast and in a simulation, and are told of by the load that breaks them', async () => {
     await site.load('later', NIGHT);
     await site.must('delete', 'later', 'FAX', '--date', DATE, '--reason', 'no paper');
     assert.match(await out('forecast', 'later', '--from', DATE, '--to', DATE), /FAX is deleted by .*no paper/);
+    const played = JSON.parse((await site.estafet('simulate', 'later', '--date', DATE, '--json')).out);
+    assert.equal(played.workloads.at(-1).status, 'deleted');
     assert.match(await out('status'), /Changed for coming dates\n +later +2050-01-03 +FAX/);
     site.write('later.yaml', NIGHT.replace('FAX', 'MAIL'));
     const warning = /change for 2050-01-03 that will have no effect: FAX \(deleted\)/;

@@ -346,6 +346,14 @@ describe('a coming date', () => {
     rig.shows('stuck: A held, B waiting, C waiting', { date: TOMORROW });
   });
 
+  it('counts for a past date that a backfill is still to run', async () => {
+    const rig = await Rig.with(NIGHTLY);
+    rig.do('startBackfill', { from: '2026-12-14', to: '2026-12-15' });
+    rig.do('bypass', { workload: 'A', date: '2026-12-15' });
+    for (const job of ['A', 'B', 'C']) rig.end(job);
+    rig.shows('active: A bypassed, B running, C waiting', { date: '2026-12-15' });
+  });
+
   it('counts for each of many starts, of which those still to come can be changed', async () => {
     const rig = await Rig.with("schedule: { at: '13:00', every: 1h, until: '16:00' }\nworkloads: [{ name: A }]");
     const date = TODAY;

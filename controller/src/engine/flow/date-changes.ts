@@ -5,8 +5,9 @@ import { calendarDateAt } from '../../time/clock.ts';
 import { listChanges } from '../messages/changes.ts';
 import { MESSAGE, post } from '../messages/post.ts';
 import { cycleName } from '../messages/spelling.ts';
+import { startsLeftOn } from '../state/coming-dates.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, newestOfDate, required } from '../state/lookup.ts';
+import { about, findWork, isLoaded, newestOfDate, required } from '../state/lookup.ts';
 import type { Misfit, Opening } from '../state/openings.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
 
@@ -42,9 +43,9 @@ export function* tidyDateChanges(
   { before, current }: { before: Instant; current: IsoDate },
   now: Instant,
 ): Facts {
-  const { name, dateChanges = {}, waiting } = table.record;
+  const { name, dateChanges = {} } = table.record;
   for (const [date, changes] of Object.entries(dateChanges)) {
-    if (date >= current || waiting.some((start) => start.date === date)) continue;
+    if (date >= current || (isLoaded(table) && startsLeftOn(state, table, date) > 0)) continue;
     const hasRun = newestOfDate(table, date) !== undefined;
     if (!hasRun && date >= calendarDateAt(state.site.timezone, before)) continue;
     yield { type: 'date-changed', table: name, date, changes: [] };
