@@ -27,9 +27,22 @@ const { consoleProgram } = await import('../controller/src/verbs/interpret.ts');
 const { ZJOS_WORDS } = await import('../controller/src/verbs/zjos.ts');
 const verbs = consoleProgram({} as Session).commands;
 const words = [...verbs.map((verb) => verb.name()), ...Object.keys(ZJOS_WORDS), 'help'];
-const onTable = verbs
-  .flatMap((verb) => [[verb], ...verb.commands.map((inner) => [verb, inner])])
+const paths = verbs.flatMap((verb) => [[verb], ...verb.commands.map((inner) => [verb, inner])]);
+const onTable = paths
   .filter((path) => path.at(-1)?.registeredArguments[0]?.name() === 'table')
   .map((path) => path.map((verb) => verb.name()).join(' '));
 const list = (name: string, all: string[]): string => `export const ${name}: string[] = ${JSON.stringify(all)};\n`;
-write('verbs.ts', list('VERBS', words) + list('TABLE_VERBS', onTable));
+// What each verb calls its operands and the values of its options, by which `uses` reads a line.
+const usages = paths.flatMap((path) => {
+  const last = path.at(-1);
+  if (!last || last.commands.length > 0) return [];
+  const valued = last.options.filter(({ required }) => required);
+  return {
+    verb: path.map((verb) => verb.name()),
+    operands: last.registeredArguments.map((operand) => operand.name()),
+    options: Object.fromEntries(valued.map(({ long = '', flags }) => [long, /<(.*)>/.exec(flags)?.[1]])),
+  };
+});
+const usageType = '{ verb: string[]; operands: string[]; options: Record<string, string> }[]';
+const usageList = `export const VERB_USAGES: ${usageType} = ${JSON.stringify(usages)};`;
+write('verbs.ts', list('VERBS', words) + list('TABLE_VERBS', onTable) + usageList);

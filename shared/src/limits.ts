@@ -502,6 +502,26 @@ export const API_LIMITS = {
   streamBacklogBytes: 8 * 2 ** 20,
 } as const;
 
+/** Searches across tables: `jobs` and `uses`. */
+export const SEARCH_LIMITS = {
+  /** What either lists, unless it is given another limit. */
+  rows: 200,
+  /** The highest limit that `jobs` takes. */
+  mostJobs: 100_000,
+  /** The highest limit that `uses` takes. */
+  mostUses: 10_000,
+  /** Uses that the web console lists. */
+  pageUses: 1000,
+  /** The range of dates that `jobs` searches. */
+  rangeDays: 366,
+  /** Cycles that are searched for one page of jobs. The page then ends early, with a cursor. */
+  pageCycles: 500,
+  /** Workloads of archived cycles after which a page ends in the same way. */
+  pageWorkloads: 200_000,
+  /** The name or path that `uses` looks for. */
+  nameCharacters: 1024,
+} as const;
+
 /** Signing in. */
 export const ACCESS_LIMITS = {
   /** The shortest password. */

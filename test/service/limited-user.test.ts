@@ -53,7 +53,7 @@ const SOURCE = { file: 'shop.yaml', text: PROBE };
 /** For every field of every route, the values to try. A required field that is not here fails the walk. */
 const VALUES: Record<string, unknown[]> = {
   ...{ table: ['shop', 'shop-old', 'shopother'], workload: [...WORKLOADS, 'holder'] },
-  ...{ name: ['shop', 'cal', 'flag'], system: ['east', 'host'], resource: ['DB', 'tape'], member: ['M'] },
+  ...{ name: ['shop', 'cal', 'flag', '*'], system: ['east', 'host'], resource: ['DB', 'tape'], member: ['M'] },
   ...{ window: [1], alternate: ['east'] },
   ...{ errand: ['1'], id: ['1'], label: ['x'], role: ['viewer'], password: ['correct horse battery'] },
   ...{ on: [true], drained: [false], step: [1], text: ['word'], from: ['2026-01-01'], to: ['2026-01-02'] },
@@ -68,6 +68,7 @@ const VALUES: Record<string, unknown[]> = {
 const TRIED_THOUGH_OPTIONAL: Partial<Record<OperationName, string[]>> = {
   audit: ['table'],
   history: ['table'],
+  jobs: ['from'],
   changes: ['table'],
   startChanges: ['table'],
   diffTable: ['source'],

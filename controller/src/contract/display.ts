@@ -52,3 +52,9 @@ export function changeNote({ changes = [] }: Partial<Pick<WorkloadView, 'changes
   ];
   return notes.filter(Boolean).join(' and ');
 }
+
+/** What `uses` can look for. A data set counts as a file. */
+export const USE_KINDS = ['system', 'resource', 'file', 'member', 'secret'] as const;
+export type UseKind = (typeof USE_KINDS)[number];
+
+export const UNSEEN_USES = 'What shell text, a program or a member (JCL too) uses inside is not searched.';

@@ -6,6 +6,8 @@ import { versionOn } from '../engine/state/timetable.ts';
 import type { Planned } from '../forecast/forecast.ts';
 import { onDemand } from '../lib/on-demand.ts';
 import type { Subject } from '../planning/playable.ts';
+import type { ArchiveSearch } from '../search/archived-jobs.ts';
+import type { FoundJob } from '../search/jobs.ts';
 import type { Addition, AdditionReading } from '../table/addition.ts';
 import type { TableDefinition } from '../table/definition.ts';
 import type { TableSource } from '../table/source.ts';
@@ -18,6 +20,7 @@ type Setting = Omit<Subject, 'table'>;
 export interface Tasks {
   study: { input: Study; output: Findings };
   addition: { input: Addition; output: AdditionReading };
+  archivedJobs: { input: ArchiveSearch; output: { found: FoundJob[] } };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
   forecast: {
     input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string };
@@ -44,6 +47,7 @@ type Performers = {
 export const TASK_CODE = {
   study: onDemand(() => import('./table-study.ts')),
   addition: onDemand(() => import('../table/addition.ts')),
+  archivedJobs: onDemand(() => import('../search/archived-jobs.ts')),
   diff: onDemand(() => import('../table/diff.ts')),
   forecast: onDemand(() => import('../forecast/forecast.ts')),
   simulate: onDemand(() => import('./simulations.ts')),
@@ -58,6 +62,10 @@ const PERFORMERS: Performers = {
   async addition(addition) {
     const { readAddition } = await TASK_CODE.addition();
     return readAddition(addition);
+  },
+  async archivedJobs(search, [table]) {
+    const { archivedJobs } = await TASK_CODE.archivedJobs();
+    return { found: await archivedJobs(search, required(table, 'table')) };
   },
   async compare({ name, before, after }, [old, now]) {
     const [{ changesBetween }, { diffSources }] = [await TASK_CODE.study(), await TASK_CODE.diff()];

@@ -29,7 +29,7 @@ export async function readBatch(file: string, client: Client): Promise<BatchComm
       ? decodeText(await readStream(process.stdin), 'Standard input')
       : readTextFile(file, CONSOLE_LIMITS.batchBytes);
   const lines = [...text.split('\n').entries()].filter(([, line]) => !/^\s*(#|$)/.test(line));
-  if (lines.length === 0) throw invalid(`${file} holds no command.`);
+  if (lines.length === 0) throw invalid(`${file === '-' ? 'Standard input' : file} holds no command.`);
   if (lines.length > CONSOLE_LIMITS.batchCommands) {
     throw invalid(`${file} holds ${lines.length} commands. A batch may have ${CONSOLE_LIMITS.batchCommands} at most.`);
   }

@@ -17,8 +17,13 @@ const UPSTREAM_SHOWN = 50;
 const outlooks = new WeakMap<Cycle, { outlook: Outlook; at: Instant; keptMs: number }>();
 
 /** Consoles and `wait` ask every second, which for a huge cycle would leave no time for dispatch. So they share one. */
-export function recentOutlookOf(state: State, cycle: Cycle, now: Instant): Outlook {
-  const last = cycle.head.status === 'active' ? outlooks.get(cycle) : undefined;
+export function recentOutlookOf(
+  state: State,
+  cycle: Cycle,
+  now: Instant,
+  mayShare = cycle.head.status === 'active',
+): Outlook {
+  const last = mayShare ? outlooks.get(cycle) : undefined;
   if (last && Math.abs(now - last.at) < last.keptMs) return last.outlook;
   const estimate = estimateOf(wholeOf(state), now);
   const spent = estimate.cost;

@@ -3,6 +3,7 @@
 import { CHANGE_OPERATIONS } from './changes.ts';
 import { BACKFILL_OPERATIONS } from './backfills.ts';
 import { CYCLE_OPERATIONS } from './cycles.ts';
+import { SEARCH_OPERATIONS } from './search.ts';
 import { SITE_OPERATIONS } from './site.ts';
 import { START_OPERATIONS } from './starts.ts';
 import { SITE_PLAN_OPERATIONS } from './site-plan.ts';
@@ -17,6 +18,7 @@ export const OPERATIONS = {
   ...BACKFILL_OPERATIONS,
   ...CYCLE_OPERATIONS,
   ...CHANGE_OPERATIONS,
+  ...SEARCH_OPERATIONS,
   ...SITE_PLAN_OPERATIONS,
   ...SYSTEM_OPERATIONS,
   ...USER_OPERATIONS,

@@ -4,6 +4,7 @@ import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
 import { MESSAGE, post } from '../messages/post.ts';
+import { cycleName } from '../messages/spelling.ts';
 import type { CycleRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import type { State } from '../state/state.ts';
@@ -106,10 +107,20 @@ export function* carryOut(state: State, { commands, archives = [], by }: Order, 
   const [only] = answers;
   if (only && answers.length === 1) return only;
   return {
-    summary: answers.map(({ summary }) => summary).join('\n'),
+    summary: summaryOfAll(state, answers),
     warnings: answers.flatMap(({ warnings = [] }) => warnings),
     passedOver: answers.flatMap(({ passedOver = [] }) => passedOver),
   };
+}
+
+/** Where the answers concern several cycles, each says which: their workloads may well have the same names. */
+function summaryOfAll(state: State, answers: Answer[]): string {
+  const isMixed = new Set(answers.flatMap(({ cycle }) => cycle ?? [])).size > 1;
+  const lines = answers.map(({ summary, cycle: id = '', workloads }) => {
+    const cycle = isMixed && workloads ? state.cycles.get(id) : undefined;
+    return cycle ? `${cycleName(cycle)}: ${summary}` : summary;
+  });
+  return lines.join('\n');
 }
 
 function isNamedBy(command: Command, answer: Answer, table: string): boolean {

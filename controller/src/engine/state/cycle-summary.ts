@@ -34,9 +34,10 @@ export function summaryOf(cycle: Cycle, now: Instant, outlook?: Outlook): CycleS
   };
 }
 
-/** Whether it has missed a deadline of its own, or will. What is not to run misses none. */
-export function isLate({ cycle, index, record, workload }: Work, now: Instant, outlook?: Outlook): boolean {
-  const deadline = deadlineOf(cycle, workload.deadline);
+/** Whether it has missed a deadline, by default its own, or will. What is not to run misses none. */
+export function isLate(work: Work, now: Instant, outlook?: Outlook, due = work.workload.deadline): boolean {
+  const { cycle, index, record } = work;
+  const deadline = deadlineOf(cycle, due);
   if (deadline === undefined || ['skipped', 'avoided', 'deleted'].includes(record.status)) return false;
   if (isSettled(record)) {
     const ranTo = record.declared || record.status === 'bypassed' ? undefined : record.runs.at(-1)?.endedAt;

@@ -9,6 +9,7 @@ import { loadingHandlers } from './loading.ts';
 import { localTokenHandlers } from './local-token.ts';
 import { outputHandlers } from './output.ts';
 import { planningHandlers } from './planning.ts';
+import { searchHandlers } from './search.ts';
 import { sessionHandlers } from './sessions.ts';
 import { sitePlanHandlers } from './site-plan.ts';
 import { siteHandlers } from './site.ts';
@@ -26,6 +27,7 @@ export const HANDLERS: Handlers<OperationName> = {
   ...localTokenHandlers,
   ...outputHandlers,
   ...planningHandlers,
+  ...searchHandlers,
   ...sessionHandlers,
   ...siteHandlers,
   ...sitePlanHandlers,

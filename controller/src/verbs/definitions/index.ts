@@ -12,12 +12,13 @@ import { addMessageVerbs } from './messages.ts';
 import { addPlanVerbs } from './plan.ts';
 import { addPlanningVerbs } from './planning.ts';
 import { addConditionVerbs, addResourceVerbs } from './resources.ts';
+import { addSearchVerbs } from './search.ts';
 import { addSwitchVerbs, addSystemVerbs } from './systems.ts';
 import { addTableVerbs } from './tables.ts';
 import { addWorkloadVerbs } from './workloads.ts';
 
 const SECTIONS = {
-  'See what is going on:': [addWatchingVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
+  'See what is going on:': [addWatchingVerbs, addSearchVerbs, addInquiryVerbs, addLogsVerb, addPlanningVerbs],
   'Act on cycles and workloads:': [
     addCycleVerbs,
     addBackfillVerbs,

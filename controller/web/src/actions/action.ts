@@ -44,6 +44,8 @@ export interface Action extends Omit<Description<OperationName>, 'input' | 'fiel
   operation: OperationName;
   input: object;
   fields?: Field[];
+  /** Makes the operation's input of `input` and the fields, where it does not take them as they are. */
+  arrange?: (given: Record<string, unknown>) => Record<string, unknown>;
 }
 
 export function action<Name extends OperationName>(operation: Name, description: Description<Name>): Action {
@@ -60,7 +62,7 @@ export function isFilled({ fields = [], needsOneOf }: Action, typed: Typed): boo
 }
 
 /** What the fields hold, as the operation takes it. It throws for a duration or an assignment that cannot be read. */
-export function inputFrom({ input, fields = [] }: Action, typed: Typed): Record<string, unknown> {
+export function inputFrom({ input, fields = [], arrange }: Action, typed: Typed): Record<string, unknown> {
   const given: Record<string, unknown> = { ...input };
   for (const { name, kind, initial = '' } of fields) {
     const [[key = name, entry], text = ''] = [name.split('.'), typed[name]];
@@ -68,7 +70,7 @@ export function inputFrom({ input, fields = [] }: Action, typed: Typed): Record<
       if (text) given[key] = read(kind, text);
     } else if (text !== initial) given[key] = { ...(given[key] as object | undefined), [entry]: text };
   }
-  return given;
+  return arrange?.(given) ?? given;
 }
 
 function read(kind: Field['kind'], text: string): unknown {

@@ -43,3 +43,18 @@ export function severalActions(picked: Omit<InputOf<'hold'>, 'workload'>, onDone
     action('undo', { ...titled('Lift flags'), title: 'Lift the flags of the selected workloads' }),
   ];
 }
+
+/** The same for workloads of several cycles, as one batch with a command for each cycle. */
+export function actionsAcrossCycles(cycles: Omit<InputOf<'hold'>, 'workload'>[], onDone: () => void): Action[] {
+  const [first, ...others] = cycles;
+  if (!first) return [];
+  const actions = severalActions(first, onDone);
+  if (others.length === 0) return actions;
+  return actions.map((each) => ({
+    ...each,
+    operation: 'batch',
+    arrange: (given) => ({
+      commands: cycles.map((picked) => ({ operation: each.operation, input: { ...given, ...picked } })),
+    }),
+  }));
+}

@@ -42,7 +42,7 @@ export function Preview({ change, refused, fields, children }: Props): ReactNode
         >
           {(plan) => (
             <>
-              {change.workloads.length > 1 && <strong>{plan.workload}</strong>}
+              {Math.max(change.workloads.length, plans.length) > 1 && <strong>{plan.workload}</strong>}
               <Plan plan={plan} fields={fields} />
             </>
           )}

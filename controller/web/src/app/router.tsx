@@ -9,6 +9,8 @@ import { Cycle } from '../pages/cycle/cycle.tsx';
 import { History } from '../pages/history/history.tsx';
 import { Now } from '../pages/now/now.tsx';
 import { Plan } from '../pages/plan/plan.tsx';
+import { Jobs } from '../pages/search/jobs.tsx';
+import { Uses } from '../pages/search/uses.tsx';
 import { Agents } from '../pages/site/agents.tsx';
 import { Messages } from '../pages/site/messages.tsx';
 import { Resources } from '../pages/site/resources.tsx';
@@ -40,6 +42,8 @@ export function Views(): ReactNode {
       <Route path="/plan/:view?">{({ view }) => <Plan view={view} />}</Route>
       <Route path="/backfills" component={Backfills} />
       <Route path="/history/:view?">{({ view }) => <History view={view} />}</Route>
+      <Route path="/jobs" component={Jobs} />
+      <Route path="/uses" component={Uses} />
       <Route path="/tables" component={Tables} />
       <Route path="/new-table" component={NewTable} />
       <Route path="/tables/:table/:view?">{({ table, view }) => <Table name={decoded(table)} view={view} />}</Route>

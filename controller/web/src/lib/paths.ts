@@ -28,6 +28,10 @@ export function tablePath(table: string, view = ''): string {
   return `/tables/${part(table)}${view && `/${view}`}`;
 }
 
+export function usesPath(kind: string, name: string): string {
+  return `/uses?kind=${kind}&name=${part(name)}`;
+}
+
 /** The router leaves `#`, `$` and `@` encoded, and names may hold them. */
 export function decoded(parameter = ''): string {
   try {

@@ -48,6 +48,8 @@ type ItemOf<Name extends Paged> = OutputOf<Name>['items'][number];
 export interface Pages<Item> {
   data: Item[] | undefined;
   error: Error | null;
+  /** What the pages so far warn of. */
+  warnings: string[];
   /** Absent on the last page. */
   more?: () => void;
 }
@@ -55,11 +57,12 @@ export interface Pages<Item> {
 export function usePages<Name extends Paged>(name: Name, input: InputOf<Name>): Pages<ItemOf<Name>> {
   const { data, error, hasNextPage, fetchNextPage } = useInfiniteQuery({
     queryKey: [name, input, 'pages'],
-    queryFn: ({ pageParam, signal }): Promise<{ items: ItemOf<Name>[]; next: string | null }> =>
+    queryFn: ({ pageParam, signal }): Promise<{ items: ItemOf<Name>[]; next: string | null; warnings?: string[] }> =>
       call(name, { ...input, cursor: pageParam }, { signal }),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: (page) => page.next ?? undefined,
   });
   const items = useMemo(() => data?.pages.flatMap((page) => page.items), [data]);
-  return { data: items, error, more: hasNextPage ? () => void fetchNextPage() : undefined };
+  const warnings = data?.pages.flatMap((page) => page.warnings ?? []) ?? [];
+  return { data: items, error, warnings, more: hasNextPage ? () => void fetchNextPage() : undefined };
 }

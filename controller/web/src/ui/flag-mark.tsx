@@ -1,12 +1,12 @@
 import './flag-mark.css';
 import { Plus, Flag, Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { changeNote, flagNotes } from '../../../src/contract/display.ts';
+import { changeNote, type Flagged, flagNotes } from '../../../src/contract/display.ts';
 import type { Row } from '../../../src/contract/families.ts';
 import { capital } from '../lib/words.ts';
 
 /** For what the status does not show: a flag that is still to take effect or that later cycles keep, and changes. */
-export function FlagMark({ workload }: { workload: Row }): ReactNode {
+export function FlagMark({ workload }: { workload: Flagged & Pick<Row, 'changes' | 'folded'> }): ReactNode {
   const { changes, folded } = workload;
   const ofFamily = folded?.changed ? `${folded.changed} altered or added` : '';
   const marks = [

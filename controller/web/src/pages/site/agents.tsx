@@ -15,6 +15,7 @@ import { Badge } from '../../ui/status.tsx';
 import { Nothing, Time } from '../../ui/time.tsx';
 import { capital } from '../../lib/words.ts';
 import { Meter } from './meter.tsx';
+import { UsesLink } from './uses-link.tsx';
 import { Windows } from './windows.tsx';
 import { planDrain } from '../../actions/maintenance.ts';
 import { alternateActions, redirect } from '../../actions/redirect.ts';
@@ -25,7 +26,7 @@ const AGENTS: Column<AgentView>[] = [
     kind: 'lead',
     cell: ({ system, alternate, whenAway }) => (
       <>
-        {system}
+        <UsesLink kind="system" name={system} />
         {alternate && <small className="quiet">Its work goes to {alternate}</small>}
         {whenAway && (
           <small className="quiet" title={`Set by ${whenAway.setBy}${whenAway.reason ? `: ${whenAway.reason}` : ''}`}>

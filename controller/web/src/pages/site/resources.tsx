@@ -15,6 +15,7 @@ import { Badge } from '../../ui/status.tsx';
 import { formatDate, Nothing, Time } from '../../ui/time.tsx';
 import { capital } from '../../lib/words.ts';
 import { Meter } from './meter.tsx';
+import { UsesLink } from './uses-link.tsx';
 import { Windows } from './windows.tsx';
 
 const RESOURCES: Column<ResourceView>[] = [
@@ -24,7 +25,7 @@ const RESOURCES: Column<ResourceView>[] = [
     width: 13,
     cell: ({ name, available, changes }) => (
       <>
-        {name} {!available && <Badge status="unavailable" />}
+        <UsesLink kind="resource" name={name} /> {!available && <Badge status="unavailable" />}
         {changes.map(({ text, until }, index) => (
           <small key={index} className="quiet">
             {capital(text)} until <Time at={until} />

@@ -1,0 +1,33 @@
+import { SEARCH_LIMITS } from '@estafet/shared/limits';
+import { z } from 'zod';
+import { date, name, paging } from '../shapes/basics.ts';
+import { workloadStatus } from '../shapes/cycles.ts';
+import { jobPage, useKind, uses } from '../shapes/search.ts';
+import { flag, operation, read } from './define.ts';
+
+export const SEARCH_OPERATIONS = {
+  jobs: operation(
+    read('/jobs', 'Workloads of all open cycles, or of a range of dates, the newest date first'),
+    {
+      pattern: name.optional().describe('A name, in which `*` and `?` are wildcards'),
+      table: name.optional(),
+      status: workloadStatus.optional(),
+      system: name.optional(),
+      late: flag.describe('Only those that have missed a deadline, or will'),
+      from: date.optional(),
+      to: date.optional(),
+      ...paging,
+    },
+    jobPage,
+  ),
+  uses: operation(
+    read('/uses', 'Where tables name a system, resource, file, member or secret'),
+    {
+      name: z.string().min(1).max(SEARCH_LIMITS.nameCharacters).describe('`*` and `?` are wildcards'),
+      kind: useKind.optional(),
+      table: name.optional(),
+      limit: z.int().min(1).max(SEARCH_LIMITS.mostUses).default(SEARCH_LIMITS.rows),
+    },
+    uses,
+  ),
+};

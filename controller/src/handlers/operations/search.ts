@@ -1,0 +1,96 @@
+// Questions across all tables. They pause as they go, so that a huge site holds up no dispatch.
+import { Refusal } from '@estafet/shared/errors';
+import { SEARCH_LIMITS } from '@estafet/shared/limits';
+import { fold } from '@estafet/shared/names';
+import type { JobView } from '../../contract/shapes/search.ts';
+import { CYCLES, DEFINITIONS, versionKey } from '../../documents/collections.ts';
+import { unpackedLength } from '../../documents/packing.ts';
+import { findTableOrPast } from '../../engine/commands/address.ts';
+import type { Cycle, State, Table } from '../../engine/state/state.ts';
+import { nextTurn } from '../../lib/pauses.ts';
+import {
+  checkRange,
+  cursorOf,
+  cyclesFor,
+  isOpen,
+  type ListedCycle,
+  purgeWarnings,
+  readCursor,
+} from '../../search/cycles.ts';
+import { type FoundJob, type JobSearch, jobsIn } from '../../search/jobs.ts';
+import { usesOf } from '../../search/uses.ts';
+import { perform, type Task } from '../../tasks/tasks.ts';
+import { recentOutlookOf } from '../../views/outlook.ts';
+import { reasonOf } from '../../views/reasons.ts';
+import type { Call, Handlers } from '../call.ts';
+import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
+
+/** A smaller archive is read sooner than a thread starts. */
+const THREAD_FROM_CHARACTERS = 2 ** 20;
+
+function tablesFor(state: State, name: string | undefined): Table[] {
+  if (name !== undefined) return [findTableOrPast(state, name)];
+  return [...state.tables.values()].sort((a, b) => (fold(a.record.name) < fold(b.record.name) ? -1 : 1));
+}
+
+async function pause({ clock, signal }: Call): Promise<void> {
+  await nextTurn(clock);
+  if (signal.aborted) throw new Refusal('failed', 'The caller went away.');
+}
+
+function searchMemory(call: Call, state: State, cycle: Cycle, search: JobSearch): Promise<FoundJob[]> {
+  if (!isOpen(cycle)) return jobsIn(cycle, search, () => pause(call));
+  // The pages of a huge cycle share one outlook, even if it is stuck.
+  const outlook = cycle.plan.hasDeadlines ? recentOutlookOf(state, cycle, search.now, true) : undefined;
+  return jobsIn(cycle, search, () => pause(call), { outlook, reasonOf: (work) => reasonOf(state, work, search.now) });
+}
+
+/** Undefined if it is no longer kept. */
+async function searchArchive(call: Call, cycle: ListedCycle, search: JobSearch): Promise<FoundJob[] | undefined> {
+  const { table, entry } = cycle;
+  const record = await call.documents.text(CYCLES, entry.id);
+  const definition = await call.documents.text(DEFINITIONS, versionKey(table, entry.version));
+  if (record === undefined || definition === undefined) return undefined;
+  const task: Task<'archivedJobs'> = {
+    name: 'archivedJobs',
+    input: { ...search, record, table },
+    tables: [definition],
+  };
+  const characters = unpackedLength(record) + unpackedLength(definition);
+  if (characters < THREAD_FROM_CHARACTERS) return (await perform(task)).found;
+  return (await inTurn(call, 'searches', () => runTask(call, task, readLimitMs(characters)))).found;
+}
+
+export const searchHandlers: Handlers<'jobs' | 'uses'> = {
+  async jobs({ table, from, to, limit, cursor, ...filter }, call) {
+    const { state, now } = call;
+    const tables = tablesFor(state, table);
+    checkRange(state, tables, { from, to }, now);
+    const start = cursor === undefined ? undefined : readCursor(cursor);
+    const warnings = start ? [] : purgeWarnings(tables, { from, to });
+    const items: JobView[] = [];
+    let [cycles, workloads] = [0, 0];
+    for (const cycle of cyclesFor(state, tables, { ...filter, from, to }, start)) {
+      if (cycles++ === SEARCH_LIMITS.pageCycles || workloads >= SEARCH_LIMITS.pageWorkloads)
+        return { items, next: cursorOf(cycle), warnings };
+      await pause(call);
+      const { id, counts = {} } = cycle.entry;
+      const live = state.cycles.get(id);
+      // One more than fits tells whether there is a next page.
+      const search = { filter, first: cycle.index, most: limit - items.length + 1, now };
+      const found = await (live ? searchMemory(call, state, live, search) : searchArchive(call, cycle, search));
+      if (!found) warnings.push(`The record of cycle ${id} is no longer kept.`);
+      for (const { index, job } of found ?? []) {
+        if (items.length === limit) return { items, next: cursorOf({ ...cycle, index }), warnings };
+        items.push(job);
+      }
+      if (!live) workloads += Object.values(counts).reduce((sum, count) => sum + count, 0);
+    }
+    return { items, next: null, warnings };
+  },
+
+  uses(request, call) {
+    const { state } = call;
+    return usesOf(state, tablesFor(state, request.table), request, () => pause(call));
+  },
+};
