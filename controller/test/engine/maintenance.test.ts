@@ -213,7 +213,7 @@ describe('maintenance windows', () => {
     it('are put to a person once, who may start the job anyway', () => {
       assert.match(
         questions()[0].text,
-        /^J takes about 2h.* It can start at 14:00, but (must|had to) start by .* to keep its deadline/,
+        /^J takes about 2h.* It can start at 14:00, which is too late for the deadline/,
       );
       rig.crash();
       assert.deepEqual([asked(), questions().length, cause('J').needsPerson], [['maintenance J'], 1, true]);
@@ -254,7 +254,7 @@ describe('maintenance windows', () => {
     await site(`${rule}\n${table(job('J', '2h', "system: a, when: { time: { to: '13:30' } }"))}`);
     drain('13:00', '1h');
     rig.do('start');
-    assert.match(questions()[0].text, /must start by 13:30 or it expires/);
+    assert.match(questions()[0].text, /can start at 14:00, but expires before then/);
     assert.equal(rig.state.deliveries.size, 1);
   });
 

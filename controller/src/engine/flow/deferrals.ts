@@ -19,7 +19,7 @@ export interface Deferral extends Clash {
   /** Infinity if no gap is long enough. */
   startsAt: Instant;
   /** What the wait costs, if it is more than time. */
-  cost?: { is: 'never' } | { is: 'deadline' | 'expiry'; startBy: Instant };
+  cost?: 'never' | 'deadline' | 'expiry';
   /** It costs something, and nobody has said to let it wait so long. */
   needsPerson: boolean;
 }
@@ -88,10 +88,9 @@ function costOf(state: State, work: Work, startsAt: Instant): Deferral['cost'] {
   const { closes = Infinity } = windowOf(work);
   // The table has said what is to become of it then.
   if (givesUp(work) && startsAt > closes) return undefined;
-  if (startsAt === Infinity) return { is: 'never' };
-  const latestStart = latestStartOf(state, work);
-  if (latestStart < startsAt) return { is: 'deadline', startBy: latestStart };
-  return closes < startsAt ? { is: 'expiry', startBy: closes } : undefined;
+  if (startsAt === Infinity) return 'never';
+  if (closes < startsAt) return 'expiry';
+  return latestStartOf(state, work) < startsAt ? 'deadline' : undefined;
 }
 
 /** For a workload that has just been given its ticket. */
@@ -122,7 +121,6 @@ export function describeDeferral(deferral: Deferral, timezone: string, now: Inst
     return `${wait} ${cause}, so it will never start by itself.`;
   }
   const start = `It can start at ${time(startsAt)}${isCrowded ? ', or when one of them ends' : ''}`;
-  if (!cost || cost.is === 'never') return `${wait} ${start}.`;
-  const aim = cost.is === 'deadline' ? 'to keep its deadline' : 'or it expires';
-  return `${wait} ${start}, but ${cost.startBy < now ? 'had to' : 'must'} start by ${time(cost.startBy)} ${aim}.`;
+  if (cost === 'expiry') return `${wait} ${start}, but expires before then.`;
+  return `${wait} ${start}${cost === 'deadline' ? ', which is too late for the deadline' : ''}.`;
 }
