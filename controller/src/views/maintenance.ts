@@ -79,7 +79,15 @@ export function helpWithMaintenance(state: State, work: Work, { place, span, nee
   const lead = needsPerson ? 'Or start' : 'Start';
   const start = act(state, work, 'force', `${lead} it anyway, though the maintenance may interrupt it`);
   const remedies = [...(needsPerson ? [wait] : []), ...(span.isOpen ? [] : [start])];
-  if (!span.made) return remedies;
+  if (!span.made) {
+    // Release 1.0.0 gave the change no number.
+    const resource = place.record.name;
+    const command = commandLine('resource', 'reset', resource);
+    return [
+      ...remedies,
+      remedy(`Drop the changes to ${resource}`, command, 'changeResource', { resource, reset: true }),
+    ];
+  }
   const { id } = span.made;
   const once = maintenanceOf(place.record).planned.some(({ made, weekly }) => made.id === id && weekly);
   const text = span.isOpen

@@ -133,7 +133,7 @@ describe('maintenance windows', () => {
 
     it("hold a job outside any cycle, but not an operator's command", async () => {
       await site(table(job('J', '1m')));
-      drain(undefined, '1h');
+      drain('now', '1h');
       rig.do('rjob', { system: 'a', member: 'M' });
       rig.do('rcmd', { system: 'a', text: 'df' });
       assert.deepEqual(rig.started, ['RCMD']);
@@ -226,6 +226,8 @@ describe('maintenance windows', () => {
 
     it('may be waited for, until the wait grows', () => {
       follow(cause('J').remedies[0]);
+      assert.match(rig.report().expectedEnd, /T17:00/);
+      assert.ok(rig.alerts.includes('late NEXT'));
       rig.crash('snapshot');
       assert.deepEqual([questions(), cause('J').needsPerson], [[], false]);
       drain('14:00', '1h');

@@ -44,7 +44,7 @@ export function originOf(context: Context, { reason }: Timing): WindowOrigin {
 }
 
 export function isPlanned({ from, weekly, timezone }: Timing): boolean {
-  return from !== undefined || weekly === true || timezone !== undefined;
+  return weekly === true || (from !== 'now' && (from ?? timezone) !== undefined);
 }
 
 export function checkRoomForWindow({ record }: System | Resource, count: number): void {

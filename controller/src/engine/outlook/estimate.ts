@@ -150,7 +150,9 @@ export class Estimate {
     const closures = this.#closures(work);
     if (!closures) return start;
     const clear = closures.firstClearStart(start.at, ms);
-    const { at, after } = clear.at > latestStartOf(this.#state, work) ? closures.firstClearStart(start.at, 0) : clear;
+    const { choice } = work.record.maintenance ?? {};
+    const mayRunIn = choice ? choice === 'start' : clear.at > latestStartOf(this.#state, work);
+    const { at, after } = mayRunIn ? closures.firstClearStart(start.at, 0) : clear;
     return after === undefined ? start : { ...start, at, delay: { on: 'maintenance', name: after } };
   }
 

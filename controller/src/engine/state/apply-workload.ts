@@ -25,6 +25,7 @@ export function applyToWorkload(state: State, fact: WorkloadFact): void {
 }
 
 function isSlip(fact: WorkloadFact): boolean {
+  if (fact.type === 'maintenance-answered') return true;
   if (fact.type === 'run-ended') return fact.status !== 'ok';
   return fact.type === 'run-requested' || fact.type === 'workload-flagged' || fact.type === 'result-declared';
 }
