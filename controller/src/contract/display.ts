@@ -5,6 +5,7 @@ import { CYCLE_STATUSES } from '../engine/state/cycle-records.ts';
 import type { WorkloadView } from './shapes/cycles.ts';
 import type { Attention } from './shapes/site.ts';
 import type { StartChanges } from './shapes/starts.ts';
+import type { UnplacedWork } from './shapes/site-plan.ts';
 
 /** How many things need a person, with those that a long list leaves out. */
 export function attentionCount(items: Pick<Attention, 'omitted'>[]): number {
@@ -58,3 +59,13 @@ export const USE_KINDS = ['system', 'resource', 'file', 'member', 'secret'] as c
 export type UseKind = (typeof USE_KINDS)[number];
 
 export const UNSEEN_USES = 'What shell text, a program or a member (JCL too) uses inside is not searched.';
+
+/** A sentence on the rest of the work that has no time for the same reason, or nothing. */
+export function alsoUnplaced({ table, date, workload, count, workloads }: UnplacedWork): string {
+  const others = workloads.filter((each) => each.table !== table || each.date !== date || each.workload !== workload);
+  const names = others
+    .slice(0, 8)
+    .map((each) => (each.table === table ? each.workload : `${each.table}/${each.workload}`));
+  const rest = count - (workloads.length - others.length) - names.length;
+  return names.length === 0 ? '' : `That also holds up ${names.join(', ')}${rest > 0 ? ` and ${rest} more` : ''}.`;
+}

@@ -3,11 +3,10 @@ import { invalid } from '@estafet/shared/errors';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { fold, listNames, matchesPattern } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
-import type { HostPlan, PlannedRun, UnplacedWork } from '../contract/shapes/site-plan.ts';
-import { isBackfill, type Run } from '../engine/state/cycle-records.ts';
-import { ensure, runIdOf } from '../engine/state/lookup.ts';
+import type { HostPlan } from '../contract/shapes/site-plan.ts';
+
 import type { Cycle, State, System, Work } from '../engine/state/state.ts';
-import { isSettled } from '../engine/state/verdicts.ts';
+
 import { recordOf } from '../engine/state/tracking.ts';
 import { formatInstant } from '../time/clock.ts';
 import { describeAbsence } from '../views/reasons.ts';
@@ -15,10 +14,12 @@ import { timeIn } from '../views/times.ts';
 import { Causes } from './causes.ts';
 import { deadlineViews, systemsOf } from './deadline-verdicts.ts';
 import { unmadeStarts, windowViews } from './interruptions.ts';
+import { passedOverNotes } from './night-notes.ts';
 import { playOnward } from './onward.ts';
 import type { Range } from './plan-range.ts';
 import { stateSeenBy } from './queue-log.ts';
-import type { VirtualSite } from './virtual-site.ts';
+import { barsOf, realRunsOf, singleJobBars } from './run-bars.ts';
+import { unplacedIn } from './unplaced.ts';
 
 export interface PlanRequest extends Range {
   now: Instant;
@@ -28,8 +29,6 @@ export interface PlanRequest extends Range {
   assumeEvents?: boolean;
   sees: (table: string | undefined) => boolean;
 }
-
-type Bar = Omit<PlannedRun, 'startedAt' | 'endedAt'> & { start: Instant; end?: Instant };
 
 /** The state becomes the simulation's own. `past` are cycles that have left its memory. */
 export async function hostPlan(state: State, past: Cycle[], request: PlanRequest): Promise<HostPlan> {
@@ -65,12 +64,9 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
   const isListed = (key: string): boolean =>
     used.has(key) || (request.tables.length === 0 && state.systems.get(key)?.record.secretHash !== undefined);
   const isAhead = to > now;
-  const inRange = cycles.filter(({ head }) => (head.endedAt ?? Infinity) >= from);
+  const unfinished = cycles.filter(({ head }) => (head.endedAt ?? Infinity) > Math.max(from, now));
   const overdue = bars.filter(({ phase, end }) => phase === 'running' && end === now);
-  const lines = [...site.passedOver].flatMap(([line, table]) => (hasTable(table) ? line : []));
-  const definitions = new Map(
-    inRange.filter(({ head }) => (head.endedAt ?? Infinity) > now).map(({ head, plan }) => [head.table, plan.table]),
-  );
+  const definitions = new Map(unfinished.map(({ head, plan }) => [head.table, plan.table]));
   const notes = [
     'Every job is taken to end ok, in its usual time, and nobody is taken to act.',
     assumeEvents ? 'Every awaited outside event is taken to come at once.' : 'No outside event is taken to come.',
@@ -78,7 +74,7 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
     overdue.length > 0 &&
       `Past the usual time, and taken to end now: ${listNames(overdue.map(({ table, workload }) => `${table}/${workload}`))}.`,
     site.hasSupposedRecords && 'The jobs of old cycles that are complete are taken to have ended with cc 0.',
-    lines.length > 0 && `Taken to succeed, and not carried out: ${listNames(lines, 3)}.`,
+    ...passedOverNotes(site, hasTable),
   ].filter((note) => note !== false);
 
   return {
@@ -98,7 +94,7 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
         startedAt: formatInstant(start, timezone),
         endedAt: timeIn(timezone, end),
       })),
-    unplaced: isAhead ? unplacedIn(inRange, causes, isOnSystem, realCycles) : [],
+    unplaced: isAhead ? unplacedIn(unfinished, causes, isOnSystem, realCycles) : [],
     deadlines: deadlineViews(cycles, causes, {
       isWanted: (at, work) => at >= from && at <= to && (!work || isOnSystem(work)),
       timezone,
@@ -121,79 +117,4 @@ function hostOf(system: System, timezone: string, now: Instant): HostPlan['syste
   const { name, slots, connected, drained, alternate } = system.record;
   const absence = !connected || drained ? describeAbsence(system, timezone, now) : null;
   return { name, slots, note: alternate === undefined ? absence : `its work is redirected to ${alternate}` };
-}
-
-/** The runs that are on record before anything is played, each with whether it had ended. */
-function realRunsOf(cycles: Cycle[]): Map<Run, 'ran' | 'running'> {
-  const runs = cycles.flatMap(({ works }) => works.flatMap(({ record }) => record.runs));
-  return new Map(runs.map((run) => [run, run.endedAt === undefined ? 'running' : 'ran']));
-}
-
-function barsOf(site: VirtualSite, cycle: Cycle, isOpen: boolean, real: Map<Run, 'ran' | 'running'>): Bar[] {
-  const { table, date, id } = cycle.head;
-  const common = { table, date, cycle: id, isOpen, isBackfill: isBackfill(cycle.head) };
-  return cycle.works.flatMap((work) =>
-    work.record.runs.flatMap((run, index): Bar | [] => {
-      const { system, startedAt = run.orderedAt, endedAt, outcome } = run;
-      if (system === null) return [];
-      const phase = real.get(run) ?? 'planned';
-      const ended = endedAt === undefined ? 'ok' : !outcome ? 'unknown' : outcome.failed ? 'failed' : 'ok';
-      return {
-        ...{ ...common, workload: work.record.name, run: index + 1, system, phase },
-        status: phase === 'running' ? 'running' : ended,
-        start: startedAt,
-        end: endedAt ?? site.spans.get(runIdOf(site.state, work, index + 1))?.end,
-      };
-    }),
-  );
-}
-
-function singleJobBars({ spans }: VirtualSite, running: Set<string>): Bar[] {
-  return [...spans].flatMap(([runId, { order, system, start, end }]): Bar | [] => {
-    if (!order) return [];
-    const { table, date, workload } = order;
-    const standing = running.has(runId)
-      ? ({ phase: 'running', status: 'running' } as const)
-      : ({ phase: 'planned', status: 'ok' } as const);
-    return {
-      table: table || null,
-      date,
-      cycle: null,
-      isOpen: false,
-      isBackfill: false,
-      workload,
-      run: 1,
-      system,
-      start,
-      end,
-      ...standing,
-    };
-  });
-}
-
-/** What has not ended when the simulation does, unless its turn is merely still to come. */
-function unplacedIn(
-  cycles: Cycle[],
-  causes: Causes,
-  isWanted: (work: Work) => boolean,
-  real: Set<string>,
-): UnplacedWork[] {
-  const behind = new Map<Work, Work[]>();
-  for (const work of cycles.flatMap(({ works }) => works)) {
-    if (isSettled(work.record) || work.record.status === 'running' || !isWanted(work) || causes.isOnlyLater(work))
-      continue;
-    ensure(behind, causes.blockerOf(work), () => []).push(work);
-  }
-  return [...behind].map(([blocker, works]) => {
-    const { table, date, id } = blocker.cycle.head;
-    const { name, status } = blocker.record;
-    return {
-      ...{ table, date, cycle: id, isOpen: real.has(id), workload: name, status },
-      reason: causes.standingOf(blocker),
-      count: works.length,
-      workloads: works
-        .slice(0, PLANNING_LIMITS.unplacedNamed)
-        .map(({ cycle: { head }, record }) => ({ table: head.table, date: head.date, workload: record.name })),
-    };
-  });
 }

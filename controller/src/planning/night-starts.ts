@@ -1,5 +1,5 @@
 // Which tables start in a simulated night, and when.
-import { fold, listNames } from '@estafet/shared/names';
+import { fold } from '@estafet/shared/names';
 import { parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { LoadedTable } from '../engine/state/lookup.ts';
@@ -11,10 +11,10 @@ import type { TableStart } from '../engine/state/timetable.ts';
 import { clockTime } from '../engine/messages/spelling.ts';
 import { describeOmission } from '../engine/messages/start-words.ts';
 import type { TableDefinition } from '../table/definition.ts';
-import { groupBy } from '../lib/groups.ts';
+
+import { tablesStartedBy } from '../table/reach.ts';
 import { instantOn } from '../time/clock.ts';
 import { effectOf } from './console-effects.ts';
-import { recoveryTablesOf } from './stand-ins.ts';
 
 export interface Player {
   table: LoadedTable;
@@ -28,7 +28,7 @@ export interface Player {
   notes: string[];
 }
 
-export interface Casting {
+interface Selection {
   date: IsoDate;
   /** The time at which the named tables start. */
   at?: string;
@@ -38,7 +38,7 @@ export interface Casting {
   isSingle?: boolean;
 }
 
-export function playersOf(state: State, tables: LoadedTable[], { date, at, named, isSingle }: Casting): Player[] {
+export function playersOf(state: State, tables: LoadedTable[], { date, at, named, isSingle }: Selection): Player[] {
   const players = tables.map((table): Player => {
     const plan = planOn(table, date);
     const { definition } = openingOf(state, table, date);
@@ -47,7 +47,7 @@ export function playersOf(state: State, tables: LoadedTable[], { date, at, named
   });
   const [first] = players.flatMap(({ planned }) => startsAmong(planned)).sort((a, b) => a - b);
   const isNamed = new Set(named.map(fold));
-  const started = new Set(players.flatMap(({ definition }) => tablesStartedBy(definition)));
+  const started = new Set(players.flatMap(({ definition }) => othersStartedBy(definition)));
   for (const player of players) {
     const { definition, almanac, planned, notes } = player;
     const key = fold(definition.name);
@@ -99,21 +99,11 @@ function unplannedStartOf(
 }
 
 /** The folded names of the other tables that its rules, console lines and recoveries start. */
-function tablesStartedBy(definition: TableDefinition): string[] {
+function othersStartedBy(definition: TableDefinition): string[] {
   const { name, workloads, rules } = definition;
   const started = [...workloads.map(({ body }) => body), ...rules.flatMap((rule) => rule.do)].flatMap((action) => {
-    if (action.kind === 'start') return action.table;
     const effect = action.kind === 'command' ? effectOf(action.line.replace(/\s+--date.*/, '')) : undefined;
     return effect?.verb === 'start' ? effect.table : [];
   });
-  return [...started, ...recoveryTablesOf(definition)].map(fold).filter((key) => key !== fold(name));
-}
-
-/** With several tables, a note that some of them share is given once, after their names. */
-export function notesOfPlayers(players: Player[], isSingle: boolean): string[] {
-  if (isSingle) return players.flatMap(({ notes }) => notes);
-  const all = players.flatMap(({ definition, notes }) => notes.map((note) => ({ name: definition.name, note })));
-  return [...groupBy(all, ({ note }) => note)].map(
-    ([note, some]) => `${listNames(some.map(({ name }) => name))}: ${note}`,
-  );
+  return [...started, ...tablesStartedBy(definition)].map(fold).filter((key) => key !== fold(name));
 }

@@ -1,23 +1,25 @@
 // Plays one business date of a site, from a state that has no cycles. One table is the smallest such site.
-import { fold, listNames, LOCAL_SYSTEM } from '@estafet/shared/names';
+import { fold, LOCAL_SYSTEM } from '@estafet/shared/names';
 import { ALL_DAYS, DAY_MS } from '@estafet/shared/time/days';
 import { addDays } from '@estafet/shared/time/dates';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { Refusal } from '@estafet/shared/errors';
-import { listChanges } from '../engine/messages/changes.ts';
-import { changesOn } from '../engine/state/changes.ts';
-import { loadedTables, required, systemOf, tableOf } from '../engine/state/lookup.ts';
+import { maintenanceOf, setBack } from '../engine/state/maintenance.ts';
+import { withMaintenance } from '../engine/state/resource-changes.ts';
+import type { Maintenance } from '../engine/state/site-records.ts';
+import { loadedTables, required, systemOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
 import { almanacOrDefault } from '../engine/state/planned-starts.ts';
 import type { Cycle, State, Table } from '../engine/state/state.ts';
 import { businessDate, instantOn } from '../time/clock.ts';
-import { notesOfPlayers, type Player, playersOf, startsOf } from './night-starts.ts';
+import { describeUnheard, endlessWaitNote, notesOnNight } from './night-notes.ts';
+import { type Player, playersOf, startsOf } from './night-starts.ts';
 import { loadInto } from './playable.ts';
 import { QueueLog } from './queue-log.ts';
 import { type Scenario, scenarioOf, type WhatIf } from './scenario.ts';
 import { recoveryStandInsFor, standInsFor } from './stand-ins.ts';
-import { awaitedEvents, broughtBy, type Listener, type Supposed, supposedEvents } from './supposed-events.ts';
+import { awaitedEvents, broughtBy, type Listener, supposedEvents } from './supposed-events.ts';
 import { VirtualSite } from './virtual-site.ts';
 
 export interface NightRequest {
@@ -31,7 +33,7 @@ export interface NightRequest {
   now: Instant;
 }
 
-export interface Night {
+interface Night {
   date: IsoDate;
   site: VirtualSite;
   queues: QueueLog;
@@ -42,9 +44,6 @@ export interface Night {
 }
 
 const END_OF_TIME = ALL_DAYS.last * DAY_MS;
-const FOR_EVER =
-  'Something would wait for ever. Outside events, and the jobs of other tables, come only if they are supposed.';
-const FOR_GOOD = 'A system that is down comes back only if it is given a duration, as in core=45m.';
 
 /** The state becomes the simulation's own. */
 export async function playNight(state: State, request: NightRequest): Promise<Night> {
@@ -90,6 +89,7 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   });
   for (const player of players) site.timings.shareAssumptions(player.definition);
 
+  if (begin < now) putWindowsBack(state, now, begin);
   leadWithSchedules(site, players, date, end);
   if (!isSingle) supposeEarlierCycles(players, date, begin);
   connectAgents(site, players, scenario, firstStart);
@@ -117,31 +117,12 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   });
 
   const cycles = played().filter(({ head }) => sees(head.table));
-  const lines = [...site.passedOver].flatMap(([line, table]) => (sees(table) ? line : []));
-  const waitsForEver = (isSingle ? [cycleStartedByHand(cycles)] : cycles).some(({ head }) => head.status === 'active');
-  const isHostGone = [...scenario.absences.values()].includes(Infinity);
-  const started = new Set(cycles.map(({ head }) => fold(head.table)));
-  const running = seen.filter(({ definition }) => started.has(fold(definition.name)));
-  const idle = seen.filter((player) => !running.includes(player)).map(({ definition }) => definition.name);
-  const workloads = running.flatMap(({ definition }) => definition.workloads);
-  const needsEarlier = workloads.some(({ after }) =>
-    after.flat().some((each) => each.kind === 'job' && each.match === 'previous'),
-  );
-  for (const player of running) player.notes.push(...changeNotes(player, date));
+  const isStillActive = (isSingle ? [cycleStartedByHand(cycles)] : cycles).some(({ head }) => head.status === 'active');
   const notes = [
-    ...notesOfPlayers(seen, isSingle),
-    idle.length > 0 && `No cycle of ${listNames(idle)} starts for ${date}.`,
-    ...site.timings.notesOn(running.map(({ definition }) => definition)),
-    needsEarlier && 'Triggers on a previous cycle are taken as met.',
-    site.hasSupposedRecords && "The cycles before this date's are taken to have ended ok.",
-    lines.length > 0 && `Taken to succeed, and not carried out: ${listNames(lines, 3)}.`,
-    workloads.some(({ reads }) => reads) && 'Every value that a job reads is taken to be set.',
-    ...recoveries
-      .filter(({ name }) => sees(name) && tableOf(state, name).record.ledger.length > 0)
-      .map(({ name }) => `Table ${name}, which a recovery runs first, is taken to complete at once.`),
+    ...notesOnNight({ date, site, cycles, players: seen, isSingle, sees, recoveries }),
     ...unheard,
-    waitsForEver && `${FOR_EVER}${isHostGone ? ` ${FOR_GOOD}` : ''}`,
-  ].filter((note) => note !== false);
+    ...(isStillActive ? [endlessWaitNote(scenario)] : []),
+  ];
   return { date, site, queues, cycles, players: seen, notes };
 }
 
@@ -163,14 +144,27 @@ function spanOf(players: Player[], date: IsoDate, isSingle: boolean): Record<'be
   return { begin, firstStart: starts[0] ?? begin, end: times.at(-1) ?? begin };
 }
 
+/** For a night that begins before the present. A window that is open now keeps its times. */
+function putWindowsBack(state: State, now: Instant, begin: Instant): void {
+  const earlier = ({ open, planned }: Maintenance): Maintenance => {
+    const timed = open.map((change) => ({ ...change, made: change.made && { ...change.made, isPlanned: true } }));
+    return setBack({ open: timed, planned }, now, begin);
+  };
+  for (const { record } of state.systems.values()) record.maintenance &&= earlier(record.maintenance);
+  for (const each of state.resources.values())
+    each.record = withMaintenance(each.record, earlier(maintenanceOf(each.record)));
+}
+
 /** Each schedule goes from its first start of the date. The next day's starts are made too, as they may be in the way. */
 function leadWithSchedules(site: VirtualSite, players: Player[], date: IsoDate, end: Instant): void {
   const stop = ({ record }: Table): void => void (record.scheduledThrough = END_OF_TIME);
   for (const { record } of site.state.tables.values()) record.scheduledThrough = record.ruledThrough = site.now;
   site.lead();
   for (const { table, almanac, planned, byHand } of players) {
-    const nextDay = instantOn(almanac, date, almanac.calendar.dayStart) + DAY_MS;
-    if (byHand === undefined) table.record.scheduledThrough = Math.min(planned[0]?.at ?? Infinity, nextDay) - 1;
+    const dayStart = instantOn(almanac, date, almanac.calendar.dayStart);
+    table.record.ruledThrough = dayStart < site.now ? site.now : dayStart - 1;
+    if (byHand === undefined)
+      table.record.scheduledThrough = Math.min(planned[0]?.at ?? Infinity, dayStart + DAY_MS) - 1;
     else stop(table);
     site.state.agenda.tables.add(table);
   }
@@ -212,22 +206,4 @@ function connectAgents(site: VirtualSite, players: Player[], { absences }: Scena
       state.agenda.systems.add(systemOf(state, name));
     }
   }
-}
-
-function changeNotes({ table: { record }, definition }: Player, date: IsoDate): string[] {
-  const names = new Set(definition.workloads.map(({ name }) => fold(name)));
-  const standing = (['hold', 'bypass', 'delete'] as const).flatMap((kind) => {
-    const flagged = record.flags.filter(({ workload, flag }) => flag?.kind === kind && names.has(fold(workload)));
-    return flagged.length > 0
-      ? `The standing ${kind} of ${listNames(flagged.map(({ workload }) => workload))} counts.`
-      : [];
-  });
-  const changes = changesOn(record, date);
-  return changes.length > 0 ? [...standing, `The changes for ${date} count: ${listChanges(changes)}.`] : standing;
-}
-
-function describeUnheard(supposed: Supposed): string {
-  const what = 'command' in supposed && supposed.command.verb === 'complete' ? supposed.command : undefined;
-  const name = what ? `The end of ${what.table}/${what.workload}` : 'An event';
-  return `${name} could not be supposed, as that job is running or has no cycle by then.`;
 }

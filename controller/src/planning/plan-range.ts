@@ -6,6 +6,7 @@ import { DAY_MS, toDay } from '@estafet/shared/time/days';
 import { formatDuration, parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { calendarDateAt, formatInstant, instantOfWall, nextInstantAt } from '../time/clock.ts';
+import { parseMoment } from '../time/moment.ts';
 
 export interface Range {
   from: Instant;
@@ -13,8 +14,9 @@ export interface Range {
 }
 
 const TIME_OF_DAY = /^\d\d?:\d\d/;
-const WITH_OFFSET = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)$/i;
-const DATE_AND_TIME = /^(.+?)(?:[T ]+(\d\d?:\d\d.*))?$/;
+/** A weekday with a time, or an instant with its offset. */
+const AS_MOMENT = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +\d\d?:|^\d{4}-.*:\d\d(\.\d+)? *(z|[+-]\d\d:?\d\d)$/i;
+const DATE_AND_TIME = /^(.+?)(?:[Tt ]+(\d\d?:\d\d.*))?$/;
 const NAMED_DAYS = new Map(Object.entries({ yesterday: -1, today: 0, tomorrow: 1 }));
 
 export function rangeOf(typed: { from?: string; to?: string }, timezone: string, now: Instant): Range {
@@ -53,7 +55,7 @@ interface Reading {
   now: Instant;
   /** Of a time of day that begins the range. */
   day: IsoDate;
-  /** What `+6h`, and a time of day that ends the range, count from. */
+  /** What `+6h`, and a time of day or a weekday that ends the range, count from. */
   base: Instant;
   isEnd: boolean;
 }
@@ -67,13 +69,13 @@ function instantOf(typed: string, { timezone, now, day, base, isEnd }: Reading):
   if (typed.startsWith('+')) return base + parseDuration(typed.slice(1));
   if (TIME_OF_DAY.test(typed))
     return isEnd ? nextInstantAt(timezone, parseTimeOfDay(typed), base) : on(day, parseTimeOfDay(typed));
-  const [, written, clock, offset] = WITH_OFFSET.exec(typed) ?? [];
-  const exact = written === undefined ? NaN : Date.parse(`${parseDate(written)}T${clock}${offset?.toUpperCase()}`);
-  if (!Number.isNaN(exact)) return exact;
+  if (AS_MOMENT.test(typed)) return parseMoment(typed, timezone, isEnd ? base : now).at;
   const [, dateText = '', time] = DATE_AND_TIME.exec(typed) ?? [];
   const days = NAMED_DAYS.get(dateText.toLowerCase());
   if (days === undefined && !/\d{4}/.test(dateText))
-    throw invalid(`"${typed}" is not a time. Write now, 21:00, 2027-03-01, "2027-03-01 21:00", +6h or -2h.`);
+    throw invalid(
+      `"${typed}" is not a time. Write now, 21:00, "sun 02:00", 2027-03-01, "2027-03-01 21:00", +6h or -2h.`,
+    );
   const date = days === undefined ? parseDate(dateText) : addDays(calendarDateAt(timezone, now), days);
   return time === undefined ? on(date, isEnd ? DAY_MS / 1000 : 0) : on(date, parseTimeOfDay(time));
 }

@@ -32,7 +32,7 @@ interface QueuedEvent {
   act: () => void;
 }
 
-export interface Staging {
+interface Setup {
   scenario: Scenario;
   /** Whether the simulation is about this cycle. The others only compete with those. */
   matters: (cycle: Cycle) => boolean;
@@ -61,19 +61,19 @@ export class VirtualSite {
   readonly passedOver = new Map<string, string>();
   /** Whether a trigger was judged by a cycle whose record was not at hand. */
   hasSupposedRecords = false;
-  readonly #staging: Staging;
+  readonly #setup: Setup;
   readonly #queue = new TinyQueue<QueuedEvent>([], (a, b) => a.at - b.at || a.serial - b.serial);
   readonly #asked = new Set<string>();
   #serial = 0;
   #workloads = 0;
 
   /** The state becomes its own. */
-  constructor(state: State, start: Instant, staging: Staging) {
+  constructor(state: State, start: Instant, setup: Setup) {
     this.state = state;
     this.timings = new Timings(state);
     this.now = this.lastProgress = start;
     this.cycles = new Map(state.cycles);
-    this.#staging = staging;
+    this.#setup = setup;
   }
 
   /** As a controller that takes over would. No agent is connected after that. */
@@ -103,7 +103,7 @@ export class VirtualSite {
     for (const [runId, work] of system.runs) {
       const { directive } = directiveFor(this.state, { type: 'run-ordered', ...about(work), run: lastRun(work) }) ?? {};
       if (work.record.status !== 'running' || this.spans.has(runId) || !directive) continue;
-      const { scenario } = this.#staging;
+      const { scenario } = this.#setup;
       const timing = this.timings.of(work, scenario);
       const events: RunEvent[] =
         directive.type === 'execute'
@@ -171,7 +171,7 @@ export class VirtualSite {
       if (!this.#asked.has(id)) this.at(this.now, () => this.#recall(id));
       this.#asked.add(id);
     }
-    this.#staging.onDecided?.();
+    this.#setup.onDecided?.();
   }
 
   #noteOpening(id: string): void {
@@ -183,16 +183,16 @@ export class VirtualSite {
     }
     this.cycles.set(id, cycle);
     this.#noteProgress(id);
-    this.#staging.onOpened?.(cycle);
+    this.#setup.onOpened?.(cycle);
   }
 
   #noteProgress(id: string): void {
     const cycle = this.cycles.get(id);
-    if (cycle && this.#staging.matters(cycle)) this.lastProgress = this.now;
+    if (cycle && this.#setup.matters(cycle)) this.lastProgress = this.now;
   }
 
   #execute(system: string, order: JobOrder): void {
-    const { scenario } = this.#staging;
+    const { scenario } = this.#setup;
     const work = systemOf(this.state, system).runs.get(order.runId);
     const events = eventsOf(order, this.timings.of(work, scenario), scenario, this.now);
     this.#play(system, order.runId, events, work ? undefined : order);
@@ -212,7 +212,7 @@ export class VirtualSite {
   #recall(id: string): void {
     this.#asked.delete(id);
     const played = this.cycles.get(id);
-    const real = played ? recordOf(played) : this.#staging.archives?.get(id);
+    const real = played ? recordOf(played) : this.#setup.archives?.get(id);
     const record = real ?? supposedRecordOf(this.state, id);
     this.hasSupposedRecords ||= record !== real;
     const table = (played ?? this.state.tables.get(fold(record?.table ?? '')))?.plan?.table;
@@ -232,7 +232,7 @@ export class VirtualSite {
 
   #mayStart(table: string, by: string): boolean {
     return (
-      isLoaded(this.state.tables.get(fold(table))) && !this.#staging.standIns?.has(fold(table)) && !sameName(table, by)
+      isLoaded(this.state.tables.get(fold(table))) && !this.#setup.standIns?.has(fold(table)) && !sameName(table, by)
     );
   }
 }

@@ -106,6 +106,7 @@ describe('the plan by host', () => {
       assert.equal(rangeAt('2027-03-05', '2027-03-05'), '03-05T00:00 03-06T00:00');
       assert.equal(rangeAt('5 Mar 2027 21:00', '+4h'), '03-05T21:00 03-06T01:00');
       assert.equal(rangeAt('-2h', 'now'), '03-02T01:00 03-02T03:00');
+      assert.equal(rangeAt('sat 22:00', 'sun 06:00'), '03-06T22:00 03-07T06:00');
       assert.equal(rangeAt('2027-03-02T09:00Z', 'tomorrow 06:00'), '03-02T10:00 03-03T06:00');
     });
 

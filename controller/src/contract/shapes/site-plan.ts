@@ -61,10 +61,10 @@ const plannedRun = z.object({
 const unplacedWork = z.object({
   ...cycle,
   isOpen,
-  workload: z.string().describe('The one that the others wait behind'),
+  workload: z.string().describe('The others wait behind it, or for the same reason'),
   status: workloadStatus,
   reason: z.string(),
-  count: count.describe('How many workloads cannot be placed because of it'),
+  count: count.describe('How many workloads cannot be placed for that reason'),
   workloads: z.array(z.object({ table: z.string(), date, workload: z.string() })).describe('The first of those'),
 });
 

@@ -1,7 +1,8 @@
 // A simulated night of several tables, and the plan by host, for a terminal.
-import { listNames, sameName } from '@estafet/shared/names';
+import { sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { formatDuration } from '@estafet/shared/time/durations';
+import { alsoUnplaced } from '../../contract/display.ts';
 import type { Report } from '../../contract/shapes/cycles.ts';
 import type {
   DeadlineView,
@@ -224,15 +225,8 @@ export function renderHostPlan(plan: HostPlan, style: Style, { list = false }: {
   );
 }
 
-function unplacedLines(
-  { table, date, workload, status, reason, count, workloads }: UnplacedWork,
-  style: Style,
-): string[] {
-  const others = workloads.filter((each) => each.table !== table || each.date !== date || each.workload !== workload);
-  const names = others
-    .slice(0, 8)
-    .map((each) => (each.table === table ? each.workload : `${each.table}/${each.workload}`));
-  const rest = count - (workloads.length - others.length) - names.length;
-  const behind = names.length > 0 ? [`  Behind it: ${listNames(names)}${rest > 0 ? ` and ${rest} more` : ''}.`] : [];
-  return [`${workload} of ${table} ${date} (${paintStatus(style, status)}): ${reason}`, ...behind];
+function unplacedLines(unplaced: UnplacedWork, style: Style): string[] {
+  const { table, date, workload, status, reason } = unplaced;
+  const also = alsoUnplaced(unplaced);
+  return [`${workload} of ${table} ${date} (${paintStatus(style, status)}): ${reason}`, ...(also ? [`  ${also}`] : [])];
 }

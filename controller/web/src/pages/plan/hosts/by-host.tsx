@@ -9,7 +9,7 @@ import { Checkbox, Labelled, Select } from '../../../ui/controls.tsx';
 import { Card, Loaded, Notice } from '../../../ui/page.tsx';
 import { Time } from '../../../ui/time.tsx';
 import { HostChart } from './host-chart.tsx';
-import { MissedDeadlines, UnmadeStarts, Unplaced } from './troubles.tsx';
+import { MissedDeadlines, Summary, UnmadeStarts, Unplaced } from './troubles.tsx';
 
 /** By label, each with its `from` and `to`. */
 const RANGES = {
@@ -106,12 +106,15 @@ export function ByHost(): ReactNode {
       <Loaded from={plan}>
         {(data) => (
           <>
-            <MissedDeadlines deadlines={data.deadlines} />
-            <Unplaced unplaced={data.unplaced} />
+            <Summary {...data} />
             <HostChart work={data} isLive>
               {data.notes.length > 0 && <p className="card-foot quiet">{data.notes.join(' ')}</p>}
             </HostChart>
-            <UnmadeStarts unmade={data.unmade} />
+            <div id="causes" className="stack" tabIndex={-1}>
+              <MissedDeadlines deadlines={data.deadlines} />
+              <Unplaced unplaced={data.unplaced} />
+              <UnmadeStarts unmade={data.unmade} />
+            </div>
           </>
         )}
       </Loaded>
