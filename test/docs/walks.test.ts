@@ -102,7 +102,12 @@ describe('a reader', function () {
 
   it('sees what the page on planning shows', async () => {
     reader = new Reader('docs/planning.md');
-    reader.site.write('night.yaml', blocksOf('docs/planning.md', 'yaml')[0]);
+    const tables = blocksOf('docs/planning.md', 'yaml');
+    reader.site.write('night.yaml', tables[0]);
+    reader.site.write(
+      'billing.yaml',
+      tables.find((text) => text.includes('name: BILL, system: ledger')),
+    );
     const squeezed = (text: string) => text.replace(/ +/g, ' ');
     for (const shown of blocksOf('docs/planning.md', 'text')) {
       const printed = await reader.type();

@@ -47,7 +47,13 @@ function withoutPast(record: TableRecord): TableRecord {
   return {
     ...record,
     ...{ ledger: [], misses: [], waiting: [], scheduledThrough: 0, ruledThrough: 0 },
-    ...{ purgedThrough: undefined, ruledAt: undefined, beforeSetBack: undefined },
+    ...{
+      purgedThrough: undefined,
+      ruledAt: undefined,
+      beforeSetBack: undefined,
+      backfills: undefined,
+      lastBackfill: undefined,
+    },
   };
 }
 

@@ -13,9 +13,9 @@ import { describeAbsence } from '../views/reasons.ts';
 import { timeIn } from '../views/times.ts';
 import { Causes } from './causes.ts';
 import { deadlineViews, systemsOf } from './deadline-verdicts.ts';
-import { unmadeStarts, windowViews } from './interruptions.ts';
+import { stoppedBackfills, unmadeStarts, windowViews } from './interruptions.ts';
 import { passedOverNotes } from './night-notes.ts';
-import { playOnward } from './onward.ts';
+import { isDueBy, playOnward } from './onward.ts';
 import type { Range } from './plan-range.ts';
 import { stateSeenBy } from './queue-log.ts';
 import { barsOf, realRunsOf, singleJobBars } from './run-bars.ts';
@@ -48,7 +48,7 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
   const archives = new Map(past.map((cycle) => [cycle.head.id, recordOf(cycle)]));
   const { site, queues } = await playOnward(state, { now, to, archives, assumeEvents, sees });
   const all = new Map([...past.map((cycle) => [cycle.head.id, cycle] as const), ...site.cycles]);
-  const cycles = [...all.values()].filter(({ head }) => hasTable(head.table) && head.plannedAt <= to);
+  const cycles = [...all.values()].filter((cycle) => hasTable(cycle.head.table) && isDueBy(cycle, to));
   const seen = stateSeenBy(state, sees);
   const causes = new Causes(seen, all, queues, site.now);
 
@@ -64,6 +64,7 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
   const isListed = (key: string): boolean =>
     used.has(key) || (request.tables.length === 0 && state.systems.get(key)?.record.secretHash !== undefined);
   const isAhead = to > now;
+  const tables = [...seen.tables.values()].filter(({ record }) => hasTable(record.name));
   const unfinished = cycles.filter(({ head }) => (head.endedAt ?? Infinity) > Math.max(from, now));
   const overdue = bars.filter(({ phase, end }) => phase === 'running' && end === now);
   const definitions = new Map(unfinished.map(({ head, plan }) => [head.table, plan.table]));
@@ -100,11 +101,14 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
       timezone,
     }),
     windows,
-    unmade: unmadeStarts(
-      seen,
-      [...seen.tables.values()].filter(({ record }) => hasTable(record.name)),
-      (start) => start.plannedAt <= to && (start.plannedAt >= from || (isAhead && 'id' in start)),
-    ),
+    unmade: [
+      ...unmadeStarts(
+        seen,
+        tables,
+        (start) => start.plannedAt <= to && (start.plannedAt >= from || (isAhead && 'id' in start)),
+      ),
+      ...(isAhead ? stoppedBackfills(seen, tables) : []),
+    ],
     notes: isAhead ? notes : [],
   };
 }

@@ -3,6 +3,7 @@ import { plural } from '@estafet/shared/text/plural';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { MaintenanceView, UnmadeStart } from '../contract/shapes/site-plan.ts';
 import { overlapOf } from '../engine/flow/starts.ts';
+import { cyclesUnderWay, isPending, unendedBackfills } from '../engine/state/backfills.ts';
 import { isLoaded } from '../engine/state/lookup.ts';
 import { windowsBetween, type WindowSpan } from '../engine/state/maintenance.ts';
 import type { State, Table } from '../engine/state/state.ts';
@@ -55,4 +56,23 @@ export function unmadeStarts(
       ...{ table, date, count, reason },
       plannedAt: formatInstant(plannedAt, state.site.timezone),
     }));
+}
+
+/** The dates that are left of each backfill which has come to a standstill by the end of a simulation. */
+export function stoppedBackfills(state: State, tables: Table[]): UnmadeStart[] {
+  return tables.flatMap(({ record }) =>
+    unendedBackfills(record).flatMap((backfill) => {
+      const cycles = cyclesUnderWay(state, backfill);
+      const left = backfill.dates.filter(isPending);
+      const [next] = left;
+      if (!next || cycles.some(({ running }) => running > 0)) return [];
+      const cause =
+        backfill.obstacle ?? state.site.submissionOff ?? `${cycles[0]?.head.date ?? 'a date'} is not complete`;
+      return {
+        ...{ table: record.name, date: next.date, count: left.length },
+        plannedAt: formatInstant(next.plannedAt ?? backfill.startedAt, state.site.timezone),
+        reason: `backfill ${backfill.number} waits, as ${cause}`,
+      };
+    }),
+  );
 }

@@ -35,14 +35,12 @@ export function notesOnNight({ date, site, cycles, players, recoveries, isSingle
   const needsPrevious = workloads.some(({ after }) =>
     after.flat().some((each) => each.kind === 'job' && each.match === 'previous'),
   );
-  const ofTables = players
-    .filter(hasStarted)
-    .flatMap((player) =>
-      [...player.notes, ...changeNotes(site.state, player, date)].map((note) => ({
-        note,
-        name: player.definition.name,
-      })),
-    );
+  const ofTables = players.filter(hasStarted).flatMap((player) =>
+    [...player.notes, ...changeNotes(site.state, player, date)].map((note) => ({
+      note,
+      name: player.definition.name,
+    })),
+  );
   return [
     // A note that several tables share is given once, after their names.
     ...[...groupBy(ofTables, ({ note }) => note)].map(([note, some]) =>

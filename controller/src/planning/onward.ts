@@ -1,7 +1,7 @@
 // Plays the site on from where it stands: its running jobs, its waiting work, and all that is planned to start.
 import type { Instant } from '@estafet/shared/time/types';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
-import type { CycleRecord } from '../engine/state/cycle-records.ts';
+import { type CycleRecord, isBackfill } from '../engine/state/cycle-records.ts';
 import { loadedTables } from '../engine/state/lookup.ts';
 import { maintenanceOf } from '../engine/state/maintenance.ts';
 import type { Cycle, State } from '../engine/state/state.ts';
@@ -18,6 +18,11 @@ interface Onward {
   sees: (table: string | undefined) => boolean;
 }
 
+/** A backfill's cycle is planned for a time long past, and is due only when its turn comes. */
+export function isDueBy({ head }: Cycle, to: Instant): boolean {
+  return (isBackfill(head) ? head.openedAt : Math.min(head.plannedAt, head.openedAt)) <= to;
+}
+
 /** The state becomes the simulation's own. It goes on past `to`, to see how the cycles end that have begun by then. */
 export async function playOnward(
   state: State,
@@ -31,7 +36,7 @@ export async function playOnward(
     for (const supposed of events) site.suppose(supposed);
   };
   const queues = new QueueLog(state, sees);
-  const matters = ({ head }: Cycle): boolean => head.plannedAt <= to;
+  const matters = (cycle: Cycle): boolean => isDueBy(cycle, to);
   const site: VirtualSite = new VirtualSite(state, now, {
     ...{ scenario: scenarioOf([], {}), archives, matters },
     onOpened: bringEvents,

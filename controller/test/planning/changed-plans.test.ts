@@ -78,7 +78,7 @@ describe('what is planned for a date, in What if, the simulation of the site and
   });
 
   it('keeps a job out of a maintenance window', async () => {
-    rig.do('drain', { system: 'a', from: `${date} 22:30`, forMs: 3_600_000 });
+    rig.do('routeSystem', { system: 'a', drained: true, from: `${date} 22:30`, forMs: 3_600_000 });
     const [, ...others] = await allShow(rig, ['t/A a 21:00-22:00', 't/B a 23:30-00:30']);
     for (const { windows } of others)
       assert.deepEqual(
@@ -88,7 +88,7 @@ describe('what is planned for a date, in What if, the simulation of the site and
   });
 
   it('does not move a window that is open now to an earlier start', async () => {
-    rig.do('drain', { system: 'a', forMs: 3_600_000 });
+    rig.do('routeSystem', { system: 'a', drained: true, forMs: 3_600_000 });
     assert.deepEqual(runsIn(await whatIfOf(rig, 't', { at: '10:30' })), ['t/A a 10:30-11:30', 't/B a 13:00-14:00']);
   });
 
@@ -99,5 +99,27 @@ describe('what is planned for a date, in What if, the simulation of the site and
     assert.deepEqual(runsIn(await nightOf(rig, { down: ['a'] })), moved);
     rig.send({ type: 'logout', system: 'a' });
     assert.deepEqual(runsIn(await planOf(rig)), ['t/A b 21:00-22:00', 't/B b 22:00-23:00']);
+  });
+
+  it('closes a cycle that stays stuck, so that the next date starts', async () => {
+    await rig.load(`closeAfter: 2h${TABLE}`);
+    assert.equal((await whatIfOf(rig, 't', { fail: ['A=8'] })).endedAt, '2026-12-22T00:00:00.000+00:00');
+    assert.equal((await nightOf(rig, { fail: ['A=8'] })).cycles[0].status, 'closed');
+    rig.pass('9h');
+    rig.end('A', 8);
+    await allShow(rig, AS_WRITTEN);
+  });
+
+  it('has the dates of a backfill in the plan alone, and says when they stand still', async () => {
+    rig.do('startBackfill', { from: '2026-12-01', to: '2026-12-03' });
+    const { runs } = await planOf(rig, { to: '+5h' });
+    assert.deepEqual(
+      runs.map((run) => `${run.date.slice(8)} ${run.startedAt.slice(11, 16)} ${run.isBackfill}`),
+      ['01 12:00 true', '01 13:00 true', '02 14:00 true', '02 15:00 true', '03 16:00 true'],
+    );
+    await allShow(rig, AS_WRITTEN);
+    rig.end('A', 8);
+    const [{ date: next, count, reason }] = (await planOf(rig)).unmade;
+    assert.deepEqual([next, count, reason], ['2026-12-02', 2, 'backfill 1 waits, as 2026-12-01 is not complete']);
   });
 });
