@@ -232,6 +232,8 @@ export const PLANNING_LIMITS = {
   namedTables: 1000,
   /** Missed deadlines whose chain of jobs is told. */
   explainedDeadlines: 200,
+  /** How much later than in reality a simulation of a large site may raise `late` or `overdue`. */
+  lateAlertMs: 30 * MINUTE,
   /** The range of `plan show`. */
   planRangeMs: 14 * 24 * 60 * MINUTE,
   /** How far ahead that may end. */

@@ -2,6 +2,7 @@
 import { fold, LOCAL_SYSTEM } from '@estafet/shared/names';
 import { ALL_DAYS, DAY_MS } from '@estafet/shared/time/days';
 import { addDays } from '@estafet/shared/time/dates';
+import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { Refusal } from '@estafet/shared/errors';
 import { maintenanceOf, setBack } from '../engine/state/maintenance.ts';
@@ -89,6 +90,7 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   });
   for (const player of players) site.timings.shareAssumptions(player.definition);
 
+  const restMs = isSingle ? 0 : site.spareDeadlineWatch();
   if (begin < now) putWindowsBack(state, now, begin);
   leadWithSchedules(site, players, date, end);
   if (!isSingle) supposeEarlierCycles(players, date, begin);
@@ -121,6 +123,9 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   const notes = [
     ...notesOnNight({ date, site, cycles, players: seen, isSingle, sees, recoveries }),
     ...unheard,
+    ...(restMs > 0
+      ? [`On a site of this size, the alerts late and overdue are looked for only every ${formatDuration(restMs)}.`]
+      : []),
     ...(isStillActive ? [endlessWaitNote(scenario)] : []),
   ];
   return { date, site, queues, cycles, players: seen, notes };

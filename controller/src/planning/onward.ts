@@ -44,6 +44,7 @@ export async function playOnward(
   });
 
   const agents = [...state.systems.values()].map(({ record }) => ({ ...record }));
+  site.spareDeadlineWatch();
   site.lead();
   for (const agent of agents) {
     // A host that is away in its maintenance window is expected back at the end of that.

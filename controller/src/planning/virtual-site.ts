@@ -7,6 +7,7 @@ import { ABEND } from '@estafet/shared/conditions';
 import { invalid, Refusal } from '@estafet/shared/errors';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
+import { MINUTE_MS } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import TinyQueue from 'tinyqueue';
 import { fillIn } from '../console-line/placeholders.ts';
@@ -15,7 +16,7 @@ import { directiveFor } from '../engine/directives.ts';
 import { decide, nextDue } from '../engine/engine.ts';
 import type { Input } from '../engine/input.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
-import { about, isLoaded, lastRun, required, systemOf } from '../engine/state/lookup.ts';
+import { about, isLoaded, lastRun, loadedTables, required, systemOf } from '../engine/state/lookup.ts';
 import type { Delivery } from '../engine/state/site-records.ts';
 import type { Cycle, State } from '../engine/state/state.ts';
 import { recordOf } from '../engine/state/tracking.ts';
@@ -46,6 +47,7 @@ interface Setup {
 
 /** A controller goes on answering while it simulates. */
 const INPUTS_BETWEEN_BREATHS = 200;
+const WORKLOADS_PER_MINUTE_OF_REST = 500;
 
 export class VirtualSite {
   readonly state: State;
@@ -74,6 +76,16 @@ export class VirtualSite {
     this.now = this.lastProgress = start;
     this.cycles = new Map(state.cycles);
     this.#setup = setup;
+  }
+
+  /**
+   * Looking for late cycles is most of the work on a large site, and decides nothing but when an alert is raised.
+   * So there it is done less often. Returns how long it rests.
+   */
+  spareDeadlineWatch(): number {
+    const size = loadedTables(this.state).reduce((sum, { plan }) => sum + plan.table.workloads.length, 0);
+    const minutes = Math.floor(size / WORKLOADS_PER_MINUTE_OF_REST);
+    return (this.state.paces.deadlines.leastRestMs = Math.min(minutes * MINUTE_MS, PLANNING_LIMITS.lateAlertMs));
   }
 
   /** As a controller that takes over would. No agent is connected after that. */

@@ -18,6 +18,8 @@ export function restMs(cost: number): number {
 export class Pace {
   #since = 0;
   #until = 0;
+  /** For a simulation, in which hours take no time. */
+  leastRestMs = 0;
 
   /** Undefined if the work may be done now. A rest that seems to begin later is from before the clock was set back. */
   restsUntil(now: Instant): Instant | undefined {
@@ -25,7 +27,7 @@ export class Pace {
   }
 
   spend(cost: number, now: Instant): void {
-    this.#until = (now < this.#since ? now : Math.max(now, this.#until)) + restMs(cost);
+    this.#until = (now < this.#since ? now : Math.max(now, this.#until)) + Math.max(restMs(cost), this.leastRestMs);
     this.#since = now;
   }
 }
