@@ -2,7 +2,7 @@
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Facts } from '../state/facts.ts';
-import { isLeftOut } from '../state/left-out.ts';
+import { isLeftOut, isWaived } from '../state/left-out.ts';
 import { about, conditionKey, loadedTables, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isSettled } from '../state/verdicts.ts';
@@ -47,6 +47,7 @@ export function* judgeCondition(state: State, cycle: Cycle, key: string): Facts 
   for (const { slot, target, trigger } of cycle.plan.listening.get(key) ?? []) {
     if (trigger.kind !== 'condition' || cycle.head.closed !== undefined) return;
     const work = workAt(cycle, target);
+    if (isWaived(work, trigger)) continue;
     const set = state.conditions.get(conditionKey(trigger.name, cycle.head.date));
     if (hasStarted(work.record) || (cycle.tally.verdict(slot) === 'met') === (set !== undefined)) continue;
     const heard = set
