@@ -1,4 +1,5 @@
 // Maintenance windows and alternates: what operators do with them, and what must hold whatever else happens.
+import { ticketsIn } from '../../controller/src/engine/flow/lanes.ts';
 import { expectedMs } from '../../controller/src/engine/state/durations.ts';
 import { maintenanceOf } from '../../controller/src/engine/state/maintenance.ts';
 import type { State, Work } from '../../controller/src/engine/state/state.ts';
@@ -6,14 +7,22 @@ import type { Command } from './operator.ts';
 import { RESOURCES, UNITS } from './tables.ts';
 import type { World } from './world.ts';
 
-export function aMaintenanceCommand({ dice, agents, controllers, operator, referee }: World): Command {
+export function aMaintenanceCommand({ dice, agents, controllers, referee }: World): Command {
   const { pick, percent, between } = dice;
-  const now = pick(controllers.filter(({ leader }) => leader))?.process.now();
+  const leading = pick(controllers.filter(({ leader }) => leader));
+  const now = leading?.process.now();
   const from = now !== undefined && percent(80) ? new Date(now + between(-1, 8) * 1000).toISOString() : undefined;
   const timing = { from, forMs: from && percent(10) ? undefined : between(1, 6) * 1000, weekly: from && percent(25) };
   const system = pick(agents).name;
-  const waiting = pick(operator.worksSeen.filter(({ record }) => record.status === 'waiting'));
-  const address = { table: waiting?.cycle.head.table, cycle: waiting?.cycle.head.id, workload: waiting?.record.name };
+  const lanes = [...(leading?.leader!.state.lanes.values() ?? [])];
+  const deferred = pick(ticketsIn(lanes.filter(({ hindrance }) => hindrance.isDeferred)))?.work;
+  if (deferred && percent(60)) {
+    const { cycle, record } = deferred;
+    return [
+      pick(['force', 'awaitMaintenance']),
+      { table: cycle.head.table, cycle: cycle.head.id, workload: record.name },
+    ];
+  }
   const change = pick([{ available: false }, { quantity: between(0, UNITS) }]);
   const alternate: Command = ['setAlternate', { system, alternate: pick(agents).name, afterMs: pick([0, 500, 2000]) }];
   return pick<Command>([
@@ -21,7 +30,6 @@ export function aMaintenanceCommand({ dice, agents, controllers, operator, refer
     ['routeSystem', { system, drained: true, ...timing }],
     ['changeResource', { resource: pick(RESOURCES), ...change, ...timing }],
     ['cancelMaintenance', { window: between(1, referee.state.site.lastWindow ?? 1), once: percent(40) }],
-    [pick(['force', 'awaitMaintenance']), address],
     alternate,
     percent(70) ? alternate : ['removeAlternate', { system }],
   ]);
