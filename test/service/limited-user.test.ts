@@ -69,6 +69,7 @@ const TRIED_THOUGH_OPTIONAL: Partial<Record<OperationName, string[]>> = {
   audit: ['table'],
   history: ['table'],
   jobs: ['from'],
+  backfills: ['table'],
   changes: ['table'],
   startChanges: ['table'],
   diffTable: ['source'],

@@ -123,7 +123,7 @@ export class JournalChecks {
         return this.#cycleOpened(fact.head);
       case 'cycle-closed': {
         const { table, date } = cycleOf(state, fact.cycle).head;
-        return this.#tables.get(table)!.dates.delete(date);
+        return this.#tables.get(table)?.dates.delete(date);
       }
       case 'start-queued':
         return this.#planned(fact.table, fact.start);

@@ -72,6 +72,11 @@ describe('the simulation, of a product that has been broken', function () {
     await assertCaught(PROMISES.changed, /has silently lost/);
   });
 
+  it('catches a backfill that forgets what its date has done', async () => {
+    leaveOutFacts(({ type, next }) => type === 'precedent-found' || (next?.by === 'reset' && next.fromStep));
+    await assertCaught(PROMISES.backfilled, /has repeated a once step/);
+  });
+
   describe('in its deduplication', () => {
     it('catches an agent that takes a repeated order for a new one', async () => {
       wrap(History, 'has', () => false);

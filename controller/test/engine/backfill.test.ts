@@ -243,6 +243,16 @@ workloads: [{ name: J, run: x, deadline: '06:00', when: { time: { from: '01:00',
     });
   }
 
+  it('take the place of a previous cycle that was given up', async () => {
+    const rig = await Rig.with(JOB);
+    await rig.load('workloads: [{ name: R, run: x, after: { table: t, job: J, match: previous } }]', 'u');
+    run(rig, 20, 8);
+    rig.do('start', { table: 'u' });
+    rig.do('startBackfill', range(20, 20, { again: true }));
+    rig.end('J');
+    assert.deepEqual(rig.started, ['J', 'J', 'R']);
+  });
+
   it('follow each other through a trigger on the previous cycle', async () => {
     const rig = await Rig.with('workloads: [{ name: J, run: x, after: { table: t, job: J, match: previous } }]');
     rig.do('startBackfill', range(1, 2, { parallel: 2 }));

@@ -86,6 +86,8 @@ describe('closeAfter', () => {
         ({ code }) => code,
       );
     assert.deepEqual(await findingsOf('closeAfter: 0s\nworkloads: [{ name: J }]'), ['bad-duration']);
+    const chained = '{ name: J, after: { job: J, match: previous } }';
+    assert.deepEqual(await findingsOf(`closeAfter: 2h\nworkloads: [${chained}]`), ['closes-previous']);
     assert.deepEqual(await findingsOf('closeAfter: 2h\nworkloads: [{ name: J, flag: hold }]'), [
       'closes-while-waiting',
     ]);

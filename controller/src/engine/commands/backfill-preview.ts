@@ -79,6 +79,10 @@ export function backfillWarnings(
       (names) => `These need a file or a value of a workload that is left out, and will fail: ${names}.`,
     ),
     ...warn(
+      ({ type }) => type === 'stc',
+      (names) => `These started tasks are started for each date, and run on: ${names}. Leave them out with --only.`,
+    ),
+    ...warn(
       ({ when }) => when?.time?.to !== undefined,
       (names) => `These run though their window has closed: ${names}.`,
     ),

@@ -1,9 +1,9 @@
 // Triggers on another cycle. Their verdicts are journalled, so a cycle does not depend on its source staying in memory.
 import { fold } from '@estafet/shared/names';
-import type { Instant } from '@estafet/shared/time/types';
+import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { JobTrigger, Trigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
-import type { CycleRecord, Heard, WorkloadRecord } from '../state/cycle-records.ts';
+import { type CycleRecord, type Heard, isBackfill, type WorkloadRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { about, canPrecede, findWork, newestOfDate, workAt } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
@@ -18,13 +18,18 @@ export function sourceEntry(state: State, { head }: Cycle, trigger: JobTrigger):
   const table = state.tables.get(fold(trigger.table ?? ''));
   if (!table) return undefined;
   const { ledger } = table.record;
-  if (trigger.match === 'latest') return ledger.findLast((entry) => entry.id !== head.id && canPrecede(entry, head));
-  if (trigger.match !== 'previous') return newestOfDate(table, head.date);
-  const earlier = ledger.filter((entry) => entry.date < head.date && canPrecede(entry, head));
-  return earlier.reduce<LedgerEntry | undefined>(
-    (last, entry) => (last && last.date > entry.date ? last : entry),
-    undefined,
-  );
+  if (trigger.match !== 'latest' && trigger.match !== 'previous') return newestOfDate(table, head.date);
+  const others = ledger.filter((entry) => entry.id !== head.id && canPrecede(entry, head));
+  const found = trigger.match === 'latest' ? others.at(-1) : lastBefore(others, head.date);
+  // One that was given up would be waited for in vain, so a backfill that has made up for it counts in its place.
+  const madeUp = found?.closed && found.status !== 'complete' ? newestOfDate(table, found.date) : undefined;
+  return madeUp && isBackfill(madeUp) && madeUp.id !== head.id ? madeUp : found;
+}
+
+function lastBefore(entries: LedgerEntry[], before: IsoDate): LedgerEntry | undefined {
+  return entries
+    .filter(({ date }) => date < before)
+    .reduce<LedgerEntry | undefined>((last, entry) => (last && last.date > entry.date ? last : entry), undefined);
 }
 
 export function* judgeOtherCycles(state: State, cycle: Cycle, now: Instant): Facts {
