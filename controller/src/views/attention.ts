@@ -17,6 +17,7 @@ import { isInMaintenance } from '../engine/state/maintenance.ts';
 import { holdingsOf } from '../engine/state/holdings.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
 import { describeSetBack } from '../engine/time/clock.ts';
+import { nextStartOf } from '../engine/time/schedules.ts';
 import { attentionCount } from '../contract/display.ts';
 import type { Attention } from '../contract/shapes/site.ts';
 import { backfillName, cyclesUnderWay, isPending, unendedBackfills } from '../engine/state/backfills.ts';
@@ -153,6 +154,8 @@ function* tableItems(state: State, table: LoadedTable, now: Instant): Generator<
     const text = `${name} has ${plural(waiting.length, 'start')} waiting, from ${waiting[0].date}: ${waiting[0].isPaused ? 'submission is off' : (overlapOf(table) ?? 'it cannot be opened')}.`;
     yield { kind: 'blocked', at: waiting[0].plannedAt, text, table: name };
   }
+  const { lateStart } = table.record;
+  if (lateStart && lateStart.plannedAt === nextStartOf(state, table)?.at) yield lateStart;
   const miss = misses.findLast(({ omission }) => !omission);
   if (miss && now - miss.plannedAt < MISS_SHOWN_MS && !ledger.some(({ date }) => date === miss.date)) {
     const time = clockTime(miss.plannedAt, table.plan.table.timezone, now);

@@ -2,7 +2,8 @@
 import { cycleName } from '../messages/spelling.ts';
 import type { Cycle, Work } from '../state/state.ts';
 import { isSettled } from '../state/verdicts.ts';
-import type { Delay, Outlook } from './estimate.ts';
+import { type Delay, describeDelay } from './delays.ts';
+import type { Outlook } from './estimate.ts';
 
 /** The workload, and then each one's cause. */
 export function* pathBackFrom(outlook: Outlook, last: Work | undefined): Generator<Work> {
@@ -36,11 +37,6 @@ export function holdUpOf(outlook: Outlook, last: Work | undefined): HoldUp | und
     if (holdUp.delay) break;
   }
   return holdUp;
-}
-
-export function describeDelay({ on, name }: Delay): string {
-  if (on === 'maintenance') return `the end of maintenance on ${name}`;
-  return on === 'slot' ? `a slot on ${name}` : `the resource ${name}`;
 }
 
 /** Undefined if it waits for nothing but its own cycle. */

@@ -13,7 +13,8 @@ import type { Cycle, State, Table, Work } from '../state/state.ts';
 import { alertKey } from '../state/tracking.ts';
 import { isSettled } from '../state/verdicts.ts';
 import { nextCycleOf } from './coming-cycles.ts';
-import { describeDelay, describeWait, holdUpOf, pathBackFrom } from './critical-path.ts';
+import { describeWait, holdUpOf, pathBackFrom } from './critical-path.ts';
+import { describeDelay } from './delays.ts';
 import { Estimate, type Outlook } from './estimate.ts';
 import { tablesAfter } from './table-links.ts';
 

@@ -16,15 +16,10 @@ import { isSettled, judge, outcomeFor } from '../state/verdicts.ts';
 import { givesUp, ignoresTriggers, instantOf, windowOf } from '../state/waits.ts';
 import { Claims } from './claims.ts';
 import { type Demand, endOfCrowd } from './crowding.ts';
+import type { Delay } from './delays.ts';
 import { Links } from './links.ts';
 import { Queues, type Turn } from './queues.ts';
 import { Walk } from './walk.ts';
-
-/** What a workload waits for once its triggers are met: a system's slots, a resource, or the maintenance of either. */
-export interface Delay {
-  on: 'slot' | 'resource' | 'maintenance';
-  name: string;
-}
 
 /** By workload index. One that is not expected to run starts and ends at Infinity. */
 export interface Times {

@@ -3,6 +3,7 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Report, StepView, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
 import { outlook, tally } from '../text/cycles.ts';
+import { criticalPathNames } from '../text/critical-path.ts';
 import { clock, codeOf, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { PLAIN, toneOf } from '../text/style.ts';
@@ -31,7 +32,8 @@ thead th { border: 0; color: var(--faint); font-weight: 500 }
 
 export function renderHtml(given: Report, { unfold = false }: { unfold?: boolean } = {}): string {
   const report = safe(given);
-  const { table, date, status, startedAt, endedAt, workloads, alerts, criticalPath } = report;
+  const { table, date, status, startedAt, endedAt, workloads, alerts } = report;
+  const criticalPath = criticalPathNames(report);
   const ended = endedAt && `, ended ${clock(endedAt, startedAt)} after ${took(report)}`;
   const notes = [
     report.reason,

@@ -4,6 +4,7 @@ import type { Report, WorkloadView } from '../../contract/shapes/cycles.ts';
 import { shownIn, triggerRows } from '../../contract/trigger-rows.ts';
 import { CHANGE_HEADING, changeRows } from '../text/changes.ts';
 import { outlook, tally } from '../text/cycles.ts';
+import { criticalPathNames } from '../text/critical-path.ts';
 import { clock, grid, indent, paragraphs, sentence, took } from '../text/layout.ts';
 import { safe } from '../text/safe.ts';
 import { paintStatus, type Style } from '../text/style.ts';
@@ -15,7 +16,8 @@ export function renderReport(
   { triggers = false, unfold = false }: { triggers?: boolean; unfold?: boolean } = {},
 ): string {
   const report = safe(given);
-  const { workloads, alerts, criticalPath, startedAt } = report;
+  const { workloads, alerts, startedAt } = report;
+  const criticalPath = criticalPathNames(report);
   const section = (title: string, lines: string[]): string[] =>
     lines.length === 0 ? [] : [style.paint('strong', title), ...indent(lines)];
   const reasons = (listed: WorkloadView[]): string[] =>

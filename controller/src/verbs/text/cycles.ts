@@ -1,5 +1,6 @@
 import { plural } from '@estafet/shared/text/plural';
 import type { CycleView, HistoryEntry } from '../../contract/shapes/cycles.ts';
+import { otherJobName } from './critical-path.ts';
 import { clock, grid, offsetOf, paragraphs, took } from './layout.ts';
 import { paintStatus, type Style, toneOf } from './style.ts';
 
@@ -19,9 +20,10 @@ export function changedNote({ changed }: Pick<CycleView, 'changed'>, style: Styl
 export function outlook(cycle: CycleView, day: string, style: Style): string {
   const expected = cycle.status === 'active' && cycle.expectedEnd && `expected to end ${clock(cycle.expectedEnd, day)}`;
   const deadline = cycle.deadline && `deadline ${clock(cycle.deadline, day)}`;
+  const wait = cycle.waitsFor && `waits for ${otherJobName(cycle.waitsFor, cycle)}`;
   const closing = cycle.closesAt && style.paint('warn', `closes by itself ${clock(cycle.closesAt, day)}`);
   const backfill = cycle.backfill && `backfill ${cycle.backfill}`;
-  return [backfill, cycle.late && style.paint('bad', 'late'), expected, deadline, closing].filter(Boolean).join(', ');
+  return [backfill, cycle.late && style.paint('bad', 'late'), expected, deadline, wait, closing].filter(Boolean).join(', ');
 }
 
 export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered = false): string {

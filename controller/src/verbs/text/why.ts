@@ -30,8 +30,9 @@ export function renderWhy(why: Why, excerpts: Excerpts, style: Style): string {
   const changed = safe(why).chain.flatMap(({ workload, changes = [] }) =>
     changes.map((change) => `${style.paint('warn', 'Changed:')} ${workload}, ${changeSentence(change)}`),
   );
+  const outlook = why.outlook === undefined ? [] : [safe(why.outlook)];
   const closing = why.closing ? `\n${safe(why.closing)}\n` : '';
-  return `${paragraphs(path, changed)}\n${renderCauses(why.causes, excerpts, style, why.omittedCauses)}${closing}`;
+  return `${paragraphs(path, changed, outlook)}\n${renderCauses(why.causes, excerpts, style, why.omittedCauses)}${closing}`;
 }
 
 export function renderCauses(causes: Cause[], excerpts: Excerpts, style: Style, omitted = 0): string {

@@ -5,6 +5,7 @@ import { useNow } from '../../lib/clock.ts';
 import type { CycleView, FamilyCounts } from '../../lib/types.ts';
 import { Counts, countsOf } from '../../ui/counts.tsx';
 import { Name } from '../../ui/name.tsx';
+import { OtherJobLink } from '../../ui/other-job.tsx';
 import { Badge, toneOf } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { count } from '../../lib/words.ts';
@@ -43,7 +44,7 @@ export function Marks({ cycle: { lateWorkloads, mended, changed } }: { cycle: Cy
 
 /** When it ended or will end, against its deadline. */
 export function Outlook({ cycle, simulated = false }: { cycle: CycleView; simulated?: boolean }): ReactNode {
-  const { status, startedAt, endedAt, expectedEnd, deadline, late } = cycle;
+  const { status, startedAt, endedAt, expectedEnd, deadline, late, waitsFor } = cycle;
   const end = endedAt ?? (simulated ? null : expectedEnd);
   const spareMs = end !== null && deadline !== null ? Date.parse(deadline) - Date.parse(end) : undefined;
   const overMs = Math.max(0, -(spareMs ?? 0));
@@ -59,6 +60,11 @@ export function Outlook({ cycle, simulated = false }: { cycle: CycleView; simula
         {spareMs !== undefined && spareMs >= 0 && !late && ` · ${roughly(spareMs)} to spare`}{' '}
         {(late || overMs > 0) && <Badge status="warning">{overMs > 0 ? `${roughly(overMs)} late` : 'Late'}</Badge>}
       </span>
+      {waitsFor && !simulated && (
+        <span className="quiet">
+          Waits for <OtherJobLink job={waitsFor} />
+        </span>
+      )}
       {cycle.closesAt !== null && (
         <span className="quiet">
           Closes by itself <Time at={cycle.closesAt} /> unless mended

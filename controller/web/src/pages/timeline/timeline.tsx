@@ -10,12 +10,13 @@ import { Time } from '../../ui/time.tsx';
 import { holds } from '../../lib/words.ts';
 import { Chart, startOf, useFolding } from './chart.tsx';
 import { stillSince } from './scale.ts';
+import { Upstream } from './upstream.tsx';
 
 export function CycleTimeline({ address }: { address: CycleAddress }): ReactNode {
   const [[only], [text]] = [useChoice('only'), useChoice('find')];
   const [find, critical] = [useSettled(text), only !== ''];
   const page = useWorkloadPage({ ...address, order: 'timeline', find, critical, ...useFolding(find) });
-  return <Loaded from={page}>{(data) => <PagedChart page={data} />}</Loaded>;
+  return <Loaded from={page}>{(data) => (<>{data.upstream && <Upstream jobs={data.upstream} />}<PagedChart page={data} /></>)}</Loaded>;
 }
 
 function PagedChart({ page }: { page: WorkloadPage }): ReactNode {

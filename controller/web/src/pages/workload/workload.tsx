@@ -4,13 +4,15 @@ import { Workflow } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { changeNote, flagNotes } from '../../../../src/contract/display.ts';
+import { describeDelay } from '../../../../src/engine/outlook/delays.ts';
 import { ActionMenu } from '../../actions/buttons.tsx';
 import { haltAt } from '../../actions/on-cycles.ts';
 import { workloadActions } from '../../actions/on-workloads.ts';
 import { useRead } from '../../lib/queries.ts';
 import type { WorkloadAddress, WorkloadDetail } from '../../lib/types.ts';
 import { Output } from '../output/output.tsx';
-import { cyclePath, graphPath } from '../../lib/paths.ts';
+import { OtherJobLink } from '../../ui/other-job.tsx';
+import { cyclePath, graphPath, tablePath } from '../../lib/paths.ts';
 import { Card, Description, Facts, Loading, Notice, Page } from '../../ui/page.tsx';
 import { Badge } from '../../ui/status.tsx';
 import { Elapsed, formatDate, Time } from '../../ui/time.tsx';
@@ -86,8 +88,17 @@ function Detail({ address, detail }: { address: WorkloadAddress; detail: Workloa
   );
 }
 
+function NeededBy({ table, date, cycle }: NonNullable<WorkloadDetail['workload']['neededBy']>): ReactNode {
+  return (
+    <Link href={cycle === null ? tablePath(table) : cyclePath({ table, cycle })}>
+      {table} · {formatDate(date)}
+    </Link>
+  );
+}
+
 function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
   const { system, status, startedAt, endedAt, expectedStart, expectedEnd, latestStart, critical } = workload;
+  const { delay, neededBy } = workload;
   const running = status === 'running';
   // Behind a failure, the forecast supposes that somebody mends it this moment.
   const expected =
@@ -100,7 +111,9 @@ function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
     [running ? 'Running for' : 'Took', startedAt && <Elapsed {...workload} running={running} />],
     [`${expected} start`, !startedAt && expectedStart && <Time at={expectedStart} />],
     [`${expected} end`, !endedAt && expectedEnd && <Time at={expectedEnd} />],
+    ['Waits for', workload.waitsFor ? <OtherJobLink job={workload.waitsFor} /> : delay && capital(describeDelay(delay))],
     ['Must start by', !startedAt && latestStart && <Time at={latestStart} />],
+    ['Needed by', neededBy && <NeededBy {...neededBy} />],
     ['Its deadline', workload.deadline && <Time at={workload.deadline} />],
     ['Deadline of the cycle', status !== 'ok' && !cycle.endedAt && cycle.deadline && <Time at={cycle.deadline} />],
     ['Flag', capital(flagNotes(workload).join(', '))],
