@@ -115,7 +115,8 @@ describe('a job that waits for another table', () => {
   });
 
   it('has an outlook even where the tables wait for each other', async () => {
-    const feed = 'workloads: [{ name: LOAD, run: x, duration: 5h, after: { any: [{ table: t, job: BILL }, { message: GO }] } }]';
+    const feed =
+      'workloads: [{ name: LOAD, run: x, duration: 5h, after: { any: [{ table: t, job: BILL }, { message: GO }] } }]';
     const rig = await site({ feed, t: bill('8h') }, ['feed', 't']);
     assert.deepEqual([rig.report().expectedEnd, rig.workload('LOAD', FEED).latestStart].map(time), ['17:10', '14:50']);
   });
@@ -187,7 +188,8 @@ describe("another table's deadline", () => {
 
 describe('a user who is limited to some tables', () => {
   it('gets the true times, and no name that their own triggers do not give', async () => {
-    const feed = 'workloads: [{ name: SECRET, run: x, duration: 1h }, { name: LOAD, run: x, duration: 5h, after: SECRET }]';
+    const feed =
+      'workloads: [{ name: SECRET, run: x, duration: 1h }, { name: LOAD, run: x, duration: 5h, after: SECRET }]';
     const rig = await site({ feed, t: bill('1h') }, ['feed', 't']);
     const seen = (table) => stateSeen(rig.state, (name) => name === table);
     const report = reportOf(seen('t'), rig.cycle(), rig.now);
@@ -195,6 +197,41 @@ describe('a user who is limited to some tables', () => {
     const why = whyOf(seen('t'), rig.cycle().works[0], rig.now);
     assert.doesNotMatch(JSON.stringify([report, why]), new RegExp(`SECRET|${rig.cycle(FEED).head.id}`));
     assert.equal(reportOf(seen('feed'), rig.cycle(FEED), rig.now).workloads[1].neededBy, undefined);
+  });
+});
+
+describe('a maintenance window', () => {
+  const NIGHT = `deadline: 5h\nworkloads:
+    - { name: FIRST, run: x, duration: 1h }
+    - { name: SECOND, run: x, duration: 2h, after: FIRST }`;
+  const drain = (rig, from, hours) =>
+    rig.do('routeSystem', { system: 'local', drained: true, from, forMs: hours * 3_600_000 });
+
+  it('makes a cycle late as it is planned, long before the job is ready', async () => {
+    const rig = await site({ t: NIGHT }, ['t']);
+    drain(rig, '14:00', 2);
+    assert.match(lateTexts(rig)[0], /before 18:00.*SECOND, which waits for the end of maintenance on local\.$/);
+    assert.equal(time(rig.workload('SECOND').latestStart), '12:00');
+  });
+
+  it('no longer counts once a person has let the job run into it', async () => {
+    const rig = await site({ t: NIGHT }, ['t']);
+    drain(rig, '14:00', 2);
+    rig.pass('1h');
+    rig.end('FIRST');
+    const { action } = rig.why('SECOND').causes[0].remedies.find(({ command }) => command.startsWith('estafet force'));
+    rig.do(action.operation, action.input);
+    assert.deepEqual([time(rig.report().expectedEnd), rig.report().late], ['15:00', false]);
+  });
+
+  it("counts in another table's planned cycle, and moves its latest start", async () => {
+    const rig = await site({ feed: `schedule: ['13:00']\n${LOAD}`, t: bill('12h') }, ['t']);
+    drain(rig, '15:00', 1);
+    assert.equal(time(rig.report().expectedEnd), '21:10');
+    rig.pass('1h');
+    assert.equal(time(rig.workload('LOAD', FEED).latestStart), '18:50');
+    drain(rig, '23:00', 2);
+    assert.equal(time(rig.workload('LOAD', FEED).latestStart), '17:50');
   });
 });
 

@@ -3,11 +3,10 @@ import { fold } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Need } from '../../table/definition.ts';
 import { quantityOf } from '../flow/capacity.ts';
-import { wantsKey } from '../state/closures.ts';
 import { endOfRun, isPassedOver } from '../state/durations.ts';
 import { ensure, resourceOf, tableOf } from '../state/lookup.ts';
 import { maintenanceOf } from '../state/maintenance.ts';
-import { systemsFor } from '../state/placement.ts';
+import { systemsFor, wantsKey } from '../state/placement.ts';
 import { lastingSettings } from '../state/resource-changes.ts';
 import type { Lane, Resource, State, System, Work } from '../state/state.ts';
 

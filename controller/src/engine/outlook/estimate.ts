@@ -5,10 +5,10 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger } from '../../table/definition.ts';
 import { decidingOf } from '../../table/quorum.ts';
 import { cycleInTheWay } from '../flow/cycles.ts';
-import { closuresOf } from '../state/closures.ts';
+import { Closures } from '../state/closures.ts';
 import type { Verdict } from '../state/cycle-records.ts';
 import { endOfRun, keptShareOf, runMs, shareUntil } from '../state/durations.ts';
-import { isLikely, latestStartOf } from '../state/latest-starts.ts';
+import { isLikely } from '../state/latest-starts.ts';
 import { ensure, findWork, tableOf, workAt } from '../state/lookup.ts';
 import { type Edge, isInside, quorumOf } from '../state/plan.ts';
 import type { Cycle, State, Table, Work } from '../state/state.ts';
@@ -60,7 +60,7 @@ export class Estimate {
   readonly #links: Links;
   readonly #claims: Claims;
   readonly #queues: Queues;
-  readonly #closures: ReturnType<typeof closuresOf>;
+  readonly #closures: Closures;
   readonly #times = new Map<Cycle, CycleTimes>();
   readonly #outlooks = new Map<Cycle, Outlook>();
   readonly #walk = new Walk((work) => this.#workOut(work));
@@ -70,7 +70,7 @@ export class Estimate {
     this.#state = state;
     this.#links = new Links(state, now);
     this.#claims = new Claims(state, now);
-    this.#closures = closuresOf(state);
+    this.#closures = new Closures(state);
     this.#queues = new Queues(state, now, this.#claims, this.#closures);
   }
 
@@ -118,10 +118,9 @@ export class Estimate {
       starts[index] = run?.startedAt ?? record.since;
       ends[index] = run?.endedAt ?? record.since;
     } else if (!isSettled(record)) {
-      const ms = runMs(table, work);
-      const { at, cause, delay } = this.#startOf(work, ms);
+      const { at, cause, delay } = this.#startOf(work);
       if (this.#walk.isLacking || (at > (windowOf(work).closes ?? Infinity) && givesUp(work) && !record.flag)) return;
-      [starts[index], ends[index], causes[index]] = [at, at + ms, cause];
+      [starts[index], ends[index], causes[index]] = [at, at + runMs(table, work), cause];
       if (delay) delays.set(index, delay);
       return;
     }
@@ -130,24 +129,18 @@ export class Estimate {
     causes[index] = job === undefined ? undefined : findWork(cycle, job);
   }
 
-  #startOf(work: Work, ms: number): Moment {
+  #startOf(work: Work): Moment {
     const triggered = later(this.#openingOf(work.cycle), ignoresTriggers(work) ? ALREADY : this.#whenTriggered(work));
     if (triggered.at === Infinity || this.#walk.isLacking) return triggered;
     const at = Math.max(this.now, triggered.at, work.record.next?.notBefore ?? 0, windowOf(work).opens ?? 0);
-    const start = this.#pastWindows(work, delayed({ ...triggered, at }, this.#queues.turnOf(work)), ms);
+    const start = this.#pastWindows(work, delayed({ ...triggered, at }, this.#queues.turnOf(work)));
     // Another table's job is on the critical path only while it is what the start waits for.
     const isBeside = start.at > triggered.at && start.cause?.cycle !== work.cycle;
     return isBeside ? { ...start, cause: undefined } : start;
   }
 
-  /** If waiting out a window would miss a deadline, a person is asked, and may let the job run into it. */
-  #pastWindows(work: Work, start: Moment, ms: number): Moment {
-    const closures = this.#closures(work);
-    if (!closures) return start;
-    const clear = closures.firstClearStart(start.at, ms);
-    const { choice } = work.record.maintenance ?? {};
-    const mayRunIn = choice ? choice === 'start' : clear.at > latestStartOf(this.#state, work);
-    const { at, after } = mayRunIn ? closures.firstClearStart(start.at, 0) : clear;
+  #pastWindows(work: Work, start: Moment): Moment {
+    const { at, after } = this.#closures.firstClearStart(work, start.at);
     return after === undefined ? start : { ...start, at, delay: { on: 'maintenance', name: after } };
   }
 

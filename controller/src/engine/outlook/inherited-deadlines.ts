@@ -1,7 +1,7 @@
 // A workload that another cycle waits for inherits that cycle's deadlines, and so do its own predecessors.
 // An earlier latest start moves a job up the queue. So a deadline counts only in tables that its loader may change.
 import type { Instant } from '@estafet/shared/time/types';
-import { closuresOf } from '../state/closures.ts';
+import { Closures } from '../state/closures.ts';
 import { durationOf, leadMs } from '../state/durations.ts';
 import { isLikely, ownLatestStartOf } from '../state/latest-starts.ts';
 import { ensure, tableOf, workAt } from '../state/lookup.ts';
@@ -14,14 +14,14 @@ import { Walk } from './walk.ts';
 export class Inheritance {
   readonly #state: State;
   readonly #links: Links;
-  readonly #closures: ReturnType<typeof closuresOf>;
+  readonly #closures: Closures;
   readonly #found = new Map<Cycle, Map<number, Inherited>>();
   readonly #walk = new Walk((work) => this.#workOut(work));
 
   constructor(state: State, now: Instant) {
     this.#state = state;
     this.#links = new Links(state, now);
-    this.#closures = closuresOf(state);
+    this.#closures = new Closures(state);
   }
 
   get cost(): number {
@@ -61,7 +61,7 @@ export class Inheritance {
     }
     if (offers.length === 0 || this.#walk.isLacking) return;
     const { latestStart, from } = offers.reduce((a, b) => (b.latestStart < a.latestStart ? b : a));
-    const clear = this.#closures(work)?.lastClearStart(latestStart, ms) ?? latestStart;
+    const clear = this.#closures.lastClearStart(work, latestStart);
     ensure(this.#found, cycle, () => new Map()).set(index, { latestStart: clear, from });
   }
 }

@@ -61,12 +61,12 @@ export class Queues {
   readonly #state: State;
   readonly #now: Instant;
   readonly #claims: Claims;
-  readonly #closures: (work: Work) => Closures | undefined;
+  readonly #closures: Closures;
   readonly #firstTurns = new Map<Claim, Instant>();
   readonly #played = new Set<Lane | Claim>();
   readonly #turns = new Map<Work, Turn>();
 
-  constructor(state: State, now: Instant, claims: Claims, closures: (work: Work) => Closures | undefined) {
+  constructor(state: State, now: Instant, claims: Claims, closures: Closures) {
     this.#state = state;
     this.#now = now;
     this.#claims = claims;
@@ -90,7 +90,7 @@ export class Queues {
   #playQueuesOf(lane: Lane, claims: readonly Claim[]): void {
     if (this.#played.has(lane)) return;
     this.#played.add(lane);
-    this.#play(ticketsIn([lane]), claims, () => true);
+    this.#play(ticketsIn([lane]), claims, () => !lane.hindrance.isDeferred);
     for (const claim of claims) {
       const lanes = this.#played.has(claim) ? [] : [...claim.supply.lanes];
       this.#played.add(claim);
@@ -113,14 +113,15 @@ export class Queues {
       }
       const ms = runMs(tableOf(this.#state, work.cycle.head.table), work);
       // One that waits out a window, or whose own window closes, lets the others by.
-      const stepsAside = givesUp(work) || (this.#closures(work)?.firstClearStart(at, ms).at ?? at) > at;
+      const stepsAside = givesUp(work) || this.#closures.firstClearStart(work, at).at > at;
       if (isSure(lane) && !stepsAside) for (const { room } of rooms) room.take(at + ms);
     }
   }
 }
 
 /** Its workloads will take the supply as soon as it is free. */
-function lacksOnly({ needs, systems, abilities, tickets }: Lane, { supply }: Claim): boolean {
+function lacksOnly({ needs, systems, abilities, tickets, hindrance }: Lane, { supply }: Claim): boolean {
+  if (hindrance.isDeferred || hindrance.barred.length > 0) return false;
   if (supply.kind === 'slot') return needs.length === 0 && abilities.length === 0;
   const hasRoom = systems.length === 0 || systems.some((each) => takesWork(each) && freeSlots(each) >= tickets.length);
   return needs.length === 1 && hasRoom;

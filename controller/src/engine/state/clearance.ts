@@ -24,6 +24,10 @@ export function nextRunMs(state: State, work: Work): number {
 
 /** The window that a run from `start` would meet first. A marker or a command has no system. */
 export function clashOf(state: State, work: Work, system: System | undefined, start: Instant): Clash | undefined {
+  return clashesOf(state, work, system, start)[0];
+}
+
+export function clashesOf(state: State, work: Work, system: System | undefined, start: Instant): Clash[] {
   const last = start + Math.max(0, nextRunMs(state, work) - 1);
   const isWaived = work.record.maintenance?.choice === 'start';
   const spansOf = ({ record }: System | Resource): WindowSpan[] =>
@@ -43,7 +47,7 @@ export function clashOf(state: State, work: Work, system: System | undefined, st
         clashes.push({ place, span, isCrowded: true });
     }
   }
-  return clashes.sort((a, b) => a.span.since - b.span.since)[0];
+  return clashes.sort((a, b) => a.span.since - b.span.since);
 }
 
 function lacks(

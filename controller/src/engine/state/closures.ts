@@ -1,102 +1,64 @@
-// The maintenance windows that keep one workload from running, for working out when it can. A window with no end is
-// left out: like a drain, it lasts until a person acts, and that may be now.
-import { fold } from '@estafet/shared/names';
+// The maintenance windows that are sure to keep a workload from running, for working out when it can. A window with no
+// end is left out: like a drain, it lasts until a person acts, and that may be now.
 import type { Instant } from '@estafet/shared/time/types';
-import type { Need } from '../../table/definition.ts';
+import { clashesOf, nextRunMs } from './clearance.ts';
 import { isPassedOver } from './durations.ts';
-import { ensure } from './lookup.ts';
-import { hasMaintenance, windowsBetween, type WindowSpan } from './maintenance.ts';
-import { systemsFor } from './placement.ts';
-import type { ResourceRecord, SystemRecord } from './site-records.ts';
-import type { State, Work } from './state.ts';
+import { ensure, resourceOf } from './lookup.ts';
+import { hasMaintenance, type WindowSpan } from './maintenance.ts';
+import { systemsFor, wantsKey } from './placement.ts';
+import type { State, System, Work } from './state.ts';
 
 /** Weekly windows may leave no gap that is long enough. */
 const MOST_WINDOWS_PASSED = 20;
 
-interface Place {
-  record: SystemRecord | ResourceRecord;
-  /** Absent for a system. */
-  amount?: Need['amount'];
-}
-
-export interface ClearStart {
+interface ClearStart {
   at: Instant;
   /** The system or resource whose window it waits for. */
   after?: string;
 }
 
+/** Workloads that want the same share an answer, so it holds only while the state does not change. */
 export class Closures {
-  /** For each system that it may run on, that system and all its resources. */
-  readonly #choices: Place[][];
+  readonly #state: State;
+  readonly #choices = new Map<string, (System | undefined)[]>();
 
-  constructor(choices: Place[][]) {
-    this.#choices = choices;
+  constructor(state: State) {
+    this.#state = state;
   }
 
-  /** From `from` on, the first start of a run of that length that meets no window. */
-  firstClearStart(from: Instant, ms: number): ClearStart {
-    const found = this.#choices.flatMap((places) => search(places, from, ms, ({ until }) => until) ?? []);
+  /** From `from` on, the first start of a run that meets no window. */
+  firstClearStart(work: Work, from: Instant): ClearStart {
+    const found = this.#choicesOf(work).flatMap((system) => this.#search(work, system, from, ({ until }) => until));
     return found.sort((a, b) => a.at - b.at)[0] ?? { at: from };
   }
 
   /** The last such start up to `by`. */
-  lastClearStart(by: Instant, ms: number): Instant {
-    if (by === Infinity) return by;
-    const before = ({ since }: WindowSpan): Instant => since - Math.max(ms, 1);
-    const found = this.#choices.flatMap((places) => search(places, by, ms, before)?.at ?? []);
-    return found.length > 0 ? Math.max(...found) : by;
+  lastClearStart(work: Work, by: Instant): Instant {
+    const choices = by === Infinity ? [] : this.#choicesOf(work);
+    const before = ({ since }: WindowSpan): Instant => since - Math.max(nextRunMs(this.#state, work), 1);
+    const found = choices.flatMap((system) => this.#search(work, system, by, before));
+    return found.length > 0 ? Math.max(...found.map(({ at }) => at)) : by;
   }
-}
 
-function search(
-  places: Place[],
-  from: Instant,
-  ms: number,
-  past: (span: WindowSpan) => Instant,
-): ClearStart | undefined {
-  let start: ClearStart = { at: from };
-  for (let passed = 0; passed <= MOST_WINDOWS_PASSED; passed++) {
-    const { at } = start;
-    const [next] = places.flatMap(({ record, amount }) =>
-      windowsBetween(record, at, at + Math.max(0, ms - 1))
-        .filter((span) => span.until < Infinity && shutsOut(span, amount))
-        .map((span) => ({ at: past(span), after: record.name })),
-    );
-    if (!next) return start;
-    start = next;
+  /** The systems to try it on, where undefined is one that has no windows. None if no window can be in its way. */
+  #choicesOf(work: Work): (System | undefined)[] {
+    if (isPassedOver(work)) return [];
+    return ensure(this.#choices, wantsKey(work), () => {
+      const systems = systemsFor(this.#state, work);
+      if (systems.length > 0 && systems.every(({ record }) => hasMaintenance(record))) return systems;
+      const { needs = [] } = work.workload;
+      return needs.some(({ resource }) => hasMaintenance(resourceOf(this.#state, resource).record)) ? [undefined] : [];
+    });
   }
-  return undefined;
-}
 
-function shutsOut({ unavailable, quantity }: WindowSpan, amount: Place['amount']): boolean {
-  if (amount === undefined || unavailable) return true;
-  return typeof amount === 'number' && amount > (quantity ?? Infinity);
-}
-
-/** Workloads that need the same share the answer, so the function holds only while the state does not change. */
-export function closuresOf(state: State): (work: Work) => Closures | undefined {
-  const known = new Map<string, Closures | null>();
-  return (work) =>
-    isPassedOver(work) ? undefined : (ensure(known, wantsKey(work), () => find(state, work)) ?? undefined);
-}
-
-/** It is the same for workloads that wait for the same systems and resources. */
-export function wantsKey({ workload, record, cycle, index }: Work): string {
-  const { systems, needs, reroute, type, after } = workload;
-  if (record.next) return `${cycle.head.id} ${index}`;
-  // A job that waits for a file may be tied to that file's system.
-  const isTied = cycle.plan.listening.size > 0 && after.some((group) => group.some(({ kind }) => kind === 'file'));
-  const wishes = needs?.map(({ resource, amount }) => `${resource}=${amount}`).join();
-  return `${systems.join()} ${wishes} ${reroute} ${type} ${isTied}`;
-}
-
-function find(state: State, work: Work): Closures | null {
-  const resources = (work.workload.needs ?? []).flatMap(({ resource, amount }): Place | [] => {
-    const record = state.resources.get(fold(resource))?.record;
-    return record && hasMaintenance(record) ? { record, amount } : [];
-  });
-  const systems = systemsFor(state, work).map(({ record }) => record);
-  if (systems.length > 0 && systems.every(hasMaintenance))
-    return new Closures(systems.map((record) => [{ record }, ...resources]));
-  return resources.length > 0 ? new Closures([resources]) : null;
+  #search(work: Work, system: System | undefined, from: Instant, past: (span: WindowSpan) => Instant): ClearStart | [] {
+    let start: ClearStart = { at: from };
+    for (let passed = 0; passed <= MOST_WINDOWS_PASSED; passed++) {
+      const clashes = clashesOf(this.#state, work, system, start.at);
+      const clash = clashes.find(({ span, isCrowded }) => span.until < Infinity && !isCrowded);
+      if (!clash) return start;
+      start = { at: past(clash.span), after: clash.place.record.name };
+    }
+    return [];
+  }
 }

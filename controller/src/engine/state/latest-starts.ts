@@ -4,7 +4,7 @@ import { meets } from '@estafet/shared/conditions';
 import { nextInstantAt } from '../../time/clock.ts';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Deadline, JobTrigger } from '../../table/definition.ts';
-import { closuresOf } from './closures.ts';
+import { Closures } from './closures.ts';
 import { isBackfill } from './cycle-records.ts';
 import { durationOf, leadMs } from './durations.ts';
 import { tableOf, workAt } from './lookup.ts';
@@ -39,7 +39,7 @@ export function ownLatestStartOf(state: State, { cycle, index }: Work): Instant 
 function latestStarts(state: State, cycle: Cycle): Float64Array {
   const { plan, head } = cycle;
   const table = tableOf(state, head.table);
-  const closures = closuresOf(state);
+  const closures = new Closures(state);
   const latest = new Float64Array(cycle.works.length).fill(Infinity);
   const cycleDeadline = deadlineOf(cycle, plan.table.deadline) ?? Infinity;
   for (const index of plan.order.toReversed()) {
@@ -50,7 +50,7 @@ function latestStarts(state: State, cycle: Cycle): Float64Array {
     for (const { target, trigger } of plan.edgesFrom(index)) {
       if (isLikely(trigger)) start = Math.min(start, (latest[target] ?? Infinity) - leadMs(table, work, trigger, ms));
     }
-    latest[index] = closures(work)?.lastClearStart(start, ms) ?? start;
+    latest[index] = closures.lastClearStart(work, start);
   }
   return latest;
 }

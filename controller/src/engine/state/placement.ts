@@ -88,3 +88,12 @@ export function rememberingSystem(state: State, work: Work): System | undefined 
   const system = state.rememberedBy.get(runId);
   return system?.remembered.has(runId) && system.record.secretHash !== undefined ? system : undefined;
 }
+
+/** It is the same for workloads that wait for the same systems and resources, and quicker to make than those lists. */
+export function wantsKey({ workload, record, cycle, index }: Work): string {
+  const { systems, needs, reroute, type, after } = workload;
+  const mayBeTied = cycle.plan.listening.size > 0 && after.some((group) => group.some(({ kind }) => kind === 'file'));
+  if (record.next || mayBeTied) return `${cycle.head.table}/${cycle.head.id}/${cycle.head.date}/${index}`;
+  const wishes = needs?.map(({ resource, amount }) => `${resource}=${amount}`).join();
+  return `${systems.join()} ${wishes} ${reroute} ${type}`;
+}

@@ -12,7 +12,11 @@ export function criticalPathNames(report: Report): string[] {
   const before = new Map<string, string[]>();
   for (const job of upstream) {
     const { status, plannedStart, leadsTo } = job;
-    const note = plannedStart ? ` (planned for ${clock(plannedStart, startedAt)})` : status === 'unplanned' ? ' (no start is planned)' : '';
+    const note = plannedStart
+      ? ` (planned for ${clock(plannedStart, startedAt)})`
+      : status === 'unplanned'
+        ? ' (no start is planned)'
+        : '';
     before.set(leadsTo, [...(before.get(leadsTo) ?? []), otherJobName(job, report) + note]);
   }
   return criticalPath.flatMap((name) => [...(before.get(name) ?? []), name]);

@@ -16,7 +16,16 @@ export function CycleTimeline({ address }: { address: CycleAddress }): ReactNode
   const [[only], [text]] = [useChoice('only'), useChoice('find')];
   const [find, critical] = [useSettled(text), only !== ''];
   const page = useWorkloadPage({ ...address, order: 'timeline', find, critical, ...useFolding(find) });
-  return <Loaded from={page}>{(data) => (<>{data.upstream && <Upstream jobs={data.upstream} />}<PagedChart page={data} /></>)}</Loaded>;
+  return (
+    <Loaded from={page}>
+      {(data) => (
+        <>
+          {data.upstream && <Upstream jobs={data.upstream} />}
+          <PagedChart page={data} />
+        </>
+      )}
+    </Loaded>
+  );
 }
 
 function PagedChart({ page }: { page: WorkloadPage }): ReactNode {

@@ -111,7 +111,10 @@ function factsOf({ workload, cycle }: WorkloadDetail): [string, ReactNode][] {
     [running ? 'Running for' : 'Took', startedAt && <Elapsed {...workload} running={running} />],
     [`${expected} start`, !startedAt && expectedStart && <Time at={expectedStart} />],
     [`${expected} end`, !endedAt && expectedEnd && <Time at={expectedEnd} />],
-    ['Waits for', workload.waitsFor ? <OtherJobLink job={workload.waitsFor} /> : delay && capital(describeDelay(delay))],
+    [
+      'Waits for',
+      workload.waitsFor ? <OtherJobLink job={workload.waitsFor} /> : delay && capital(describeDelay(delay)),
+    ],
     ['Must start by', !startedAt && latestStart && <Time at={latestStart} />],
     ['Needed by', neededBy && <NeededBy {...neededBy} />],
     ['Its deadline', workload.deadline && <Time at={workload.deadline} />],
