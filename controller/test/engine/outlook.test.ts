@@ -186,6 +186,18 @@ describe("another table's deadline", () => {
   });
 });
 
+describe('a backfill', () => {
+  it('is never late, and gives no deadline to the jobs that it waits for', async () => {
+    const past = { date: '2026-12-18' };
+    const rig = await site({ feed: LOAD, t: bill('1h') });
+    rig.do('start', { ...FEED, ...past });
+    rig.do('startBackfill', { from: past.date, to: past.date });
+    rig.shows('active: BILL waiting');
+    rig.pass('2h');
+    assert.deepEqual([rig.alerts, rig.report().late, rig.workload('LOAD', FEED).latestStart], [[], false, null]);
+  });
+});
+
 describe('a user who is limited to some tables', () => {
   it('gets the true times, and no name that their own triggers do not give', async () => {
     const feed =

@@ -10,7 +10,7 @@ import { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
 import type { Cycle, State, Table } from './state.ts';
 import { addCycle, alertKey, buildCycle, reconsider, removeCycle, replaceCycle, wakeReaders } from './tracking.ts';
-import { noteReplanned, noteSlip } from './timings.ts';
+import { noteReplanned } from './timings.ts';
 import { hasStarted } from './verdicts.ts';
 import { loadedPlanOf, planNumbered } from './dated-versions.ts';
 import { withEdits } from '../../table/edits.ts';
@@ -53,8 +53,8 @@ export function applyToCycle(state: State, fact: CycleFact): void {
       Object.assign(cycle.head, standing, { stuckSince: fact.status === 'stuck' ? fact.at : undefined });
       Object.assign(entryOf(state, cycle), standing);
       state.agenda.tables.add(tableOf(state, cycle.head.table));
-      noteSlip(state, cycle);
-      if (hasEnded) noteReplanned(state, tableOf(state, cycle.head.table));
+      state.agenda.deadlines.add(cycle);
+      if (fact.status === 'closed') noteReplanned(state, tableOf(state, cycle.head.table));
       return;
     }
     case 'cycle-retired': {

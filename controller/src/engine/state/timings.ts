@@ -15,7 +15,7 @@ export function noteReplanned(state: State, table: Table): void {
   state.agenda.timings.add(table);
 }
 
-/** A maintenance window, or a quantity, may concern any workload. People change these, so it is seldom. */
+/** A maintenance window, or a quantity, may concern any workload. These seldom change. */
 export function noteCapacity(state: State): void {
   for (const table of state.tables.values()) noteReplanned(state, table);
   for (const cycle of state.cycles.values()) {

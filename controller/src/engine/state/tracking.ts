@@ -73,6 +73,8 @@ export function removeCycle(state: State, cycle: Cycle): void {
   const table = tableOf(state, cycle.head.table);
   state.cycles.delete(cycle.head.id);
   table.cycles.delete(cycle);
+  // Not as it completes, which another table's job may be waiting for. Its durations count from now on.
+  noteReplanned(state, table);
   for (const name of cycle.plan.foreign.keys()) state.watchers.get(name)?.delete(cycle);
   if (hasOwnListeners(cycle, table)) state.listeners = undefined;
   for (const work of cycle.works) {
