@@ -39,8 +39,6 @@ export function* advance(state: State, now: Instant): Facts {
       for (const cycle of drain(agenda.outsides)) if (isLive(cycle)) yield* onCycle(cycle, catchUp);
     } else if (agenda.sources.size > 0) {
       for (const work of drain(agenda.sources)) yield* onWork(work, tellWatchers);
-    } else if (agenda.timings.size > 0) {
-      yield* spreadTimings(state, now);
     } else if (agenda.works.size > 0) {
       for (const work of drain(agenda.works, isSettling)) if (isLive(work.cycle)) yield* onWork(work, examine);
     } else if (agenda.fileListeners.size > 0) {
@@ -50,6 +48,8 @@ export function* advance(state: State, now: Instant): Facts {
     } else if (agenda.systems.size + agenda.resources.size > 0) {
       for (const system of drain(agenda.systems)) yield* reviewSystem(state, system, now);
       for (const resource of drain(agenda.resources)) yield* reviewResource(state, resource, now);
+    } else if (agenda.timings.size > 0) {
+      yield* spreadTimings(state, now);
     } else if (agenda.ranks.size > 0) {
       for (const cycle of drain(agenda.ranks)) rerank(state, cycle);
     } else if (agenda.lanes.size > 0) {

@@ -23,7 +23,9 @@ export function outlook(cycle: CycleView, day: string, style: Style): string {
   const wait = cycle.waitsFor && `waits for ${otherJobName(cycle.waitsFor, cycle)}`;
   const closing = cycle.closesAt && style.paint('warn', `closes by itself ${clock(cycle.closesAt, day)}`);
   const backfill = cycle.backfill && `backfill ${cycle.backfill}`;
-  return [backfill, cycle.late && style.paint('bad', 'late'), expected, deadline, wait, closing].filter(Boolean).join(', ');
+  return [backfill, cycle.late && style.paint('bad', 'late'), expected, deadline, wait, closing]
+    .filter(Boolean)
+    .join(', ');
 }
 
 export function renderHistory(entries: HistoryEntry[], style: Style, isFiltered = false): string {
