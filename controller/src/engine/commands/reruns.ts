@@ -9,7 +9,7 @@ import { describeStatus } from '../state/actuals.ts';
 import type { NextRun } from '../state/cycle-records.ts';
 import { loadedPlanOf } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, tableOf, workAt } from '../state/lookup.ts';
+import { about, findWork, workAt } from '../state/lookup.ts';
 import type { Cycle, State, Work } from '../state/state.ts';
 import { hasStarted, isFinished, knownSteps } from '../state/verdicts.ts';
 import { conflict, findOpenCycle, pickWorks } from './address.ts';

@@ -2,6 +2,7 @@
 import type { Instant } from '@estafet/shared/time/types';
 import { formatTimeOfDay } from '@estafet/shared/time/durations';
 import type { Facts } from '../state/facts.ts';
+import { isWaived } from '../state/left-out.ts';
 import { about, workAt } from '../state/lookup.ts';
 import type { Cycle, State } from '../state/state.ts';
 import { hasStarted } from '../state/verdicts.ts';
@@ -17,6 +18,7 @@ export function* judgeTime(state: State, cycle: Cycle, key: string, now: Instant
   const heard = now < at ? null : ({ verdict: 'met', at, actual: `${formatTimeOfDay(trigger.at)} has come` } as const);
   for (const { slot, target } of edges) {
     const work = workAt(cycle, target);
+    if (isWaived(work, trigger)) continue;
     if (hasStarted(work.record) || (cycle.tally.verdict(slot) === 'met') === (heard !== null)) continue;
     yield { type: 'trigger-judged', ...about(work), key, heard };
   }
