@@ -21,7 +21,10 @@ export function planBackfills(world: World, often: (times: number, act: () => vo
     ],
   });
   operator.give(['loadTables', { sources: [{ file: `${REFILLED}.json`, text }] }]);
-  world.timeline.after(500, () => operator.give(['start', { table: REFILLED, date: DATES[2] }]));
+  // Left to chance, few seeds would run a date again whose `once` step has succeeded.
+  const [table, date] = [REFILLED, DATES[2]];
+  world.timeline.after(500, () => operator.give(['start', { table, date }]));
+  world.timeline.after(15_000, () => operator.give(['startBackfill', { table, from: date, to: date, again: true }]));
   often(dice.between(3, 10), () => operator.give(aCommand(world)));
 }
 
