@@ -111,6 +111,9 @@ describe('a backfill', () => {
     assert.match(rig.do('startBackfill', range(10, 10, { again: true })).warnings.join(), /May have run/);
     rig.shows('active: J held, K running', on(10));
     assert.match(rig.workload('J', on(10)).reason, /Step pay is marked "once", and may have succeeded/);
+    rig.do('complete', { workload: 'J', cc: 0, ...on(10) });
+    rig.end('K');
+    assert.equal(view(rig).status, 'complete');
   });
 
   it('stands still at a stuck date, says so, and goes on when that is mended or closed', async () => {
@@ -305,7 +308,7 @@ describe('a backfill of a job with a once step', () => {
     rig.step('J');
     rig.step('J', 0, { total: '7' });
     for (const name of ['J', 'K']) rig.end(name);
-    for (const _ of [1, 2]) {
+    for (let round = 0; round < 2; round++) {
       rig.pass('5m');
       rig.do('startBackfill', range(1, 1, { again: true }));
       const { fromStep, earlierResults } = rig.lastOrder('J').restart;

@@ -1,6 +1,7 @@
 // Which dates a backfill runs. Each is judged when the backfill is asked for, and again when its turn comes.
 import { addDays } from '@estafet/shared/time/dates';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import { calendarDateAt } from '../../time/clock.ts';
 import { type Backfill, type BackfillDate, isPending, type LeftOut, unendedBackfills } from '../state/backfills.ts';
 import { planOn } from '../state/dated-versions.ts';
 import { ensure, type LoadedTable } from '../state/lookup.ts';
@@ -31,7 +32,7 @@ export function chooseDates(
   const entries = new Map<IsoDate, LedgerEntry[]>();
   for (const entry of ledger) ensure(entries, entry.date, () => []).push(entry);
   const taken = takenDates(table);
-  const recent = addDays(new Date(now).toISOString().slice(0, 10), -RECENT_DAYS);
+  const recent = addDays(calendarDateAt('UTC', now), -RECENT_DAYS);
 
   for (let date = from; date <= to; date = addDays(date, 1)) {
     const starts = startsToJudgeBy(state, table, date, date >= recent);
