@@ -37,6 +37,8 @@ describe('the views of the web console', function () {
       [`${cycle}/workloads/REPORT`]: 'At the root of it',
       '/plan?date=2050-01-03': 'starts at 21:00',
       '/plan/what-if?fail=POST.apply%3D12': 'Would not end',
+      '/plan/what-if?play=site&date=2050-01-03': 'How it would go',
+      '/plan/hosts': 'Worked out at',
       '/jobs?status=failed': '1 workload',
       '/plan/hosts': 'ledger',
       '/history': 'Stuck',

@@ -59,6 +59,7 @@ const VALUES: Record<string, unknown[]> = {
   ...{ on: [true], drained: [false], step: [1], text: ['word'], from: ['2026-01-01'], to: ['2026-01-02'] },
   number: Array.from({ length: 40 }, (_, number) => number),
   date: ['2026-01-01'],
+  ...{ all: [true], tables: [['shop'], ['*'], ['shopother'], ['upstream']], systems: [['host'], ['*']] },
   folder: ['ours', 'theirs'],
   source: [SOURCE],
   sources: [[SOURCE], [{ file: 'shop.yaml', text: 'workloads: [{ name: A, run: "true", needs: { DB: 2 } }]' }]],
@@ -68,6 +69,8 @@ const VALUES: Record<string, unknown[]> = {
 const TRIED_THOUGH_OPTIONAL: Partial<Record<OperationName, string[]>> = {
   audit: ['table'],
   history: ['table'],
+  simulateSite: ['all', 'tables'],
+  hostPlan: ['tables', 'systems'],
   jobs: ['from'],
   backfills: ['table'],
   changes: ['table'],

@@ -13,7 +13,7 @@ import { describeAbsence } from '../views/reasons.ts';
 import { timeIn } from '../views/times.ts';
 import { Causes } from './causes.ts';
 import { deadlineViews, systemsOf } from './deadline-verdicts.ts';
-import { stoppedBackfills, unmadeStarts, windowViews } from './interruptions.ts';
+import { maintainedIn, stoppedBackfills, unmadeStarts, windowViews } from './interruptions.ts';
 import { passedOverNotes } from './night-notes.ts';
 import { isDueBy, playOnward } from './onward.ts';
 import type { Range } from './plan-range.ts';
@@ -39,7 +39,9 @@ export async function hostPlan(state: State, past: Cycle[], request: PlanRequest
   const isOnSystem = (work: Work): boolean => request.systems.length === 0 || systemsOf(work).some(hasSystem);
 
   const before = stateSeenBy(state, sees);
-  const windows = windowViews(before, from, to).filter(({ kind, name }) => kind === 'resource' || hasSystem(name));
+  const windows = windowViews(maintainedIn(before), from, to, timezone).filter(
+    ({ kind, name }) => kind === 'resource' || hasSystem(name),
+  );
   const hosts = new Map([...before.systems].map(([key, system]) => [key, hostOf(system, timezone, now)]));
   const realRuns = realRunsOf([...past, ...state.cycles.values()]);
   const realCycles = new Set([...past.map(({ head }) => head.id), ...state.cycles.keys()]);

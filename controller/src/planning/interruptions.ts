@@ -5,19 +5,28 @@ import type { MaintenanceView, UnmadeStart } from '../contract/shapes/site-plan.
 import { overlapOf } from '../engine/flow/starts.ts';
 import { cyclesUnderWay, isPending, unendedBackfills } from '../engine/state/backfills.ts';
 import { isLoaded } from '../engine/state/lookup.ts';
-import { windowsBetween, type WindowSpan } from '../engine/state/maintenance.ts';
+import { hasMaintenance, windowsBetween, type WindowSpan } from '../engine/state/maintenance.ts';
+import type { ResourceRecord, SystemRecord } from '../engine/state/site-records.ts';
 import type { State, Table } from '../engine/state/state.ts';
 import { groupBy } from '../lib/groups.ts';
 import { formatInstant } from '../time/clock.ts';
 import { timeIn } from '../views/times.ts';
 
-/** A window is forgotten once it has ended, so these are taken before anything is played. */
-export function windowViews(state: State, from: Instant, to: Instant): MaintenanceView[] {
-  const { timezone } = state.site;
-  const places = [
-    ...[...state.systems.values()].map(({ record }) => ({ kind: 'system' as const, record })),
-    ...[...state.resources.values()].map(({ record }) => ({ kind: 'resource' as const, record })),
+interface Maintained {
+  kind: MaintenanceView['kind'];
+  record: SystemRecord | ResourceRecord;
+}
+
+/** Copies. A window is forgotten once it has ended, so these are taken before anything is played. */
+export function maintainedIn({ systems, resources }: State): Maintained[] {
+  const all = [
+    ...[...systems.values()].map(({ record }): Maintained => ({ kind: 'system', record })),
+    ...[...resources.values()].map(({ record }): Maintained => ({ kind: 'resource', record })),
   ];
+  return structuredClone(all.filter(({ record }) => hasMaintenance(record)));
+}
+
+export function windowViews(places: Maintained[], from: Instant, to: Instant, timezone: string): MaintenanceView[] {
   return places
     .flatMap(({ kind, record }) => windowsBetween(record, from, to).map((span) => ({ kind, name: record.name, span })))
     .sort((a, b) => a.span.since - b.span.since)

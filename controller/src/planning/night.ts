@@ -76,6 +76,8 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   const typedEvents = whatIf.event ?? [];
   const events = typedEvents.flatMap((typed) => (isAll(typed) ? [] : supposedEvents(listeners, typed, isBrought)));
 
+  let lastEvent = events.reduce((last, { at }) => Math.max(last, at), -Infinity);
+
   const isPlayed = ({ head }: Cycle): boolean => head.date === date && !unreal.has(fold(head.table));
   const queues = new QueueLog(state, sees);
   const site: VirtualSite = new VirtualSite(state, begin, {
@@ -85,7 +87,10 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
     onOpened(cycle) {
       if (!typedEvents.some(isAll) || !isPlayed(cycle)) return;
       const listener = { table: cycle.plan.table, calendar: cycle.almanac.calendar, date, start: site.now };
-      for (const supposed of awaitedEvents(listener, isBrought)) site.suppose(supposed);
+      for (const supposed of awaitedEvents(listener, isBrought)) {
+        site.suppose(supposed);
+        lastEvent = Math.max(lastEvent, supposed.at);
+      }
     },
   });
   for (const player of players) site.timings.shareAssumptions(player.definition);
@@ -105,7 +110,6 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   const unheard: string[] = [];
   for (const supposed of events) site.suppose(supposed, () => unheard.push(describeUnheard(supposed)));
 
-  const lastEvent = events.reduce((last, { at }) => Math.max(last, at), -Infinity);
   const isAtRest = ({ head, plan, running }: Cycle): boolean =>
     running === 0 &&
     head.status !== 'active' &&

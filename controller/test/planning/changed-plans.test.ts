@@ -79,7 +79,8 @@ describe('what is planned for a date, in What if, the simulation of the site and
 
   it('keeps a job out of a maintenance window', async () => {
     rig.do('routeSystem', { system: 'a', drained: true, from: `${date} 22:30`, forMs: 3_600_000 });
-    const [, ...others] = await allShow(rig, ['t/A a 21:00-22:00', 't/B a 23:30-00:30']);
+    const [one, ...others] = await allShow(rig, ['t/A a 21:00-22:00', 't/B a 23:30-00:30']);
+    assert.deepEqual(one.notes, ['Maintenance counts: a is drained from 22:30 to 23:30.']);
     for (const { windows } of others)
       assert.deepEqual(
         windows.map(({ text }) => text),

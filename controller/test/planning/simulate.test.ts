@@ -168,6 +168,8 @@ describe('simulate', () => {
     const event = ['READY: NOW@02:00', 'file:in/a.csv@+3h', 'job:feed/LOAD@04:00', 'open@05:00'];
     assert.equal((await play(table, { event })).story, 'complete: M ok 02:00, F ok 03:00, T ok 04:00, C ok 05:00');
     assert.equal((await play(table, { event: ['all@01:00'] })).status, 'complete');
+    const stuckAtOnce = 'workloads: [{ name: C, after: { condition: OPEN } }]';
+    assert.equal((await play(stuckAtOnce, { event: ['all'] })).story, 'complete: C ok 00:00');
   });
 
   for (const [whatIf, message] of [
