@@ -14,5 +14,6 @@ export const PROMISES = {
   maintenance: 'work keeps out of maintenance windows, and moves only as it may',
   backfilled: 'a backfill runs each of its dates once, in order and within its limits',
   closed: 'closeAfter closes only what has been stuck that long, and runs nothing',
+  late: 'a coming start is called late once, and a backfill never',
   live: 'liveness',
 };

@@ -8,6 +8,7 @@ import type { AgentMachine } from './agent-machine.ts';
 import { ChangeChecks } from './changes.ts';
 import { FetchChecks } from './fetches.ts';
 import { JournalChecks } from './journal-checks.ts';
+import { deadlineFault } from './deadlines.ts';
 import { maintenanceFault } from './maintenance.ts';
 import { PROMISES } from './promises.ts';
 import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
@@ -245,6 +246,7 @@ export class Referee {
     const work = fact.workload && fact.cycle && findWork(cycleOf(state, fact.cycle), fact.workload);
     const run = this.#runs.get(work ? runIdOf(state, work) : fact.runId);
     if (run) run.position = this.position;
+    this.#report('late', deadlineFault(state, fact));
     this.#report('maintenance', maintenanceFault(state, fact, work));
     switch (fact.type) {
       case 'past-lost':

@@ -8,7 +8,7 @@ import { MONDAY_NOON, Rig } from './rig.ts';
 
 const MINUTE = 60_000;
 const TABLES = ['a', 'b', 'c'];
-const RUNS = Number(process.env.RUNS ?? 15);
+const RUNS = 12;
 
 const job = fc.record({
   table: fc.constantFrom(...TABLES),

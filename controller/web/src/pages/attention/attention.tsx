@@ -8,7 +8,7 @@ import { ActionButton } from '../../actions/buttons.tsx';
 import { resume } from '../../actions/on-cycles.ts';
 import { reply, switchSubmission } from '../../actions/on-site.ts';
 import type { Attention } from '../../lib/types.ts';
-import { backfillsPath, cyclePath, workloadPath } from '../../lib/paths.ts';
+import { backfillsPath, cyclePath, tablePath, workloadPath } from '../../lib/paths.ts';
 import { useSite } from '../../lib/site.ts';
 import { ShortList } from '../../ui/short-list.tsx';
 import { StatusIcon, toneOf, type StatusName } from '../../ui/status.tsx';
@@ -102,6 +102,7 @@ function placeOf({ kind, table, cycle, workload }: Attention): string | undefine
   if (kind === 'backfill' && table !== null) return backfillsPath(table);
   if (kind === 'agent-lost' || kind === 'agent-error') return '/agents';
   if (table === null) return undefined;
+  if (cycle === null && kind === 'late') return tablePath(table);
   if (cycle === null) return `/history?table=${encodeURIComponent(table)}`;
   if (kind === 'more') return cyclePath({ table, cycle }, 'list');
   return workload === null ? cyclePath({ table, cycle }) : workloadPath({ table, cycle, workload });
