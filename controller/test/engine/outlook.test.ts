@@ -264,6 +264,20 @@ describe('a queue', () => {
     assert.deepEqual(rig.workload('J4').delay, { on: 'slot', name: 'local' });
   });
 
+  it('is in the same order for the outlook as for starting, where two cycles opened in one instant', async () => {
+    const table = (name) => `workloads: [{ name: ${name}, run: x, duration: 1h }]`;
+    const rig = await site({ c: table('C'), a: table('A'), b: table('B') }, ['c', 'b', 'a'], 1);
+    const starts = ['a', 'b'].map((table) => time(rig.report({ table }).workloads[0].expectedStart));
+    rig.end('C');
+    assert.deepEqual(
+      [starts, rig.started],
+      [
+        ['13:00', '14:00'],
+        ['C', 'A'],
+      ],
+    );
+  });
+
   it('that is still to form delays what waits for all of it', async () => {
     const gate = '{ name: GATE, run: x, duration: 1h }';
     const total = "{ name: TOTAL, run: x, duration: 10m, after: 'J*' }";

@@ -31,7 +31,9 @@ export function compareTickets(a: Ticket, b: Ticket): number {
     b.work.workload.priority - a.work.workload.priority ||
     a.work.cycle.head.openedAt - b.work.cycle.head.openedAt ||
     (isOfBackfill(a) ? a.work.cycle.head.date.localeCompare(b.work.cycle.head.date) : 0) ||
-    a.work.index - b.work.index
+    a.work.index - b.work.index ||
+    // Cycles can open in the same instant. The outlook counts on the order being the same wherever it is worked out.
+    Number(a.work.cycle.head.id > b.work.cycle.head.id) - Number(a.work.cycle.head.id < b.work.cycle.head.id)
   );
 }
 

@@ -95,7 +95,10 @@ export class Queues {
       const lanes = this.#played.has(claim) ? [] : [...claim.supply.lanes];
       this.#played.add(claim);
       if (lanes.length < 2) continue;
-      const tickets = ticketsIn(lanes).filter(({ work }) => this.#claims.of(work).includes(claim));
+      // One that has been overtaken goes ahead of other lanes, out of order.
+      const tickets = ticketsIn(lanes).filter(
+        ({ work, overtaken }) => overtaken === 0 && this.#claims.of(work).includes(claim),
+      );
       const isSure = new Set(lanes.filter((each) => lacksOnly(each, claim)));
       this.#play(tickets, [claim], (each) => isSure.has(each));
     }
