@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { ABILITIES } from '@estafet/protocol/abilities';
 import { definitionOf } from '../engine/rig.ts';
 import { nightOf, planOf, runsIn, siteWith, whatIfOf } from './site.ts';
 
@@ -57,6 +58,14 @@ describe('what is planned for a date, in What if, the simulation of the site and
     rig.do('loadTables', { tables: [{ definition, digest: 'new' }], from: date });
     await allShow(rig, ['t/A a 20:00-21:00', 't/C b 21:00-22:00']);
     assert.deepEqual(runsIn(await whatIfOf(rig, 't')), AS_WRITTEN);
+  });
+
+  it('takes the values that jobs read to be set', async () => {
+    await rig.load(TABLE.replace('after: A', 'after: A, env: { ROWS: { value: A.rows } }'));
+    assert.match((await planOf(rig)).unplaced[0].reason, /agent of a is too old/);
+    rig.login('a', { abilities: ABILITIES });
+    const [one] = await allShow(rig, AS_WRITTEN);
+    assert.deepEqual(one.notes, ['Every value that a job reads is taken to be set.']);
   });
 
   it('has the changes and flags of that date', async () => {
