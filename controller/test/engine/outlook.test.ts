@@ -267,13 +267,13 @@ describe('a queue', () => {
   it('is in the same order for the outlook as for starting, where two cycles opened in one instant', async () => {
     const table = (name) => `workloads: [{ name: ${name}, run: x, duration: 1h }]`;
     const rig = await site({ c: table('C'), a: table('A'), b: table('B') }, ['c', 'b', 'a'], 1);
-    const starts = ['a', 'b'].map((table) => time(rig.report({ table }).workloads[0].expectedStart));
+    const starts = ['b', 'a'].map((table) => time(rig.report({ table }).workloads[0].expectedStart));
     rig.end('C');
     assert.deepEqual(
       [starts, rig.started],
       [
         ['13:00', '14:00'],
-        ['C', 'A'],
+        ['C', 'B'],
       ],
     );
   });

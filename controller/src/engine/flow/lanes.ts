@@ -33,7 +33,7 @@ export function compareTickets(a: Ticket, b: Ticket): number {
     (isOfBackfill(a) ? a.work.cycle.head.date.localeCompare(b.work.cycle.head.date) : 0) ||
     a.work.index - b.work.index ||
     // Cycles can open in the same instant. The outlook counts on the order being the same wherever it is worked out.
-    Number(a.work.cycle.head.id > b.work.cycle.head.id) - Number(a.work.cycle.head.id < b.work.cycle.head.id)
+    (a.work.arrival ?? 0) - (b.work.arrival ?? 0)
   );
 }
 
@@ -59,6 +59,7 @@ export function* enqueue(state: State, work: Work, now: Instant): Facts {
     tickets: new TinyQueue<Ticket>([], compareTickets),
   }));
   for (const place of placesOf(lane)) place.lanes.add(lane);
+  work.arrival ??= state.arrivals++;
   work.ticket = { work, lane, latestStart: latestStartOf(state, work), round: state.round, overtaken: 0 };
   lane.tickets.push(work.ticket);
   state.agenda.lanes.add(lane);

@@ -38,6 +38,8 @@ export interface Work {
   readonly record: WorkloadRecord;
   /** Set while nothing but a slot or a resource keeps it from starting. */
   ticket?: Ticket;
+  /** Numbers workloads as they first join a queue. It decides between two that are alike in all else. */
+  arrival?: number;
   /** What its agent last said of a run's fetches. It is not stored, as the agent keeps saying it. */
   progress?: FetchProgress;
 }
@@ -226,6 +228,7 @@ export interface State {
   readonly allowances: Map<string, Allowance>;
   /** Counts rounds of admission, to tell which of two workloads was ready first. */
   round: number;
+  arrivals: number;
   /** Rises with each fact and each inherited deadline, to tell whether an estimate still holds. */
   changes: number;
   /** Limit the work that is done for one table's sake in others. */
@@ -258,6 +261,7 @@ export function emptyState(): State {
     deliveryQueues: new Map(),
     allowances: new Map(),
     round: 0,
+    arrivals: 0,
     changes: 0,
     paces: { timings: new Pace(), deadlines: new Pace() },
     firings: new Map(),
