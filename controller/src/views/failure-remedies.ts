@@ -9,7 +9,7 @@ import { commandOn } from '../engine/messages/spelling.ts';
 import type { FetchSource } from '../engine/state/cycle-records.ts';
 import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
 import { sourcesOf } from '../engine/state/fetch-sources.ts';
-import { findWork, lastRun, tableOf } from '../engine/state/lookup.ts';
+import { findWork, lastRun } from '../engine/state/lookup.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { valuesOf } from '../engine/state/values.ts';
 import { loadedPlanOf } from '../engine/state/dated-versions.ts';

@@ -2,7 +2,7 @@
 // versions counted. `planOn` in dated-versions.ts gives the version that a start's cycle opens with.
 import { Refusal } from '@estafet/shared/errors';
 import { DEFAULT_CALENDAR } from '@estafet/shared/time/calendar';
-import type { Almanac, Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Almanac, IsoDate } from '@estafet/shared/time/types';
 import { formatInstant } from '../../time/clock.ts';
 import type { Start } from './cycle-records.ts';
 import { planNumbered } from './dated-versions.ts';
