@@ -13,7 +13,6 @@ import { clockSet, latestTimeOf } from './time/clock.ts';
 
 export function* lead(state: State, input: TermStart, now: Instant): Facts {
   const { site, timezone, restored, hasLostWrites, faults = [], dropped = [], reaches = [] } = input;
-  const { agenda } = state;
   if (state.site.id === '' || state.site.timezone !== timezone) {
     yield { type: 'site-named', id: state.site.id || site, timezone };
   }
@@ -31,10 +30,16 @@ export function* lead(state: State, input: TermStart, now: Instant): Facts {
     const { name, connected, since, lost } = system.record;
     // The time for which no controller listened is not the agent's absence.
     if (connected || (since !== undefined && !lost)) yield { type: 'agent-disconnected', system: name, at: now };
-    agenda.systems.add(system);
   }
+  for (const cycle of state.cycles.values()) cycle.isInherited = true;
+  reconsiderAll(state);
+}
+
+/** For a state that has been read from its records, which hold no agenda and no timers. */
+export function reconsiderAll(state: State): void {
+  const { agenda } = state;
+  for (const system of state.systems.values()) agenda.systems.add(system);
   for (const cycle of state.cycles.values()) {
-    cycle.isInherited = true;
     reconsider(state, cycle);
     agenda.outsides.add(cycle);
     agenda.deadlines.add(cycle);

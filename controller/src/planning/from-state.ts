@@ -57,13 +57,14 @@ function withoutPast(record: TableRecord): TableRecord {
   };
 }
 
-function restored({ name, slots, maintenance, whenAway }: SystemRecord): SystemRecord {
+function restored({ name, slots, maintenance, lapsed, whenAway }: SystemRecord): SystemRecord {
   return {
     name,
     slots,
     seq: 0,
     connected: false,
     maintenance,
+    lapsed,
     whenAway: whenAway && { ...whenAway, isInForce: false },
   };
 }

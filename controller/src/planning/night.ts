@@ -5,9 +5,7 @@ import { addDays } from '@estafet/shared/time/dates';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { Refusal } from '@estafet/shared/errors';
-import { maintenanceOf, setBack } from '../engine/state/maintenance.ts';
-import { withMaintenance } from '../engine/state/resource-changes.ts';
-import type { Maintenance } from '../engine/state/site-records.ts';
+import { setWindowsBack } from '../engine/state/lapsed-windows.ts';
 import { loadedTables, required, systemOf } from '../engine/state/lookup.ts';
 import { Plan } from '../engine/state/plan.ts';
 import { systemsNamedBy } from '../engine/state/plan-systems.ts';
@@ -96,7 +94,8 @@ export async function playNight(state: State, request: NightRequest): Promise<Ni
   for (const player of players) site.timings.shareAssumptions(player.definition);
 
   const restMs = isSingle ? 0 : site.spareDeadlineWatch();
-  if (begin < now) putWindowsBack(state, now, begin);
+  if (begin < now)
+    for (const place of [...state.systems.values(), ...state.resources.values()]) setWindowsBack(place, begin);
   leadWithSchedules(site, players, date, end);
   if (!isSingle) supposeEarlierCycles(players, date, begin);
   connectAgents(site, players, scenario, firstStart);
@@ -151,17 +150,6 @@ function spanOf(players: Player[], date: IsoDate, isSingle: boolean): Record<'be
   const times = isSingle ? starts : inOrder([...starts, ...days, ...days.map((at) => at + DAY_MS - 1)]);
   const [begin = 0] = times;
   return { begin, firstStart: starts[0] ?? begin, end: times.at(-1) ?? begin };
-}
-
-/** For a night that begins before the present. A window that is open now keeps its times. */
-function putWindowsBack(state: State, now: Instant, begin: Instant): void {
-  const earlier = ({ open, planned }: Maintenance): Maintenance => {
-    const timed = open.map((change) => ({ ...change, made: change.made && { ...change.made, isPlanned: true } }));
-    return setBack({ open: timed, planned }, now, begin);
-  };
-  for (const { record } of state.systems.values()) record.maintenance &&= earlier(record.maintenance);
-  for (const each of state.resources.values())
-    each.record = withMaintenance(each.record, earlier(maintenanceOf(each.record)));
 }
 
 /** Each schedule goes from its first start of the date. The next day's starts are made too, as they may be in the way. */

@@ -43,17 +43,16 @@ export async function playOnward(
     onDecided: () => queues.note(site.now),
   });
 
-  const agents = [...state.systems.values()].map(({ record }) => ({ ...record }));
   site.spareDeadlineWatch();
-  site.lead();
-  for (const agent of agents) {
+  for (const { record } of state.systems.values()) {
     // A host that is away in its maintenance window is expected back at the end of that.
-    const ends = maintenanceOf(agent).open.map(({ until }) => until);
-    if (agent.connected) site.connect(agent.name);
-    else if (agent.identity !== undefined && ends.length > 0)
-      site.at(Math.max(...ends), () => site.connect(agent.name));
+    const ends = maintenanceOf(record).open.map(({ until }) => until);
+    if (!record.connected && record.identity !== undefined && ends.length > 0)
+      site.at(Math.max(...ends), () => site.connect(record.name));
   }
-  state.cycles.forEach(bringEvents);
+  const underWay = [...state.cycles.values()];
+  site.goOn();
+  underWay.forEach(bringEvents);
 
   const hasEnded = (cycle: Cycle): boolean =>
     !matters(cycle) || (cycle.head.endedAt !== undefined && cycle.running === 0);

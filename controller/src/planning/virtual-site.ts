@@ -15,10 +15,11 @@ import type { Command } from '../engine/commands/carry-out.ts';
 import { directiveFor } from '../engine/directives.ts';
 import { decide, nextDue } from '../engine/engine.ts';
 import type { Input } from '../engine/input.ts';
+import { reconsiderAll } from '../engine/lead.ts';
 import type { CycleRecord } from '../engine/state/cycle-records.ts';
 import { about, isLoaded, lastRun, loadedTables, required, systemOf } from '../engine/state/lookup.ts';
 import type { Delivery } from '../engine/state/site-records.ts';
-import type { Cycle, State } from '../engine/state/state.ts';
+import type { Cycle, State, System } from '../engine/state/state.ts';
 import { recordOf } from '../engine/state/tracking.ts';
 import { effectOf } from './console-effects.ts';
 import type { Scenario } from './scenario.ts';
@@ -90,8 +91,20 @@ export class VirtualSite {
 
   /** As a controller that takes over would. No agent is connected after that. */
   lead(): void {
-    for (const delivery of this.state.deliveries.values()) this.at(this.now, () => this.#deliver(delivery));
+    this.#resumeDeliveries();
     this.#send({ type: 'led', site: 'simulation', timezone: this.state.site.timezone });
+  }
+
+  /** As the controller that leads now would: agents stay connected, and the absences of the others go on counting. */
+  goOn(): void {
+    this.#resumeDeliveries();
+    for (const system of this.state.systems.values()) if (system.record.connected) this.#resumeRuns(system);
+    reconsiderAll(this.state);
+    this.tick();
+  }
+
+  #resumeDeliveries(): void {
+    for (const delivery of this.state.deliveries.values()) this.at(this.now, () => this.#deliver(delivery));
   }
 
   order(command: Command): void {
@@ -112,6 +125,17 @@ export class VirtualSite {
   connect(name: string): void {
     const system = systemOf(this.state, name);
     const { identity = 'virtual', seq, slots, abilities } = system.record;
+    this.#resumeRuns(system);
+    const knownRuns = [...system.runs.keys(), ...[...system.singleJobs].map(({ order }) => order.runId)];
+    const agent = {
+      slots: slots || PLANNING_LIMITS.slots,
+      abilities: identity === 'virtual' ? ABILITIES : (abilities ?? []),
+    };
+    this.#send({ type: 'login', login: { system: name, identity, acknowledgedSeq: seq, knownRuns, ...agent } });
+  }
+
+  #resumeRuns(system: System): void {
+    const { name } = system.record;
     for (const [runId, work] of system.runs) {
       const { directive } = directiveFor(this.state, { type: 'run-ordered', ...about(work), run: lastRun(work) }) ?? {};
       if (work.record.status !== 'running' || this.spans.has(runId) || !directive) continue;
@@ -124,12 +148,6 @@ export class VirtualSite {
       this.#play(name, runId, events);
     }
     for (const { status, order } of system.singleJobs) if (status === 'running') this.#execute(name, order);
-    const knownRuns = [...system.runs.keys(), ...[...system.singleJobs].map(({ order }) => order.runId)];
-    const agent = {
-      slots: slots || PLANNING_LIMITS.slots,
-      abilities: identity === 'virtual' ? ABILITIES : (abilities ?? []),
-    };
-    this.#send({ type: 'login', login: { system: name, identity, acknowledgedSeq: seq, knownRuns, ...agent } });
   }
 
   /** `onRefused` is told why the engine would not take it. */

@@ -3,12 +3,11 @@ import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeRepeat } from '../engine/commands/maintenance.ts';
 import { describeResourceChange } from '../engine/commands/site.ts';
-import { moveDueOf } from '../engine/flow/alternates.ts';
 import { type Deferral, describeDeferral } from '../engine/flow/deferrals.ts';
 import { isSystem } from '../engine/flow/maintenance.ts';
 import { clockTime, commandLine, commandOn } from '../engine/messages/spelling.ts';
 import { maintenanceOf } from '../engine/state/maintenance.ts';
-import { destinationOf, systemsNamedFor, type Tie, tieOf } from '../engine/state/placement.ts';
+import { comingMoveOf, destinationOf, moveDueOf, systemsNamedFor, type Tie, tieOf } from '../engine/state/placement.ts';
 import type { PlannedWindow, TimedChange } from '../engine/state/site-records.ts';
 import type { Resource, State, System, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
@@ -125,5 +124,5 @@ export function isToMove(seen: State, work: Work): boolean {
   const state = wholeOf(seen);
   return systemsNamedFor(state, work)
     .map((system) => destinationOf(state, system, work))
-    .some((system) => !tieOf(work, system) && !system.record.unheard && moveDueOf(state, system) !== undefined);
+    .some((system) => comingMoveOf(state, work, system));
 }

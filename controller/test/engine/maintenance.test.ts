@@ -9,6 +9,7 @@ import { attentionOf } from '../../src/views/attention.ts';
 import { windowViews } from '../../src/views/maintenance.ts';
 import { resourceViews } from '../../src/views/site.ts';
 import { MONDAY_NOON, Rig } from './rig.ts';
+import { setClock } from './starts-rig.ts';
 
 const job = (name: string, duration: string, rest = 'system: a') =>
   `{ name: ${name}, run: x, duration: ${duration}, ${rest} }`;
@@ -241,6 +242,115 @@ describe('maintenance windows', () => {
       assert.deepEqual(rig.started, []);
       follow(cause('J').remedies[1]);
       assert.deepEqual(rig.started, ['J']);
+    });
+  });
+
+  describe('and a latest start that has moved', () => {
+    const STEPS = 'steps: [{ name: s1, run: x }, { name: s2, run: x }]';
+
+    it('ask nobody for the sake of a successor that is bypassed, until that is undone', async () => {
+      await site(`deadline: '16:00'\n${table(job('J', '90m'), job('TAIL', '2h', 'system: b, after: J'))}`);
+      drain('13:00', '1h');
+      rig.do('hold', { workload: 'J', always: true });
+      rig.do('start');
+      assert.match(rig.workload('J').latestStart, /T11:30/);
+      rig.do('bypass', 'TAIL');
+      rig.do('undo', 'J');
+      assert.deepEqual([rig.workload('J').latestStart.slice(11, 16), asked()], ['14:30', []]);
+      rig.do('undo', 'TAIL');
+      assert.deepEqual(asked(), ['maintenance J']);
+    });
+
+    it('ask nobody about a restart whose last step fits in after the window', async () => {
+      await site(`deadline: '15:15'\n${table(`{ name: J, system: a, duration: 2h, ${STEPS} }`)}`);
+      rig.do('start');
+      rig.pass('30m');
+      rig.end('J', 0, 8);
+      drain('13:00', '1h');
+      rig.do('rerun', { workload: 'J', fromStep: 's2' });
+      assert.deepEqual([rig.workload('J').latestStart.slice(11, 16), asked()], ['14:15', []]);
+    });
+
+    it('count where the work is redirected to', async () => {
+      await site(`deadline: '14:30'\n${table(job('J', '1h', 'system: a, flag: hold'))}`);
+      drain('13:00', '1h');
+      rig.do('start');
+      assert.match(rig.workload('J').latestStart, /T12:00/);
+      rig.do('routeSystem', { system: 'a', drained: true, alternate: 'b' });
+      assert.match(rig.workload('J').latestStart, /T13:30/);
+    });
+  });
+
+  describe('in which the host goes away, and has an alternate', () => {
+    beforeEach(async () => {
+      await site(`deadline: '13:30'\n${table(job('J', '30m'))}`);
+      rig.do('setAlternate', { system: 'a', alternate: 'b', afterMs: 300_000 });
+      drain(undefined, '2h');
+      rig.send({ type: 'logout', system: 'a' });
+      rig.do('start');
+    });
+
+    it('raise no alarm about a job that is about to move', () => {
+      assert.match(rig.report().expectedEnd, /T12:35/);
+      rig.pass('5m');
+      assert.deepEqual([placed(), rig.alerts], [['J b'], []]);
+    });
+
+    it('are put to a person if the host comes back first', () => {
+      rig.pass('1m');
+      rig.login('a');
+      assert.deepEqual(asked(), ['maintenance J']);
+    });
+
+    it('are put to a person if the alternate goes too', () => {
+      rig.send({ type: 'logout', system: 'b' });
+      rig.pass('5m');
+      assert.deepEqual(asked(), ['maintenance J']);
+    });
+  });
+
+  describe('that a wrong clock has passed', () => {
+    beforeEach(() => site(table(job('J', '2h'))));
+    const spans = () =>
+      windows().map(({ id, open, from, until }) => `${id} ${open} ${from.slice(8, 16)} ${until?.slice(11, 16)}`);
+
+    for (const from of ['journal', 'snapshot']) {
+      it(`come back when it is put right, by the ${from}`, () => {
+        drain(undefined, '10m');
+        drain('13:00', '1h');
+        change(undefined, '20m', { quantity: 1 });
+        change('15:00', '1h', { available: false });
+        const before = spans();
+        rig.crash(from, parseDuration('30d'));
+        assert.deepEqual(spans(), []);
+        rig.crash(from, -parseDuration('30d'));
+        assert.deepEqual(spans().sort(), before.sort());
+        rig.do('start');
+        rig.pass('119m');
+        assert.deepEqual([rig.started, rig.state.resources.get('db').record.settings.quantity], [[], undefined]);
+      });
+    }
+
+    it('stay away if their real time is over, or if they were made under that clock', () => {
+      drain('12:10', '10m');
+      setClock(rig, '1d');
+      drain(undefined, '1m');
+      rig.pass('30m');
+      setClock(rig, '-1d');
+      assert.deepEqual(spans(), []);
+    });
+
+    it('do not include those that a person has left out, ended or cancelled', () => {
+      drain('2026-12-21T12:00', '1h', { weekly: true });
+      drain('14:00', '1h', { weekly: true });
+      drain('16:00', '1h', { weekly: true });
+      rig.pass('10m');
+      rig.do('routeSystem', { system: 'a', drained: false });
+      rig.do('cancelMaintenance', { window: 2, once: true });
+      setClock(rig, '1d');
+      rig.do('cancelMaintenance', { window: 3 });
+      setClock(rig, '-1d');
+      assert.deepEqual(spans(), ['1 false 28T12:00 13:00', '2 false 28T14:00 15:00']);
     });
   });
 

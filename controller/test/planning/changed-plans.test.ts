@@ -132,4 +132,16 @@ describe('what is planned for a date, in What if, the simulation of the site and
     const [{ date: next, count, reason }] = (await planOf(rig)).unmade;
     assert.deepEqual([next, count, reason], ['2026-12-02', 2, 'backfill 1 waits, as 2026-12-01 is not complete']);
   });
+
+  it('has no window that is left out this week, and has one that is over by now', async () => {
+    const rig = await siteWith({
+      t: `{ schedule: ['11:00'], workloads: [{ name: J, system: a, run: x, duration: 3h }] }`,
+    });
+    rig.do('routeSystem', { system: 'a', drained: true, from: '13:00', forMs: 3_600_000, weekly: true });
+    rig.do('cancelMaintenance', { window: 1, once: true });
+    assert.deepEqual(runsIn(await nightOf(rig)), ['t/J a 11:00-14:00']);
+    rig.do('routeSystem', { system: 'a', drained: true, from: '12:10', forMs: 600_000 });
+    rig.pass('1h');
+    assert.deepEqual(runsIn(await nightOf(rig)), ['t/J a 12:20-15:20']);
+  });
 });

@@ -118,4 +118,13 @@ describe('the plan by host', () => {
       assert.throws(() => rangeAt('2027-02-30 10:00'), /no such date/);
     });
   });
+
+  it('counts the time that a host has been away already towards its alternate', async () => {
+    const rig = await siteWith({ t: CHAIN });
+    rig.do('setAlternate', { system: 'a', alternate: 'b', afterMs: 3_600_000 });
+    rig.send({ type: 'logout', system: 'a' });
+    rig.do('start');
+    rig.pass('50m');
+    assert.deepEqual(runsIn(await planOf(rig)), ['t/A b 13:00-15:00', 't/B b 15:00-16:00']);
+  });
 });

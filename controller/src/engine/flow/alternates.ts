@@ -1,28 +1,12 @@
 // Sends a system's waiting work to its alternate when its agent stays away, and back when it returns.
 // An absence counts only while the alternate is connected. So when all agents are away at once, as in a takeover or with
 // the gateway off, the first to come back does not get the others' work.
-import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages/post.ts';
 import type { Facts } from '../state/facts.ts';
-import { systemOf } from '../state/lookup.ts';
-import { destinationOf, routeFrom } from '../state/placement.ts';
+import { moveDueOf, routeFrom } from '../state/placement.ts';
 import type { State, System } from '../state/state.ts';
-
-/** When its work moves, unless its agent is back by then. Undefined while no move is coming. */
-export function moveDueOf(state: State, { record }: System): Instant | undefined {
-  const { connected, alternate, whenAway } = record;
-  if (connected || alternate !== undefined || !whenAway || whenAway.isInForce) return undefined;
-  const target = destinationOf(state, systemOf(state, whenAway.system)).record;
-  if (!target.connected) return undefined;
-  const awaySince = record.since ?? whenAway.at;
-  const { since: thereSince = awaySince } = target;
-  // Agents that lost their connections together do not all come back in the same moment.
-  return thereSince > awaySince
-    ? thereSince + Math.max(whenAway.afterMs, ENGINE_LIMITS.reconnectMs)
-    : awaySince + whenAway.afterMs;
-}
 
 export function* reviewAlternate(state: State, system: System, now: Instant): Facts {
   const { name, connected, since, whenAway } = system.record;

@@ -9,7 +9,7 @@ import type { Facts } from '../state/facts.ts';
 import { latestStartOf } from '../state/latest-starts.ts';
 import { resourceOf } from '../state/lookup.ts';
 import { hasMaintenance } from '../state/maintenance.ts';
-import { rememberingSystem } from '../state/placement.ts';
+import { comingMoveOf, rememberingSystem } from '../state/placement.ts';
 import type { Hindrance, Resource, State, System, Work } from '../state/state.ts';
 import { givesUp, windowOf } from '../state/waits.ts';
 import { abilitiesFor, isAble } from './abilities.ts';
@@ -69,7 +69,9 @@ export function deferralOf(state: State, work: Work, now: Instant): Deferral | u
   const clash = soonest && clashOf(state, work, soonest.system, now);
   if (!clash) return undefined;
   const { startsAt } = soonest;
-  const cost = costOf(state, work, startsAt);
+  // With its agent away, there is nothing to decide about a job that an alternate is about to take.
+  const isToMove = lane.systems.some((system) => (comingMoveOf(state, work, system)?.at ?? Infinity) < startsAt);
+  const cost = isToMove ? undefined : costOf(state, work, startsAt);
   const answer = work.record.maintenance;
   const isAccepted = answer?.choice === 'wait' && startsAt <= (answer.until ?? Infinity);
   // Jobs are looked at before the window that is due in the same moment is opened.
@@ -95,9 +97,12 @@ function costOf(state: State, work: Work, startsAt: Instant): Deferral['cost'] {
 
 /** For a workload that has just been given its ticket. */
 export function* watchMaintenance(state: State, work: Work, now: Instant): Facts {
-  const places = placesInMaintenance(state, work, work.ticket?.lane.systems ?? []);
+  const systems = work.ticket?.lane.systems ?? [];
+  const places = placesInMaintenance(state, work, systems);
   if (places.length === 0) return;
-  state.timers.wake(state.agenda.works, work, nextClashChange(places, nextRunMs(state, work), now));
+  const moves = systems.flatMap((system) => comingMoveOf(state, work, system)?.at ?? []).filter((at) => at > now);
+  const change = nextClashChange(places, nextRunMs(state, work), now);
+  state.timers.wake(state.agenda.works, work, Math.min(change, ...moves));
   const deferral = deferralOf(state, work, now);
   if (!deferral?.needsPerson) return;
   const { cycle, record } = work;

@@ -3,19 +3,25 @@ import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, post } from '../messages/post.ts';
 import { clockTime } from '../messages/spelling.ts';
 import type { Fact, Facts } from '../state/facts.ts';
+import { lapsedBy } from '../state/lapsed-windows.ts';
 import { broughtUpTo, maintenanceOf, nextTurnOf } from '../state/maintenance.ts';
 import { withChange, withMaintenance } from '../state/resource-changes.ts';
-import type { Maintenance, PlannedWindow } from '../state/site-records.ts';
+import type { LapsedWindow, Maintenance, PlannedWindow } from '../state/site-records.ts';
 import type { Resource, State, System } from '../state/state.ts';
 
 export function isSystem(place: System | Resource): place is System {
   return 'runs' in place;
 }
 
-export function maintenanceFact(place: System | Resource, { open, planned }: Maintenance): Fact {
-  return isSystem(place)
-    ? { type: 'maintenance-changed', system: place.record.name, maintenance: { open, planned } }
-    : { type: 'resource-changed', resource: withMaintenance(place.record, { open, planned }) };
+export function maintenanceFact(
+  place: System | Resource,
+  { open, planned }: Maintenance,
+  lapsed?: LapsedWindow[],
+): Fact {
+  if (isSystem(place))
+    return { type: 'maintenance-changed', system: place.record.name, maintenance: { open, planned }, lapsed };
+  const resource = withMaintenance(place.record, { open, planned });
+  return { type: 'resource-changed', resource: lapsed ? { ...resource, lapsed } : resource };
 }
 
 export function* reviewMaintenance(state: State, place: System | Resource, now: Instant): Facts {
@@ -26,7 +32,7 @@ export function* reviewMaintenance(state: State, place: System | Resource, now: 
     const { timers, agenda } = state;
     return isSystem(place) ? timers.wake(agenda.systems, place, due) : timers.wake(agenda.resources, place, due);
   }
-  const after = broughtUpTo(before, now);
+  const [after, lapsed] = [broughtUpTo(before, now), lapsedBy(place, now)];
   const { name } = place.record;
   const subject = isSystem(place) ? { system: name } : {};
   // A change with no end is made first, as the windows that open with it lie over it.
@@ -37,7 +43,11 @@ export function* reviewMaintenance(state: State, place: System | Resource, now: 
   }
   const opened = after.open.filter((change) => !before.open.includes(change));
   const remaining = maintenanceOf(place.record).open.filter(({ until }) => until > now);
-  yield maintenanceFact(place, { open: [...remaining, ...opened], planned: after.planned });
+  yield maintenanceFact(
+    place,
+    { open: [...remaining, ...opened], planned: after.planned },
+    lapsed.length > 0 ? lapsed : undefined,
+  );
   for (const { made, until } of before.open) {
     if (until > now || !made || !(made.isPlanned || isSystem(place))) continue;
     yield* post(state, MESSAGE.windowEnded, `Maintenance window ${made.id} of ${name} has ended.`, subject, now);

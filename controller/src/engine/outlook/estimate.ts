@@ -141,7 +141,7 @@ export class Estimate {
 
   #pastWindows(work: Work, start: Moment): Moment {
     const { at, after } = this.#closures.firstClearStart(work, start.at);
-    return after === undefined ? start : { ...start, at, delay: { on: 'maintenance', name: after } };
+    return after === undefined ? { ...start, at } : { ...start, at, delay: { on: 'maintenance', name: after } };
   }
 
   /** A start that is planned waits for its time, and unless the table lets cycles overlap, for the one before it. */

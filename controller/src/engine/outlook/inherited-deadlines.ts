@@ -2,7 +2,7 @@
 // An earlier latest start moves a job up the queue. So a deadline counts only in tables that its loader may change.
 import type { Instant } from '@estafet/shared/time/types';
 import { Closures } from '../state/closures.ts';
-import { durationOf, leadMs } from '../state/durations.ts';
+import { leadMs } from '../state/durations.ts';
 import { isLikely, ownLatestStartOf } from '../state/latest-starts.ts';
 import { ensure, tableOf, workAt } from '../state/lookup.ts';
 import { mayHear } from '../state/reach.ts';
@@ -45,18 +45,17 @@ export class Inheritance {
     const followers = this.#links.followersOf(cycle);
     if (followers.size === 0 || record.status === 'avoided') return;
     const table = tableOf(state, cycle.head.table);
-    const ms = durationOf(table, work);
     const offers: Inherited[] = [];
     for (const { target, trigger } of cycle.plan.edgesFrom(index)) {
       const inherited = isLikely(trigger) ? this.#known(workAt(cycle, target)) : undefined;
-      if (inherited) offers.push(earlierBy(inherited, leadMs(table, work, trigger, ms)));
+      if (inherited) offers.push(earlierBy(inherited, leadMs(table, work, trigger)));
     }
     for (const { work: follower, trigger } of followers.get(index) ?? []) {
       if (!isLikely(trigger)) continue;
       const own = { latestStart: ownLatestStartOf(state, follower), from: originOf(follower.cycle) };
       for (const offer of [own, this.#known(follower)]) {
         if (offer && offer.latestStart < Infinity && mayHear(tableOf(state, offer.from.table).record, cycle.head.table))
-          offers.push(earlierBy(offer, leadMs(table, work, trigger, ms)));
+          offers.push(earlierBy(offer, leadMs(table, work, trigger)));
       }
     }
     if (offers.length === 0 || this.#walk.isLacking) return;

@@ -10,6 +10,7 @@ import { ensure, findWork, isLoaded, type LoadedTable, workAt } from '../state/l
 import type { Edge } from '../state/plan.ts';
 import type { Cycle, State, Table, Work } from '../state/state.ts';
 import { hasStarted, isSettled } from '../state/verdicts.ts';
+import { ignoresTriggers } from '../state/waits.ts';
 import { sourceEntry } from '../triggers/other-cycles.ts';
 import { comingCycleOn, nextCycleOf } from './coming-cycles.ts';
 import { isFollowed, mayHaveDeadlines } from './table-links.ts';
@@ -107,7 +108,7 @@ export class Links {
 }
 
 function isAwaited(cycle: Cycle, { target, slot, group }: Edge): boolean {
-  const { record } = workAt(cycle, target);
+  const work = workAt(cycle, target);
   const isOpen = cycle.tally.verdict(slot) === 'open' && cycle.tally.groupVerdict(group) === 'open';
-  return isOpen && !hasStarted(record) && !isSettled(record);
+  return isOpen && !hasStarted(work.record) && !isSettled(work.record) && !ignoresTriggers(work);
 }

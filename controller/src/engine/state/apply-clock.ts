@@ -3,10 +3,10 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Start } from './cycle-records.ts';
-import { hasMaintenance, maintenanceOf, setBack } from './maintenance.ts';
-import { withMaintenance } from './resource-changes.ts';
+import { setWindowsBack } from './lapsed-windows.ts';
 import type { TableRecord } from './site-records.ts';
 import type { State } from './state.ts';
+import { noteCapacity } from './timings.ts';
 import { reconsider } from './tracking.ts';
 
 interface Jump {
@@ -40,17 +40,17 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
     agenda.deadlines.add(cycle);
   }
   for (const resource of state.resources.values()) {
-    if (!hasMaintenance(resource.record)) continue;
-    resource.record = withMaintenance(resource.record, setBack(maintenanceOf(resource.record), from, to));
+    setWindowsBack(resource, to, from - to);
     agenda.resources.add(resource);
   }
   for (const system of state.systems.values()) {
     const { record } = system;
     if ((record.since ?? to) > to) record.since = to;
     if (record.whenAway) record.whenAway.at = Math.min(record.whenAway.at, to);
-    record.maintenance &&= setBack(record.maintenance, from, to);
+    setWindowsBack(system, to, from - to);
     agenda.systems.add(system);
   }
+  noteCapacity(state);
 }
 
 function rewind(record: TableRecord, to: Instant): void {

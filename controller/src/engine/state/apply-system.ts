@@ -32,6 +32,8 @@ export function applyToSystem(state: State, fact: SystemFact): void {
     case 'agent-connected': {
       const { identity, seq, slots, abilities, at, remembered } = fact;
       if (record.unheard || remembered?.length || (remembered && system.remembered.size > 0)) requeue(state);
+      // Nobody was asked about its maintenance while its work was about to move.
+      if (record.whenAway && record.maintenance) requeue(state, system.lanes);
       Object.assign(record, { identity, seq, slots, abilities, connected: true, since: at, ...UNMARKED });
       if (remembered) remember(state, system, (record.remembered = remembered));
       return;
@@ -54,10 +56,12 @@ export function applyToSystem(state: State, fact: SystemFact): void {
       return;
     case 'system-routed':
       Object.assign(record, { drained: fact.drained, alternate: fact.alternate, isRouteInDoubt: undefined });
-      return requeue(state);
+      requeue(state);
+      return noteCapacity(state);
     case 'maintenance-changed': {
       const { open, planned } = fact.maintenance;
       record.maintenance = open.length + planned.length > 0 ? fact.maintenance : undefined;
+      if (fact.lapsed) record.lapsed = fact.lapsed;
       // The absence is expected now, and is reported anew if it outlasts the window.
       if (isInMaintenance(record)) record.lost = undefined;
       countWindows(state.site, record);

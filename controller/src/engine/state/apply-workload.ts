@@ -1,11 +1,12 @@
 import { isOk, lowestOk } from '@estafet/shared/conditions';
-import { learn } from './durations.ts';
+import { isPassedOver, learn } from './durations.ts';
 import type { WorkloadRecord, WorkloadStatus } from './cycle-records.ts';
 import type { WorkloadFact } from './facts.ts';
+import { renewLatestStart } from './latest-starts.ts';
 import { isLeftOut } from './left-out.ts';
 import { cycleOf, findWork, lastRun, required, tableOf } from './lookup.ts';
 import type { State, Work } from './state.ts';
-import { noteSlip } from './timings.ts';
+import { noteRetimed, noteSlip } from './timings.ts';
 import { change, recountHeard, spread } from './tracking.ts';
 import { isFinished } from './verdicts.ts';
 
@@ -15,7 +16,10 @@ export function applyToWorkload(state: State, fact: WorkloadFact): void {
     lastRun(work).results.push(fact.result);
     return spread(state, work, fact.result.step);
   }
+  const wasPassedOver = isPassedOver(work);
   change(state, work, () => edit(work, fact));
+  if (fact.type === 'workload-flagged' && isPassedOver(work) !== wasPassedOver) noteRetimed(state, work.cycle);
+  if (fact.type === 'run-requested' || fact.type === 'maintenance-answered') renewLatestStart(state, work);
   if (fact.type === 'run-ended') learn(state, work);
   // A closed cycle keeps its place in a backfill until its jobs have ended.
   if (fact.type === 'run-ended' && work.cycle.head.closed !== undefined)

@@ -5,7 +5,7 @@ import { clashesOf, nextRunMs } from './clearance.ts';
 import { isPassedOver } from './durations.ts';
 import { ensure, resourceOf } from './lookup.ts';
 import { hasMaintenance, type WindowSpan } from './maintenance.ts';
-import { systemsFor, wantsKey } from './placement.ts';
+import { comingMoveOf, systemsFor, wantsKey } from './placement.ts';
 import type { State, System, Work } from './state.ts';
 
 /** Weekly windows may leave no gap that is long enough. */
@@ -26,9 +26,14 @@ export class Closures {
     this.#state = state;
   }
 
-  /** From `from` on, the first start of a run that meets no window. */
+  /** From `from` on, the first start of a run that meets no window. An alternate that is about to get it may be sooner. */
   firstClearStart(work: Work, from: Instant): ClearStart {
-    const found = this.#choicesOf(work).flatMap((system) => this.#search(work, system, from, ({ until }) => until));
+    const past = ({ until }: WindowSpan): Instant => until;
+    const found = this.#choicesOf(work).flatMap((system) => {
+      const move = system && comingMoveOf(this.#state, work, system);
+      const moved = move ? this.#search(work, move.to, Math.max(from, move.at), past) : [];
+      return [this.#search(work, system, from, past), moved].flat();
+    });
     return found.sort((a, b) => a.at - b.at)[0] ?? { at: from };
   }
 

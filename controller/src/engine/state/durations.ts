@@ -77,9 +77,10 @@ export function isPassedOver({ record: { flag, status } }: Work): boolean {
   return flag?.kind === 'bypass' || flag?.kind === 'delete' || status === 'avoided';
 }
 
-/** From the start of a job that takes `ms` until it meets the trigger. */
-export function leadMs(table: Table, { workload }: Work, trigger: JobTrigger, ms: number): number {
-  return Math.round(ms * shareUntil(table, workload, trigger));
+/** From the start of its present or coming run until it meets the trigger. */
+export function leadMs(table: Table, work: Work, trigger: JobTrigger): number {
+  const share = shareUntil(table, work.workload, trigger) - keptShareOf(table, work);
+  return Math.round(durationOf(table, work) * Math.max(0, share));
 }
 
 /** The share of its job that the present or coming run leaves out, as it begins at a later step. */

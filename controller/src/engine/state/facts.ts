@@ -27,6 +27,7 @@ import type {
   ConditionRecord,
   Delivery,
   SingleJob,
+  LapsedWindow,
   Maintenance,
   Message,
   Miss,
@@ -133,7 +134,7 @@ export type SystemFact =
   | { type: 'agent-hindered'; system: string; cause?: string }
   | { type: 'events-received'; system: string; seq: number }
   | { type: 'system-routed'; system: string; drained: boolean; alternate?: string }
-  | { type: 'maintenance-changed'; system: string; maintenance: Maintenance }
+  | { type: 'maintenance-changed'; system: string; maintenance: Maintenance; lapsed?: LapsedWindow[] }
   | { type: 'alternate-set'; system: string; whenAway?: Alternate }
   | { type: 'errand-queued'; errand: SingleJob }
   | { type: 'errand-ordered'; runId: string; identity: string }

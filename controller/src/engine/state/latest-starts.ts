@@ -6,7 +6,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Deadline, JobTrigger } from '../../table/definition.ts';
 import { Closures } from './closures.ts';
 import { isBackfill } from './cycle-records.ts';
-import { durationOf, leadMs } from './durations.ts';
+import { leadMs, runMs } from './durations.ts';
 import { tableOf, workAt } from './lookup.ts';
 import type { Cycle, State, Work } from './state.ts';
 
@@ -36,21 +36,33 @@ export function ownLatestStartOf(state: State, { cycle, index }: Work): Instant 
   return (cycle.latestStarts ??= latestStarts(state, cycle))[index] ?? Infinity;
 }
 
+/** For a workload that is to run again, perhaps from a later step. Those before it have ended, and need no new time. */
+export function renewLatestStart(state: State, work: Work): void {
+  const { latestStarts: latest } = work.cycle;
+  if (!latest) return;
+  const cycleDeadline = deadlineOf(work.cycle, work.cycle.plan.table.deadline);
+  latest[work.index] = new Closures(state).lastClearStart(work, startBefore(state, work, latest, cycleDeadline));
+}
+
 function latestStarts(state: State, cycle: Cycle): Float64Array {
-  const { plan, head } = cycle;
-  const table = tableOf(state, head.table);
   const closures = new Closures(state);
   const latest = new Float64Array(cycle.works.length).fill(Infinity);
-  const cycleDeadline = deadlineOf(cycle, plan.table.deadline) ?? Infinity;
-  for (const index of plan.order.toReversed()) {
+  const cycleDeadline = deadlineOf(cycle, cycle.plan.table.deadline);
+  for (const index of cycle.plan.order.toReversed()) {
     const work = workAt(cycle, index);
     if (work.record.status === 'avoided') continue;
-    const ms = durationOf(table, work);
-    let start = Math.min(cycleDeadline, deadlineOf(cycle, work.workload.deadline) ?? Infinity) - ms;
-    for (const { target, trigger } of plan.edgesFrom(index)) {
-      if (isLikely(trigger)) start = Math.min(start, (latest[target] ?? Infinity) - leadMs(table, work, trigger, ms));
-    }
-    latest[index] = closures.lastClearStart(work, start);
+    latest[index] = closures.lastClearStart(work, startBefore(state, work, latest, cycleDeadline));
   }
   return latest;
+}
+
+/** In time for the deadlines, and for the latest starts of its successors. */
+function startBefore(state: State, work: Work, latest: Float64Array, cycleDeadline = Infinity): Instant {
+  const { cycle, index, workload } = work;
+  const table = tableOf(state, cycle.head.table);
+  let start = Math.min(cycleDeadline, deadlineOf(cycle, workload.deadline) ?? Infinity) - runMs(table, work);
+  for (const { target, trigger } of cycle.plan.edgesFrom(index)) {
+    if (isLikely(trigger)) start = Math.min(start, (latest[target] ?? Infinity) - leadMs(table, work, trigger));
+  }
+  return start;
 }

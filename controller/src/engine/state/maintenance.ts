@@ -72,25 +72,6 @@ export function broughtUpTo({ open, planned }: Maintenance, now: Instant): Maint
   };
 }
 
-/** After the clock is set back, a window that was given a time keeps that time, and any other keeps its length. */
-export function setBack({ open, planned }: Maintenance, from: Instant, to: Instant): Maintenance {
-  const kept: TimedChange[] = [];
-  const again: PlannedWindow[] = [];
-  for (const change of open) {
-    const { since = to, until, made, quantity, unavailable } = change;
-    if (since <= to) kept.push(change);
-    else if (!made?.isPlanned) kept.push({ ...change, since: since - (from - to), until: until - (from - to) });
-    else if (!planned.some((window) => window.made.id === made.id))
-      again.push({ since, forMs: until - since, made, quantity, unavailable });
-  }
-  const rewound = planned.map((window) => {
-    const first = window.weekly && { ...window, since: instantOfWall(window.weekly.timezone, window.weekly.wall) };
-    const isOpen = kept.some(({ made }) => made?.id === window.made.id);
-    return (first && !isOpen && endingAfter(first, to)) || window;
-  });
-  return { open: kept, planned: [...again, ...rewound] };
-}
-
 function opened({
   since,
   forMs = Infinity,
@@ -101,7 +82,7 @@ function opened({
   return { since, until: since + forMs, made, quantity, unavailable };
 }
 
-function endingAfter(window: PlannedWindow, at: Instant): PlannedWindow | undefined {
+export function endingAfter(window: PlannedWindow, at: Instant): PlannedWindow | undefined {
   const { since, forMs = Infinity } = window;
   return since + forMs > at ? window : following(window, at - forMs);
 }

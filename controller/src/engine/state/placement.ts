@@ -1,6 +1,8 @@
 // Which systems a job may run on. This is the one place that decides it: from what the job names, operators' redirects,
 // the alternates of hosts that are away, and what a restore has left in doubt. Admission picks among those given here.
+import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { sameName } from '@estafet/shared/names';
+import type { Instant } from '@estafet/shared/time/types';
 import { runIdOf, systemOf } from './lookup.ts';
 import type { State, System, Work } from './state.ts';
 
@@ -54,6 +56,28 @@ export function destinationOf(state: State, system: System, work?: Work): System
 export function redirectOf(state: State, system: System): System {
   const { alternate } = system.record;
   return alternate === undefined ? system : redirectOf(state, systemOf(state, alternate));
+}
+
+/** When its work moves, unless its agent is back by then. Undefined while no move is coming. */
+export function moveDueOf(state: State, { record }: System): Instant | undefined {
+  const { connected, alternate, whenAway } = record;
+  if (connected || alternate !== undefined || !whenAway || whenAway.isInForce) return undefined;
+  const target = destinationOf(state, systemOf(state, whenAway.system)).record;
+  if (!target.connected) return undefined;
+  const awaySince = record.since ?? whenAway.at;
+  const { since: thereSince = awaySince } = target;
+  // Agents that lost their connections together do not all come back in the same moment.
+  return thereSince > awaySince
+    ? thereSince + Math.max(whenAway.afterMs, ENGINE_LIMITS.reconnectMs)
+    : awaySince + whenAway.afterMs;
+}
+
+/** Where and when the job moves, if it waits for this system and the agent stays away. */
+export function comingMoveOf(state: State, work: Work, system: System): { to: System; at: Instant } | undefined {
+  const { whenAway, unheard } = system.record;
+  const at = moveDueOf(state, system);
+  if (!whenAway || at === undefined || unheard || tieOf(work, system)) return undefined;
+  return { to: destinationOf(state, systemOf(state, whenAway.system), work), at };
 }
 
 /** The system itself, and all that its work is passed on to or would be in an absence. */

@@ -202,6 +202,12 @@ export interface PlannedWindow extends Pick<TimedChange, 'quantity' | 'unavailab
   made: WindowOrigin;
 }
 
+/** A window that the clock passed `at` that time. Of a weekly one, `window` is the first coming that was passed. */
+export interface LapsedWindow {
+  window: PlannedWindow;
+  at: Instant;
+}
+
 export interface Maintenance {
   /** In the order in which they opened. */
   open: TimedChange[];
@@ -231,6 +237,7 @@ export interface SystemRecord {
   whenAway?: Alternate;
   /** While a window is open, it counts as drained. */
   maintenance?: Maintenance;
+  lapsed?: LapsedWindow[];
   /** Runs that it knew when the controller had lost its past. Each can only go back to it. */
   remembered?: string[];
   /** It has not logged in since the store was restored or lost writes, so nobody knows yet what it has run. */
@@ -266,6 +273,7 @@ export interface ResourceRecord {
   /** The changes made for a limited time, oldest first, and what stands once they have all run out. */
   timed?: { lasting: ResourceSettings; changes: TimedChange[] };
   planned?: PlannedWindow[];
+  lapsed?: LapsedWindow[];
 }
 
 /** Release 1.0.0 kept one timer for all changes. */

@@ -15,13 +15,16 @@ export function noteReplanned(state: State, table: Table): void {
   state.agenda.timings.add(table);
 }
 
-/** A maintenance window, or a quantity, may concern any workload. These seldom change. */
+/** A maintenance window, a redirect or a quantity may concern any workload. These seldom change. */
 export function noteCapacity(state: State): void {
   for (const table of state.tables.values()) noteReplanned(state, table);
-  for (const cycle of state.cycles.values()) {
-    if (!cycle.plan.hasDeadlines) continue;
-    cycle.latestStarts = undefined;
-    state.agenda.ranks.add(cycle);
-    state.agenda.deadlines.add(cycle);
-  }
+  for (const cycle of state.cycles.values()) noteRetimed(state, cycle);
+}
+
+/** Its latest starts are to be worked out anew, as when a job is bypassed and so takes no time. */
+export function noteRetimed(state: State, cycle: Cycle): void {
+  if (!cycle.plan.hasDeadlines) return;
+  cycle.latestStarts = undefined;
+  state.agenda.ranks.add(cycle);
+  state.agenda.deadlines.add(cycle);
 }
