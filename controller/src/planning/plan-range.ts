@@ -1,37 +1,34 @@
 // The stretch of time that `plan show` is asked for.
 import { invalid } from '@estafet/shared/errors';
 import { PLANNING_LIMITS } from '@estafet/shared/limits';
-import { addDays, parseDate } from '@estafet/shared/time/dates';
-import { DAY_MS, toDay } from '@estafet/shared/time/days';
-import { formatDuration, parseDuration, parseTimeOfDay } from '@estafet/shared/time/durations';
+import { addDays } from '@estafet/shared/time/dates';
+import { DAY_MS } from '@estafet/shared/time/days';
+import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import { calendarDateAt, formatInstant, instantOfWall, nextInstantAt } from '../time/clock.ts';
-import { parseMoment } from '../time/moment.ts';
+import { calendarDateAt, formatInstant } from '../time/clock.ts';
+import { type ClockTime, momentAfter, momentOn, readTime, type TypedTime } from '../time/typed-time.ts';
 
 export interface Range {
   from: Instant;
   to: Instant;
 }
 
-const TIME_OF_DAY = /^\d\d?:\d\d/;
-/** A weekday with a time, or an instant with its offset. */
-const AS_MOMENT = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +\d\d?:|^\d{4}-.*:\d\d(\.\d+)? *(z|[+-]\d\d:?\d\d)$/i;
-const DATE_AND_TIME = /^(.+?)(?:[Tt ]+(\d\d?:\d\d.*))?$/;
-const NAMED_DAYS = new Map(Object.entries({ yesterday: -1, today: 0, tomorrow: 1 }));
-
 export function rangeOf(typed: { from?: string; to?: string }, timezone: string, now: Instant): Range {
   const { planBeforeMs, planRangeMs, planAheadMs } = PLANNING_LIMITS;
-  const [first, last] = [typed.from?.trim(), typed.to?.trim()];
+  const [first, last] = [typed.from, typed.to].map((text) =>
+    text === undefined ? undefined : readTime(text, timezone, now),
+  );
   const today = calendarDateAt(timezone, now);
   const rangeOn = (day: IsoDate): Range => {
-    const given = first === undefined ? undefined : instantOf(first, { timezone, now, day, base: now, isEnd: false });
+    const given =
+      first && (isTimeOfDay(first) ? momentOn(timezone, day, first.time) : momentAfter(first, timezone, now)).at;
     const base = given ?? now;
-    const to = last === undefined ? base + DAY_MS : instantOf(last, { timezone, now, day, base, isEnd: true });
+    const to = last ? endOf(last, timezone, base, now) : base + DAY_MS;
     return { from: given ?? (to > now ? now - planBeforeMs : to - DAY_MS), to };
   };
   // At 03:00, "from 18:00 to 06:00" is the night that is under way.
   const sinceYesterday = rangeOn(addDays(today, -1));
-  const isUnderWay = [first, last].every((each) => TIME_OF_DAY.test(each ?? '')) && sinceYesterday.to > now;
+  const isUnderWay = [first, last].every(isTimeOfDay) && sinceYesterday.to > now;
   const { from, to } = isUnderWay ? sinceYesterday : rangeOn(today);
 
   const shown = (at: Instant): string => formatInstant(at, timezone).slice(0, 16).replace('T', ' ');
@@ -50,32 +47,12 @@ export function rangeOf(typed: { from?: string; to?: string }, timezone: string,
   return { from, to };
 }
 
-interface Reading {
-  timezone: string;
-  now: Instant;
-  /** Of a time of day that begins the range. */
-  day: IsoDate;
-  /** What `+6h`, and a time of day or a weekday that ends the range, count from. */
-  base: Instant;
-  isEnd: boolean;
+function isTimeOfDay(typed: TypedTime | undefined): typed is ClockTime & { weekday: undefined } {
+  return typed?.kind === 'clock' && typed.weekday === undefined;
 }
 
-/** A date that ends the range counts in full. */
-function instantOf(typed: string, { timezone, now, day, base, isEnd }: Reading): Instant {
-  const on = (date: IsoDate, seconds: number): Instant =>
-    instantOfWall(timezone, toDay(date) * DAY_MS + seconds * 1000);
-  if (typed.toLowerCase() === 'now') return now;
-  if (typed.startsWith('-')) return now - parseDuration(typed.slice(1));
-  if (typed.startsWith('+')) return base + parseDuration(typed.slice(1));
-  if (TIME_OF_DAY.test(typed))
-    return isEnd ? nextInstantAt(timezone, parseTimeOfDay(typed), base) : on(day, parseTimeOfDay(typed));
-  if (AS_MOMENT.test(typed)) return parseMoment(typed, timezone, isEnd ? base : now).at;
-  const [, dateText = '', time] = DATE_AND_TIME.exec(typed) ?? [];
-  const days = NAMED_DAYS.get(dateText.toLowerCase());
-  if (days === undefined && !/\d{4}/.test(dateText))
-    throw invalid(
-      `"${typed}" is not a time. Write now, 21:00, "sun 02:00", 2027-03-01, "2027-03-01 21:00", +6h or -2h.`,
-    );
-  const date = days === undefined ? parseDate(dateText) : addDays(calendarDateAt(timezone, now), days);
-  return time === undefined ? on(date, isEnd ? DAY_MS / 1000 : 0) : on(date, parseTimeOfDay(time));
+/** A date counts in full. `+6h` counts from the range's beginning, and `-2h` from now. */
+function endOf(typed: TypedTime, timezone: string, beginning: Instant, now: Instant): Instant {
+  if (typed.kind === 'dated' && typed.time === undefined) return momentOn(timezone, addDays(typed.date, 1), 0).at;
+  return momentAfter(typed, timezone, typed.kind === 'relative' && typed.ms < 0 ? now : beginning).at;
 }

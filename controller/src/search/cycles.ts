@@ -2,6 +2,7 @@
 import { invalid } from '@estafet/shared/errors';
 import { SEARCH_LIMITS } from '@estafet/shared/limits';
 import { fold } from '@estafet/shared/names';
+import { checkInOrder } from '@estafet/shared/time/dates';
 import { toDay } from '@estafet/shared/time/days';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { sortable } from '../documents/documents.ts';
@@ -46,8 +47,7 @@ function compare(a: Position, b: Position): number {
 /** Where an end is not given, the range runs to today, or from the oldest date that is kept. */
 export function checkRange(state: State, tables: Table[], { from, to }: Range, now: Instant): void {
   if (from === undefined && to === undefined) return;
-  if (from !== undefined && to !== undefined && from > to)
-    throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
+  checkInOrder(from, to);
   const last = to ?? calendarDateAt(state.site.timezone, now);
   const first =
     from ?? tables.flatMap(({ record }) => record.ledger).reduce((a, { date }) => (date < a ? date : a), last);

@@ -1,5 +1,6 @@
 import { invalid } from '@estafet/shared/errors';
 import { formatInstant } from '../time/clock.ts';
+import { checkInOrder } from '@estafet/shared/time/dates';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { findTableOrPast } from '../engine/commands/address.ts';
 import type { LedgerEntry } from '../engine/state/site-records.ts';
@@ -29,8 +30,7 @@ export async function historyOf(
 ): Promise<{ items: HistoryEntry[]; next: string | null }> {
   if (cursor !== undefined && !/^\d{15}\./.test(cursor))
     throw invalid('That cursor is not the "next" of a page of history.');
-  if (from !== undefined && to !== undefined && from > to)
-    throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
+  checkInOrder(from, to);
   const tables = table === undefined ? [...state.tables.values()] : [findTableOrPast(state, table)];
   const lines = tables
     .flatMap((each) => linesOf(state, each, now, withSummary))

@@ -4,7 +4,7 @@ import { parseDuration } from '@estafet/shared/time/durations';
 import { windowsBetween } from '../../src/engine/state/maintenance.ts';
 import { weeklyGapsOf } from '../../src/engine/state/weekly-gaps.ts';
 import { readTable } from '../../src/table/read.ts';
-import { parseMoment } from '../../src/time/moment.ts';
+import { momentAfter, readTime } from '../../src/time/typed-time.ts';
 import { attentionOf } from '../../src/views/attention.ts';
 import { windowViews } from '../../src/views/maintenance.ts';
 import { resourceViews } from '../../src/views/site.ts';
@@ -441,8 +441,9 @@ describe('maintenance windows', () => {
   });
 
   it('begin at a time as people write it', () => {
+    const zone = 'Asia/Bangkok';
     const read = (typed: string) =>
-      new Date(parseMoment(typed, 'Asia/Bangkok', MONDAY_NOON).at).toISOString().slice(5, 16);
+      new Date(momentAfter(readTime(typed, zone, MONDAY_NOON), zone, MONDAY_NOON).at).toISOString().slice(5, 16);
     const typed = ['20:00', '19:00', 'Sunday 2:00', '2026-12-24', '2026-12-24T02:00Z', '2026-12-24 02:00:00.000-05:30'];
     assert.deepEqual(typed.map(read), [
       '12-21T13:00',

@@ -129,6 +129,14 @@ describe('a moved start', () => {
     });
   }
 
+  it('warns whoever may have meant the night after', async () => {
+    const rig = await Rig.with(nightly());
+    assert.deepEqual(rig.do('moveStart', { date: TUE, to: '02:00' }).warnings, [
+      'That is 19h earlier. For the night after 2026-12-22, write 02:00+1.',
+    ]);
+    assert.deepEqual(rig.do('moveStart', { date: WED, to: '18:00' }).warnings, []);
+  });
+
   it('cannot go back to a time that is past, and can still be moved or skipped', async () => {
     const rig = await Rig.with(nightly());
     rig.do('moveStart', { date: MON, to: '23:00' });

@@ -24,6 +24,12 @@ export function parseDate(typed: string): IsoDate {
   return date;
 }
 
+/** Refuses a range that runs backwards. It may be open at either end. */
+export function checkInOrder(from: IsoDate | undefined, to: IsoDate | undefined): void {
+  if (from !== undefined && to !== undefined && from > to)
+    throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
+}
+
 export function addDays(date: IsoDate, days: number): IsoDate {
   return toDate(toDay(date) + days);
 }

@@ -2,6 +2,7 @@ import { invalid, Refusal } from '@estafet/shared/errors';
 import { BACKFILL_LIMITS } from '@estafet/shared/limits';
 import { isPattern, listNames, matchesPattern } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
+import { checkInOrder } from '@estafet/shared/time/dates';
 import { toDay } from '@estafet/shared/time/days';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { checkValues } from '../../table/given-values.ts';
@@ -81,7 +82,7 @@ function checkRange(
   { from, to }: { from: IsoDate; to: IsoDate },
   now: Instant,
 ): void {
-  if (from > to) throw invalid(`The range runs backwards: ${from} is after ${to}. Swap them.`);
+  checkInOrder(from, to);
   const days = toDay(to) - toDay(from) + 1;
   if (days > BACKFILL_LIMITS.days)
     throw invalid(`The range has ${days} days, and the limit for one backfill is ${BACKFILL_LIMITS.days}. Divide it.`);

@@ -7,7 +7,7 @@ import { formatDuration, formatTimeOfDay } from '@estafet/shared/time/durations'
 import type { Instant } from '@estafet/shared/time/types';
 import { tooShortFor } from '../../table/checks/maintenance.ts';
 import { formatInstant, isTimezone } from '../../time/clock.ts';
-import { parseMoment } from '../../time/moment.ts';
+import { momentAfter, readTime } from '../../time/typed-time.ts';
 import { deferralOf } from '../flow/deferrals.ts';
 import { isSystem, maintenanceFact } from '../flow/maintenance.ts';
 import { storableText } from '../messages/post.ts';
@@ -61,7 +61,7 @@ function windowFrom(context: Context, timing: Timing): PlannedWindow {
   if (from === undefined) throw invalid('Say when the window begins, as in --from "sun 02:00".');
   if (!isTimezone(timezone)) throw invalid(`"${timezone}" is not a time zone. Write one such as Europe/Berlin.`);
   if (weekly && (forMs ?? Infinity) >= WEEK_MS) throw invalid('A weekly window needs --for, with less than 7d.');
-  const { at: since, wall } = parseMoment(from, timezone, now);
+  const { at: since, wall } = momentAfter(readTime(from, timezone, now), timezone, now);
   if (!weekly && since + (forMs ?? Infinity) <= now)
     throw invalid(`That window is over: it would have ended at ${dayAndTime(since + (forMs ?? 0), timezone)}.`);
   if (Math.abs(since - now) > ENGINE_LIMITS.windowAheadDays * DAY_MS)

@@ -26,6 +26,7 @@ export interface PlannedDate {
   almanac: Almanac;
   starts: TableStart[];
   isPast: boolean;
+  now: Instant;
   /** Nothing up to here can be planned any more. */
   through: Instant;
   timeOf: (at: Instant) => string;
@@ -39,7 +40,7 @@ export function findDate({ state, now }: Context, { table: typed, date }: StartA
   const timetable = timetableOf(state, table);
   const { almanac } = versionOn(timetable, date);
   return {
-    ...{ table, name, date, timetable, almanac },
+    ...{ table, name, date, timetable, almanac, now },
     starts: timetableOn(timetable, date),
     isPast: date < businessDate(almanac, now),
     through: Math.max(now, scheduledThrough),
@@ -77,7 +78,7 @@ export function findStart(day: PlannedDate, typed: string | undefined, otherwise
     const cause = `${name} has ${starts.length} starts for ${date}. Still to come: ${times(coming)}.`;
     throw conflict(`${cause} Name one with --at${otherwise}.`);
   }
-  const at = instantTyped(almanac, date, typed);
+  const at = instantTyped(day, typed);
   const found =
     starts.find((start) => start.at === at) ??
     starts.find(({ placedBy }) => placedBy?.kind === 'move' && placedBy.scheduledAt === at);

@@ -3,13 +3,13 @@
 import { invalid } from '@estafet/shared/errors';
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
-import { parseDate } from '@estafet/shared/time/dates';
 import { toDay } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 import { missingAtStart } from '../../table/variables.ts';
 import { calendarDateAt } from '../../time/clock.ts';
 import { nextStart } from '../../time/schedule.ts';
 import { instantTyped, sameTimeOn } from '../../time/typed-start.ts';
+import { momentOn } from '../../time/typed-time.ts';
 import { obstacleOfDate } from '../flow/cycles.ts';
 import { commandLine } from '../messages/spelling.ts';
 import { describeChange, describeOmission, listStartTimes } from '../messages/start-words.ts';
@@ -76,7 +76,7 @@ function* addStart(context: Context, request: Request): Facts<Answer> {
   const { table, name, date, timetable, starts } = day;
   if (day.isPast) throw conflict(`${date} is past. To run ${name} for that date now: ${day.command('start')}`);
   checkNotUsed(day);
-  const at = request.at === undefined ? usualTime(day) : instantTyped(day.almanac, date, request.at);
+  const at = request.at === undefined ? usualTime(day) : instantTyped(day, request.at);
   checkFree(day, at);
   const obstacle = obstacleOfDate(context.state, table, date) ?? missingAtStart(planOn(table, date).table, undefined);
   if (obstacle !== undefined) throw conflict(`${name} could not start then: ${obstacle}.`);
@@ -92,7 +92,7 @@ function* addStart(context: Context, request: Request): Facts<Answer> {
 function usualTime({ name, date, timetable, almanac, through }: PlannedDate): Instant {
   const { schedule } = versionOn(timetable, date);
   const days = { first: toDay(date), last: Infinity };
-  const next = nextStart(schedule, almanac, instantTyped(almanac, date, `${date} 00:00`) - 1, days);
+  const next = nextStart(schedule, almanac, momentOn(almanac.timezone, date, 0).at - 1, days);
   const usual = next ?? nextStart(schedule, almanac, through);
   if (usual) return sameTimeOn(almanac, usual, date);
   throw invalid(`${name} has no scheduled start whose time could be taken. Give the time with --at.`);
@@ -100,13 +100,12 @@ function usualTime({ name, date, timetable, almanac, through }: PlannedDate): In
 
 function* moveStart(context: Context, request: Request & { to: string }): Facts<Answer> {
   const day = findDate(context, request);
-  const { table, name, date, almanac, timetable } = day;
+  const { table, name, date, timetable } = day;
   const start = findStart(day, request.at);
   checkToCome(day, start);
   checkNotSkipped(day, start);
   checkNotUsed(day);
-  const to = request.to.trim();
-  const at = /^\d{4}-[\d-]*$/.test(to) ? sameTimeOn(almanac, start, parseDate(to)) : instantTyped(almanac, date, to);
+  const at = instantTyped(day, request.to, start);
   checkFree(day, at);
   const { placedBy } = start;
   const made = { ...decided(context, request), at };

@@ -2,8 +2,11 @@
 // says no more of it, as the caller may not be allowed to see that table.
 import { fold } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
+import { DAY_MS } from '@estafet/shared/time/days';
+import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition } from '../../table/definition.ts';
+import { calendarDateAt } from '../../time/clock.ts';
 import { commandLine } from '../messages/spelling.ts';
 import { inBrackets } from '../messages/start-words.ts';
 import { comingVersions, planOn } from '../state/dated-versions.ts';
@@ -55,7 +58,11 @@ export function moveWarnings(state: State, day: PlannedDate, from: Instant, to: 
   const { table, name, date, starts } = day;
   const isDelayed = to > from && starts.length === 1;
   const passed = unlessRefused(() => datePassed(day, from, to), undefined);
+  // Whoever moves 21:00 to 02:00 may well mean the night after it.
+  const isFarEarlier = from - to > DAY_MS / 2 && calendarDateAt(day.almanac.timezone, to) === date;
+  const nightAfter = `For the night after ${date}, write ${day.timeOf(to)}+1.`;
   return [
+    ...(isFarEarlier ? [`That is ${formatDuration(from - to)} earlier. ${nightAfter}`] : []),
     ...(passed ? [`${name} then starts ${date} ${to > from ? 'no sooner' : 'no later'} than ${passed}.`] : []),
     ...(isDelayed && hasTimesOfDay(planOn(table, date).table)
       ? [`The deadlines and windows of ${name} that are times of day stay those of ${date}.`]

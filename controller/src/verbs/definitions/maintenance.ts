@@ -15,7 +15,7 @@ export interface Timed {
 
 export function timed(command: Command): Command {
   return command
-    .option('--from <time>', 'begin then: 02:00, "sun 02:00" or 2027-03-07T02:00')
+    .option('--from <time>', 'begin then: 02:00, "sun 02:00", 2027-03-07T02:00 or +2h')
     .option('--for <duration>', 'go back after this long', parseDuration)
     .option('--weekly', 'repeat it each week, at the same time on the clock')
     .option('--timezone <zone>', "the time zone of --from (default: the controller's)");

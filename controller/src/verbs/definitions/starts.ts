@@ -49,7 +49,7 @@ export function addStartVerbs(plan: Command, session: Session): void {
     'nightly --date 2026-12-23 --to 23:30',
     'nightly --date 2026-12-23 --to "2026-12-24 06:00"',
   )
-    .requiredOption('--to <when>', 'the new time, a date for the same time on that day, or a date and a time')
+    .requiredOption('--to <when>', '23:30, 02:00+1, a date with or without a time, or +2h for that much later')
     .action(async (table: string, { date, at, to, ...options }: Options & { to: string }) => {
       await change(session, options, (common) => client.call('moveStart', { table, date, at, to, ...common }));
     });
