@@ -24,7 +24,10 @@ describe('backfills and closeAfter on a real site', function () {
     await site.load('t', `workloads: [{ name: J, system: a, run: 'echo $ESTAFET_DATE >> dates; sh await go' }]`);
     const words = ['backfill', 'start', 't', '--from', '2026-04-01', '--to', '2026-04-03', '--parallel', '2'];
     const { previewId } = JSON.parse(await printed(...words, '--dry-run', '--json'));
-    await site.must(...words, '--confirm', previewId, '--reason', 'the feed was down');
+    assert.match(
+      await printed(...words, '--confirm', previewId, '--reason', 'the feed was down'),
+      /J of t 2026-04-01 +waiting +-> +running\n +J of t 2026-04-02 +waiting/,
+    );
     await site.until('two dates', async () => site.lines('dates').length === 2);
     await site.controller.stop('SIGKILL');
     await site.startController();

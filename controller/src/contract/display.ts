@@ -2,7 +2,7 @@
 import { toDay } from '@estafet/shared/time/days';
 import type { IsoDate } from '@estafet/shared/time/types';
 import { CYCLE_STATUSES } from '../engine/state/cycle-records.ts';
-import type { WorkloadView } from './shapes/cycles.ts';
+import type { Change, WorkloadView } from './shapes/cycles.ts';
 import type { Attention } from './shapes/site.ts';
 import type { StartChanges } from './shapes/starts.ts';
 import type { UnplacedWork } from './shapes/site-plan.ts';
@@ -23,6 +23,18 @@ export function flagNotes({ status, flag, standingFlag }: Flagged): string[] {
     notes.push(status === 'waiting' ? `to be ${STATUS[flag]}` : `${STATUS[flag]} if it is to run`);
   if (standingFlag) notes.push(`${STATUS[standingFlag]} in later cycles${standingFlag === flag ? ' too' : ''}`);
   return notes;
+}
+
+/** Each with a `name`, which tells its cycle unless the change was made in that one. */
+export function namedEffects({ effects, cycle: addressed }: Change): (Change['effects'][number] & { name: string })[] {
+  const cycleOfDate = new Map(effects.map(({ table, date, cycle }) => [`${table} ${date}`, cycle]));
+  const isDateEnough = effects.every(({ table, date, cycle }) => cycleOfDate.get(`${table} ${date}`) === cycle);
+  return effects.map((effect) => {
+    const { table, date, cycle, workload } = effect;
+    // A controller of release 1.0.0 gives only the table.
+    const place = !cycle ? table : isDateEnough ? `${table} ${date}` : cycle;
+    return { ...effect, name: cycle === addressed ? workload : `${workload} of ${place}` };
+  });
 }
 
 /** An ISO instant as a table would write it for a business date: `21:00`, or `02:00+1` after midnight. */

@@ -338,7 +338,16 @@ export const change = z.object({
   cycle: optionalText,
   workloads: z.array(z.string()).describe('Those that the name or pattern picked'),
   effects: z
-    .array(z.object({ table: z.string(), workload: z.string(), from: workloadStatus, to: workloadStatus }))
+    .array(
+      z.object({
+        table: z.string(),
+        date,
+        cycle: z.string(),
+        workload: z.string(),
+        from: workloadStatus,
+        to: workloadStatus,
+      }),
+    )
     .describe('The changes of status that follow at once; the first thousand'),
   warnings: z.array(z.string()),
   errand: optionalText.describe('The id of a remote command or job'),

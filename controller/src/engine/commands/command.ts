@@ -65,6 +65,8 @@ export interface TableReach {
 
 export interface Effect {
   table: string;
+  date: IsoDate;
+  cycle: string;
   workload: string;
   from: WorkloadStatus;
   to: WorkloadStatus;

@@ -30,8 +30,9 @@ export class Effects {
   }
 
   list(): Effect[] {
-    return [...this.#before].flatMap(([{ cycle, record }, from]) =>
-      from === record.status ? [] : [{ table: cycle.head.table, workload: record.name, from, to: record.status }],
-    );
+    return [...this.#before].flatMap(([{ cycle, record }, from]) => {
+      const { table, date, id } = cycle.head;
+      return from === record.status ? [] : { table, date, cycle: id, workload: record.name, from, to: record.status };
+    });
   }
 }

@@ -1,4 +1,5 @@
 // What a change did, or would do.
+import { namedEffects } from '../../contract/display.ts';
 import type { Change } from '../../contract/shapes/cycles.ts';
 import { grid, indent } from './layout.ts';
 import { paintStatus, type Style } from './style.ts';
@@ -7,10 +8,9 @@ const SHOWN_EFFECTS = 40;
 
 export function changeLines(change: Change, style: Style): string[] {
   const { summary, effects, plans, warnings, workloads } = change;
-  const rows = effects.slice(0, SHOWN_EFFECTS).map(({ table, workload, from, to }) => {
-    const name = table === change.table ? workload : `${workload} in ${table}`;
-    return [name, paintStatus(style, from), '->', paintStatus(style, to)];
-  });
+  const rows = namedEffects(change)
+    .slice(0, SHOWN_EFFECTS)
+    .map(({ name, from, to }) => [name, paintStatus(style, from), '->', paintStatus(style, to)]);
   const rest = effects.length - rows.length;
   const listed = new Set(effects.slice(0, SHOWN_EFFECTS).map(({ workload }) => workload));
   const isListNeeded = workloads.length > 1 && workloads.some((name) => !listed.has(name));
@@ -26,9 +26,9 @@ export function changeLines(change: Change, style: Style): string[] {
 
 /** Those that the changes of status show already are left out. A controller of release 1.0.0 gives none. */
 function consequenceLines({ consequences = [], effects }: Pick<Change, 'effects'> & Partial<Change>): string[] {
-  const shown = new Set(effects.slice(0, SHOWN_EFFECTS).map(({ table, workload }) => `${table} ${workload}`));
+  const shown = new Set(effects.slice(0, SHOWN_EFFECTS).map(({ cycle, workload }) => `${cycle} ${workload}`));
   const texts = consequences
-    .filter(({ kind, table, workload }) => kind === 'waits' || !shown.has(`${table} ${workload}`))
+    .filter(({ kind, cycle, workload }) => kind === 'waits' || !shown.has(`${cycle} ${workload}`))
     .map(({ text }) => text);
   const rest = texts.length - SHOWN_EFFECTS;
   return texts.length === 0

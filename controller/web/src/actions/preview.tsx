@@ -1,5 +1,6 @@
 import { ArrowRight, Check, Minus, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { namedEffects } from '../../../src/contract/display.ts';
 import type { Change, OutputOf } from '../lib/types.ts';
 import { inBrowserWords } from '../lib/wording.ts';
 import { Changes } from '../ui/difference.tsx';
@@ -52,9 +53,9 @@ export function Preview({ change, refused, fields, children }: Props): ReactNode
       {children}
       {effects.length > 0 && !refused && (
         <ul className="effects" tabIndex={0} aria-label={`${count(effects.length, 'change')} of status`}>
-          {effects.map(({ table, workload, from, to }, index) => (
+          {namedEffects(change).map(({ name, from, to }, index) => (
             <li key={index}>
-              <strong>{table === change.table ? workload : `${table} / ${workload}`}</strong>
+              <strong>{name}</strong>
               <Badge status={from} />
               <ArrowRight role="img" aria-label="becomes" />
               <Badge status={to} />
