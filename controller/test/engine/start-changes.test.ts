@@ -13,6 +13,21 @@ const THRICE = `schedule: [{ at: '14:00' }, { at: '16:00' }, { at: '18:00' }]\nw
 const listed = (rig) => startChangesOf(rig.state, [rig.state.tables.get('t')]).starts.map(({ kind }) => kind);
 const CATCH_UPS = ['all', 'last', 'none'];
 
+describe('a date that has no cycle', () => {
+  it('says when it will start and what is changed for it, or why it will not', async () => {
+    const rig = await Rig.with(`schedule: { at: '21:00' }\nworkloads: [{ name: A, run: x }]`);
+    const says = (date: string, message: RegExp) => assert.throws(() => rig.why('A', { date }), { message });
+    rig.do('hold', { workload: 'A', date: TUE });
+    rig.do('moveStart', { date: TUE, to: '23:00' });
+    says(TUE, /will start at 23:00\. .*simulate t --date 2026-12-22\nChanged for that date: A \(held\)\./);
+    rig.do('skipStart', { date: WED });
+    says(WED, /^t has no cycle for 2026-12-23\. Its start is skipped\. .*plan list t$/);
+    rig.do('startBackfill', { from: '2026-12-01', to: '2026-12-02', parallel: 1 });
+    says('2026-12-02', /Backfill 1 of t is still to run it/);
+    says('2026-12-03', /^t has no cycle for 2026-12-03\. To list its cycles/);
+  });
+});
+
 describe('a skipped start', () => {
   it('is on record with who and why, raises nothing, and the next is made', async () => {
     const rig = await Rig.with(nightly());

@@ -9,6 +9,7 @@ import type { SingleJob, LedgerEntry } from '../state/site-records.ts';
 import type { Cycle, State, System, Table, Work } from '../state/state.ts';
 import type { CycleAddress, Selection } from './command.ts';
 import { describeFilter, matcher } from './filter.ts';
+import { describeUnopened } from './unopened-dates.ts';
 
 export function conflict(message: string): Refusal {
   return new Refusal('conflict', message);
@@ -63,6 +64,8 @@ export function findEntry(state: State, address: CycleAddress): LedgerEntry {
   }
   if (date === undefined)
     throw new Refusal('not-found', `${name} has no cycle yet. To start one: ${commandLine('start', name)}`);
+  const outlook = isLoaded(table) ? describeUnopened(state, table, date) : undefined;
+  if (outlook !== undefined) throw new Refusal('not-found', `${name} has no cycle for ${date}. ${outlook}`);
   const cause = date <= purgedThrough ? 'no longer has a record of' : 'has no cycle for';
   throw new Refusal('not-found', `${name} ${cause} ${date}. To list its cycles: ${history}`);
 }
