@@ -36,7 +36,7 @@ export interface AdditionReading {
 const IDLE_KEYS = ['name', 'description'];
 
 export async function readAddition({ source, head, calendar, today }: Addition): Promise<AdditionReading> {
-  const document = new Document(source.file, source.text, 'the file to add, which has them under "workloads:",');
+  const document = new Document(source.file, source.text, 'a workload', 'workloads');
   keepWorkloads(document, head.name);
   const read = document.hasErrors
     ? undefined

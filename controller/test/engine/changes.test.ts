@@ -224,6 +224,19 @@ describe('add', () => {
     assert.equal(rig.state.tables.get('t').plan.table.workloads[1].offers, undefined);
   });
 
+  it('reads a bare list as it would under "workloads", with the places of its mistakes', async () => {
+    const read = (text: string) =>
+      readAddition({ source: { file: 'x.yaml', text }, head: { name: 't', timezone: 'UTC', env: {} }, today: TODAY });
+    const list = '- name: X\n  run: x\n- name: Y\n  after: X\n';
+    const [bare, keyed] = [await read(list), await read(`workloads:\n${list}`)];
+    assert.deepEqual([bare.workloads.length, bare.workloads], [2, keyed.workloads]);
+    const { findings } = await read(`${list}  priority: high\n`);
+    assert.deepEqual(
+      findings.map(({ line, column }) => [line, column]),
+      [[5, 13]],
+    );
+  });
+
   it("reads one workload alone, fills in the table's variables, and takes nothing but workloads", async () => {
     const rig = await Rig.started(`variables: { HOST: { default: b } }${CHAIN}`);
     const { workloads } = await read(rig, "name: X\nrun: x\nsystem: '{{ HOST }}'");

@@ -35,14 +35,15 @@ export class Document {
   /** For each place and kind of finding, the copy of that place in which it was first found. */
   readonly #firstCopies = new Map<string, string>();
 
-  /** `wanted` is what the file should be, such as "a table". */
-  constructor(file: string, text: string, wanted: string) {
+  /** `wanted` is what the file should be, such as "a table". With a `listKey`, a bare list is read as the value of that key. */
+  constructor(file: string, text: string, wanted: string, listKey?: string) {
     this.file = file;
     this.text = text.replace(/^\ufeff/, '');
     this.#places = new Places(this.text);
-    const tree = this.#parse(wanted);
+    const tree = this.#parse(wanted, listKey !== undefined);
     this.outline = tree?.outline ?? new Outline('');
-    this.root = isMapping(tree?.root) ? tree.root : undefined;
+    if (isMapping(tree?.root)) this.root = tree.root;
+    else if (tree?.root && listKey !== undefined) this.root = { [listKey]: tree.root };
   }
 
   /** In the order of the file. */
@@ -160,12 +161,12 @@ export class Document {
     this.#findings.set(key, { file: this.file, ...this.#places.at(offset), severity, code, message: shown });
   }
 
-  #parse(wanted: string): TreeBuilder | undefined {
+  #parse(wanted: string, mayBeList: boolean): TreeBuilder | undefined {
     let fault: Fault;
     try {
       refuseIfTooLarge(this.text);
       const tree = parseJson(this.text) ?? parseYaml(this.text);
-      if (isMapping(tree.root)) {
+      if (isMapping(tree.root) || (mayBeList && Array.isArray(tree.root))) {
         for (const found of tree.faults) this.#add('error', found);
         return tree;
       }
