@@ -61,6 +61,20 @@ describe('changes to one cycle or one date', () => {
     const played = JSON.parse((await site.estafet('simulate', 'later', '--date', DATE, '--json')).out);
     assert.equal(played.workloads.at(-1).status, 'deleted');
     assert.match(await out('status'), /Changed for coming dates\n +later +2050-01-03 +FAX/);
+    site.write('extra.yaml', '- name: EXTRA\n');
+    await site.must('add', 'later', 'extra.yaml', '--date', DATE);
+    const { json } = await site.must(
+      'forecast',
+      'later',
+      '--from',
+      DATE,
+      '--to',
+      DATE,
+      '--workload',
+      'EXTRA',
+      '--json',
+    );
+    assert.deepEqual(json.days[0].workloads, ['EXTRA']);
     site.write('later.yaml', NIGHT.replace('FAX', 'MAIL'));
     const warning = /change for 2050-01-03 that will have no effect: FAX \(deleted\)/;
     assert.match(await out('table', 'load', 'later.yaml', '--dry-run'), warning);

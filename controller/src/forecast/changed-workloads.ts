@@ -30,6 +30,12 @@ export function withChangedWorkloads<Answer extends Forecast>(
   return { ...forecast, days, notes: [...forecast.notes, ...notes].sort((a, b) => a.date.localeCompare(b.date)) };
 }
 
+export function addedNamesOf({ record: { dateChanges = {} } }: LoadedTable): string[] {
+  return Object.values(dateChanges).flatMap((changes) =>
+    changes.flatMap(({ key, workload }) => (key === 'add' ? workload : [])),
+  );
+}
+
 function isDelete(change: DateChange): boolean {
   return change.key === 'flag' && change.flag?.kind === 'delete';
 }

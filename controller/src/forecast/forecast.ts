@@ -135,15 +135,19 @@ export function forecastPlanned(
   };
 }
 
-/** The versions of a table, with only the workloads that the pattern names. */
-export function narrowed(tables: TableDefinition[], pattern: string | undefined): TableDefinition[] {
+/** The versions of a table, with only the workloads that the pattern names. It may also name one that was `added`. */
+export function narrowed(
+  tables: TableDefinition[],
+  pattern: string | undefined,
+  added: string[] = [],
+): TableDefinition[] {
   if (pattern === undefined) return tables;
   const picked = tables.map((table) => ({
     ...table,
     workloads: table.workloads.filter(({ name }) => matchesPattern(pattern, name)),
   }));
-  if (picked.some(({ workloads }) => workloads.length > 0)) return picked;
-  const names = tables.flatMap(({ workloads }) => workloads.map(({ name }) => name));
+  const names = [...tables.flatMap(({ workloads }) => workloads.map(({ name }) => name)), ...added];
+  if (names.some((name) => matchesPattern(pattern, name))) return picked;
   throw invalid(`${tables[0]?.name} has no workload that matches "${pattern}".${didYouMean(pattern, names)}`);
 }
 

@@ -23,7 +23,7 @@ export interface Tasks {
   archivedJobs: { input: ArchiveSearch; output: { found: FoundJob[] } };
   compare: { input: { name: string; before: TableSource; after: TableSource }; output: OutputOf<'diffTable'> };
   forecast: {
-    input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string };
+    input: Omit<Planned, 'tables'> & { from: IsoDate; to: IsoDate; workload?: string; added: string[] };
     output: OutputOf<'forecast'>;
   };
   simulate: { input: TableTask; output: OutputOf<'simulate'> };
@@ -72,10 +72,10 @@ const PERFORMERS: Performers = {
     const changes = changesBetween({ ...required(old, 'table'), name }, { ...required(now, 'table'), name });
     return { changes, patch: diffSources(before, after) };
   },
-  async forecast({ from, to, workload, ...planned }, tables) {
+  async forecast({ from, to, workload, added, ...planned }, tables) {
     const { forecastPlanned, narrowed } = await TASK_CODE.forecast();
     const { calendar } = versionOn(planned.timetable, from).almanac;
-    return { ...forecastPlanned({ ...planned, tables: narrowed(tables, workload) }, from, to), calendar };
+    return { ...forecastPlanned({ ...planned, tables: narrowed(tables, workload, added) }, from, to), calendar };
   },
   simulate: async (task) => (await TASK_CODE.simulate()).playTable(task),
   simulateSite: async (task) => (await TASK_CODE.simulate()).playSite(task),

@@ -5,7 +5,7 @@ import { planOn } from '../../engine/state/dated-versions.ts';
 import { loadedTables } from '../../engine/state/lookup.ts';
 import { timetableOf } from '../../engine/state/planned-starts.ts';
 import { usedUpDatesOf } from '../../engine/time/schedules.ts';
-import { withChangedWorkloads } from '../../forecast/changed-workloads.ts';
+import { addedNamesOf, withChangedWorkloads } from '../../forecast/changed-workloads.ts';
 import { plannedDateOf, startChangesOf } from '../../views/starts.ts';
 import type { Handlers } from '../call.ts';
 import { inTurn, runTask, storedTexts } from '../costly-work.ts';
@@ -23,7 +23,8 @@ export const startHandlers: Handlers<'startChanges' | 'plannedDate' | 'forecast'
       const { name, version: inForce } = table.record;
       const timetable = timetableOf(state, table);
       const misses = table.record.misses.filter(({ omission }) => omission);
-      const input = { ...asked, timetable, inForce, misses, usedUp: usedUpDatesOf(state, table, asked.from, asked.to) };
+      const usedUp = usedUpDatesOf(state, table, asked.from, asked.to);
+      const input = { ...asked, timetable, inForce, misses, usedUp, added: addedNamesOf(table) };
       const versions = timetable.versions.map(({ version }) => ({ record: { name, version } }));
       const tables = await storedTexts(call, versions);
       const forecast = await runTask(call, { name: 'forecast', input, tables }, SERVICE_LIMITS.planningMs);
