@@ -141,6 +141,11 @@ export function stepLabel({ step, procstep }: StepName): string {
   return procstep === undefined ? step : `${step}.${procstep}`;
 }
 
+/** The agent's words for a step of `spentSteps` that it will not repeat. The controller knows the refusal by them. */
+export function describeSpentStep(label: string): string {
+  return `Step ${label} is marked "once" and has, or may have, succeeded in an earlier cycle of this date`;
+}
+
 export function didRun(result: StepResult): boolean {
   return result.cc !== null || result.abend !== null;
 }

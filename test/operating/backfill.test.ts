@@ -54,7 +54,12 @@ describe('backfills and closeAfter on a real site', function () {
     await comesTo('member', 'complete');
     await site.must('backfill', 'start', 'member', ...DAY, '--again');
     await comesTo('member', 'stuck');
-    assert.match(await printed('why', 'member'), /succeeded in an earlier cycle of this date/);
+    const why = await printed('why', 'member');
+    assert.match(why, /succeeded in an earlier cycle of this date/);
+    assert.deepEqual(why.match(/estafet (rerun|complete) .*/g), [
+      'estafet rerun member J --from-step tell',
+      'estafet complete member J --cc 0',
+    ]);
     await site.must('rerun', 'member', 'J', '--from-step', 'tell');
     await comesTo('member', 'complete');
     assert.deepEqual(site.lines('member'), ['pay', 'tell', 'tell']);

@@ -1,6 +1,7 @@
 // Where a further run of a job begins and ends. Pure: the names of inputs and outputs are only compared, so they may be
 // files or data sets, and the caller says which exist.
 import {
+  describeSpentStep,
   didRun,
   type Restart,
   type RestartPlan,
@@ -57,9 +58,9 @@ export function planRestart(request: RestartRequest): RestartPlan {
   const plan = planSteps(request);
   const spent = steps
     .slice(plan.from - 1, plan.to)
-    .find((step) => step.once === true && spentSteps.some((label) => sameName(label, stepLabel(step))));
+    .findLast((step) => step.once === true && spentSteps.some((label) => sameName(label, stepLabel(step))));
   if (!spent) return plan;
-  const cause = `Step ${stepLabel(spent)} is marked "once" and has, or may have, succeeded in an earlier cycle of this date`;
+  const cause = describeSpentStep(stepLabel(spent));
   if (restart?.force) plan.notes.push(`${cause}. It is forced to run again.`);
   else plan.refusals.push(`${cause}. Rerun the job from a later step, or add --force to repeat it.`);
   return plan;

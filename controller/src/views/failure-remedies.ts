@@ -1,10 +1,10 @@
 // The ways on for a job that has failed, needs a fix or was lost.
 import { cannotFetch } from '@estafet/protocol/fetches';
-import { didRun, stepLabel, type StepName } from '@estafet/protocol/jobs';
-import { listNames, sameName } from '@estafet/shared/names';
+import { describeSpentStep, didRun, stepLabel, type StepName } from '@estafet/protocol/jobs';
+import { fold, listNames, sameName } from '@estafet/shared/names';
 import { obstacleToApplying } from '../engine/commands/cycles.ts';
 import { isOutdated } from '../engine/commands/reruns.ts';
-import { stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
+import { spentStepsOf, stepNumber, stepUnderWay, troubledStep } from '../engine/flow/reruns.ts';
 import { commandOn } from '../engine/messages/spelling.ts';
 import type { FetchSource } from '../engine/state/cycle-records.ts';
 import { doubtfulSteps, standingLoss } from '../engine/state/doubts.ts';
@@ -54,7 +54,10 @@ function declaring(state: State, work: Work, text: string): Remedy {
 }
 
 export function failureRemediesOf(state: State, work: Work): Remedy[] {
-  const settling = work.record.status === 'unknown' ? afterLoss(state, work) : afterFailure(state, work);
+  const settling =
+    work.record.status === 'unknown'
+      ? afterLoss(state, work)
+      : (afterSpentStep(state, work) ?? afterFailure(state, work));
   const unflagging = work.record.flag ? lifting(state, work, 'To let it run again, first lift its flag') : [];
   const causes = [...correctionOf(state, work), ...redoingSetters(state, work), ...redoingSource(state, work)];
   return [...logsOf(state, work), ...causes, ...unflagging, ...settling];
@@ -83,6 +86,22 @@ function redoingSource(state: State, work: Work): Remedy[] {
   // It has run again since, and must not be run once more for nothing.
   if (lastRunIn(sourcesOf(work, fetch.job)) > lastRunIn(fetch.sources)) return [];
   return [act(state, source, 'restart', `To make the file anew, run ${source.record.name} and its successors again`)];
+}
+
+/** The agent has refused a member of a backfill, and would refuse a plain rerun too. */
+function afterSpentStep(state: State, work: Work): Remedy[] | undefined {
+  const { runs, precedent } = work.record;
+  const reason = fold(runs.at(-1)?.reason ?? '');
+  const spent = spentStepsOf(work)?.find((label) => reason.includes(fold(describeSpentStep(label))));
+  if (spent === undefined) return undefined;
+  const results = precedent?.results ?? [];
+  const { number = Infinity } = results.find((result) => sameName(stepLabel(result), spent)) ?? {};
+  const next = results.find((result) => result.number === number + 1);
+  const standing = declaring(state, work, 'If what it did in the earlier cycle stands, go on without it');
+  if (!next) return [standing];
+  const fromStep = stepLabel(next);
+  const text = `Go on from step ${fromStep}, without repeating ${spent}`;
+  return [act(state, work, 'rerun', text, ['--from-step', fromStep], { fromStep }), standing];
 }
 
 function afterFailure(state: State, work: Work): Remedy[] {
