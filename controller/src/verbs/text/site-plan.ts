@@ -1,5 +1,5 @@
 // A simulated night of several tables, and the plan by host, for a terminal.
-import { sameName } from '@estafet/shared/names';
+import { listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { formatDuration } from '@estafet/shared/time/durations';
 import { alsoUnplaced } from '../../contract/display.ts';
@@ -206,11 +206,16 @@ export function renderHostPlan(plan: HostPlan, style: Style, { list = false }: {
     ];
   });
   const legend = `█ has run or is running, ░ is planned. It is ${time(now, from)} now.`;
+  const toTheMinute = (instant: string): string => instant.slice(0, 16).replace('T', ' ');
+  const count =
+    runs.length === 0
+      ? `no work ${systems.length === 0 ? 'on any system' : `on ${listNames(systems.map(({ name }) => name))}`}`
+      : `${plural(runs.length, 'run')} on ${plural(bySystem.size, 'system')}`;
   return paragraphs(
-    [
-      `From ${time(from, '')} to ${time(to, '')} (${timezone}): ${plural(runs.length, 'run')} on ${plural(bySystem.size, 'system')}.`,
-    ],
-    grid(rows, ['', 'CYCLE', 'STATUS', 'START', 'END', chart.axis(from)]),
+    [`From ${toTheMinute(from)} to ${toTheMinute(to)} (${timezone}): ${count}.`],
+    runs.length === 0
+      ? systems.flatMap(({ note }) => (note === null ? [] : style.paint('warn', `Note: ${note}.`)))
+      : grid(rows, ['', 'CYCLE', 'STATUS', 'START', 'END', chart.axis(from)]),
     runs.length === 0
       ? []
       : [style.paint('faint', isBrief ? `${legend} To see each run, add --list, --table or --system.` : legend)],
