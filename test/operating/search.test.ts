@@ -35,6 +35,11 @@ describe('a list of jobs, at a shell', () => {
       await site.outcome(table);
     }
     assert.deepEqual(await statuses(), Array(3).fill('failed 1'));
+    const listed = async (...words: string[]) =>
+      (await site.must('jobs', '--date', '2026-12-01', '--json', ...words)).json.items.map(({ status }) => status);
+    assert.deepEqual(await listed('--status', 'failed,waiting'), ['failed', 'waiting']);
+    assert.deepEqual(await listed('--status', 'failed', '--status', 'ok'), ['failed']);
+    await assert.rejects(site.client.call('jobs', { status: 'failed,broken' }), /one or more of these/);
     site.write('mended');
     site.write('stale.txt', (await site.must('jobs', '--status', 'failed', '--batch', 'rerun')).out);
 

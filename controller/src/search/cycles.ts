@@ -94,6 +94,6 @@ export function cyclesFor(state: State, tables: Table[], request: Range & JobFil
 
 /** By the summary of a cycle that has left memory. Of that, release 1.0.0 stored only the counts. */
 function mayMatch({ counts, lateWorkloads, deadline, endedAt = Infinity }: LedgerEntry, filter: JobFilter): boolean {
-  if (filter.status !== undefined && counts && !counts[filter.status]) return false;
+  if (counts && filter.statuses?.every((status) => !counts[status])) return false;
   return !filter.late || lateWorkloads !== 0 || endedAt > (deadline ?? Infinity);
 }

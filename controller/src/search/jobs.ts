@@ -4,6 +4,7 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { JobView } from '../contract/shapes/search.ts';
 import { type Filter, matcher } from '../engine/commands/filter.ts';
 import { describeFailure } from '../engine/flow/end-run.ts';
+import type { WorkloadStatus } from '../engine/state/cycle-records.ts';
 import { isLate } from '../engine/state/cycle-summary.ts';
 import { deadlineOf } from '../engine/state/latest-starts.ts';
 import type { Outlook } from '../engine/outlook/estimate.ts';
@@ -13,7 +14,8 @@ import { changeViewsOf } from '../views/changes.ts';
 import { timeIn } from '../views/times.ts';
 import { systemNameOf } from '../views/workload.ts';
 
-export interface JobFilter extends Pick<Filter, 'status' | 'system'> {
+export interface JobFilter extends Pick<Filter, 'system'> {
+  statuses?: WorkloadStatus[];
   pattern?: string;
   late?: boolean;
 }
@@ -43,7 +45,7 @@ const COST_OF_A_MATCH = 20;
 
 export async function jobsIn(
   cycle: Cycle,
-  { filter: { pattern, late, ...filter }, first, most, now }: JobSearch,
+  { filter: { pattern, late, statuses, ...filter }, first, most, now }: JobSearch,
   pause: () => Promise<void>,
   { outlook, reasonOf }: Present = { reasonOf: failureOf },
 ): Promise<FoundJob[]> {
@@ -58,6 +60,7 @@ export async function jobsIn(
       await pause();
       cost = 0;
     }
+    if (statuses && !statuses.includes(work.record.status)) continue;
     if (!matches(work) || (pattern !== undefined && !matchesPattern(pattern, work.record.name))) continue;
     if (late && !isPastDue(work)) continue;
     found.push({ index: work.index, job: { ...factsOf(work), late: isPastDue(work), reason: reasonOf(work) } });

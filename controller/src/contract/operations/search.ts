@@ -5,13 +5,20 @@ import { workloadStatus } from '../shapes/cycles.ts';
 import { jobPage, useKind, uses } from '../shapes/search.ts';
 import { flag, operation, read } from './define.ts';
 
+const STATUSES = workloadStatus.options;
+const STATUS_LIST = new RegExp(`^(${STATUSES.join('|')})(,(${STATUSES.join('|')}))*$`);
+
 export const SEARCH_OPERATIONS = {
   jobs: operation(
     read('/jobs', 'Workloads of all open cycles, or of a range of dates, the newest date first'),
     {
       pattern: name.optional().describe('A name, in which `*` and `?` are wildcards'),
       table: name.optional(),
-      status: workloadStatus.optional(),
+      status: z
+        .string()
+        .regex(STATUS_LIST, `must be one or more of these, with commas: ${STATUSES.join(', ')}`)
+        .optional()
+        .describe('One, or several with commas'),
       system: name.optional(),
       late: flag.describe('Only those that have missed a deadline, or will'),
       from: date.optional(),

@@ -14,6 +14,7 @@ import {
   change,
   type Changing,
   changing,
+  gatherList,
   show,
   type Showing,
   showing,
@@ -33,11 +34,6 @@ interface Altering extends Options {
   set?: Record<string, string>;
 }
 
-/** Gathers an option that may be repeated, or hold a list with commas. */
-function list(typed: string, earlier: string[] = []): string[] {
-  return [...earlier, ...typed.split(',').map((each) => each.trim())];
-}
-
 export function addChangeVerbs(program: Command, session: Session): void {
   const { client } = session;
 
@@ -50,11 +46,15 @@ export function addChangeVerbs(program: Command, session: Session): void {
       'alter nightly POST --date 2026-12-24 --after RATES --not-after FAX --set MODE=full',
     ),
   )
-    .option('--system <system>', 'run it there. Several, with commas, are a pool', list)
+    .option('--system <system>', 'run it there. Several, with commas, are a pool', gatherList)
     .option('--priority <number>', '1 to 9; the higher starts first', wholeNumber(1, 9))
     .option('--deadline <time>', "when it should have ended: a time, or a duration from the cycle's start")
-    .option('--after <workload>', 'also wait for this JOB, JOB.step or TABLE/JOB. A time is its earliest start', list)
-    .option('--not-after <workload>', 'no longer wait for this one. A time is its latest start', list)
+    .option(
+      '--after <workload>',
+      'also wait for this JOB, JOB.step or TABLE/JOB. A time is its earliest start',
+      gatherList,
+    )
+    .option('--not-after <workload>', 'no longer wait for this one. A time is its latest start', gatherList)
     .option('--set <NAME=VALUE>', 'give its steps this variable', assignment)
     .option(...COMING)
     .action(async (table: string, workload: string, options: Altering) => {

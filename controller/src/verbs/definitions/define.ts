@@ -75,6 +75,16 @@ export function wholeNumber(least: number, most = 2 ** 31): (typed: string) => n
   };
 }
 
+/** For an option that may be repeated. */
+export function gather(typed: string, earlier: string[] = []): string[] {
+  return [...earlier, typed];
+}
+
+/** For one that may also be a list with commas. */
+export function gatherList(typed: string, earlier: string[] = []): string[] {
+  return [...earlier, ...typed.split(',').map((each) => each.trim())];
+}
+
 /** Gathers `--set NAME=VALUE`. */
 export function assignment(typed: string, earlier: Record<string, string> = {}): Record<string, string> {
   const [, name, value = ''] = /^([A-Za-z_]\w*)=(.*)$/s.exec(typed) ?? [];

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Session } from '../session.ts';
-import { show, showing, type Showing } from './define.ts';
+import { gather, show, showing, type Showing } from './define.ts';
 
 interface Options extends Showing {
   from?: string;
@@ -10,8 +10,6 @@ interface Options extends Showing {
   assumeEvents?: boolean;
   list?: boolean;
 }
-
-const gather = (typed: string, earlier: string[] = []): string[] => [...earlier, typed];
 
 export function addPlanShowVerb(plan: Command, session: Session): void {
   showing(

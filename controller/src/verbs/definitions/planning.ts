@@ -16,13 +16,11 @@ import type { TableSource } from '../../table/source.ts';
 import type { Session } from '../session.ts';
 import { renderAdvice } from '../text/advice.ts';
 import { paragraphs } from '../text/layout.ts';
-import { busy, needsOperator, show, showing, type Showing, UNFOLD_OPTION, VALUES_OPTION } from './define.ts';
+import { gather, busy, needsOperator, show, showing, type Showing, UNFOLD_OPTION, VALUES_OPTION } from './define.ts';
 
 type Options = Showing & WhatIf & Files & { unfold?: boolean; all?: boolean };
 
 const TO_SUPPOSE = 'To suppose an event, add --event; "--event all" brings every one that is awaited.';
-
-const gather = (typed: string, earlier: string[] = []): string[] => [...earlier, typed];
 
 function planning(program: Command, usage: string, description: string, ...examples: string[]): Command {
   return showing(program, usage, description, ...examples)

@@ -4,7 +4,7 @@ import { CONSOLE_LIMITS, SEARCH_LIMITS } from '@estafet/shared/limits';
 import { plural } from '@estafet/shared/text/plural';
 import { printable } from '@estafet/shared/text/printable';
 import { parseDate } from '@estafet/shared/time/dates';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Client, InputOf } from '../../contract/client.ts';
 import { UNSEEN_USES, USE_KINDS, type UseKind } from '../../contract/display.ts';
 import type { JobPage } from '../../contract/shapes/search.ts';
@@ -13,7 +13,7 @@ import { batchWriter, isBeyondChange } from '../job-batch.ts';
 import type { Session } from '../session.ts';
 import { paragraphs } from '../text/layout.ts';
 import { jobLines, useLines } from '../text/search.ts';
-import { show, type Showing, showing, wholeNumber } from './define.ts';
+import { gatherList, show, type Showing, showing, wholeNumber } from './define.ts';
 import { pages } from './pages.ts';
 
 type JobsOptions = Showing & Omit<InputOf<'jobs'>, 'pattern' | 'cursor'> & { date?: string; batch?: string };
@@ -24,12 +24,16 @@ export function addSearchVerbs(program: Command, session: Session): void {
     program,
     'jobs [pattern]',
     'List workloads across tables: of the open cycles, or of a range of dates',
-    'jobs --status failed',
+    'jobs --status failed,unknown',
     "jobs 'LOAD_*' --system core --from 2026-12-01 --to 2026-12-31",
     "jobs --status failed --batch 'rerun --from-step failed' | estafet batch -",
   )
     .option('--table <table>', 'only those of this table')
-    .addOption(new Option('--status <status>', 'only those that stand so').choices(WORKLOAD_STATUSES))
+    .addOption(
+      new Option('--status <status>', 'only those that stand so; several with commas')
+        .choices(WORKLOAD_STATUSES)
+        .argParser(gatherStatuses),
+    )
     .option('--system <system>', 'only those that may run on this system, or last did')
     .option('--late', "only those that have missed their own or their cycle's deadline, or will")
     .option('--from <date>', 'the first business date', parseDate)
@@ -69,6 +73,12 @@ export function addSearchVerbs(program: Command, session: Session): void {
         session.note(`Only ${limit} of ${found.total} uses are listed. Narrow the search, or raise --limit.\n`);
       if (!options.json) session.note(`${UNSEEN_USES}\n`);
     });
+}
+
+function gatherStatuses(typed: string, earlier?: string): string {
+  const statuses = gatherList(typed.toLowerCase(), earlier?.split(','));
+  if (statuses.every((status) => WORKLOAD_STATUSES.some((known) => known === status))) return statuses.join();
+  throw new InvalidArgumentError(`Allowed choices are ${WORKLOAD_STATUSES.join(', ')}.`);
 }
 
 async function listJobs(

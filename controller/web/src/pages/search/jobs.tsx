@@ -98,10 +98,11 @@ export function Jobs(): ReactNode {
   const chosen = (name: string): string | undefined => choices.get(name) || undefined;
   const set = (name: string) => (value: string) => choose({ [name]: value });
   const text = useSettled(chosen('name')?.trim());
+  const status = WORKLOAD_STATUSES.find((each) => each === chosen('status'));
   const filter: InputOf<'jobs'> = {
     // Here, as in every search box, plain text is part of a name.
     pattern: text ? (/[*?]/.test(text) ? text : `*${text}*`) : undefined,
-    status: WORKLOAD_STATUSES.find((each) => each === chosen('status')),
+    status,
     late: chosen('late') === 'true' || undefined,
     ...{ table: chosen('table'), system: chosen('system'), from: chosen('from'), to: chosen('to') },
   };
@@ -139,7 +140,7 @@ export function Jobs(): ReactNode {
         <Loaded from={jobs}>
           {(rows) => (
             <>
-              {maySelect && rows.length > 0 && <SelectionBar selection={selection} status={filter.status} />}
+              {maySelect && rows.length > 0 && <SelectionBar selection={selection} status={status} />}
               <Grid
                 label="Jobs"
                 rows={rows}
