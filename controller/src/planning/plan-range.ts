@@ -53,6 +53,6 @@ function isTimeOfDay(typed: TypedTime | undefined): typed is ClockTime & { weekd
 
 /** A date counts in full. `+6h` counts from the range's beginning, and `-2h` from now. */
 function endOf(typed: TypedTime, timezone: string, beginning: Instant, now: Instant): Instant {
-  if (typed.kind === 'dated' && typed.time === undefined) return momentOn(timezone, addDays(typed.date, 1), 0).at;
+  if (typed.kind === 'dated' && typed.time === undefined) return momentOn(timezone, typed.date, DAY_MS / 1000).at;
   return momentAfter(typed, timezone, typed.kind === 'relative' && typed.ms < 0 ? now : beginning).at;
 }
