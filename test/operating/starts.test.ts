@@ -54,4 +54,25 @@ describe('changing coming starts from the shell', () => {
     assert.match(await out('table rename night late'), /at version 5/);
     assert.match(await out('plan list late'), /late +2050-01-01 +skipped/);
   });
+
+  it("warns a load of what another table's coming version will break", async () => {
+    const warnings = async (name: string, workloads: string, from?: string) => {
+      const sources = [{ file: `${name}.yaml`, text: `workloads: [${workloads}]` }];
+      const { findings } = await site.client.call('loadTables', { sources, from });
+      return findings.map(({ severity, message }) => `${severity}: ${message}`).join('\n');
+    };
+    const bill = (job: string) => `{ name: BILL, after: { table: feed, job: ${job} } }`;
+    await warnings('feed', '{ name: LOAD }, { name: KEEP }');
+    await warnings('feed', '{ name: IMPORT }, { name: KEEP }', '2050-02-01');
+    assert.equal(await warnings('bill', bill('KEEP')), '');
+    assert.match(await warnings('bill', bill('LOAD')), /^warning: From 2050-02-01 on, with version 2 of feed: .*LOAD/);
+    assert.equal(await warnings('bill', bill('IMPORT'), '2050-02-01'), '');
+    assert.equal(await warnings('bill', `${bill('LOAD')}, { name: MORE }`), '');
+
+    await warnings('bill', bill('KEEP'), '2050-01-15');
+    assert.match(
+      await warnings('feed', '{ name: LOAD }'),
+      /^warning: From 2050-01-15 on, with version \d of bill: BILL of the loaded table bill waits for KEEP/,
+    );
+  });
 });

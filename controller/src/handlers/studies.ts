@@ -48,7 +48,8 @@ function reworded(findings: Finding[], seen: Finding[]): Finding[] {
   return findings.map((each) => ({ ...each, message: messages.get(keyOf(each))?.shift() ?? UNSEEN }));
 }
 
-async function study(call: Call, { from, ...reading }: Reading, state: State): Promise<Findings> {
+/** Only for whoever has the turn. */
+export async function study(call: Call, { from, ...reading }: Reading, state: State): Promise<Findings> {
   const { timezone } = call.leadership.options;
   const { isUnscheduled } = call.tools;
   const plans = loadedTables(state).map((table) => (from === undefined ? table.plan : planOn(table, from)));

@@ -25,6 +25,7 @@ import type { StudiedTable } from '../../tasks/table-study.ts';
 import { alone } from '../accounts.ts';
 import type { Call, Handlers } from '../call.ts';
 import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
+import { laterFindings } from '../later-versions.ts';
 import { orderNow } from '../orders.ts';
 import { type Reading, withStudy } from '../studies.ts';
 import { handOver, versionsNeedingRights } from '../table-rights.ts';
@@ -65,6 +66,8 @@ function load(
       const plan = await planOf(definition, versionOf(studied.name) + 1, call.clock);
       read.push({ ...studied, definition, prepared: { plan, text: studied.packedDefinition } });
     }
+    const plans = read.map(({ prepared }) => prepared.plan);
+    const later = await laterFindings(call, reading, plans, findings);
     // No change to the loader's rights may come between reading them and the load.
     return alone(call, async () => {
       const [loader, needingRights] = [await asLoader(call.documents, call.caller), await versionsNeedingRights(call)];
@@ -120,7 +123,7 @@ function load(
         replaces,
         changes,
       }));
-      return { ...change, tables: listed, findings, ...(pruned && { pruned }) };
+      return { ...change, tables: listed, findings: [...findings, ...later], ...(pruned && { pruned }) };
     });
   });
 }
