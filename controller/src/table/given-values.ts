@@ -22,7 +22,15 @@ export function checkValues(table: TableDefinition, values: Record<string, strin
   checkGiven(table, values, isStrict, AT_A_START);
 }
 
-/** The same for `alter --set`. */
+/** For a start that has waited, since its values were checked against a version that may have been replaced. */
+export function objectionAtOpening(table: TableDefinition, values: Record<string, string> = {}): string | undefined {
+  const [objection] = Object.entries(values).flatMap(
+    ([name, value]) => objectionToGiving(table, { name, value }, variablesIn(table), AT_A_START) ?? [],
+  );
+  return objection?.replace(/\.$/, '') ?? missingAtStart(table, values);
+}
+
+/** As `checkValues`, for `alter --set`. */
 export function checkAlteredValues(table: TableDefinition, values: Record<string, string>, isStrict: boolean): void {
   checkGiven(table, values, isStrict, TO_A_WORKLOAD);
 }

@@ -228,6 +228,7 @@ export function helpWithTrigger(state: State, work: Work, trigger: Trigger): Hel
     if (!isLoaded(other)) return person(remedy(`Load ${table}`, commandLine('table', 'load', 'FILE')), without);
     const { name, waiting, purgedThrough = '' } = other.record;
     if (waiting.some((start) => start.date === date)) return patience(alone);
+    if (newestOfDate(other, date)?.only !== undefined) return person(alone);
     const needsPerson = !(prospectOf(state, other, date)?.isPlanned ?? other.plan.table.schedule.length > 0);
     const wouldHelp = trigger.match !== 'previous' && !newestOfDate(other, date) && date > purgedThrough;
     if (!wouldHelp || obstacleToStart(wholeOf(state), other, date) !== undefined)

@@ -7,7 +7,7 @@ import { sourceEntry, sourceOf } from '../engine/triggers/other-cycles.ts';
 import { describeActual } from '../engine/state/actuals.ts';
 import type { Verdict } from '../engine/state/cycle-records.ts';
 import { triggerIn } from '../engine/state/dated-triggers.ts';
-import { findWork, isLoaded } from '../engine/state/lookup.ts';
+import { findWork, isLoaded, newestOfDate } from '../engine/state/lookup.ts';
 import { type Edge, isInside } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import type { TriggerView } from '../contract/shapes/cycles.ts';
@@ -46,6 +46,8 @@ function whyNoSource(state: State, { cycle }: Work, trigger: JobTrigger): string
   if (!isLoaded(other)) return `no table ${table} is loaded`;
   if (match === 'latest') return `${table} has never been started`;
   const { date } = cycle.head;
+  const { only } = newestOfDate(other, date) ?? {};
+  if (only !== undefined) return `${table} ${date} was backfilled only for ${only}, without ${job}`;
   return `${table} has not been started for ${date}${prospectOf(state, other, date)?.text ?? ''}`;
 }
 

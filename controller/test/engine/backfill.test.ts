@@ -295,6 +295,21 @@ describe('a backfill of only some workloads', () => {
       ['GOT'],
     );
   });
+
+  it('does not judge the conditions and times that it does not wait for', async () => {
+    const rig = await Rig.with(`workloads:
+  - { name: R, run: x }
+  - { name: OUT, run: x, after: [R, { condition: READY }, { at: '23:00' }] }`);
+    rig.do('startBackfill', range(21, 21, { only: 'R' }));
+    rig.begin('R');
+    rig.crash('snapshot');
+    assert.deepEqual(
+      rig.facts.filter(({ type }) => type === 'trigger-judged'),
+      [],
+    );
+    rig.end('R');
+    rig.shows('complete: R ok, OUT bypassed');
+  });
 });
 
 describe('a backfill of a job with a once step', () => {

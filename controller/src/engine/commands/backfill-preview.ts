@@ -4,10 +4,13 @@ import { plural } from '@estafet/shared/text/plural';
 import type { IsoDate } from '@estafet/shared/time/types';
 import type { TableDefinition, Trigger, Workload } from '../../table/definition.ts';
 import type { Choice } from '../flow/backfill-dates.ts';
+import { obstacleToBackfill } from '../flow/backfills.ts';
 import { hasOnceStep } from '../flow/once-steps.ts';
 import { commandLine } from '../messages/spelling.ts';
-import { type Backfill, isPending, type LeftOut } from '../state/backfills.ts';
+import { type Backfill, backfillName, isPending, type LeftOut, unendedBackfills } from '../state/backfills.ts';
+import { planOn } from '../state/dated-versions.ts';
 import { ensure, type LoadedTable } from '../state/lookup.ts';
+import type { State } from '../state/state.ts';
 import { isDated } from '../state/trigger-keys.ts';
 
 const DATES_LISTED = 8;
@@ -38,6 +41,20 @@ export function describeChoice({ record }: LoadedTable, { dates, unselected, has
   if (hasSeveralStarts)
     lines.push('A date with several planned starts gets one cycle, and counts as run if any of them has.');
   return lines;
+}
+
+/** After the table's versions or calendar have changed. Each version is tried on the first date that it would run. */
+export function stalledBackfillWarnings(state: State, table: LoadedTable): string[] {
+  return unendedBackfills(table.record).flatMap((backfill) => {
+    const dates = backfill.dates.filter(isPending).map(({ date }) => date);
+    const firsts = dates.filter(
+      (date, index) => index === 0 || planOn(table, date) !== planOn(table, dates[index - 1] ?? date),
+    );
+    return firsts.flatMap((date) => {
+      const obstacle = obstacleToBackfill(state, table, backfill, date);
+      return obstacle === undefined ? [] : `${backfillName(table, backfill)} will stop at ${date}: ${obstacle}.`;
+    });
+  });
 }
 
 export function backfillWarnings(

@@ -9,6 +9,7 @@ import { checkValues } from '../../table/given-values.ts';
 import { businessDate } from '../../time/clock.ts';
 import { chooseDates } from '../flow/backfill-dates.ts';
 import { obstacleToBackfill } from '../flow/backfills.ts';
+import { lostCyclesOf } from '../flow/cycle-ids.ts';
 import { commandLine } from '../messages/spelling.ts';
 import {
   type Backfill,
@@ -26,7 +27,7 @@ import type { State } from '../state/state.ts';
 import { conflict, findTable, noSuch } from './address.ts';
 import { backfillWarnings, describeChoice, describeDates } from './backfill-preview.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
-import { hindrances } from './cycles.ts';
+import { describeResumed, hindrances } from './cycles.ts';
 
 interface Request extends Pick<Backfill, 'from' | 'to' | 'again' | 'force' | 'only' | 'values' | 'reason'> {
   table: string;
@@ -38,7 +39,7 @@ interface Request extends Pick<Backfill, 'from' | 'to' | 'again' | 'force' | 'on
 function* startBackfill({ state, by, now }: Context, request: Request): Facts<Answer> {
   const { from, to, parallel = 1, again, force, only, values, reason } = request;
   const table = findTable(state, request.table);
-  const { name, lastBackfill = 0 } = table.record;
+  const { name, lastBackfill = 0, purgedThrough } = table.record;
   checkRange(state, table, request, now);
   const definition = planOn(table, to).table;
   const names = definition.workloads.map((workload) => workload.name);
@@ -67,11 +68,15 @@ function* startBackfill({ state, by, now }: Context, request: Request): Facts<An
   if (obstacle !== undefined) throw conflict(`${name} cannot be backfilled: ${obstacle}.`);
 
   const number = lastBackfill + 1;
-  const backfill = { number, from, to, parallel, again, force, only, values, by, reason, startedAt: now, dates };
+  const asked = { from, to, parallel, again, force, only, values, by, reason };
+  const backfill = { number, ...asked, startedAt: now, dates, purgedThrough };
   const running = dates.filter(isPending).map(({ date }) => date);
   const lead = `${backfillName(table, backfill)} runs ${plural(running.length, 'date')}, ${parallel} at a time`;
   const summary = [`${lead}: ${describeDates(running)}.`, ...describeChoice(table, choice)].join('\n');
   const warnings = [...backfillWarnings(table, definition, backfill), ...hindrances(state)];
+  const lost = lostCyclesOf(state, table);
+  const resumed = running.filter((date) => lost.has(date));
+  if (resumed.length > 0) warnings.push(describeResumed(resumed));
   yield { type: 'backfill-started', table: name, backfill };
   return { summary, table: name, warnings };
 }
@@ -128,5 +133,5 @@ function findUnended(table: LoadedTable, number: number | undefined): Backfill {
 
 export const BACKFILL_COMMANDS = {
   startBackfill: { run: startBackfill },
-  cancelBackfill: { run: cancelBackfill },
+  cancelBackfill: { run: cancelBackfill, changesComingDates: true },
 } satisfies CommandDefinitions;

@@ -2,7 +2,7 @@ import { listNames, sameName } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
 import { businessDate } from '../../time/clock.ts';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import { numberedId } from '../flow/cycle-ids.ts';
+import { numberedId, resumedId } from '../flow/cycle-ids.ts';
 import {
   avoidedOn,
   closeCycle,
@@ -11,6 +11,7 @@ import {
   openCycle,
   unfinishedRegularCycles,
 } from '../flow/cycles.ts';
+import { changesLeftBehind } from '../flow/date-changes.ts';
 import { problemOn } from '../flow/dates.ts';
 import { dropWaitingStart, obstacleToStart, offerStart, overlapOf } from '../flow/starts.ts';
 import { clockTime, commandLine, commandOn, cycleName } from '../messages/spelling.ts';
@@ -29,7 +30,7 @@ import type { Answer, CommandDefinitions, Context, CycleAddress } from './comman
 import { checkValues, stillSettable } from '../../table/given-values.ts';
 import { withEdits } from '../../table/edits.ts';
 import { listChanges } from '../messages/changes.ts';
-import { changesOn, planWith } from '../state/changes.ts';
+import { planWith } from '../state/changes.ts';
 import { carriedOver } from './changes/new-versions.ts';
 
 export function answerOn({ head }: Cycle, summary: string, warnings: string[] = []): Answer {
@@ -42,6 +43,10 @@ export function hindrances(state: State, cycle?: Cycle): string[] {
   const halt = cycle?.head.halted && `${cycleName(cycle)} is halted. To go on: ${commandOn(state, cycle, 'resume')}`;
   const off = submissionOff && `Nothing starts, because ${submissionOff}. To go on: ${commandLine('submission', 'on')}`;
   return [halt, off].flatMap((text) => text || []);
+}
+
+export function describeResumed(dates: IsoDate[]): string {
+  return `Run in the time that the store lost: ${listNames(dates)}. Runs that agents remember are not repeated.`;
 }
 
 interface Start {
@@ -74,7 +79,8 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
 
   if (earlier && earlier.head.closed === undefined)
     yield* closeCycle(state, earlier, `${by} started its date again`, now);
-  const id = numberedId(table, date, now);
+  const fresh = numberedId(table, date, now);
+  const id = earlier ? fresh : resumedId(state, table, date, fresh);
   const origin = { kind: 'operator', by } as const;
   const asked = { id, date, plannedAt: now, origin, values, pipelining, isAgain: again || undefined };
   const overlap = goesFirst ? undefined : overlapOf(table);
@@ -88,6 +94,7 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
     table: name,
     cycle: id,
     warnings: [
+      ...(id === fresh ? [] : [describeResumed([date])]),
       ...stillRunning(earlier),
       ...changesLeftBehind(table, earlier),
       ...usedUpWarnings(state, table, date, now),
@@ -102,12 +109,6 @@ function cycleToRepeat(state: State, table: LoadedTable, { date }: Start): Cycle
   if (entryAt(table, { table: name, date })) return findCycle(state, { table: name, date });
   if (date !== undefined && date <= purgedThrough) return undefined;
   throw conflict(`${name} has not been started${date === undefined ? '' : ` for ${date}`}. Leave out --again.`);
-}
-
-function changesLeftBehind({ record }: LoadedTable, earlier: Cycle | undefined): string[] {
-  const ofDate = new Set(changesOn(record, earlier?.head.date ?? '').map((change) => listChanges([change])));
-  const own = earlier?.head.changes?.filter((change) => !ofDate.has(listChanges([change]))) ?? [];
-  return own.length > 0 ? [`The new cycle does not get what was changed in the old one: ${listChanges(own)}.`] : [];
 }
 
 function stillRunning(cycle: Cycle | undefined): string[] {

@@ -1,5 +1,6 @@
 // What hold, bypass, delete and undo have in common, whether they are for a cycle, a coming date or every cycle.
 import { listNames } from '@estafet/shared/names';
+import { formatDuration } from '@estafet/shared/time/durations';
 import { branchesOpenedBy } from '../../table/bypass.ts';
 import type { Workload } from '../../table/definition.ts';
 import type { Flag } from '../state/cycle-records.ts';
@@ -31,6 +32,11 @@ export function checkConsequences(
   isWaiting: (name: string) => boolean,
 ): string[] {
   if (verb === 'bypass' && cc === undefined) return [...branchesOpenedBy(plan.table, workloads).values()];
+  const { name: table, closeAfterMs } = plan.table;
+  if (verb === 'hold' && closeAfterMs !== undefined) {
+    const limit = `the closeAfter of ${table} closes it after ${formatDuration(closeAfterMs)}`;
+    return [`A cycle that waits for a hold is stuck, and ${limit}. To keep it open for longer, use "halt" too.`];
+  }
   if (verb !== 'delete') return [];
   const picked = new Set(workloads.map(({ name }) => plan.indexOf(name)));
   const isDeleted = (name: string): boolean => picked.has(plan.indexOf(name)) || wasDeleted(name);

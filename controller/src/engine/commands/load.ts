@@ -14,6 +14,7 @@ import type { Plan } from '../state/plan.ts';
 import type { State } from '../state/state.ts';
 import { nextStartOf } from '../time/schedules.ts';
 import { findTable } from './address.ts';
+import { stalledBackfillWarnings } from './backfill-preview.ts';
 import { checkFits, checkUnused, isUnchangedCalendar, putCalendar } from './calendars.ts';
 import type { Answer, CommandDefinitions, Context, Load, TableToLoad } from './command.ts';
 import { howToApply } from './cycles.ts';
@@ -83,7 +84,8 @@ function* load(context: Context, given: Load): Facts<Answer> {
   }
 
   for (const { table, reviewChanges } of nextStarts) {
-    if (isLoaded(table)) warnings.push(...(yield* reviewChanges()), ...suspendedWarnings(table));
+    if (isLoaded(table))
+      warnings.push(...(yield* reviewChanges()), ...suspendedWarnings(table), ...stalledBackfillWarnings(state, table));
   }
 
   if (sync) lines.push(...unchangedLines(tables.length - newTables.length, calendars.length - newCalendars.length));

@@ -1,11 +1,12 @@
 // A renamed table keeps its history, its schedule and what it has learned. Its past cycles keep their ids.
 import { fold, sameName } from '@estafet/shared/names';
 import { tablesStartedBy } from '../../table/reach.ts';
-import { unfinishedCycles } from '../flow/cycles.ts';
+import { plansInUse, unfinishedCycles } from '../flow/cycles.ts';
 import { commandLine, commandOn, cycleName } from '../messages/spelling.ts';
 import { comingVersions, lastVersionOf } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { isLoaded, type LoadedTable, loadedTables } from '../state/lookup.ts';
+import type { Plan } from '../state/plan.ts';
 import type { State } from '../state/state.ts';
 import { conflict, findTable } from './address.ts';
 import type { Answer, Context, TableToLoad } from './command.ts';
@@ -29,7 +30,7 @@ export function* renameTable(
   yield { type: 'table-renamed', table: name, to };
   yield { type: 'table-loaded', ...renamed, version: version + 1, by, at: now };
   if (reach !== undefined) yield { type: 'reach-set', table: to, reach };
-  const naming = loadedTables(state).filter((other) => namesTable(other, name));
+  const naming = loadedTables(state).filter((other) => plansInUse(other).some((plan) => namesTable(plan, name)));
   const warnings = naming.map(
     ({ record }) => `${record.name} still names ${name}, in vain. Write ${to} there, and load it again.`,
   );
@@ -74,7 +75,7 @@ function checkIsAtRest(state: State, table: LoadedTable): void {
     throw conflict(`${name} has a start or a console line waiting. Try again when that is done.`);
 }
 
-function namesTable({ plan }: LoadedTable, name: string): boolean {
+function namesTable(plan: Plan, name: string): boolean {
   const inRules = plan.table.rules.flatMap(({ on }) => ('table' in on && on.table) || []);
   return [...plan.foreign.keys(), ...inRules, ...tablesStartedBy(plan.table)].some((each) => sameName(each, name));
 }

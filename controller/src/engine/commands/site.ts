@@ -5,7 +5,7 @@ import { businessDate, calendarDateAt } from '../../time/clock.ts';
 import { formatDuration } from '@estafet/shared/time/durations';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import { quantityOf, unitsHeld } from '../flow/capacity.ts';
-import { lostDatesOf } from '../flow/lost-past.ts';
+import { reviewLostCycles } from '../flow/lost-cycles.ts';
 import { storableText } from '../messages/post.ts';
 import { clearCondition, setCondition } from '../triggers/conditions.ts';
 import { hearLine, write } from '../rules/hearing.ts';
@@ -57,11 +57,7 @@ function* switchSubmission({ state, by, now }: Context, { on }: { on: boolean })
     const dates = (yield* dropPausedStarts(state, table, now)).map(({ date }) => date);
     if (dates.length > 0)
       warnings.push(`By its catchUp, ${table.record.name} misses its start for ${listNames(dates)}.`);
-    const lost = lostDatesOf(state, table);
-    if (lost.length > 0)
-      warnings.push(
-        `${table.record.name} ran for ${listNames(lost)} in the time that the store lost. Start each such date again before a later one, which would otherwise take the same files. Runs that agents remember are not repeated.`,
-      );
+    warnings.push(...(yield* reviewLostCycles(state, table, now)));
   }
   yield { type: 'submission-switched', off: on ? null : `${by} switched submission off` };
   if (!on) return { summary: 'Submission is off: nothing starts, and running jobs go on.' };

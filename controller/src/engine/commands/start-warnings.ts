@@ -9,8 +9,10 @@ import type { TableDefinition } from '../../table/definition.ts';
 import { calendarDateAt } from '../../time/clock.ts';
 import { commandLine } from '../messages/spelling.ts';
 import { inBrackets } from '../messages/start-words.ts';
+import { isEdit, planWith } from '../state/changes.ts';
 import { comingVersions, planOn } from '../state/dated-versions.ts';
 import { type LoadedTable, loadedTables, newestOfDate } from '../state/lookup.ts';
+import { openingOf } from '../state/openings.ts';
 import type { Plan } from '../state/plan.ts';
 import { plannedStartsOn, unlessRefused } from '../state/planned-starts.ts';
 import type { State } from '../state/state.ts';
@@ -26,7 +28,7 @@ export function waiterWarnings(
 ): string[] {
   const { name } = table.record;
   if (date !== undefined && newestOfDate(table, date)) return [];
-  const planOf = (each: LoadedTable): Plan => (date === undefined ? each.plan : planOn(each, date));
+  const planOf = (each: LoadedTable): Plan => (date === undefined ? each.plan : changedPlanOn(state, each, date));
   const cycle = date === undefined ? `the cycles of ${name}` : `the cycle of ${name} for ${date}`;
   const end = until ? `at least until ${until}` : `until somebody starts ${name} or forces it, and may be late`;
   return loadedTables(state).flatMap((other) => {
@@ -44,6 +46,12 @@ export function waiterWarnings(
     ];
     return texts.flatMap((text) => (text ? `${other.record.name} ${text}` : []));
   });
+}
+
+/** That of the date's cycle, or the one that it would open with. */
+function changedPlanOn(state: State, table: LoadedTable, date: IsoDate): Plan {
+  const cycle = state.cycles.get(newestOfDate(table, date)?.id ?? '');
+  return cycle?.plan ?? planWith(planOn(table, date), openingOf(state, table, date).changes.filter(isEdit));
 }
 
 /** One without a schedule can be started on any date. */

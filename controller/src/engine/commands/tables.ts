@@ -1,5 +1,5 @@
 import { fold } from '@estafet/shared/names';
-import { unfinishedCycles } from '../flow/cycles.ts';
+import { plansInUse, unfinishedCycles } from '../flow/cycles.ts';
 import { dropWaitingStart } from '../flow/starts.ts';
 import { commandLine, commandOn, cycleName } from '../messages/spelling.ts';
 import { backfillName, unendedBackfills } from '../state/backfills.ts';
@@ -33,12 +33,17 @@ export function* unloadTable(table: LoadedTable): Facts<string> {
 }
 
 export function dependantWarnings(state: State, deleted: string): string[] {
-  return loadedTables(state).flatMap(({ record: { name }, plan: { foreign, readers } }) => [
-    ...(foreign.get(fold(deleted))?.size ? [`${name} has triggers on ${deleted}, which will wait.`] : []),
-    ...(readers.has(fold(deleted))
-      ? [`${name} reads values of ${deleted}, and will find only those in its history.`]
-      : []),
-  ]);
+  return loadedTables(state).flatMap((table) => {
+    const [{ name }, plans] = [table.record, plansInUse(table)];
+    return [
+      ...(plans.some(({ foreign }) => foreign.get(fold(deleted))?.size)
+        ? [`${name} has triggers on ${deleted}, which will wait.`]
+        : []),
+      ...(plans.some(({ readers }) => readers.has(fold(deleted)))
+        ? [`${name} reads values of ${deleted}, and will find only those in its history.`]
+        : []),
+    ];
+  });
 }
 
 function* deleteTable({ state }: Context, { table: typed }: { table: string }): Facts<Answer> {

@@ -2,8 +2,10 @@
 // every date would meet then stops the backfill after a few, and no date runs far ahead of one that it may build on.
 import { matchesPattern } from '@estafet/shared/names';
 import { plural } from '@estafet/shared/text/plural';
+import { DAY_MS } from '@estafet/shared/time/days';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import { missingAtStart } from '../../table/variables.ts';
+import { objectionAtOpening } from '../../table/given-values.ts';
+import { instantOn } from '../../time/clock.ts';
 import { MESSAGE, post, raise } from '../messages/post.ts';
 import { commandLine } from '../messages/spelling.ts';
 import {
@@ -19,10 +21,12 @@ import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable } from '../state/lookup.ts';
 import { costOf, Pace } from '../state/pace.ts';
+import { almanacOrDefault, comingStartsOn, unlessRefused } from '../state/planned-starts.ts';
 import type { State } from '../state/state.ts';
 import { objectionAtTurn } from './backfill-dates.ts';
-import { numberedId } from './cycle-ids.ts';
+import { numberedId, resumedId } from './cycle-ids.ts';
 import { closeCycle, obstacleOfDate, openCycle, unfinishedCycles } from './cycles.ts';
+import { reportLeftBehind } from './date-changes.ts';
 import { mayHaveOnceStep, type Past, pastOf, spareOnceSteps } from './once-steps.ts';
 
 /** Dates with nothing to wait for would all run in one decision, and hold up other work. So each costs a rest. */
@@ -49,16 +53,31 @@ function* follow(state: State, table: LoadedTable, backfill: Backfill, now: Inst
     const restsUntil = pace.restsUntil(now);
     if (restsUntil !== undefined) return state.timers.wake(state.agenda.tables, table, restsUntil);
 
-    const obstacle = obstacleToBackfill(state, table, backfill, date);
+    const obstacle = obstacleToBackfill(state, table, backfill, date) ?? waitForDate(state, table, date, now);
     if (obstacle !== backfill.obstacle) yield* noteObstacle(state, table, backfill, date, obstacle, now);
     if (obstacle !== undefined) return;
     const plan = planOn(table, date);
-    const past = backfill.force || !plan.table.workloads.some(mayHaveOnceStep) ? NO_PAST : pastOf(state, table, date);
+    const isPastNeeded = !backfill.force && plan.table.workloads.some(mayHaveOnceStep);
+    const past = isPastNeeded ? pastOf(state, table, date, backfill.purgedThrough) : NO_PAST;
     if (!past) return;
     pace.spend(COST_OF_CYCLE + costOf({ plan }), now);
     yield* openDate(state, table, backfill, next, past, now);
   }
   if (cyclesUnderWay(state, backfill).length === 0) yield* end(state, table, backfill, now);
+}
+
+/** It had come when the backfill was asked for, so the clock was wrong then or is now. Nobody can tell which. */
+function waitForDate(state: State, table: LoadedTable, date: IsoDate, now: Instant): string | undefined {
+  const almanac = almanacOrDefault(state, { plan: planOn(table, date) });
+  const begins = instantOn(almanac, date, almanac.calendar.dayStart);
+  if (now < begins) {
+    state.timers.wake(state.agenda.tables, table, begins);
+    return 'that date has not come yet by the clock, which was set back';
+  }
+  // The schedule makes that start, and the date is then left out.
+  const isToCome =
+    now < begins + 2 * DAY_MS && unlessRefused(() => comingStartsOn(state, table, date).length > 0, false);
+  return isToCome ? 'a planned start of that date is still to come' : undefined;
 }
 
 export function obstacleToBackfill(
@@ -72,7 +91,7 @@ export function obstacleToBackfill(
   if (typeof calendar === 'string' && !almanacOf(state, definition)) return `its calendar ${calendar} is not loaded`;
   if (only !== undefined && !workloads.some(({ name }) => matchesPattern(only, name)))
     return `version ${version} has no workload that matches "${only}"`;
-  return obstacleOfDate(state, table, date) ?? missingAtStart(definition, values);
+  return obstacleOfDate(state, table, date) ?? objectionAtOpening(definition, values);
 }
 
 function* noteObstacle(
@@ -94,16 +113,17 @@ function* openDate(
   state: State,
   table: LoadedTable,
   backfill: Backfill,
-  { date, plannedAt }: BackfillDate,
+  { date, plannedAt, repeats }: BackfillDate,
   past: Past,
   now: Instant,
 ): Facts {
-  const { number, by, values, only, startedAt } = backfill;
-  for (const earlier of unfinishedCycles(table).filter(({ head }) => head.date === date))
-    yield* closeCycle(state, earlier, `backfill ${number} runs its date again`, now);
+  const { number, by, values, only, startedAt, purgedThrough = '' } = backfill;
+  const replaced = unfinishedCycles(table).filter(({ head }) => head.date === date);
+  for (const earlier of replaced) yield* closeCycle(state, earlier, `backfill ${number} runs its date again`, now);
+  // Not the present time, so that after a restore the cycle gets the id whose runs the agents remember.
+  const fresh = numberedId(table, date, startedAt, purgedThrough);
   const start: Start = {
-    // Not the present time, so that after a restore the cycle gets the id whose runs the agents remember.
-    id: numberedId(table, date, startedAt),
+    id: backfill.again && repeats !== undefined ? fresh : resumedId(state, table, date, fresh),
     date,
     plannedAt: plannedAt ?? now,
     origin: { kind: 'backfill', by },
@@ -114,6 +134,7 @@ function* openDate(
     isAgain: true,
   };
   yield* openCycle(state, table, start, now);
+  for (const earlier of replaced) yield* reportLeftBehind(state, earlier, cycleOf(state, start.id), now);
   yield* spareOnceSteps(cycleOf(state, start.id), past, now);
   for (const { id } of past.records) table.archives?.delete(id);
 }

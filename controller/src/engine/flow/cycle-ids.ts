@@ -2,7 +2,8 @@
 // again, so that the agents know its runs and do not repeat them. Any other gets one that has never been used.
 import { fold } from '@estafet/shared/names';
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
-import type { Table } from '../state/state.ts';
+import type { State, Table } from '../state/state.ts';
+import { ensure } from '../state/lookup.ts';
 import { startLabel } from '../state/planned-starts.ts';
 import type { TableStart } from '../state/timetable.ts';
 
@@ -41,6 +42,37 @@ export function digestOf(text: string): string {
 }
 
 /** `nightly.2026-12-21.1`. For a date that has been purged, nobody knows which numbers were taken. */
-export function numberedId(table: Table, date: IsoDate, now: Instant): string {
-  return date <= (table.record.purgedThrough ?? '') ? eventId(table, date, now) : unused(table, date, String);
+export function numberedId(
+  table: Table,
+  date: IsoDate,
+  now: Instant,
+  purgedThrough = table.record.purgedThrough ?? '',
+): string {
+  return date <= purgedThrough ? eventId(table, date, now) : unused(table, date, String);
+}
+
+/** By date, the cycles that agents remember runs of and the store does not have. With `date`, only that one's. */
+export function lostCyclesOf({ site, systems }: State, { record }: Table, date?: IsoDate): Map<IsoDate, string[]> {
+  const prefix = `${site.id}/${fold(record.name)}.${date ?? ''}`;
+  const ids = new Set<string>();
+  for (const { remembered } of systems.values())
+    for (const runId of remembered) if (runId.startsWith(prefix)) ids.add(runId.split('/')[1] ?? '');
+  const lost = new Map<IsoDate, string[]>();
+  if (ids.size > 0) for (const { id } of [...record.ledger, ...record.waiting]) ids.delete(id);
+  for (const id of [...ids].sort()) {
+    const [, own = ''] = id.split('.');
+    if (own > (record.purgedThrough ?? '')) ensure(lost, own, () => []).push(id);
+  }
+  return lost;
+}
+
+/** A schedule, an operator or a backfill made it. A rule's cycle is left for its event, which may be reported again. */
+export function isOfPlan(id: string): boolean {
+  return /\.\d+$|Z(-\d+)?$/.test(id);
+}
+
+/** Whoever starts a date that ran in the time that the store lost takes that cycle up, and does not run it anew. */
+export function resumedId(state: State, table: Table, date: IsoDate, fresh: string): string {
+  const lost = lostCyclesOf(state, table, date).get(date)?.filter(isOfPlan) ?? [];
+  return lost.includes(fresh) ? fresh : (lost[0] ?? fresh);
 }

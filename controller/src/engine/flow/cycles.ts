@@ -8,11 +8,12 @@ import type { Facts } from '../state/facts.ts';
 import { almanacOf, cycleOf, type LoadedTable, required } from '../state/lookup.ts';
 import { isEdit } from '../state/changes.ts';
 import { openingOf } from '../state/openings.ts';
+import type { Plan } from '../state/plan.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
 import { isAheadOfClock } from '../state/waits.ts';
 import { problemOn } from './dates.ts';
 import { isAvoidedOn } from './examine.ts';
-import { planOn } from '../state/dated-versions.ts';
+import { planOn, plansOfTable } from '../state/dated-versions.ts';
 import type { TableDefinition } from '../../table/definition.ts';
 import { takeDateChanges } from './date-changes.ts';
 
@@ -23,7 +24,12 @@ export function unfinishedCycles({ cycles }: Table): Cycle[] {
   );
 }
 
-/** Those of them that count for `overlap`, and against the limit. */
+/** Every definition that work of the table may yet run by: its versions, and its unfinished cycles with their changes. */
+export function plansInUse(table: Table): Plan[] {
+  return [...new Set([...plansOfTable(table), ...unfinishedCycles(table).map(({ plan }) => plan)])];
+}
+
+/** The unfinished ones that count for `overlap`, and against the limit. */
 export function unfinishedRegularCycles(table: Table): Cycle[] {
   return unfinishedCycles(table).filter(({ head }) => !isBackfill(head));
 }

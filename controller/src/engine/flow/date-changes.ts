@@ -5,9 +5,10 @@ import { calendarDateAt } from '../../time/clock.ts';
 import { listChanges } from '../messages/changes.ts';
 import { MESSAGE, post } from '../messages/post.ts';
 import { cycleName } from '../messages/spelling.ts';
+import { changesOn } from '../state/changes.ts';
 import { startsLeftOn } from '../state/coming-dates.ts';
 import type { Facts } from '../state/facts.ts';
-import { about, findWork, isLoaded, newestOfDate, required } from '../state/lookup.ts';
+import { about, findWork, isLoaded, newestOfDate, required, tableOf } from '../state/lookup.ts';
 import type { Misfit, Opening } from '../state/openings.ts';
 import type { Cycle, State, Table } from '../state/state.ts';
 
@@ -27,6 +28,19 @@ export function* takeDateChanges(state: State, cycle: Cycle, { changes, misfits 
     const text = `${cycleName(cycle)} runs without what was changed for its date: ${listChanges(changes)}. ${cause}`;
     yield* post(state, MESSAGE.changeLeftOut, text, { cycle }, now);
   }
+}
+
+/** A sentence, if a cycle whose date is started afresh has changes that were not made for the date. */
+export function changesLeftBehind({ record }: Table, earlier: Cycle | undefined): string[] {
+  const ofDate = new Set(changesOn(record, earlier?.head.date ?? '').map((change) => listChanges([change])));
+  const own = earlier?.head.changes?.filter((change) => !ofDate.has(listChanges([change]))) ?? [];
+  return own.length > 0 ? [`The new cycle does not get what was changed in the old one: ${listChanges(own)}.`] : [];
+}
+
+/** For a new cycle that no command has opened, so that no answer could warn of it. */
+export function* reportLeftBehind(state: State, earlier: Cycle, cycle: Cycle, now: Instant): Facts {
+  for (const text of changesLeftBehind(tableOf(state, cycle.head.table), earlier))
+    yield* post(state, MESSAGE.changeLeftOut, `${cycleName(cycle)} is started afresh. ${text}`, { cycle }, now);
 }
 
 export function byCause(misfits: Misfit[]): { cause: string; changes: Misfit['change'][] }[] {

@@ -10,6 +10,7 @@ import type { State, Work } from '../state/state.ts';
 import { recordOf } from '../state/tracking.ts';
 import { numberedId } from './cycle-ids.ts';
 import { closeCycle, haltCycle, obstacleToOpening, openCycle } from './cycles.ts';
+import { reportLeftBehind } from './date-changes.ts';
 import { spareOnceSteps } from './once-steps.ts';
 
 export function* applyExceptions(state: State, work: Work, outcome: Outcome, step: number, now: Instant): Facts {
@@ -46,6 +47,7 @@ function* startAfresh(state: State, work: Work, cause: string, now: Instant): Fa
   const origin = { kind: 'exception', ...about(work) } as const;
   const id = numberedId(table, date, now);
   yield* openCycle(state, table, { id, date, plannedAt, origin, values, pipelining, backfill, only }, now);
+  yield* reportLeftBehind(state, cycle, cycleOf(state, id), now);
   if (backfill !== undefined)
     yield* spareOnceSteps(cycleOf(state, id), { records: [recordOf(cycle)], hasGaps: false }, now);
 }

@@ -2,14 +2,14 @@
 // operator says so, and no pool's job until each member has said what it remembers.
 import type { Ability } from '@estafet/protocol/abilities';
 import { fold } from '@estafet/shared/names';
-import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { Instant } from '@estafet/shared/time/types';
 import { MESSAGE, raise } from '../messages/post.ts';
 import { commandLine } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { systemOf } from '../state/lookup.ts';
 import type { Plan } from '../state/plan.ts';
 import { plansOf } from '../state/snapshot.ts';
-import type { State, System, Table } from '../state/state.ts';
+import type { State, System } from '../state/state.ts';
 import { forgetFilesOf } from '../triggers/files.ts';
 
 export interface Login {
@@ -50,19 +50,6 @@ export function provesLoss(state: State, { record }: System, login: Login): bool
     record.identity === undefined &&
     [...state.systems.values()].every((other) => other.record.identity !== login.identity);
   return isFirstLogin && login.knownRuns.some((runId) => runId.startsWith(`${state.site.id}/`));
-}
-
-/** The dates of a table that agents remember runs of, and the store has no cycle for. */
-export function lostDatesOf(state: State, { record }: Table): IsoDate[] {
-  const known = new Set([...record.ledger, ...record.waiting].map(({ date }) => date));
-  const lost = new Set<IsoDate>();
-  for (const runId of [...state.systems.values()].flatMap(({ remembered }) => [...remembered])) {
-    const [site, cycleId = ''] = runId.split('/');
-    const [name, date = ''] = cycleId.split('.');
-    if (site !== state.site.id || name !== fold(record.name)) continue;
-    if (!known.has(date) && date > (record.purgedThrough ?? '')) lost.add(date);
-  }
-  return [...lost].sort();
 }
 
 /** The files, questions and runs of an agent go with its data. */

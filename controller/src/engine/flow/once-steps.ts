@@ -32,8 +32,8 @@ export function mayHaveOnceStep(workload: Workload): boolean {
 }
 
 /** Undefined until those that have left memory are read from the store. The table is then looked at again. */
-export function pastOf(state: State, table: Table, date: IsoDate): Past | undefined {
-  const { ledger, purgedThrough = '' } = table.record;
+export function pastOf(state: State, table: Table, date: IsoDate, purgedThrough = ''): Past | undefined {
+  const { ledger } = table.record;
   const found: (CycleRecord | undefined)[] = [];
   const missing: string[] = [];
   for (const { id, endedAt } of ledger.filter((entry) => entry.date === date)) {
@@ -63,11 +63,13 @@ export function* spareOnceSteps(cycle: Cycle, { records, hasGaps }: Past, now: I
   const earlier = records.map(({ workloads }) => new Map(workloads.map((each) => [fold(each.name), each])));
   for (const work of cycle.works) {
     const { workload, record } = work;
-    if (!mayHaveOnceStep(workload) || isLeftOut(work) || record.status === 'avoided') continue;
+    if (!mayHaveOnceStep(workload)) continue;
     const own = earlier.flatMap((byName) => byName.get(fold(record.name)) ?? []);
     const precedent = precedentOf(workload, own, hasGaps);
     if (!precedent) continue;
     yield { type: 'precedent-found', ...about(work), precedent };
+    // Should a person have it run after all, its precedent makes the agent refuse the step.
+    if (isLeftOut(work) || record.status === 'avoided') continue;
     if (workload.body.kind === 'steps') yield* goOnAfter(work, workload.body.steps, precedent, now);
   }
 }

@@ -1,6 +1,7 @@
 // A start that has been asked for becomes a cycle, waits behind an unfinished one, or is recorded as missed.
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant, IsoDate, PlannedStart } from '@estafet/shared/time/types';
+import { objectionAtOpening } from '../../table/given-values.ts';
 import { missingAtStart } from '../../table/variables.ts';
 import { raise } from '../messages/post.ts';
 import { clockTime, cycleName } from '../messages/spelling.ts';
@@ -45,8 +46,10 @@ export function* openWaitingStarts(state: State, table: LoadedTable, now: Instan
     const isBlocked = table.plan.table.overlap !== 'allow' && cycleInTheWay(table) !== undefined;
     const isPaused = start.isPaused && state.site.submissionOff !== undefined;
     if (isPaused || isBlocked || passingObstacle(state, table) !== undefined) return;
+    // A rule may give variables that an operator may not.
+    const objectionTo = start.origin.kind === 'operator' ? objectionAtOpening : missingAtStart;
     const obstacle =
-      obstacleOfDate(state, table, start.date) ?? missingAtStart(planOn(table, start.date).table, start.values);
+      obstacleOfDate(state, table, start.date) ?? objectionTo(planOn(table, start.date).table, start.values);
     yield* obstacle === undefined
       ? openCycle(state, table, start, now)
       : missWaiting(state, table, [start], obstacle, now);

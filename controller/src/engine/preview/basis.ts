@@ -51,8 +51,12 @@ function entryFor(state: State, fact: Fact): unknown {
     case 'schedule-advanced':
     case 'rules-advanced':
       return undefined;
-    case 'backfill-started':
-      return [fact.table, tableOf(state, fact.table).record.version, fact.backfill.dates];
+    case 'backfill-started': {
+      const { record } = tableOf(state, fact.table);
+      const { dates } = fact.backfill;
+      const changes = dates.flatMap(({ date }) => changesOn(record, date));
+      return [fact.table, record.version, dates, changes, ...versionsOf(state, fact.table)];
+    }
     case 'backfill-ended':
       return [fact.table, fact.number];
     case 'cycle-opened':
@@ -86,7 +90,8 @@ function entryFor(state: State, fact: Fact): unknown {
     }
     case 'date-changed': {
       const { record } = tableOf(state, fact.table);
-      return [fact.table, record.version, fact.date, changesOn(record, fact.date), fact.changes.map(unstamped)];
+      const changes = [changesOn(record, fact.date), fact.changes.map(unstamped)];
+      return [fact.table, record.version, fact.date, ...changes, ...versionsOf(state, fact.table)];
     }
     case 'table-loaded':
       return [fact.definition.name, fact.version, fact.digest, ...versionsOf(state, fact.definition.name)];

@@ -5,6 +5,7 @@ import { noteBackfillCycle } from './apply-backfill.ts';
 import type { CycleHead, Flag, WorkloadRecord } from './cycle-records.ts';
 import { summaryOf } from './cycle-summary.ts';
 import type { CycleFact } from './facts.ts';
+import { alsoChosenIn } from './left-out.ts';
 import { cycleOf, findWork, required, tableOf } from './lookup.ts';
 import { Plan } from './plan.ts';
 import type { LedgerEntry } from './site-records.ts';
@@ -60,6 +61,7 @@ export function applyToCycle(state: State, fact: CycleFact): void {
     case 'cycle-retired': {
       const cycle = cycleOf(state, fact.cycle);
       Object.assign(entryOf(state, cycle), summaryOf(cycle, cycle.head.endedAt ?? cycle.head.openedAt));
+      if (cycle.head.only !== undefined) entryOf(state, cycle).alsoChosen = alsoChosenIn(cycle);
       return removeCycle(state, cycle);
     }
     case 'alert-raised': {
@@ -83,8 +85,8 @@ function entryOf(state: State, { head }: Cycle): LedgerEntry {
 function open(state: State, head: CycleHead, avoided: string[]): void {
   const table = tableOf(state, head.table);
   const plan = required(planNumbered(table, head.version), `definition of ${head.table}`);
-  const { id, date, version, origin, status, openedAt, backfill } = head;
-  table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, status, openedAt });
+  const { id, date, version, origin, status, openedAt, backfill, only } = head;
+  table.record.ledger.push({ id, date, version, origin: origin.kind, backfill, only, status, openedAt });
   noteBackfillCycle(table, head);
   table.record.waiting = table.record.waiting.filter((start) => start.id !== id);
   const workloads = withEdits(plan.table, head.changes ?? []).workloads.map(freshRecords(table, avoided, openedAt));

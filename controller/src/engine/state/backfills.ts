@@ -36,6 +36,8 @@ export interface Backfill {
   startedAt: Instant;
   /** Oldest first. They are settled at its start, so that it does what its preview showed. */
   dates: BackfillDate[];
+  /** The table's, at its start. Its own dates are not purged while it lasts, whatever later ones are. */
+  purgedThrough?: IsoDate;
   /** Why its next date cannot be opened. */
   obstacle?: string;
   cancelledBy?: string;
@@ -61,6 +63,11 @@ export function backfillNumbered({ backfills }: TableRecord, number: number | un
 
 export function isPending({ cycle, leftOut }: BackfillDate): boolean {
   return cycle === undefined && leftOut === undefined;
+}
+
+/** The one that is still to run that date. */
+export function backfillAwaiting(record: TableRecord, date: IsoDate): Backfill | undefined {
+  return unendedBackfills(record).find(({ dates }) => dates.some((each) => each.date === date && isPending(each)));
 }
 
 /** Those that count against `parallel`. A stuck one does, and so does a closed one until its jobs have ended. */

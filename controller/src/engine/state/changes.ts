@@ -13,7 +13,8 @@ export interface Stamp {
   reason?: string;
 }
 
-export type CycleChange = Edit & Stamp;
+/** `chosenIn` is the backfill for whose cycle a workload was added. That runs it, whatever its `only` says. */
+export type CycleChange = Edit & Stamp & { chosenIn?: number };
 /** Null lifts, for the date, the flag that the table or `--always` gives. */
 export type FlagChange = { workload: string; key: 'flag'; flag: Flag | null } & Stamp;
 export type DateChange = CycleChange | FlagChange;

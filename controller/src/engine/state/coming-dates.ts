@@ -4,7 +4,7 @@ import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Workload } from '../../table/definition.ts';
 import { businessDate } from '../../time/clock.ts';
 import { admits } from '../../time/selection.ts';
-import { isPending, unendedBackfills } from './backfills.ts';
+import { backfillAwaiting } from './backfills.ts';
 import { planOn } from './dated-versions.ts';
 import { almanacOf, type LoadedTable, newestOfDate } from './lookup.ts';
 import { type Misfit, openingOf } from './openings.ts';
@@ -18,10 +18,8 @@ export function isPast(state: State, table: LoadedTable, date: IsoDate, now: Ins
 /** Those that wait, those that are planned, and those that a backfill is still to make. */
 export function startsLeftOn(state: State, table: LoadedTable, date: IsoDate): number {
   const waiting = table.record.waiting.filter((start) => start.date === date);
-  const backfilled = unendedBackfills(table.record).flatMap(({ dates }) =>
-    dates.filter((each) => each.date === date && isPending(each)),
-  );
-  return waiting.length + backfilled.length + unlessRefused(() => comingStartsOn(state, table, date).length, 0);
+  const backfilled = backfillAwaiting(table.record, date) ? 1 : 0;
+  return waiting.length + backfilled + unlessRefused(() => comingStartsOn(state, table, date).length, 0);
 }
 
 /** A sentence that says why no cycle of that date is to open. A table with no schedule is started on any date. */

@@ -89,8 +89,12 @@ export function almanacOf(state: State, { calendar, timezone }: TableDefinition)
   return found && { calendar: found, timezone };
 }
 
-export function newestOfDate(table: Table, date: IsoDate): LedgerEntry | undefined {
-  return table.record.ledger.findLast((entry) => entry.date === date);
+export function newestOfDate(
+  table: Table,
+  date: IsoDate,
+  counts?: (entry: LedgerEntry) => boolean,
+): LedgerEntry | undefined {
+  return table.record.ledger.findLast((entry) => entry.date === date && (counts?.(entry) ?? true));
 }
 
 /** The cycle that is meant where none is named: the newest, but a backfill's only if there is no other. */

@@ -55,6 +55,9 @@ export interface LedgerEntry extends Partial<CycleSummary> {
   version: number;
   origin: Origin['kind'];
   backfill?: number;
+  only?: string;
+  /** Those that `only` does not match and a person has had run. It is noted as the cycle leaves memory. */
+  alsoChosen?: string[];
   status: CycleStatus;
   closed?: boolean;
   openedAt: Instant;

@@ -3,6 +3,7 @@ import type { Values } from '@estafet/protocol/jobs';
 import { fold, sameName } from '@estafet/shared/names';
 import type { ValueRead } from '../../table/definition.ts';
 import type { Run, ValuesCopy, WorkloadRecord } from './cycle-records.ts';
+import { tellsOf } from './left-out.ts';
 import { canPrecede, findWork, newestOfDate } from './lookup.ts';
 import { mayHearAll } from './reach.ts';
 import type { LedgerEntry } from './site-records.ts';
@@ -63,7 +64,7 @@ export function lookUp(state: State, reader: Work, read: ValueRead, isForced: bo
   const wantsSuccess = !triggering && read.match !== 'same-date';
   // Two tables that each waited for the other's latest would wait for ever.
   const mayWait = wantsSuccess && !isForced && (read.match === 'previous' || table.cycles.has(cycle));
-  for (const entry of triggering ? [triggering] : candidatesOf(table, reader, read)) {
+  for (const entry of triggering ? [triggering] : candidatesOf(state, table, reader, read)) {
     const inMemory = state.cycles.get(entry.id);
     const source = inMemory && findWork(inMemory, read.job);
     const isWaitedFor = source && !isForced && (mayWait || (!wantsSuccess && !triggering && isBeingRedone(source)));
@@ -122,8 +123,9 @@ function triggeringEntry(table: Table, { workload, record }: Work, read: ValueRe
 }
 
 /** The cycles to look in, the likeliest first. */
-function candidatesOf(table: Table, { cycle: { head } }: Work, { match }: ValueRead): LedgerEntry[] {
-  if (match !== 'previous' && match !== 'latest') return [newestOfDate(table, head.date) ?? []].flat();
+function candidatesOf(state: State, table: Table, { cycle: { head } }: Work, { match, job }: ValueRead): LedgerEntry[] {
+  const tells = tellsOf(state, head, table.record.name, job);
+  if (match !== 'previous' && match !== 'latest') return [newestOfDate(table, head.date, tells) ?? []].flat();
   const ledger = table.record.ledger.filter((entry) => canPrecede(entry, head));
   if (match === 'previous') {
     const earlier = ledger.filter(({ date }) => date < head.date);

@@ -5,6 +5,7 @@ import type { JobTrigger, Trigger } from '../../table/definition.ts';
 import { describeActual } from '../state/actuals.ts';
 import { type CycleRecord, type Heard, isBackfill, type WorkloadRecord } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
+import { tellsOf } from '../state/left-out.ts';
 import { about, canPrecede, findWork, newestOfDate, workAt } from '../state/lookup.ts';
 import { type Edge, isInside } from '../state/plan.ts';
 import type { LedgerEntry } from '../state/site-records.ts';
@@ -17,12 +18,13 @@ import { triggerKey } from '../state/trigger-keys.ts';
 export function sourceEntry(state: State, { head }: Cycle, trigger: JobTrigger): LedgerEntry | undefined {
   const table = state.tables.get(fold(trigger.table ?? ''));
   if (!table) return undefined;
-  const { ledger } = table.record;
-  if (trigger.match !== 'latest' && trigger.match !== 'previous') return newestOfDate(table, head.date);
-  const others = ledger.filter((entry) => entry.id !== head.id && canPrecede(entry, head));
+  const { name, ledger } = table.record;
+  const tells = tellsOf(state, head, name, trigger.job);
+  if (trigger.match !== 'latest' && trigger.match !== 'previous') return newestOfDate(table, head.date, tells);
+  const others = ledger.filter((entry) => entry.id !== head.id && canPrecede(entry, head) && tells(entry));
   const found = trigger.match === 'latest' ? others.at(-1) : lastBefore(others, head.date);
   // One that was given up would be waited for in vain, so a backfill that has made up for it counts in its place.
-  const madeUp = found?.closed && found.status !== 'complete' ? newestOfDate(table, found.date) : undefined;
+  const madeUp = found?.closed && found.status !== 'complete' ? newestOfDate(table, found.date, tells) : undefined;
   return madeUp && isBackfill(madeUp) && madeUp.id !== head.id ? madeUp : found;
 }
 

@@ -3,6 +3,7 @@ import { fold, listNames } from '@estafet/shared/names';
 import { type Note, settled } from '../../../table/checks/edits.ts';
 import type { Workload } from '../../../table/definition.ts';
 import { describeStatus } from '../../state/actuals.ts';
+import { backfillAwaiting } from '../../state/backfills.ts';
 import type { CycleChange } from '../../state/changes.ts';
 import { describeNotDue, isDueOn } from '../../state/coming-dates.ts';
 import type { Facts } from '../../state/facts.ts';
@@ -53,10 +54,12 @@ export function* add(context: Context, command: Add): Facts<Answer> {
   checkFetchable(target, read);
 
   const stamp = stampOf(context, command);
+  const chosenIn = cycle ? cycle.head.backfill : backfillAwaiting(table.record, date)?.number;
   const added = read.map((definition): CycleChange => ({
     workload: definition.name,
     key: 'add',
     definition,
+    chosenIn,
     ...stamp,
   }));
   const taken = new Set(names.map(fold));

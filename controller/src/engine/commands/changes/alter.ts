@@ -9,9 +9,9 @@ import { instantOn } from '../../../time/clock.ts';
 import { describeChange } from '../../messages/changes.ts';
 import { clockTime, commandLine } from '../../messages/spelling.ts';
 import { type DateChange, isOn, type Stamp } from '../../state/changes.ts';
-import { describeNotDue, isDueOn } from '../../state/coming-dates.ts';
+import { describeNotDue, isDueOn, whyNotComing } from '../../state/coming-dates.ts';
 import type { Facts } from '../../state/facts.ts';
-import { almanacOf, findWork } from '../../state/lookup.ts';
+import { almanacOf, findWork, isLoaded, newestOfDate } from '../../state/lookup.ts';
 import { siteFactsOf } from '../../state/openings.ts';
 import { comingStartsOn } from '../../state/planned-starts.ts';
 import { hasStarted } from '../../state/verdicts.ts';
@@ -134,12 +134,20 @@ function systemWarnings(
   return [...unknown, ...bound.map(({ name }) => `${name} ${stay}`)];
 }
 
+function absenceWarnings({ state, date, sees }: Target, name: string, now: Instant): string[] {
+  const other = state.tables.get(fold(name));
+  if (!isLoaded(other) || !sees(name) || newestOfDate(other, date)) return [];
+  const cause = whyNotComing(state, other, date, now);
+  return cause === undefined ? [] : [`${cause} The job waits until somebody starts that date, or forces the job.`];
+}
+
 /** Where the alteration is likely not to do what was meant. */
 function idleWarnings(target: Target, alteration: Alteration, now: Instant): string[] {
   const { state, table, cycle, date, current } = target;
   if (alteration.key === 'after') {
     const { job, table: other } = alteration.trigger;
-    const source = other === undefined ? current.workloads.find(({ name }) => name === job) : undefined;
+    if (other !== undefined) return absenceWarnings(target, other, now);
+    const source = current.workloads.find(({ name }) => name === job);
     return source && !isDueOn(state, table, source, date)
       ? [`${describeNotDue(job, date)} What waits for it is skipped.`]
       : [];

@@ -10,6 +10,7 @@ import { avoidedOn } from '../../flow/cycles.ts';
 import { problemOn } from '../../flow/dates.ts';
 import { commandLine, commandOn } from '../../messages/spelling.ts';
 import { describeStatus } from '../../state/actuals.ts';
+import { backfillAwaiting } from '../../state/backfills.ts';
 import { basePlanOf, changesOn, type DateChange, isEdit, type Stamp } from '../../state/changes.ts';
 import { describeNotDue, isDueOn, isPast, startsLeftOn, whyNotComing } from '../../state/coming-dates.ts';
 import { planOn } from '../../state/dated-versions.ts';
@@ -46,13 +47,13 @@ export interface Target extends Setting {
   misfits: DateChange[];
 }
 
-/** A date that has been refreshed is to start afresh, so it counts as coming again. */
+/** A date that has been refreshed is to start afresh, so it counts as coming again. So does one that a backfill repeats. */
 export function isComing(state: State, address: ChangeAddress, now: Instant): boolean {
   const { date, cycle, coming = false } = address;
   const table = state.tables.get(fold(address.table));
   if (coming || date === undefined || cycle !== undefined || !isLoaded(table)) return coming;
   const entry = newestOfDate(table, date);
-  if (!entry) return true;
+  if (!entry || (entry.status === 'complete' && backfillAwaiting(table.record, date))) return true;
   return entry.closed === true && (!isPast(state, table, date, now) || startsLeftOn(state, table, date) > 0);
 }
 
