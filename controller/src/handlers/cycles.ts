@@ -10,6 +10,7 @@ import type { CycleSummary, LedgerEntry } from '../engine/state/site-records.ts'
 import type { Cycle } from '../engine/state/state.ts';
 import { buildCycle } from '../engine/state/tracking.ts';
 import { readArchive } from '../documents/collections.ts';
+import { prepareOutlook } from '../views/recent-outlooks.ts';
 import type { Call } from './call.ts';
 
 /** One from the archive is only to be looked at. */
@@ -20,6 +21,13 @@ export async function cycleAt(call: Call, address: CycleAddress): Promise<Cycle>
   const { record, table } = await archiveOf(call, id);
   const { plan } = tableOf(call.state, record.table);
   return buildCycle(record, plan?.table === table ? plan : new Plan(table, record.version));
+}
+
+/** For a view of the whole cycle. A change may replace a huge one while its outlook is prepared. */
+export async function cycleWithOutlook(call: Call, address: CycleAddress): Promise<Cycle> {
+  const cycle = await cycleAt(call, address);
+  await prepareOutlook(call.wholeState, cycle, call.clock);
+  return call.wholeState.cycles.get(cycle.head.id) ?? cycle;
 }
 
 const summaries = new WeakMap<LedgerEntry, CycleSummary>();

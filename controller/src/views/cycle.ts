@@ -9,7 +9,8 @@ import { criticalPathOf } from '../engine/outlook/critical-path.ts';
 import type { Outlook } from '../engine/outlook/estimate.ts';
 import type { CycleView, Report } from '../contract/shapes/cycles.ts';
 import { familyViews } from './families.ts';
-import { recentOutlookOf, upstreamOf, waitsForOf } from './outlook.ts';
+import { upstreamOf, waitsForOf } from './outlook.ts';
+import { recentOutlookOf } from './recent-outlooks.ts';
 import { timeIn } from './times.ts';
 import { type Viewpoint, workloadView } from './workload.ts';
 

@@ -4,37 +4,14 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { OtherJob, UpstreamJob, WorkloadView } from '../contract/shapes/cycles.ts';
 import { clockTime } from '../engine/messages/spelling.ts';
 import { describeWait, holdUpOf, pathBackFrom } from '../engine/outlook/critical-path.ts';
-import { estimateOf, type Outlook } from '../engine/outlook/estimate.ts';
+import type { Outlook } from '../engine/outlook/estimate.ts';
 import { latestStartOf, ownLatestStartOf } from '../engine/state/latest-starts.ts';
-import { costOf, restMs } from '../engine/state/pace.ts';
 import type { Cycle, State, Work } from '../engine/state/state.ts';
+import { recentOutlookOf } from './recent-outlooks.ts';
 import { timeIn } from './times.ts';
 import { isHidden, isWorkHidden, wholeOf } from './visible-state.ts';
 
-const LEAST_REST_MS = 250;
 const UPSTREAM_SHOWN = 50;
-
-const outlooks = new WeakMap<Cycle, { outlook: Outlook; at: Instant; keptMs: number }>();
-
-/** Consoles and `wait` ask every second, which for a huge cycle would leave no time for dispatch. So they share one. */
-export function recentOutlookOf(
-  state: State,
-  cycle: Cycle,
-  now: Instant,
-  mayShare = cycle.head.status === 'active',
-): Outlook {
-  const last = mayShare ? outlooks.get(cycle) : undefined;
-  if (last && Math.abs(now - last.at) < last.keptMs) return last.outlook;
-  const estimate = estimateOf(wholeOf(state), now);
-  const spent = estimate.cost;
-  const outlook = estimate.outlookOf(cycle);
-  // What it waits for in other tables may have been worked out for an earlier caller.
-  const cost = cycle.plan.foreign.size > 0 ? estimate.cost : estimate.cost - spent;
-  const keptMs = restMs(Math.max(cost, costOf(cycle)));
-  if (keptMs >= LEAST_REST_MS) outlooks.set(cycle, { outlook, at: now, keptMs });
-  else outlooks.delete(cycle);
-  return outlook;
-}
 
 function otherJobView(state: State, outlook: Outlook, work: Work, { almanac: { timezone } }: Cycle): OtherJob {
   const { cycle, index, record } = work;

@@ -8,7 +8,7 @@ import { isBackfill } from '../state/cycle-records.ts';
 import type { Facts } from '../state/facts.ts';
 import { deadlineOf } from '../state/latest-starts.ts';
 import { isLoaded } from '../state/lookup.ts';
-import { costOf, restMs } from '../state/pace.ts';
+import { costOf, Pace, restMs } from '../state/pace.ts';
 import type { Cycle, State, Table, Work } from '../state/state.ts';
 import { alertKey } from '../state/tracking.ts';
 import { isSettled } from '../state/verdicts.ts';
@@ -28,10 +28,12 @@ interface Target {
   work?: Work;
 }
 
-/** All that are due share one estimate. What that costs beyond their own size is rested from. */
+/** All that are due share one estimate. Each cycle rests from its own size, and all from what it costs beyond that. */
 export function* reviewDeadlines(state: State, now: Instant): Facts {
   const { agenda, paces, timers } = state;
-  const cycles = [...agenda.deadlines].filter((cycle) => isWatched(state, cycle));
+  const cycles = [...agenda.deadlines].filter(
+    (cycle) => isWatched(state, cycle) && !putOffWhileResting(state, cycle, now),
+  );
   const tables = behindRunningWork(state, [...agenda.comingDeadlines]);
   agenda.deadlines.clear();
   agenda.comingDeadlines.clear();
@@ -49,6 +51,12 @@ export function* reviewDeadlines(state: State, now: Instant): Facts {
     yield* guarded(state, culprit, watchNextStart(state, table, estimate), now);
   }
   paces.deadlines.spend(Math.max(0, estimate.cost - cycles.reduce((sum, cycle) => sum + costOf(cycle), 0)), now);
+}
+
+function putOffWhileResting({ timers, agenda }: State, cycle: Cycle, now: Instant): boolean {
+  const restsUntil = cycle.pace?.restsUntil(now);
+  if (restsUntil !== undefined) timers.wake(agenda.deadlines, cycle, restsUntil);
+  return restsUntil !== undefined;
 }
 
 /** A timer can outlive its cycle. */
@@ -70,6 +78,7 @@ function behindRunningWork(state: State, tables: Table[]): Table[] {
 function* watchCycle(state: State, cycle: Cycle, estimate: Estimate): Facts {
   const { now } = estimate;
   const outlook = estimate.outlookOf(cycle);
+  (cycle.pace ??= new Pace()).spend(costOf(cycle), now);
   const targets = targetsOf(cycle, outlook);
   for (const target of targets) {
     const { deadline, end, work } = target;

@@ -79,6 +79,16 @@ export class Estimate {
     return this.#walk.cost + this.#queues.cost;
   }
 
+  /** Does most of the work of `outlookOf`, and yields after each workload, where its caller may pause. */
+  *prepare(cycle: Cycle): Generator<void> {
+    for (const index of cycle.plan.order) {
+      const work = workAt(cycle, index);
+      yield* this.#queues.playQueuesOf(work);
+      this.#walk.visit(work);
+      yield;
+    }
+  }
+
   outlookOf(cycle: Cycle): Outlook {
     return ensure(this.#outlooks, cycle, () => {
       for (const index of cycle.plan.order) this.#walk.visit(workAt(cycle, index));

@@ -78,7 +78,7 @@ export class Queues {
     const claims = this.#claims.of(work);
     // What it kept after a failure is its own.
     if (work.ticket?.lane.keeper) return undefined;
-    if (work.ticket) this.#playQueuesOf(work.ticket.lane, claims);
+    if (work.ticket && !this.#played.has(work.ticket.lane)) Array.from(this.playQueuesOf(work));
     let turn = this.#turns.get(work);
     for (const claim of claims) {
       const at = ensure(this.#firstTurns, claim, () => new Room(claim).nextTurn());
@@ -87,10 +87,13 @@ export class Queues {
     return turn;
   }
 
-  #playQueuesOf(lane: Lane, claims: readonly Claim[]): void {
-    if (this.#played.has(lane)) return;
+  /** Gives a turn to all that queue with it. It yields after each, where its caller may pause. */
+  *playQueuesOf(work: Work): Generator<void> {
+    const lane = work.ticket?.lane;
+    if (!lane || lane.keeper || this.#played.has(lane)) return;
     this.#played.add(lane);
-    this.#play(ticketsIn([lane]), claims, () => !lane.hindrance.isDeferred);
+    const claims = this.#claims.of(work);
+    yield* this.#play(ticketsIn([lane]), claims, () => !lane.hindrance.isDeferred);
     for (const claim of claims) {
       const lanes = this.#played.has(claim) ? [] : [...claim.supply.lanes];
       this.#played.add(claim);
@@ -100,12 +103,12 @@ export class Queues {
         ({ work, overtaken }) => overtaken === 0 && this.#claims.of(work).includes(claim),
       );
       const isSure = new Set(lanes.filter((each) => lacksOnly(each, claim)));
-      this.#play(tickets, [claim], (each) => isSure.has(each));
+      yield* this.#play(tickets, [claim], (each) => isSure.has(each));
     }
   }
 
   /** All the tickets make these claims. Those of lanes that are not sure get a turn, but keep nobody waiting. */
-  #play(tickets: Ticket[], claims: readonly Claim[], isSure: (lane: Lane) => boolean): void {
+  *#play(tickets: Ticket[], claims: readonly Claim[], isSure: (lane: Lane) => boolean): Generator<void> {
     const rooms = claims.map((claim) => ({ room: new Room(claim), supply: claim.supply }));
     this.cost += tickets.length;
     for (const { work, lane } of tickets.sort(compareTickets)) {
@@ -118,6 +121,7 @@ export class Queues {
       // One that waits out a window, or whose own window closes, lets the others by.
       const stepsAside = givesUp(work) || this.#closures.firstClearStart(work, at).at > at;
       if (isSure(lane) && !stepsAside) for (const { room } of rooms) room.take(at + ms);
+      yield;
     }
   }
 }

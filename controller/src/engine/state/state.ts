@@ -57,6 +57,8 @@ export interface Cycle {
   pinned: number;
   /** The alerts that must not be raised again. */
   readonly raised: Set<string>;
+  /** Of the looks at its deadlines, as each failure asks for one. */
+  pace?: Pace;
   /** By its own deadlines. */
   latestStarts?: Float64Array;
   /** By workload index, for those that other cycles wait for. */

@@ -13,7 +13,7 @@ import { whyOf } from '../../views/why.ts';
 import { workloadPageOf } from '../../views/workload-page.ts';
 import { agentsOf, whyWithAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
-import { cycleAt, waitUntil, withSummary } from '../cycles.ts';
+import { cycleAt, cycleWithOutlook, waitUntil, withSummary } from '../cycles.ts';
 
 async function workAt(call: Call, address: RequestOf<'workload'>): Promise<Work> {
   return requireWork(await cycleAt(call, address), address.workload);
@@ -66,12 +66,13 @@ export const cycleHandlers: Handlers<Names> = {
   },
 
   async report(request, call) {
-    const cycle = await cycleAt(call, request);
+    const cycle = await cycleWithOutlook(call, request);
     return reportInTurns(viewpointOf(call.state, cycle, call.now, request.triggers), cycle, () => nextTurn(call.clock));
   },
 
-  workloads: async (request, call) => workloadPageOf(call.state, await cycleAt(call, request), call.now, request),
-  graph: async (request, call) => graphOf(call.state, await cycleAt(call, request), call.now, request),
+  workloads: async (request, call) =>
+    workloadPageOf(call.state, await cycleWithOutlook(call, request), call.now, request),
+  graph: async (request, call) => graphOf(call.state, await cycleWithOutlook(call, request), call.now, request),
   workload: async (address, call) => workloadDetail(call.state, await workAt(call, address), call.now),
   why: async (address, call) =>
     whyWithTrouble(whyWithAgentErrors(whyOf(call.state, await workAt(call, address), call.now), agentsOf(call)), call),

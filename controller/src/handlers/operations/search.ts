@@ -21,8 +21,8 @@ import {
 import { type FoundJob, type JobSearch, jobsIn } from '../../search/jobs.ts';
 import { usesOf } from '../../search/uses.ts';
 import { perform, type Task } from '../../tasks/tasks.ts';
-import { recentOutlookOf } from '../../views/outlook.ts';
 import { reasonOf } from '../../views/reasons.ts';
+import { prepareOutlook, recentOutlookOf } from '../../views/recent-outlooks.ts';
 import type { Call, Handlers } from '../call.ts';
 import { inTurn, readLimitMs, runTask } from '../costly-work.ts';
 
@@ -39,10 +39,11 @@ async function pause({ clock, signal }: Call): Promise<void> {
   if (signal.aborted) throw new Refusal('failed', 'The caller went away.');
 }
 
-function searchMemory(call: Call, state: State, cycle: Cycle, search: JobSearch): Promise<FoundJob[]> {
+async function searchMemory(call: Call, state: State, cycle: Cycle, search: JobSearch): Promise<FoundJob[]> {
   if (!isOpen(cycle)) return jobsIn(cycle, search, () => pause(call));
   // The pages of a huge cycle share one outlook, even if it is stuck.
-  const outlook = cycle.plan.hasDeadlines ? recentOutlookOf(state, cycle, search.now, true) : undefined;
+  if (cycle.plan.hasDeadlines) await prepareOutlook(state, cycle, call.clock, true);
+  const outlook = cycle.plan.hasDeadlines ? recentOutlookOf(state, cycle, call.now, true) : undefined;
   return jobsIn(cycle, search, () => pause(call), { outlook, reasonOf: (work) => reasonOf(state, work, search.now) });
 }
 

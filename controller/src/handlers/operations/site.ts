@@ -13,6 +13,7 @@ import { unendedBackfillViews } from '../../views/backfills.ts';
 import { attentionOf } from '../../views/attention.ts';
 import { changedDatesOf } from '../../views/changes.ts';
 import { windowViews } from '../../views/maintenance.ts';
+import { prepareOutlook } from '../../views/recent-outlooks.ts';
 import { messageView, openCycleViews, queuesOf, resourceViews } from '../../views/site.ts';
 import { agentsOf, rejectionsOf, withAgentErrors } from '../agent-errors.ts';
 import type { Call, Handlers } from '../call.ts';
@@ -32,6 +33,7 @@ async function status(call: Call): Promise<Status> {
   const { leadership } = call;
   const { store, timezone } = leadership.options;
   if (leadership.trouble === undefined) await leadership.readPeers();
+  for (const cycle of [...call.state.cycles.values()]) await prepareOutlook(call.wholeState, cycle, call.clock);
   const { state, now } = call;
   // A standby of a site that has never been led has nothing to show yet.
   const isFounded = state.site.id !== '';
