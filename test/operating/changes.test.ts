@@ -92,6 +92,9 @@ describe('changes to one cycle or one date', () => {
     await operator.call('alter', { ...address, workload: 'POST', priority: 9 });
     await assert.rejects(operator.call('add', adding('{ name: X, run: id }')), /needs the role admin/);
     await assert.rejects(operator.call('alter', { ...address, workload: 'POST', systems: ['spare'] }), /limited/);
+    for (const after of [['night/POST'], ['nowhere/POST']])
+      await assert.rejects(operator.call('alter', { ...address, workload: 'POST', after }), /limited to shop/);
+    assert.ok(await operator.call('startChanges', {}));
     await assert.rejects(
       operator.call('alter', { ...address, workload: 'POST', values: { PATH: '.' } }),
       /what a job runs/,

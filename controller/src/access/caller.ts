@@ -39,6 +39,7 @@ const WITHIN_ANY_LIMIT = new Set<OperationName>([
     'history',
     'changes',
     'backfills',
+    'startChanges',
     'messages',
     'agents',
     'resources',

@@ -79,5 +79,7 @@ export function alsoUnplaced({ table, date, workload, count, workloads }: Unplac
     .slice(0, 8)
     .map((each) => (each.table === table ? each.workload : `${each.table}/${each.workload}`));
   const rest = count - (workloads.length - others.length) - names.length;
-  return names.length === 0 ? '' : `That also holds up ${names.join(', ')}${rest > 0 ? ` and ${rest} more` : ''}.`;
+  return names.length === 0
+    ? ''
+    : `Not placed for the same cause: ${names.join(', ')}${rest > 0 ? ` and ${rest} more` : ''}.`;
 }

@@ -178,6 +178,18 @@ describe("another table's deadline", () => {
     assert.deepEqual(rig.started, ['FIRST', 'OTHER']);
   });
 
+  it("counts as a limited user has altered it only in that user's tables, and elsewhere as it is written", async () => {
+    const rig = await site({ feed: QUEUE, t: bill('9h') }, ['feed', 't'], 1);
+    const latestStart = () => Date.parse(rig.workload('LOAD', FEED).latestStart);
+    const written = latestStart();
+    rig.do('alter', { workload: 'BILL', deadline: '1h', reach: ['t'] });
+    assert.deepEqual([latestStart(), time(rig.workload('BILL').latestStart)], [written, '12:50']);
+    rig.crash('snapshot');
+    assert.equal(latestStart(), written);
+    rig.do('alter', { workload: 'BILL', deadline: '2h', reach: ['t', 'f*'] });
+    assert.equal(latestStart(), written - 7 * 3_600_000);
+  });
+
   it('is gone when that table no longer waits', async () => {
     const rig = await site({ feed: QUEUE, t: `schedule: ['20:00']\n${bill('1h')}` }, ['feed']);
     assert.notEqual(rig.workload('LOAD', FEED).latestStart, null);

@@ -1,14 +1,19 @@
 // A workload that another cycle waits for inherits that cycle's deadlines, and so do its own predecessors.
-// An earlier latest start moves a job up the queue. So a deadline counts only in tables that its loader may change.
+// An earlier latest start moves a job up the queue. So a deadline counts only in tables that its loader may change,
+// and so does what a limited user has altered or added.
 import type { Instant } from '@estafet/shared/time/types';
+import type { JobTrigger } from '../../table/definition.ts';
 import { Closures } from '../state/closures.ts';
 import { leadMs } from '../state/durations.ts';
 import { isLikely, ownLatestStartOf } from '../state/latest-starts.ts';
 import { ensure, tableOf, workAt } from '../state/lookup.ts';
 import { mayHear } from '../state/reach.ts';
 import type { Cycle, Inherited, State, Work } from '../state/state.ts';
+import { buildCycle, recordOf } from '../state/tracking.ts';
 import { Links } from './links.ts';
 import { Walk } from './walk.ts';
+
+const TIGHTENING = ['deadline', 'after', 'add'];
 
 /** It holds while the state does not change. */
 export class Inheritance {
@@ -16,6 +21,8 @@ export class Inheritance {
   readonly #links: Links;
   readonly #closures: Closures;
   readonly #found = new Map<Cycle, Map<number, Inherited>>();
+  readonly #reaches = new Map<Cycle, string[][]>();
+  readonly #unchanged = new Map<Cycle, Cycle>();
   readonly #walk = new Walk((work) => this.#workOut(work));
 
   constructor(state: State, now: Instant) {
@@ -52,23 +59,50 @@ export class Inheritance {
     }
     for (const { work: follower, trigger } of followers.get(index) ?? []) {
       if (!isLikely(trigger)) continue;
-      const own = { latestStart: ownLatestStartOf(state, follower), from: originOf(follower.cycle) };
-      for (const offer of [own, this.#known(follower)]) {
-        if (offer && offer.latestStart < Infinity && mayHear(tableOf(state, offer.from.table).record, cycle.head.table))
-          offers.push(earlierBy(offer, leadMs(table, work, trigger)));
-      }
+      for (const offer of this.#offersOf(follower, trigger))
+        if (countsIn(state, offer, cycle.head.table)) offers.push(earlierBy(offer, leadMs(table, work, trigger)));
     }
     if (offers.length === 0 || this.#walk.isLacking) return;
-    const { latestStart, from } = offers.reduce((a, b) => (b.latestStart < a.latestStart ? b : a));
-    const clear = this.#closures.lastClearStart(work, latestStart);
-    ensure(this.#found, cycle, () => new Map()).set(index, { latestStart: clear, from });
+    const best = offers.reduce((a, b) => (b.latestStart < a.latestStart ? b : a));
+    const clear = this.#closures.lastClearStart(work, best.latestStart);
+    ensure(this.#found, cycle, () => new Map()).set(index, { ...best, latestStart: clear });
   }
+
+  /** Where a limited user has changed its cycle, what the table itself says is offered too, as that may count in more tables. */
+  #offersOf(follower: Work, trigger: JobTrigger): Inherited[] {
+    const { cycle, index } = follower;
+    const reaches = ensure(this.#reaches, cycle, () => reachesIn(cycle));
+    const own = { latestStart: ownLatestStartOf(this.#state, follower), from: originOf(cycle), reaches };
+    const passed = this.#known(follower);
+    const offers = passed ? [own, { ...passed, reaches: [...passed.reaches, ...reaches] }] : [own];
+    const written =
+      reaches.length > 0 ? ensure(this.#unchanged, cycle, () => unchanged(cycle)).works[index] : undefined;
+    if (written?.workload.after.some((group) => group.includes(trigger)))
+      offers.push({ ...own, latestStart: ownLatestStartOf(this.#state, written), reaches: [] });
+    return offers.filter(({ latestStart }) => latestStart < Infinity);
+  }
+}
+
+/** Of the changes that can make a latest start earlier. */
+function reachesIn({ head: { changes = [] } }: Cycle): string[][] {
+  const reaches = changes.flatMap(({ key, reach }) => (reach && TIGHTENING.includes(key) ? [reach] : []));
+  return [...new Map(reaches.map((reach) => [reach.join(), reach])).values()];
+}
+
+/** Added workloads come last, so the others have the same places in it. */
+function unchanged(cycle: Cycle): Cycle {
+  return Object.assign(buildCycle({ ...recordOf(cycle), changes: undefined }, cycle.plan), { coming: cycle.coming });
+}
+
+function countsIn(state: State, { from, reaches }: Inherited, table: string): boolean {
+  const { record } = tableOf(state, from.table);
+  return mayHear(record, table) && reaches.every((reach) => mayHear({ name: record.name, reach }, table));
 }
 
 function originOf({ head: { table, date, id }, coming }: Cycle): Inherited['from'] {
   return { table, date, cycle: coming ? undefined : id };
 }
 
-function earlierBy({ latestStart, from }: Inherited, ms: number): Inherited {
-  return { latestStart: latestStart - ms, from };
+function earlierBy(inherited: Inherited, ms: number): Inherited {
+  return { ...inherited, latestStart: inherited.latestStart - ms };
 }

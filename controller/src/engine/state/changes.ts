@@ -11,6 +11,8 @@ export interface Stamp {
   by: string;
   at: Instant;
   reason?: string;
+  /** The tables to which that user was limited, if any. */
+  reach?: string[];
 }
 
 /** `chosenIn` is the backfill for whose cycle a workload was added. That runs it, whatever its `only` says. */

@@ -6,7 +6,7 @@ import { systemsNamedBy } from './plan-systems.ts';
 import type { Reach, TableRecord } from './site-records.ts';
 import type { State } from './state.ts';
 
-export function mayHear({ name, reach }: TableRecord, table: string): boolean {
+export function mayHear({ name, reach }: Pick<TableRecord, 'name' | 'reach'>, table: string): boolean {
   return !reach || sameName(name, table) || reach.some((pattern) => matchesPattern(pattern, table));
 }
 

@@ -76,6 +76,8 @@ export interface Inherited {
   latestStart: Instant;
   /** It has no id until it starts. */
   from: { table: string; date: IsoDate; cycle?: string };
+  /** Of the limited users whose changes it may rest on. It counts only in tables that all of them may change. */
+  reaches: string[][];
 }
 
 export interface Table {

@@ -2,7 +2,7 @@
 import { invalid, Refusal } from '@estafet/shared/errors';
 import { CONSOLE_LIMITS } from '@estafet/shared/limits';
 import { didYouMean, fold, isPattern } from '@estafet/shared/names';
-import { authoriseRole, authoriseScope } from '../../access/caller.ts';
+import { authoriseRole, authoriseScope, authoriseTable } from '../../access/caller.ts';
 import { type CommandName, isCommand, OPERATIONS } from '../../contract/operations/index.ts';
 import { findTableOrPast } from '../../engine/commands/address.ts';
 import type { RequestOf } from '../../contract/client.ts';
@@ -28,6 +28,9 @@ function commandOf(verb: CommandName, request: object, { caller, state, tools }:
   const table = tableIn(request);
   if (table !== undefined) findTableOrPast(state, table);
   if (command.verb === 'alter' || command.verb === 'undo') command.reach = caller.tables;
+  // A trigger would show how the other table's job ends, and when.
+  for (const typed of command.verb === 'alter' ? (command.after ?? []) : [])
+    if (typed.includes('/')) authoriseTable(caller, typed.slice(0, typed.indexOf('/')).trim());
   const foreign =
     command.verb === 'alter' ? command.systems?.find((name) => !state.systems.has(fold(name))) : undefined;
   if (foreign !== undefined) {

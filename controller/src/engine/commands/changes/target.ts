@@ -88,8 +88,8 @@ export function nameOf({ table, date }: Target): string {
   return `${table.record.name} ${date}`;
 }
 
-export function stampOf({ by, now }: Context, { reason }: ChangeAddress): Stamp {
-  return { by, at: now, reason };
+export function stampOf({ by, now }: Context, { reason, reach }: ChangeAddress): Stamp {
+  return { by, at: now, reason, reach: reach ?? undefined };
 }
 
 /** The workloads of a definition that a selection picks, where there is no cycle to pick from. */
