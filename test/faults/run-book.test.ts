@@ -1,7 +1,7 @@
 // Every kind of state that a run-book has is set up, the processes are killed, and each is then put to use.
 import assert from 'node:assert/strict';
 import type { InputOf } from '../../controller/src/contract/client.ts';
-import { eventually, FaultySite, STORES } from './support.ts';
+import { BULK, eventually, FaultySite, STORES } from './support.ts';
 
 const DATE = '2030-01-01';
 
@@ -42,15 +42,6 @@ ${job('HEARD', 'after: [{ message: RATES LOADED, system: east }, { message: BOOK
   retries: `workloads:
 ${job('RETRY', 'recover: { retry: 1, confirm: true }', '; exit 8')}`,
 };
-
-/** Enough to make the controller write a snapshot. */
-const BULK = JSON.stringify({
-  workloads: Array.from({ length: 90 }, (_, index) => ({
-    name: `B${index}`,
-    run: 'true',
-    env: { BULK: 'x'.repeat(100_000) },
-  })),
-});
 
 for (const store of STORES) {
   describe(`after kill -9 of controller and agent, on ${store}, a run-book keeps`, () => {

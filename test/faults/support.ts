@@ -9,6 +9,15 @@ export type StoreKind = (typeof STORES)[number];
 
 const PATIENCE_MS = 45_000;
 
+/** A table that is large enough to make the controller write a snapshot. */
+export const BULK = JSON.stringify({
+  workloads: Array.from({ length: 90 }, (_, index) => ({
+    name: `B${index}`,
+    run: 'true',
+    env: { BULK: 'x'.repeat(100_000) },
+  })),
+});
+
 /** A site whose controllers have no agent of their own, and share this Redis if one is named. It starts nothing. */
 export class FaultySite extends Site {
   #redis: RedisServer | undefined;

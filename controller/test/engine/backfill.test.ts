@@ -355,6 +355,24 @@ describe('a backfill of a job with a once step', () => {
     assert.match(rig.workload('J', on(1)).reason, /Step pay is marked "once", and has succeeded/);
   });
 
+  it('keeps a member that has run from an agent of release 1.0.0, which would repeat that step', async () => {
+    const rig = await Rig.with('workloads: [{ name: J, member: PAY }]');
+    rig.do('startBackfill', range(1, 1));
+    const { runId } = rig.lastOrder('J');
+    const result = { step: 'pay', number: 1, cc: 0, abend: null, failed: false, startedAt: 1, endedAt: 2 };
+    rig.hear(
+      'local',
+      { type: 'job-started', runId, steps: [{ step: 'pay' }], from: 1 },
+      { type: 'step-ended', runId, result },
+      { type: 'job-ended', runId, cc: 0, abend: null, failed: false },
+    );
+    rig.do('startBackfill', range(1, 1, { again: true }));
+    assert.match(rig.workload('J').reason, /too old to keep a backfill from repeating/);
+    assert.equal(rig.orders.length, 1);
+    rig.login('local', { abilities: ['spent-steps'], knownRuns: [runId] });
+    assert.deepEqual(rig.lastOrder('J').spentSteps, ['pay']);
+  });
+
   it('holds it if its outcome was lost', async () => {
     const rig = await Rig.with(TABLE);
     rig.do('start', on(1));
