@@ -43,6 +43,19 @@ describe('closeAfter', () => {
     assert.equal(rig.report().status, 'closed');
   });
 
+  it('counts from when a cycle is given it, so that there is time to mend that', async () => {
+    const rig = await Rig.started(TABLE.replace('closeAfter: 2h', ''));
+    rig.end('J', 8);
+    rig.pass('3h');
+    await rig.load(TABLE);
+    rig.do('applyTable');
+    rig.crash('journal');
+    rig.pass('119m');
+    rig.shows('stuck: J failed, K waiting');
+    rig.pass('1m');
+    assert.equal(rig.report().status, 'closed');
+  });
+
   it('closes no cycle in which a job runs or may run, and none that is halted', async () => {
     const rig = await Rig.started('closeAfter: 1m\nworkloads: [{ name: J, run: x }, { name: K, run: x }]');
     rig.end('J', 8);

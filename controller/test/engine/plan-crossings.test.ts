@@ -98,6 +98,20 @@ describe('a backfill that is under way', () => {
     assert.deepEqual([rig.lastOrder('J').date, rig.lastOrder('J').env], [on(2).date, values]);
   });
 
+  it('keeps the order that conditions give to a date that it repeats', async () => {
+    const rig = await Rig.with(`workloads:
+  - { name: LOAD, run: x, after: { condition: FEED }, sets: [LOADED] }
+  - { name: REPORT, run: x, after: { condition: LOADED } }`);
+    rig.do('setCondition', { name: 'FEED', ...on(1) });
+    rig.do('start', on(1));
+    for (const name of ['LOAD', 'REPORT']) rig.end(name);
+    rig.do('startBackfill', range(1, 1, { again: true }));
+    rig.shows('active: LOAD running, REPORT waiting', on(1));
+    for (const name of ['LOAD', 'REPORT']) rig.end(name);
+    rig.do('startBackfill', range(1, 1, { again: true, only: 'REPORT' }));
+    rig.shows('active: LOAD bypassed, REPORT running', on(1));
+  });
+
   it('holds no once step because a later date is purged', async () => {
     const rig = await Rig.with(ONCE);
     for (const day of [10, 11]) run(rig, day);
@@ -168,6 +182,13 @@ describe('a change that will not do what was meant', () => {
     rig.do('alter', { workload: 'B', priority: 9 });
     rig.end('A', 8);
     assert.match(rig.messages.find(({ id }) => id === 'EST121W').text, /started afresh.*B \(priority 9\)/);
+  });
+
+  it('is the undoing of a skip whose date has been started by hand', async () => {
+    const rig = await Rig.with(NIGHTLY);
+    rig.do('skipStart', { date: MON });
+    rig.do('start');
+    assert.match(rig.do('undoStartChange', { date: MON }).summary, /No start of t is to come for 2026-12-21/);
   });
 
   it('is a hold that closeAfter will end', async () => {

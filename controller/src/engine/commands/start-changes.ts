@@ -15,7 +15,7 @@ import { commandLine } from '../messages/spelling.ts';
 import { describeChange, describeOmission, listStartTimes } from '../messages/start-words.ts';
 import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
-import { stillToCome } from '../state/planned-starts.ts';
+import { comingStartsOn } from '../state/planned-starts.ts';
 import type { Decided, StartChange } from '../state/start-records.ts';
 import { scheduledOn, standsIn, type TableStart, versionOn } from '../state/timetable.ts';
 import { addChange, concerns, pendingChanges, replaceChange } from '../time/pending-changes.ts';
@@ -125,7 +125,7 @@ function* undoStartChange(context: Context, request: Request): Facts<Answer> {
   const change = changeToUndo(context, day, request.at);
   if (change.kind === 'move') checkCanMoveBack(day, change);
   yield* replaceChange(table, change);
-  const coming = findDate(context, request).starts.filter(stillToCome(table));
+  const coming = comingStartsOn(context.state, table, date);
   const times = listStartTimes(
     date,
     coming.map(({ at }) => at),

@@ -23,6 +23,7 @@ import { almanacOf, cycleOf, type LoadedTable } from '../state/lookup.ts';
 import { costOf, Pace } from '../state/pace.ts';
 import { almanacOrDefault, comingStartsOn, unlessRefused } from '../state/planned-starts.ts';
 import type { State } from '../state/state.ts';
+import { clearOwnConditions } from '../triggers/conditions.ts';
 import { objectionAtTurn } from './backfill-dates.ts';
 import { numberedId, resumedId } from './cycle-ids.ts';
 import { closeCycle, obstacleOfDate, openCycle, unfinishedCycles } from './cycles.ts';
@@ -135,6 +136,7 @@ function* openDate(
   };
   yield* openCycle(state, table, start, now);
   for (const earlier of replaced) yield* reportLeftBehind(state, earlier, cycleOf(state, start.id), now);
+  if (repeats !== undefined) yield* clearOwnConditions(state, cycleOf(state, start.id));
   yield* spareOnceSteps(cycleOf(state, start.id), past, now);
   for (const { id } of past.records) table.archives?.delete(id);
 }

@@ -19,6 +19,16 @@ export function* setConditionsOf(state: State, work: Work, now: Instant): Facts 
     yield* setCondition(state, name, date, `${record.name} of ${table}`, now);
 }
 
+/** For a date that runs anew. Left set, a condition that orders the cycle's own workloads would let them start together. */
+export function* clearOwnConditions(state: State, cycle: Cycle): Facts {
+  const { date } = cycle.head;
+  for (const name of cycle.works.flatMap(({ workload }) => workload.sets ?? [])) {
+    const isSet = state.conditions.has(conditionKey(name, date));
+    if (isSet && isAwaitedIn(cycle, name) && !isSetElsewhere(state, cycle, name))
+      yield* clearCondition(state, name, date);
+  }
+}
+
 function isAwaitedIn(cycle: Cycle, name: string): boolean {
   const edges = cycle.plan.listening.get(listenerKey({ kind: 'condition', name })) ?? [];
   return edges.some(({ target }) => !isLeftOut(workAt(cycle, target)));
