@@ -107,7 +107,6 @@ describe('alter', () => {
   it('takes times for a window and a deadline', async () => {
     const rig = await Rig.started(CHAIN);
     rig.do('alter', { workload: 'B', after: ['13:00'], deadline: '30m' });
-    assert.match(rig.do('alter', { workload: 'C', deadline: '02:00' }).warnings[0], /has passed.*write 02:00\+1/);
     rig.do('alter', { workload: 'C', notAfter: ['12:30'] });
     rig.end('A');
     rig.pass('59m');
@@ -115,6 +114,16 @@ describe('alter', () => {
     assert.ok(rig.alerts.includes('overdue B'));
     rig.pass('1m');
     assert.equal(rig.workload('B').status, 'running');
+  });
+
+  it('warns of a time that has passed, and not of one that counts for the next day by itself', async () => {
+    const rig = await Rig.started(CHAIN);
+    rig.pass('2h');
+    const warnings = (fields: object) => rig.dryRun('alter', { workload: 'C', ...fields }).warnings.join();
+    for (const fields of [{ deadline: '13:00' }, { after: ['02:00'] }, { notAfter: ['02:00'] }])
+      assert.match(warnings(fields), /has passed\. If the next day is meant, write \d\d:00\+1/);
+    for (const fields of [{ deadline: '02:00' }, { after: ['23:00'], notAfter: ['02:00'] }])
+      assert.equal(warnings(fields), '');
   });
 
   it('refuses what a load would, and what comes too late', async () => {

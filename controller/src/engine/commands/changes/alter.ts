@@ -5,12 +5,13 @@ import type { Instant } from '@estafet/shared/time/types';
 import type { Workload } from '../../../table/definition.ts';
 import { type Alteration, altered } from '../../../table/edits.ts';
 import { checkAlteredValues } from '../../../table/given-values.ts';
-import { instantOn } from '../../../time/clock.ts';
+import { windowOn } from '../../../time/window.ts';
 import { describeChange } from '../../messages/changes.ts';
 import { clockTime, commandLine } from '../../messages/spelling.ts';
 import { type DateChange, isOn, type Stamp } from '../../state/changes.ts';
 import { describeNotDue, isDueOn, whyNotComing } from '../../state/coming-dates.ts';
 import type { Facts } from '../../state/facts.ts';
+import { deadlineOf } from '../../state/latest-starts.ts';
 import { almanacOf, findWork, isLoaded, newestOfDate } from '../../state/lookup.ts';
 import { siteFactsOf } from '../../state/openings.ts';
 import { comingStartsOn } from '../../state/planned-starts.ts';
@@ -47,7 +48,8 @@ export function* alter(context: Context, command: Alter): Facts<Answer> {
   if (!first?.alterations.length)
     throw invalid('Say what to alter, with --system, --priority, --deadline, --after, --not-after or --set.');
   checkAlteredValues(target.current, command.values ?? {}, command.strictSet ?? false);
-  const cautions = first.alterations.flatMap((alteration) => idleWarnings(target, alteration, now));
+  const result = first.alterations.reduce(altered, first.workload);
+  const cautions = first.alterations.flatMap((alteration) => idleWarnings(target, alteration, result, now));
 
   let { changes, misfits } = target;
   const originals = originalsOf(target);
@@ -141,8 +143,8 @@ function absenceWarnings({ state, date, sees }: Target, name: string, now: Insta
   return cause === undefined ? [] : [`${cause} The job waits until somebody starts that date, or forces the job.`];
 }
 
-/** Where the alteration is likely not to do what was meant. */
-function idleWarnings(target: Target, alteration: Alteration, now: Instant): string[] {
+/** Where the alteration is likely not to do what was meant. `result` is the workload with all that was asked. */
+function idleWarnings(target: Target, alteration: Alteration, result: Workload, now: Instant): string[] {
   const { state, table, cycle, date, current } = target;
   if (alteration.key === 'after') {
     const { job, table: other } = alteration.trigger;
@@ -152,14 +154,17 @@ function idleWarnings(target: Target, alteration: Alteration, now: Instant): str
       ? [`${describeNotDue(job, date)} What waits for it is skipped.`]
       : [];
   }
-  const time =
-    'time' in alteration
-      ? alteration.time
-      : 'deadline' in alteration && 'at' in alteration.deadline && alteration.deadline.at;
   const almanac = cycle?.almanac ?? almanacOf(state, current);
-  if (time === false || !almanac) return [];
+  if (!almanac) return [];
   const start = cycle ? now : (comingStartsOn(state, table, date)[0]?.at ?? now);
-  if (instantOn(almanac, date, time) >= start) return [];
+  const { opens, closes } = windowOn(almanac, date, result.when?.time ?? {});
+  const [time, at = Infinity] =
+    'time' in alteration
+      ? [alteration.time, alteration.key === 'from' ? opens : closes]
+      : alteration.key === 'deadline' && 'at' in alteration.deadline
+        ? [alteration.deadline.at, cycle && deadlineOf(cycle, alteration.deadline)]
+        : [];
+  if (time === undefined || at >= start) return [];
   const typed = formatTimeOfDay(time);
   const cause = start === now ? 'has passed' : `is before the start at ${clockTime(start, almanac.timezone, start)}`;
   return [`${typed} of ${date} ${cause}.${typed.includes('+') ? '' : ` If the next day is meant, write ${typed}+1.`}`];
