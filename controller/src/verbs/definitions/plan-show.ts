@@ -14,7 +14,7 @@ interface Options extends Showing {
 export function addPlanShowVerb(plan: Command, session: Session): void {
   showing(
     plan,
-    'show',
+    'show [table]',
     'Show all past, running and planned work, by host against time',
     'plan show',
     'plan show --from 18:00 --to 06:00 --system core',
@@ -26,7 +26,9 @@ export function addPlanShowVerb(plan: Command, session: Session): void {
     .option('--system <pattern>', 'only these systems; may be repeated', gather)
     .option('--assume-events', 'take every awaited file, message, command and condition to come at once')
     .option('--list', 'give every run its own line, however many there are')
-    .action(async ({ json, from, to, table: tables, system: systems, assumeEvents, list }: Options) => {
+    .action(async (table: string | undefined, options: Options) => {
+      const { json, from, to, system: systems, assumeEvents, list } = options;
+      const tables = table === undefined ? options.table : gather(table, options.table);
       const answer = await session.client.call('hostPlan', { from, to, tables, systems, assumeEvents });
       const { renderHostPlan } = await import('../text/site-plan.ts');
       show(session, { json }, answer, (shown, style) => renderHostPlan(shown, style, { list }));

@@ -67,7 +67,7 @@ export function addSearchVerbs(program: Command, session: Session): void {
       const { table, limit } = options;
       const kind = options.kind === 'host' ? 'system' : options.kind;
       const found = await session.client.call('uses', { name, kind, table, limit });
-      const nothing = `${table ? `Nothing in ${table}` : 'No table'} names ${kind ? `the ${kind} ` : ''}"${name}".`;
+      const nothing = `${table ? `Nothing in ${table}` : 'No table'} names "${name}" as a ${kind ?? 'system, resource, file, member or secret'}.`;
       show(session, options, found, ({ uses }) => paragraphs(uses.length > 0 ? useLines(uses) : [printable(nothing)]));
       if (found.total > limit)
         session.note(`Only ${limit} of ${found.total} uses are listed. Narrow the search, or raise --limit.\n`);
@@ -92,10 +92,7 @@ async function listJobs(
   const limit = options.limit ?? (writeBatch ? CONSOLE_LIMITS.batchCommands : SEARCH_LIMITS.rows);
   const page = await readJobs(session.client, { pattern, table, status, system, late, from, to }, limit);
   const { items, next, warnings } = page;
-  const nothing =
-    (from ?? to) === undefined
-      ? 'No workload of an open cycle matches. For cycles that have ended, give --date, or --from and --to.\n'
-      : 'No workload of those dates matches.\n';
+  const nothing = noMatch({ pattern, table, from, to });
   if (!writeBatch) show(session, options, page, (shown, style) => paragraphs(jobLines(shown.items, style)) || nothing);
   else if (next !== null && options.limit === undefined)
     throw invalid(
@@ -110,6 +107,15 @@ async function listJobs(
   if (next !== null)
     session.note(`Only the first ${limit} are listed, and more match. Narrow the search, or raise --limit.\n`);
   for (const warning of warnings) session.note(`Warning: ${printable(warning)}\n`);
+}
+
+function noMatch({ pattern, table, from, to }: InputOf<'jobs'>): string {
+  const [what, hint] =
+    (from ?? to) === undefined
+      ? ['an open cycle', 'For cycles that have ended, give --date, or --from and --to.']
+      : ['those dates', 'For a date that has not started, see forecast or plan show.'];
+  const ofTable = pattern !== undefined && table === undefined ? " For a table's workloads, give --table." : '';
+  return `No workload of ${what} matches. ${hint}${ofTable}\n`;
 }
 
 /** Its `next` is set only if more do match. */

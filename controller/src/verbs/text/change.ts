@@ -13,7 +13,10 @@ export function changeLines(change: Change, style: Style): string[] {
     .map(({ name, from, to }) => [name, paintStatus(style, from), '->', paintStatus(style, to)]);
   const rest = effects.length - rows.length;
   const listed = new Set(effects.slice(0, SHOWN_EFFECTS).map(({ workload }) => workload));
-  const isListNeeded = workloads.length > 1 && workloads.some((name) => !listed.has(name));
+  const isListNeeded =
+    workloads.length > 1 &&
+    workloads.some((name) => !listed.has(name)) &&
+    !summary.startsWith(`${workloads.join(', ')}:`);
   return [
     summary,
     ...(isListNeeded ? indent([`Picked: ${workloads.join(', ')}`]) : []),

@@ -209,7 +209,7 @@ export function renderHostPlan(plan: HostPlan, style: Style, { list = false }: {
   const toTheMinute = (instant: string): string => instant.slice(0, 16).replace('T', ' ');
   const count =
     runs.length === 0
-      ? `no work ${systems.length === 0 ? 'on any system' : `on ${listNames(systems.map(({ name }) => name))}`}`
+      ? `no work${systems.length === 0 ? '' : ` on ${listNames(systems.map(({ name }) => name))}`}`
       : `${plural(runs.length, 'run')} on ${plural(bySystem.size, 'system')}`;
   return paragraphs(
     [`From ${toTheMinute(from)} to ${toTheMinute(to)} (${timezone}): ${count}.`],

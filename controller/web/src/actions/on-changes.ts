@@ -45,7 +45,7 @@ export function addWorkloads(address: Address): Action {
         label: 'Workloads',
         kind: 'lines',
         required: true,
-        hint: 'Begin with “workloads:”, and list them below it.',
+        hint: 'A list, in which each begins with “- name:”.',
       },
     ],
   });
