@@ -41,6 +41,7 @@ export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
     const hasStarts = days.some(({ starts }) => starts.length > 0);
     for (const { date, starts, omitted = [], workloads } of days) {
       const own = notes.filter((note) => note.date === date);
+      const changed = new Set(own.flatMap((note) => (note.kind === 'changed' ? note.workloads : [])));
       const entries = byDate.get(date) ?? [];
       byDate.set(date, entries);
       entries.push({
@@ -49,9 +50,9 @@ export function entriesByDate(forecasts: Forecast[]): Map<string, Entry[]> {
         omitted: omitted.map((start) => timeOnDate(date, start)),
         isChanged: own.some(({ kind }) => kind === 'start-added' || kind === 'start-moved'),
         isNewVersion: own.some(({ kind }) => kind === 'version'),
-        changed: [...new Set(own.flatMap((note) => (note.kind === 'changed' ? note.workloads : [])))],
+        changed: [...changed],
         firstAt: starts[0] === undefined ? Infinity : Date.parse(starts[0]),
-        occasional: workloads.filter((name) => occasionals[versionOn(date)]?.has(name)),
+        occasional: workloads.filter((name) => occasionals[versionOn(date)]?.has(name) && !changed.has(name)),
         isPassedOver: hasStarts && starts.length === 0,
         notes: own.map(({ kind, workloads, text }) => (kind === 'changed' ? `${workloads.join()} ${text}` : text)),
       });

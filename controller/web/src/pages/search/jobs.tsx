@@ -40,7 +40,8 @@ const COLUMNS: Column<JobView>[] = [
       <>
         <Link href={cyclePath(job, 'list')} title={job.cycle}>
           {job.table}
-        </Link>{' '}
+        </Link>
+        <br />
         <small className="quiet">
           {formatDate(job.date)}
           {job.closed && ', closed'}
