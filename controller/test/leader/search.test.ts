@@ -280,7 +280,10 @@ describe('uses', () => {
 
   it('says when it cuts the list, and what it cannot see', async () => {
     assert.match(await ops.must('uses edge --limit 2'), /Only 2 of 7 uses are listed/);
-    assert.match(await ops.must('uses hidden.csv'), /^No table names "hidden.csv".\nWhat shell text.* is not searched/);
+    assert.match(
+      await ops.must('uses hidden.csv'),
+      /^No table names "hidden.csv" as .*\nWhat shell text.* is not searched/,
+    );
   });
 
   it('tells which paths can be the file that is sought', () => {

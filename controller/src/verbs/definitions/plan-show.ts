@@ -30,7 +30,7 @@ export function addPlanShowVerb(plan: Command, session: Session): void {
       const { json, from, to, system: systems, assumeEvents, list } = options;
       const tables = table === undefined ? options.table : gather(table, options.table);
       const answer = await session.client.call('hostPlan', { from, to, tables, systems, assumeEvents });
-      const { renderHostPlan } = await import('../text/site-plan.ts');
+      const { renderHostPlan } = await import('../text/host-plan.ts');
       show(session, { json }, answer, (shown, style) => renderHostPlan(shown, style, { list }));
     });
 }

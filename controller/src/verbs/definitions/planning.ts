@@ -156,7 +156,7 @@ export function addPlanningVerbs(program: Command, session: Session): void {
         );
       } else {
         simulation = await simulateSeveral(session, tables, { all, calendar, values }, whatIf);
-        const { renderSiteSimulation } = await import('../text/site-plan.ts');
+        const { renderSiteSimulation } = await import('../text/site-simulation.ts');
         show(session, { json }, simulation, (shown, style) => renderSiteSimulation(shown, preamble(shown), style));
       }
       session.exitCode = simulation.status === 'complete' ? EXIT.done : EXIT.failed;
