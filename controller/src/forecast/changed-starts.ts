@@ -1,6 +1,6 @@
 // What a forecast says of the changes that people have made to a loaded table's starts.
 import type { IsoDate } from '@estafet/shared/time/types';
-import { describeChange, inBrackets } from '../engine/messages/start-words.ts';
+import { describeStartChange, inBrackets } from '../engine/messages/start-words.ts';
 import { type Timetable, versionOn } from '../engine/state/timetable.ts';
 import type { Decided } from '../engine/state/start-records.ts';
 import { describeSchedule } from '../time/schedule.ts';
@@ -16,7 +16,7 @@ export function notesOnChanges(timetable: Timetable, inForce: number, date: IsoD
   const { version, from, schedule, almanac } = versionOn(timetable, date);
   const notes = timetable.changes
     .filter((change) => change.date === date)
-    .map((change): Note => [KINDS[change.kind], describeChange(change, almanac.timezone)]);
+    .map((change): Note => [KINDS[change.kind], describeStartChange(change, almanac.timezone)]);
   if (from !== date && (!isFirst || version === inForce)) return notes;
   const entries = schedule.map(describeSchedule).join('; ') || 'none';
   return [['version', `version ${version} counts from here on. Its schedule: ${entries}`], ...notes];

@@ -8,7 +8,7 @@ import { isSystem } from '../engine/flow/maintenance.ts';
 import { clockTime, commandLine, commandOn } from '../engine/messages/spelling.ts';
 import { maintenanceOf } from '../engine/state/maintenance.ts';
 import { comingMoveOf, destinationOf, moveDueOf, systemsNamedFor, type Tie, tieOf } from '../engine/state/placement.ts';
-import type { PlannedWindow, TimedChange } from '../engine/state/site-records.ts';
+import type { PlannedWindow, TimedChange } from '../engine/state/maintenance-records.ts';
 import type { Resource, State, System, Work } from '../engine/state/state.ts';
 import type { Remedy } from '../contract/shapes/cycles.ts';
 import type { AgentView, WindowView } from '../contract/shapes/site.ts';

@@ -2,7 +2,7 @@
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 import type { TableView } from '../contract/shapes/site.ts';
 import type { PlannedDateView, StartChanges } from '../contract/shapes/starts.ts';
-import { describeChange, describeOmission, startTime } from '../engine/messages/start-words.ts';
+import { describeStartChange, describeOmission, startTime } from '../engine/messages/start-words.ts';
 import { comingVersions, planOn } from '../engine/state/dated-versions.ts';
 import type { LoadedTable } from '../engine/state/lookup.ts';
 import {
@@ -87,7 +87,7 @@ export function plannedDateOf(state: State, table: LoadedTable, date: IsoDate, n
       at: formatInstant(start.at, timezone),
       status: statusOf(start),
       notes: [
-        start.placedBy && describeChange(start.placedBy, timezone),
+        start.placedBy && describeStartChange(start.placedBy, timezone),
         recorded.get(start)?.reason ?? (start.omission && describeOmission(start.omission)),
       ].flatMap((note) => note ?? []),
       canChange: start.at > scheduledThrough && !start.skippedBy && statusOf(start) !== 'started',
@@ -111,7 +111,7 @@ export function prospectOf(state: State, table: LoadedTable, date: IsoDate): Pro
 function findProspect(state: State, table: LoadedTable, date: IsoDate): Prospect | undefined {
   const { timezone } = planOn(table, date).table;
   const [next] = comingStartsOn(state, table, date);
-  if (next?.placedBy) return { isPlanned: true, text: `: ${describeChange(next.placedBy, timezone)}` };
+  if (next?.placedBy) return { isPlanned: true, text: `: ${describeStartChange(next.placedBy, timezone)}` };
   if (next) return { isPlanned: true, text: '' };
   const miss = table.record.misses.findLast((each) => each.date === date && each.omission);
   const left = plannedStartsOn(state, table, date).findLast(({ omission }) => omission);

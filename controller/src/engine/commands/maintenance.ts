@@ -10,7 +10,6 @@ import { formatInstant, isTimezone } from '../../time/clock.ts';
 import { momentAfter, readTime } from '../../time/typed-time.ts';
 import { deferralOf } from '../flow/deferrals.ts';
 import { isSystem, maintenanceFact } from '../flow/maintenance.ts';
-import { storableText } from '../messages/post.ts';
 import { commandLine } from '../messages/spelling.ts';
 import { describeStatus } from '../state/actuals.ts';
 import { releaseOf } from '../state/clearance.ts';
@@ -19,10 +18,11 @@ import type { Facts } from '../state/facts.ts';
 import { about, loadedTables } from '../state/lookup.ts';
 import { following, maintenanceOf, WEEK_MS, windowsBetween } from '../state/maintenance.ts';
 import type { ResourceChange } from '../state/resource-changes.ts';
-import type { Authorship, PlannedWindow, WindowOrigin } from '../state/site-records.ts';
+import type { PlannedWindow, WindowOrigin } from '../state/maintenance-records.ts';
 import type { Resource, State, System, Work } from '../state/state.ts';
 import { weeklyGapsOf } from '../state/weekly-gaps.ts';
 import { conflict, findOpenCycle, pickWorks } from './address.ts';
+import { authorshipOf } from './authorship.ts';
 import type { Answer, CommandDefinitions, Context, Selection } from './command.ts';
 import { answerAbout } from './reruns.ts';
 
@@ -35,12 +35,8 @@ export interface Timing {
   reason?: string;
 }
 
-export function authorshipOf({ by, now }: Context, reason: string | undefined): Authorship {
-  return { by, at: now, reason: reason && storableText(reason) };
-}
-
-export function originOf(context: Context, { reason }: Timing): WindowOrigin {
-  return { id: (context.state.site.lastWindow ?? 0) + 1, ...authorshipOf(context, reason) };
+export function originOf(context: Context, timing: Timing): WindowOrigin {
+  return { id: (context.state.site.lastWindow ?? 0) + 1, ...authorshipOf(context, timing) };
 }
 
 export function isPlanned({ from, weekly, timezone }: Timing): boolean {

@@ -12,7 +12,7 @@ import { instantTyped, sameTimeOn } from '../../time/typed-start.ts';
 import { momentOn } from '../../time/typed-time.ts';
 import { obstacleOfDate } from '../flow/cycles.ts';
 import { commandLine } from '../messages/spelling.ts';
-import { describeChange, describeOmission, listStartTimes } from '../messages/start-words.ts';
+import { describeStartChange, describeOmission, listStartTimes } from '../messages/start-words.ts';
 import { planOn } from '../state/dated-versions.ts';
 import type { Facts } from '../state/facts.ts';
 import { comingStartsOn } from '../state/planned-starts.ts';
@@ -132,7 +132,7 @@ function* undoStartChange(context: Context, request: Request): Facts<Answer> {
     almanac.timezone,
   );
   const outlook = coming.length === 0 ? `No start of ${name} is to come for ${date}.` : `It starts at ${times}.`;
-  return answerOn(day, `Undone for ${name} ${date}: ${describeChange(change, almanac.timezone)}. ${outlook}`, []);
+  return answerOn(day, `Undone for ${name} ${date}: ${describeStartChange(change, almanac.timezone)}. ${outlook}`, []);
 }
 
 /** Of a start that was moved and then skipped, the skip goes first. */

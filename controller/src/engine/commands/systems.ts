@@ -18,9 +18,10 @@ import { isInMaintenance, maintenanceOf } from '../state/maintenance.ts';
 import { plansOf } from '../state/snapshot.ts';
 import type { State, System } from '../state/state.ts';
 import { conflict, findSystem } from './address.ts';
+import { authorshipOf } from './authorship.ts';
 import type { Answer, CommandDefinitions, Context } from './command.ts';
 import { hindrances } from './cycles.ts';
-import { authorshipOf, isPlanned, plannedWarnings, planWindow, type Timing } from './maintenance.ts';
+import { isPlanned, plannedWarnings, planWindow, type Timing } from './maintenance.ts';
 
 function* addAgent(
   { state }: Context,
@@ -131,7 +132,7 @@ function* setAlternate(
   const target = findSystem(state, command.alternate).record;
   if (target === system.record) throw invalid(`${name} cannot be its own alternate.`);
   const isInForce = earlier && sameName(earlier.system, target.name) ? earlier.isInForce : undefined;
-  const whenAway = { system: target.name, afterMs, isInForce, ...authorshipOf(context, command.reason) };
+  const whenAway = { system: target.name, afterMs, isInForce, ...authorshipOf(context, command) };
   yield { type: 'alternate-set', system: name, whenAway };
   const warnings = [
     earlier && !sameName(earlier.system, target.name) && `This replaces the alternate ${earlier.system}.`,

@@ -1,6 +1,6 @@
 // A load can change the schedule under a start that was skipped, added or moved. What becomes of that must be said.
 import { MESSAGE, post } from '../messages/post.ts';
-import { describeChange, listStartTimes } from '../messages/start-words.ts';
+import { describeStartChange, listStartTimes } from '../messages/start-words.ts';
 import type { Facts } from '../state/facts.ts';
 import type { LoadedTable } from '../state/lookup.ts';
 import { stillToCome, timetableOf, unlessRefused } from '../state/planned-starts.ts';
@@ -20,7 +20,7 @@ export function changeReviewer({ state, now }: Context, table: LoadedTable): () 
       const timetable = timetableOf(state, table);
       const { date } = change;
       const { timezone } = versionOn(timetable, date).almanac;
-      const lead = `${name} ${date}: ${describeChange(change, timezone)}.`;
+      const lead = `${name} ${date}: ${describeStartChange(change, timezone)}.`;
       const [old, replaced] = [replacedBy(before, change), replacedBy(timetable, change)];
       const isVoid =
         change.kind === 'skip'

@@ -6,7 +6,7 @@ import type { Fact, Facts } from '../state/facts.ts';
 import { lapsedBy } from '../state/lapsed-windows.ts';
 import { broughtUpTo, maintenanceOf, nextTurnOf } from '../state/maintenance.ts';
 import { withChange, withMaintenance } from '../state/resource-changes.ts';
-import type { LapsedWindow, Maintenance, PlannedWindow } from '../state/site-records.ts';
+import type { LapsedWindow, Maintenance, PlannedWindow } from '../state/maintenance-records.ts';
 import type { Resource, State, System } from '../state/state.ts';
 
 export function isSystem(place: System | Resource): place is System {

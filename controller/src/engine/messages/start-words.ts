@@ -21,7 +21,7 @@ export function describeOmission({ kind, by, reason }: Omission): string {
 }
 
 /** `ann moved the start at 21:00 to 23:00 (late feed)`. */
-export function describeChange(change: StartChange, timezone: string): string {
+export function describeStartChange(change: StartChange, timezone: string): string {
   return `${change.by} ${describeDeed(change, timezone)}${inBrackets(change.reason)}`;
 }
 

@@ -3,7 +3,7 @@
 import { fold } from '@estafet/shared/names';
 import type { Fact, WorkloadFact } from '../state/facts.ts';
 import { cycleOf, findWork, tableOf } from '../state/lookup.ts';
-import type { PlannedWindow } from '../state/site-records.ts';
+import type { PlannedWindow } from '../state/maintenance-records.ts';
 import type { State, Work } from '../state/state.ts';
 import { changesOn, type DateChange } from '../state/changes.ts';
 

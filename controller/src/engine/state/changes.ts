@@ -1,24 +1,22 @@
 // A cycle's definition is a version of its table and a list of changes. A coming date holds such a list, with flags
 // among it, for each cycle of that date that opens. These are stored.
 import { sameName } from '@estafet/shared/names';
-import type { Instant, IsoDate } from '@estafet/shared/time/types';
+import type { IsoDate } from '@estafet/shared/time/types';
 import { type Edit, withEdits, withTableRenamed } from '../../table/edits.ts';
+import type { Authorship } from './authorship.ts';
 import type { Flag } from './cycle-records.ts';
 import { Plan } from './plan.ts';
 import type { TableRecord } from './site-records.ts';
 
-export interface Stamp {
-  by: string;
-  at: Instant;
-  reason?: string;
+export interface ChangeOrigin extends Authorship {
   /** The tables to which that user was limited, if any. */
   reach?: string[];
 }
 
 /** `chosenIn` is the backfill for whose cycle a workload was added. That runs it, whatever its `only` says. */
-export type CycleChange = Edit & Stamp & { chosenIn?: number };
+export type CycleChange = Edit & ChangeOrigin & { chosenIn?: number };
 /** Null lifts, for the date, the flag that the table or `--always` gives. */
-export type FlagChange = { workload: string; key: 'flag'; flag: Flag | null } & Stamp;
+export type FlagChange = { workload: string; key: 'flag'; flag: Flag | null } & ChangeOrigin;
 export type DateChange = CycleChange | FlagChange;
 
 export function isEdit(change: DateChange): change is CycleChange {

@@ -6,7 +6,8 @@ import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { FetchOrder } from '@estafet/protocol/fetches';
 import type { AlertKind, Need } from '../../table/definition.ts';
 import type { Verdict } from '../../table/quorum.ts';
-import type { CycleChange, Stamp } from './changes.ts';
+import type { Authorship } from './authorship.ts';
+import type { CycleChange } from './changes.ts';
 
 export const WORKLOAD_STATUSES = [
   'waiting',
@@ -31,7 +32,7 @@ export type CycleStatus = (typeof CYCLE_STATUSES)[number];
 /** A hold with a `cause` was put on by the controller, after a fault. A bypass with `now` does not wait for triggers. */
 export type Flag = ({ kind: 'hold' | 'delete'; cause?: string } | { kind: 'bypass'; cc?: number; now?: boolean }) & {
   /** It was set for the cycle's date, before the cycle opened. */
-  forDate?: Stamp;
+  forDate?: Authorship;
 };
 
 export type { Verdict };

@@ -21,14 +21,12 @@ import type {
   WorkloadStatus,
 } from './cycle-records.ts';
 import type { Prepared } from './plan.ts';
+import type { Alternate, LapsedWindow, Maintenance } from './maintenance-records.ts';
 import type {
-  Alternate,
   CalendarRecord,
   ConditionRecord,
   Delivery,
   SingleJob,
-  LapsedWindow,
-  Maintenance,
   Message,
   Miss,
   Question,

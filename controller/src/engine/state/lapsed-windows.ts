@@ -4,7 +4,7 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import { endingAfter, maintenanceOf } from './maintenance.ts';
 import { withMaintenance } from './resource-changes.ts';
-import type { LapsedWindow, Maintenance, PlannedWindow, TimedChange } from './site-records.ts';
+import type { LapsedWindow, Maintenance, PlannedWindow, TimedChange } from './maintenance-records.ts';
 import type { Resource, System } from './state.ts';
 
 /** Those that are remembered once the windows have been brought up to this time. */

@@ -3,14 +3,8 @@
 import { DAY_MS } from '@estafet/shared/time/days';
 import type { Instant } from '@estafet/shared/time/types';
 import { instantOfWall } from '../../time/clock.ts';
-import type {
-  Maintenance,
-  PlannedWindow,
-  ResourceRecord,
-  SiteRecord,
-  SystemRecord,
-  TimedChange,
-} from './site-records.ts';
+import type { Maintenance, PlannedWindow, TimedChange } from './maintenance-records.ts';
+import type { ResourceRecord, SiteRecord, SystemRecord } from './site-records.ts';
 
 export const WEEK_MS = 7 * DAY_MS;
 

@@ -1,14 +1,8 @@
 // Each change to a resource keeps its own timer. After "unavailable for 2h" and "1 unit for 5s", the quantity comes back
 // in five seconds and the resource in two hours. Of two changes to the same setting, the later counts while it lasts.
 import type { Instant } from '@estafet/shared/time/types';
-import type {
-  Maintenance,
-  ResourceRecord,
-  ResourceSettings,
-  StoredResourceRecord,
-  TimedChange,
-  WindowOrigin,
-} from './site-records.ts';
+import type { Maintenance, TimedChange, WindowOrigin } from './maintenance-records.ts';
+import type { ResourceRecord, ResourceSettings, StoredResourceRecord } from './site-records.ts';
 
 export type ResourceChange = Pick<TimedChange, 'quantity' | 'unavailable'>;
 

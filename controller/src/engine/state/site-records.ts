@@ -6,6 +6,7 @@ import type { Calendar, Instant, IsoDate } from '@estafet/shared/time/types';
 import type { Mail, Webhook } from '../../table/definition.ts';
 import type { Backfill } from './backfills.ts';
 import type { Alert, CycleStatus, Flag, Origin, Start, WorkloadStatus } from './cycle-records.ts';
+import type { Alternate, LapsedWindow, Maintenance, PlannedWindow, TimedChange } from './maintenance-records.ts';
 import type { Decided, Omission, StartChange } from './start-records.ts';
 import type { DateChange } from './changes.ts';
 
@@ -173,50 +174,6 @@ export interface Firings {
   warnedAt?: Instant;
 }
 
-/** Who made a change, when and why. */
-export interface Authorship {
-  by: string;
-  at: Instant;
-  reason?: string;
-}
-
-/** Where a system's waiting work goes when its agent stays away. */
-export interface Alternate extends Authorship {
-  system: string;
-  afterMs: number;
-  /** The work goes there now. */
-  isInForce?: boolean;
-}
-
-export interface WindowOrigin extends Authorship {
-  id: number;
-  /** It was given a time to begin, or a repeat. */
-  isPlanned?: boolean;
-}
-
-/** A maintenance window that is still to open. */
-export interface PlannedWindow extends Pick<TimedChange, 'quantity' | 'unavailable'> {
-  /** When it next opens. */
-  since: Instant;
-  /** Without it, the change lasts until an operator makes another. */
-  forMs?: number;
-  /** `wall` is what that zone's clocks show at its first start. */
-  weekly?: { timezone: string; wall: number };
-  made: WindowOrigin;
-}
-
-/** A window that the clock passed `at` that time. Of a weekly one, `window` is the first coming that was passed. */
-export interface LapsedWindow {
-  window: PlannedWindow;
-  at: Instant;
-}
-
-export interface Maintenance {
-  /** In the order in which they opened. */
-  open: TimedChange[];
-  planned: PlannedWindow[];
-}
-
 export interface SystemRecord {
   name: string;
   /** Absent until the agent is added, and after it is removed. */
@@ -254,17 +211,6 @@ export interface SystemRecord {
 export interface ResourceSettings {
   /** An operator's, in place of the declared one. */
   quantity?: number;
-  unavailable?: boolean;
-}
-
-/** A maintenance window that is open. On a resource it lies over what stood before it, and touches only what it names. */
-export interface TimedChange {
-  /** Release 1.0.0 did not store this. */
-  made?: WindowOrigin;
-  since?: Instant;
-  until: Instant;
-  /** Null for the declared one. */
-  quantity?: number | null;
   unavailable?: boolean;
 }
 

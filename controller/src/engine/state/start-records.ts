@@ -1,6 +1,7 @@
 // What people have changed of a table's coming starts. These are stored, so a change to them needs a migration.
 import type { Instant, IsoDate } from '@estafet/shared/time/types';
 
+/** As `Authorship`, for records in which `at` is the time of a start. */
 export interface Decided {
   by: string;
   madeAt: Instant;

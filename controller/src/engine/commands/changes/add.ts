@@ -20,8 +20,8 @@ import {
   FOR_A_DATE,
   judgeNotes,
   nameOf,
+  originOf,
   replaceChanges,
-  stampOf,
   type Target,
 } from './target.ts';
 
@@ -53,14 +53,14 @@ export function* add(context: Context, command: Add): Facts<Answer> {
   );
   checkFetchable(target, read);
 
-  const stamp = stampOf(context, command);
+  const origin = originOf(context, command);
   const chosenIn = cycle ? cycle.head.backfill : backfillAwaiting(table.record, date)?.number;
   const added = read.map((definition): CycleChange => ({
     workload: definition.name,
     key: 'add',
     definition,
     chosenIn,
-    ...stamp,
+    ...origin,
   }));
   const taken = new Set(names.map(fold));
   const misfits = target.misfits.filter(({ workload }) => !taken.has(fold(workload)));

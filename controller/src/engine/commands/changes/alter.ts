@@ -8,7 +8,7 @@ import { checkAlteredValues } from '../../../table/given-values.ts';
 import { windowOn } from '../../../time/window.ts';
 import { describeChange } from '../../messages/changes.ts';
 import { clockTime, commandLine } from '../../messages/spelling.ts';
-import { type DateChange, isOn, type Stamp } from '../../state/changes.ts';
+import { type ChangeOrigin, type DateChange, isOn } from '../../state/changes.ts';
 import { describeNotDue, isDueOn, whyNotComing } from '../../state/coming-dates.ts';
 import type { Facts } from '../../state/facts.ts';
 import { deadlineOf } from '../../state/latest-starts.ts';
@@ -26,9 +26,9 @@ import {
   extentWarnings,
   findTargetToChange,
   nameOf,
+  originOf,
   pickForDate,
   replaceChanges,
-  stampOf,
   type Target,
 } from './target.ts';
 
@@ -42,7 +42,7 @@ export function* alter(context: Context, command: Alter): Facts<Answer> {
   const target = findTargetToChange(context, command);
   const workloads = pick(target, command);
   const names = workloads.map(({ name }) => name);
-  const stamp = stampOf(context, command);
+  const origin = originOf(context, command);
   const asked = workloads.map((workload) => ({ workload, alterations: alterationsOf(target, workload, command) }));
   const [first] = asked;
   if (!first?.alterations.length)
@@ -56,7 +56,7 @@ export function* alter(context: Context, command: Alter): Facts<Answer> {
   for (const { workload, alterations } of asked) {
     const isOwn = (change: DateChange): boolean => isAlteration(change) && isOn(workload.name)(change);
     const original = originals.get(fold(workload.name)) ?? workload;
-    const own = merged(original, changes.filter(isOwn).filter(isAlteration), alterations, stamp);
+    const own = merged(original, changes.filter(isOwn).filter(isAlteration), alterations, origin);
     changes = [...changes.filter((change) => !isOwn(change)), ...own];
     const subjects = new Set(alterations.map(subjectOf));
     misfits = misfits.filter((change) => !(isOwn(change) && isAlteration(change) && subjects.has(subjectOf(change))));
@@ -99,14 +99,14 @@ function originalsOf({ definition, changes }: Target): Map<string, Workload> {
 }
 
 /** A workload that is altered back to what its table says has no alteration left. */
-function merged(original: Workload, earlier: Stored[], alterations: Alteration[], stamp: Stamp): Stored[] {
+function merged(original: Workload, earlier: Stored[], alterations: Alteration[], origin: ChangeOrigin): Stored[] {
   const textOf = (list: Stored[]): string => JSON.stringify(list.reduce(altered, original));
   let list = earlier;
   for (const alteration of alterations) {
     const subject = subjectOf(alteration);
     const opposite = subject.startsWith('not-') ? subject.slice('not-'.length) : `not-${subject}`;
     const others = list.filter((each) => subjectOf(each) !== subject);
-    list = [...others, { ...alteration, workload: original.name, ...stamp }];
+    list = [...others, { ...alteration, workload: original.name, ...origin }];
     const wanted = textOf(list);
     const shorter = [others.filter((each) => subjectOf(each) !== opposite), others];
     list = shorter.find((each) => textOf(each) === wanted) ?? list;

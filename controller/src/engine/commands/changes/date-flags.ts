@@ -18,9 +18,9 @@ import {
   findTargetToChange,
   matchingWorkloads,
   nameOf,
+  originOf,
   pickForDate,
   replaceChanges,
-  stampOf,
   type Target,
 } from './target.ts';
 
@@ -62,7 +62,7 @@ function* setFlags(
   const isKept = ({ key, workload }: DateChange): boolean => key !== 'flag' || !picked.has(fold(workload));
   const set = names.flatMap((workload): FlagChange | [] => {
     const flag = flagOf(workload);
-    return flag === undefined ? [] : { workload, key: 'flag', flag, ...stampOf(context, command) };
+    return flag === undefined ? [] : { workload, key: 'flag', flag, ...originOf(context, command) };
   });
   yield* replaceChanges(target, [...target.changes.filter(isKept), ...set], {
     now: context.now,

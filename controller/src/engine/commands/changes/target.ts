@@ -11,7 +11,7 @@ import { problemOn } from '../../flow/dates.ts';
 import { commandLine, commandOn } from '../../messages/spelling.ts';
 import { describeStatus } from '../../state/actuals.ts';
 import { backfillAwaiting } from '../../state/backfills.ts';
-import { basePlanOf, changesOn, type DateChange, isEdit, type Stamp } from '../../state/changes.ts';
+import { basePlanOf, type ChangeOrigin, changesOn, type DateChange, isEdit } from '../../state/changes.ts';
 import { describeNotDue, isDueOn, isPast, startsLeftOn, whyNotComing } from '../../state/coming-dates.ts';
 import { planOn } from '../../state/dated-versions.ts';
 import type { Facts } from '../../state/facts.ts';
@@ -21,6 +21,7 @@ import type { Reach } from '../../state/site-records.ts';
 import type { Cycle, State, Work } from '../../state/state.ts';
 import { hasStarted } from '../../state/verdicts.ts';
 import { conflict, findOpenCycle, findTable, noSuch, tooMany } from '../address.ts';
+import { authorshipOf } from '../authorship.ts';
 import type { Answer, Context, CycleAddress, Selection } from '../command.ts';
 import { textMatcher } from '../filter.ts';
 
@@ -88,8 +89,8 @@ export function nameOf({ table, date }: Target): string {
   return `${table.record.name} ${date}`;
 }
 
-export function stampOf({ by, now }: Context, { reason, reach }: ChangeAddress): Stamp {
-  return { by, at: now, reason, reach: reach ?? undefined };
+export function originOf(context: Context, address: ChangeAddress): ChangeOrigin {
+  return { ...authorshipOf(context, address), reach: address.reach ?? undefined };
 }
 
 /** The workloads of a definition that a selection picks, where there is no cycle to pick from. */
