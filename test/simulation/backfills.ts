@@ -29,8 +29,8 @@ export function planBackfills(world: World, often: (times: number, act: () => vo
 }
 
 function aCommand({ dice: { pick, percent, between }, tables }: World): Command {
-  const table = percent(70) ? REFILLED : pick(tables.filter((each) => each instanceof RandomTable)).name;
-  const from = addDays(DATES[0], -between(1, 3));
+  const table = percent(55) ? REFILLED : pick(tables.filter((each) => each instanceof RandomTable)).name;
+  const from = addDays(DATES[0], -between(0, 3));
   if (percent(15)) return ['cancelBackfill', { table }];
   if (percent(20)) return ['start', { table, date: from, force: true }];
   const to = [addDays(from, between(0, 2)), DATES[0]].sort()[0];
@@ -101,8 +101,9 @@ export class BackfillChecks {
           ? this.#stuckSince.set(fact.cycle, fact.at)
           : this.#stuckSince.delete(fact.cycle);
       case 'clock-set':
-        if (fact.to < fact.from)
-          for (const [id, at] of this.#stuckSince) this.#stuckSince.set(id, at - (fact.from - fact.to));
+        // `from` may be a little before the last time that the journal has.
+        for (const [id, at] of fact.to < fact.from ? this.#stuckSince : [])
+          this.#stuckSince.set(id, Math.min(at, fact.from) - (fact.from - fact.to));
         return;
       case 'message-posted':
         return fact.message.id === 'EST110W' && this.#closedItself(state, fact.message);

@@ -1,9 +1,10 @@
-// A table whose starts are skipped, added and moved, that is suspended, and that gets versions from a date. Nothing else
-// touches it. It starts once on each of two dates, so the checks can work out for themselves what a date is owed.
+// Starts are skipped, added and moved, tables are suspended, and they get versions from a date. This is done to the random
+// tables, amid all else, and to one that nothing else touches. That has starts on several dates, whose times its loads change.
 import type { Command } from './operator.ts';
 import { PROMISES } from './promises.ts';
-import { clockTime } from './tables.ts';
+import { clockTime, DATES, RandomTable } from './tables.ts';
 import { START } from './timeline.ts';
+import type { ToldPlan } from './told-plan.ts';
 import type { World } from './world.ts';
 
 export const REPLANNED = 'replanned';
@@ -12,9 +13,31 @@ const UNSCHEDULED = '2026-12-23';
 
 export function planStartChanges(world: World, often: (times: number, act: () => void) => void) {
   const { dice, operator } = world;
+  for (const table of world.tables) {
+    if (table instanceof RandomTable && dice.percent(table.plannedStarts.length > 0 ? 70 : 15))
+      often(dice.between(2, 8), () => operator.give(aChangeTo(table, world)));
+  }
   if (!world.outline.hasEdits || !dice.percent(80)) return;
   operator.give(['loadTables', { sources: [write(world)] }]);
   often(dice.between(4, 16), () => operator.give(aChange(world)));
+}
+
+function aChangeTo(random: RandomTable, { dice: { pick, percent, between }, referee }: World): Command {
+  const [table, date] = [random.name, DATES[0]];
+  const onDate = (at: number) => `${date} ${clockTime(at)}`;
+  const placed = referee.state.tables.get(table)?.record.startChanges?.flatMap(({ at }) => at ?? []) ?? [];
+  const start = pick([...random.plannedStarts, ...placed]);
+  const address = { table, date, at: start === undefined ? undefined : onDate(start) };
+  const soon = onDate(START + 1000 * between(8, 21));
+  return pick<Command>([
+    ['skipStart', percent(25) ? { table, date, all: true } : address],
+    ['moveStart', { ...address, to: soon }],
+    ['moveStart', { ...address, to: soon }],
+    ['addStart', { table, date, at: soon }],
+    ['undoStartChange', address],
+    [referee.state.tables.get(table)?.record.suspension ? 'unsuspendTable' : 'suspendTable', { table }],
+    ['loadTables', { sources: [random.write()], from: pick(SCHEDULED) }],
+  ]);
 }
 
 function write({ dice: { pick } }: World) {
@@ -52,17 +75,16 @@ function aChange(world: World): Command {
 
 export class ChangedStartChecks {
   readonly #world: World;
-  readonly #changes = new Map<string, { kind: string; at?: number }[]>();
-  readonly #versions = new Map<number, { from: string; secondsOfDay: number }>();
+  readonly #told: ToldPlan;
   /** By `date instant`, those that have made a cycle, a waiting start or a miss. */
   readonly #accounted = new Set<string>();
   readonly #ids = new Set<string>();
   readonly #datesRun = new Set<string>();
-  #isSuspended = false;
   #editedAt = -Infinity;
 
-  constructor(world: World) {
+  constructor(world: World, told: ToldPlan) {
     this.#world = world;
+    this.#told = told;
   }
 
   /** Whether the fact is about this table. */
@@ -71,61 +93,45 @@ export class ChangedStartChecks {
       this.#datesRun.delete(fact.cycle.split('.')[1]);
       return true;
     }
-    if ((fact.table ?? fact.head?.table ?? fact.definition?.name) !== REPLANNED) return false;
-    if (fact.type === 'table-loaded') this.#loaded(fact);
-    else if (fact.type === 'version-withdrawn') this.#versions.delete(fact.version);
-    else if (fact.type === 'starts-changed') this.#changes.set(fact.date, fact.changes);
-    else if (fact.type === 'table-suspended') this.#isSuspended = fact.suspension !== null;
+    if ((fact.table ?? fact.head?.table ?? fact.definition?.name ?? fact.alert?.table) !== REPLANNED) return false;
+    if (fact.type === 'table-loaded') this.#editedAt = Math.max(this.#editedAt, fact.at);
     else if (fact.type === 'start-missed' && fact.queued === undefined) this.#missed(fact.miss);
     else if (fact.type === 'start-queued') this.#planned(fact.start);
     else if (fact.type === 'cycle-opened') this.#opened(fact.head);
     return true;
   }
 
-  /** `version` is the one that today has at the end. */
-  checkNoStartIsLost(version: number) {
+  checkNoStartIsLost() {
     const { clocks } = this.#world;
-    const { from, secondsOfDay } = this.#versions.get(version)!;
-    const scheduled = Date.parse(SCHEDULED[0]) + secondsOfDay * 1000;
-    const isOwed = from <= SCHEDULED[0] && scheduled > this.#editedAt && !clocks.hasGoneBackOver(scheduled);
     for (const date of [...SCHEDULED, UNSCHEDULED]) {
-      const placed = this.#placed(date).map(({ at }) => at);
-      for (const at of placed.length === 0 && date === SCHEDULED[0] && isOwed ? [scheduled] : placed) {
-        const isExcused = clocks.wasFarOffAround(at) || clocks.hasGoneBackOver(at) || at > clocks.earliestNow;
+      const isPlaced = this.#told.placed(date).length > 0;
+      for (const at of this.#startsOn(date)) {
+        const isOwed = (isPlaced || at > this.#editedAt) && at <= clocks.earliestNow;
+        const isExcused = !isOwed || clocks.wasFarOffAround(at) || clocks.hasGoneBackOver(at);
         this.#expect(isExcused || this.#accounted.has(`${date} ${at}`), `for ${date} at ${at} made nothing`);
       }
     }
   }
 
-  #placed(date: string) {
-    return (this.#changes.get(date) ?? []).filter(({ kind }) => kind !== 'skip');
+  #startsOn(date: string) {
+    const told = this.#told;
+    const at = Date.parse(date) + told.versionOn(date).definition.schedule[0].at * 1000;
+    return told.startsOn(date, SCHEDULED.includes(date) && told.hasVersionFor(date) ? [at] : []);
   }
 
-  #isSkipped(date: string, at: number) {
-    const changes = this.#changes.get(date) ?? [];
-    const placing = changes.findIndex((change) => change.kind !== 'skip' && change.at === at);
-    return changes.slice(placing + 1).some((change) => change.kind === 'skip' && (change.at ?? at) === at);
-  }
-
-  #loaded({ version, from = '', at, definition }) {
-    for (const [other, each] of this.#versions) if (each.from === from) this.#versions.delete(other);
-    this.#versions.set(version, { from, secondsOfDay: definition.schedule[0].at });
-    this.#editedAt = Math.max(this.#editedAt, at);
-  }
-
-  #account(date: string, at: number) {
+  #account(date: string, at: number, omission?: string) {
     const isNew = !this.#accounted.has(`${date} ${at}`) || this.#world.clocks.hasGoneBackOver(at);
     this.#expect(isNew, `for ${date} at ${at} was made twice`);
     this.#accounted.add(`${date} ${at}`);
+    this.#expect(this.#startsOn(date).includes(at), `for ${date} came at ${at}, which is not its time`);
+    const told = this.#told.omissionOf(date, at);
+    this.#expect(omission === told, `for ${date} was ${omission ?? 'not left out'}, and is ${told ?? 'wanted'}`);
   }
 
   #missed({ date, plannedAt, count, omission }) {
-    const isLeftOut = this.#isSuspended || this.#isSkipped(date, plannedAt);
-    this.#expect(isLeftOut === (omission !== undefined), `for ${date} is on record with the wrong cause`);
-    this.#account(date, plannedAt);
     // Those of one date and cause share a record.
-    const later = this.#placed(date).flatMap(({ at }) => (at > plannedAt ? at : []));
-    for (const at of later.sort((a, b) => a - b).slice(0, count - 1)) this.#account(date, at);
+    const later = this.#startsOn(date).filter((at) => at > plannedAt);
+    for (const at of [plannedAt, ...later.slice(0, count - 1)]) this.#account(date, at, omission?.kind);
     if (omission) this.#world.timeline.count(`starts ${omission.kind}`);
   }
 
@@ -134,23 +140,15 @@ export class ChangedStartChecks {
     if (this.#ids.has(id) || origin.kind !== 'schedule') return;
     this.#ids.add(id);
     this.#account(date, plannedAt);
-    this.#expect(!this.#isSuspended && !this.#isSkipped(date, plannedAt), `for ${date} was made, and is left out`);
-    const placed = this.#placed(date);
-    const isAtItsTime = placed.some(({ at }) => at === plannedAt) || (placed.length === 0 && date !== UNSCHEDULED);
-    this.#expect(isAtItsTime, `for ${date} was made at ${plannedAt}, which is not its time`);
-    if (placed.length > 0) this.#world.timeline.count(`starts made after ${placed[0].kind}`);
+    const [placed] = this.#told.placed(date);
+    if (placed) this.#world.timeline.count(`starts made after ${placed.kind}`);
   }
 
   #opened(head) {
     this.#planned(head);
-    const { date, version } = head;
+    const { date } = head;
     this.#expect(date === UNSCHEDULED || !this.#datesRun.has(date), `for ${date} runs that date again`);
     this.#datesRun.add(date);
-    const own = this.#versions.get(version)?.from;
-    const isOutdone = [...this.#versions].some(([other, { from }]) => other > version && from >= own && from <= date);
-    const isFirst = [...this.#versions.values()].every(({ from }) => from >= own);
-    this.#expect(own !== undefined && (own <= date || isFirst) && !isOutdone, `for ${date} has version ${version}`);
-    if (own) this.#world.timeline.count('cycles of a dated version');
   }
 
   #expect(holds: boolean, text: string) {

@@ -112,9 +112,14 @@ export class ChangeChecks {
     const own = cycle.head.changes?.filter((change) => change.workload === name) ?? [];
     if (own.length > 0) this.#world.timeline.count('changed workloads run');
     if (record.next || run.forced) return;
-    const isSteered = [...state.systems.values()].some((each) => each.record.alternate || each.remembered.size > 0);
+    // Where it may be sent on to is checked with the alternates.
+    const isSteered = ({ systems }) =>
+      [...state.systems.values()].some(
+        ({ record: { name, alternate, whenAway }, remembered }) =>
+          remembered.size > 0 || (systems.includes(name) && (alternate || whenAway?.isInForce)),
+      );
     for (const change of own) {
-      if (change.key === 'system' && run.system !== null && !isSteered && !change.systems.includes(run.system))
+      if (change.key === 'system' && run.system !== null && !isSteered(change) && !change.systems.includes(run.system))
         this.#fail(`${name} of ${id} ran on ${run.system}, and was moved to ${change.systems}.`);
       if (change.key === 'set' && workload.values?.[change.name] !== change.value)
         this.#fail(`${name} of ${id} ran without ${change.name}.`);

@@ -3,12 +3,16 @@ import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { assemble, type Core } from '../../controller/src/main/core.ts';
 import { ProgressInMemory } from '../../controller/src/leader/progress.ts';
 import { DEFAULT_RETENTION } from '../../controller/src/leader/retention.ts';
+import { perform } from '../../controller/src/tasks/tasks.ts';
 import { LeaderWatch } from './leader-watch.ts';
 import { Process } from './timeline.ts';
 import type { World } from './world.ts';
 
 export const SECRET = 'secret';
 export const FINGERPRINT = 'f'.repeat(64);
+
+/** These tasks pause for real time, as they play a night. */
+const PLAYS = ['hostPlan', 'simulate', 'simulateSite'];
 
 export class ControllerMachine {
   readonly name: string;
@@ -53,12 +57,18 @@ export class ControllerMachine {
       if (dice.percent(30)) throw new Error('It answered 503.');
       timeline.count('webhooks');
     };
+    const thread = (task) => {
+      const work = perform(task);
+      if (!PLAYS.includes(task.name)) return work;
+      timeline.waitFor(work);
+      return new Promise((resolve) => process.soon(() => resolve(work)));
+    };
     const shutDown = () => process.soon(() => void this.core.leadership.stop().then(() => process.kill()));
     this.core = assemble({
       ...{ store: store.reachedBy(process), gateway, clock: process, log: process.log },
       progress: this.#progress,
       ...{ self: { id: name, address, url: `http://${name}` }, timezone: 'UTC', newSiteId: 'site' },
-      ...{ fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown },
+      ...{ fingerprint: FINGERPRINT, newSecret: () => SECRET, shutDown, thread },
       ...{ transport: { post }, retention: DEFAULT_RETENTION },
       snapshotAfterCharacters: dice.pick([3000, 15_000, Infinity]),
     });

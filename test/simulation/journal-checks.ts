@@ -2,7 +2,7 @@
 // own, since the engine's are what is on trial. When the store goes back to an earlier entry, a new one reads up to there.
 import { apply } from '../../controller/src/engine/state/apply.ts';
 import type { Fact } from '../../controller/src/engine/state/facts.ts';
-import { almanacOf, cycleOf, findWork, loadedTables } from '../../controller/src/engine/state/lookup.ts';
+import { almanacOf, cycleOf, ensure, findWork, loadedTables } from '../../controller/src/engine/state/lookup.ts';
 import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
 import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
 import { startsOn } from '../../controller/src/time/schedule.ts';
@@ -10,6 +10,7 @@ import { BackfillChecks } from './backfills.ts';
 import { ChangedStartChecks, REPLANNED } from './changed-starts.ts';
 import { PROMISES } from './promises.ts';
 import { DATES } from './tables.ts';
+import { ToldPlan } from './told-plan.ts';
 import type { World } from './world.ts';
 
 interface TableHistory {
@@ -22,7 +23,7 @@ interface TableHistory {
   /** The planned starts that have made a cycle or a waiting start, with their dates, and those that have been missed. */
   made: Map<number, string[]>;
   missed: Set<number>;
-  /** By date, the cycle that its schedule or an operator has started, until a cycle of that date is closed. */
+  /** By date, the cycle that its schedule, an operator or a backfill has started, until a cycle of that date is closed. */
   dates: Map<string, string>;
   /** By workload or rule, and path: how often it has run for that file. Zero if it has only been offered it. */
   files: Map<string, number>;
@@ -38,6 +39,7 @@ export class JournalChecks {
   readonly #changedStarts: ChangedStartChecks;
   readonly #backfills: BackfillChecks;
   readonly #tables = new Map<string, TableHistory>();
+  readonly #told = new Map<string, ToldPlan>();
   readonly #startIds = new Set<string>();
   /** By id, when each start was due that fell in this pause of submission, and that `catchUp` would not make late. */
   readonly #paused = new Map<string, { table: string; plannedAt: number }>();
@@ -47,13 +49,14 @@ export class JournalChecks {
 
   constructor(world: World) {
     this.#world = world;
-    this.#changedStarts = new ChangedStartChecks(world);
+    this.#changedStarts = new ChangedStartChecks(world, this.#toldOf(REPLANNED));
     this.#backfills = new BackfillChecks(world);
   }
 
   take(fact: Fact) {
     this.#backfills.judge(this.state, fact);
     if (!this.#changedStarts.takes(fact)) this.#judge(fact);
+    this.#followPlan(fact);
     apply(this.state, fact);
   }
 
@@ -68,24 +71,46 @@ export class JournalChecks {
   /** When today's starts are all past: those in every version of a table, and those of its last. */
   checkNoStartIsLost() {
     const { state } = this;
-    const { clocks, tables } = this.#world;
+    const { clocks } = this.#world;
     for (const { record, plan } of loadedTables(state)) {
-      if (record.name === REPLANNED) this.#changedStarts.checkNoStartIsLost(record.version);
-      if (record.name === REPLANNED || record.isEarly) continue;
+      const told = this.#toldOf(record.name);
+      if (record.name === REPLANNED) this.#changedStarts.checkNoStartIsLost();
+      if (record.name === REPLANNED || !told.hasVersionFor(DATES[0])) continue;
       const { addedAt, editedAt, wasSetAside, made, missed } = this.#tables.get(record.name)!;
       const almanac = almanacOf(state, plan.table);
-      const inEvery = tables.find(({ name }) => name === record.name)?.plannedStarts ?? [];
+      const inEvery = this.#startsToday(record.name);
       const inLast = almanac ? startsOn(plan.table.schedule, almanac, DATES[0]).map(({ at }) => at) : [];
       // A clock that is set back by less than a minute takes no schedule back with it.
       const isAhead = (at: number) => at > editedAt && !clocks.hasGoneBackOver(at);
       for (const at of [
         ...inEvery.filter((at) => at > (wasSetAside ? editedAt : addedAt)),
-        ...inLast.filter(isAhead),
+        ...told.startsOn(DATES[0], inLast).filter(isAhead),
       ]) {
         const isAccountedFor = made.has(at) || missed.has(at) || clocks.wasFarOffAround(at) || at > clocks.earliestNow;
         this.#expect(isAccountedFor, 'planned', `The start of ${record.name} at ${at} made nothing.`);
       }
     }
+  }
+
+  #toldOf(table: string) {
+    return ensure(this.#told, table, () => new ToldPlan());
+  }
+
+  /** Those that the table has in every version, as operators have changed them. */
+  #startsToday(table: string) {
+    const scheduled = this.#world.tables.find(({ name }) => name === table)?.plannedStarts ?? [];
+    return this.#toldOf(table).startsOn(DATES[0], scheduled);
+  }
+
+  #followPlan(fact) {
+    const table = fact.table ?? fact.definition?.name;
+    if (fact.type === 'table-renamed') this.#told.set(fact.to, this.#toldOf(table)).delete(table);
+    else if (table !== undefined) this.#toldOf(table).take(fact);
+    if (fact.type !== 'cycle-opened') return;
+    const { id, date, version } = fact.head;
+    const told = this.#toldOf(fact.head.table).versionOn(date);
+    this.#expect(version === told.version, 'planned', `${id} has version ${version}, and its date ${told.version}.`);
+    if (told.from) this.#world.timeline.count('cycles of a dated version');
   }
 
   /** The state is as it was before the fact. */
@@ -130,7 +155,7 @@ export class JournalChecks {
       case 'start-missed':
         // Its time may come again, if the clock was wrong.
         for (const ids of [this.#paused, this.#tooLate]) ids.delete(fact.queued);
-        return fact.queued === undefined && this.#startsOf(fact).forEach((at) => this.#missed(fact.table, at));
+        return fact.queued === undefined && this.#missed(fact.table, fact.miss);
       case 'trigger-judged':
         return this.#fileUsed(cycleOf(state, fact.cycle).head.table, fact.workload, fact.heard?.values, 0);
       case 'run-ordered': {
@@ -157,8 +182,8 @@ export class JournalChecks {
       files: new Map(),
     };
     const editedAt = Math.max(history.editedAt ?? at, at);
-    const { plan, record } = this.state.tables.get(name) ?? {};
-    const addedAt = plan && !record.isEarly ? history.addedAt : editedAt;
+    const wasLoaded = this.state.tables.get(name)?.plan && this.#toldOf(name).hasVersionFor(DATES[0]);
+    const addedAt = wasLoaded ? history.addedAt : editedAt;
     this.#tables.set(name, { ...history, addedAt, editedAt });
   }
 
@@ -178,6 +203,14 @@ export class JournalChecks {
     const isAhead = plannedAt > editedAt || clocks.hasGoneBackOver(plannedAt);
     this.#expect(isAhead, 'planned', `${start} was made due by an edit at ${editedAt}.`);
     made.set(plannedAt, [...dates, date]);
+    const told = this.#toldOf(table);
+    const omission = told.omissionOf(date, plannedAt);
+    this.#expect(!omission, 'planned', `${start} was made, and is ${omission}.`);
+    const placed = told.placed(date);
+    const isOwn = placed.some(({ at }) => at === plannedAt);
+    const isMoved = !isOwn && placed.some(({ scheduledAt }) => scheduledAt === plannedAt);
+    this.#expect(!isMoved, 'planned', `${start} was made, and has been moved.`);
+    if (isOwn) this.#world.timeline.count('added or moved starts of a random table');
     const isPaused = this.state.site.submissionOff !== undefined;
     if (isPaused && this.state.tables.get(table)!.plan!.table.catchUp === 'none')
       this.#paused.set(id, { table, plannedAt });
@@ -191,28 +224,33 @@ export class JournalChecks {
     this.#paused.clear();
   }
 
-  /** Those that are left out on one date share a record. */
-  #startsOf({ table, miss: { plannedAt, count, omission } }) {
-    const planned = this.#world.tables.find(({ name }) => name === table)?.plannedStarts ?? [];
-    return [plannedAt, ...planned.filter((at) => omission && at > plannedAt).slice(0, count - 1)];
-  }
-
-  #missed(table: string, plannedAt: number) {
+  #missed(table: string, { date, plannedAt, count, omission }) {
     const { made, missed } = this.#tables.get(table)!;
-    const { clocks, tables } = this.#world;
-    // A rule's start can be missed too, at any time.
-    const isPlanned = tables.find(({ name }) => name === table)?.plannedStarts.includes(plannedAt);
-    const isNew = !(made.has(plannedAt) || missed.has(plannedAt)) || clocks.hasGoneBackOver(plannedAt);
-    this.#expect(isNew || !isPlanned, 'planned', `The start of ${table} at ${plannedAt} was made twice.`);
-    missed.add(plannedAt);
+    const { clocks, timeline } = this.#world;
+    const planned = this.#startsToday(table);
+    // Those that are left out on one date share a record.
+    for (const at of [plannedAt, ...planned.filter((at) => omission && at > plannedAt).slice(0, count - 1)]) {
+      const start = `The start of ${table} at ${at}`;
+      // A rule's start can be missed too, at any time.
+      const isPlanned = planned.includes(at);
+      const isNew = !(made.has(at) || missed.has(at)) || clocks.hasGoneBackOver(at);
+      this.#expect(isNew || !isPlanned, 'planned', `${start} was made twice.`);
+      const isAsTold = omission?.kind === this.#toldOf(table).omissionOf(date, at);
+      this.#expect(isAsTold || !(isPlanned || omission), 'planned', `${start} is on record with the wrong cause.`);
+      if (isPlanned && omission) timeline.count('starts of a random table left out');
+      missed.add(at);
+    }
   }
 
-  /** Only a schedule with several starts on a date may run it again unasked. */
+  /** Only a date with several starts may run again unasked. A backfill's own cycles are judged by `BackfillChecks`. */
   #cycleOpened({ id, table, date, origin }) {
-    if (origin.kind !== 'schedule' && origin.kind !== 'operator') return;
+    if (origin.kind === 'rule' || origin.kind === 'recover') return;
     const { dates } = this.#tables.get(table)!;
-    const hasSeveralStarts = this.state.tables.get(table)!.plan!.table.schedule.length > 1;
-    this.#expect(!dates.has(date) || hasSeveralStarts, 'planned', `${id} runs the date of ${dates.get(date)} again.`);
+    const told = this.#toldOf(table);
+    const added = told.placed(date).filter(({ kind }) => kind === 'add');
+    const starts = (told.versionOn(date).definition.schedule?.length ?? 0) + added.length;
+    const mayRepeat = starts > 1 || origin.kind === 'backfill';
+    this.#expect(!dates.has(date) || mayRepeat, 'planned', `${id} runs the date of ${dates.get(date)} again.`);
     dates.set(date, id);
   }
 

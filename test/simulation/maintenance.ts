@@ -7,7 +7,19 @@ import type { Command } from './operator.ts';
 import { RESOURCES, UNITS } from './tables.ts';
 import type { World } from './world.ts';
 
-export function aMaintenanceCommand({ dice, agents, controllers, referee }: World): Command {
+export function planMaintenance(world: World, often: (times: number, act: () => void) => void) {
+  const { dice, operator, agents, timeline } = world;
+  if (!dice.percent(50)) return;
+  often(dice.between(2, 10), () => operator.give(aMaintenanceCommand(world)));
+  // Left to chance, few seeds would have a host away, with an alternate, while work waits for it.
+  const [away, other] = dice.percent(50) ? agents : agents.toReversed();
+  if (!other || !dice.percent(60)) return;
+  operator.give(['setAlternate', { system: away.name, alternate: other.name, afterMs: dice.pick([0, 500]) }]);
+  for (const afterMs of [dice.between(300, 3000), dice.between(6000, 16_000)])
+    timeline.after(afterMs, () => away.process.kill());
+}
+
+function aMaintenanceCommand({ dice, agents, controllers, referee }: World): Command {
   const { pick, percent, between } = dice;
   const leading = pick(controllers.filter(({ leader }) => leader));
   const now = leading?.process.now();
@@ -44,13 +56,41 @@ export function* endMaintenance(state: State): Generator<Command> {
 }
 
 /** The state is as it was before the fact. */
-export function maintenanceFault(state: State, fact, work: Work | undefined) {
+export function maintenanceFault(state: State, fact, work: Work | undefined, count: (what: string) => void) {
   const record = state.systems.get(fact.system)?.record;
   if (fact.type === 'agent-lost' && record!.maintenance?.open.length) return `${fact.system} is lost in its window.`;
   if (fact.type === 'alternate-set' && fact.whenAway?.isInForce && !record!.whenAway?.isInForce && record!.connected)
     return `The work of ${fact.system} has moved while it is connected.`;
+  if (fact.alert?.kind === 'maintenance') count('questions about a window');
+  if (fact.message?.text.includes('so its waiting work goes to')) {
+    const { name, since, whenAway } = state.systems.get(fact.message.system)!.record;
+    if (fact.message.at < (since ?? whenAway!.at) + whenAway!.afterMs) return `The work of ${name} has moved too soon.`;
+  }
   if (fact.type !== 'run-ordered' || fact.run.system === null) return undefined;
+  const { systems } = work!.workload;
+  if (!systems.includes(fact.run.system) && systems.some((name) => isStoodInFor(state, name)))
+    count('runs on an alternate');
   return routeFault(state, work!, fact.run) ?? windowFault(state, work!, fact.run);
+}
+
+const isStoodInFor = (state: State, system: string) => state.systems.get(system)?.record.whenAway?.isInForce;
+
+/** Of a leader that has done all that is due. */
+export function alternateFault(state: State, now: number, count: (what: string) => void) {
+  if ([...state.lanes.values()].some(({ hindrance }) => hindrance.isDeferred)) count('jobs kept out of a window');
+  for (const { record, workload } of ticketsIn([...state.lanes.values()]).map(({ work }) => work)) {
+    if (workload.reroute === false && !record.next && workload.systems.every((name) => isStoodInFor(state, name)))
+      count('jobs kept from an alternate');
+  }
+  for (const { record } of state.systems.values()) {
+    const { name, connected, since = Infinity, alternate, whenAway } = record;
+    if (!whenAway) continue;
+    if (connected && whenAway.isInForce) return `${name} is back, and its work is not.`;
+    const other = state.systems.get(whenAway.system)!.record;
+    const isPlain = !alternate && !other.alternate && other.connected && other.since! <= since;
+    if (!connected && isPlain && now >= since + whenAway.afterMs && !whenAway.isInForce)
+      return `${name} has stayed away, and its work has not moved.`;
+  }
 }
 
 function routeFault(state: State, { workload, record }: Work, { system }) {
@@ -70,9 +110,9 @@ function windowFault(state: State, { cycle, workload, record }: Work, { system: 
   if (system.record.maintenance?.open.length) return `${record.name} started in a window of ${name}.`;
   if (record.maintenance?.choice === 'start' || system.remembered.size > 0) return undefined;
   const ms = from > 1 || workload.type === 'stc' ? 0 : (expectedMs(state.tables.get(cycle.head.table)!, workload) ?? 0);
-  const closing = needs.flatMap(({ resource }) => {
+  const closing = needs.flatMap(({ resource, amount }) => {
     const { planned = [] } = state.resources.get(resource.toLowerCase())?.record ?? {};
-    return planned.filter(({ unavailable }) => unavailable);
+    return planned.filter(({ unavailable, quantity }) => unavailable || amount > (quantity ?? Infinity));
   });
   const met = [...(system.record.maintenance?.planned ?? []), ...closing].find(({ since }) => since < orderedAt + ms);
   if (met) return `${record.name} started, and is expected to run into window ${met.made.id}.`;

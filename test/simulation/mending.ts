@@ -98,6 +98,8 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
       const advised = remedies.find(({ action }) => action?.operation === 'rerun')?.action.input;
       yield ['rerun', { ...on, ...advised, force: true }];
     } else if (waitForValues(world.referee.state, work)?.lookup.is === 'forgotten') yield ['force', on];
+    // An `alter` may close a loop that only one side of an `any` leads into, and that side may not come.
+    else if (head.status === 'stuck' && head.changes && cycle.plan.isLooped(work.index)) yield ['force', on];
     else yield* forTriggers(world.referee.state, work, on);
   }
 }

@@ -13,7 +13,7 @@ import type { World } from './world.ts';
 /** These wait for a real file, thread or import, whose time no seed decides. */
 const NEEDING_A_HOST = [
   ...['checkup', 'certificate', 'renewCertificate', 'replaceCertificate', 'replaceLocalToken', 'signIn', 'setPassword'],
-  ...['verify', 'output', 'searchOutput', 'errand', 'rjob', 'simulate', 'advise', 'simulateSite', 'hostPlan'],
+  ...['verify', 'output', 'searchOutput', 'errand', 'rjob', 'advise', 'simulateSite'],
 ];
 /** A password is hashed in a thread. The operator gives the reason. */
 const LEFT_OUT = ['password', 'reason'];

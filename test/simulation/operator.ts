@@ -5,6 +5,8 @@ import type { Cycle, State, Work } from '../../controller/src/engine/state/state
 import { ROUTES } from '../../controller/generated/routes.ts';
 import { REPLANNED } from './changed-starts.ts';
 import { NIGHTLY } from './next-day.ts';
+import { PROMISES } from './promises.ts';
+import { answerFault } from './reads.ts';
 import { CONDITIONS, DATES, RESOURCES, UNITS, WORDS } from './tables.ts';
 import type { World } from './world.ts';
 
@@ -48,6 +50,8 @@ export class Operator {
         if (process.isDead) return;
         hear(answer.summary ?? 'done');
         timeline.count(operation);
+        const fault = answerFault(operation, answer);
+        if (fault) timeline.fail(PROMISES.answered, fault);
         if (changes && !request.dryRun) referee.commandAnswered(key, operation);
         // A console line is the one read that may make a change.
         else if (operation !== 'console') watch!.expectNoChangeBy(caller.name);

@@ -8,10 +8,17 @@ import type { AgentMachine } from './agent-machine.ts';
 import { ChangeChecks } from './changes.ts';
 import { FetchChecks } from './fetches.ts';
 import { JournalChecks } from './journal-checks.ts';
-import { deadlineFault } from './deadlines.ts';
-import { maintenanceFault } from './maintenance.ts';
+import { crossTableFault, deadlineFault } from './deadlines.ts';
+import { alternateFault, maintenanceFault } from './maintenance.ts';
 import { PROMISES } from './promises.ts';
-import { admissionFault, countingFault, differenceBetween, forgottenWork, unexplainedWait } from './state-checks.ts';
+import {
+  admissionFault,
+  countingFault,
+  differenceBetween,
+  forgottenWork,
+  isAtRest,
+  unexplainedWait,
+} from './state-checks.ts';
 import { keyOf, type Step } from './steps.ts';
 import { OWN_FAULT, PLANTED } from './timeline.ts';
 import { skipFault, startFault } from './trigger-checks.ts';
@@ -195,6 +202,10 @@ export class Referee {
   leaderRests(leader: Leader, now: number, isThorough = this.#world.dice.percent(5)) {
     this.#report('explained', unexplainedWait(leader.state, now, isThorough));
     const isCurrent = leader.epoch === this.#epoch && leader.epoch !== this.#lostEpoch;
+    if (isCurrent && isAtRest(leader.state, now)) {
+      this.#report('late', crossTableFault(leader.state, now, this.#count));
+      this.#report('maintenance', alternateFault(leader.state, now, this.#count));
+    }
     if (!isThorough || !isCurrent || leader.journal.pending.length > 0) return;
     this.#report('durable', differenceBetween(leader.state, this.state));
     this.#report('live', forgottenWork(leader.state, now));
@@ -246,8 +257,8 @@ export class Referee {
     const work = fact.workload && fact.cycle && findWork(cycleOf(state, fact.cycle), fact.workload);
     const run = this.#runs.get(work ? runIdOf(state, work) : fact.runId);
     if (run) run.position = this.position;
-    this.#report('late', deadlineFault(state, fact));
-    this.#report('maintenance', maintenanceFault(state, fact, work));
+    this.#report('late', deadlineFault(state, fact, this.#count));
+    this.#report('maintenance', maintenanceFault(state, fact, work, this.#count));
     switch (fact.type) {
       case 'past-lost':
         this.#heard.clear();

@@ -35,6 +35,10 @@ const MUST_HAPPEN = [
   ...['cycles of a dated version', 'version-switched'],
   ...['cycle-changed', 'date-changed', 'cycles of a changed date', 'changed workloads run'],
   ...['dates backfilled', 'dates backfilled past a once step', 'cancelBackfill', 'cycles closed by closeAfter'],
+  ...['starts of a random table left out', 'added or moved starts of a random table'],
+  ...['jobs kept out of a window', 'questions about a window', 'runs on an alternate', 'jobs kept from an alternate'],
+  ...['deadlines behind another table', 'jobs late behind another table', 'coming starts called late'],
+  ...['hostPlan', 'simulateSite', 'jobs', 'uses', 'forecast'],
   ...['start-queued', 'start-missed', 'cycle-retired'],
 ];
 

@@ -101,13 +101,17 @@ export function differenceBetween(inMemory: State, stored: State) {
   if (unstored ?? forgotten) return `The leader has ${unstored}, and its journal gives ${forgotten}.`;
 }
 
+/** Nothing is due, and nothing has been interrupted by a fault, which only `resume` would take up again. */
+export function isAtRest(state: State, now: number) {
+  if ((state.timers.next ?? Infinity) <= now || state.wanted.size > 0) return false;
+  return ![...state.cycles.values()].some(({ head }) => head.halted?.includes(PLANTED));
+}
+
 const PROGRESS = ['run-ordered', 'workload-marked', 'cycle-marked', 'cycle-opened', 'trigger-judged', 'errand-ordered'];
 
 /** A copy of the state, which looks at everything afresh, must find nothing to do that the indexes have overlooked. */
 export function forgottenWork(state: State, now: number) {
-  if ((state.timers.next ?? Infinity) <= now || state.wanted.size > 0) return undefined;
-  // What a fault has interrupted is taken up again by `resume`.
-  if ([...state.cycles.values()].some(({ head }) => head.halted?.includes(PLANTED))) return undefined;
+  if (!isAtRest(state, now)) return undefined;
   // Units are set aside for a request that has been overtaken, which a copy does not know.
   if (worksOf(state).some(({ ticket }) => ticket?.overtaken)) return undefined;
   const found = decide(copyOf(state), { type: 'tick' }, now).facts.find(({ type }) => PROGRESS.includes(type));

@@ -49,7 +49,8 @@ export class RandomTable {
       ...(rules.length > 0 && { rules }),
       ...(schedule.length > 0 && { schedule, catchUp: pick(['last', 'all', 'none']) }),
       overlap: pick(['wait', 'allow', 'allow', 'skip']),
-      closeAfter: percent(15) ? pick(['2s', '6s']) : undefined,
+      // Longer than a round of mending, or a cycle that another table needs might never be mended in time.
+      closeAfter: percent(15) ? pick(['4s', '6s']) : undefined,
     });
     return { file: `${this.name}.json`, text };
   }
@@ -63,9 +64,13 @@ export class RandomTable {
         : percent(25)
           ? { any: [this.#trigger(earlier), this.#trigger(earlier)] }
           : this.#trigger(earlier);
+    // Left to chance, few deadlines would lie behind a job of the other table.
+    const isBehindOther = this.#other !== undefined && percent(30);
     const common = {
       name: nameOf(earlier.length),
-      after: maybe(earlier.length > 0 ? 75 : 0, () => (percent(25) ? [group(), group()] : [group()])),
+      after: isBehindOther
+        ? [{ job: 'J0', table: this.#other!.name }]
+        : maybe(earlier.length > 0 ? 75 : 0, () => (percent(25) ? [group(), group()] : [group()])),
       flag: maybe(5, () => pick(['hold', 'bypass'])),
       sets: maybe(15, () => [pick(CONDITIONS)]),
       when: maybe(16, () =>
@@ -99,9 +104,9 @@ export class RandomTable {
       env: writeReads(this.#dice, common, earlier),
       priority: maybe(20, () => between(1, 9)),
       timeout: maybe(5, () => '4s'),
-      deadline: maybe(10, () => '10s'),
-      duration: maybe(40, () => pick(['1s', '3s', '8s'])),
-      reroute: maybe(15, () => percent(30)),
+      deadline: maybe(isBehindOther ? 80 : 10, () => pick(['10s', '30s'])),
+      duration: earlier.length === 0 && percent(40) ? '1h' : maybe(40, () => pick(['1s', '3s', '8s'])),
+      reroute: maybe(35, () => percent(20)),
       exception: maybe(20, () => this.#exception()),
       recover: maybe(35, () => [this.#recovery()]),
     };

@@ -39,11 +39,17 @@ export class Timeline {
   readonly counts: Record<string, number> = {};
   readonly #timers = new TinyQueue<Timer>([], (a, b) => a.atMs - b.atMs || a.order - b.order);
   #order = 0;
+  readonly #outside: Promise<unknown>[] = [];
 
   after(delayMs: number, act: () => void, owner?: Process) {
     const timer: Timer = { atMs: this.elapsedMs + Math.ceil(Math.max(0, delayMs)), order: this.#order++, act, owner };
     this.#timers.push(timer);
     return () => void (timer.act = undefined);
+  }
+
+  /** For work that waits for real time. The clocks stand still until it is done. */
+  waitFor(work: Promise<unknown>) {
+    this.#outside.push(work);
   }
 
   note(who: string, text: string) {
@@ -77,6 +83,7 @@ export class Timeline {
         act();
         // A tick comes when no promise is left to settle, and before any real timer or input could.
         await new Promise(process.nextTick);
+        if (this.#outside.length > 0) await Promise.allSettled(this.#outside.splice(0));
         afterStep();
       } catch (error) {
         this.fail('no crash', error.stack);

@@ -12,13 +12,14 @@ import { Dice } from './dice.ts';
 import { anEdit, EditedTable, writeCalendar } from './edits.ts';
 import { chooseFaults, endFaults, planFaults } from './faults.ts';
 import { Folder } from './files.ts';
-import { aMaintenanceCommand } from './maintenance.ts';
+import { planMaintenance } from './maintenance.ts';
 import { mend, unfinished } from './mending.ts';
 import { Network } from './network.ts';
 import { checkTheNextNight, NEXT_NIGHT, nightlySource } from './next-day.ts';
 import { oddCommand } from './odd-commands.ts';
 import { type Command, Operator } from './operator.ts';
 import { PROMISES } from './promises.ts';
+import { aRead } from './reads.ts';
 import { Referee } from './referee.ts';
 import { SharedStore } from './store.ts';
 import { DATES, RandomTable, WORDS } from './tables.ts';
@@ -105,7 +106,7 @@ export class World {
     planFaults(this, STORM_MS);
     often(dice.between(0, 24), () => operator.giveAny(referee.state));
     often(dice.between(0, 10), () => operator.give(aChange(this, referee.state)));
-    if (dice.percent(50)) often(dice.between(2, 10), () => operator.give(aMaintenanceCommand(this)));
+    often(dice.between(0, 4), () => operator.give(aRead(this)));
     often(dice.between(0, 4), () => dice.pick(this.agents).say(dice.pick(WORDS)));
     if (this.outline.hasOddCommands) often(dice.between(4, 24), () => operator.give(oddCommand(this, referee.state)));
     if (this.outline.hasEdits) {
@@ -113,6 +114,7 @@ export class World {
       often(dice.between(3, 14), () => operator.give(anEdit(this, referee.state)));
       often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
     }
+    planMaintenance(this, often);
     planStartChanges(this, often);
     planBackfills(this, often);
     for (let leftMs = STORM_MS; leftMs > 0; leftMs -= ROUND_MS) await this.#pass(ROUND_MS);
