@@ -134,6 +134,16 @@ for (const [way, setClock] of Object.entries(WAYS)) {
       assert.equal(rig.lastOrder('J').env.ESTAFET_ARG, 'now');
     });
 
+    it('back by a few seconds reopens a window that has just closed', async () => {
+      const rig = await Rig.started(
+        'workloads: [{ name: W, run: x, after: { message: GO }, when: { time: { to: "13:00" } } }]',
+      );
+      rig.pass(HOUR + 5000);
+      rig.shows('stuck: W expired');
+      setClock(rig, -30_000);
+      rig.shows('active: W waiting');
+    });
+
     it('back reopens a window, and keeps the length of a pause', async () => {
       const rig = await Rig.started(`workloads:
         - { name: W, run: x, after: { message: GO }, when: { time: { to: "18:00" } } }

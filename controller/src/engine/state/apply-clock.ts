@@ -18,8 +18,10 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
   const { agenda } = state;
   for (const cycle of state.cycles.values()) {
     cycle.head.clockSetMs = (cycle.head.clockSetMs ?? 0) + to - from;
-    // The time of a trigger may be still to come again.
-    if (to < from) agenda.outsides.add(cycle);
+    if (to >= from) continue;
+    // The time of a trigger, or either end of a window, may be still to come again.
+    agenda.outsides.add(cycle);
+    for (const work of cycle.works) if (work.workload.when?.time) agenda.works.add(work);
   }
   for (const table of state.tables.values()) agenda.tables.add(table);
   if (from - to <= ENGINE_LIMITS.clockJumpMs) return;
