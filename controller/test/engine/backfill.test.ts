@@ -275,6 +275,24 @@ workloads: [{ name: J, run: x, deadline: '06:00', when: { time: { from: '01:00',
 });
 
 describe('a backfill of only some workloads', () => {
+  for (const isCrashed of [false, true]) {
+    it(`waits again for what was waived once a left-out job is to run${isCrashed ? ', after a crash too' : ''}`, async () => {
+      const rig = await Rig.with(`workloads:
+  - { name: GET, run: x, after: { condition: OPEN } }
+  - { name: R1, run: x }
+  - { name: R2, run: x, after: [R1, { message: ready, job: GET }] }`);
+      rig.do('startBackfill', range(1, 1, { only: 'R*' }));
+      rig.do('complete', { ...on(1), workload: 'GET', cc: 8 });
+      rig.do('restart', { ...on(1), workload: 'GET' });
+      if (isCrashed) rig.crash('snapshot');
+      rig.end('R1');
+      rig.shows('active: GET waiting, R1 ok, R2 waiting');
+      assert.deepEqual(rig.started, ['R1']);
+      rig.do('complete', { ...on(1), workload: 'GET' });
+      assert.deepEqual(rig.started, ['R1', 'R2']);
+    });
+  }
+
   it('keeps their order, waits for nothing on behalf of the rest, and opens no branch for a failure', async () => {
     const rig = await Rig.with(`workloads:
   - { name: GET, run: x, flag: hold, after: { file: /in/x, system: local }, sets: [GOT, DONE] }

@@ -7,7 +7,7 @@ import { isLeftOut } from './left-out.ts';
 import { cycleOf, findWork, lastRun, required, tableOf } from './lookup.ts';
 import type { State, Work } from './state.ts';
 import { noteRetimed, noteSlip } from './timings.ts';
-import { change, recountHeard, spread } from './tracking.ts';
+import { change, recountHeard, recountWaivers, spread } from './tracking.ts';
 import { isFinished } from './verdicts.ts';
 
 export function applyToWorkload(state: State, fact: WorkloadFact): void {
@@ -16,8 +16,9 @@ export function applyToWorkload(state: State, fact: WorkloadFact): void {
     lastRun(work).results.push(fact.result);
     return spread(state, work, fact.result.step);
   }
-  const wasPassedOver = isPassedOver(work);
+  const [wasPassedOver, wasLeftOut] = [isPassedOver(work), isLeftOut(work)];
   change(state, work, () => edit(work, fact));
+  if (isLeftOut(work) !== wasLeftOut) recountWaivers(state, work);
   if (fact.type === 'workload-flagged' && isPassedOver(work) !== wasPassedOver) noteRetimed(state, work.cycle);
   if (fact.type === 'run-requested' || fact.type === 'maintenance-answered') renewLatestStart(state, work);
   if (fact.type === 'run-ended') learn(state, work);

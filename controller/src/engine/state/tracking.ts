@@ -1,12 +1,12 @@
 // Keeps the indexes true to the records, and puts on the agenda what a change may have moved.
-import { fold } from '@estafet/shared/names';
+import { fold, sameName } from '@estafet/shared/names';
 import type { JobTrigger } from '../../table/definition.ts';
 import { triggerKey } from './trigger-keys.ts';
 import type { Alert, CycleRecord, WorkloadRecord } from './cycle-records.ts';
 import { count } from './holdings.ts';
 import { isWaived } from './left-out.ts';
 import { ensure, findWork, required, tableOf, workAt } from './lookup.ts';
-import { type Edge, type Plan } from './plan.ts';
+import { type Edge, isInside, type Plan } from './plan.ts';
 import type { Cycle, Lane, State, Table, Work } from './state.ts';
 import { noteReplanned } from './timings.ts';
 import { Tally } from './tally.ts';
@@ -164,6 +164,22 @@ function judgeHeard(cycle: Cycle, edges: Iterable<Edge>): void {
 /** Counts again the workload's triggers that have this key. */
 export function recountHeard({ cycle, index }: Work, key: string): void {
   judgeHeard(cycle, cycle.plan.outsideEdges(index, key));
+}
+
+/** For a workload that a backfill now leaves out, or no longer does: its own triggers, and those on what it would cause. */
+export function recountWaivers(state: State, work: Work): void {
+  const { cycle, index, record } = work;
+  const own = cycle.plan
+    .groupsOf(index)
+    .flat()
+    .filter(({ trigger }) => !isInside(trigger));
+  const caused = [...cycle.plan.listening.values()].flatMap((edges) =>
+    edges.filter(({ trigger }) => 'job' in trigger && sameName(trigger.job ?? '', record.name)),
+  );
+  const edges = [...own, ...caused];
+  judgeHeard(cycle, edges);
+  for (const { target } of edges) state.agenda.works.add(workAt(cycle, target));
+  state.agenda.outsides.add(cycle);
 }
 
 /** Takes it out of its lane. */
