@@ -54,7 +54,9 @@ export function crossTableFault(state: State, now: number, count: (what: string)
     const isLearned = ms !== job.workload.durationMs;
     if (latestStartOf(state, job) > deadline - (isLearned ? 0 : ms)) return `${name} has not given it a latest start.`;
     count('deadlines behind another table');
-    if (expected === Infinity || earliest < Math.max(now, deadline) + PLAIN_MISS_MS) continue;
+    // If it was not expected to run at all, the engine may take a minute to see that it will.
+    const isSure = !job.workload.when && !workload.when && workload.after.length === 1;
+    if (!isSure || expected === Infinity || earliest < Math.max(now, deadline) + PLAIN_MISS_MS) continue;
     if (!head.alerts.some((alert) => alert.workload === workload.name && ['late', 'overdue'].includes(alert.kind)))
       return `${name} will miss its deadline, and is not called late.`;
     count('jobs late behind another table');

@@ -9,7 +9,7 @@ import type { World } from './world.ts';
 
 export function planMaintenance(world: World, often: (times: number, act: () => void) => void) {
   const { dice, operator, agents, timeline } = world;
-  if (!dice.percent(50)) return;
+  if (!world.outline.hasMaintenance) return;
   often(dice.between(2, 10), () => operator.give(aMaintenanceCommand(world)));
   // Left to chance, few seeds would have a host away, with an alternate, while work waits for it.
   const [away, other] = dice.percent(50) ? agents : agents.toReversed();

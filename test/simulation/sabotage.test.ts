@@ -6,6 +6,8 @@ import { MembershipKeeper } from '../../agent/src/link/membership.ts';
 import { Questions } from '../../agent/src/listeners/questions.ts';
 import { History } from '../../agent/src/runner/history.ts';
 import { Spool } from '../../agent/src/spool/spool.ts';
+import { Inheritance } from '../../controller/src/engine/outlook/inherited-deadlines.ts';
+import { Links } from '../../controller/src/engine/outlook/links.ts';
 import { Tally } from '../../controller/src/engine/state/tally.ts';
 import { Gateway } from '../../controller/src/gateway/gateway.ts';
 import { Journal } from '../../controller/src/leader/journal.ts';
@@ -22,11 +24,12 @@ const MOST_SEEDS = 300;
 const repairs: (() => void)[] = [];
 const repair = () => repairs.splice(0).forEach((undo) => undo());
 
-/** Each of `needs` is a kind of fault, or `edits`. */
+/** Each of `needs` is a kind of fault, `edits` or `maintenance`. */
 function* seedsWith(needs: string[]) {
   for (let seed = 1, left = MOST_SEEDS; left > 0; seed++) {
-    const { faults, hasEdits } = outlineOf(new Dice(seed));
-    if (!needs.every((need) => (need === 'edits' ? hasEdits : faults.includes(need)))) continue;
+    const { faults, hasEdits, hasMaintenance } = outlineOf(new Dice(seed));
+    const has = { edits: hasEdits, maintenance: hasMaintenance };
+    if (!needs.every((need) => has[need] ?? faults.includes(need))) continue;
     left--;
     yield seed;
   }
@@ -63,18 +66,62 @@ function leaveOutFacts(isLeftOut: (fact) => boolean) {
   });
 }
 
+/** A leader then goes by other tables than its journal has. */
+function misreadTables(change: (table) => void) {
+  wrap(Leader, 'report', function (report, input) {
+    for (const { plan } of this.state.tables.values()) if (plan) change(plan.table);
+    return report(input);
+  });
+}
+
 describe('the simulation, of a product that has been broken', function () {
   this.timeout(300_000);
   afterEach(repair);
 
-  it("loses a coming date's flag when its cycle opens", async () => {
-    leaveOutFacts(({ type }) => type === 'workload-flagged');
-    await assertCaught(PROMISES.changed, /has silently lost/);
+  describe('in changes to the plan', () => {
+    it("catches a coming date's flag that is lost when its cycle opens", async () => {
+      leaveOutFacts(({ type }) => type === 'workload-flagged');
+      await assertCaught(PROMISES.changed, /has silently lost/);
+    });
+
+    it('catches a backfill that forgets what its date has done', async () => {
+      leaveOutFacts(({ type, next }) => type === 'precedent-found' || (next?.by === 'reset' && next.fromStep));
+      await assertCaught(PROMISES.backfilled, /has repeated a once step/);
+    });
+
+    it('catches a stuck cycle that closes too soon', async () => {
+      misreadTables((table) => (table.closeAfterMs &&= 1));
+      await assertCaught(PROMISES.closed, /too soon/);
+    });
   });
 
-  it('catches a backfill that forgets what its date has done', async () => {
-    leaveOutFacts(({ type, next }) => type === 'precedent-found' || (next?.by === 'reset' && next.fromStep));
-    await assertCaught(PROMISES.backfilled, /has repeated a once step/);
+  describe('in its maintenance', () => {
+    it('catches a job that is started though it would run into a window', async () => {
+      misreadTables(({ workloads }) => workloads.forEach((each) => delete each.durationMs));
+      await assertCaught(PROMISES.maintenance, /expected to run into window/, ['maintenance']);
+    });
+
+    it('catches work that stays with an absent host', async () => {
+      leaveOutFacts(({ whenAway, message }) => whenAway?.isInForce || /work goes to/.test(message?.text));
+      await assertCaught(PROMISES.maintenance, /has not moved/, ['maintenance']);
+    });
+
+    it('catches a workload that moves in spite of its reroute', async () => {
+      misreadTables(({ workloads }) => workloads.forEach((each) => delete each.reroute));
+      await assertCaught(PROMISES.maintenance, /where nothing sends it/, ['maintenance']);
+    });
+  });
+
+  describe('in its deadlines', () => {
+    it('catches an estimate that stops at its own table', async () => {
+      wrap(Links, 'sourceOf', () => undefined);
+      await assertCaught(PROMISES.late, /before that can end/);
+    });
+
+    it('catches a deadline that is not passed back to the other table', async () => {
+      wrap(Inheritance, 'of', () => undefined);
+      await assertCaught(PROMISES.late, /has not given it a latest start/);
+    });
   });
 
   describe('in its deduplication', () => {

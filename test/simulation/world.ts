@@ -34,7 +34,12 @@ const LONGEST_CALM_MS = 400_000;
 
 /** What a seed chooses first. A test that needs certain things to happen can pass over other seeds without running them. */
 export function outlineOf(dice: Dice) {
-  return { faults: chooseFaults(dice), hasEdits: dice.percent(40), hasOddCommands: dice.percent(50) };
+  return {
+    faults: chooseFaults(dice),
+    hasEdits: dice.percent(40),
+    hasOddCommands: dice.percent(50),
+    hasMaintenance: dice.percent(50),
+  };
 }
 
 export class World {
