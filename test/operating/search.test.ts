@@ -42,8 +42,8 @@ describe('a list of jobs, at a shell', () => {
     await assert.rejects(site.client.call('jobs', { status: 'failed,broken' }), /one or more of these/);
     assert.match((await site.must('jobs', 'nightly')).out, /^No workload .* For a table's workloads, give --table/);
     assert.match((await site.must('uses', 'LOAD_1')).out, /^No table names "LOAD_1" as a system, resource, file/);
-    const planned = async (...words: string[]) => (await site.must('plan', 'show', 'nightly', ...words)).out;
-    assert.match(await planned(), /2 runs on 1 system/);
+    const planned = async (...words: string[]) => (await site.must('plan', 'show', ...words)).out;
+    assert.match(await planned('nightly'), /2 runs on 1 system/);
     assert.match(await planned('--system', 'core', '--from', '+1h'), /: no work on core\.\n\n(?! )/);
     site.write('mended');
     site.write('stale.txt', (await site.must('jobs', '--status', 'failed', '--batch', 'rerun')).out);
