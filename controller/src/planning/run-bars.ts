@@ -2,6 +2,7 @@
 import type { Instant } from '@estafet/shared/time/types';
 import type { PlannedRun } from '../contract/shapes/site-plan.ts';
 import { isBackfill, type Run } from '../engine/state/cycle-records.ts';
+import { startOfRun } from '../engine/state/durations.ts';
 import { runIdOf } from '../engine/state/lookup.ts';
 import type { Cycle } from '../engine/state/state.ts';
 import type { VirtualSite } from './virtual-site.ts';
@@ -19,15 +20,17 @@ export function barsOf(site: VirtualSite, cycle: Cycle, isOpen: boolean, real: M
   const common = { table, date, cycle: id, isOpen, isBackfill: isBackfill(cycle.head) };
   return cycle.works.flatMap((work) =>
     work.record.runs.flatMap((run, index): Bar | [] => {
-      const { system, startedAt = run.orderedAt, endedAt, outcome } = run;
+      const { system, endedAt, outcome, setBackMs } = run;
       if (system === null) return [];
+      const played = site.spans.get(runIdOf(site.state, work, index + 1))?.end;
       const phase = real.get(run) ?? 'planned';
       const ended = endedAt === undefined ? 'ok' : !outcome ? 'unknown' : outcome.failed ? 'failed' : 'ok';
       return {
         ...{ ...common, workload: work.record.name, run: index + 1, system, phase },
         status: phase === 'running' ? 'running' : ended,
-        start: startedAt,
-        end: endedAt ?? site.spans.get(runIdOf(site.state, work, index + 1))?.end,
+        start: startOfRun(run) ?? run.orderedAt,
+        // A run is never recorded to end before it began, wherever the clock has gone.
+        end: setBackMs === undefined ? (endedAt ?? played) : (played ?? (endedAt && endedAt - setBackMs)),
       };
     }),
   );

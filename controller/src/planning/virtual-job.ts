@@ -14,6 +14,7 @@ import { sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import { describeNoSource } from '@estafet/protocol/fetches';
 import type { Run } from '../engine/state/cycle-records.ts';
+import { startOfRun } from '../engine/state/durations.ts';
 import { type Assumption, jobKey, type Scenario } from './scenario.ts';
 
 export interface Timing {
@@ -90,10 +91,12 @@ export function remainingEventsOf(
   order: JobOrder,
   timing: Timing,
   scenario: Scenario,
-  { startedAt, steps: real = [], from, results: ended }: Run,
+  run: Run,
   now: Instant,
 ): RunEvent[] {
   const { restart } = order;
+  const { steps: real = [], from, results: ended } = run;
+  const startedAt = startOfRun(run);
   if (startedAt === undefined) return eventsOf(order, timing, scenario, now);
   // By now the steps of a member are known.
   const weights = real

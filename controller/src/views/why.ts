@@ -13,7 +13,7 @@ import { lastRun, tableOf } from '../engine/state/lookup.ts';
 import { type Edge, quorumOf } from '../engine/state/plan.ts';
 import type { State, Work } from '../engine/state/state.ts';
 import { isSettled } from '../engine/state/verdicts.ts';
-import { expectedMs } from '../engine/state/durations.ts';
+import { expectedMs, startOfRun } from '../engine/state/durations.ts';
 import type { TriggerView, Why } from '../contract/shapes/cycles.ts';
 import { kindOf } from '../engine/triggers/kinds.ts';
 import { obstacleOf } from './obstacles.ts';
@@ -143,7 +143,7 @@ function storyOf(state: State, work: Work, now: Instant): string {
   const usualMs = expectedMs(tableOf(state, work.cycle.head.table), work.workload);
   const place = `${run.system === null ? '' : ` on ${run.system}`}${step ? `, in step ${stepLabel(step)},` : ''}`;
   const usual = usualMs === undefined ? '' : `; it usually takes ${formatDuration(usualMs)}`;
-  return `It has been running${place} for ${formatDuration(Math.max(0, now - (run.startedAt ?? run.orderedAt)))}${usual}.`;
+  return `It has been running${place} for ${formatDuration(Math.max(0, now - (startOfRun(run) ?? run.orderedAt)))}${usual}.`;
 }
 
 function linkOf(state: State, work: Work, shown: Work[], now: Instant): Why['chain'][number] {

@@ -5,6 +5,7 @@ import { reportOf } from '../../src/views/cycle.ts';
 import { stateSeen } from '../../src/views/visible-state.ts';
 import { whyOf } from '../../src/views/why.ts';
 import { Rig } from './rig.ts';
+import { setClock } from './starts-rig.ts';
 
 const TODAY = '2026-12-21';
 const FEED = { table: 'feed' };
@@ -195,6 +196,38 @@ describe("another table's deadline", () => {
     assert.notEqual(rig.workload('LOAD', FEED).latestStart, null);
     await rig.load(`schedule: ['20:00']\n${bill('1h', '[]')}`);
     assert.equal(rig.workload('LOAD', FEED).latestStart, null);
+  });
+});
+
+describe('work that began under a clock that was ahead', () => {
+  const CHAIN = 'workloads: [{ name: PRE, run: x }, { name: LOAD, run: x, duration: 1h, after: PRE }]';
+
+  async function corrected() {
+    const rig = await site({ feed: CHAIN, t: bill('2h') });
+    setClock(rig, '5h');
+    rig.do('start', FEED);
+    rig.end('PRE');
+    rig.begin('LOAD');
+    rig.pass('20m');
+    setClock(rig, '-5h');
+    return rig;
+  }
+
+  it('is expected after what is left of its time, and teaches no duration', async () => {
+    const rig = await corrected();
+    rig.crash('snapshot');
+    rig.do('start');
+    assert.deepEqual([time(rig.report(FEED).expectedEnd), lateTexts(rig)], ['13:00', []]);
+    assert.equal(time(rig.report().expectedEnd), '13:10');
+    rig.pass('40m');
+    rig.end('LOAD');
+    assert.ok(!rig.state.tables.get('feed').learned.has('load'));
+  });
+
+  it('has its own times again if the clock returns', async () => {
+    const rig = await corrected();
+    setClock(rig, '5h');
+    assert.equal(time(rig.report(FEED).expectedEnd), '18:00');
   });
 });
 

@@ -6,13 +6,13 @@ import { cycleName } from '../messages/spelling.ts';
 import type { Facts } from '../state/facts.ts';
 import { lastRun, tableOf } from '../state/lookup.ts';
 import type { State, Work } from '../state/state.ts';
-import { expectedMs } from '../state/durations.ts';
+import { expectedMs, startOfRun } from '../state/durations.ts';
 
 const LONG_RUNNING = { factor: 2, leastExtraMs: 10_000 };
 
 export function* watchDuration(state: State, work: Work, now: Instant): Facts {
   const { cycle, workload, record } = work;
-  const { startedAt } = lastRun(work);
+  const startedAt = startOfRun(lastRun(work));
   if (startedAt === undefined || workload.type === 'stc') return;
   const usualMs = expectedMs(tableOf(state, cycle.head.table), workload);
   if (usualMs === undefined) return;

@@ -7,7 +7,7 @@ import { decidingOf } from '../../table/quorum.ts';
 import { cycleInTheWay } from '../flow/cycles.ts';
 import { Closures } from '../state/closures.ts';
 import type { Verdict } from '../state/cycle-records.ts';
-import { endOfRun, keptShareOf, runMs, shareUntil } from '../state/durations.ts';
+import { endOfRun, keptShareOf, runMs, shareUntil, startOfRun } from '../state/durations.ts';
 import { isLikely } from '../state/latest-starts.ts';
 import { ensure, findWork, tableOf, workAt } from '../state/lookup.ts';
 import { type Edge, isInside, quorumOf } from '../state/plan.ts';
@@ -110,7 +110,7 @@ export class Estimate {
   }
 
   #endOf(cycle: Cycle): Moment {
-    const end: Moment = { at: cycle.head.openedAt };
+    const end: Moment = { at: cycle.coming ? cycle.head.openedAt : Math.min(cycle.head.openedAt, this.now) };
     this.#timesOf(cycle).ends.forEach((at, index) => {
       if (at !== Infinity && at >= end.at) [end.at, end.cause] = [at, cycle.works[index]];
     });
@@ -122,11 +122,12 @@ export class Estimate {
     const { table, starts, ends, causes, delays } = this.#timesOf(cycle);
     const run = record.runs.at(-1);
     if (run && record.status === 'running') {
-      const start = (starts[index] = run.startedAt ?? this.now);
+      const start = (starts[index] = startOfRun(run) ?? this.now);
       ends[index] = workload.type === 'stc' ? start : endOfRun(table, work, this.now);
     } else if (record.status === 'ok' || record.status === 'bypassed' || record.handled) {
-      starts[index] = run?.startedAt ?? record.since;
-      ends[index] = run?.endedAt ?? record.since;
+      // The clock may have been set back since.
+      starts[index] = Math.min(run?.startedAt ?? record.since, this.now);
+      ends[index] = Math.min(run?.endedAt ?? record.since, this.now);
     } else if (!isSettled(record)) {
       const { at, cause, delay } = this.#startOf(work);
       if (this.#walk.isLacking || (at > (windowOf(work).closes ?? Infinity) && givesUp(work) && !record.flag)) return;

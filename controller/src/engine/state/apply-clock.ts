@@ -3,7 +3,9 @@
 import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import type { Instant } from '@estafet/shared/time/types';
 import type { Start } from './cycle-records.ts';
+import { startOfRun } from './durations.ts';
 import { setWindowsBack } from './lapsed-windows.ts';
+import { lastRun } from './lookup.ts';
 import type { TableRecord } from './site-records.ts';
 import type { State } from './state.ts';
 import { noteCapacity } from './timings.ts';
@@ -24,6 +26,7 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
     for (const work of cycle.works) if (work.workload.when?.time) agenda.works.add(work);
   }
   for (const table of state.tables.values()) agenda.tables.add(table);
+  if (Math.abs(from - to) > ENGINE_LIMITS.clockJumpMs) keepAgesOfRuns(state, { from, to });
   if (from - to <= ENGINE_LIMITS.clockJumpMs) return;
 
   state.site.setBack = { from, to };
@@ -53,6 +56,18 @@ export function applyClockSet(state: State, { from, to }: Jump): void {
     agenda.systems.add(system);
   }
   noteCapacity(state);
+}
+
+/** Their recorded times stay as they are, in case the clock returns. */
+function keepAgesOfRuns(state: State, { from, to }: Jump): void {
+  for (const work of [...state.systems.values()].flatMap(({ runs }) => [...runs.values()])) {
+    if (work.record.status !== 'running') continue;
+    const run = lastRun(work);
+    const start = startOfRun(run) ?? run.orderedAt - (run.setBackMs ?? 0);
+    if (to < from && start <= to) continue;
+    const ms = (run.setBackMs ?? 0) + (to < from ? Math.max(from, start) - to : from - to);
+    run.setBackMs = ms > ENGINE_LIMITS.clockJumpMs ? ms : undefined;
+  }
 }
 
 function rewind(record: TableRecord, to: Instant): void {

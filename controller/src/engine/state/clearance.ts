@@ -2,7 +2,7 @@
 // a job of which none is known starts until the window opens.
 import type { Instant } from '@estafet/shared/time/types';
 import type { Need } from '../../table/definition.ts';
-import { runMs } from './durations.ts';
+import { runMs, startOfRun } from './durations.ts';
 import { lastRun, resourceOf, tableOf } from './lookup.ts';
 import { hasMaintenance, WEEK_MS, type WindowSpan, windowsBetween } from './maintenance.ts';
 import { lastingSettings } from './resource-changes.ts';
@@ -70,8 +70,8 @@ function isCrowded(state: State, work: Work, { holders }: Resource, span: Window
 /** When a job that has started is expected to let go of what it holds. */
 export function releaseOf(state: State, holder: Work): Instant {
   if (holder.record.status !== 'running' || holder.workload.type === 'stc') return Infinity;
-  const { orderedAt, startedAt = orderedAt } = lastRun(holder);
-  return startedAt + nextRunMs(state, holder);
+  const run = lastRun(holder);
+  return (startOfRun(run) ?? run.orderedAt) + nextRunMs(state, holder);
 }
 
 /** The first time from `from` on at which it would meet no window. Infinity if there is none. */

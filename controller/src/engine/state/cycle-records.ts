@@ -88,6 +88,8 @@ export interface Run {
   fetches?: RunFetch[];
   restart?: { fromStep?: string; toStep?: string; force: boolean };
   orderedAt: Instant;
+  /** It began at a time which was still to come once the clock had been set back by this much. */
+  setBackMs?: number;
   startedAt?: Instant;
   endedAt?: Instant;
   steps?: StepName[];

@@ -4,15 +4,15 @@ import { ENGINE_LIMITS } from '@estafet/shared/limits';
 import { fold, sameName } from '@estafet/shared/names';
 import type { Instant } from '@estafet/shared/time/types';
 import type { JobTrigger, Workload } from '../../table/definition.ts';
-import { isBackfill } from './cycle-records.ts';
+import { isBackfill, type Run } from './cycle-records.ts';
 import { lastRun, tableOf } from './lookup.ts';
 import type { Learned } from './site-records.ts';
 import type { State, Table, Work } from './state.ts';
 
 export function learn(state: State, work: Work): void {
-  const { system, from, restart, startedAt, endedAt, results } = lastRun(work);
-  const isWhole = system !== null && from === 1 && restart?.toStep === undefined;
-  if (work.record.status !== 'ok' || !isWhole || startedAt === undefined || endedAt === undefined) return;
+  const { system, from, restart, startedAt, endedAt, results, setBackMs } = lastRun(work);
+  const isSample = system !== null && from === 1 && restart?.toStep === undefined && setBackMs === undefined;
+  if (work.record.status !== 'ok' || !isSample || startedAt === undefined || endedAt === undefined) return;
   const { learned, plan } = tableOf(state, work.cycle.head.table);
   // A backfill's runs come by the hundred, on other data and at other hours, and would soon be all that is known.
   if (!plan || isBackfill(work.cycle.head)) return;
@@ -94,7 +94,12 @@ export function runMs(table: Table, work: Work): number {
   return Math.round(durationOf(table, work) * (1 - keptShareOf(table, work)));
 }
 
+/** By the clock as it is now. */
+export function startOfRun({ startedAt, setBackMs = 0 }: Run): Instant | undefined {
+  return startedAt === undefined ? undefined : startedAt - setBackMs;
+}
+
 /** One that has outrun its usual time is expected to end now. */
 export function endOfRun(table: Table, work: Work, now: Instant): Instant {
-  return Math.max(now, (lastRun(work).startedAt ?? now) + runMs(table, work));
+  return Math.max(now, (startOfRun(lastRun(work)) ?? now) + runMs(table, work));
 }
