@@ -69,7 +69,7 @@ function shareBefore(table: Table, workload: Workload, from: number): number {
 }
 
 /** A workload that is passed over takes no time, and nothing waits for the end of a started task. */
-export function durationOf(table: Table, work: Work): number {
+function durationOf(table: Table, work: Work): number {
   return isPassedOver(work) || work.workload.type === 'stc' ? 0 : (expectedMs(table, work.workload) ?? 0);
 }
 
