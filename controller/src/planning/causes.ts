@@ -73,7 +73,8 @@ export class Causes {
     if (blocker.record.status !== 'waiting') return false;
     const obstacle = obstacleOf(whole, blocker, this.#now);
     if (obstacle.on === 'resource') return obstacle.why === 'held' && obstacle.resource.use.passing.claims > 0;
-    return ['slot', 'turn', 'precedence', 'window', 'delay', 'maintenance'].includes(obstacle.on);
+    if (obstacle.on === 'maintenance') return obstacle.deferral.startsAt < Infinity;
+    return ['slot', 'turn', 'precedence', 'window', 'delay'].includes(obstacle.on);
   }
 
   /** What it waits behind, or itself, as far as the caller may see. */

@@ -119,6 +119,15 @@ describe('the plan by host', () => {
     });
   });
 
+  it('cannot place a job that fits between no weekly windows', async () => {
+    const rig = await siteWith({ t: CHAIN.replace('2h', '8d') });
+    rig.do('routeSystem', { system: 'a', drained: true, from: 'sun 02:00', forMs: 3_600_000, weekly: true });
+    rig.do('start');
+    const plan = await planOf(rig);
+    assert.deepEqual(unplacedIn(plan), ['t/A waiting: A,B']);
+    assert.match(plan.unplaced[0].reason, /never start by itself/);
+  });
+
   it('counts the time that a host has been away already towards its alternate', async () => {
     const rig = await siteWith({ t: CHAIN });
     rig.do('setAlternate', { system: 'a', alternate: 'b', afterMs: 3_600_000 });
