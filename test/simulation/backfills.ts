@@ -7,11 +7,11 @@ import { PROMISES } from './promises.ts';
 import { DATES, RandomTable } from './tables.ts';
 import type { World } from './world.ts';
 
-const REFILLED = 'refilled';
+export const REFILLED = 'refilled';
 
 export function planBackfills(world: World, often: (times: number, act: () => void) => void) {
   const { dice, operator, agents } = world;
-  if (!dice.percent(35)) return;
+  if (!world.outline.hasBackfills) return;
   const steps = [0, 1, 2].slice(0, dice.between(2, 3)).map((at) => ({ name: `s${at}`, run: 'work', once: at === 1 }));
   const text = JSON.stringify({
     ...{ name: REFILLED, closeAfter: dice.pick([undefined, '1s', '4s']) },

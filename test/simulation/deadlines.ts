@@ -5,9 +5,24 @@ import { expectedMs } from '../../controller/src/engine/state/durations.ts';
 import { latestStartOf } from '../../controller/src/engine/state/latest-starts.ts';
 import { findWork } from '../../controller/src/engine/state/lookup.ts';
 import type { State, Work } from '../../controller/src/engine/state/state.ts';
+import { clockTime, DATES } from './tables.ts';
+import { START } from './timeline.ts';
+import type { World } from './world.ts';
 
+export const BEHIND = 'behind';
 /** A miss by less than this may have come about since the engine last looked. */
 const PLAIN_MISS_MS = 600_000;
+
+/** Left to chance, few seeds would have a start to come whose deadline lies behind work that is under way. */
+export function planDeadlines({ dice, operator, tables }: World) {
+  if (!dice.percent(30)) return;
+  const text = JSON.stringify({
+    name: BEHIND,
+    schedule: { at: clockTime(START + dice.pick([4000, 16_000])), dates: { from: DATES[0], to: DATES[0] } },
+    workloads: [{ name: 'J0', after: { job: 'J0', table: tables[0].name }, deadline: '10s' }],
+  });
+  operator.give(['loadTables', { sources: [{ file: `${BEHIND}.json`, text }] }]);
+}
 
 /** The state is as it was before the fact. */
 export function deadlineFault(state: State, { alert }, count: (what: string) => void) {

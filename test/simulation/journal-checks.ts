@@ -6,8 +6,10 @@ import { almanacOf, cycleOf, ensure, findWork, loadedTables } from '../../contro
 import { emptyState, type Work } from '../../controller/src/engine/state/state.ts';
 import { ENGINE_LIMITS } from '../../shared/src/limits.ts';
 import { startsOn } from '../../controller/src/time/schedule.ts';
-import { BackfillChecks } from './backfills.ts';
+import { BackfillChecks, REFILLED } from './backfills.ts';
 import { ChangedStartChecks, REPLANNED } from './changed-starts.ts';
+import { BEHIND } from './deadlines.ts';
+import { MAINTAINED } from './maintenance.ts';
 import { PROMISES } from './promises.ts';
 import { DATES } from './tables.ts';
 import { ToldPlan } from './told-plan.ts';
@@ -268,7 +270,8 @@ export class JournalChecks {
     const tag = /#(\d+)$/.exec(text)?.[1];
     if (tag === undefined) return;
     // A copy of a table has the same rules. What they write at the console names no table.
-    const hasCopies = this.#tables.size > this.#world.tables.length + 1;
+    const withRules = [...this.#tables.keys()].filter((name) => ![REFILLED, MAINTAINED, BEHIND].includes(name));
+    const hasCopies = withRules.length > this.#world.tables.length + 1;
     const isNew = !this.#messages.has(`${table} ${text}`) || (text.startsWith('TOLD') && hasCopies);
     this.#expect(isNew, 'events', `The message "${text}" was counted twice.`);
     this.#messages.add(`${table} ${text}`);

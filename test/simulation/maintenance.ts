@@ -4,19 +4,33 @@ import { expectedMs } from '../../controller/src/engine/state/durations.ts';
 import { maintenanceOf } from '../../controller/src/engine/state/maintenance.ts';
 import type { State, Work } from '../../controller/src/engine/state/state.ts';
 import type { Command } from './operator.ts';
-import { RESOURCES, UNITS } from './tables.ts';
+import { DATES, RESOURCES, UNITS } from './tables.ts';
+import { START } from './timeline.ts';
 import type { World } from './world.ts';
+
+export const MAINTAINED = 'maintained';
 
 export function planMaintenance(world: World, often: (times: number, act: () => void) => void) {
   const { dice, operator, agents, timeline } = world;
   if (!world.outline.hasMaintenance) return;
   often(dice.between(2, 10), () => operator.give(aMaintenanceCommand(world)));
-  // Left to chance, few seeds would have a host away, with an alternate, while work waits for it.
-  const [away, other] = dice.percent(50) ? agents : agents.toReversed();
-  if (!other || !dice.percent(60)) return;
-  operator.give(['setAlternate', { system: away.name, alternate: other.name, afterMs: dice.pick([0, 500]) }]);
-  for (const afterMs of [dice.between(300, 3000), dice.between(6000, 16_000)])
-    timeline.after(afterMs, () => away.process.kill());
+  // Left to chance, few seeds would have work wait for a host that is away and has an alternate, or a window ahead.
+  const [{ name: system }, other] = dice.percent(50) ? agents : agents.toReversed();
+  if (!dice.percent(60)) return;
+  const workloads = [
+    { name: 'J0', system, run: 'work' },
+    { name: 'J1', system, run: 'work', reroute: false },
+    { name: 'JJ2', system, run: 'work', duration: '1h', deadline: '62m' },
+  ];
+  const text = JSON.stringify({ name: MAINTAINED, workloads });
+  operator.give(['loadTables', { sources: [{ file: `${MAINTAINED}.json`, text }] }]);
+  if (other) operator.give(['setAlternate', { system, alternate: other.name, afterMs: dice.pick([0, 500]) }]);
+  const from = new Date(START + 600_000).toISOString();
+  if (dice.percent(40)) operator.give(['routeSystem', { system, drained: true, from, forMs: 600_000 }]);
+  timeline.after(dice.between(1000, 14_000), () => {
+    if (other) agents.find(({ name }) => name === system)!.process.kill();
+    timeline.after(300, () => operator.give(['start', { table: MAINTAINED, date: DATES[0] }]));
+  });
 }
 
 function aMaintenanceCommand({ dice, agents, controllers, referee }: World): Command {

@@ -24,11 +24,11 @@ const MOST_SEEDS = 300;
 const repairs: (() => void)[] = [];
 const repair = () => repairs.splice(0).forEach((undo) => undo());
 
-/** Each of `needs` is a kind of fault, `edits` or `maintenance`. */
+/** Each of `needs` is a kind of fault, `edits`, `maintenance` or `backfills`. */
 function* seedsWith(needs: string[]) {
   for (let seed = 1, left = MOST_SEEDS; left > 0; seed++) {
-    const { faults, hasEdits, hasMaintenance } = outlineOf(new Dice(seed));
-    const has = { edits: hasEdits, maintenance: hasMaintenance };
+    const { faults, hasEdits, hasMaintenance, hasBackfills } = outlineOf(new Dice(seed));
+    const has = { edits: hasEdits, maintenance: hasMaintenance, backfills: hasBackfills };
     if (!needs.every((need) => has[need] ?? faults.includes(need))) continue;
     left--;
     yield seed;
@@ -86,12 +86,12 @@ describe('the simulation, of a product that has been broken', function () {
 
     it('catches a backfill that forgets what its date has done', async () => {
       leaveOutFacts(({ type, next }) => type === 'precedent-found' || (next?.by === 'reset' && next.fromStep));
-      await assertCaught(PROMISES.backfilled, /has repeated a once step/);
+      await assertCaught(PROMISES.backfilled, /has repeated a once step/, ['backfills']);
     });
 
     it('catches a stuck cycle that closes too soon', async () => {
       misreadTables((table) => (table.closeAfterMs &&= 1));
-      await assertCaught(PROMISES.closed, /too soon/);
+      await assertCaught(PROMISES.closed, /too soon/, ['backfills']);
     });
   });
 

@@ -8,6 +8,7 @@ import { planStartChanges } from './changed-starts.ts';
 import { aChange } from './changes.ts';
 import { Clocks } from './clocks.ts';
 import { ControllerMachine } from './controller-machine.ts';
+import { planDeadlines } from './deadlines.ts';
 import { Dice } from './dice.ts';
 import { anEdit, EditedTable, writeCalendar } from './edits.ts';
 import { chooseFaults, endFaults, planFaults } from './faults.ts';
@@ -39,6 +40,7 @@ export function outlineOf(dice: Dice) {
     hasEdits: dice.percent(40),
     hasOddCommands: dice.percent(50),
     hasMaintenance: dice.percent(50),
+    hasBackfills: dice.percent(35),
   };
 }
 
@@ -122,6 +124,7 @@ export class World {
     planMaintenance(this, often);
     planStartChanges(this, often);
     planBackfills(this, often);
+    planDeadlines(this);
     for (let leftMs = STORM_MS; leftMs > 0; leftMs -= ROUND_MS) await this.#pass(ROUND_MS);
   }
 
