@@ -352,3 +352,16 @@ workloads:
     rig.shows('stuck: A ok, B failed');
   });
 });
+
+describe('a job that fails for a missing value, and whose exception halts the cycle', () => {
+  it('stops the jobs that stood in the queue with it', async () => {
+    const rig = await started(`workloads:
+  - { name: A, run: x }
+  - { name: B, run: x, after: A, priority: 9, env: { N: { value: A.TOTAL } }, exception: { cc: abend, do: halt } }
+  - { name: C, run: x, after: A }`);
+    rig.end('A');
+    rig.shows('halted: A ok, B failed, C waiting');
+    rig.do('resume');
+    assert.deepEqual(rig.started, ['A', 'C']);
+  });
+});

@@ -57,6 +57,10 @@ export function* admit(state: State, now: Instant): Facts {
       noteOvertaking(ticket);
       work.ticket = undefined;
       yield* guarded(state, about(work), startRun(state, work, system, now), now);
+      if (work.record.status !== 'running' && hasUpset(work)) {
+        for (const each of lanes) if (state.lanes.get(each.key) === each) state.agenda.lanes.add(each);
+        break;
+      }
       callNext(lane);
     } else if (lane.needs.every((wish) => willFit(lane, wish))) {
       for (const { resource, amount } of ticket.overtaken > 0 ? lane.needs : lacking) {
@@ -65,6 +69,11 @@ export function* admit(state: State, now: Instant): Facts {
     }
   }
   state.round++;
+}
+
+/** It has failed as it started, or stopped its cycle. The others in the queue must be looked at before any is let in. */
+function hasUpset({ record, cycle: { head } }: Work): boolean {
+  return record.status !== 'ok' || head.halted !== undefined || head.closed !== undefined;
 }
 
 function laneOf({ ticket }: Work): Lane | undefined {
