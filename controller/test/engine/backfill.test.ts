@@ -187,6 +187,15 @@ describe('a backfill', () => {
 });
 
 describe("a backfill's cycles", () => {
+  it('get no second cycle beside them from a start again that names no date', async () => {
+    const rig = await Rig.with(JOB);
+    run(rig, 1, 8);
+    rig.do('startBackfill', range(1, 1, { again: true }));
+    rig.refuses('start', { again: true }, /backfill has started t for 2026-12-01 since.*--date 2026-12-01 --again/);
+    rig.do('start', { ...on(1), again: true });
+    assert.equal(rig.report({ cycle: 't.2026-12-01.2' }).status, 'closed');
+  });
+
   it("neither block tonight's start nor become the table's cycle", async () => {
     const rig = await Rig.with(`overlap: skip\n${NIGHTLY}`);
     rig.do('startBackfill', range(14, 15));

@@ -106,7 +106,16 @@ function* start({ state, by, now }: Context, command: Start): Facts<Answer> {
 /** Without a date, the newest. Undefined for a date whose history is no longer kept. */
 function cycleToRepeat(state: State, table: LoadedTable, { date }: Start): Cycle | undefined {
   const { name, purgedThrough = '' } = table.record;
-  if (entryAt(table, { table: name, date })) return findCycle(state, { table: name, date });
+  const entry = entryAt(table, { table: name, date });
+  const newest = entry && newestOfDate(table, entry.date);
+  // With no date, a backfill's cycles are passed over, and this one would be left open beside the new one.
+  if (newest && newest !== entry && !newest.closed) {
+    const repeat = commandLine('start', name, '--date', newest.date, '--again');
+    throw conflict(
+      `A backfill has started ${name} for ${newest.date} since, and that cycle is ${newest.status}. To run it all again: ${repeat}`,
+    );
+  }
+  if (entry) return findCycle(state, { table: name, date });
   if (date !== undefined && date <= purgedThrough) return undefined;
   throw conflict(`${name} has not been started${date === undefined ? '' : ` for ${date}`}. Leave out --again.`);
 }
