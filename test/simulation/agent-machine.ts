@@ -139,7 +139,7 @@ export class AgentMachine {
         this.beforeWrite();
         if (process.isDead || this.isFull) throw new Error('ENOSPC: no space left on device');
         this.membership = membership;
-        referee.agentFollows(this, membership.epochs![0].epoch);
+        if (membership.epochs) referee.agentFollows(this, membership.epochs[0].epoch);
       },
     });
     const execute = agent.execute.bind(agent);

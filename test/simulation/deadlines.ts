@@ -44,7 +44,7 @@ function awaitedBy(state: State, work: Work) {
     if (trigger.kind !== 'job' || !trigger.table || others.length > 0 || cycle.tally.verdict(slot) !== 'open') continue;
     const entry = state.tables.get(trigger.table)?.record.ledger.findLast(({ date }) => date === cycle.head.date);
     const other = entry && !entry.closed ? state.cycles.get(entry.id) : undefined;
-    const job = other && findWork(other, trigger.job);
+    const job = other && other.head.only === undefined ? findWork(other, trigger.job) : undefined;
     const isOnFirstRun =
       job?.record.status === 'running' && job.record.runs.length === 1 && job.record.runs[0].from === 1;
     if (job && job.workload.type !== 'stc' && !job.record.flag && (isOnFirstRun || isUntouched(job))) return job;
@@ -62,7 +62,7 @@ export function crossTableFault(state: State, now: number, count: (what: string)
     const name = `${workload.name} of ${head.id}, which waits for ${job.record.name} of ${job.cycle.head.id},`;
     const deadline = head.plannedAt + workload.deadline.afterMs;
     const ms = expectedMs(state.tables.get(job.cycle.head.table)!, job.workload) ?? 0;
-    const earliest = (job.record.runs[0]?.startedAt ?? now) + ms;
+    const earliest = Math.min(now, job.record.runs[0]?.startedAt ?? now) + ms;
     const expected = new Estimate(state, now).outlookOf(cycle).starts[index];
     if (expected < earliest) return `${name} is expected ${earliest - expected} ms before that can end.`;
     // Latest starts are not worked out again when another cycle's run changes a learned duration.

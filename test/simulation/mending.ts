@@ -122,6 +122,8 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
       const { ledger, purgedThrough = '' } = state.tables.get(trigger.table)!.record;
       const newest = ledger.findLast((entry) => entry.date === date);
       if (!newest || newest.closed) yield ['start', { table: trigger.table, date, force: date <= purgedThrough }];
+      // A job that a backfill has left out meets no trigger of another table.
+      else if (newest.only !== undefined && newest.status === 'complete') yield ['force', on];
     }
   }
 }

@@ -173,7 +173,6 @@ describe('the simulation, of a product that has been broken', function () {
       wrap(MembershipKeeper, 'hasSaved', function (hasSaved, ...args) {
         const isSaved = hasSaved(...args);
         this.current = { ...this.current, epochs: undefined };
-        this.saved = this.current;
         return isSaved;
       });
       await assertCaught(PROMISES.fenced, /follows epoch/, ['controller cut off from the store', 'connections reset']);

@@ -13,6 +13,8 @@ export class ToldPlan {
   /** By their first dates, and then in the order of their loads. One that counts from its load has the date ''. */
   #versions: { version: number; from: string; definition }[] = [];
   #inForce: number | undefined;
+  /** A table that is new, and loaded from a date, has a version in force before that date has begun. */
+  #hasBegun = false;
   #isSuspended = false;
 
   take(fact) {
@@ -24,7 +26,7 @@ export class ToldPlan {
       case 'table-loaded':
         return this.#loaded(fact);
       case 'version-switched':
-        this.#inForce = fact.version;
+        [this.#inForce, this.#hasBegun] = [fact.version, this.#hasBegun || fact.hasBegun];
         return this.#keep((each, next) => each.version === fact.version || each.from !== next?.from);
       case 'version-withdrawn':
         return this.#keep(({ version }) => version !== fact.version);
@@ -69,9 +71,9 @@ export class ToldPlan {
   /** A load with no date takes the place of all but the versions that are still to come. */
   #loaded({ version, from = '', definition }) {
     const present = this.#versions.findIndex((each) => each.version === this.#inForce);
-    if (from === '') this.#versions = this.#versions.slice(present + 1);
+    if (from === '') this.#versions = this.#versions.slice(this.#hasBegun ? present + 1 : 0);
     else this.#keep((each) => each.from !== from || each.version === this.#inForce);
-    if (from === '' || this.#inForce === undefined) this.#inForce = version;
+    if (from === '' || this.#inForce === undefined) [this.#inForce, this.#hasBegun] = [version, from === ''];
     this.#versions.push({ version, from, definition });
     this.#versions.sort((a, b) => a.from.localeCompare(b.from));
   }
