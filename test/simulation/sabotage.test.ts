@@ -236,9 +236,12 @@ describe('the simulation, of a product that has been broken', function () {
     it('catches a calendar that is not checked against its tables', async () => {
       wrap(Leader, 'order', function (order, ...args) {
         const { tables } = this.state;
-        // The first look at the tables is for those that use the calendar.
-        if (args[0].commands[0].calendars?.length) tables.values = () => (delete tables.values, [].values());
-        return order(...args);
+        if (args[0].commands[0].calendars?.length) tables.values = () => [].values();
+        try {
+          return order(...args);
+        } finally {
+          delete tables.values;
+        }
       });
       await assertCaught(PROMISES.whole, /lacks the period/, ['edits']);
     });

@@ -118,6 +118,8 @@ export class World {
     if (this.outline.hasOddCommands) often(dice.between(4, 24), () => operator.give(oddCommand(this, referee.state)));
     if (this.outline.hasEdits) {
       folder.write(1);
+      // Left to chance, few seeds would make today a working day when its start is past.
+      timeline.after(STORM_MS - 1000, () => operator.give(['loadCalendar', { source: writeCalendar(dice, true) }]));
       often(dice.between(3, 14), () => operator.give(anEdit(this, referee.state)));
       often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
     }
