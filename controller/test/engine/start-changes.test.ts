@@ -90,6 +90,16 @@ describe('a skipped start', () => {
     assert.deepEqual(missed(rig), ['21: ops skipped it', '22 x2: ops skipped it']);
   });
 
+  for (const isDown of [false, true]) {
+    it(`shares no record with a skip beyond a start that was made${isDown ? ', after an outage' : ''}`, async () => {
+      const rig = await Rig.with(`catchUp: all\n${THRICE}`);
+      for (const at of ['14:00', '18:00']) rig.do('skipStart', { date: MON, at });
+      if (isDown) down(rig, '7h');
+      else rig.pass('7h');
+      assert.deepEqual([made(rig), missed(rig)], [['21 at 21 16:00'], ['21: ops skipped it', '21: ops skipped it']]);
+    });
+  }
+
   it('tells of the tables that wait for it, in the preview and in why', async () => {
     const rig = await Rig.with(nightly());
     await rig.load('workloads: [{ name: B, after: { table: t, job: A } }]', 'bills');

@@ -92,7 +92,7 @@ export function applyToTable(state: State, fact: TableFact): void {
       return;
     case 'start-missed':
       record.waiting = record.waiting.filter((start) => start.id !== fact.queued);
-      return addMiss(record, fact.miss);
+      return addMiss(record, fact.miss, fact.isApart);
     case 'cycles-purged': {
       const purged = new Set(fact.cycles);
       record.ledger = record.ledger.filter((entry) => !purged.has(entry.id));
@@ -107,9 +107,9 @@ export function continues(last: Miss, miss: Miss): boolean {
   return miss.omission !== undefined && last.date === miss.date && last.reason === miss.reason;
 }
 
-function addMiss({ misses }: TableRecord, miss: Miss): void {
+function addMiss({ misses }: TableRecord, miss: Miss, isApart = false): void {
   const last = misses.at(-1);
-  if (last && continues(last, miss)) last.count += miss.count;
+  if (last && !isApart && continues(last, miss)) last.count += miss.count;
   else if (misses.push({ ...miss }) > ENGINE_LIMITS.cyclesPerTable) misses.shift();
 }
 

@@ -107,7 +107,7 @@ export type TableFact =
   | { type: 'starts-changed'; table: string; date: IsoDate; changes: StartChange[] }
   | { type: 'table-suspended'; table: string; suspension: Decided | null }
   | { type: 'start-queued'; table: string; start: Start }
-  | { type: 'start-missed'; table: string; miss: Miss; queued?: string }
+  | { type: 'start-missed'; table: string; miss: Miss; isApart?: boolean; queued?: string }
   | { type: 'cycles-purged'; table: string; cycles: string[]; through: IsoDate }
   | { type: 'calendar-loaded'; calendar: CalendarRecord }
   | { type: 'calendar-deleted'; name: string };
