@@ -62,7 +62,10 @@ export function crossTableFault(state: State, now: number, count: (what: string)
     const name = `${workload.name} of ${head.id}, which waits for ${job.record.name} of ${job.cycle.head.id},`;
     const deadline = head.plannedAt + workload.deadline.afterMs;
     const ms = expectedMs(state.tables.get(job.cycle.head.table)!, job.workload) ?? 0;
-    const earliest = Math.min(now, job.record.runs[0]?.startedAt ?? now) + ms;
+    const startedAt = job.record.runs[0]?.startedAt;
+    // If the clock has been set, the time of its start says nothing of how long it has run.
+    const earliest =
+      startedAt !== undefined && job.cycle.head.clockSetMs !== undefined ? now : Math.min(now, startedAt ?? now) + ms;
     const expected = new Estimate(state, now).outlookOf(cycle).starts[index];
     if (expected < earliest) return `${name} is expected ${earliest - expected} ms before that can end.`;
     // Latest starts are not worked out again when another cycle's run changes a learned duration.

@@ -40,6 +40,8 @@ interface OrderedRun {
   isCancelled?: boolean;
   /** The store has lost some or all of what it knew of it. */
   isForgotten?: boolean;
+  /** The lost run of this id on another host, of which the controller could not know. It may still go on. */
+  lost?: OrderedRun;
   /** Of the last entry that told of it. */
   position: number;
 }
@@ -183,7 +185,8 @@ export class Referee {
 
   stepBegan(step: Step, env: Map<string, string>) {
     const { id, machine } = step;
-    const run = this.#runs.get(id.runId);
+    const newest = this.#runs.get(id.runId);
+    const run = newest?.lost?.identity === machine.identity ? newest.lost : newest;
     this.#world.timeline.note(machine.name, `step ${keyOf(id)} begins`);
     this.#world.timeline.count('steps begun');
     if (!run) return this.#report('durable', `${keyOf(id)} began, and the store has no order for it.`);
@@ -339,6 +342,7 @@ export class Referee {
       reported: new Set(),
       position: this.position,
       isForgotten: earlier?.isForgotten,
+      lost: earlier,
     });
   }
 
