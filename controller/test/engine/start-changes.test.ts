@@ -100,6 +100,15 @@ describe('a skipped start', () => {
     });
   }
 
+  it('raises no alert in a suspension when a clock that returns goes past it', async () => {
+    const rig = await Rig.with(nightly());
+    rig.do('suspendTable');
+    setClock(rig, '-3h');
+    rig.do('moveStart', { date: MON, to: '11:00' });
+    setClock(rig, '3h');
+    assert.deepEqual(missed(rig), ['21: ops suspended the table']);
+  });
+
   it('tells of the tables that wait for it, in the preview and in why', async () => {
     const rig = await Rig.with(nightly());
     await rig.load('workloads: [{ name: B, after: { table: t, job: A } }]', 'bills');

@@ -134,7 +134,10 @@ export function* missOverrunStarts(state: State, table: LoadedTable, after: Inst
   const wasMade = madeStartsOf(table);
   const isOnRecord = ({ date, at }: TableStart): boolean =>
     misses.some((each) => each.date === date && each.plannedAt === at);
-  const overrun = placedStarts(timetableOf(state, table), ({ at }) => at > after && at <= scheduledThrough).filter(
+  const timetable = timetableOf(state, table);
+  // A suspension was in force all that time, whenever it was made.
+  const suspension = timetable.suspension && { ...timetable.suspension, after };
+  const overrun = placedStarts({ ...timetable, suspension }, ({ at }) => at > after && at <= scheduledThrough).filter(
     (start) => !wasMade(start) && !isOnRecord(start),
   );
   yield* recordOmissions(state, table, overrun, now);
