@@ -4,6 +4,7 @@ import type { World } from './world.ts';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
+const LONGEST_COMMIT_MS = 1000;
 const FAR_OFF_MS = [366 * DAY_MS, 366 * DAY_MS, DAY_MS, HOUR_MS, -30_000, -HOUR_MS, -DAY_MS, -366 * DAY_MS];
 
 export class Clocks {
@@ -15,6 +16,7 @@ export class Clocks {
   /** The true times between which a clock was far off. */
   readonly #errors: { from: number; to: number }[] = [];
   #last = -Infinity;
+  #setBackAtMs = -Infinity;
 
   constructor(world: World) {
     this.#world = world;
@@ -24,13 +26,21 @@ export class Clocks {
     return Math.min(...this.#world.controllers.map(({ process }) => process.now()));
   }
 
+  /** A leader learns of it with its next decision, and the commit of its last may end before that. */
+  get wasJustSetBack() {
+    return this.#world.timeline.elapsedMs - this.#setBackAtMs < LONGEST_COMMIT_MS;
+  }
+
   afterStep() {
     const { controllers, store } = this.#world;
     for (const { leader, process, errorMs } of controllers) {
       if (leader) this.furthest = Math.max(this.furthest, process.now() - errorMs);
     }
     const now = store.holder?.now() ?? this.#last;
-    if (now < this.#last) this.#setbacks.push({ from: this.#last, to: now });
+    if (now < this.#last) {
+      this.#setbacks.push({ from: this.#last, to: now });
+      this.#setBackAtMs = this.#world.timeline.elapsedMs;
+    }
     this.#last = now;
   }
 

@@ -4,11 +4,12 @@ import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
-import { waitForValues } from '../../controller/src/engine/state/waits.ts';
+import { instantOf, waitForValues } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
 import { mendBackfills, unendedBackfills } from './backfills.ts';
 import { writeCalendar } from './edits.ts';
 import { endMaintenance } from './maintenance.ts';
+import { NEXT_NIGHT } from './next-day.ts';
 import type { Command } from './operator.ts';
 import { DATES, RandomTable } from './tables.ts';
 import type { World } from './world.ts';
@@ -115,6 +116,8 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
   for (const { slot, trigger } of cycle.plan.groupsOf(index).flat()) {
     if (cycle.tally.verdict(slot) !== 'open') continue;
     if (trigger.kind === 'message') yield ['wto', { text: trigger.text }];
+    // Under a calendar whose day starts later, the time that an `alter` gave may be tomorrow's.
+    else if (trigger.kind === 'time' && instantOf(cycle, trigger) > NEXT_NIGHT) yield ['force', on];
     else if (trigger.kind === 'file' && cycle.head.backfill) yield ['force', on];
     else if (trigger.kind === 'condition') {
       if (!state.conditions.has(conditionKey(trigger.name, date))) yield ['setCondition', { name: trigger.name, date }];

@@ -205,13 +205,14 @@ export class Referee {
   leaderRests(leader: Leader, now: number, isThorough = this.#world.dice.percent(5)) {
     this.#report('explained', unexplainedWait(leader.state, now, isThorough));
     const isCurrent = leader.epoch === this.#epoch && leader.epoch !== this.#lostEpoch;
-    if (isCurrent && isAtRest(leader.state, now)) {
+    const knowsTheTime = !this.#world.clocks.wasJustSetBack;
+    if (isCurrent && knowsTheTime && isAtRest(leader.state, now)) {
       this.#report('late', crossTableFault(leader.state, now, this.#count));
       this.#report('maintenance', alternateFault(leader.state, now, this.#count));
     }
     if (!isThorough || !isCurrent || leader.journal.pending.length > 0) return;
     this.#report('durable', differenceBetween(leader.state, this.state));
-    this.#report('live', forgottenWork(leader.state, now));
+    if (knowsTheTime) this.#report('live', forgottenWork(leader.state, now));
   }
 
   afterStep() {
