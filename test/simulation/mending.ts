@@ -4,7 +4,7 @@ import { conditionKey } from '../../controller/src/engine/state/lookup.ts';
 import type { Cycle, State, Work } from '../../controller/src/engine/state/state.ts';
 import { holdingsOf } from '../../controller/src/engine/state/holdings.ts';
 import { isSettled } from '../../controller/src/engine/state/verdicts.ts';
-import { instantOf, waitForValues } from '../../controller/src/engine/state/waits.ts';
+import { waitForValues, windowOf } from '../../controller/src/engine/state/waits.ts';
 import { helpFor } from '../../controller/src/views/remedies.ts';
 import { mendBackfills, unendedBackfills } from './backfills.ts';
 import { writeCalendar } from './edits.ts';
@@ -101,6 +101,8 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
     } else if (waitForValues(world.referee.state, work)?.lookup.is === 'forgotten') yield ['force', on];
     // An `alter` may close a loop that only one side of an `any` leads into, and that side may not come.
     else if (head.status === 'stuck' && head.changes && cycle.plan.isLooped(work.index)) yield ['force', on];
+    // Under a calendar whose day starts later, the time that an `alter` gave may be tomorrow's.
+    else if (head.changes && (windowOf(work).opens ?? 0) > NEXT_NIGHT) yield ['force', on];
     else yield* forTriggers(world.referee.state, work, on);
   }
 }
@@ -116,8 +118,6 @@ function* forTriggers(state: State, { cycle, index, record }: Work, on: object):
   for (const { slot, trigger } of cycle.plan.groupsOf(index).flat()) {
     if (cycle.tally.verdict(slot) !== 'open') continue;
     if (trigger.kind === 'message') yield ['wto', { text: trigger.text }];
-    // Under a calendar whose day starts later, the time that an `alter` gave may be tomorrow's.
-    else if (trigger.kind === 'time' && instantOf(cycle, trigger) > NEXT_NIGHT) yield ['force', on];
     else if (trigger.kind === 'file' && cycle.head.backfill) yield ['force', on];
     else if (trigger.kind === 'condition') {
       if (!state.conditions.has(conditionKey(trigger.name, date))) yield ['setCondition', { name: trigger.name, date }];

@@ -102,11 +102,12 @@ describe('a skipped start', () => {
 
   it('raises no alert in a suspension when a clock that returns goes past it', async () => {
     const rig = await Rig.with(nightly());
+    rig.pass('10h');
     rig.do('suspendTable');
-    setClock(rig, '-3h');
-    rig.do('moveStart', { date: MON, to: '11:00' });
-    setClock(rig, '3h');
-    assert.deepEqual(missed(rig), ['21: ops suspended the table']);
+    setClock(rig, '-2d');
+    rig.do('addStart', { date: '2026-12-20', at: '10:00' });
+    setClock(rig, '2d');
+    assert.deepEqual(missed(rig), ['20: ops suspended the table']);
   });
 
   it('tells of the tables that wait for it, in the preview and in why', async () => {
