@@ -281,7 +281,7 @@ describe('the simulation, of a product that has been broken', function () {
 
     it('catches a pause of submission that ignores catchUp', async () => {
       leaveOutFacts(({ miss }) => miss?.reason === 'submission was off');
-      await assertCaught(PROMISES.planned, /in spite of its catchUp/, ['edits', 'clocks leap', 'store restored']);
+      await assertCaught(PROMISES.planned, /in spite of its catchUp/, ['edits', 'clocks leap']);
     });
   });
 

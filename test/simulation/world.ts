@@ -120,6 +120,9 @@ export class World {
       folder.write(1);
       // Left to chance, few seeds would make today a working day when its start is past.
       timeline.after(STORM_MS - 1000, () => operator.give(['loadCalendar', { source: writeCalendar(dice, true) }]));
+      // Nor would many have a start fall in a pause that lasts until it is late.
+      if (this.outline.faults.includes('clocks leap') && dice.percent(50))
+        timeline.after(3000, () => operator.give(['switchSubmission', { on: false }]));
       often(dice.between(3, 14), () => operator.give(anEdit(this, referee.state)));
       often(dice.between(0, 4), () => folder[dice.pick(['write', 'write', 'remove'] as const)](dice.between(1, 3)));
     }
