@@ -80,8 +80,11 @@ function* forCycle(world: World, cycle: Cycle): Generator<Command> {
       // A started task is told by its step, as the table may have been changed under it.
       const { steps, cancelling } = record.runs.at(-1)!;
       if (steps?.[0]?.step === 'main' && !cancelling) yield ['cancel', on];
-    } else if (holdingsOf(work).length > 0) yield ['release', on];
-    else if (!isOpen || isSettled(record)) continue;
+    } else if (holdingsOf(work).length > 0) {
+      yield ['release', on];
+      // By the next round the cycle may have closed itself, and so would each that is started in its place.
+      if (isOpen && record.status === 'failed' && cycle.plan.table.closeAfterMs !== undefined) yield ['complete', on];
+    } else if (!isOpen || isSettled(record)) continue;
     else if (record.status === 'held') yield ['undo', on];
     else if (record.status !== 'waiting')
       yield [
